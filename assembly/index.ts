@@ -1,0 +1,3 @@
+export function kernelsVersion(): i32 {
+  return 1;
+}

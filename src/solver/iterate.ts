@@ -1,0 +1,84 @@
+import type { Move, Problem } from "./problem.js";
+
+export type Method = "apg" | "pg";
+
+/** The solver's state after a step. The object and its vectors are reused by the next step. */
+export interface Iterate<V> {
+  iteration: number;
+  /** The iterate, strictly positive. */
+  x: V;
+  /** f at the point that the step was taken from. */
+  value: number;
+  /** The Lipschitz constant that the step used. */
+  lipschitz: number;
+  /** The step size f / (ρL), which is also the barrier's weight in the prox. */
+  t: number;
+  move: Move;
+  restarted: boolean;
+}
+
+/** Backtracking doubles L until the step is safe, and eases it a little each step to follow the curvature down. */
+const LIPSCHITZ_GROWTH = 2;
+const LIPSCHITZ_EASING = 0.9;
+/** Lets the descent test pass when its two sides differ by rounding alone. */
+const ROUNDING_SLACK = 1e-12;
+
+/** Reduces φ(x) = ρ log f(x) − Σ log xⱼ by proximal gradient steps, endlessly. */
+export function* reducePotential<V>(
+  { space, objective, start }: Problem<V>,
+  rho: number,
+  method: Method,
+): Generator<Iterate<V>, never> {
+  let x = start;
+  let y = space.allocate();
+  let next = space.allocate();
+  let nextY = space.allocate();
+  const gradient = space.allocate();
+  const backtracks = objective.lipschitz === undefined;
+  const valueAt = backtracks ? valueFunction({ space, objective }) : undefined;
+  const move: Move = { squaredLength: 0, slope: 0, overshoot: 0 };
+  const state: Iterate<V> = { iteration: 0, x, value: 0, lipschitz: 0, t: 0, move, restarted: false };
+  let lipschitz = objective.lipschitz ?? 1;
+  let stepsSinceRestart = 0;
+  space.copy(x, y);
+
+  for (;;) {
+    const value = objective.valueAndGradient(y, gradient);
+    if (!(value > 0 && value < Infinity)) {
+      throw new RangeError(`f must be positive and finite, but is ${value} at iteration ${state.iteration}`);
+    }
+    const momentum = method === "apg" ? stepsSinceRestart / (stepsSinceRestart + 3) : 0;
+    if (backtracks) lipschitz *= LIPSCHITZ_EASING;
+    for (;;) {
+      state.t = value / (rho * lipschitz);
+      space.step(x, y, gradient, lipschitz, state.t, momentum, next, nextY, move);
+      if (!valueAt) break;
+      const bound = value * (1 + ROUNDING_SLACK) + move.slope + (lipschitz / 2) * move.squaredLength;
+      if (valueAt(next) <= bound) break;
+      lipschitz *= LIPSCHITZ_GROWTH;
+      if (lipschitz === Infinity)
+        throw new RangeError("no step lowers f: its gradient is wrong, or f is NaN");
+    }
+    state.restarted = momentum > 0 && move.overshoot > 0;
+    if (state.restarted) space.copy(next, nextY);
+    stepsSinceRestart = state.restarted ? 0 : stepsSinceRestart + 1;
+
+    const [spentX, spentY] = [x, y];
+    x = next;
+    y = nextY;
+    next = spentX;
+    nextY = spentY;
+    state.iteration++;
+    state.x = x;
+    state.value = value;
+    state.lipschitz = lipschitz;
+    yield state;
+  }
+}
+
+/** f alone, through the gradient where the objective has no cheaper way. */
+export function valueFunction<V>({ space, objective }: Omit<Problem<V>, "start">): (x: V) => number {
+  if (objective.value) return objective.value.bind(objective);
+  const unusedGradient = space.allocate();
+  return (x) => objective.valueAndGradient(x, unusedGradient);
+}

@@ -1,0 +1,10 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    // Only a guard against hangs: many tests start the command, and shared machines are slow.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});
