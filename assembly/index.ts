@@ -1,3 +1,8 @@
-export function kernelsVersion(): i32 {
-  return 1;
+export { fftFilter, fftForward, fftInverse, spectrumProduct } from "./fft";
+export { fftTwiddles } from "./fft-line";
+export { proxStep, sumLog } from "./step";
+
+/** The host owns all memory from here on. */
+export function heapBase(): usize {
+  return __heap_base;
 }

@@ -1,0 +1,94 @@
+import { readFileSync } from "node:fs";
+
+interface MemoryExports {
+  memory: WebAssembly.Memory;
+  heapBase(): number;
+}
+
+const PAGE_BYTES = 65536;
+const CACHE_LINE_BYTES = 64;
+/** Zeros after each block, so that a kernel may load whole vectors past its end. */
+const GUARD_BYTES = 64;
+
+let instance: MemoryExports | undefined;
+let top = 0;
+
+/** This thread's instance of the picture module. `Exports` declares the kernels that the caller uses. */
+export function kernels<Exports>(): Exports & MemoryExports {
+  if (!instance) {
+    // The path leads to dist from both src and dist.
+    const bytes = readFileSync(new URL("../../dist/wasm/picture.wasm", import.meta.url));
+    instance = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as MemoryExports;
+    top = instance.heapBase();
+  }
+  return instance as Exports & MemoryExports;
+}
+
+/** The offset of `bytes` zeroed bytes, which live until the enclosing `scoped` call returns. */
+export function allocateBytes(bytes: number): number {
+  const { memory } = kernels();
+  const offset = Math.ceil(top / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+  const end = offset + bytes + GUARD_BYTES;
+  const size = memory.buffer.byteLength;
+  if (end > size) memory.grow(Math.ceil((end - size) / PAGE_BYTES));
+  new Uint8Array(memory.buffer, offset, end - offset).fill(0);
+  top = end;
+  return offset;
+}
+
+/** Runs synchronous `work`, then frees all that it allocated. */
+export function scoped<Result>(work: () => Result): Result {
+  kernels();
+  const mark = top;
+  try {
+    return work();
+  } finally {
+    top = mark;
+  }
+}
+
+/** f32 samples in WASM memory, row by row with no padding. Starts as zeros. */
+export class Plane {
+  readonly width: number;
+  readonly height: number;
+  readonly length: number;
+  /** For the kernel bindings in this folder only. */
+  readonly offset: number;
+  #view: Float32Array = new Float32Array(0);
+
+  constructor(width: number, height = 1) {
+    this.width = width;
+    this.height = height;
+    this.length = width * height;
+    this.offset = allocateBytes(4 * this.length);
+  }
+
+  /** A view that any later allocation may detach: take it again afterwards. */
+  get samples(): Float32Array {
+    if (this.#view.length === 0)
+      this.#view = new Float32Array(kernels().memory.buffer, this.offset, this.length);
+    return this.#view;
+  }
+
+  copyFrom(other: Plane): void {
+    this.samples.set(other.samples);
+  }
+}
+
+/** f64 results that a kernel hands back through memory. */
+export class Sums {
+  readonly offset: number;
+  readonly #count: number;
+  #view: Float64Array = new Float64Array(0);
+
+  constructor(count: number) {
+    this.#count = count;
+    this.offset = allocateBytes(8 * count);
+  }
+
+  get values(): Float64Array {
+    if (this.#view.length === 0)
+      this.#view = new Float64Array(kernels().memory.buffer, this.offset, this.#count);
+    return this.#view;
+  }
+}
