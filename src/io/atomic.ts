@@ -1,0 +1,64 @@
+import { open, readdir, rename, rm, stat } from "node:fs/promises";
+import { hostname } from "node:os";
+import { dirname, join } from "node:path";
+import { RestoreError } from "../errors.js";
+import { causeOf } from "./system-error.js";
+
+/** Host and process, so that a later run can tell whose file it is. It omits the output's name, which may be long. */
+const TEMPORARY_NAME = /^\.restore-([a-z0-9]*)-(\d+)-[a-z0-9]+\.tmp$/;
+/** No write takes this long, so an older file is abandoned even if its owner cannot be asked. */
+const ABANDONED_AFTER_MS = 10 * 60_000;
+
+const thisHost = () =>
+  hostname()
+    .toLowerCase()
+    .replace(/[^a-z0-9]/g, "");
+
+/** Writes beside `path` and then renames, so that the file appears whole or not at all. */
+export async function writeAtomically(
+  path: string,
+  parts: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+): Promise<void> {
+  const unique = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER).toString(36);
+  const temporary = join(dirname(path), `.restore-${thisHost()}-${process.pid}-${unique}.tmp`);
+  try {
+    const file = await open(temporary, "wx");
+    try {
+      for await (const part of parts) await file.writeFile(part);
+    } finally {
+      await file.close();
+    }
+    await rename(temporary, path);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => {});
+    if (error instanceof RestoreError) throw error;
+    throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
+  }
+}
+
+export function isTemporaryName(name: string): boolean {
+  return TEMPORARY_NAME.test(name);
+}
+
+/** Removes the temporary files that killed runs left in `folder`, and spares those of running ones. */
+export async function removeAbandonedFiles(folder: string): Promise<void> {
+  for (const name of await readdir(folder).catch(() => [])) {
+    const owner = TEMPORARY_NAME.exec(name);
+    if (!owner) continue;
+    const path = join(folder, name);
+    try {
+      const ownerIsDead = owner[1] === thisHost() && !isRunning(Number(owner[2]));
+      if (ownerIsDead || Date.now() - (await stat(path)).mtimeMs > ABANDONED_AFTER_MS) await rm(path);
+    } catch {
+      // Its owner or another run got there first.
+    }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
