@@ -1,0 +1,113 @@
+import { basename, join } from "node:path";
+import { isPicturePath } from "../io/formats.js";
+import { checkPsfPath } from "../psf/save.js";
+import { type FileUse, refuseClashes } from "./clashes.js";
+import { isMarkedAsOutput, type Naming, outputNamer, type Source, sideOutputNamer } from "./naming.js";
+import { isFolder, isWithin, realPath, statOf } from "./paths.js";
+import type { FileJob } from "./restore-file.js";
+import { type FileResult, failedResult } from "./result.js";
+import { listPictures } from "./walk.js";
+
+export interface Request extends Naming {
+  inputs: string[];
+  recursive?: boolean;
+  skipExisting?: boolean;
+  /** The `psf` option. If it names a file, that is neither restored nor overwritten. */
+  psf?: string;
+  savePsf?: string;
+  trace?: string;
+  /** Other things that the run writes. */
+  reserved?: FileUse[];
+}
+
+export interface Plan {
+  jobs: FileJob[];
+  /** Files and folders that are known to fail without being opened. */
+  failures: FileResult[];
+  /** The input is a single file, given by name. */
+  isOneFile: boolean;
+  passedOver: number;
+  unopenedFolders: number;
+}
+
+/** Finds the pictures and names their outputs. It refuses the whole run if anything would be lost. */
+export function planRun(request: Request): Plan {
+  const isOneFile = request.inputs.length === 1 && !isFolder(request.inputs[0]);
+  const outputOf = outputNamer(request, isOneFile);
+  const psfOutputOf = sideOutputNamer("--save-psf", request.savePsf, isOneFile);
+  const traceOutputOf = sideOutputNamer("--trace", request.trace, isOneFile);
+  const plan: Plan = { jobs: [], failures: [], isOneFile, passedOver: 0, unopenedFolders: 0 };
+
+  const jobs = new Map<string, FileJob>();
+  for (const source of request.inputs.flatMap((input) => sourcesOf(input, request, plan))) {
+    const output = outputOf(source);
+    const job = {
+      input: source.path,
+      output,
+      psfOutput: psfOutputOf(source),
+      traceOutput: traceOutputOf(source),
+    };
+    if (job.psfOutput) checkPsfPath(job.psfOutput);
+    // A picture that is given twice is restored once.
+    jobs.set(`${realPath(job.input)}\0${realPath(output)}`, job);
+  }
+  plan.jobs = request.skipExisting ? withoutEarlierOutputs([...jobs.values()]) : [...jobs.values()];
+  plan.passedOver += jobs.size - plan.jobs.length;
+
+  const psf: FileUse[] =
+    request.psf && statOf(request.psf)
+      ? [{ path: request.psf, role: `the PSF ${request.psf}`, access: "read" }]
+      : [];
+  refuseClashes([...plan.jobs.flatMap(usesOf), ...psf, ...(request.reserved ?? [])]);
+  return plan;
+}
+
+function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
+  if (!isFolder(input)) return [{ path: input, name: basename(input) }];
+  const listing = listPictures(input, { recursive: request.recursive, excludes: exclusions(input, request) });
+  plan.passedOver += listing.passedOver;
+  plan.unopenedFolders += listing.unopenedFolders;
+  for (const { path, cause } of listing.faults) plan.failures.push(failedResult(path, `${path}: ${cause}`));
+  return listing.pictures.flatMap((name) => {
+    const path = join(input, name);
+    if (isPicturePath(name)) return [{ path, name }];
+    plan.failures.push(
+      failedResult(path, `${path}: this kind of picture cannot be read; convert it to TIFF or PNG`),
+    );
+    return [];
+  });
+}
+
+/** What a walk of `folder` must not take for input: earlier outputs, and the PSF. */
+function exclusions(folder: string, { output, psf }: Request): (path: string) => boolean {
+  const outputFolder = output === undefined ? undefined : realPath(output);
+  const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realPath(folder), outputFolder);
+  const psfFile = psf === undefined ? undefined : realPath(psf);
+  return (path) => {
+    if (isPicturePath(path) && isMarkedAsOutput(path)) return true;
+    const real = realPath(path);
+    return holdsOnlyOutputs && isWithin(real, outputFolder) ? true : real === psfFile && !isFolder(path);
+  };
+}
+
+/**
+ * On resuming `restore *.png` or `restore a -o a --format tif`, the first run's outputs come back as inputs.
+ * Dropping them is safe only because existing outputs are being skipped.
+ */
+function withoutEarlierOutputs(jobs: FileJob[]): FileJob[] {
+  const isOwnOutput = (job: FileJob) => realPath(job.input) === realPath(job.output);
+  const outputs = new Set(jobs.filter((job) => !isOwnOutput(job)).map(({ output }) => realPath(output)));
+  return jobs.filter(
+    (job) => !(outputs.has(realPath(job.input)) && (isMarkedAsOutput(job.input) || isOwnOutput(job))),
+  );
+}
+
+export function usesOf({ input, output, psfOutput, traceOutput }: FileJob): FileUse[] {
+  const uses: FileUse[] = [
+    { path: input, role: `the input ${input}`, access: "read" },
+    { path: output, role: `the output of ${input}`, access: "write" },
+  ];
+  if (psfOutput) uses.push({ path: psfOutput, role: `the PSF of ${input}`, access: "write-pages" });
+  if (traceOutput) uses.push({ path: traceOutput, role: `the trace of ${input}`, access: "write" });
+  return uses;
+}

@@ -1,0 +1,68 @@
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { RestoreError } from "../errors.js";
+import type { RawImage } from "../image.js";
+import { readPicture, writePicture } from "../io/index.js";
+import { causeOf } from "../io/system-error.js";
+import type { Settings } from "../pipeline/restore-image.js";
+import { type RestoredPage, restorePages } from "../pipeline/restore-pages.js";
+import { checkWritable, statOf } from "./paths.js";
+import { type FileResult, finishedResult } from "./result.js";
+import { savePsfs, saveTrace } from "./side-outputs.js";
+
+export interface FileJob {
+  input: string;
+  output: string;
+  psfOutput?: string;
+  traceOutput?: string;
+}
+
+export interface FileHooks {
+  /** Until this is called, the process can be ended without leaving anything behind. */
+  beforeWrite?: () => void;
+  /** Sees the pixels after they are written and before they are dropped. */
+  afterWrite?: (result: FileResult, before: RawImage[], after: RestoredPage[]) => Promise<void>;
+}
+
+export function destinationsOf({ output, psfOutput, traceOutput }: FileJob): string[] {
+  return [output, psfOutput, traceOutput].filter((path) => path !== undefined);
+}
+
+/** Outputs appear whole or not at all, so one that exists is finished. */
+export function isFinished({ output }: FileJob): boolean {
+  const existing = statOf(output);
+  return existing?.isFile() === true && existing.size > 0;
+}
+
+/** Restores one file: the unit of work of a single command, a folder and a queue alike. */
+export async function restoreFile(
+  job: FileJob,
+  settings: Settings,
+  hooks: FileHooks = {},
+): Promise<FileResult> {
+  const started = performance.now();
+  destinationsOf(job).forEach(checkWritable);
+  const picture = await readPicture(job.input);
+  const pages = await restorePages(picture.pages, settings);
+  settings.signal?.throwIfAborted();
+
+  hooks.beforeWrite?.();
+  for (const path of destinationsOf(job)) await makeFolderFor(path);
+  // The picture goes last, since its presence marks the whole job as finished.
+  if (job.psfOutput) await savePsfs(job.psfOutput, pages);
+  if (job.traceOutput) await saveTrace(job.traceOutput, pages);
+  const images = pages.map(({ image }) => image);
+  const notices = [...picture.notices, ...(await writePicture(job.output, images, picture))];
+
+  const result = finishedResult(job, pages, notices, (performance.now() - started) / 1000);
+  await hooks.afterWrite?.(result, picture.pages, pages);
+  return result;
+}
+
+export async function makeFolderFor(path: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+  } catch (error) {
+    throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
+  }
+}

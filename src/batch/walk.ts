@@ -1,0 +1,64 @@
+import { type Dirent, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { isTemporaryName } from "../io/atomic.js";
+import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
+import { causeOf } from "../io/system-error.js";
+import { realPath, statOf } from "./paths.js";
+
+export interface WalkOptions {
+  recursive?: boolean;
+  /** Leaves out a picture or a sub-folder, given its path. */
+  excludes?: (path: string) => boolean;
+}
+
+export interface Listing {
+  /** Relative to the folder, in natural order. Those of kinds that cannot be read are included. */
+  pictures: string[];
+  /** Folders that could not be listed, and pictures that cannot be reached. */
+  faults: { path: string; cause: string }[];
+  /** How many files were hidden, excluded or not pictures. */
+  passedOver: number;
+  /** How many sub-folders were left only because the walk was not recursive. */
+  unopenedFolders: number;
+}
+
+/** Lists a folder's pictures. It follows links, except one that leads back to a folder above it. */
+export function listPictures(root: string, { recursive, excludes }: WalkOptions = {}): Listing {
+  const listing: Listing = { pictures: [], faults: [], passedOver: 0, unopenedFolders: 0 };
+  const { compare } = new Intl.Collator("en", { numeric: true });
+
+  function visit(folder: string, above: string[]): void {
+    const real = realPath(join(root, folder));
+    if (above.includes(real)) return;
+    let entries: Dirent[];
+    try {
+      entries = readdirSync(join(root, folder), { withFileTypes: true });
+    } catch (error) {
+      listing.faults.push({ path: join(root, folder), cause: `cannot be listed: ${causeOf(error)}` });
+      return;
+    }
+    for (const entry of entries.sort((a, b) => compare(a.name, b.name))) {
+      if (isTemporaryName(entry.name)) continue;
+      const name = join(folder, entry.name);
+      const path = join(root, name);
+      const undecodable = entry.name.includes("\uFFFD") && !statOf(path);
+      const kind = entry.isSymbolicLink() ? statOf(path) : entry;
+      const isPicture = isPicturePath(name) || isUnsupportedPicturePath(name);
+      if (kind?.isDirectory()) {
+        if (entry.name.startsWith(".") || excludes?.(path)) continue;
+        if (!recursive) listing.unopenedFolders++;
+        else if (undecodable) listing.faults.push({ path, cause: UNDECODABLE });
+        else visit(name, [...above, real]);
+      } else if (!isPicture || entry.name.startsWith(".") || excludes?.(path)) listing.passedOver++;
+      else if (undecodable) listing.faults.push({ path, cause: UNDECODABLE });
+      else if (!kind) listing.faults.push({ path, cause: "it is a link to nothing" });
+      else if (kind.isFile()) listing.pictures.push(name);
+      else listing.passedOver++;
+    }
+  }
+
+  visit("", []);
+  return listing;
+}
+
+const UNDECODABLE = "its name is not valid UTF-8; rename it";

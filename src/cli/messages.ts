@@ -1,0 +1,49 @@
+import type { FileResult, FileStatus } from "../batch/result.js";
+import type { RunFlags } from "./flags.js";
+import { printJson, say } from "./terminal.js";
+
+/** Says how a file ended. Skipped files only count in the summary: a resumed run may have thousands. */
+export function tellResult(result: FileResult, { json, quiet }: RunFlags): void {
+  if (json) printJson(result);
+  if (result.status === "failed") say(`error: ${result.error}`);
+  if (quiet || result.status === "failed" || result.status === "skipped") return;
+  say(`${result.input} → ${result.output}: ${findings(result)}`);
+  for (const notice of result.notices) say(`  ${notice}`);
+}
+
+function findings({ status, psf, noise, iterations, seconds, pages }: FileResult): string {
+  if (status === "unchanged") return "nothing to undo, written unchanged";
+  const restoredPages = pages?.filter((page) => page.status === "restored");
+  const parts = [
+    restoredPages && `${restoredPages.length} of ${count(pages?.length ?? 0, "page")} restored`,
+    `blur ${psf}${restoredPages?.some((page) => page.psf !== psf) ? " and others" : ""}`,
+    noise !== null && `noise ${Number(noise.toPrecision(2))}`,
+    count(iterations, "iteration"),
+    duration(seconds),
+  ];
+  return parts.filter(Boolean).join(", ");
+}
+
+export type Tally = Record<FileStatus, number>;
+
+export function summary(tally: Tally, unreached: number, passedOver: number, seconds: number): string {
+  const counts = Object.entries({ ...tally, "not reached": unreached })
+    .filter(([, number]) => number > 0)
+    .map(([status, number]) => `${number} ${status}`);
+  const others = passedOver > 0 ? `; ${count(passedOver, "other file")} passed over` : "";
+  return `${counts.join(", ")} in ${duration(seconds)}${others}`;
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60
+    ? `${minutes} min ${whole % 60} s`
+    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}

@@ -1,0 +1,50 @@
+import { createRequire } from "node:module";
+import { duration } from "./messages.js";
+import { keepStatusLine } from "./terminal.js";
+
+const { SingleBar }: typeof import("cli-progress") = createRequire(import.meta.url)("cli-progress");
+
+const BAR_WIDTH = 24;
+/** Before this share is done, start-up outweighs the work and the time left would be a wild guess. */
+const TIME_LEFT_FROM_FRACTION = 0.02;
+/** A long run does not wait for that share. */
+const TIME_LEFT_FROM_SECONDS = 15;
+
+export interface ProgressBar {
+  update: (fraction: number) => void;
+  stop: () => void;
+}
+
+/** Shows a bar on the terminal's last line. `label` is asked for at each redraw. */
+export function startProgressBar(label: () => string): ProgressBar {
+  const started = performance.now();
+  const bar = new SingleBar({
+    stream: process.stderr,
+    clearOnComplete: true,
+    forceRedraw: true,
+    // Cuts long lines instead of switching the terminal's wrapping off, which a kill would leave off.
+    linewrap: true,
+    format: (_, { progress }) => {
+      const filled = Math.round(progress * BAR_WIDTH);
+      const seconds = (performance.now() - started) / 1000;
+      const canTell =
+        progress > TIME_LEFT_FROM_FRACTION || (progress > 0 && seconds > TIME_LEFT_FROM_SECONDS);
+      const parts = [
+        "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled),
+        `${Math.floor(progress * 100)}%`,
+        label(),
+        canTell && `${duration((seconds * (1 - progress)) / progress)} left`,
+      ];
+      return parts.filter(Boolean).join("  ");
+    },
+  });
+  bar.start(1, 0);
+  keepStatusLine(() => bar.render());
+  return {
+    update: (fraction) => bar.update(fraction),
+    stop: () => {
+      keepStatusLine(undefined);
+      bar.stop();
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import { causeOf } from "../io/system-error.js";
+import { EXIT_FAILED } from "./exit.js";
+
+/** Control characters and bidirectional overrides: in a file's name they could rewrite the screen or forge a line. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+/** Returns to the start of the line and erases it. */
+const ERASE_LINE = "\r\x1b[K";
+
+let redrawStatus: (() => void) | undefined;
+
+/** Prints a line for the user on stderr. */
+export function say(line: string): void {
+  writeLine(process.stderr, line);
+}
+
+/** Prints a line of the command's result on stdout. */
+export function print(line: string): void {
+  writeLine(process.stdout, line);
+}
+
+/** The escapes for unprintable characters are JSON's own, so the line still parses to `value`. */
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value));
+}
+
+/** While a status line is shown, other lines erase it first and call `redraw` afterwards. */
+export function keepStatusLine(redraw: (() => void) | undefined): void {
+  redrawStatus = redraw;
+}
+
+function writeLine(stream: NodeJS.WriteStream, line: string): void {
+  if (!stream.listeners("error").includes(onStreamError)) stream.on("error", onStreamError);
+  if (redrawStatus) process.stderr.write(ERASE_LINE);
+  stream.write(
+    `${line.replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`)}\n`,
+  );
+  redrawStatus?.();
+}
+
+let outputWasLost = false;
+
+/** The pictures are the work, so it goes on when nobody reads the messages any more (`restore … | head`). */
+function onStreamError(this: NodeJS.WriteStream, error: NodeJS.ErrnoException): void {
+  if (error.code === "EPIPE" || this === process.stderr || outputWasLost) return;
+  outputWasLost = true;
+  process.exitCode ||= EXIT_FAILED;
+  say(`error: the standard output cannot be written: ${causeOf(error)}`);
+}

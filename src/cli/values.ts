@@ -1,0 +1,77 @@
+import type { Region } from "../image.js";
+import { PICTURE_EXTENSIONS } from "../io/formats.js";
+import { OPTION_RULES, type Rule } from "../pipeline/check-options.js";
+import { commander } from "./commander.js";
+
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/;
+
+/** Undoes what keyboards and word processors add: case, outer spaces, full-width digits. */
+function tidy(text: string): string {
+  return text.normalize("NFKC").trim().toLowerCase();
+}
+
+function refuse(hint: string): never {
+  throw new commander.InvalidArgumentError(hint);
+}
+
+/** NaN for anything but a decimal number. `Number` alone would take "", "0x10" and "Infinity". */
+function toNumber(text: string): number {
+  const tidied = tidy(text);
+  // "1,500" could be either of two numbers.
+  if (/^\d*,\d+$/.test(tidied)) refuse("Write decimals with a point, and thousands with no separator.");
+  return DECIMAL.test(tidied) ? Number(tidied) : Number.NaN;
+}
+
+/** A flag's parser: it converts the text, and holds the value to a rule. */
+function parser<Value>(convert: (text: string) => Value, { expected, holds }: Rule): (text: string) => Value {
+  return (text) => {
+    const value = convert(text);
+    return holds(value) ? value : refuse(`It must be ${expected}.`);
+  };
+}
+
+export function numberParser(rule: Rule): (text: string) => number {
+  return parser(toNumber, rule);
+}
+
+export function wordParser(rule: Rule): (text: string) => string {
+  return parser(tidy, rule);
+}
+
+export const parseNumber = numberParser({ expected: "a number", holds: Number.isFinite });
+
+export const parseWholeNumber = numberParser({
+  expected: "a whole number",
+  holds: (value) => Number.isSafeInteger(value) && Number(value) >= 0,
+});
+
+/** "0.01" or "1%". */
+function toFraction(text: string): number {
+  const tidied = tidy(text);
+  return tidied.endsWith("%") ? toNumber(tidied.slice(0, -1)) / 100 : toNumber(tidied);
+}
+
+export const parseSigma = parser(toFraction, { ...OPTION_RULES.noise, expected: "a sigma of 0 or more" });
+
+export const parseNoise = parser(
+  (text) => (/^[a-z]+$/.test(tidy(text)) ? tidy(text) : toFraction(text)),
+  OPTION_RULES.noise,
+);
+
+export const parseCrop = parser(
+  (text): Region | undefined => {
+    const fields = tidy(text).split(/\s*[,;]\s*|\s+/);
+    const [left, top, width, height] = fields.map(toNumber);
+    return fields.length === 4 ? { left, top, width, height } : undefined;
+  },
+  { ...OPTION_RULES.crop, expected: `X,Y,W,H: ${OPTION_RULES.crop.expected}` },
+);
+
+/** "TIF" or ".tif" becomes ".tif". */
+export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {
+  expected: "png, jpg, tif, webp or avif",
+  holds: (extension) => PICTURE_EXTENSIONS.includes(String(extension)),
+});
+
+/** An empty path is most often an unset variable in a script. */
+export const parsePath = parser((text) => text, { expected: "a path", holds: (text) => text !== "" });
