@@ -8,7 +8,7 @@ const C2 = 0.03 ** 2;
 
 /**
  * The peak signal-to-noise ratio in dB, Infinity for equal pictures. `range` is the peak: by default full
- * scale or, for float pictures, the span of `expected`. Samples that are not finite are left out.
+ * scale or, for float pictures, the span of `expected`. Samples that are NaN in both are left out.
  */
 export function psnr(expected: RawImage, actual: RawImage, range?: number): number {
   return psnrFromError(meanSquaredError(new Pair(expected, actual, range)));

@@ -2,7 +2,7 @@ import { RestoreError } from "../errors.js";
 import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
 
 /** The lowest and highest finite colour sample, or 0 and 1 where there is none. */
-export function sampleSpan(image: RawImage): { low: number; high: number } {
+function sampleSpan(image: RawImage): { low: number; high: number } {
   const { data, channels } = image;
   const colours = colourChannels(image);
   let low = Infinity;
@@ -66,12 +66,9 @@ export class Pair {
   readRow(y: number, expected: Float64Array, actual: Float64Array): void {
     this.readOne(this.expected, y, expected);
     this.readOne(this.actual, y, actual);
-    const { colours, channels } = this;
-    if (channels === colours) return;
-    for (let alpha = colours; alpha < expected.length; alpha += channels) {
-      if (expected[alpha] !== 0 || actual[alpha] !== 0) continue;
-      // Nobody can see the colour of a pixel that is transparent in both.
-      for (let at = alpha - colours; at < alpha; at++) actual[at] = expected[at];
+    if (this.channels > this.colours) ignoreHiddenColour(expected, actual, this.colours);
+    if (this.expected.data instanceof Float32Array || this.actual.data instanceof Float32Array) {
+      chargeLostSamples(expected, actual);
     }
   }
 
@@ -91,5 +88,22 @@ export class Pair {
         row[to] = data[from] / divisor;
       }
     }
+  }
+}
+
+/** Nobody can see the colour of a pixel that is transparent in both pictures. */
+function ignoreHiddenColour(expected: Float64Array, actual: Float64Array, colours: number): void {
+  for (let alpha = colours; alpha < expected.length; alpha += colours + 1) {
+    if (expected[alpha] !== 0 || actual[alpha] !== 0) continue;
+    for (let at = alpha - colours; at < alpha; at++) actual[at] = expected[at];
+  }
+}
+
+/** Makes a NaN or an infinity that the other picture lacks an error of the whole range, so that none passes unseen. */
+function chargeLostSamples(expected: Float64Array, actual: Float64Array): void {
+  for (let at = 0; at < expected.length; at++) {
+    if (Number.isFinite(expected[at] - actual[at]) || Object.is(expected[at], actual[at])) continue;
+    expected[at] = 0;
+    actual[at] = 1;
   }
 }

@@ -38,13 +38,21 @@ describe("psnr and ssim", () => {
     expect(psnr(grey, colour)).toBeCloseTo(10 * Math.log10(3 * 25), 9);
   });
 
-  test("leave out samples that are not finite", () => {
+  test("leave out samples that are NaN or infinite in both pictures", () => {
     const [expected, actual] = [0, 3].map((salt) => pattern(Float32Array, 1, salt));
     const whole = { psnr: psnr(expected, actual), ssim: ssim(expected, actual) };
-    actual.data[500] = Number.NaN;
-    expected.data[40] = Infinity;
+    for (const { data } of [expected, actual]) {
+      data[500] = Number.NaN;
+      data[40] = Infinity;
+    }
     expect(psnr(expected, actual)).toBeCloseTo(whole.psnr, 1);
     expect(ssim(expected, actual)).toBeCloseTo(whole.ssim, 1);
+  });
+
+  test("count a NaN in one picture as an error of the whole range", () => {
+    const expected = pattern(Float32Array, 1, 0);
+    const actual = { ...expected, data: expected.data.with(500, Number.NaN) };
+    expect(psnr(expected, actual)).toBeCloseTo(10 * Math.log10(37 * 29), 9);
   });
 
   test("take a picture smaller than the window as one window", () => {

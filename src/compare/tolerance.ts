@@ -1,0 +1,52 @@
+import { inspect } from "node:util";
+import { RestoreError } from "../errors.js";
+
+/** How far two pictures may differ and still count as the same. By default, not at all. */
+export interface Tolerance {
+  /** How far a pixel may move before it counts as differing, from 0 (the default) to 1 (black to white). */
+  threshold?: number;
+  /** How many pixels may differ: a count, or a share such as "0.5%". Default 0, or any number if `minPsnr` is set. */
+  maxDiff?: number | `${number}%`;
+  /** The lowest PSNR that passes, in dB. */
+  minPsnr?: number;
+}
+
+const PERCENTAGE = /^(\d+\.?\d*|\.\d+)%$/;
+
+export const TOLERANCE_RULES: Record<
+  keyof Tolerance,
+  { expected: string; holds: (value: unknown) => boolean }
+> = {
+  threshold: {
+    expected: "a number from 0 to 1",
+    holds: (value) => typeof value === "number" && value >= 0 && value <= 1,
+  },
+  maxDiff: {
+    expected: "a whole number of pixels, or a percentage such as 0.5%",
+    holds: (value) =>
+      typeof value === "string"
+        ? PERCENTAGE.test(value) && Number.parseFloat(value) <= 100
+        : Number.isInteger(value) && Number(value) >= 0,
+  },
+  minPsnr: {
+    expected: "a number of decibels, 0 or more",
+    holds: (value) => typeof value === "number" && value >= 0,
+  },
+};
+
+export function checkTolerance(tolerance: Tolerance): void {
+  for (const [name, value] of Object.entries(tolerance)) {
+    if (!Object.hasOwn(TOLERANCE_RULES, name))
+      throw new RestoreError("INVALID_OPTION", `unknown option "${name}"`);
+    const { expected, holds } = TOLERANCE_RULES[name as keyof Tolerance];
+    if (value === undefined || holds(value)) continue;
+    throw new RestoreError("INVALID_OPTION", `${name} must be ${expected}, not ${inspect(value)}`);
+  }
+}
+
+export function allowedPixels({ maxDiff, minPsnr }: Tolerance, totalPixels: number): number {
+  if (maxDiff === undefined) return minPsnr === undefined ? 0 : Infinity;
+  if (typeof maxDiff === "number") return maxDiff;
+  // Rounded first, since 0.57% of 10,000 comes to 56.99999999999999.
+  return Math.floor(Number(((Number.parseFloat(maxDiff) * totalPixels) / 100).toFixed(6)));
+}

@@ -1,0 +1,99 @@
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import { formatSize } from "../compare/comparison.js";
+import { stretchedLevels, toEightBits } from "../compare/display.js";
+import { colourChannels, hasAlpha, type RawImage } from "../image.js";
+import { writePicture } from "../io/index.js";
+import type { Layer, ReportEntry, StoredPicture } from "./entry.js";
+import { REPORT_FILES } from "./folder.js";
+
+/** Above this, lossless copies would take longer to write than the picture took to restore, and fill the disk. */
+const LOSSLESS_PIXELS = 2_000_000;
+const JPEG_MAX_SIDE = 65_500;
+/** Twice the size in the list, for dense screens. */
+const THUMBNAIL_SIDE = 96;
+/** A thumbnail's pixel is the mean of this many samples each way. */
+const THUMBNAIL_TAPS = 4;
+
+/** Writes the pictures of the entry `name`. Their file names come from a hash, so any name is safe. */
+export class PictureStore {
+  private readonly folder: string;
+  private readonly key: string;
+
+  constructor(folder: string, name: string) {
+    this.folder = folder;
+    this.key = createHash("sha256").update(name).digest("hex").slice(0, 16);
+  }
+
+  async write(role: string, image: RawImage, extension = "png"): Promise<StoredPicture> {
+    const url = `${REPORT_FILES}/${this.key}-${role}.${extension}`;
+    await writePicture(join(this.folder, url), [image]);
+    return { url, width: image.width, height: image.height };
+  }
+
+  /** Writes 8-bit copies on one scale, and a thumbnail. The notes tell how the copies differ from the files. */
+  async writeLayers(
+    layers: Partial<Record<Layer, RawImage>>,
+  ): Promise<Pick<ReportEntry, "pictures" | "notes">> {
+    const reference = layers.before ?? layers.after;
+    const levels = reference && stretchedLevels(reference);
+    const pictures: ReportEntry["pictures"] = {};
+    const notes = new Set<string>();
+    if (levels) {
+      const [black, white] = [levels.black, levels.white].map((level) => Number(level.toPrecision(5)));
+      notes.add(`Shown with ${black} as black and ${white} as white.`);
+    }
+    const writeLayer = async (layer: Layer) => {
+      const image = layers[layer];
+      if (!image) return;
+      const isComparable =
+        layer !== "diff" && image.data.BYTES_PER_ELEMENT === reference?.data.BYTES_PER_ELEMENT;
+      const shown = toEightBits(image, isComparable ? levels : stretchedLevels(image));
+      const isLossy = layer !== "diff" && suitsJpeg(image);
+      if (isLossy) notes.add("Shown as a full-size JPEG copy.");
+      pictures[layer] = await this.write(layer, shown, isLossy ? "jpg" : "png");
+      if (image === (layers.after ?? layers.before))
+        pictures.thumbnail = await this.write("thumbnail", shrink(shown));
+    };
+    await Promise.all([writeLayer("before"), writeLayer("after"), writeLayer("diff")]);
+    return { pictures, notes: [...notes] };
+  }
+}
+
+export function isStoredPictureName(name: string): boolean {
+  return /^[0-9a-f]{16}-[a-z]+\.(png|jpg)$/.test(name);
+}
+
+/** Such as "640×480, 8-bit colour". */
+export function describeImage(image: RawImage): string {
+  const depth = image.data instanceof Float32Array ? "float" : `${8 * image.data.BYTES_PER_ELEMENT}-bit`;
+  const kind = colourChannels(image) === 1 ? "grey" : "colour";
+  return `${formatSize(image)}, ${depth} ${kind}${hasAlpha(image) ? " with alpha" : ""}`;
+}
+
+function suitsJpeg(image: RawImage): boolean {
+  const { width, height } = image;
+  return width * height > LOSSLESS_PIXELS && Math.max(width, height) <= JPEG_MAX_SIDE && !hasAlpha(image);
+}
+
+function shrink(image: RawImage): RawImage {
+  const { channels } = image;
+  const scale = Math.min(1, THUMBNAIL_SIDE / Math.max(image.width, image.height));
+  const [width, height] = [image.width, image.height].map((side) => Math.ceil(side * scale));
+  const sums = new Float32Array(width * height * channels);
+  for (let tapY = 0; tapY < height * THUMBNAIL_TAPS; tapY++) {
+    const y = Math.floor(((tapY + 0.5) * image.height) / (height * THUMBNAIL_TAPS));
+    for (let tapX = 0; tapX < width * THUMBNAIL_TAPS; tapX++) {
+      const x = Math.floor(((tapX + 0.5) * image.width) / (width * THUMBNAIL_TAPS));
+      const from = (y * image.width + x) * channels;
+      const to = (Math.floor(tapY / THUMBNAIL_TAPS) * width + Math.floor(tapX / THUMBNAIL_TAPS)) * channels;
+      for (let channel = 0; channel < channels; channel++) sums[to + channel] += image.data[from + channel];
+    }
+  }
+  return {
+    data: new Uint8Array(sums.map((sum) => sum / THUMBNAIL_TAPS ** 2 + 0.5)),
+    width,
+    height,
+    channels,
+  };
+}

@@ -1,0 +1,77 @@
+import { formatSize } from "../compare/comparison.js";
+import { fullScale, type RawImage } from "../image.js";
+import type { Outcome, TracePoint } from "../pipeline/options.js";
+import type { Psf } from "../psf/psf.js";
+import type { ReportEntry } from "./entry.js";
+import { describeImage, PictureStore } from "./pictures.js";
+
+export interface Restoration {
+  /** Unique within the report. */
+  name: string;
+  /** The input's pages, cropped as the results are. */
+  before: RawImage[];
+  after: (Outcome & { image: RawImage })[];
+  seconds: number;
+  /** Remarks on the file as a whole. */
+  notices?: string[];
+}
+
+/** About one for every two pixels of the plot. */
+const PLOTTED_POINTS = 120;
+/** Shows a PSF's faint wings, which a linear scale would leave black. */
+const PSF_GAMMA = 0.6;
+
+/** Writes a file's pictures into the report's folder, on any thread, and returns an entry for each page. */
+export async function restorationEntries(folder: string, file: Restoration): Promise<ReportEntry[]> {
+  const entries: ReportEntry[] = [];
+  const isPaged = file.after.length > 1;
+  for (const [index, page] of file.after.entries()) {
+    const name = isPaged ? `${file.name}, page ${index + 1}` : file.name;
+    const store = new PictureStore(folder, name);
+    const before = page.status === "restored" ? file.before[index] : undefined;
+    const { pictures, notes } = await store.writeLayers({ before, after: page.image });
+    if (page.blur) pictures.psf = await store.write("psf", drawPsf(page.blur.psf));
+    entries.push({
+      name,
+      status: page.status,
+      summary: page.blur?.description ?? "no blur found",
+      figures: [...figuresOf(page), [isPaged ? "Time, all pages" : "Time", `${file.seconds.toFixed(2)} s`]],
+      notes: [...new Set([...page.notices, ...(file.notices ?? []), ...notes])],
+      pictures,
+      trace: thinned(page.trace),
+    });
+  }
+  return entries;
+}
+
+function figuresOf({
+  image,
+  blur,
+  noise,
+  iterations,
+  stopReason,
+}: Restoration["after"][0]): ReportEntry["figures"] {
+  const figures: ReportEntry["figures"] = [["Picture", describeImage(image)]];
+  if (blur) figures.push(["PSF size", formatSize(blur.psf)]);
+  if (noise !== null) {
+    const white = fullScale(image.data);
+    const inLevels = white > 1 ? ` (${Number((noise * white).toPrecision(3))} levels)` : "";
+    figures.push(["Noise σ", `${Number(noise.toPrecision(3))}${inLevels}`]);
+  }
+  if (stopReason) figures.push(["Iterations", `${iterations}, ${stopReason.replace("-", " ")}`]);
+  return figures;
+}
+
+function drawPsf({ width, height, data }: Psf): RawImage {
+  const peak = data.reduce((a, b) => Math.max(a, b));
+  const shown = Uint8Array.from(data, (value) => Math.round(255 * (value / peak) ** PSF_GAMMA));
+  return { data: shown, width, height, channels: 1 };
+}
+
+function thinned(trace: TracePoint[]): ReportEntry["trace"] {
+  const step = Math.ceil(trace.length / PLOTTED_POINTS);
+  const rounded = (value: number) => Number(value.toPrecision(8));
+  return trace
+    .filter((_, index) => index % step === 0 || index === trace.length - 1)
+    .map(({ iteration, f, potential }) => [iteration, rounded(f), rounded(potential)]);
+}
