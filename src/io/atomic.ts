@@ -1,4 +1,4 @@
-import { open, readdir, rename, rm, stat } from "node:fs/promises";
+import { readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { RestoreError } from "../errors.js";
@@ -7,7 +7,7 @@ import { causeOf } from "./system-error.js";
 /** Host and process, so that a later run can tell whose file it is. It omits the output's name, which may be long. */
 const TEMPORARY_NAME = /^\.restore-([a-z0-9]*)-(\d+)-[a-z0-9]+\.tmp$/;
 /** No write takes this long, so an older file is abandoned even if its owner cannot be asked. */
-const ABANDONED_AFTER_MS = 10 * 60_000;
+const ABANDONED_AFTER_MS = 60 * 60_000;
 
 const thisHost = () =>
   hostname()
@@ -22,16 +22,13 @@ export async function writeAtomically(
   const unique = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER).toString(36);
   const temporary = join(dirname(path), `.restore-${thisHost()}-${process.pid}-${unique}.tmp`);
   try {
-    const file = await open(temporary, "wx");
-    try {
-      for await (const part of parts) await file.writeFile(part);
-    } finally {
-      await file.close();
-    }
+    const existing = await stat(path).catch(() => undefined);
+    // A rename would replace a pipe or a device such as /dev/stdout, not write to it.
+    if (existing && !existing.isFile()) return await writeFile(path, parts);
+    await writeFile(temporary, parts, { flag: "wx", mode: existing && existing.mode & 0o777 });
     await rename(temporary, path);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => {});
-    if (error instanceof RestoreError) throw error;
     throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
   }
 }
@@ -47,15 +44,18 @@ export async function removeAbandonedFiles(folder: string): Promise<void> {
     if (!owner) continue;
     const path = join(folder, name);
     try {
-      const ownerIsDead = owner[1] === thisHost() && !isRunning(Number(owner[2]));
-      if (ownerIsDead || Date.now() - (await stat(path)).mtimeMs > ABANDONED_AFTER_MS) await rm(path);
+      const age = Date.now() - (await stat(path)).mtimeMs;
+      if (age > ABANDONED_AFTER_MS || (owner[1] === thisHost() && !isWriting(Number(owner[2]), age)))
+        await rm(path);
     } catch {
       // Its owner or another run got there first.
     }
   }
 }
 
-function isRunning(pid: number): boolean {
+function isWriting(pid: number, fileAgeMs: number): boolean {
+  // In a container each run gets the same process id.
+  if (pid === process.pid) return fileAgeMs < 1000 * process.uptime();
   try {
     return process.kill(pid, 0);
   } catch (error) {

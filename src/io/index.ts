@@ -9,4 +9,4 @@ export {
 } from "./formats.js";
 export type { Picture } from "./picture.js";
 export { countPixels, readPicture } from "./read.js";
-export { encodePicture, writePicture } from "./write.js";
+export { encodePicture, type WriteOptions, writePicture } from "./write.js";

@@ -1,16 +1,17 @@
 import { RestoreError } from "../errors.js";
 import { writeAtomically } from "../io/atomic.js";
-import { formatOfPath } from "../io/formats.js";
+import { formatOfPath, isUnsupportedPicturePath } from "../io/formats.js";
 import { writePicture } from "../io/index.js";
 import type { Psf } from "./psf.js";
+import { peakOf } from "./trim.js";
 
 /** Throws unless a PSF can be saved under this name, so that a run can be refused before any work. */
 export function checkPsfPath(path: string): void {
   const format = formatOfPath(path);
-  if (format && format !== "png" && format !== "tiff") {
+  if (isUnsupportedPicturePath(path) || (format && format !== "png" && format !== "tiff")) {
     throw new RestoreError(
       "INVALID_OPTION",
-      `${path}: that format would alter the PSF; use .txt, .csv, .png or .tif`,
+      `${path}: a PSF cannot be saved exactly in that format; use .txt, .csv, .png or .tif`,
     );
   }
 }
@@ -20,7 +21,7 @@ export async function savePsf(path: string, psf: Psf): Promise<void> {
   checkPsfPath(path);
   const format = formatOfPath(path);
   if (!format) return writeAtomically(path, [Buffer.from(psfText(psf, /\.csv$/i.test(path) ? "," : "\t"))]);
-  const peak = psf.data.reduce((a, b) => Math.max(a, b));
+  const peak = peakOf(psf.data);
   const data =
     format === "tiff"
       ? Float32Array.from(psf.data)

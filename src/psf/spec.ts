@@ -98,11 +98,22 @@ export function parseModel(text: string): Blur {
 export async function resolvePsf(option: string | PsfMatrix | undefined): Promise<ResolvedPsf> {
   if (option === undefined) return { blur: "auto", notices: [] };
   if (typeof option !== "string") return (await import("./measured.js")).measuredBlur(option, "matrix");
+  if (namesPsfFile(option)) return (await import("./load.js")).loadPsf(option);
+  return {
+    blur: ESTIMATED.find((family) => family === canonicalName(option)) ?? parseModel(option),
+    notices: [],
+  };
+}
+
+/** Whether `resolvePsf` takes this text for a path. A file named like a model is reached as "./disk". */
+export function namesPsfFile(option: string): boolean {
   const name = canonicalName(option);
-  const estimated = ESTIMATED.find((family) => family === name);
-  if (estimated) return { blur: estimated, notices: [] };
-  if (MODEL_SYNTAX.test(option) || MODELS.has(name)) return { blur: parseModel(option), notices: [] };
-  return (await import("./load.js")).loadPsf(option);
+  return !(
+    name === "" ||
+    ESTIMATED.some((family) => family === name) ||
+    MODELS.has(name) ||
+    MODEL_SYNTAX.test(option)
+  );
 }
 
 function canonicalName(word: string): string {

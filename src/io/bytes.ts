@@ -1,0 +1,32 @@
+import type { Samples } from "../image.js";
+
+/** The same memory as a Buffer. */
+export function bufferOf(view: ArrayBufferView): Buffer {
+  return Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+}
+
+export function dataViewOf(view: ArrayBufferView): DataView {
+  return new DataView(view.buffer, view.byteOffset, view.byteLength);
+}
+
+/** A copy that does not keep the rest of the file in memory. */
+export function detached(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes);
+}
+
+export function hasText(bytes: Uint8Array, text: string, at = 0): boolean {
+  return bufferOf(bytes).toString("latin1", at, at + text.length) === text;
+}
+
+/** Reverses the bytes of each sample, in place. */
+export function swapByteOrder(bytes: Buffer, bytesPerSample: number): Buffer {
+  if (bytesPerSample === 2) return bytes.swap16();
+  if (bytesPerSample === 4) return bytes.swap32();
+  return bytesPerSample === 8 ? bytes.swap64() : bytes;
+}
+
+/** Stretches samples of `bits` bits to fill their array's type, so that white stays white. */
+export function widen(samples: Samples, bits: number): void {
+  const scale = (2 ** (8 * samples.BYTES_PER_ELEMENT) - 1) / (2 ** bits - 1);
+  if (scale !== 1) for (let at = 0; at < samples.length; at++) samples[at] = samples[at] * scale + 0.5;
+}

@@ -1,0 +1,59 @@
+import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+
+export interface Range {
+  black: number;
+  white: number;
+}
+
+/** A float picture is taken to run from 0 to 1 if it overshoots by no more than this, as a restored one may... */
+const UNIT_OVERSHOOT = 0.5;
+/** ...and if its brightest value would be plain to see. */
+const UNIT_LEAST_PEAK = 0.05;
+
+/** The values that stand for black and white. For a float picture in units of its own, its extremes. */
+export function toneRange(image: RawImage): Range {
+  const { data, channels } = image;
+  const unit = { black: 0, white: fullScale(data) };
+  if (!(data instanceof Float32Array)) return unit;
+  const colours = colourChannels(image);
+  let black = Infinity;
+  let white = -Infinity;
+  for (let at = 0; at < data.length; at++) {
+    if (at % channels === colours || !Number.isFinite(data[at])) continue;
+    black = Math.min(black, data[at]);
+    white = Math.max(white, data[at]);
+  }
+  const isUnit = black >= -UNIT_OVERSHOOT && white <= 1 + UNIT_OVERSHOOT && white >= UNIT_LEAST_PEAK;
+  return isUnit || !(white > black) ? unit : { black, white };
+}
+
+/** Rounds to 8 or 16 bits, with `range` filling the scale. NaN becomes black. */
+export function withDepth(image: RawImage, bits: 8 | 16, { black, white }: Range): RawImage {
+  const { data: source, channels } = image;
+  const data = bits === 8 ? new Uint8Array(source.length) : new Uint16Array(source.length);
+  const top = fullScale(data);
+  for (let channel = 0; channel < channels; channel++) {
+    const isAlpha = channel === colourChannels(image);
+    const zero = isAlpha ? 0 : black;
+    const scale = top / (isAlpha ? fullScale(source) : white - black);
+    for (let at = channel; at < data.length; at += channels) {
+      data[at] = Math.min(top, Math.max(0, (source[at] - zero) * scale)) + 0.5;
+    }
+  }
+  return { ...image, data };
+}
+
+/** Lays a picture of whole numbers over white, as a viewer would show it. */
+export function withoutAlpha(image: RawImage): RawImage {
+  if (!hasAlpha(image)) return image;
+  const { data: source, width, height, channels } = image;
+  const colours = colourChannels(image);
+  const white = fullScale(source);
+  const data = allocateLike(source, width * height * colours);
+  for (let pixel = 0, to = 0; pixel < source.length; pixel += channels) {
+    const opacity = source[pixel + colours] / white;
+    for (let at = pixel; at < pixel + colours; at++)
+      data[to++] = white + (source[at] - white) * opacity + 0.5;
+  }
+  return { data, width, height, channels: colours };
+}

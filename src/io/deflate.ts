@@ -1,0 +1,45 @@
+import { availableParallelism } from "node:os";
+import { promisify } from "node:util";
+import { constants, deflate, deflateRaw, type ZlibOptions } from "node:zlib";
+
+/** Large enough to hide the cost of a hand-over to zlib's threads, and small enough to stay in the cache. */
+const BAND_BYTES = 1 << 19;
+/** libuv runs four jobs at a time. */
+const MOST_THREADS = 4;
+
+export function rowsPerBand(rowBytes: number): number {
+  return Math.max(1, Math.floor(BAND_BYTES / rowBytes));
+}
+
+/**
+ * Differences between neighbours in a photograph hardly ever repeat, so searching for matches takes five
+ * times as long as coding runs alone and saves a tenth. A picture of one band gets the full search.
+ */
+function effort(band: Uint8Array, bands: number): ZlibOptions {
+  const strategy = bands > 1 ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
+  return { strategy, chunkSize: band.length + constants.Z_MIN_CHUNK };
+}
+
+/**
+ * Compresses `count` bands side by side and yields them in order. The bytes do not depend on `threads`.
+ * "separate" makes a zlib stream of each; "joined" makes the pieces of one raw Deflate stream.
+ */
+export async function* deflateBands(
+  count: number,
+  bandAt: (index: number) => Uint8Array,
+  framing: "separate" | "joined",
+  threads = availableParallelism(),
+): AsyncGenerator<Buffer> {
+  const compress = promisify(framing === "joined" ? deflateRaw : deflate);
+  // One band more than threads is ready when a thread comes free.
+  const mostPending = threads > 1 ? Math.min(threads, MOST_THREADS) + 1 : 1;
+  const pending: Promise<Buffer>[] = [];
+  for (let index = 0; index < count; index++) {
+    const band = bandAt(index);
+    const finishFlush =
+      framing === "joined" && index < count - 1 ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
+    pending.push(compress(band, { ...effort(band, count), finishFlush }));
+    if (pending.length === mostPending) yield* pending.splice(0, 1);
+  }
+  yield* pending;
+}

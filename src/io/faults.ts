@@ -1,0 +1,37 @@
+import { RestoreError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+
+// The readers throw these with the cause alone; readPicture puts the file's name in front.
+
+export function damaged(detail: string, cause?: unknown): RestoreError {
+  return new RestoreError("UNREADABLE_INPUT", `the file is cut off or damaged (${detail})`, { cause });
+}
+
+export function unsupported(what: string, advice?: string): RestoreError {
+  return new RestoreError("UNSUPPORTED_INPUT", `${what} is not supported${advice ? `; ${advice}` : ""}`);
+}
+
+export function animated(): RestoreError {
+  return unsupported(
+    "an animation or picture sequence",
+    "save its frames as separate files or as TIFF pages",
+  );
+}
+
+export function cameraRaw(): RestoreError {
+  return unsupported("camera raw", "develop it to a 16-bit TIFF first");
+}
+
+export function overLimit(amount: string, limit: string): RestoreError {
+  return new RestoreError("LIMIT_EXCEEDED", `${amount} is over the limit of ${limit}`);
+}
+
+export function checkPixelCount(pages: { width: number; height: number }[]): void {
+  const pixels = pages.reduce((sum, { width, height }) => sum + width * height, 0);
+  if (pixels <= LIMITS.pixels) return;
+  const size = pages.length > 1 ? `${pages.length} pages` : `${pages[0].width}×${pages[0].height}`;
+  throw overLimit(
+    `its size (${size}, ${Math.ceil(pixels / 1e6)} megapixels)`,
+    `${LIMITS.pixels / 1e6} megapixels`,
+  );
+}

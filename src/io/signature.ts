@@ -1,0 +1,54 @@
+import { RestoreError } from "../errors.js";
+import { bufferOf } from "./bytes.js";
+import { animated, cameraRaw, unsupported } from "./faults.js";
+import type { PictureFormat } from "./formats.js";
+
+const HEAD_BYTES = 256;
+
+type Refusal = () => RestoreError;
+
+const foreign =
+  (name: string): Refusal =>
+  () =>
+    unsupported(name, "convert it to PNG or TIFF first");
+
+/** Patterns over the file's first bytes in hexadecimal (binary marks) or as Latin-1 text. The first match counts. */
+const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: PictureFormat | Refusal][] = [
+  ["hex", /^89504e470d0a1a0a/, "png"],
+  ["hex", /^ffd8ff/, "jpeg"],
+  ["latin1", /^(II\*\0.{4}CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|FOVb|.{4}ftypcrx )/s, cameraRaw],
+  ["latin1", /^(II[*+]\0|MM\0[*+])/, "tiff"],
+  ["latin1", /^RIFF.{4}WEBP/s, "webp"],
+  ["latin1", /^.{4}ftypavis/s, animated],
+  ["latin1", /^.{4}ftyp(.{4}){0,8}avif/s, "avif"],
+  ["latin1", /^.{4}ftyp(hei[cxms]|hev[cx]|mif1|msf1)/s, foreign("HEIC")],
+  ["latin1", /^GIF8[79]a/, foreign("GIF")],
+  ["latin1", /^BM.{4}\0{4}/s, foreign("BMP")],
+  ["hex", /^(ff0a|0000000c4a584c20)/, foreign("JPEG XL")],
+  ["hex", /^(ff4fff51|0000000c6a502020)/, foreign("JPEG 2000")],
+  ["hex", /^762f3101/, foreign("OpenEXR")],
+  ["latin1", /^8BPS/, foreign("Photoshop's format")],
+  ["latin1", /^SIMPLE {2}=/, foreign("FITS")],
+  ["latin1", /^P[1-7][\r\n]/, foreign("Netpbm")],
+  ["latin1", /^%PDF-/, foreign("PDF")],
+  ["latin1", /^\s*(<\?xml.*)?<svg/s, foreign("SVG")],
+];
+
+function meaningOf(bytes: Uint8Array): PictureFormat | Refusal | undefined {
+  const head = bufferOf(bytes).subarray(0, HEAD_BYTES);
+  return SIGNATURES.find(([where, pattern]) => pattern.test(head.toString(where)))?.[2];
+}
+
+/** Whether the bytes start like a picture of any kind, read or refused. */
+export function looksLikePicture(bytes: Uint8Array): boolean {
+  return meaningOf(bytes) !== undefined;
+}
+
+/** The format by the file's content, since extensions lie. Any other kind of file is refused by name. */
+export function formatOfBytes(bytes: Uint8Array): PictureFormat {
+  const meaning = meaningOf(bytes);
+  if (typeof meaning === "string") return meaning;
+  if (meaning) throw meaning();
+  const cause = bytes.length === 0 ? "the file is empty" : "not a PNG, JPEG, TIFF, WebP or AVIF picture";
+  throw new RestoreError("UNREADABLE_INPUT", cause);
+}

@@ -1,0 +1,144 @@
+import type { Samples } from "../../image.js";
+import { swapByteOrder } from "../bytes.js";
+import { unsupported } from "../faults.js";
+import type { Storage } from "../picture.js";
+import type { Layout } from "./layout.js";
+import { PREDICTOR } from "./tags.js";
+
+// A row of samples to and from its bytes in the file. Like WebAssembly, this takes the machine to be little-endian.
+
+const ARRAY_TYPES = {
+  unsigned8: Uint8Array,
+  unsigned16: Uint16Array,
+  unsigned32: Uint32Array,
+  signed8: Int8Array,
+  signed16: Int16Array,
+  signed32: Int32Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
+type Row = Samples | Uint32Array | Int8Array | Int16Array | Int32Array | Float64Array;
+type RowType = (new (buffer: ArrayBuffer) => Row) | undefined;
+
+function arrayType(kind: Storage["kind"], bits: number): RowType {
+  return (ARRAY_TYPES as Record<string, RowType>)[kind + bits];
+}
+
+/** Makes a function from a row's bytes to its `length` samples. Each call overwrites the last result. */
+export function rowDecoder(
+  layout: Layout,
+  length: number,
+  stride: number,
+  littleEndian: boolean,
+): (stored: Uint8Array) => Row {
+  const { kind, bits, predictor } = layout;
+  const packed = ![8, 16, 32, 64].includes(bits);
+  const predictable =
+    predictor === PREDICTOR.horizontal
+      ? !packed && bits < 64
+      : kind === "float" && predictor === PREDICTOR.floatingPoint;
+  if (predictor !== PREDICTOR.none && !predictable)
+    throw unsupported(`TIFF predictor ${predictor} on ${bits}-bit samples`);
+  if (packed) {
+    const row = new Uint16Array(length);
+    return (stored) => unpackBits(stored, bits, row);
+  }
+  const size = bits / 8;
+  const buffer = new ArrayBuffer(length * size);
+  const bytes = Buffer.from(buffer);
+  const words = new (arrayType("unsigned", bits) ?? Uint8Array)(buffer);
+  const samples = sampleReader(buffer, layout);
+  return (stored) => {
+    bytes.set(stored);
+    if (predictor === PREDICTOR.floatingPoint) {
+      // The row holds every sample's highest byte, then the next, all as differences.
+      const planes = accumulate(Uint8Array.from(bytes), stride);
+      for (let at = 0; at < bytes.length; at++)
+        bytes[at] = planes[(size - 1 - (at % size)) * length + Math.floor(at / size)];
+      return samples();
+    }
+    if (!littleEndian) swapByteOrder(bytes, size);
+    if (predictor === PREDICTOR.horizontal) accumulate(words, stride);
+    return samples();
+  };
+}
+
+function sampleReader(buffer: ArrayBuffer, { kind, bits }: Storage): () => Row {
+  const Type = arrayType(kind, bits);
+  if (Type) {
+    const row = new Type(buffer);
+    return () => row;
+  }
+  if (kind === "float") return () => Float32Array.from(new Uint16Array(buffer), halfToNumber);
+  return () => Float64Array.from(new (kind === "signed" ? BigInt64Array : BigUint64Array)(buffer), Number);
+}
+
+function halfToNumber(half: number): number {
+  const sign = half & 0x8000 ? -1 : 1;
+  const exponent = (half >> 10) & 31;
+  const fraction = half & 1023;
+  if (exponent === 31) return fraction ? Number.NaN : sign * Infinity;
+  return sign * (exponent ? 1024 + fraction : 2 * fraction) * 2 ** (exponent - 25);
+}
+
+function accumulate(row: Row, stride: number): Row {
+  for (let at = stride; at < row.length; at++) row[at] += row[at - stride];
+  return row;
+}
+
+function unpackBits(stored: Uint8Array, bits: number, row: Row): Row {
+  let pending = 0;
+  let pendingBits = 0;
+  for (let at = 0, from = 0; at < row.length; at++) {
+    for (; pendingBits < bits; pendingBits += 8) pending = (pending << 8) | stored[from++];
+    pendingBits -= bits;
+    row[at] = (pending >>> pendingBits) & ((1 << bits) - 1);
+  }
+  return row;
+}
+
+/** Whether rows of this storage are written as differences. Many readers know the predictor for these depths only. */
+export function isWrittenAsDifferences({ kind, bits }: Storage): boolean {
+  return kind !== "float" && (bits === 8 || bits === 16);
+}
+
+/** The bytes of one row, whose samples are in the storage's own units. Whole-number kinds round and saturate. */
+export function encodeRow(samples: Row, storage: Storage, stride: number, littleEndian: boolean): Uint8Array {
+  const { kind, bits } = storage;
+  if (bits % 8 !== 0) return packBits(samples, bits);
+  const buffer = new ArrayBuffer((samples.length * bits) / 8);
+  const values =
+    kind !== "float" && samples instanceof Float32Array ? wholeNumbers(samples, storage) : samples;
+  const Type = arrayType(kind, bits);
+  if (Type) {
+    const row = new Type(buffer);
+    row.set(values);
+    if (isWrittenAsDifferences(storage))
+      for (let at = row.length - 1; at >= stride; at--) row[at] -= row[at - stride];
+  } else {
+    new BigInt64Array(buffer).set(Array.from(values, BigInt));
+  }
+  return littleEndian ? new Uint8Array(buffer) : swapByteOrder(Buffer.from(buffer), bits / 8);
+}
+
+function wholeNumbers(samples: Float32Array, { kind, bits }: Storage): Float64Array {
+  const lowest = kind === "signed" ? -(2 ** (bits - 1)) : 0;
+  // The factor keeps a 64-bit bound from rounding up past its range.
+  const highest = Math.floor((lowest + 2 ** bits) * (1 - Number.EPSILON));
+  return new Float64Array(samples).map((value) =>
+    Math.min(highest, Math.max(lowest, Math.round(value || 0))),
+  );
+}
+
+function packBits(samples: Row, bits: number): Uint8Array {
+  const bytes = new Uint8Array(Math.ceil((samples.length * bits) / 8));
+  let pending = 0;
+  let pendingBits = 0;
+  let to = 0;
+  for (const sample of samples) {
+    pending = (pending << bits) | sample;
+    for (pendingBits += bits; pendingBits >= 8; pendingBits -= 8) bytes[to++] = pending >>> (pendingBits - 8);
+  }
+  if (pendingBits > 0) bytes[to] = pending << (8 - pendingBits);
+  return bytes;
+}

@@ -1,0 +1,42 @@
+/** A row of the file, with the number of the line that it starts on. */
+export interface Line {
+  number: number;
+  text: string;
+}
+
+/** `%` starts a comment only after a space, so that "12%" is reported and not read as 12. */
+const COMMENT = /(#|\/\/|(^|\s)[%!]).*/;
+/** Nothing, empty cells, or a rule of dashes. */
+const EMPTY = /^[\s,;|"'=_:+-]*$/;
+/** DOS's end-of-file mark, stray byte-order marks, zero-width spaces and direction marks. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark is one
+const INVISIBLE = /[\x1a\ufeff\u200b-\u200f]/g;
+const MINUS_SIGNS = /[\u2212\u2013]/g;
+/** The first bracket of a NumPy, JSON or MATLAB literal, which may follow a name. */
+const LITERAL_START = /^\s*([\w.]+\s*=\s*)?([\w.]+\()?\[[\s[]*([-+.\d][^a-z]|$)/i;
+
+/** The rows that hold anything, without comments or brackets. */
+export function contentLines(text: string): Line[] {
+  const lines = text
+    .replace(INVISIBLE, "")
+    .replace(MINUS_SIGNS, "-")
+    .split(/\r\n|[\r\n]/)
+    .map((line, index) => ({ number: index + 1, text: line.replace(COMMENT, "") }));
+  const start = lines.findIndex((line) => LITERAL_START.test(line.text));
+  return (start < 0 ? lines : literalRows(lines.slice(start))).filter((line) => !EMPTY.test(line.text));
+}
+
+/** In a nested literal a bracket ends a row, which may be wrapped over lines. In MATLAB's a semicolon or a line does. */
+function literalRows(lines: Line[]): Line[] {
+  const whole = lines.map(({ text }) => text).join("\n");
+  const closing = whole.lastIndexOf("]");
+  const inside = whole.slice(whole.indexOf("[") + 1, closing < 0 ? undefined : closing);
+  const nested = inside.includes("[");
+  const rows: Line[] = [];
+  let number = lines[0].number;
+  for (const piece of inside.split(nested ? /(?=\[)/ : /(?<=[;\n])/)) {
+    rows.push({ number, text: piece.replace(/[[\],;\s]+/g, " ") });
+    number += piece.split("\n").length - 1;
+  }
+  return rows;
+}
