@@ -6,3 +6,14 @@ export { proxStep, sumLog } from "./step";
 export function heapBase(): usize {
   return __heap_base;
 }
+export { gatherGradient, scatterChange } from "./shake-fit";
+export { fillUnobserved, filterBand, keepEdges, shrinkAndTurn, shrinkBand } from "./shake-planes";
+export {
+  addLikelihoodTerms,
+  addSketchTerms,
+  gainTerms,
+  posteriorSpectrum,
+  removeGain,
+  solveLatent,
+  spectrumPeak,
+} from "./shake-spectra";

@@ -1,0 +1,118 @@
+// The picture at any scale, cut down to its most telling parts so that cost does not grow with its size.
+import type { Region } from "../../image.js";
+import { Fft, fftSize } from "../../wasm/fft.js";
+import { Plane, scoped } from "../../wasm/memory.js";
+import { shrinkPlane } from "../../wasm/shake.js";
+import type { Luminance, LuminancePlane } from "../luminance.js";
+import { InterestMap } from "./interest.js";
+import { type Level, Tile } from "./tile.js";
+
+/** The whole picture is kept at a reduction that leaves at most this many pixels. */
+const OVERVIEW_PIXELS = 1_500_000;
+/** A level with more pixels than this is cut down to tiles of about as many. */
+const LEVEL_PIXELS = 300_000;
+const TILES = 3;
+/** A reduced pixel is unobserved once this share of it is. */
+const MOST_UNOBSERVED = 0.1;
+
+/** Brightness, and 1 where it is observed, in WASM memory. */
+interface Layers {
+  values: Plane;
+  valid: Plane;
+}
+
+function layersOf({ width, height, data, valid }: LuminancePlane): Layers {
+  const layers = { values: new Plane(width, height), valid: new Plane(width, height) };
+  layers.values.samples.set(data);
+  layers.valid.samples.set(valid);
+  return layers;
+}
+
+/** `region` of the layers shrunk by `step`, in the shrunk pixels. */
+function shrunk(layers: Layers, { left, top, width, height }: Region, step: number): LuminancePlane {
+  return scoped(() => {
+    const out = new Plane(width, height);
+    shrinkPlane(layers.values, left * step, top * step, step, out);
+    const data = out.samples.slice();
+    shrinkPlane(layers.valid, left * step, top * step, step, out);
+    const valid = new Uint8Array(data.length);
+    const { samples } = out;
+    for (let at = 0; at < valid.length; at++) valid[at] = samples[at] > 1 - MOST_UNOBSERVED ? 1 : 0;
+    return { width, height, data, valid };
+  });
+}
+
+function contrastOf(pieces: LuminancePlane[]): number {
+  let [sum, count] = [0, 0];
+  for (const { width, height, data, valid } of pieces) {
+    for (let y = 0; y < height - 1; y++) {
+      for (let at = y * width; at < (y + 1) * width - 1; at++) {
+        if (!(valid[at] & valid[at + 1] & valid[at + width])) continue;
+        const across = data[at + 1] - data[at];
+        const down = data[at + width] - data[at];
+        sum += across * across + down * down;
+        count++;
+      }
+    }
+  }
+  return sum / Math.max(1, count);
+}
+
+/** Holds WASM memory: use it within one `scoped` call. */
+export class Pyramid {
+  readonly #luminance: Luminance;
+  readonly #reduction: number;
+  readonly #overview: Layers;
+  #interest: InterestMap | undefined;
+
+  constructor(luminance: Luminance) {
+    const { width, height } = luminance;
+    this.#luminance = luminance;
+    this.#reduction = Math.ceil(Math.sqrt((width * height) / OVERVIEW_PIXELS));
+    this.#overview = layersOf(luminance.read({ left: 0, top: 0, width, height }, this.#reduction));
+  }
+
+  /** The picture reduced by `scale`, with room round each tile for a PSF of `extent` reduced pixels. */
+  level(scale: number, extent: number, maxReach: number): Level {
+    const regions = this.#regions(scale, extent);
+    const pieces = regions.map((region) => this.#read(region, scale));
+    const fft = new Fft(fftSize(regions[0].width + extent), fftSize(regions[0].height + extent));
+    return {
+      fft,
+      tiles: pieces.map((piece) => new Tile(fft, piece)),
+      contrast: contrastOf(pieces),
+      maxReach,
+    };
+  }
+
+  #sizeAt(scale: number): Region {
+    const { width, height } = this.#overview.values;
+    const step = scale / this.#reduction;
+    return { left: 0, top: 0, width: Math.floor(width / step), height: Math.floor(height / step) };
+  }
+
+  #regions(scale: number, extent: number): Region[] {
+    const whole = this.#sizeAt(scale);
+    if (whole.width * whole.height <= LEVEL_PIXELS) return [whole];
+    const fitting = (side: number, most: number) => Math.min(most, fftSize(0.95 * side + extent) - extent);
+    const shortSide = Math.min(Math.sqrt(LEVEL_PIXELS / TILES), whole.width, whole.height);
+    const longSide = LEVEL_PIXELS / TILES / shortSide;
+    const wide = whole.width > whole.height;
+    const width = fitting(wide ? longSide : shortSide, whole.width);
+    const height = fitting(wide ? shortSide : longSide, whole.height);
+    const interestScale = Math.max(INTEREST_SCALE, this.#reduction);
+    this.#interest ??= new InterestMap(this.#read(this.#sizeAt(interestScale), interestScale));
+    return this.#interest.bestRegions(TILES, width, height, whole);
+  }
+
+  #read(region: Region, scale: number): LuminancePlane {
+    if (scale >= this.#reduction) return shrunk(this.#overview, region, scale / this.#reduction);
+    const [left, top, width, height] = [region.left, region.top, region.width, region.height].map((length) =>
+      Math.floor(length * scale),
+    );
+    const reduction = Math.floor(scale);
+    const piece = this.#luminance.read({ left, top, width, height }, reduction);
+    return scoped(() => shrunk(layersOf(piece), { ...region, left: 0, top: 0 }, scale / reduction));
+  }
+}
+const INTEREST_SCALE = 3;

@@ -1,0 +1,148 @@
+// Geometry on a PSF's taps. Sides are odd throughout, so that the middle element is the centre.
+import { normalisedPsf, type Psf } from "../../psf/psf.js";
+
+export const POINT: Psf = { width: 1, height: 1, data: Float64Array.of(1) };
+
+export function extentOf({ width, height }: Psf): number {
+  return Math.max(width, height);
+}
+
+export function peakOf({ data }: Psf): number {
+  return data.reduce((peak, tap) => Math.max(peak, tap), 0);
+}
+
+/** The tap at an offset from the centre; 0 outside. */
+export function tapAt({ width, height, data }: Psf, dx: number, dy: number): number {
+  const x = dx + (width >> 1);
+  const y = dy + (height >> 1);
+  return x >= 0 && x < width && y >= 0 && y < height ? data[y * width + x] : 0;
+}
+
+/** Taps within the given reach of the centre, from a function of their offsets. Not normalised. */
+export function tabulate(reachX: number, reachY: number, tap: (dx: number, dy: number) => number): Psf {
+  const width = 2 * reachX + 1;
+  const height = 2 * reachY + 1;
+  const data = new Float64Array(width * height);
+  for (let dy = -reachY, at = 0; dy <= reachY; dy++) {
+    for (let dx = -reachX; dx <= reachX; dx++) data[at++] = tap(dx, dy);
+  }
+  return { width, height, data };
+}
+
+/** Visits the taps above 0. */
+export function forEachTap(psf: Psf, visit: (tap: number, dx: number, dy: number) => void): void {
+  const { width, height, data } = psf;
+  for (let at = 0; at < data.length; at++) {
+    if (data[at] > 0) visit(data[at], (at % width) - (width >> 1), Math.floor(at / width) - (height >> 1));
+  }
+}
+
+function centroidOf(psf: Psf): { x: number; y: number } {
+  let [x, y, total] = [0, 0, 0];
+  forEachTap(psf, (tap, dx, dy) => {
+    x += tap * dx;
+    y += tap * dy;
+    total += tap;
+  });
+  return { x: x / total, y: y / total };
+}
+
+/** The smallest normalised PSF, at most `maxReach` each way, that holds the taps about the given centre. */
+export function cropped(psf: Psf, maxReach: number, centreX = 0, centreY = 0): Psf {
+  let [reachX, reachY] = [0, 0];
+  forEachTap(psf, (_, dx, dy) => {
+    reachX = Math.min(maxReach, Math.max(reachX, Math.abs(dx - centreX)));
+    reachY = Math.min(maxReach, Math.max(reachY, Math.abs(dy - centreY)));
+  });
+  const { width, height, data } = tabulate(reachX, reachY, (dx, dy) =>
+    tapAt(psf, dx + centreX, dy + centreY),
+  );
+  return data.some((tap) => tap > 0) ? normalisedPsf(width, height, data) : POINT;
+}
+
+/** Moves the centroid to the centre by whole pixels, which blurs nothing. */
+export function recentred(psf: Psf, maxReach: number): Psf {
+  const { x, y } = centroidOf(psf);
+  return cropped(psf, maxReach, Math.round(x), Math.round(y));
+}
+
+function catmullRom(distance: number): number {
+  const d = Math.abs(distance);
+  return d < 1 ? (1.5 * d - 2.5) * d * d + 1 : ((2.5 - 0.5 * d) * d - 4) * d + 2;
+}
+
+/** Enlarges by `factor` (1 or more) about the exact centroid, which becomes the centre. */
+export function enlarged(psf: Psf, factor: number, maxReach: number): Psf {
+  const centroid = centroidOf(psf);
+  const reach = (side: number) => Math.ceil(((side >> 1) + 2) * factor);
+  const taps = tabulate(reach(psf.width), reach(psf.height), (dx, dy) => {
+    const x = centroid.x + dx / factor;
+    const y = centroid.y + dy / factor;
+    let sum = 0;
+    for (let row = Math.floor(y) - 1; row <= Math.floor(y) + 2; row++) {
+      for (let column = Math.floor(x) - 1; column <= Math.floor(x) + 2; column++) {
+        const tap = tapAt(psf, column, row);
+        if (tap > 0) sum += tap * catmullRom(x - column) * catmullRom(y - row);
+      }
+    }
+    return Math.max(0, sum);
+  });
+  return cropped(taps, maxReach);
+}
+
+/** Drops the taps under `leastTap` of the peak, then the islands with under `leastIsland` of what is left. */
+export function pruned(psf: Psf, leastTap: number, leastIsland: number): Psf {
+  const floor = leastTap * peakOf(psf);
+  const data = psf.data.map((tap) => (tap > floor ? tap : 0));
+  const islands = islandsOf({ ...psf, data });
+  const total = islands.reduce((sum, { mass }) => sum + mass, 0);
+  const heaviest = islands.reduce((most, { mass }) => Math.max(most, mass), 0);
+  for (const { mass, members } of islands) {
+    if (mass < Math.min(heaviest, leastIsland * total)) for (const at of members) data[at] = 0;
+  }
+  return { ...psf, data };
+}
+
+/** The groups of positive taps that touch, corners included. */
+function islandsOf({ width, height, data }: Psf): { mass: number; members: number[] }[] {
+  const seen = new Uint8Array(data.length);
+  const islands = [];
+  for (let first = 0; first < data.length; first++) {
+    if (seen[first] || !(data[first] > 0)) continue;
+    seen[first] = 1;
+    const members = [first];
+    let mass = 0;
+    for (const at of members) {
+      mass += data[at];
+      const [x, y] = [at % width, Math.floor(at / width)];
+      for (let row = Math.max(0, y - 1); row <= Math.min(height - 1, y + 1); row++) {
+        for (let column = Math.max(0, x - 1); column <= Math.min(width - 1, x + 1); column++) {
+          const next = row * width + column;
+          if (seen[next] || !(data[next] > 0)) continue;
+          seen[next] = 1;
+          members.push(next);
+        }
+      }
+    }
+    islands.push({ mass, members });
+  }
+  return islands;
+}
+
+/** 1 on the taps within `margin` of one above `leastTap` of the peak, and within `maxReach` of the centre. */
+export function supportAround(psf: Psf, leastTap: number, margin: number, maxReach: number): Psf {
+  const floor = leastTap * peakOf(psf);
+  const reachX = Math.min(maxReach, (psf.width >> 1) + margin);
+  const reachY = Math.min(maxReach, (psf.height >> 1) + margin);
+  const support = tabulate(reachX, reachY, () => 0);
+  forEachTap(psf, (tap, dx, dy) => {
+    if (tap <= floor) return;
+    const left = Math.max(-reachX, dx - margin) + reachX;
+    const right = Math.min(reachX, dx + margin) + reachX;
+    for (let y = Math.max(-reachY, dy - margin); y <= Math.min(reachY, dy + margin); y++) {
+      const row = (y + reachY) * support.width;
+      for (let x = left; x <= right; x++) support.data[row + x] = 1;
+    }
+  });
+  return support;
+}
