@@ -1,5 +1,14 @@
 export { fftFilter, fftForward, fftInverse, spectrumProduct } from "./fft";
 export { fftTwiddles } from "./fft-line";
+export {
+  addPower,
+  blockSlopes,
+  gather,
+  multiplyPlanes,
+  rowProducts,
+  whittleColumns,
+  windowedDifferences,
+} from "./spectral";
 export { proxStep, sumLog } from "./step";
 
 /** The host owns all memory from here on. */

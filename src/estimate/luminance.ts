@@ -7,6 +7,8 @@ export interface LuminancePlane {
   data: Float32Array;
   /** 0 where the sample covers a transparent, non-finite or clipped pixel, and so does not follow the blur. */
   valid: Uint8Array;
+  /** 0 where the sample covers a transparent or non-finite pixel: its value is then made up. */
+  observed: Uint8Array;
 }
 
 /** Reads a picture's brightness piece by piece, so that a large picture is never converted whole. */
@@ -93,6 +95,7 @@ export function luminanceOf(image: RawImage, linear = false): Luminance {
     const height = Math.floor(region.height / reduction);
     const data = new Float32Array(width * height);
     const valid = new Uint8Array(width * height).fill(1);
+    const observed = valid.slice();
     const values = new Float32Array(width * reduction);
     const clipped = new Uint8Array(width * reduction);
     const scale = 1 / (span * reduction * reduction);
@@ -102,14 +105,15 @@ export function luminanceOf(image: RawImage, linear = false): Luminance {
       for (let x = 0, from = 0; x < width; x++) {
         let sum = 0;
         for (const end = from + reduction; from < end; from++) {
-          const observed = Number.isFinite(values[from]);
-          sum += (observed ? values[from] : median) - low;
-          if (!observed || clipped[from]) valid[row + x] = 0;
+          const finite = Number.isFinite(values[from]);
+          sum += (finite ? values[from] : median) - low;
+          if (!finite) observed[row + x] = 0;
+          if (!finite || clipped[from]) valid[row + x] = 0;
         }
         data[row + x] += sum * scale;
       }
     }
-    return { width, height, data, valid };
+    return { width, height, data, valid, observed };
   }
 
   const step = image.data instanceof Float32Array ? 0 : 1 / (fullScale(image.data) * span);

@@ -1,0 +1,109 @@
+import { diskPsf, motionPsf } from "../../psf/models.js";
+import type { Blur } from "../../psf/psf.js";
+import { parseModel } from "../../psf/spec.js";
+import { type Ellipse, ellipseOf, fitDisk, fitMotion, type Shape } from "./families.js";
+import { ripplesOf } from "./ripples.js";
+import type { View } from "./view.js";
+import { VARIANCE } from "./whittle.js";
+
+export type ShapeFamily = "disk" | "motion";
+
+/** A Gaussian blur in the picture's pixels. `major` and `minor` are sigmas, equal when it is round. */
+export interface Gaussian extends Ellipse {
+  view: View;
+}
+
+/** A disc or a straight motion that a view bears out. */
+export interface ShapeEvidence {
+  family: ShapeFamily;
+  /** The radius or the length, in the picture's pixels. */
+  size: number;
+  degrees: number;
+  /** How much better than a Gaussian it fits. */
+  gain: number;
+  /** The shared ripples that it leaves. */
+  unexplained: number;
+}
+
+/** A reduced view measures a Gaussian only if it is this many samples wide there. */
+const RESOLVED_SIGMA = 0.95;
+/** The finer of two views is the more exact, unless its sigma is this much smaller: then it has fitted coloured noise. */
+const AGREEMENT = 0.85;
+/** The variance, in samples², that a sharp picture shows in a view. */
+const OWN_VARIANCE = 0.1;
+/** An ellipse whose axes are closer than this is taken as round: scenes alone differ that much by direction. */
+const ROUND_ENOUGH = 0.85;
+const SMALLEST_SIGMA = 0.3;
+
+/** A shape must lower the Gaussian's cost by this much, and by this share, and remove this share of its ripples. */
+const LEAST_GAIN = 0.006;
+const LEAST_GAIN_SHARE = 0.15;
+const LEAST_EXPLAINED = 0.3;
+/** Near the widest blur that a view resolves, any steep spectrum fits. The next view sees such a blur properly. */
+const USABLE_WIDTH = 0.93;
+/** Two views have found the same shape when its sizes differ by less than this share. */
+const SAME_SIZE = 0.05;
+
+function gaussianIn(view: View): Gaussian {
+  const sigma = (variance: number) =>
+    Math.max(SMALLEST_SIGMA, view.reduction * Math.sqrt(Math.max(0, variance - OWN_VARIANCE)));
+  const ellipse = ellipseOf(view.elliptical);
+  const [major, minor] = [sigma(ellipse.major), sigma(ellipse.minor)];
+  if (minor < ROUND_ENOUGH * major) return { major, minor, degrees: ellipse.degrees, view };
+  const round = sigma(view.round.shared[VARIANCE]);
+  return { major: round, minor: round, degrees: 0, view };
+}
+
+export function bestGaussian(views: View[]): Gaussian {
+  const resolved = views
+    .map(gaussianIn)
+    .filter(({ minor, view }) => view.reduction === 1 || minor >= RESOLVED_SIGMA * view.reduction);
+  const coarsest = resolved[resolved.length - 1];
+  return resolved.find(({ minor }) => minor >= AGREEMENT * coarsest.minor) ?? coarsest;
+}
+
+function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
+  const { whittle, elliptical, ripples, reduction } = view;
+  const shape: Shape = family === "disk" ? fitDisk(whittle) : fitMotion(whittle, elliptical, ripples);
+  const [size, degrees = 0] = shape.values;
+  const width = family === "disk" ? 2 * size : size;
+  const variance = width ** 2 / (family === "disk" ? 16 : 12);
+  const gain = elliptical.cost - shape.fit.cost;
+  if (gain < Math.max(LEAST_GAIN, LEAST_GAIN_SHARE * elliptical.cost)) return null;
+  // With more softness left over than the shape itself has, the blur is a Gaussian.
+  if (width > USABLE_WIDTH * whittle.widestBlur || shape.fit.shared[VARIANCE] > variance / 2) return null;
+  const psf = family === "disk" ? diskPsf(size) : motionPsf(size, degrees);
+  const unexplained = ripplesOf(whittle, psf, shape.fit).shared;
+  if (unexplained > (1 - LEAST_EXPLAINED) * ripples.shared) return null;
+  return { family, size: size * reduction, degrees, gain, unexplained };
+}
+
+/** The shape with the strongest evidence, as the finest view that finds it measures it. */
+export function bestShape(views: View[], families: ShapeFamily[]): ShapeEvidence | null {
+  const found = views.flatMap((view) => families.flatMap((family) => evidenceIn(view, family) ?? []));
+  if (found.length === 0) return null;
+  const strongest = found.reduce((best, shape) => (shape.gain > best.gain ? shape : best));
+  const isSame = ({ family, size }: ShapeEvidence) =>
+    family === strongest.family && Math.abs(size / strongest.size - 1) < SAME_SIZE;
+  return found.find(isSame) ?? strongest;
+}
+
+const rounded = (value: number, decimals: number) => Number(value.toFixed(decimals));
+const direction = (degrees: number, decimals: number) => rounded((degrees + 360) % 180, decimals) % 180;
+
+// The PSFs are built from the descriptions, so that typing one gives the same result.
+
+export function gaussianBlur({ major, minor, degrees }: Ellipse): Blur {
+  const axes = major === minor ? "" : `,${rounded(minor, 2)},${direction(degrees, 0)}`;
+  return parseModel(`gaussian:${rounded(major, 2)}${axes}`);
+}
+
+export function shapeBlur({
+  family,
+  size,
+  degrees,
+}: Pick<ShapeEvidence, "family" | "size" | "degrees">): Blur {
+  return parseModel(
+    family === "disk" ? `disk:${rounded(size, 2)}` : `motion:${rounded(size, 1)},${direction(degrees, 1)}`,
+  );
+}

@@ -1,0 +1,73 @@
+import type { Region } from "../../image.js";
+import { type Block, hasWhiteGround, spread } from "../survey.js";
+
+type Frame = Pick<Region, "width" | "height">;
+
+/** A square of the picture, and how much its spectrum counts. */
+export interface Patch {
+  region: Region;
+  weight: number;
+}
+
+/** The largest that fits is used. 96 resolves a blur 32 samples across and still leaves many patches to average. */
+const PATCH_SIZES = [96, 64, 48, 32];
+/** More patches at full size no longer change the fit. Reduced ones cost more to read, so fewer are taken. */
+const MOST_PATCHES = 64;
+/** At most this share of the possible patches is kept: the rest hold more noise, or more background. */
+const KEPT_SHARE = 0.6;
+/** Bounds the cost of choosing. */
+const MOST_PLACES = 600;
+/** Clipping fills a blur's zeros, so a patch wholly of clipped blocks counts this many times less. */
+const CLIPPING_PENALTY = 30;
+
+/** The side, in the picture's pixels, of a patch at this reduction: one sample more than its differences. */
+export function patchSide({ width, height }: Frame, reduction: number): number | undefined {
+  return PATCH_SIZES.map((size) => (size + 1) * reduction).find((side) => side <= Math.min(width, height));
+}
+
+const mean = (blocks: Block[], value: (block: Block) => number) =>
+  blocks.reduce((sum, block) => sum + value(block), 0) / blocks.length;
+
+/** The patches with the most unclipped detail, in order along the picture's longer side. */
+export function informativePatches(frame: Frame, survey: Block[], reduction: number): Patch[] {
+  const { width, height } = frame;
+  const side = patchSide(frame, reduction);
+  if (!side) return [];
+  const pitch = Math.max(side / 2, Math.sqrt((width * height) / MOST_PLACES));
+  const clippingIsHarmless = hasWhiteGround(survey);
+  const isClipped = (block: Block) => block.clippedShare > 0 && !clippingIsHarmless;
+  const places = [];
+  for (const top of spread(1 + Math.ceil((height - side) / pitch), height - side)) {
+    const band = survey.filter(({ y }) => Math.abs(y - top - side / 2) <= side / 2);
+    for (const left of spread(1 + Math.ceil((width - side) / pitch), width - side)) {
+      const inside = band.filter(({ x }) => Math.abs(x - left - side / 2) <= side / 2);
+      const energy = mean(inside, (block) => block.meanSquare);
+      if (!(energy > 0)) continue;
+      const trust = 1 / (1 + CLIPPING_PENALTY * mean(inside, (block) => Number(isClipped(block))));
+      const detail = mean(inside, (block) => block.meanSquare / (isClipped(block) ? CLIPPING_PENALTY : 1));
+      places.push({ region: { left, top, width: side, height: side }, energy, trust, merit: detail * trust });
+    }
+  }
+  const count = Math.min(MOST_PATCHES / reduction, Math.ceil(KEPT_SHARE * places.length));
+  const kept = places.sort((a, b) => b.merit - a.merit).slice(0, count);
+  // Evening out the patches keeps one strong edge from passing for the whole picture.
+  const typical = kept[kept.length >> 1]?.energy;
+  const along = width >= height ? "left" : "top";
+  return kept
+    .sort((a, b) => a.region[along] - b.region[along])
+    .map(({ region, energy, trust }) => ({ region, weight: Math.sqrt(trust) / (energy + typical) }));
+}
+
+/** Full-size patches centred on these blocks. */
+export function patchesAround(frame: Frame, blocks: Block[]): Patch[] {
+  const side = patchSide(frame, 1);
+  if (!side) return [];
+  const start = (centre: number, length: number) =>
+    Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
+  return blocks
+    .filter((block) => block.meanSquare > 0)
+    .map(({ x, y, meanSquare }) => ({
+      region: { left: start(x, frame.width), top: start(y, frame.height), width: side, height: side },
+      weight: 1 / meanSquare,
+    }));
+}

@@ -1,0 +1,243 @@
+import type { Psf } from "../../psf/psf.js";
+import type { Spectrum } from "../../wasm/fft.js";
+import { Plane } from "../../wasm/memory.js";
+import { gather, multiplyPlanes, WHITTLE_ROWS, WhittlePass } from "../../wasm/spectral.js";
+import { type Bins, binsOf, SECTORS } from "./bins.js";
+import { solvePositive } from "./cholesky.js";
+import { hann, type PatchSpectrum } from "./patch-spectrum.js";
+
+/**
+ * One explanation of a patch spectrum:
+ *     power = |PSF|² · Gaussian² · level(direction) · frequency^−slope + white + pink / frequency².
+ */
+export interface Fit {
+  /** The robust Whittle cost a bin, priors included. 0 would be a perfect fit. */
+  cost: number;
+  /** The log of each sector's level. */
+  levels: Float64Array;
+  /** The slope; the Gaussian's mean variance; if it is elliptical, its (xx − yy)/2 and xy; white; pink. */
+  shared: Float64Array;
+}
+
+export const SLOPE = 0;
+export const VARIANCE = 1;
+export const STRETCH = 2;
+export const SHEAR = 3;
+
+/** Photographs' spectra fall with about this power of the frequency. */
+const USUAL_SLOPE = 2.4;
+/** The cost of a slope that is off by 1. Without it a steep slope passes for a blur, and the reverse. */
+const SLOPE_PRIOR = 0.01;
+/** The cost of a unit step in log level between neighbouring sectors. It fills in sectors that the blur has emptied. */
+const LEVEL_PRIOR = 0.001;
+/** Power above this many times the model is taken for a pattern in the scene, and pulls no harder. */
+const OUTLIER = 3;
+/** Pink noise (compression, demosaicing, clipping) levels off below this frequency. */
+const PINK_CORNER = 0.08;
+/** The power law is pinned here, amid the data, which keeps the levels and the slope apart. */
+const PIVOT = 0.1;
+/** Added to every bin, so that a noiseless drawing's logarithms stay finite. About the rounding of 16 bits. */
+const SILENCE = 1e-12;
+/** The window hides the zeros of a blur wider than this share of a patch. */
+const WIDEST_SHARE = 0.36;
+/** Keeps the normal equations definite where a parameter has no effect. */
+const DAMPING = 1e-6;
+/** A fit ends when a round gains less than this. */
+const SETTLED = 1e-5;
+
+/** Fits the model to one patch spectrum, for any PSF. Lives in WASM memory. */
+export class Whittle {
+  readonly spectrum: PatchSpectrum;
+  readonly bins: Bins;
+  /** In the spectrum's own samples. */
+  readonly widestBlur: number;
+  readonly #pass: WhittlePass;
+  readonly #table: Plane;
+  readonly #halves: Float32Array[];
+  readonly #indices: Plane;
+  readonly #response: Plane;
+  readonly #lagWindow: Plane;
+  readonly #lags: Plane;
+  readonly #transform: Spectrum;
+
+  constructor(spectrum: PatchSpectrum) {
+    const { fft } = spectrum;
+    this.spectrum = spectrum;
+    this.bins = binsOf(fft.width);
+    this.widestBlur = Math.floor(WIDEST_SHARE * fft.width);
+    this.#table = new Plane(this.bins.count, WHITTLE_ROWS.features + SHEAR + 1);
+    this.#pass = new WhittlePass(this.#table, OUTLIER);
+    this.#indices = new Plane(this.bins.count);
+    this.#response = new Plane(this.bins.count);
+    this.#lagWindow = fft.allocatePlane();
+    this.#lags = fft.allocatePlane();
+    this.#transform = fft.allocateSpectrum();
+    this.#halves = spectrum.halves.map(() => new Float32Array(this.bins.count));
+    this.#fillTable();
+    fillLagWindow(this.#lagWindow);
+  }
+
+  /** A starting point: a usual scene under a round Gaussian of this variance, above the quietest bins. */
+  guess(variance: number): Fit {
+    const power = this.#table.samples.slice(0, this.bins.count).sort();
+    const floor = power[power.length >> 2];
+    const level = Math.log(power[Math.floor(0.96 * power.length)]);
+    return {
+      cost: Number.POSITIVE_INFINITY,
+      levels: new Float64Array(SECTORS).fill(level),
+      shared: Float64Array.of(USUAL_SLOPE, variance, floor / 2, floor / 8),
+    };
+  }
+
+  /** Fisher scoring from `start`, for at most `rounds` steps. `psf` is in the spectrum's own, reduced, samples. */
+  fit(psf: Psf | null, start: Fit, rounds: number): Fit {
+    this.#setResponse(psf);
+    let best = this.#evaluate(start.levels, start.shared);
+    for (let round = 0; round < rounds; round++) {
+      const step = this.#step(best);
+      let next = this.#advance(best, step, 1);
+      for (let length = 0.3; !(next.cost < best.cost) && length > 0.02; length *= 0.3) {
+        next = this.#advance(best, step, length);
+      }
+      const gain = best.cost - next.cost;
+      if (gain > 0) best = next;
+      if (!(gain > SETTLED)) break;
+    }
+    return best;
+  }
+
+  /** For each half of the picture, the log of each bin's power over the model's, up to a constant. */
+  residuals(psf: Psf | null, fit: Fit): Float32Array[] {
+    this.#setResponse(psf);
+    this.#evaluate(fit.levels, fit.shared);
+    const { weight } = this.bins;
+    // The derivative by log white is proportional to 1 / model.
+    const inverseModel = this.#pass.column(fit.shared.length - 1);
+    return this.#halves.map((half) =>
+      half.map((power, bin) =>
+        weight[bin] ? Math.log((power * inverseModel[bin]) / Math.sqrt(weight[bin])) : 0,
+      ),
+    );
+  }
+
+  #fillTable(): void {
+    const { fft, halves } = this.spectrum;
+    const { count, kx, ky, weight } = this.bins;
+    const size = fft.width;
+    const table = this.#table.samples;
+    const feature = (index: number) => (WHITTLE_ROWS.features + index) * count;
+    const difference = (frequency: number) => 4 * Math.sin(Math.PI * frequency) ** 2;
+    const differences = Array.from({ length: size }, (_, k) => difference(k / size));
+    const unit = (2 * Math.PI) ** 2 / size ** 2;
+    for (let bin = 0; bin < count; bin++) {
+      const x = kx[bin];
+      const y = ky[bin];
+      const index = fft.indexOf((x + size) % size, y);
+      const slopeGain = differences[Math.abs(x)] + differences[y];
+      this.#indices.samples[bin] = index;
+      for (let half = 0; half < halves.length; half++) {
+        this.#halves[half][bin] = halves[half].samples[index] / slopeGain + SILENCE;
+        table[WHITTLE_ROWS.power * count + bin] += this.#halves[half][bin];
+      }
+      table[WHITTLE_ROWS.weight * count + bin] = weight[bin];
+      table[WHITTLE_ROWS.pinkShape * count + bin] = 1 / (slopeGain + difference(PINK_CORNER));
+      table[feature(SLOPE) + bin] = -0.5 * Math.log(slopeGain / difference(PIVOT));
+      table[feature(VARIANCE) + bin] = -unit * (x * x + y * y);
+      table[feature(STRETCH) + bin] = -unit * (x * x - y * y);
+      table[feature(SHEAR) + bin] = -unit * 2 * x * y;
+    }
+  }
+
+  /** |PSF|² as a windowed patch shows it: the window tapers the PSF's autocorrelation. */
+  #setResponse(psf: Psf | null): void {
+    if (!psf) {
+      this.#response.samples.fill(1);
+      return;
+    }
+    const { fft } = this.spectrum;
+    fft.response(psf, this.#transform);
+    fft.multiplyConjugate(this.#transform, this.#transform, this.#transform);
+    fft.inverse(this.#transform, this.#lags);
+    multiplyPlanes(this.#lags, this.#lagWindow, this.#lags);
+    fft.forward(this.#lags, this.#transform);
+    gather(this.#transform, this.#indices, this.#response);
+  }
+
+  #evaluate(levels: Float64Array, shared: Float64Array): Fit {
+    const { starts } = this.bins;
+    let cost = SLOPE_PRIOR * (shared[SLOPE] - USUAL_SLOPE) ** 2;
+    for (let sector = 0; sector < SECTORS; sector++) {
+      cost += this.#pass.cost(this.#response, starts[sector], starts[sector + 1], levels[sector], shared);
+      cost += LEVEL_PRIOR * (levels[sector] - levels[(sector + 1) % SECTORS]) ** 2;
+    }
+    return { cost, levels, shared };
+  }
+
+  /** The scoring step from the fit that was evaluated last: the levels' changes, then the shared parameters'. */
+  #step({ levels, shared }: Fit): Float64Array {
+    const { starts } = this.bins;
+    const size = SECTORS + shared.length;
+    const matrix = new Float64Array(size * size);
+    const step = new Float64Array(size);
+    const own = shared.length + 1;
+    for (let sector = 0; sector < SECTORS; sector++) {
+      const products = this.#pass.products(starts[sector], starts[sector + 1], own + 1);
+      let at = 0;
+      for (let a = 0; a < own; a++) {
+        const row = (a ? SECTORS + a - 1 : sector) * size;
+        for (let b = 0; b <= a; b++) matrix[row + (b ? SECTORS + b - 1 : sector)] += products[at++];
+      }
+      for (let b = 0; b < own; b++) step[b ? SECTORS + b - 1 : sector] += products[at++];
+
+      const next = (sector + 1) % SECTORS;
+      const pull = 2 * LEVEL_PRIOR * (levels[next] - levels[sector]);
+      step[sector] += pull;
+      step[next] -= pull;
+      matrix[sector * (size + 1)] += 4 * LEVEL_PRIOR;
+      matrix[Math.max(sector, next) * size + Math.min(sector, next)] -= 2 * LEVEL_PRIOR;
+    }
+    matrix[(SECTORS + SLOPE) * (size + 1)] += 2 * SLOPE_PRIOR;
+    step[SECTORS + SLOPE] += 2 * SLOPE_PRIOR * (USUAL_SLOPE - shared[SLOPE]);
+    for (let index = 0; index < size; index++) matrix[index * (size + 1)] += DAMPING;
+
+    // A parameter that must stay positive and would overshoot zero takes most of the way there, and the rest adapt.
+    const bounded = [VARIANCE, shared.length - 2, shared.length - 1];
+    const lowest = [-shared[VARIANCE], -0.9, -0.9];
+    for (;;) {
+      const solved = step.slice();
+      solvePositive(matrix.slice(), solved);
+      const broken = bounded.findIndex((index, k) => solved[SECTORS + index] < lowest[k] - 1e-3);
+      if (broken < 0) return solved;
+      const index = SECTORS + bounded.splice(broken, 1)[0];
+      matrix[index * (size + 1)] += 1e6;
+      step[index] += 1e6 * lowest.splice(broken, 1)[0];
+    }
+  }
+
+  #advance(from: Fit, step: Float64Array, length: number): Fit {
+    const levels = from.levels.map((level, sector) => level + length * step[sector]);
+    const noise = from.shared.length - 2;
+    const shared = from.shared.map((value, index) => {
+      const change = length * step[SECTORS + index];
+      // Neither noise may vanish beside the other, or it could never grow back.
+      const least = 1e-3 * (from.shared[noise] + from.shared[noise + 1]);
+      return index < noise ? value + change : Math.max(value * (1 + change), least);
+    });
+    return this.#evaluate(levels, shared);
+  }
+}
+
+function fillLagWindow(plane: Plane): void {
+  const size = plane.width;
+  const window = hann(size);
+  const overlap = Array.from({ length: size }, (_, at) => {
+    const lag = Math.min(at, size - at);
+    let sum = 0;
+    for (let k = lag; k < size; k++) sum += window[k] * window[k - lag];
+    return sum;
+  });
+  const { samples } = plane;
+  for (let at = 0; at < plane.length; at++) {
+    samples[at] = (overlap[at % size] * overlap[Math.floor(at / size)]) / overlap[0] ** 2;
+  }
+}

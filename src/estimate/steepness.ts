@@ -1,0 +1,49 @@
+import { type Block, DIRECTIONS, hasWhiteGround } from "./survey.js";
+
+/**
+ * The share of their contrast that a picture's steepest edges cross in one pixel, in the direction where that is
+ * least: 0.55 to 0.7 in a sharp photograph, and about 0.4/σ under a Gaussian blur. A few blocks decide it, so a
+ * small sharp subject makes a sharp picture.
+ */
+export interface Steepness {
+  /** Leaving out the flanks of clipped lights. */
+  share: number;
+  withLights: number;
+  /** The blocks that decided `share`. */
+  witnesses: Block[];
+}
+
+/** Blocks of less contrast than this share of the picture's range are judged as if they had it. */
+const LEAST_CONTRAST = 0.3;
+/** Steepness is the mean of the steepest two blocks, and of one more for each this many blocks. */
+const BLOCKS_PER_WITNESS = 150;
+/** The noise is read from the block at this rank, among the smoothest. */
+const QUIET_RANK = 0.1;
+/** By about this many sigmas, noise lifts the largest slope along an edge. */
+const NOISE_LIFT = 2;
+
+function noiseOf(blocks: Block[]): number {
+  const unclipped = blocks.filter((block) => block.clippedShare === 0);
+  const grains = Float32Array.from(unclipped, (block) => block.grain).sort();
+  return Math.sqrt(grains[Math.floor(QUIET_RANK * grains.length)] ?? 0);
+}
+
+export function steepnessOf(survey: Block[]): Steepness {
+  const lift = NOISE_LIFT * noiseOf(survey);
+  const count = 2 + Math.floor(survey.length / BLOCKS_PER_WITNESS);
+  const inSoftestDirection = (slopes: "steepest" | "steepestUnclipped") =>
+    Array.from({ length: DIRECTIONS }, (_, direction) => {
+      const ranked = survey
+        .map((block) => ({
+          block,
+          share: (block[slopes][direction] - lift) / Math.max(block.range, LEAST_CONTRAST),
+        }))
+        .sort((a, b) => b.share - a.share)
+        .slice(0, count);
+      const share = ranked.reduce((sum, witness) => sum + witness.share, 0) / ranked.length;
+      return { share, witnesses: ranked.map(({ block }) => block) };
+    }).reduce((softest, next) => (next.share < softest.share ? next : softest));
+  const all = inSoftestDirection("steepest");
+  const { share, witnesses } = hasWhiteGround(survey) ? all : inSoftestDirection("steepestUnclipped");
+  return { share, withLights: all.share, witnesses };
+}

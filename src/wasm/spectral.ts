@@ -1,0 +1,121 @@
+import type { Spectrum } from "./fft.js";
+import { kernels, Plane, Sums } from "./memory.js";
+
+interface SpectralKernels {
+  blockSlopes(block: number, cells: number, directions: number, work: number, out: number): void;
+  windowedDifferences(patch: number, size: number, step: number, window: number, out: number): void;
+  addPower(spectrum: number, weight: number, total: number, bytes: number): void;
+  gather(source: number, indices: number, out: number, count: number): void;
+  multiplyPlanes(a: number, b: number, out: number, count: number): void;
+  whittleColumns(
+    table: number,
+    response: number,
+    count: number,
+    first: number,
+    last: number,
+    features: number,
+    parameters: number,
+    cap: number,
+    columns: number,
+  ): number;
+  rowProducts(columns: number, count: number, first: number, last: number, rows: number, out: number): void;
+}
+
+const wasm = () => kernels<SpectralKernels>();
+
+export interface BlockSlopes {
+  meanSquare: number;
+  /** The brightest sample less the darkest. */
+  range: number;
+  /** The variance that white noise would need to give the block's finest detail. */
+  grain: number;
+  /** The steepest slope in each direction, turning clockwise from the right through half a circle. */
+  steepest: Float32Array;
+}
+
+/** Measures blocks `cells` + 1 samples square, where `cells` is a multiple of 4. NaN samples are passed over. */
+export function slopeMeter(cells: number, directions: number): (samples: Float32Array) => BlockSlopes {
+  const block = new Plane(cells + 1, cells + 1);
+  const work = new Plane(2 * cells, cells);
+  const out = new Plane(3 + directions);
+  return (samples) => {
+    block.samples.set(samples);
+    wasm().blockSlopes(block.offset, cells, directions, work.offset, out.offset);
+    const [meanSquare, range, grain] = out.samples;
+    return { meanSquare, range, grain, steepest: out.samples.slice(3) };
+  };
+}
+
+/** Differences along one axis of `patch`, which is one sample larger than `out`, under a separable window. */
+export function windowedDifferences(patch: Plane, axis: "x" | "y", window: Plane, out: Plane): void {
+  wasm().windowedDifferences(
+    patch.offset,
+    out.width,
+    axis === "x" ? 1 : patch.width,
+    window.offset,
+    out.offset,
+  );
+}
+
+/** Adds `weight` · |spectrum|² to the real parts of `total`. */
+export function addPower(spectrum: Spectrum, weight: number, total: Spectrum): void {
+  wasm().addPower(spectrum.offset, weight, total.offset, 4 * spectrum.length);
+}
+
+/** out = source[indices] */
+export function gather(source: Plane, indices: Plane, out: Plane): void {
+  wasm().gather(source.offset, indices.offset, out.offset, out.length);
+}
+
+export function multiplyPlanes(a: Plane, b: Plane, out: Plane): void {
+  wasm().multiplyPlanes(a.offset, b.offset, out.offset, out.length);
+}
+
+/** The rows of a Whittle table before its features. */
+export const WHITTLE_ROWS = { power: 0, weight: 1, pinkShape: 2, features: 3 };
+
+/** Runs `whittleColumns` of assembly/spectral.ts over a table whose width is a multiple of 4. */
+export class WhittlePass {
+  readonly #table: Plane;
+  readonly #cap: number;
+  readonly #parameters: Plane;
+  readonly #columns: Plane;
+  readonly #products: Sums;
+
+  constructor(table: Plane, cap: number) {
+    const rows = table.height - WHITTLE_ROWS.features + 4;
+    this.#table = table;
+    this.#cap = cap;
+    this.#parameters = new Plane(rows);
+    this.#columns = new Plane(table.width, rows);
+    this.#products = new Sums((rows * (rows + 1)) / 2);
+  }
+
+  /** The cost of bins `first` to `last`. `shared` holds the features' coefficients, then the white and pink noise. */
+  cost(response: Plane, first: number, last: number, level: number, shared: Float64Array): number {
+    this.#parameters.samples[0] = level;
+    this.#parameters.samples.set(shared, 1);
+    return wasm().whittleColumns(
+      this.#table.offset,
+      response.offset,
+      this.#table.width,
+      first,
+      last,
+      shared.length - 2,
+      this.#parameters.offset,
+      this.#cap,
+      this.#columns.offset,
+    );
+  }
+
+  /** The lower triangle of the products of the first `rows` columns that `cost` left. Valid until the next call. */
+  products(first: number, last: number, rows: number): Float64Array {
+    wasm().rowProducts(this.#columns.offset, this.#table.width, first, last, rows, this.#products.offset);
+    return this.#products.values;
+  }
+
+  /** One of the columns that `cost` left. */
+  column(index: number): Float32Array {
+    return this.#columns.samples.subarray(index * this.#table.width, (index + 1) * this.#table.width);
+  }
+}
