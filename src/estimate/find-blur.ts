@@ -28,7 +28,7 @@ function holdsAtSteepestEdges(luminance: Luminance, steepness: Steepness, psf: P
   return cost < elliptical.cost;
 }
 
-function withinFamily(views: View[], family: BlurFamily): Finding {
+function withinFamily(views: Iterable<View>, family: BlurFamily): Finding {
   const gaussian = bestGaussian(views);
   if (family === "gaussian" || family === "shake") return { blur: gaussianBlur(gaussian), notices: [] };
   const shape = bestShape(views, [family]);
@@ -36,7 +36,7 @@ function withinFamily(views: View[], family: BlurFamily): Finding {
   return leftAlone(`shows no sign of ${family} blur, so it is left as it is; try --psf gaussian`);
 }
 
-function anyBlur(luminance: Luminance, steepness: Steepness, views: View[]): Finding {
+function anyBlur(luminance: Luminance, steepness: Steepness, views: Iterable<View>): Finding {
   const soft = steepness.share < SOFT;
   const shape = bestShape(views, ["disk", "motion"] satisfies ShapeFamily[]);
   if (shape) {
@@ -61,7 +61,8 @@ export function findBlur(image: RawImage, options: { family?: BlurFamily; linear
   if (!options.family && steepness.share >= SHARP) return leftAlone(LOOKS_SHARP);
   return scoped(() => {
     const views = viewsOf(luminance, survey);
-    if (views.length === 0) {
+    const [finest] = views;
+    if (!finest) {
       return leftAlone(
         "has no detail to find a blur in, so it is left as it is; give one, such as --psf gaussian:1.5",
       );

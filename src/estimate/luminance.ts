@@ -7,6 +7,9 @@ export interface LuminancePlane {
   data: Float32Array;
   /** 0 where the sample covers a transparent, non-finite or clipped pixel, and so does not follow the blur. */
   valid: Uint8Array;
+}
+
+export interface ObservedPlane extends LuminancePlane {
   /** 0 where the sample covers a transparent or non-finite pixel: its value is then made up. */
   observed: Uint8Array;
 }
@@ -18,7 +21,7 @@ export interface Luminance {
   /** One stored level on the planes' scale; 0 for float pictures. */
   step: number;
   /** Means of `reduction`-pixel squares of `region`, which must lie inside the picture. Remainders are dropped. */
-  read(region: Region, reduction?: number): LuminancePlane;
+  read(region: Region, reduction?: number): ObservedPlane;
 }
 
 /** JPEG's own luma weights: this mix alone is free of its coarse chroma. */
@@ -28,94 +31,133 @@ const BLUE = 0.114;
 /** A channel above this share of full scale counts as clipped; JPEG noise scatters true white down to it. */
 const CLIPPED = 0.985;
 /** About how many pixels are looked at to find the picture's range. */
-const RANGE_SAMPLES = 16_384;
+const RANGE_SAMPLES = 8192;
 /** The share of pixels left out at each end of the range, so that hot pixels do not set it. */
 const RANGE_TAIL = 0.002;
 
-/** Each stored level's value as a share of full scale. Float samples have no levels, and are taken as linear. */
-function levelTable(image: RawImage, linear: boolean): Float32Array | null {
-  if (image.data instanceof Float32Array) return null;
-  const top = fullScale(image.data);
-  const table = new Float32Array(top + 1);
-  for (let level = 0; level <= top; level++) {
+/** The linear light of each sRGB level, in levels. */
+function linearTable(top: number): Float32Array {
+  return Float32Array.from({ length: top + 1 }, (_, level) => {
     const stored = level / top;
-    table[level] = !linear ? stored : stored <= 0.04045 ? stored / 12.92 : ((stored + 0.055) / 1.055) ** 2.4;
+    return top * (stored <= 0.04045 ? stored / 12.92 : ((stored + 0.055) / 1.055) ** 2.4);
+  });
+}
+
+/** Converts pixels to luma, in the picture's own units. */
+class Luma {
+  readonly #image: RawImage;
+  readonly #table: Float32Array | null;
+  readonly #colourStep: number;
+  readonly #alpha: number;
+  readonly #clipLevel: number;
+
+  /** Float samples have no white to clip at, and are taken as linear already. */
+  constructor(image: RawImage, linear: boolean) {
+    const isFloat = image.data instanceof Float32Array;
+    this.#image = image;
+    this.#table = linear && !isFloat ? linearTable(fullScale(image.data)) : null;
+    this.#colourStep = colourChannels(image) === 3 ? 1 : 0;
+    this.#alpha = hasAlpha(image) ? image.channels - 1 : 0;
+    this.#clipLevel = isFloat ? Number.POSITIVE_INFINITY : Math.ceil(CLIPPED * fullScale(image.data));
   }
-  return table;
-}
 
-/** Converts `count` pixels of a row, from pixel `first`. Unobserved pixels give NaN. */
-type RowReader = (first: number, count: number, values: Float32Array, clipped: Uint8Array) => void;
-
-function rowReader(image: RawImage, linear: boolean): RowReader {
-  const { data, channels } = image;
-  const table = levelTable(image, linear);
-  const colourStep = colourChannels(image) === 3 ? 1 : 0;
-  const alpha = hasAlpha(image) ? channels - 1 : 0;
-  const clipLevel = table ? Math.ceil(CLIPPED * fullScale(data)) : Number.POSITIVE_INFINITY;
-  return (first, count, values, clipped) => {
-    for (let x = 0, at = first * channels; x < count; x++, at += channels) {
-      const red = data[at];
-      const green = data[at + colourStep];
-      const blue = data[at + 2 * colourStep];
-      const value = table
-        ? RED * table[red] + GREEN * table[green] + BLUE * table[blue]
-        : RED * red + GREEN * green + BLUE * blue;
-      values[x] = alpha && !(data[at + alpha] > 0) ? Number.NaN : value;
-      clipped[x] = red >= clipLevel || green >= clipLevel ? 1 : 0;
+  /**
+   * Adds each run of `run` pixels, from pixel `first` on, to the samples `from` to `to` of `plane`, as
+   * (luma − range.low) · scale. An unobserved pixel counts as `range.median`.
+   */
+  addRow(
+    first: number,
+    run: number,
+    plane: ObservedPlane,
+    from: number,
+    to: number,
+    range: Range,
+    scale: number,
+  ): void {
+    const { data, channels } = this.#image;
+    const { data: sums, valid, observed } = plane;
+    const table = this.#table;
+    const step = this.#colourStep;
+    const alpha = this.#alpha;
+    const clipLevel = this.#clipLevel;
+    const offset = run * range.low;
+    for (let sample = from, at = first * channels; sample < to; sample++) {
+      let sum = 0;
+      for (const end = at + run * channels; at < end; at += channels) {
+        const red = data[at];
+        const green = data[at + step];
+        const blue = data[at + step + step];
+        const luma =
+          table === null
+            ? RED * red + GREEN * green + BLUE * blue
+            : RED * table[red] + GREEN * table[green] + BLUE * table[blue];
+        if (Number.isFinite(luma) && (alpha === 0 || data[at + alpha] > 0)) {
+          sum += luma;
+          if (red >= clipLevel || green >= clipLevel) valid[sample] = 0;
+        } else {
+          sum += range.median;
+          valid[sample] = observed[sample] = 0;
+        }
+      }
+      sums[sample] += (sum - offset) * scale;
     }
-  };
+  }
 }
 
-/** The dark end, the span and the median of the picture's brightness, from a lattice of pixels. */
-function brightnessRange(pixels: number, readRow: RowReader): { low: number; span: number; median: number } {
+function blankPlane(width: number, height: number): ObservedPlane {
+  const length = width * height;
+  const buffer = new ArrayBuffer(6 * length);
+  const valid = new Uint8Array(buffer, 4 * length, length).fill(1);
+  const observed = new Uint8Array(buffer, 5 * length, length).fill(1);
+  return { width, height, data: new Float32Array(buffer, 0, length), valid, observed };
+}
+
+interface Range {
+  low: number;
+  span: number;
+  median: number;
+}
+
+/** The range of the picture's luma, from a lattice of its pixels. */
+function rangeOf(luma: Luma, pixels: number): Range {
+  const unscaled = { low: 0, span: 1, median: 0 };
   const count = Math.min(pixels, RANGE_SAMPLES);
-  const value = new Float32Array(1);
-  const clipped = new Uint8Array(1);
-  const found = new Float32Array(count);
-  let kept = 0;
+  const lattice = blankPlane(count, 1);
   for (let index = 0; index < count; index++) {
     // The golden-ratio jitter keeps the lattice from falling into step with the picture's width.
-    readRow(Math.floor(((index + ((index * 0.618034) % 1)) * pixels) / count), 1, value, clipped);
-    if (Number.isFinite(value[0])) found[kept++] = value[0];
+    const pixel = Math.floor(((index + ((index * 0.618034) % 1)) * pixels) / count);
+    luma.addRow(pixel, 1, lattice, index, index + 1, unscaled, 1);
   }
-  if (kept === 0) return { low: 0, span: 1, median: 0 };
-  const sorted = found.subarray(0, kept).sort();
-  const tail = Math.floor(RANGE_TAIL * kept);
-  const span = sorted[kept - 1 - tail] - sorted[tail] || sorted[kept - 1] - sorted[0] || 1;
-  return { low: sorted[tail], span, median: sorted[kept >> 1] };
+  const sorted = lattice.data.filter((_, index) => lattice.observed[index]).sort();
+  const last = sorted.length - 1;
+  if (last < 0) return unscaled;
+  const tail = Math.floor(RANGE_TAIL * sorted.length);
+  const span = sorted[last - tail] - sorted[tail] || sorted[last] - sorted[0] || 1;
+  return { low: sorted[tail], span, median: sorted[last >> 1] };
 }
 
 export function luminanceOf(image: RawImage, linear = false): Luminance {
-  const readRow = rowReader(image, linear);
-  const { low, span, median } = brightnessRange(image.width * image.height, readRow);
+  const luma = new Luma(image, linear);
+  const range = rangeOf(luma, image.width * image.height);
 
-  function read(region: Region, reduction = 1): LuminancePlane {
-    const width = Math.floor(region.width / reduction);
-    const height = Math.floor(region.height / reduction);
-    const data = new Float32Array(width * height);
-    const valid = new Uint8Array(width * height).fill(1);
-    const observed = valid.slice();
-    const values = new Float32Array(width * reduction);
-    const clipped = new Uint8Array(width * reduction);
-    const scale = 1 / (span * reduction * reduction);
-    for (let y = 0; y < height * reduction; y++) {
-      readRow((region.top + y) * image.width + region.left, values.length, values, clipped);
-      const row = Math.floor(y / reduction) * width;
-      for (let x = 0, from = 0; x < width; x++) {
-        let sum = 0;
-        for (const end = from + reduction; from < end; from++) {
-          const finite = Number.isFinite(values[from]);
-          sum += (finite ? values[from] : median) - low;
-          if (!finite) observed[row + x] = 0;
-          if (!finite || clipped[from]) valid[row + x] = 0;
-        }
-        data[row + x] += sum * scale;
-      }
+  function read(region: Region, reduction = 1): ObservedPlane {
+    const plane = blankPlane(Math.floor(region.width / reduction), Math.floor(region.height / reduction));
+    const scale = 1 / (range.span * reduction * reduction);
+    for (let y = 0; y < plane.height * reduction; y++) {
+      const from = Math.floor(y / reduction) * plane.width;
+      luma.addRow(
+        (region.top + y) * image.width + region.left,
+        reduction,
+        plane,
+        from,
+        from + plane.width,
+        range,
+        scale,
+      );
     }
-    return { width, height, data, valid, observed };
+    return plane;
   }
 
-  const step = image.data instanceof Float32Array ? 0 : 1 / (fullScale(image.data) * span);
+  const step = image.data instanceof Float32Array ? 0 : 1 / range.span;
   return { width: image.width, height: image.height, step, read };
 }

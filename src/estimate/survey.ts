@@ -1,6 +1,6 @@
 import { scoped } from "../wasm/memory.js";
 import { type BlockSlopes, slopeMeter } from "../wasm/spectral.js";
-import type { Luminance, LuminancePlane } from "./luminance.js";
+import type { Luminance, ObservedPlane } from "./luminance.js";
 
 export interface Block extends BlockSlopes {
   /** The block's centre. */
@@ -31,13 +31,13 @@ export function spread(count: number, room: number): number[] {
 }
 
 /** The plane's samples, with NaN where nothing was observed. Overwrites the plane. */
-export function withGaps({ data, observed }: LuminancePlane): Float32Array {
+export function withGaps({ data, observed }: ObservedPlane): Float32Array {
   for (let at = observed.indexOf(0); at >= 0; at = observed.indexOf(0, at + 1)) data[at] = Number.NaN;
   return data;
 }
 
 /** Overwrites the clipped samples and their flanks with NaN, and returns how many were clipped. */
-function blankClipping({ data, valid, observed, width, height }: LuminancePlane): number {
+function blankClipping({ data, valid, observed, width, height }: ObservedPlane): number {
   let clipped = 0;
   for (let at = valid.indexOf(0); at >= 0; at = valid.indexOf(0, at + 1)) {
     if (!observed[at]) continue;

@@ -35,10 +35,15 @@ const OWN_VARIANCE = 0.1;
 const ROUND_ENOUGH = 0.85;
 const SMALLEST_SIGMA = 0.3;
 
+/** Over the number of patches: fainter shared ripples are chance, and no shape is searched for. */
+const FAINTEST_RIPPLES = 0.45;
 /** A shape must lower the Gaussian's cost by this much, and by this share, and remove this share of its ripples. */
 const LEAST_GAIN = 0.006;
 const LEAST_GAIN_SHARE = 0.15;
 const LEAST_EXPLAINED = 0.3;
+/** A shape that gains this much, and leaves only this share of the ripples, ends the search. */
+const DECISIVE_GAIN = 0.08;
+const DECISIVE_REMAINDER = 0.12;
 /** Near the widest blur that a view resolves, any steep spectrum fits. The next view sees such a blur properly. */
 const USABLE_WIDTH = 0.93;
 /** Two views have found the same shape when its sizes differ by less than this share. */
@@ -54,16 +59,17 @@ function gaussianIn(view: View): Gaussian {
   return { major: round, minor: round, degrees: 0, view };
 }
 
-export function bestGaussian(views: View[]): Gaussian {
-  const resolved = views
-    .map(gaussianIn)
-    .filter(({ minor, view }) => view.reduction === 1 || minor >= RESOLVED_SIGMA * view.reduction);
+export function bestGaussian(views: Iterable<View>): Gaussian {
+  const resolved = Array.from(views, gaussianIn).filter(
+    ({ minor, view }) => view.reduction === 1 || minor >= RESOLVED_SIGMA * view.reduction,
+  );
   const coarsest = resolved[resolved.length - 1];
   return resolved.find(({ minor }) => minor >= AGREEMENT * coarsest.minor) ?? coarsest;
 }
 
 function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
   const { whittle, elliptical, ripples, reduction } = view;
+  if (ripples.shared < FAINTEST_RIPPLES / view.patches) return null;
   const shape: Shape = family === "disk" ? fitDisk(whittle) : fitMotion(whittle, elliptical, ripples);
   const [size, degrees = 0] = shape.values;
   const width = family === "disk" ? 2 * size : size;
@@ -79,8 +85,17 @@ function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
 }
 
 /** The shape with the strongest evidence, as the finest view that finds it measures it. */
-export function bestShape(views: View[], families: ShapeFamily[]): ShapeEvidence | null {
-  const found = views.flatMap((view) => families.flatMap((family) => evidenceIn(view, family) ?? []));
+export function bestShape(views: Iterable<View>, families: ShapeFamily[]): ShapeEvidence | null {
+  const found: ShapeEvidence[] = [];
+  for (const view of views) {
+    for (const family of families) {
+      const shape = evidenceIn(view, family);
+      if (!shape) continue;
+      if (shape.gain > DECISIVE_GAIN && shape.unexplained < DECISIVE_REMAINDER * view.ripples.shared)
+        return shape;
+      found.push(shape);
+    }
+  }
   if (found.length === 0) return null;
   const strongest = found.reduce((best, shape) => (shape.gain > best.gain ? shape : best));
   const isSame = ({ family, size }: ShapeEvidence) =>

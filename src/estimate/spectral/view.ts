@@ -30,13 +30,22 @@ export function viewOf(luminance: Luminance, patches: Patch[], reduction: number
   return { reduction, patches: patches.length, whittle, round, elliptical, ripples };
 }
 
-/** The picture's informative patches at each reduction that it has room for, the finest first. None if it is flat. */
-export function viewsOf(luminance: Luminance, survey: Block[]): View[] {
-  const views: View[] = [];
-  for (const reduction of REDUCTIONS) {
-    const patches = informativePatches(luminance, survey, reduction);
-    if (patches.length < (reduction > 1 ? FEWEST_PATCHES : 1)) break;
-    views.push(viewOf(luminance, patches, reduction));
-  }
-  return views;
+/**
+ * The picture's informative patches at each reduction that it has room for, the finest first; none if it is flat.
+ * Each is made when it is first reached, so they must all be used within one `scoped` call.
+ */
+export function viewsOf(luminance: Luminance, survey: Block[]): Iterable<View> {
+  const made: View[] = [];
+  return {
+    *[Symbol.iterator]() {
+      for (const [index, reduction] of REDUCTIONS.entries()) {
+        if (index === made.length) {
+          const patches = informativePatches(luminance, survey, reduction);
+          if (patches.length < (reduction > 1 ? FEWEST_PATCHES : 1)) return;
+          made.push(viewOf(luminance, patches, reduction));
+        }
+        yield made[index];
+      }
+    },
+  };
 }

@@ -45,6 +45,10 @@ const DAMPING = 1e-6;
 /** A fit ends when a round gains less than this. */
 const SETTLED = 1e-5;
 
+/** Scratch for the normal equations: the levels, the elliptical fit's four terms and the two noises. */
+const NORMAL_MATRIX = new Float64Array((SECTORS + SHEAR + 3) ** 2);
+const FACTOR = NORMAL_MATRIX.slice();
+
 /** Fits the model to one patch spectrum, for any PSF. Lives in WASM memory. */
 export class Whittle {
   readonly spectrum: PatchSpectrum;
@@ -59,6 +63,7 @@ export class Whittle {
   readonly #lagWindow: Plane;
   readonly #lags: Plane;
   readonly #transform: Spectrum;
+  #sortedPower: Float32Array | undefined;
 
   constructor(spectrum: PatchSpectrum) {
     const { fft } = spectrum;
@@ -79,7 +84,8 @@ export class Whittle {
 
   /** A starting point: a usual scene under a round Gaussian of this variance, above the quietest bins. */
   guess(variance: number): Fit {
-    const power = this.#table.samples.slice(0, this.bins.count).sort();
+    this.#sortedPower ??= this.#table.samples.slice(0, this.bins.count).sort();
+    const power = this.#sortedPower;
     const floor = power[power.length >> 2];
     const level = Math.log(power[Math.floor(0.96 * power.length)]);
     return {
@@ -177,7 +183,7 @@ export class Whittle {
   #step({ levels, shared }: Fit): Float64Array {
     const { starts } = this.bins;
     const size = SECTORS + shared.length;
-    const matrix = new Float64Array(size * size);
+    const matrix = NORMAL_MATRIX.fill(0);
     const step = new Float64Array(size);
     const own = shared.length + 1;
     for (let sector = 0; sector < SECTORS; sector++) {
@@ -205,7 +211,8 @@ export class Whittle {
     const lowest = [-shared[VARIANCE], -0.9, -0.9];
     for (;;) {
       const solved = step.slice();
-      solvePositive(matrix.slice(), solved);
+      FACTOR.set(matrix);
+      solvePositive(FACTOR, solved);
       const broken = bounded.findIndex((index, k) => solved[SECTORS + index] < lowest[k] - 1e-3);
       if (broken < 0) return solved;
       const index = SECTORS + bounded.splice(broken, 1)[0];
