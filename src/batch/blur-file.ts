@@ -1,19 +1,18 @@
-import { type BlurOptions, blurImage } from "../blur/blur-image.js";
+import { blurImage } from "../blur/blur-image.js";
 import { RestoreError } from "../errors.js";
 import { readPicture, writePicture } from "../io/index.js";
-import { checkOptions } from "../pipeline/check-options.js";
+import type { Settings } from "../pipeline/restore-image.js";
 import { checkSettingsFit } from "../pipeline/restore-pages.js";
-import { checkWritable, isFolder } from "./paths.js";
+import { checkWritable, isFolder, makeFolderFor } from "./paths.js";
 import { planRun } from "./plan.js";
-import { makeFolderFor } from "./restore-file.js";
 
 /** Makes a test picture, under the same rules for its output as a restored one. */
 export async function blurFile(
   input: string,
-  { output: wanted, psf, noise, seed = 1 }: BlurOptions & { output: string; psf: string },
+  { output: wanted, psf, seed = 1 }: { output: string; psf: string; seed?: number },
+  settings: Settings & { noise?: number },
 ): Promise<{ output: string; description: string; notices: string[] }> {
-  const { settings, notices } = await checkOptions({ psf, noise });
-  const { blur } = settings;
+  const { blur, noise } = settings;
   if (typeof blur === "string") {
     throw new RestoreError("INVALID_PSF", `PSF "${psf}": to blur, give a file, or numbers as in gaussian:2`);
   }
@@ -26,6 +25,6 @@ export async function blurFile(
   for (const page of picture.pages) checkSettingsFit(page, settings);
   const pages = picture.pages.map((page, index) => blurImage(page, blur.psf, { noise, seed: seed + index }));
   await makeFolderFor(output);
-  notices.push(...picture.notices, ...(await writePicture(output, pages, picture)));
+  const notices = [...picture.notices, ...(await writePicture(output, pages, picture))];
   return { output, description: blur.description, notices };
 }

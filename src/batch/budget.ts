@@ -1,6 +1,48 @@
+interface Waiter {
+  cost: number;
+  admit: () => void;
+}
+
+/** Admits work first come, first served, up to a count and a total cost. What costs more than all of it runs alone. */
+export class Gate {
+  readonly #maxCount: number;
+  readonly #maxCost: number;
+  readonly #waiting: Waiter[] = [];
+  #count = 0;
+  #cost = 0;
+
+  constructor(maxCount: number, maxCost: number) {
+    this.#maxCount = maxCount;
+    this.#maxCost = maxCost;
+  }
+
+  /** Resolves, once there is room, to the function that gives the room back. */
+  async enter(cost: number): Promise<() => void> {
+    await new Promise<void>((admit) => {
+      this.#waiting.push({ cost, admit });
+      this.#admitWaiting();
+    });
+    return () => {
+      this.#count--;
+      this.#cost -= cost;
+      this.#admitWaiting();
+    };
+  }
+
+  #admitWaiting(): void {
+    while (this.#waiting.length > 0 && this.#count < this.#maxCount) {
+      const { cost, admit } = this.#waiting[0];
+      if (this.#count > 0 && this.#cost + cost > this.#maxCost) return;
+      this.#waiting.shift();
+      this.#count++;
+      this.#cost += cost;
+      admit();
+    }
+  }
+}
+
 export interface Budget<Item> {
   maxCount: number;
-  /** An item that costs more than this runs alone. */
   maxCost: number;
   costOf: (item: Item) => Promise<number>;
   /** Once it is true, no further item is started. */
@@ -13,25 +55,17 @@ export async function runWithinBudget<Item>(
   { maxCount, maxCost, costOf, shouldStop }: Budget<Item>,
   run: (item: Item) => Promise<void>,
 ): Promise<void> {
+  const gate = new Gate(maxCount, maxCost);
   const running = new Set<Promise<void>>();
   const errors: unknown[] = [];
-  let spent = 0;
-  let wake = () => {};
   for (const item of items) {
-    const cost = await costOf(item);
-    while (running.size >= maxCount || (running.size > 0 && spent + cost > maxCost)) {
-      await new Promise<void>((resolve) => {
-        wake = resolve;
-      });
-    }
+    const leave = await gate.enter(await costOf(item));
     if (errors.length > 0 || shouldStop()) break;
-    spent += cost;
     const task: Promise<void> = run(item)
       .catch((error) => void errors.push(error))
       .then(() => {
-        spent -= cost;
         running.delete(task);
-        wake();
+        leave();
       });
     running.add(task);
   }

@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { RestoreError } from "../errors.js";
+import { REPORT_FILES } from "../report/folder.js";
 import { nearestExisting, realPath, statOf } from "./paths.js";
 import { firstPagePath } from "./side-outputs.js";
 
@@ -10,6 +11,14 @@ export interface FileUse {
   role: string;
   /** "write-pages" may also write NAME.pageN.EXT, and "write-folder" anything under the path. */
   access: "read" | "write" | "write-pages" | "write-folder";
+}
+
+export function reportUses(folder: string | undefined): FileUse[] {
+  if (folder === undefined) return [];
+  return [
+    { path: join(folder, "index.html"), role: "the report", access: "write" },
+    { path: join(folder, REPORT_FILES), role: "the report's pictures", access: "write-folder" },
+  ];
 }
 
 /** Refuses a run that would write over a file that it reads, or write one file twice, under whatever names. */

@@ -1,4 +1,5 @@
 import { accessSync, type BigIntStats, constants, realpathSync, statSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import { RestoreError } from "../errors.js";
 import { causeOf } from "../io/system-error.js";
@@ -55,5 +56,13 @@ export function checkWritable(path: string): void {
     accessSync(folder, constants.W_OK);
   } catch (error) {
     throw refuse(causeOf(error));
+  }
+}
+
+export async function makeFolderFor(path: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+  } catch (error) {
+    throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
   }
 }

@@ -1,9 +1,10 @@
 import { basename, join } from "node:path";
 import { isPicturePath } from "../io/formats.js";
 import { checkPsfPath } from "../psf/save.js";
-import { type FileUse, refuseClashes } from "./clashes.js";
+import { namesPsfFile } from "../psf/spec.js";
+import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
 import { isMarkedAsOutput, type Naming, outputNamer, type Source, sideOutputNamer } from "./naming.js";
-import { isFolder, isWithin, realPath, statOf } from "./paths.js";
+import { isFolder, isWithin, realPath } from "./paths.js";
 import type { FileJob } from "./restore-file.js";
 import { type FileResult, failedResult } from "./result.js";
 import { listPictures } from "./walk.js";
@@ -16,8 +17,7 @@ export interface Request extends Naming {
   psf?: string;
   savePsf?: string;
   trace?: string;
-  /** Other things that the run writes. */
-  reserved?: FileUse[];
+  report?: string;
 }
 
 export interface Plan {
@@ -54,11 +54,7 @@ export function planRun(request: Request): Plan {
   plan.jobs = request.skipExisting ? withoutEarlierOutputs([...jobs.values()]) : [...jobs.values()];
   plan.passedOver += jobs.size - plan.jobs.length;
 
-  const psf: FileUse[] =
-    request.psf && statOf(request.psf)
-      ? [{ path: request.psf, role: `the PSF ${request.psf}`, access: "read" }]
-      : [];
-  refuseClashes([...plan.jobs.flatMap(usesOf), ...psf, ...(request.reserved ?? [])]);
+  refuseClashes([...plan.jobs.flatMap(usesOf), ...psfUses(request.psf), ...reportUses(request.report)]);
   return plan;
 }
 
@@ -82,11 +78,11 @@ function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
 function exclusions(folder: string, { output, psf }: Request): (path: string) => boolean {
   const outputFolder = output === undefined ? undefined : realPath(output);
   const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realPath(folder), outputFolder);
-  const psfFile = psf === undefined ? undefined : realPath(psf);
+  const psfFile = psfUses(psf).map(({ path }) => realPath(path))[0];
   return (path) => {
     if (isPicturePath(path) && isMarkedAsOutput(path)) return true;
     const real = realPath(path);
-    return holdsOnlyOutputs && isWithin(real, outputFolder) ? true : real === psfFile && !isFolder(path);
+    return real === psfFile || (holdsOnlyOutputs && isWithin(real, outputFolder));
   };
 }
 
@@ -110,4 +106,10 @@ export function usesOf({ input, output, psfOutput, traceOutput }: FileJob): File
   if (psfOutput) uses.push({ path: psfOutput, role: `the PSF of ${input}`, access: "write-pages" });
   if (traceOutput) uses.push({ path: traceOutput, role: `the trace of ${input}`, access: "write" });
   return uses;
+}
+
+export function psfUses(psf: string | undefined): FileUse[] {
+  return psf !== undefined && namesPsfFile(psf)
+    ? [{ path: psf, role: `the PSF ${psf}`, access: "read" }]
+    : [];
 }

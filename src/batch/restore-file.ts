@@ -1,12 +1,8 @@
-import { mkdir } from "node:fs/promises";
-import { dirname } from "node:path";
-import { RestoreError } from "../errors.js";
 import type { RawImage } from "../image.js";
 import { readPicture, writePicture } from "../io/index.js";
-import { causeOf } from "../io/system-error.js";
 import type { Settings } from "../pipeline/restore-image.js";
 import { type RestoredPage, restorePages } from "../pipeline/restore-pages.js";
-import { checkWritable, statOf } from "./paths.js";
+import { checkWritable, makeFolderFor, statOf } from "./paths.js";
 import { type FileResult, finishedResult } from "./result.js";
 import { savePsfs, saveTrace } from "./side-outputs.js";
 
@@ -52,17 +48,14 @@ export async function restoreFile(
   if (job.psfOutput) await savePsfs(job.psfOutput, pages);
   if (job.traceOutput) await saveTrace(job.traceOutput, pages);
   const images = pages.map(({ image }) => image);
-  const notices = [...picture.notices, ...(await writePicture(job.output, images, picture))];
+  const unchanged = !settings.crop && pages.every(({ status }) => status === "unchanged");
+  const writeNotices = await writePicture(job.output, images, picture, {
+    unchanged,
+    threads: settings.threads,
+  });
+  const notices = [...picture.notices, ...writeNotices];
 
   const result = finishedResult(job, pages, notices, (performance.now() - started) / 1000);
   await hooks.afterWrite?.(result, picture.pages, pages);
   return result;
-}
-
-export async function makeFolderFor(path: string): Promise<void> {
-  try {
-    await mkdir(dirname(path), { recursive: true });
-  } catch (error) {
-    throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
-  }
 }

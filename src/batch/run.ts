@@ -18,7 +18,7 @@ export interface RunOptions extends FileHooks {
 /** One file being solved and one being read or written keep a thread busy; the third covers uneven sizes. */
 const FILES_PER_THREAD = 3;
 /** Lets one 12-megapixel photograph be decoded or encoded while another is solved. */
-const PIXELS_IN_FLIGHT = 26_000_000;
+export const PIXELS_IN_FLIGHT = 26_000_000;
 
 /**
  * Restores the jobs side by side. A failure stops only its own file, except a full disk: that, like
@@ -31,9 +31,7 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
     if (skips) onResult(skippedResult(job.input, job.output));
     return !skips;
   });
-  for (const folder of new Set(jobs.flatMap(destinationsOf).map((path) => dirname(path)))) {
-    await removeAbandonedFiles(folder);
-  }
+  await sweepAfterKilledRuns(jobs);
 
   const progressOf = onProgress && progressMeter(due, onProgress);
   let diskIsFull = false;
@@ -57,6 +55,13 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
     onResult(result);
     advance?.(1);
   });
+}
+
+/** Removes the temporary files that earlier runs left where these jobs write. */
+export async function sweepAfterKilledRuns(jobs: FileJob[]): Promise<void> {
+  for (const folder of new Set(jobs.flatMap(destinationsOf).map((path) => dirname(path)))) {
+    await removeAbandonedFiles(folder);
+  }
 }
 
 /** Returns, for a job, the function to which it reports its own fraction. */

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { isTemporaryName } from "../io/atomic.js";
 import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { causeOf } from "../io/system-error.js";
+import { REPORT_FILES } from "../report/folder.js";
 import { realPath, statOf } from "./paths.js";
 
 export interface WalkOptions {
@@ -21,6 +22,8 @@ export interface Listing {
   /** How many sub-folders were left only because the walk was not recursive. */
   unopenedFolders: number;
 }
+
+const UNDECODABLE = "its name is not valid UTF-8; rename it";
 
 /** Lists a folder's pictures. It follows links, except one that leads back to a folder above it. */
 export function listPictures(root: string, { recursive, excludes }: WalkOptions = {}): Listing {
@@ -45,7 +48,7 @@ export function listPictures(root: string, { recursive, excludes }: WalkOptions 
       const kind = entry.isSymbolicLink() ? statOf(path) : entry;
       const isPicture = isPicturePath(name) || isUnsupportedPicturePath(name);
       if (kind?.isDirectory()) {
-        if (entry.name.startsWith(".") || excludes?.(path)) continue;
+        if (entry.name.startsWith(".") || entry.name === REPORT_FILES || excludes?.(path)) continue;
         if (!recursive) listing.unopenedFolders++;
         else if (undecodable) listing.faults.push({ path, cause: UNDECODABLE });
         else visit(name, [...above, real]);
@@ -60,5 +63,3 @@ export function listPictures(root: string, { recursive, excludes }: WalkOptions 
   visit("", []);
   return listing;
 }
-
-const UNDECODABLE = "its name is not valid UTF-8; rename it";

@@ -1,19 +1,16 @@
 import type { Command } from "commander";
-import { OPTION_RULES } from "../pipeline/check-options.js";
+import { RestoreError } from "../errors.js";
+import { checkOptions, OPTION_RULES } from "../pipeline/check-options.js";
 import type { RestoreOptions } from "../pipeline/options.js";
-import { numberParser, parseCrop, parseFormat, parseNoise, wordParser } from "./values.js";
+import { numberParser, parseCrop, parseFormat, parseNoise, parsePath, wordParser } from "./values.js";
 
-/** The flags that decide the pixels. */
-export type PictureFlags = { psf?: string } & Pick<
-  RestoreOptions,
-  "noise" | "quality" | "strength" | "linear" | "crop" | "method" | "iterations"
->;
-
-export interface FolderFlags {
+export interface FileFlags {
   output?: string;
   recursive?: boolean;
   format?: string;
   skipExisting?: boolean;
+  savePsf?: string;
+  trace?: string;
 }
 
 export interface RunFlags {
@@ -39,16 +36,23 @@ export function addPictureFlags(command: Command): Command {
     .option("--iterations <n>", "run exactly this many solver steps", numberParser(OPTION_RULES.iterations));
 }
 
-export function pictureOptions(flags: PictureFlags): PictureFlags {
-  const { psf, noise, quality, strength, linear, crop, method, iterations } = flags;
-  return { psf, noise, quality, strength, linear, crop, method, iterations };
-}
-
-export function addFolderFlags(command: Command): Command {
+export function addFileFlags(command: Command): Command {
   return command
+    .optionsGroup("Files:")
+    .option(
+      "-o, --output <path>",
+      "a file or a folder (default: NAME.restored.EXT beside each input)",
+      parsePath,
+    )
     .option("-r, --recursive", "go into sub-folders, and keep the tree")
     .option("--format <ext>", "write png, jpg, tif, webp or avif (default: as the input)", parseFormat)
-    .option("--skip-existing", "leave finished outputs alone, to resume a run");
+    .option("--skip-existing", "leave finished outputs alone, to resume a run")
+    .option(
+      "--save-psf <file>",
+      "save the blur as .txt, .csv, .png or .tif; {name} is the picture's name",
+      parsePath,
+    )
+    .option("--trace <file>", "save f and the potential at each step as CSV; {name} as above", parsePath);
 }
 
 export function addRunFlags(command: Command): Command {
@@ -57,6 +61,13 @@ export function addRunFlags(command: Command): Command {
     .option("--threads <n>", "threads to solve on (default: one a core)", numberParser(OPTION_RULES.threads))
     .option("--json", "print a line of JSON for each file on stdout")
     .option("-q, --quiet", "print errors only");
+}
+
+/** Whatever is wrong with a flag's value is wrong usage, a PSF past the limits too. */
+export function checkFlags(options: RestoreOptions): ReturnType<typeof checkOptions> {
+  return checkOptions(options).catch((error) => {
+    throw error instanceof RestoreError ? new RestoreError("INVALID_OPTION", error.message) : error;
+  });
 }
 
 export const PSF_HELP = `

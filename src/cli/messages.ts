@@ -1,4 +1,6 @@
+import type { Plan } from "../batch/plan.js";
 import type { FileResult, FileStatus } from "../batch/result.js";
+import { RestoreError } from "../errors.js";
 import type { RunFlags } from "./flags.js";
 import { printJson, say } from "./terminal.js";
 
@@ -24,14 +26,34 @@ function findings({ status, psf, noise, iterations, seconds, pages }: FileResult
   return parts.filter(Boolean).join(", ");
 }
 
-export type Tally = Record<FileStatus, number>;
+type Tally = Record<FileStatus, number>;
 
-export function summary(tally: Tally, unreached: number, passedOver: number, seconds: number): string {
-  const counts = Object.entries({ ...tally, "not reached": unreached })
-    .filter(([, number]) => number > 0)
-    .map(([status, number]) => `${number} ${status}`);
+export function emptyTally(): Tally {
+  return { restored: 0, unchanged: 0, skipped: 0, failed: 0 };
+}
+
+/** The closing line of a run that began at `started`, by `performance.now()`. */
+export function summary(tally: Tally, started: number, unreached = 0, passedOver = 0): string {
+  const counts = listCounts({ ...tally, "not reached": unreached }).join(", ") || "no files";
   const others = passedOver > 0 ? `; ${count(passedOver, "other file")} passed over` : "";
-  return `${counts.join(", ")} in ${duration(seconds)}${others}`;
+  return `${counts} in ${duration((performance.now() - started) / 1000)}${others}`;
+}
+
+/** "3 restored", "1 failed": those that are not zero. */
+export function listCounts(counts: Record<string, number>): string[] {
+  return Object.entries(counts)
+    .filter(([, number]) => number > 0)
+    .map(([label, number]) => `${number} ${label}`);
+}
+
+export function refuseEmptyPlan(plan: Plan, inputs: string[]): void {
+  if (plan.jobs.length + plan.failures.length > 0) return;
+  const hint = plan.unopenedFolders > 0 ? `; ${recursiveHint(plan)}` : "";
+  throw new RestoreError("UNREADABLE_INPUT", `${inputs.join(", ")}: no pictures to restore${hint}`);
+}
+
+export function recursiveHint({ unopenedFolders }: Plan): string {
+  return `add --recursive to go into ${count(unopenedFolders, "sub-folder")}`;
 }
 
 export function count(number: number, noun: string): string {

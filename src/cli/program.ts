@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { RestoreError } from "../errors.js";
 import { commander } from "./commander.js";
 import { addBlurCommand } from "./commands/blur.js";
+import { addQueueCommands } from "./commands/queue.js";
 import { addRestoreCommand } from "./commands/restore.js";
 import { EXIT_FAILED, EXIT_WRONG_USAGE } from "./exit.js";
 import { say } from "./terminal.js";
@@ -16,6 +17,7 @@ export async function runProgram(argv: string[]): Promise<void> {
     .configureOutput({ outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")) });
   addRestoreCommand(program);
   addBlurCommand(program);
+  addQueueCommands(program);
   try {
     if (argv.length <= 2) program.help({ error: true });
     await program.parseAsync(argv);

@@ -1,18 +1,16 @@
-import { type Plan, planRun } from "../batch/plan.js";
+import { type PictureOptions, pictureOptions } from "../batch/picture-options.js";
+import { planRun } from "../batch/plan.js";
 import type { FileResult } from "../batch/result.js";
 import { runJobs } from "../batch/run.js";
-import { RestoreError } from "../errors.js";
-import { checkOptions } from "../pipeline/check-options.js";
+import type { RunReport } from "../batch/run-report.js";
 import { EXIT_FAILED } from "./exit.js";
-import { type FolderFlags, type PictureFlags, pictureOptions, type RunFlags } from "./flags.js";
+import { checkFlags, type FileFlags, type RunFlags } from "./flags.js";
 import { Interrupt } from "./interrupt.js";
-import { count, summary, type Tally, tellResult } from "./messages.js";
+import { emptyTally, recursiveHint, refuseEmptyPlan, summary, tellResult } from "./messages.js";
 import type { ProgressBar } from "./progress-bar.js";
 import { say } from "./terminal.js";
 
-interface RestoreFlags extends PictureFlags, FolderFlags, RunFlags {
-  savePsf?: string;
-  trace?: string;
+interface RestoreFlags extends PictureOptions, FileFlags, RunFlags {
   report?: string;
 }
 
@@ -20,7 +18,7 @@ interface RestoreFlags extends PictureFlags, FolderFlags, RunFlags {
 export async function restoreInputs(inputs: string[], flags: RestoreFlags): Promise<void> {
   const started = performance.now();
   const interrupt = new Interrupt();
-  const { settings, notices } = await checkOptions({
+  const { settings, notices } = await checkFlags({
     ...pictureOptions(flags),
     threads: flags.threads,
     trace: flags.trace !== undefined || flags.report !== undefined,
@@ -30,13 +28,15 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
   refuseEmptyPlan(plan, inputs);
   if (!flags.quiet) for (const notice of notices) say(notice);
 
-  const tally: Tally = { restored: 0, unchanged: 0, skipped: 0, failed: 0 };
+  const report = await reportOf(flags);
+  const tally = emptyTally();
   const total = plan.jobs.length + plan.failures.length;
   let reached = 0;
   const onResult = (result: FileResult) => {
     reached++;
     tally[result.status]++;
     tellResult(result, flags);
+    report?.onResult(result);
   };
   plan.failures.forEach(onResult);
   if (total > 1) interrupt.listen();
@@ -45,6 +45,7 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
     await runJobs(plan.jobs, settings, {
       skipExisting: flags.skipExisting,
       beforeWrite: () => interrupt.listen(),
+      afterWrite: report?.afterWrite,
       onResult,
       onProgress: bar?.update,
     });
@@ -53,22 +54,23 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
   }
 
   if (!flags.quiet && (!plan.isOneFile || tally.skipped > 0)) {
-    say(summary(tally, total - reached, plan.passedOver, (performance.now() - started) / 1000));
+    say(summary(tally, started, total - reached, plan.passedOver));
     if (plan.unopenedFolders > 0) say(recursiveHint(plan));
   }
   if (reached < total) say("stopped early: run it again with --skip-existing to finish");
   if (tally.failed > 0) process.exitCode = EXIT_FAILED;
+  const page = await report?.close();
+  if (page && !flags.quiet) say(`report: ${page}`);
   await interrupt.finish();
 }
 
-export function refuseEmptyPlan(plan: Plan, inputs: string[]): void {
-  if (plan.jobs.length + plan.failures.length > 0) return;
-  const hint = plan.unopenedFolders > 0 ? `; ${recursiveHint(plan)}` : "";
-  throw new RestoreError("UNREADABLE_INPUT", `${inputs.join(", ")}: no pictures to restore${hint}`);
-}
-
-export function recursiveHint({ unopenedFolders }: Plan): string {
-  return `add --recursive to go into ${count(unopenedFolders, "sub-folder")}`;
+async function reportOf({ report, crop }: RestoreFlags): Promise<RunReport | undefined> {
+  if (report === undefined) return undefined;
+  const { openRunReport } = await import("../batch/run-report.js");
+  return openRunReport(report, crop, (message) => {
+    say(`error: ${message}`);
+    process.exitCode = EXIT_FAILED;
+  });
 }
 
 async function progressBar({ quiet }: RunFlags, label: () => string): Promise<ProgressBar | undefined> {

@@ -3,6 +3,8 @@ import { EXIT_FAILED } from "./exit.js";
 
 /** Control characters and bidirectional overrides: in a file's name they could rewrite the screen or forge a line. */
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+/** A Redis URL given in the wrong place is echoed as an unknown option or a missing file. */
+const REDIS_LOGIN = /(?<=rediss?:\/+)[^\s"/][^\s"]*@/gi;
 /** Returns to the start of the line and erases it. */
 const ERASE_LINE = "\r\x1b[K";
 
@@ -31,9 +33,10 @@ export function keepStatusLine(redraw: (() => void) | undefined): void {
 function writeLine(stream: NodeJS.WriteStream, line: string): void {
   if (!stream.listeners("error").includes(onStreamError)) stream.on("error", onStreamError);
   if (redrawStatus) process.stderr.write(ERASE_LINE);
-  stream.write(
-    `${line.replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`)}\n`,
-  );
+  const shown = line
+    .replace(REDIS_LOGIN, "***@")
+    .replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  stream.write(`${shown}\n`);
   redrawStatus?.();
 }
 

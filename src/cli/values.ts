@@ -1,13 +1,17 @@
 import type { Region } from "../image.js";
 import { PICTURE_EXTENSIONS } from "../io/formats.js";
-import { OPTION_RULES, type Rule } from "../pipeline/check-options.js";
+import { OPTION_RULES } from "../pipeline/check-options.js";
+import type { Rule } from "../rules.js";
 import { commander } from "./commander.js";
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/;
 
 /** Undoes what keyboards and word processors add: case, outer spaces, full-width digits. */
 function tidy(text: string): string {
-  return text.normalize("NFKC").trim().toLowerCase();
+  return text
+    .replace(/[\uff01-\uff5e]/g, (char) => char.normalize("NFKC"))
+    .trim()
+    .toLowerCase();
 }
 
 function refuse(hint: string): never {
@@ -75,3 +79,8 @@ export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {
 
 /** An empty path is most often an unset variable in a script. */
 export const parsePath = parser((text) => text, { expected: "a path", holds: (text) => text !== "" });
+
+export const parseQueueName = parser((text) => text, {
+  expected: "letters, digits, - and _",
+  holds: (text) => /^[\w-]+$/.test(String(text)),
+});

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { checkFlags } from "../flags.js";
 import { say } from "../terminal.js";
 import { parsePath, parseSigma, parseWholeNumber } from "../values.js";
 
@@ -28,9 +29,11 @@ export function addBlurCommand(program: Command): void {
     .addHelpText("after", EXAMPLES)
     .action(async (input: string, flags: BlurFlags) => {
       const { blurFile } = await import("../../batch/blur-file.js");
-      const { output, description, notices } = await blurFile(input, flags);
+      const { psf, noise } = flags;
+      const checked = await checkFlags({ psf, noise });
+      const { output, description, notices } = await blurFile(input, flags, { ...checked.settings, noise });
       if (flags.quiet) return;
       say(`${input} → ${output}: blurred by ${description}`);
-      for (const notice of notices) say(`  ${notice}`);
+      for (const notice of [...checked.notices, ...notices]) say(`  ${notice}`);
     });
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addFolderFlags, addPictureFlags, addRunFlags, PSF_HELP } from "../flags.js";
+import { addFileFlags, addPictureFlags, addRunFlags, PSF_HELP } from "../flags.js";
 import { restoreInputs } from "../restore-inputs.js";
 import { parsePath } from "../values.js";
 
@@ -17,21 +17,8 @@ export function addRestoreCommand(program: Command): void {
   program
     .description("Deblurs pictures. With no flags it finds the blur and the noise by itself.")
     .usage("<input...> [-o PATH] [options]")
-    .argument("<input...>", "pictures or folders")
-    .optionsGroup("Files:")
-    .option(
-      "-o, --output <path>",
-      "a file or a folder (default: NAME.restored.EXT beside each input)",
-      parsePath,
-    );
-  addFolderFlags(program)
-    .option(
-      "--save-psf <file>",
-      "save the blur as .txt, .csv, .png or .tif; {name} is the picture's name",
-      parsePath,
-    )
-    .option("--trace <file>", "save f and the potential at each step as CSV; {name} as above", parsePath)
-    .option("--report <folder>", "write a before-and-after page", parsePath);
+    .argument("<input...>", "pictures or folders");
+  addFileFlags(program).option("--report <folder>", "write a before-and-after page", parsePath);
   addRunFlags(addPictureFlags(program))
     .addHelpText("after", `${PSF_HELP}\n${EXAMPLES}`)
     .action(restoreInputs);

@@ -1,0 +1,123 @@
+import { isFolder, realPath, statOf } from "../batch/paths.js";
+import { type PictureOptions, pictureOptions } from "../batch/picture-options.js";
+import { planRun } from "../batch/plan.js";
+import { addJobs } from "../batch/queue/add.js";
+import { type QueueAddress, withQueue } from "../batch/queue/connection.js";
+import { encodeJob } from "../batch/queue/job.js";
+import { clearQueue, queueStatus } from "../batch/queue/status.js";
+import { runWorker } from "../batch/queue/worker.js";
+import { isFinished } from "../batch/restore-file.js";
+import { failureMessage } from "../batch/result.js";
+import { sweepAfterKilledRuns } from "../batch/run.js";
+import { RestoreError } from "../errors.js";
+import { EXIT_FAILED } from "./exit.js";
+import { checkFlags, type FileFlags, type RunFlags } from "./flags.js";
+import { Interrupt } from "./interrupt.js";
+import {
+  count,
+  emptyTally,
+  listCounts,
+  recursiveHint,
+  refuseEmptyPlan,
+  summary,
+  tellResult,
+} from "./messages.js";
+import { print, printJson, say } from "./terminal.js";
+
+interface QueueFlags extends QueueAddress, RunFlags {
+  root?: string;
+}
+
+const ONCE = { reconnects: false };
+const FAILURES_LISTED = 20;
+
+export async function add(inputs: string[], flags: QueueFlags & FileFlags & PictureOptions): Promise<void> {
+  const root = flags.root === undefined ? undefined : realRoot(flags.root);
+  const options = pictureOptions(flags);
+  const { notices } = await checkFlags(options);
+  const { plan, failures, ...counts } = await withQueue(flags, ONCE, async (connection) => {
+    const plan = planRun({ ...flags, inputs });
+    refuseEmptyPlan(plan, inputs);
+    const failures = plan.failures.map(({ error }) => error);
+    const present = plan.jobs.filter(({ input }) => {
+      const exists = statOf(input) !== undefined;
+      if (!exists) failures.push(`${input}: no such file or folder`);
+      return exists;
+    });
+    const due = present.filter((job) => !(flags.skipExisting && isFinished(job)));
+    const candidates = due.map((local) => ({ local, queued: encodeJob(local, options, root) }));
+    await sweepAfterKilledRuns(present);
+    return {
+      plan,
+      failures,
+      ...(await addJobs(connection, candidates)),
+      skipped: present.length - due.length,
+    };
+  });
+
+  for (const failure of failures) say(`error: ${failure}`);
+  if (failures.length > 0) process.exitCode = EXIT_FAILED;
+  if (flags.json) printJson({ ...counts, failed: failures.length });
+  if (flags.quiet) return;
+  for (const notice of notices) say(notice);
+  const { added, alreadyQueued, alreadyDone, skipped } = counts;
+  const others = {
+    "already queued": alreadyQueued,
+    "already done": alreadyDone,
+    skipped,
+    failed: failures.length,
+  };
+  say([`${count(added, "job")} added`, ...listCounts(others)].join(", "));
+  if (plan.unopenedFolders > 0) say(recursiveHint(plan));
+}
+
+export async function status(flags: QueueFlags): Promise<void> {
+  const found = await withQueue(flags, ONCE, (queue) =>
+    queueStatus(queue, flags.json ? undefined : FAILURES_LISTED),
+  );
+  if (flags.json) return printJson(found);
+  const { waiting, active, done, failed, workers, failures } = found;
+  print(`${waiting} waiting, ${active} active, ${done} done, ${failed} failed; ${count(workers, "worker")}`);
+  for (const { input, error } of failures) print(`failed: ${failureMessage(input ?? "a job", error)}`);
+  if (failed > failures.length) print(`and ${failed - failures.length} more: --json lists them all`);
+}
+
+export async function clear(flags: QueueFlags): Promise<void> {
+  const { waiting, active, done, failed } = await withQueue(flags, ONCE, clearQueue);
+  say(`${waiting} cancelled, ${done + failed} forgotten, ${active} still running`);
+}
+
+export async function work(flags: QueueFlags & { stallAfter: number; untilEmpty?: boolean }): Promise<void> {
+  const started = performance.now();
+  const root = realRoot(flags.root ?? ".");
+  const tell = flags.quiet ? () => {} : say;
+  const tally = emptyTally();
+  const interrupt = new Interrupt();
+  await withQueue(flags, { reconnects: true }, (connection) => {
+    interrupt.listen();
+    interrupt.signal.addEventListener("abort", () =>
+      tell("finishing the jobs in hand; Ctrl-C again stops at once"),
+    );
+    tell(`taking jobs under ${root} from ${connection.server}`);
+    return runWorker(connection, {
+      root,
+      threads: flags.threads,
+      stallSeconds: flags.stallAfter,
+      untilEmpty: flags.untilEmpty,
+      signal: interrupt.signal,
+      onResult: (result) => {
+        tally[result.status]++;
+        tellResult(result, flags);
+      },
+      onTrouble: say,
+    });
+  });
+  tell(summary(tally, started));
+  if (tally.failed > 0) process.exitCode = EXIT_FAILED;
+  await interrupt.finish();
+}
+
+function realRoot(root: string): string {
+  if (isFolder(root)) return realPath(root);
+  throw new RestoreError("INVALID_OPTION", `--root ${root}: no such folder`);
+}

@@ -1,0 +1,24 @@
+import { blurImage } from "../../src/blur/blur-image.js";
+import { drawScene } from "../../src/blur/scene.js";
+import { encodePicture } from "../../src/io/index.js";
+import { parseModel } from "../../src/psf/spec.js";
+
+export const SOFT_PSF = "gaussian:1.5";
+
+/** A grey scene, and the same under `psf` with a little noise. */
+export function softScene({ size = 48, seed = 1, psf = SOFT_PSF } = {}) {
+  const sharp = drawScene(size, size, { channels: 1, seed });
+  return { sharp, soft: blurImage(sharp, parseModel(psf).psf, { noise: 0.004, seed }) };
+}
+
+/** The bytes of a file that holds such a blurred scene. */
+export async function softFile({ format = "png", ...scene } = {}) {
+  return (await encodePicture(format, [softScene(scene).soft])).data;
+}
+
+/** `{ "in/0.png": bytes, … }`: as many different blurred scenes. */
+export async function softFiles(count, size = 48) {
+  const files = {};
+  for (let seed = 0; seed < count; seed++) files[`in/${seed}.png`] = await softFile({ size, seed });
+  return files;
+}
