@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { RestoreError } from "../errors.js";
 import { commander } from "./commander.js";
 import { addBlurCommand } from "./commands/blur.js";
+import { addCompareCommand } from "./commands/compare.js";
 import { addQueueCommands } from "./commands/queue.js";
 import { addRestoreCommand } from "./commands/restore.js";
 import { EXIT_FAILED, EXIT_WRONG_USAGE } from "./exit.js";
@@ -17,6 +18,7 @@ export async function runProgram(argv: string[]): Promise<void> {
     .configureOutput({ outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")) });
   addRestoreCommand(program);
   addBlurCommand(program);
+  addCompareCommand(program);
   addQueueCommands(program);
   try {
     if (argv.length <= 2) program.help({ error: true });

@@ -1,5 +1,6 @@
 import type { RawImage } from "../image.js";
 import { type Differences, findDifferences } from "./differences.js";
+import { areIdentical } from "./identical.js";
 import { meanSquaredError, psnrFromError, structuralSimilarity } from "./metrics.js";
 import { Pair } from "./pair.js";
 import { allowedPixels, type Tolerance } from "./tolerance.js";
@@ -72,15 +73,10 @@ interface PageMeasures extends Differences {
 
 function measure(expected: RawImage, actual: RawImage, threshold: number): PageMeasures {
   const pixels = expected.width * expected.height;
-  if (haveSameBytes(expected, actual)) return { pixels, count: 0, error: 0, ssim: 1 };
+  if (areIdentical(expected, actual)) return { pixels, count: 0, error: 0, ssim: 1 };
   const pair = new Pair(expected, actual);
   const error = meanSquaredError(pair);
   return { pixels, ...findDifferences(pair, threshold), error, ssim: error ? structuralSimilarity(pair) : 1 };
-}
-
-function haveSameBytes(a: RawImage, b: RawImage): boolean {
-  const bytes = ({ data }: RawImage) => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
-  return a.channels === b.channels && bytes(a).equals(bytes(b));
 }
 
 function judge(figures: Figures, tolerance: Tolerance): Pick<Comparison, "same" | "summary"> {

@@ -1,5 +1,4 @@
-import { inspect } from "node:util";
-import { RestoreError } from "../errors.js";
+import { numberBetween, type Rule } from "../rules.js";
 
 /** How far two pictures may differ and still count as the same. By default, not at all. */
 export interface Tolerance {
@@ -13,14 +12,8 @@ export interface Tolerance {
 
 const PERCENTAGE = /^(\d+\.?\d*|\.\d+)%$/;
 
-export const TOLERANCE_RULES: Record<
-  keyof Tolerance,
-  { expected: string; holds: (value: unknown) => boolean }
-> = {
-  threshold: {
-    expected: "a number from 0 to 1",
-    holds: (value) => typeof value === "number" && value >= 0 && value <= 1,
-  },
+export const TOLERANCE_RULES: Record<keyof Tolerance, Rule> = {
+  threshold: numberBetween(0, 1),
   maxDiff: {
     expected: "a whole number of pixels, or a percentage such as 0.5%",
     holds: (value) =>
@@ -33,16 +26,6 @@ export const TOLERANCE_RULES: Record<
     holds: (value) => typeof value === "number" && value >= 0,
   },
 };
-
-export function checkTolerance(tolerance: Tolerance): void {
-  for (const [name, value] of Object.entries(tolerance)) {
-    if (!Object.hasOwn(TOLERANCE_RULES, name))
-      throw new RestoreError("INVALID_OPTION", `unknown option "${name}"`);
-    const { expected, holds } = TOLERANCE_RULES[name as keyof Tolerance];
-    if (value === undefined || holds(value)) continue;
-    throw new RestoreError("INVALID_OPTION", `${name} must be ${expected}, not ${inspect(value)}`);
-  }
-}
 
 export function allowedPixels({ maxDiff, minPsnr }: Tolerance, totalPixels: number): number {
   if (maxDiff === undefined) return minPsnr === undefined ? 0 : Infinity;

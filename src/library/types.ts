@@ -1,0 +1,55 @@
+import type { RawImage } from "../image.js";
+import type { PictureFormat } from "../io/formats.js";
+import type { Outcome } from "../pipeline/options.js";
+import type { Blur, BlurFamily } from "../psf/psf.js";
+
+/** Interleaved samples, row by row from the top. The array's type is the depth; a Buffer is 8-bit. */
+export interface RawInput {
+  data: Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array;
+  width: number;
+  height: number;
+  /** 1 to 4: grey, grey and alpha, RGB, or RGB and alpha. */
+  channels: number;
+}
+
+/** What sharp's `toBuffer({ resolveWithObject: true })` gives. */
+export interface SharpOutput {
+  data: Uint8Array;
+  info: { format: string; width: number; height: number; channels: number };
+}
+
+/** A file's path or URL, a file's bytes, or raw samples. */
+export type ImageInput = string | URL | Uint8Array | RawInput | SharpOutput;
+
+export interface RestoredPage extends Outcome {
+  image: RawImage;
+}
+
+/** Node's Buffer, named so that these types also compile where Node's own are not installed. */
+type NodeBuffer = typeof globalThis extends { Buffer: { isBuffer(value: unknown): value is infer B } }
+  ? B
+  : Uint8Array;
+
+/** The picture and the figures of the first page, which for most files is the only one. */
+export interface RestoreResult extends RestoredPage {
+  pages: RestoredPage[];
+  /** Remarks on the PSF, the file and every page. Saving adds what the format could not hold. */
+  notices: string[];
+  /** Saves every page with the input's metadata, whole or not at all. The extension chooses the format. */
+  toFile(path: string | URL): Promise<void>;
+  /** Encodes as `toFile` does. The default is the input's format; for raw samples, PNG, or TIFF if they are float. */
+  toBuffer(format?: PictureFormat): Promise<NodeBuffer>;
+}
+
+export interface EstimateOptions {
+  /** Estimate within this family only. */
+  family?: BlurFamily;
+  /** Estimate in linear light instead of the stored values. */
+  linear?: boolean;
+}
+
+export interface BlurEstimate {
+  /** Null when no blur was found. */
+  blur: Blur | null;
+  notices: string[];
+}
