@@ -14,15 +14,14 @@ interface Capacity {
   side: number;
   alpha: boolean;
   grey: boolean;
-  colourCodes: boolean;
 }
 
 export const CAPACITIES: Record<PictureFormat, Capacity> = {
-  png: { name: "PNG", bits: 16, side: Infinity, alpha: true, grey: true, colourCodes: true },
-  tiff: { name: "TIFF", bits: 16, side: Infinity, alpha: true, grey: true, colourCodes: false },
-  jpeg: { name: "JPEG", bits: 8, side: 65500, alpha: false, grey: true, colourCodes: false },
-  webp: { name: "WebP", bits: 8, side: 16383, alpha: true, grey: false, colourCodes: false },
-  avif: { name: "AVIF", bits: 12, side: 16384, alpha: true, grey: false, colourCodes: true },
+  png: { name: "PNG", bits: 16, side: Infinity, alpha: true, grey: true },
+  tiff: { name: "TIFF", bits: 16, side: Infinity, alpha: true, grey: true },
+  jpeg: { name: "JPEG", bits: 8, side: 65500, alpha: false, grey: true },
+  webp: { name: "WebP", bits: 8, side: 16383, alpha: true, grey: false },
+  avif: { name: "AVIF", bits: 12, side: 16384, alpha: true, grey: false },
 };
 
 /** Where an ICC profile names the colour model that it describes. */
@@ -77,7 +76,7 @@ export function fitMetadata(
   format: PictureFormat,
   notices: Set<string>,
 ): Metadata {
-  const { name, grey, colourCodes } = CAPACITIES[format];
+  const { name, grey } = CAPACITIES[format];
   const metadata = { ...source, exif: source.exif && refreshedExif(source.exif, page) };
   const shift = "so its colours may look different";
   const model = colourChannels(page) === 1 && grey ? "GRAY" : "RGB ";
@@ -91,7 +90,7 @@ export function fitMetadata(
     notices.add(`${name} cannot hold its ICC profile with these channels, ${shift}`);
     metadata.icc = undefined;
   }
-  if (metadata.colourCodes && !colourCodes && !metadata.icc)
+  if (metadata.colourCodes && format !== "png" && !metadata.icc)
     notices.add(`${name} cannot hold its colour space codes (CICP), ${shift}; .png keeps them`);
   if (metadata.unusualGamma && format !== "png")
     notices.add(

@@ -8,11 +8,10 @@ import { loadSharp } from "./sharp.js";
 
 // WebP and AVIF.
 
-const WEBP_QUALITY = 95;
-const AVIF_QUALITY = 90;
-/** Higher efforts take several times as long as restoring does, for a few per cent. */
-const LOSSLESS_WEBP_EFFORT = 1;
-const AVIF_EFFORT = 2;
+/** Qualities near the JPEG's. Higher efforts take longer than restoring does, and save under a tenth. */
+const LOSSY_WEBP = { quality: 95, smartSubsample: true };
+const LOSSLESS_WEBP = { lossless: true, effort: 1, quality: 10 };
+const AVIF = { quality: 92, effort: 0, tune: "ssim", chromaSubsampling: "4:4:4" } as const;
 /** H.273's codes for sRGB and what passes for it: BT.709, unspecified and BT.601. */
 const ORDINARY_PRIMARIES = [1, 2];
 const ORDINARY_TRANSFERS = [1, 2, 6, 13];
@@ -25,19 +24,12 @@ export function isLossyWebp(file: Uint8Array): boolean {
   return false;
 }
 
-/** The primaries and transfer fields of an AVIF's colour box, as a view of the file. */
-function colourFields(file: Buffer): Buffer | undefined {
-  const box = "colrnclx";
-  const pixels = file.indexOf("mdat");
-  const at = file.subarray(0, pixels < 0 ? undefined : pixels).indexOf(box) + box.length;
-  return at >= box.length && at + 4 <= file.length ? file.subarray(at, at + 4) : undefined;
-}
-
-/** An AVIF's wide-gamut or HDR colour space, which sharp neither reports nor keeps. */
+/** An AVIF's wide-gamut or HDR colour space, from its colour box. sharp neither reports nor writes it. */
 export function avifColourCodes(file: Uint8Array): Metadata["colourCodes"] {
-  const fields = colourFields(bufferOf(file));
-  if (!fields) return undefined;
-  const [primaries, transfer] = [fields.readUInt16BE(0), fields.readUInt16BE(2)];
+  const boxes = bufferOf(file).subarray(0, bufferOf(file).indexOf("mdat"));
+  const at = boxes.indexOf("colrnclx");
+  if (at < 0 || at + 12 > boxes.length) return undefined;
+  const [primaries, transfer] = [boxes.readUInt16BE(at + 8), boxes.readUInt16BE(at + 10)];
   return ORDINARY_PRIMARIES.includes(primaries) && ORDINARY_TRANSFERS.includes(transfer)
     ? undefined
     : { primaries, transfer };
@@ -61,15 +53,8 @@ export async function* encodeWebp(
   metadata: Metadata,
   threads?: number,
 ): AsyncGenerator<Uint8Array> {
-  const options = metadata.storage?.lossy
-    ? { quality: WEBP_QUALITY, smartSubsample: true }
-    : { lossless: true, effort: LOSSLESS_WEBP_EFFORT };
+  const options = metadata.storage?.lossy ? LOSSY_WEBP : LOSSLESS_WEBP;
   yield (await openWithMetadata(image, metadata, threads)).webp({ ...options, exact: true }).toBuffer();
-}
-
-export function avifDepth({ data }: RawImage, { storage }: Metadata): 8 | 10 | 12 {
-  if (data instanceof Uint8Array) return 8;
-  return storage?.bits === 10 ? 10 : 12;
 }
 
 export async function* encodeAvif(
@@ -77,15 +62,9 @@ export async function* encodeAvif(
   metadata: Metadata,
   threads?: number,
 ): AsyncGenerator<Uint8Array> {
-  const bitdepth = avifDepth(image, metadata);
-  const encoded = await (await openWithMetadata(image, metadata, threads))
+  const bitdepth = image.data instanceof Uint8Array ? 8 : metadata.storage?.bits === 10 ? 10 : 12;
+  yield (await openWithMetadata(image, metadata, threads))
     .toColourspace(bitdepth > 8 ? "rgb16" : "srgb")
-    .avif({ quality: AVIF_QUALITY, effort: AVIF_EFFORT, chromaSubsampling: "4:4:4", bitdepth })
+    .avif({ ...AVIF, bitdepth })
     .toBuffer();
-  if (metadata.colourCodes) {
-    const fields = colourFields(encoded);
-    fields?.writeUInt16BE(metadata.colourCodes.primaries, 0);
-    fields?.writeUInt16BE(metadata.colourCodes.transfer, 2);
-  }
-  yield encoded;
 }

@@ -24,7 +24,7 @@ const MODELS = new Map<string, Model>(
     gaussian: {
       usage: "gaussian:SIGMA[,MINOR,DEGREES]",
       parameters: ["sigma", "minor", "degrees"],
-      counts: [1, 2, 3],
+      counts: [1, 3],
       reach: modelReach.gaussian,
       build: gaussianPsf,
     },
@@ -75,7 +75,8 @@ export function parseModel(text: string): Blur {
     .join(":")
     .split(",")
     .map((field) => field.trim());
-  if (!model.counts.includes(fields.length) || fields.includes("")) throw fault(`write it as ${model.usage}`);
+  if (!model.counts.includes(fields.length) || fields.includes(""))
+    throw fault(`write it as ${model.usage}, with a decimal point in any fraction`);
   const values = fields.map((field, index) => {
     const parameter = model.parameters[index];
     const value = DECIMAL.test(field) ? Number(field) : Number.NaN;

@@ -5,8 +5,9 @@ import { animated } from "../faults.js";
 import { CENTIMETRES_PER_INCH, type Density, type Metadata } from "../picture.js";
 import { bigEndianWords, type Chunk, encodeChunk, listChunks } from "./chunks.js";
 
+const TEXT_TYPES = ["tEXt", "zTXt", "iTXt"];
 /** Colour descriptions and text: these stay true of the restored picture. */
-const CARRIED_TYPES = new Set(["gAMA", "cHRM", "sRGB", "mDCV", "cLLI", "tEXt", "zTXt", "iTXt"]);
+const CARRIED_TYPES = new Set(["gAMA", "cHRM", "sRGB", "mDCV", "cLLI", ...TEXT_TYPES]);
 const XMP_KEYWORD = "XML:com.adobe.xmp\0";
 /** ImageMagick's second copy of the EXIF, whose orientation would go stale. */
 const EXIF_AS_TEXT = /^(Raw profile type (exif|APP1)|exif:Orientation)\0/;
@@ -30,7 +31,7 @@ export function readPngMetadata(file: Uint8Array): Metadata {
     find("pHYs", 9),
     find("cICP", 2),
   ];
-  const xmp = chunks.find(({ type, body }) => type === "iTXt" && hasText(body, XMP_KEYWORD));
+  const xmp = chunks.find(({ type, body }) => TEXT_TYPES.includes(type) && hasText(body, XMP_KEYWORD));
   const isCarried = (chunk: Chunk) =>
     CARRIED_TYPES.has(chunk.type) &&
     chunk !== xmp &&
@@ -40,7 +41,7 @@ export function readPngMetadata(file: Uint8Array): Metadata {
     storage: header && { kind: "unsigned", bits: header[8], palette: header[9] === PALETTE_COLOUR_TYPE },
     icc: profile && inflated(profile.subarray(profile.indexOf(0) + 2)),
     exif: exif && withoutExifPrefix(exif),
-    xmp: xmp && internationalText(bufferOf(xmp.body)),
+    xmp: xmp && xmpOf(xmp),
     density: physical && densityOfChunk(physical),
     colourCodes: codes && { primaries: codes[0], transfer: codes[1] },
     unusualGamma: !profile && !find("sRGB") && Math.abs(gamma - 2.2) > GAMMA_TOLERANCE ? gamma : undefined,
@@ -57,10 +58,13 @@ function inflated(bytes: Uint8Array): Uint8Array | undefined {
   }
 }
 
-/** The keyword is followed by two bytes on compression, a language and a translation. */
-function internationalText(body: Buffer): Uint8Array | undefined {
-  const text = body.subarray(body.indexOf(0, body.indexOf(0, XMP_KEYWORD.length + 2) + 1) + 1);
-  return body[XMP_KEYWORD.length] ? inflated(text) : detached(text);
+function xmpOf({ type, body }: Chunk): Uint8Array | undefined {
+  const rest = body.subarray(XMP_KEYWORD.length);
+  if (type === "tEXt") return detached(rest);
+  if (type === "zTXt") return inflated(rest.subarray(1));
+  // Two bytes on compression, a language and a translation come first.
+  const text = rest.subarray(rest.indexOf(0, rest.indexOf(0, 2) + 1) + 1);
+  return rest[0] ? inflated(text) : detached(text);
 }
 
 function densityOfChunk(body: Buffer): Density | undefined {

@@ -22,7 +22,7 @@ export function separatorOf(lines: Line[]): Separator {
   if (has(/;./)) return ";";
   if (has(/\|/)) return "|";
   // Where white space alone parts two numbers, it is the separator, and any commas are inside numbers.
-  if (has(/[\d.]\s+[-+.\d]/)) return has(/\d +[-+.\d]/) || has(/[\t ]\t|\t /) ? " " : "\t";
+  if (has(/[\d.]\s+[-+.\d]/)) return has(/[^\S\t]|\t\t/) ? " " : "\t";
   return has(/,/) ? "," : " ";
 }
 

@@ -4,8 +4,8 @@ export interface Line {
   text: string;
 }
 
-/** `%` starts a comment only after a space, so that "12%" is reported and not read as 12. */
-const COMMENT = /(#|\/\/|(^|\s)[%!]).*/;
+/** A spreadsheet's "#DIV/0!" and a percentage's "12%" are faults to report, not comments. */
+const COMMENT = /((?<!#)#(?!DIV\/0!|N\/A|NAME\?|[A-Z]+!|#+[,;\t])|\/\/|(^|\s)[%!]).*/;
 /** Nothing, empty cells, or a rule of dashes. */
 const EMPTY = /^[\s,;|"'=_:+-]*$/;
 /** DOS's end-of-file mark, stray byte-order marks, zero-width spaces and direction marks. */

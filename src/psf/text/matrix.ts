@@ -11,6 +11,8 @@ interface Row {
 /** A first row that counts up this far is more likely the columns' numbers than light. */
 const SUSPICIOUS_COUNT = 5;
 const SHOWN_CHARACTERS = 24;
+/** The start of a title, as against the words that programs write for a missing value. */
+const WORD = /^(?!(nan|inf|infinity|null|none)$)\p{L}{3}/iu;
 
 /** Reads a matrix as programs, spreadsheets and people write it. What could be read in two ways is an error. */
 export function parseMatrix(text: string): PsfMatrix {
@@ -46,29 +48,9 @@ export function parseMatrix(text: string): PsfMatrix {
 
 /** The rows of the matrix itself: no title, footer, size line, column names, row numbers or empty left margin. */
 function tableOf(all: Row[]): Row[] {
-  const isMostlyNumbers = (row: Row) => {
-    const cells = row.cells().filter(Boolean);
-    return 2 * cells.filter(looksNumeric).length > cells.length;
-  };
-  const first = all.findIndex((row) => isMostlyNumbers(row) && !/^[a-z]{4}/i.test(row.cells()[0]));
-  if (first < 0) throw new Error(all.length > 0 ? "it holds no rows of numbers" : "the file is empty");
-  const last = all.findLastIndex(isMostlyNumbers);
-  let rows = all.slice(first, last + 1);
-  // Next to the matrix, a line of its width that holds a number is a row with a slip in it, not a title.
-  const isSpoiltRow = (row?: Row) => {
-    const cells = row?.cells() ?? [];
-    return (
-      cells.length === rows[0].cells().length &&
-      cells.some((cell) => /^[-+.]?\d/.test(cell)) &&
-      !/^[a-z]{3}/i.test(cells[0])
-    );
-  };
-  rows = all.slice(
-    first - Number(isSpoiltRow(all[first - 1])),
-    last + 1 + Number(isSpoiltRow(all[last + 1])),
-  );
-
-  const names = all[first - 1]?.cells();
+  const block = numericBlock(all);
+  let { rows } = block;
+  const names = block.above?.cells();
   while (rows.every((row) => row.cells()[0] === "")) {
     rows = withoutFirstColumn(rows);
     names?.shift();
@@ -83,6 +65,29 @@ function tableOf(all: Row[]): Row[] {
   if (namesLeaveFirstOut && isNumbered(rows) && (names[0] === "" || rows.length >= SUSPICIOUS_COUNT))
     return withoutFirstColumn(rows);
   return body.length > 0 && isColumnNumbers(rows[0], body) ? body : rows;
+}
+
+/** From the first row of numbers to the last, and the line above them. */
+function numericBlock(all: Row[]): { rows: Row[]; above?: Row } {
+  const isTitle = (cells: string[]) => WORD.test(cells[0] ?? "");
+  const isNumbers = (row: Row) => {
+    const cells = row.cells().filter(Boolean);
+    return 2 * cells.filter(looksNumeric).length > cells.length && !isTitle(cells);
+  };
+  let first = all.findIndex(isNumbers);
+  if (first < 0) throw new Error(all.length > 0 ? "it holds no rows of numbers" : "the file is empty");
+  let last = all.findLastIndex(isNumbers);
+  const width = all[first].cells().length;
+  // A neighbour that is nearly a row is one with a slip in it. It is reported, where a title is passed over.
+  const isSpoiltRow = (row?: Row) => {
+    const cells = row?.cells() ?? [];
+    if (width > 1 && cells.length >= width && cells.filter(looksNumeric).length === cells.length - 1)
+      return true;
+    return cells.length === width && cells.some((cell) => /^[-+.]?\d/.test(cell)) && !isTitle(cells);
+  };
+  if (isSpoiltRow(all[first - 1])) first--;
+  if (isSpoiltRow(all[last + 1])) last++;
+  return { rows: all.slice(first, last + 1), above: all[first - 1] };
 }
 
 function withoutFirstColumn(rows: Row[]): Row[] {

@@ -1,0 +1,130 @@
+import { truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import sharp from "sharp";
+import { expect, test } from "vitest";
+import { drawScene } from "../../src/blur/scene.js";
+import { RestoreError } from "../../src/errors.js";
+import { encodePicture, readPicture } from "../../src/io/index.js";
+import {
+  firstPage,
+  noise,
+  packed,
+  png,
+  pngChunk,
+  sharpOf,
+  temporaryFolder,
+  tiff,
+  tiffPage,
+} from "./files.js";
+
+const grey = (tags, samples = new Uint8Array(12)) => tiff([tiffPage(samples, 2, tags)]);
+const latin1 = (text) => Buffer.from(text, "latin1");
+const frames = sharp(noise(4, 8, 3).data, { raw: { width: 4, height: 8, channels: 3, pageHeight: 4 } });
+
+test.each([
+  ["empty.png", Buffer.alloc(0), "the file is empty"],
+  ["words.png", latin1("hello"), "not a PNG, JPEG, TIFF, WebP or AVIF picture"],
+  ["phone.jpg", latin1("\0\0\0\x18ftypheic\0\0\0\0mif1heic"), "HEIC is not supported"],
+  [
+    "old.gif",
+    await sharpOf(noise(2, 2, 3))
+      .gif()
+      .toBuffer(),
+    "GIF is not supported",
+  ],
+  ["sky.fits", latin1("SIMPLE  =    T"), "FITS is not supported"],
+  ["drawing.png", latin1('<?xml version="1.0"?><svg width="1" height="1"/>'), "SVG is not supported"],
+  ["camera.NEF", grey(), "camera raw"],
+  ["dng.tif", grey({ 50706: Buffer.of(1, 4, 0, 0) }), "camera raw"],
+  ["preview.tif", grey({ 254: 1, 330: 8 }), "camera raw"],
+  ["mosaic.tif", grey({ 262: 32803 }), "camera raw"],
+  ["moving.webp", await frames.webp().toBuffer(), "animation"],
+  ["moving.png", png({ width: 1, rows: [[0]], chunks: [pngChunk("acTL", packed([2, 0], 32))] }), "animation"],
+  ["lab.tif", grey({ 262: 8, 277: 3 }), "Lab colour"],
+  ["stains.tif", grey({ 277: 2, 338: 0 }), "2 channels that are not all colour or alpha"],
+  ["spectrum.tif", grey({ 262: 2, 277: 6 }), "6 channels"],
+  ["565.tif", grey({ 262: 2, 277: 3, 258: [5, 6, 5] }), "differ in depth"],
+  ["complex.tif", grey({ 339: 6 }), "complex"],
+  ["volume.tif", grey({ 32997: 3 }), "volume"],
+  ["long-stack.tif", grey({ 270: "ImageJ=1.53\nimages=900\n" }), "first of its 900 pages"],
+  ["jpeg2000.tif", grey({ 259: 34712 }), /not supported|damaged/],
+  ["short.tif", grey({ 257: 7 }), "pixels are missing"],
+  [
+    "vast.png",
+    png({ width: 90000, height: 90000, rows: [[0]] }),
+    "90000×90000, 8100 megapixels) is over the limit of 500",
+  ],
+  [
+    "vast.tif",
+    tiff(Array(6).fill(tiffPage(new Uint8Array(1), 1, { 256: 10000, 257: 10000 }))),
+    "6 pages, 600 megapixels",
+  ],
+  ["endless.tif", tiff(Array(10001).fill(tiffPage(new Uint8Array(1), 1))), "limit of 10000 pages"],
+])("%s is refused by name and cause", async (name, bytes, cause) => {
+  const path = join(temporaryFolder(), name);
+  writeFileSync(path, bytes);
+  const refusal = readPicture(path);
+  await expect(refusal).rejects.toThrow(RestoreError);
+  await expect(refusal).rejects.toThrow(`${name}: `);
+  await expect(refusal).rejects.toThrow(cause);
+});
+
+test("a missing file, a folder and a file past the size limit", async () => {
+  const folder = temporaryFolder();
+  await expect(readPicture(join(folder, "absent.png"))).rejects.toThrow("absent.png: no such file");
+  await expect(readPicture(folder)).rejects.toThrow("it is a folder");
+  writeFileSync(join(folder, "huge.tif"), "");
+  truncateSync(join(folder, "huge.tif"), 2 ** 31);
+  await expect(readPicture(join(folder, "huge.tif"))).rejects.toThrow("limit of 2 GiB");
+});
+
+test("a header of 100 megapixels passes the limit", async () => {
+  await expect(readPicture(png({ width: 10000, height: 10000, rows: [[0]] }))).rejects.toThrow(
+    "cut off or damaged",
+  );
+});
+
+test.each(["png", "jpeg", "tiff", "webp", "avif"])(
+  "a cut-off %s is never taken for whole",
+  async (format) => {
+    const scene = drawScene(64, 64);
+    const { data } = await encodePicture(format, format === "tiff" ? [scene, scene] : [scene]);
+    for (const share of [0.01, 0.1, 0.3, 0.5, 0.52, 0.7, 0.9]) {
+      await expect(readPicture(data.subarray(0, Math.ceil(share * data.length)))).rejects.toThrow(
+        /^[^\n]*(cut off|not a PNG)[^\n]*$/,
+      );
+    }
+  },
+);
+
+test("a JPEG with a hole is refused, but stray bytes between its segments are read past", async () => {
+  const file = await sharpOf(drawScene(128, 128)).jpeg().toBuffer();
+  await expect(readPicture(Buffer.concat([file.subarray(0, 1500), file.subarray(3000)]))).rejects.toThrow(
+    "damaged",
+  );
+  const scan = file.indexOf(Buffer.of(0xff, 0xda));
+  const picture = await readPicture(
+    Buffer.concat([file.subarray(0, scan), Buffer.of(1, 2), file.subarray(scan)]),
+  );
+  expect(picture.pages[0]).toEqual(await firstPage(file));
+  expect(picture.notices).toEqual([expect.stringContaining("extraneous bytes")]);
+});
+
+test("a TIFF with a changed byte gives whole pages or a plain refusal", async () => {
+  const file = await sharpOf(noise(12, 9, 3))
+    .withMetadata()
+    .tiff({ compression: "lzw" })
+    .toBuffer();
+  const outcome = fc.asyncProperty(fc.nat(file.length - 1), fc.nat(255), async (at, byte) => {
+    const changed = Buffer.from(file).fill(byte, at, at + 1);
+    const picture = await readPicture(changed).catch((error) => {
+      expect(error.message).toMatch(/damaged|not supported|limit|not a PNG/);
+    });
+    if (!picture) return;
+    for (const { data, width, height, channels } of picture.pages)
+      expect(data.length).toBe(width * height * channels);
+    await encodePicture("tiff", picture.pages, picture);
+  });
+  await fc.assert(outcome, { seed: 1, numRuns: 500 });
+});
