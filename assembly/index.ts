@@ -15,6 +15,9 @@ export { proxStep, sumLog } from "./step";
 export function heapBase(): usize {
   return __heap_base;
 }
+export { gaussianFidelity, poissonFidelity } from "./fidelity";
+export { guidedPrior, guideWeights } from "./guided-prior";
+export { blend, fromOpponent, multiply, toOpponent } from "./pointwise";
 export { gatherGradient, scatterChange } from "./shake-fit";
 export { fillUnobserved, filterBand, keepEdges, shrinkAndTurn, shrinkBand } from "./shake-planes";
 export {
@@ -26,3 +29,6 @@ export {
   solveLatent,
   spectrumPeak,
 } from "./shake-spectra";
+export { shrinkWindows } from "./shrink";
+export { sumTaps } from "./taps";
+export { totalVariation } from "./total-variation";

@@ -47,3 +47,12 @@ export function cropImage(image: RawImage, region: Region): RawImage {
   }
   return { data, width: region.width, height: region.height, channels };
 }
+
+/** Copies `piece` into `image`, with its top left corner at `place`. Both have the same depth and channels. */
+export function pasteImage(piece: RawImage, image: RawImage, place: Pick<Region, "left" | "top">): void {
+  const rowLength = piece.width * piece.channels;
+  for (let row = 0; row < piece.height; row++) {
+    const to = ((place.top + row) * image.width + place.left) * image.channels;
+    image.data.set(piece.data.subarray(row * rowLength, (row + 1) * rowLength), to);
+  }
+}

@@ -1,8 +1,9 @@
+import type { Quality } from "../deblur/effort.js";
 import type { Region } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import type { Method, StopReason } from "../solver/solve.js";
 
-export type Quality = "fast" | "balanced" | "best";
+export type { Quality };
 
 /** A PSF of any scale, row by row from the top. */
 export interface PsfMatrix {

@@ -55,12 +55,13 @@ export class Plane {
   /** For the kernel bindings in this folder only. */
   readonly offset: number;
   #view: Float32Array = new Float32Array(0);
+  #layers: Plane[] = [];
 
-  constructor(width: number, height = 1) {
+  constructor(width: number, height = 1, offset = allocateBytes(4 * width * height)) {
     this.width = width;
     this.height = height;
     this.length = width * height;
-    this.offset = allocateBytes(4 * this.length);
+    this.offset = offset;
   }
 
   /** A view that any later allocation may detach: take it again afterwards. */
@@ -68,6 +69,18 @@ export class Plane {
     if (this.#view.length === 0)
       this.#view = new Float32Array(kernels().memory.buffer, this.offset, this.length);
     return this.#view;
+  }
+
+  /** This plane as a stack of `count` planes, which share its memory. */
+  layers(count: number): readonly Plane[] {
+    if (this.#layers.length !== count) {
+      const bytes = (4 * this.length) / count;
+      this.#layers = Array.from(
+        { length: count },
+        (_, i) => new Plane(this.width, this.height / count, this.offset + i * bytes),
+      );
+    }
+    return this.#layers;
   }
 
   copyFrom(other: Plane): void {

@@ -1,0 +1,66 @@
+import type { Objective } from "../solver/problem.js";
+import { type Method, potentialMeter, rhoForTolerance, type StopReason, solve } from "../solver/solve.js";
+import type { Plane } from "../wasm/memory.js";
+import { raiseTo } from "../wasm/pointwise.js";
+import { planeSpace } from "../wasm/space.js";
+
+export interface SolverChoices {
+  method: Method;
+  /** Exactly this many iterations, in place of the stop rule. */
+  iterations?: number;
+  trace: boolean;
+  /** The relative gap n / ρ that the barrier may leave. */
+  barrierTolerance?: number;
+}
+
+/** What the solver did on one problem, or on several side by side. */
+export interface Run {
+  iterations: number;
+  stopReason: StopReason;
+  /** f and φ at the start and after each iteration, if asked for. */
+  trace: { f: number; potential: number }[];
+}
+
+/** The barrier then lifts pure black by about a fiftieth of the noise. */
+const BARRIER_TOLERANCE = 1e-3;
+/** The start must be positive. This is far below one 16-bit level. */
+const LEAST_START = 1e-7;
+export const SETTLED = { share: 0.01 };
+
+/** Runs the solver from `x`, and leaves its last iterate there. */
+export function descend(
+  x: Plane,
+  objective: Objective<Plane>,
+  sigma: number,
+  mostIterations: number,
+  choices: SolverChoices,
+): Run {
+  raiseTo(LEAST_START, x);
+  const problem = { space: planeSpace(x.width, x.height), objective, start: x };
+  const rho = rhoForTolerance(x.length, choices.barrierTolerance ?? BARRIER_TOLERANCE);
+  const measure = choices.trace ? potentialMeter(problem, rho) : undefined;
+  const trace = measure ? [measure(x)] : [];
+  const settled = x.length * (SETTLED.share * sigma) ** 2;
+  const solution = solve(problem, {
+    rho,
+    method: choices.method,
+    maxIterations: choices.iterations ?? mostIterations,
+    hasConverged: ({ move, lipschitz }) =>
+      choices.iterations === undefined && move.squaredLength * lipschitz ** 2 <= settled,
+    onIteration: measure && ((state) => trace.push(measure(state.x))),
+  });
+  x.copyFrom(solution.x);
+  return { iterations: solution.iterations, stopReason: solution.stopReason, trace };
+}
+
+/** Separate problems as one: their f and φ add up, and one that has stopped keeps its last values. */
+export function combineRuns(runs: Run[]): Run {
+  const length = runs.reduce((most, run) => Math.max(most, run.trace.length), 0);
+  const total = (i: number, key: "f" | "potential"): number =>
+    runs.reduce((sum, { trace }) => sum + (trace[Math.min(i, trace.length - 1)]?.[key] ?? 0), 0);
+  return {
+    iterations: runs.reduce((most, run) => Math.max(most, run.iterations), 0),
+    stopReason: runs.find((run) => run.stopReason !== "converged")?.stopReason ?? "converged",
+    trace: Array.from({ length }, (_, i) => ({ f: total(i, "f"), potential: total(i, "potential") })),
+  };
+}

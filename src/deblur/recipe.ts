@@ -1,0 +1,22 @@
+import type { Psf } from "../psf/psf.js";
+import type { SolverChoices } from "./descend.js";
+import type { Quality } from "./effort.js";
+import type { PhotonNoise } from "./fidelity.js";
+import type { Levels } from "./levels.js";
+
+export interface Noise {
+  /** In the solver's units and at the size that is solved: one for grey, or luma's and the two chromas'. */
+  sigmas: number[];
+  photons?: PhotonNoise;
+}
+
+/** All that the tiles of one picture share. Plain data, so that it can be sent to a worker. */
+export interface Recipe {
+  /** At the size that is solved. */
+  psf: Psf;
+  reduction: number;
+  levels: Levels;
+  noise: Noise;
+  quality: Quality;
+  solver: SolverChoices;
+}

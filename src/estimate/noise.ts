@@ -1,0 +1,88 @@
+import type { Observation, PlaneReader } from "../deblur/read-planes.js";
+import type { Size } from "../deblur/tiles.js";
+import { fillUnobserved } from "../deblur/unobserved.js";
+import type { Region } from "../image.js";
+import type { Psf } from "../psf/psf.js";
+import { Fft } from "../wasm/fft.js";
+import { Plane, scoped } from "../wasm/memory.js";
+import { multiply, toOpponent } from "../wasm/pointwise.js";
+import { fitNoise } from "./noise-spectrum.js";
+
+/** Patch sides, largest first. A patch must resolve the dips of the PSF's spectrum. */
+const PATCH_SIDES = [96, 64, 48, 32, 16];
+/** Enough for the mean spectrum to be smooth and to stand for the whole picture. */
+const MOST_PATCHES = 48;
+/** A patch is left out if more than this share of it is clipped or unobserved, unless all are. */
+const MOST_SPOILED = 0.02;
+
+/** Squares of `side` spread evenly over a picture, overlapping by at most half. */
+export function spreadPatches(picture: Size, side: number): Region[] {
+  const gap = Math.max(
+    0.6 * side,
+    Math.sqrt(((picture.width - side) * (picture.height - side)) / MOST_PATCHES),
+  );
+  const starts = (length: number): number[] => {
+    const count = Math.min(MOST_PATCHES, Math.floor((length - side) / gap) + 1);
+    return Array.from({ length: count }, (_, i) =>
+      count === 1 ? (length - side) >> 1 : Math.round((i * (length - side)) / (count - 1)),
+    );
+  };
+  return starts(picture.height).flatMap((top) =>
+    starts(picture.width).map((left) => ({ left, top, width: side, height: side })),
+  );
+}
+
+/**
+ * The noise's sigma in each layer (grey, or luma and the chromas), in the reader's units: the power that the blurred
+ * signal cannot account for. Null when the picture is too small or too hidden to tell.
+ */
+export function estimateSigmas(read: PlaneReader, picture: Size, psf: Psf): number[] | null {
+  const side = PATCH_SIDES.find((option) => option <= Math.min(picture.width, picture.height));
+  if (!side) return null;
+  return scoped(() => {
+    const fft = new Fft(side, side);
+    const spectrum = fft.allocateSpectrum();
+    const patches = spreadPatches(picture, side).map((region) => {
+      const patch = read(region);
+      return { patch, spoiled: spoiledShare(patch) };
+    });
+    const leastSpoiled = Math.min(...patches.map(({ spoiled }) => spoiled));
+    if (leastSpoiled === 1) return null;
+    const usable = patches.filter(({ spoiled }) => spoiled <= leastSpoiled + MOST_SPOILED);
+    const window = hannWindow(side, usable.length * (1 - leastSpoiled));
+    const { colours } = usable[0].patch;
+    const powers = Array.from({ length: colours }, () => new Float64Array(spectrum.length));
+    for (const { values, weights } of usable.map(({ patch }) => patch)) {
+      for (const [i, plane] of values.layers(colours).entries())
+        fillUnobserved(plane, weights.layers(colours)[i]);
+      if (colours === 3) toOpponent(values, 0);
+      for (const [i, plane] of values.layers(colours).entries()) {
+        multiply(plane, window, plane);
+        fft.forward(plane, spectrum);
+        addPower(spectrum.samples, powers[i]);
+      }
+    }
+    return fitNoise(powers, psf, fft);
+  });
+}
+
+function spoiledShare({ weights: { samples } }: Observation): number {
+  if (!samples.includes(0) && !samples.includes(-1)) return 0;
+  return samples.reduce((count, weight) => count + (weight === 1 ? 0 : 1), 0) / samples.length;
+}
+
+/** Periodic, so that a patch's mean stays in the lowest frequencies. Scaled so that the powers of `patches` of unit noise sum to 1. */
+function hannWindow(side: number, patches: number): Plane {
+  const window = new Plane(side, side);
+  const line = Array.from({ length: side }, (_, i) => Math.sin((Math.PI * i) / side) ** 2);
+  const scale = 1 / ((3 / 8) * side * Math.sqrt(patches));
+  const { samples } = window;
+  for (let i = 0; i < samples.length; i++) samples[i] = scale * line[i % side] * line[Math.floor(i / side)];
+  return window;
+}
+
+function addPower(spectrum: Float32Array, power: Float64Array): void {
+  for (let element = 0; element < spectrum.length; element += 8) {
+    for (let at = element; at < element + 4; at++) power[at] += spectrum[at] ** 2 + spectrum[at + 4] ** 2;
+  }
+}

@@ -1,0 +1,52 @@
+import { solveTile } from "../deblur/solve-tile.js";
+import type { RawImage } from "../image.js";
+import type { Blur, BlurFamily } from "../psf/psf.js";
+import { type Plan, type PlanOptions, planRestoration } from "./plan.js";
+
+export interface Request {
+  image: RawImage;
+  blur: Blur | BlurFamily | "auto";
+  options: PlanOptions;
+}
+
+export interface Preparation {
+  blur: Blur | null;
+  /** Null when there is nothing to undo. */
+  plan: Plan | null;
+  notices: string[];
+}
+
+/** Finds the blur, unless it is given, and the noise. */
+async function prepare({ image, blur: wanted, options }: Request): Promise<Preparation> {
+  const { blur, notices } =
+    typeof wanted === "string"
+      ? (await import("../estimate/find-blur.js")).findBlur(image, {
+          family: wanted === "auto" ? undefined : wanted,
+          linear: options.linear,
+        })
+      : { blur: wanted, notices: [] };
+  if (!blur) return { blur, plan: null, notices };
+  const { width, height, data } = blur.psf;
+  if (data[(height >> 1) * width + (width >> 1)] === 1) {
+    return {
+      blur,
+      plan: null,
+      notices: [...notices, "the PSF is a single pixel, so there is nothing to undo"],
+    };
+  }
+  return { blur, plan: planRestoration(image, blur.psf, options), notices };
+}
+
+/** The work that can be done on any thread. Arguments and results are plain data. */
+export const TASKS = { prepare, solveTile };
+
+export type TaskName = keyof typeof TASKS;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+
+export async function runHere<Name extends TaskName>(
+  name: Name,
+  input: TaskInput<Name>,
+): Promise<TaskOutput<Name>> {
+  return (TASKS[name] as (input: TaskInput<Name>) => TaskOutput<Name> | Promise<TaskOutput<Name>>)(input);
+}

@@ -1,0 +1,71 @@
+import { kernels, type Plane } from "./memory.js";
+
+interface PointwiseKernels {
+  blend(
+    a: number,
+    x: number,
+    b: number,
+    y: number,
+    constant: number,
+    least: number,
+    count: number,
+    out: number,
+  ): void;
+  multiply(a: number, b: number, count: number, out: number): void;
+  toOpponent(planes: number, count: number, lift: number): void;
+  fromOpponent(planes: number, count: number, lift: number): void;
+  gaussianFidelity(blurred: number, observed: number, weights: number, count: number): number;
+  poissonFidelity(
+    blurred: number,
+    observed: number,
+    weights: number,
+    count: number,
+    shift: number,
+    scale: number,
+  ): number;
+}
+
+const wasm = (): PointwiseKernels => kernels<PointwiseKernels>();
+
+/** out = a · x + b · y */
+export function blend(a: number, x: Plane, b: number, y: Plane, out: Plane): void {
+  wasm().blend(a, x.offset, b, y.offset, 0, -Infinity, out.length, out.offset);
+}
+
+export function multiply(a: Plane, b: Plane, out: Plane): void {
+  wasm().multiply(a.offset, b.offset, out.length, out.offset);
+}
+
+export function raiseTo(least: number, plane: Plane): void {
+  wasm().blend(1, plane.offset, 0, plane.offset, 0, least, plane.length, plane.offset);
+}
+
+/** Turns a stack of R, G and B into luma and two chromas, by a rotation, and adds `lift` to the chromas. */
+export function toOpponent(stack: Plane, lift: number): void {
+  wasm().toOpponent(stack.offset, stack.length / 3, lift);
+}
+
+export function fromOpponent(stack: Plane, lift: number): void {
+  wasm().fromOpponent(stack.offset, stack.length / 3, lift);
+}
+
+export function gaussianMisfit(blurred: Plane, observed: Plane, weights: Plane): number {
+  return wasm().gaussianFidelity(blurred.offset, observed.offset, weights.offset, blurred.length);
+}
+
+export function poissonMisfit(
+  blurred: Plane,
+  observed: Plane,
+  weights: Plane,
+  shift: number,
+  scale: number,
+): number {
+  return wasm().poissonFidelity(
+    blurred.offset,
+    observed.offset,
+    weights.offset,
+    blurred.length,
+    shift,
+    scale,
+  );
+}

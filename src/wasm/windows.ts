@@ -1,0 +1,101 @@
+import { kernels, Plane } from "./memory.js";
+
+type Kernel = (...values: number[]) => number;
+type WindowKernels = Record<"shrinkWindows" | "guideWeights" | "guidedPrior" | "totalVariation", Kernel>;
+
+/** The side of the sliding DCT's window. Band (k, l), with k the vertical frequency, is number 4k + l. */
+export const WINDOW = 4;
+
+/** What counts towards a coefficient's energy, besides its own square. */
+export interface Context {
+  /** For each pixel, the usual noise variance over the variance there. */
+  precisions: Plane;
+  /** A plane with the same edges, and the share of its coefficient's square. */
+  companion: Plane;
+  share: number;
+  /** The share of each of the two next lower frequencies. */
+  parentShare: number;
+}
+
+/** The kernels on sliding windows, for planes of one size whose width is a multiple of 4. */
+export class Windows {
+  readonly #wasm = kernels<WindowKernels>();
+  readonly #width: number;
+  readonly #height: number;
+  readonly #rows: Plane;
+  readonly #bands = new Plane(2 * WINDOW ** 2);
+  readonly #removed: Plane;
+  readonly #cover: Plane;
+
+  constructor(width: number, height: number) {
+    this.#width = width;
+    this.#height = height;
+    this.#rows = new Plane(width, 70);
+    this.#removed = new Plane(width, height);
+    this.#cover = new Plane(width, height);
+  }
+
+  /** Denoises in place. A coefficient whose energy equals its band's threshold is halved. */
+  shrink(plane: Plane, thresholds: readonly number[], context: Context): void {
+    this.#bands.samples.set(thresholds.map((energy) => 1 / energy));
+    this.#wasm.shrinkWindows(
+      ...this.#leading(plane, context),
+      this.#removed.offset,
+      this.#cover.offset,
+      this.#rows.offset,
+    );
+  }
+
+  allocateWeights(): Plane {
+    return new Plane(8 * this.#width, this.#height);
+  }
+
+  /** Sets each coefficient's weight to its band's gain over the guide's energy there plus the band's floor. */
+  weigh(
+    guide: Plane,
+    gains: readonly number[],
+    floors: readonly number[],
+    context: Context,
+    weights: Plane,
+  ): void {
+    this.#bands.samples.set([...gains, ...floors]);
+    this.#wasm.guideWeights(...this.#leading(guide, context), weights.offset, this.#rows.offset);
+  }
+
+  /** ½ Σ weight · coefficient² / 16. Adds its gradient to `gradient`. */
+  penalty(plane: Plane, weights: Plane, gradient: Plane): number {
+    return this.#wasm.guidedPrior(
+      plane.offset,
+      this.#width,
+      this.#height,
+      weights.offset,
+      gradient.offset,
+      this.#rows.offset,
+    );
+  }
+
+  /** weight · Σ √(|∇x|² + smoothing²). Adds its gradient to `gradient`. */
+  totalVariation(plane: Plane, weight: number, smoothing: number, gradient: Plane): number {
+    return this.#wasm.totalVariation(
+      plane.offset,
+      this.#width,
+      this.#height,
+      weight,
+      smoothing,
+      gradient.offset,
+    );
+  }
+
+  #leading(plane: Plane, { precisions, companion, share, parentShare }: Context): number[] {
+    return [
+      plane.offset,
+      this.#width,
+      this.#height,
+      this.#bands.offset,
+      precisions.offset,
+      companion.offset,
+      share,
+      parentShare,
+    ];
+  }
+}
