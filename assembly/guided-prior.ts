@@ -128,7 +128,7 @@ function weighRow(
 
 /**
  * Sets each weight to gain / (energy + floor / precision). `bands` holds 16 gains, then 16 floors. The energy is the
- * guide's, smoothed, with the shares that `shrinkWindows` describes. `scratch` is 70 rows.
+ * guide's, smoothed, with the shares that `shrinkWindows` describes. `scratch` is 74 rows.
  */
 export function guideWeights(
   guide: i32,
@@ -145,8 +145,10 @@ export function guideWeights(
   const rowBytes = 4 * width;
   const block = 16 * rowBytes;
   const other = scratch + 5 * rowBytes;
-  const ring = other + block;
+  const ring = other + block + 64;
   const rows = height - 3;
+  // The first window has no left neighbour, and reads what lies before its block.
+  memory.fill(ring - 64, 0, 3 * block + 128);
   for (let y = 0; y <= rows; y++) {
     if (y < rows) {
       const energies = ring + (y % 3) * block;

@@ -30,7 +30,7 @@ export class Windows {
   constructor(width: number, height: number) {
     this.#width = width;
     this.#height = height;
-    this.#rows = new Plane(width, 70);
+    this.#rows = new Plane(width, 74);
     this.#removed = new Plane(width, height);
     this.#cover = new Plane(width, height);
   }
