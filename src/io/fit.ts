@@ -34,7 +34,7 @@ export function fitSamples(
   format: PictureFormat,
   notices: Set<string>,
 ): RawImage {
-  const { name, bits, side, alpha } = CAPACITIES[format];
+  const { name, bits, side, alpha, grey } = CAPACITIES[format];
   if (Math.max(page.width, page.height) > side) {
     throw new Error(
       `${page.width}×${page.height} is over ${name}'s limit of ${side} pixels a side; use .png or .tif`,
@@ -64,6 +64,7 @@ export function fitSamples(
       notices.add(`${name} cannot hold ${depth} bits: written with ${bits}; .png or .tif keeps them`);
     if (bits === 8) fitted = withDepth(page, 8, range);
   }
+  if (!grey && colourChannels(page) === 1) notices.add(`${name} holds grey as three equal channels`);
   if (alpha || !hasAlpha(page)) return fitted;
   notices.add(`${name} cannot hold alpha: the picture is laid over white; .png or .tif keeps it`);
   return withoutAlpha(fitted);

@@ -91,6 +91,13 @@ describe("what a format cannot hold is said", () => {
     ]);
   });
 
+  test("grey", async () => {
+    expect(await written("webp", row(Uint8Array.of(7)))).toEqual([
+      [7, 7, 7],
+      expect.stringContaining("three equal channels"),
+    ]);
+  });
+
   test("pages", async () => {
     expect(await written("png", row(Uint8Array.of(1)), row(Uint8Array.of(2)))).toEqual([
       [1],

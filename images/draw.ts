@@ -1,0 +1,59 @@
+// Draws the sample pictures of this folder: `npm run images`, after `npm run build`.
+import { execFileSync } from "node:child_process";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { blurImage } from "../src/blur/blur-image.js";
+import { psnr } from "../src/compare/metrics.js";
+import type { RawImage } from "../src/image.js";
+import { readPicture, writePicture } from "../src/io/index.js";
+import { parseModel } from "../src/psf/spec.js";
+import { blankCanvas, paste } from "./canvas.js";
+import { write } from "./lettering.js";
+import { drawChart, drawGarden, drawText, INK } from "./subjects.js";
+
+const SAMPLES = [
+  { name: "blurred.png", draw: drawGarden, psf: "disk:4.5" },
+  { name: "text.png", draw: drawText, psf: "motion:13,20" },
+  { name: "chart.png", draw: drawChart, psf: "gaussian:2" },
+];
+/** About one level in 255. */
+const NOISE = 0.004;
+const GAP = 12;
+const CAPTION_HEIGHT = 32;
+
+const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+/** What the built command makes of a file with no flags. */
+async function restored(path: string): Promise<RawImage> {
+  const folder = await mkdtemp(join(tmpdir(), "restore-images-"));
+  try {
+    const output = join(folder, "out.png");
+    execFileSync(process.execPath, [here("../dist/cli/main.js"), path, "-o", output], { stdio: "inherit" });
+    return (await readPicture(output)).pages[0];
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+}
+
+function sideBySide(before: RawImage, after: RawImage): RawImage {
+  const sheet = blankCanvas(2 * before.width + GAP, before.height + CAPTION_HEIGHT, [255, 255, 255]);
+  Object.entries({ before, after }).forEach(([caption, picture], index) => {
+    const left = index * (before.width + GAP);
+    write(sheet, caption, [left + 4, 9], 14, INK);
+    paste(sheet, picture, [left, CAPTION_HEIGHT]);
+  });
+  return sheet;
+}
+
+for (const [index, { name, draw, psf }] of SAMPLES.entries()) {
+  const truth = draw();
+  const before = blurImage(truth, parseModel(psf).psf, { noise: NOISE });
+  await writePicture(here(name), [before]);
+  const after = await restored(here(name));
+  console.log(
+    `${name}: blurred by ${psf}; ${psnr(truth, before).toFixed(1)} dB, restored ${psnr(truth, after).toFixed(1)} dB`,
+  );
+  if (index === 0) await writePicture(here("before-after.png"), [sideBySide(before, after)]);
+}
