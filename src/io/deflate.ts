@@ -7,17 +7,27 @@ const BAND_BYTES = 1 << 19;
 /** libuv runs four jobs at a time. */
 const MOST_THREADS = 4;
 
+/** A band with this share of zeros, among every so-manyth byte, is flat enough to be text or a drawing. */
+const DRAWING_ZEROS = 0.75;
+const SAMPLING_STEP = 101;
+const SEARCH_LEVEL = 4;
+
 export function rowsPerBand(rowBytes: number): number {
   return Math.max(1, Math.floor(BAND_BYTES / rowBytes));
 }
 
 /**
- * Differences between neighbours in a photograph hardly ever repeat, so searching for matches takes five
- * times as long as coding runs alone and saves a tenth. A picture of one band gets the full search.
+ * Differences between neighbours in a photograph hardly ever repeat, so searching for matches takes several
+ * times as long as coding runs alone and saves a tenth. In text and drawings it halves the size, and is quick.
  */
-function effort(band: Uint8Array, bands: number): ZlibOptions {
-  const strategy = bands > 1 ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
-  return { strategy, chunkSize: band.length + constants.Z_MIN_CHUNK };
+function effort(band: Uint8Array): ZlibOptions {
+  let zeros = 0;
+  for (let at = 0; at < band.length; at += SAMPLING_STEP) if (band[at] === 0) zeros++;
+  const isDrawing = zeros * SAMPLING_STEP > DRAWING_ZEROS * band.length;
+  return {
+    ...(isDrawing ? { level: SEARCH_LEVEL } : { strategy: constants.Z_RLE }),
+    chunkSize: band.length + constants.Z_MIN_CHUNK,
+  };
 }
 
 /**
@@ -38,7 +48,7 @@ export async function* deflateBands(
     const band = bandAt(index);
     const finishFlush =
       framing === "joined" && index < count - 1 ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
-    pending.push(compress(band, { ...effort(band, count), finishFlush }));
+    pending.push(compress(band, { ...effort(band), finishFlush }));
     if (pending.length === mostPending) yield* pending.splice(0, 1);
   }
   yield* pending;

@@ -71,6 +71,17 @@ test.each([
   expect(one.data.length).toBeLessThan(1.3 * thorough.length);
 });
 
+test("repeated marks on a flat ground compress to almost nothing", async () => {
+  const marks = noise(40, 30, 1).data.map((value) => (value < 12 ? value : 255));
+  const data = Uint8Array.from(
+    { length: 1200 * 900 },
+    (_, at) => marks[(Math.floor(at / 1200) % 30) * 40 + (at % 40)],
+  );
+  expect(
+    (await encodePicture("png", [{ data, width: 1200, height: 900, channels: 1 }])).data.length,
+  ).toBeLessThan(data.length / 40);
+});
+
 test("gamma, text and an uneven density are kept, and gamma does not touch the samples", async () => {
   const chunks = [
     pngChunk("gAMA", packed([100000], 32)),

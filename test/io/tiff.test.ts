@@ -1,4 +1,4 @@
-import { deflateSync } from "node:zlib";
+import { inflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { drawScene } from "../../src/blur/scene.js";
@@ -127,7 +127,7 @@ describe("numbers keep their units and their type", () => {
     expect((await samplesOf(file)).slice(0, 3)).toEqual([0, Math.round(65535 / white), 65535]);
     const { data } = await rewritten(file, "tiff");
     expect(new Directory(data).number(258)).toBe(bits);
-    expect(data.includes(deflateSync(Buffer.concat(rows)))).toBe(true);
+    expect(inflateSync(data.subarray(new Directory(data).number(273)))).toEqual(Buffer.concat(rows));
   });
 });
 
