@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
+import { type Budget, runWithinBudget } from "../budget.js";
 import { countPixels, removeAbandonedFiles } from "../io/index.js";
 import type { Settings } from "../pipeline/restore-image.js";
-import { type Budget, runWithinBudget } from "./budget.js";
 import { statOf } from "./paths.js";
 import { destinationsOf, type FileHooks, type FileJob, isFinished, restoreFile } from "./restore-file.js";
 import { type FileResult, failedResult, failureMessage, skippedResult } from "./result.js";

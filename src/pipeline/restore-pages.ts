@@ -1,26 +1,29 @@
+import { availableParallelism } from "node:os";
+import { runWithinBudget } from "../budget.js";
 import { RestoreError } from "../errors.js";
 import { fullScale, type RawImage } from "../image.js";
-import type { Outcome } from "./options.js";
+import type { Outcome, Progress } from "./options.js";
 import { restoreImage, type Settings } from "./restore-image.js";
 
 export type RestoredPage = Outcome & { image: RawImage };
 
-/** Restores each page on its own, and spreads the progress over them. */
+/** Each thread has a page waiting, so that it never idles between two. */
+const PAGES_PER_THREAD = 2;
+
+/** Restores each page on its own, several at a time so that a stack of small pages uses every thread. */
 export async function restorePages(pages: RawImage[], settings: Settings): Promise<RestoredPage[]> {
   for (const page of pages) checkSettingsFit(page, settings);
-  const { onProgress, signal } = settings;
+  const { onProgress, threads = availableParallelism() } = settings;
+  const fractions = new Float64Array(pages.length);
+  const listenerFor = (index: number) => (progress: Progress) => {
+    fractions[index] = progress.fraction;
+    onProgress?.({ ...progress, fraction: fractions.reduce((sum, part) => sum + part) / pages.length });
+  };
   const restored: RestoredPage[] = [];
-  for (const [index, page] of pages.entries()) {
-    signal?.throwIfAborted();
-    restored.push(
-      await restoreImage(page, {
-        ...settings,
-        onProgress:
-          onProgress &&
-          (({ stage, fraction }) => onProgress({ stage, fraction: (index + fraction) / pages.length })),
-      }),
-    );
-  }
+  const budget = { maxCount: PAGES_PER_THREAD * threads };
+  await runWithinBudget(pages.entries(), budget, async ([index, page]) => {
+    restored[index] = await restoreImage(page, { ...settings, onProgress: onProgress && listenerFor(index) });
+  });
   return restored;
 }
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { runWithinBudget } from "../../src/batch/budget.js";
+import { runWithinBudget } from "../../src/budget.js";
 
 const budget = { maxCount: 3, maxCost: 10, costOf: async (cost) => cost, shouldStop: () => false };
 

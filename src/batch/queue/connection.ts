@@ -45,7 +45,6 @@ export async function withQueue<Result>(
   const [bullmq, ioredis] = await loadPackages();
   let wasConnected = false;
   const client = new ioredis.Redis(url.href, {
-    lazyConnect: true,
     maxRetriesPerRequest: null,
     disconnectTimeout: 0,
     commandTimeout: reconnects ? undefined : COMMAND_TIMEOUT_MS,
@@ -53,7 +52,7 @@ export async function withQueue<Result>(
   });
   let queue: QueueConnection["queue"] | undefined;
   try {
-    await connect(client);
+    await untilReady(client);
     wasConnected = true;
     queue = new bullmq.Queue(address.queue, { connection: client });
     // The command that met the error rejects with it as well.
@@ -102,11 +101,11 @@ async function loadPackages(): Promise<[typeof import("bullmq"), { Redis: typeof
 }
 
 /** Any error on the way is fatal: after a refused database number, ioredis would go on in database 0. */
-async function connect(client: Redis): Promise<void> {
+async function untilReady(client: Redis): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  await new Promise((resolve, reject) => {
+  await new Promise<void>((resolve, reject) => {
     timer = setTimeout(() => reject(new Error("timed out")), CONNECT_TIMEOUT_MS);
-    client.on("error", reject);
-    client.connect().then(resolve, reject);
+    client.on("error", reject).once("ready", resolve);
+    client.once("end", () => reject(new Error("the connection was closed")));
   }).finally(() => clearTimeout(timer));
 }

@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job } from "bullmq";
+import { Gate } from "../../budget.js";
 import { RestoreError, type RestoreErrorCode } from "../../errors.js";
 import { countPixels } from "../../io/index.js";
 import { checkOptions } from "../../pipeline/check-options.js";
-import { Gate } from "../budget.js";
 import { restoreFile } from "../restore-file.js";
 import { type FileResult, failedResult, failureMessage } from "../result.js";
 import { PIXELS_IN_FLIGHT, sweepAfterKilledRuns } from "../run.js";
@@ -53,6 +53,7 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
       }),
     {
       connection: client,
+      autorun: false,
       concurrency,
       lockDuration: settings.stallSeconds * 1000,
       stalledInterval: settings.stallSeconds * 1000,
@@ -81,6 +82,9 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
     return waiting + active === 0;
   };
   try {
+    // A worker whose start-up failed never recovers, so that must end the command.
+    await worker.waitUntilReady();
+    worker.run().catch((error) => worker.emit("error", error));
     while (!signal.aborted && !(settings.untilEmpty && (await isEmpty()))) await sleep(POLL_MS);
   } finally {
     // With the server away, a gentle close would wait for it. BullMQ hands those jobs on as stalled.

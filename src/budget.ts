@@ -43,24 +43,24 @@ export class Gate {
 
 export interface Budget<Item> {
   maxCount: number;
-  maxCost: number;
-  costOf: (item: Item) => Promise<number>;
+  maxCost?: number;
+  costOf?: (item: Item) => Promise<number>;
   /** Once it is true, no further item is started. */
-  shouldStop: () => boolean;
+  shouldStop?: () => boolean;
 }
 
 /** Starts the items in order, as many at a time as the budget allows, and waits for all that it started. */
 export async function runWithinBudget<Item>(
   items: Iterable<Item>,
-  { maxCount, maxCost, costOf, shouldStop }: Budget<Item>,
+  { maxCount, maxCost = Infinity, costOf, shouldStop }: Budget<Item>,
   run: (item: Item) => Promise<void>,
 ): Promise<void> {
   const gate = new Gate(maxCount, maxCost);
   const running = new Set<Promise<void>>();
   const errors: unknown[] = [];
   for (const item of items) {
-    const leave = await gate.enter(await costOf(item));
-    if (errors.length > 0 || shouldStop()) break;
+    const leave = await gate.enter(costOf ? await costOf(item) : 0);
+    if (errors.length > 0 || shouldStop?.()) break;
     const task: Promise<void> = run(item)
       .catch((error) => void errors.push(error))
       .then(() => {

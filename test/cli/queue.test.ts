@@ -1,0 +1,224 @@
+import { once } from "node:events";
+import { cpSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join, resolve } from "node:path";
+import { Queue } from "bullmq";
+import { afterEach, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { jsonLines, runCommand, startCommand, until } from "../support/command.js";
+import { contentsUnder, filesUnder, scratchFolder } from "../support/folders.js";
+import { freePort, hasRedis, startRedis } from "../support/redis.js";
+import { SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
+
+const FOLDER = ["in", "-o", "out", "--psf", SOFT_PSF];
+
+test("redis-server is installed", ({ skip }) => {
+  if (!hasRedis && !process.env.CI) {
+    process.stderr.write("Skipped the queue's tests: redis-server is not installed.\n");
+    skip();
+  }
+  expect(hasRedis).toBe(true);
+});
+
+describe.runIf(hasRedis)("on a real server", () => {
+  let redis = null;
+  beforeEach(async () => {
+    redis = await startRedis();
+  });
+  afterEach(() => redis.stop());
+
+  const start = (cwd, ...args) => startCommand([...args, "--redis", redis.url], { cwd });
+  const json = async (cwd, ...args) => jsonLines((await start(cwd, ...args, "--json").ended).stdout);
+  const add = async (cwd, ...args) => (await json(cwd, "queue", "add", ...args))[0];
+  const status = async (cwd) => (await json(cwd, "queue", "status"))[0];
+  const drain = (cwd, ...args) => json(cwd, "worker", "--until-empty", "--threads", "1", ...args);
+
+  /** BullMQ's own view of the queue, for the length of `use`. */
+  async function inspect(use) {
+    const queue = new Queue("restore", { connection: redis.connection });
+    try {
+      return await use(queue);
+    } finally {
+      await queue.close();
+    }
+  }
+
+  test("two workers, one killed in mid-job, make every output just as a local run does", async () => {
+    const cwd = scratchFolder({
+      ...(await softFiles(8, 128)),
+      "in/sub/Ü b.JPG": await softFile({ format: "jpeg" }),
+    });
+    const flags = ["-r", "--psf", SOFT_PSF, "--iterations", "150", "--strength", "1.5"];
+    const worker = ["worker", "--threads", "1", "--stall-after", "3", "--until-empty"];
+    expect(await add(cwd, "in", "-o", "out", ...flags)).toMatchObject({ added: 9 });
+
+    const doomed = start(cwd, ...worker);
+    await inspect(async (queue) => {
+      await until(async () => (await queue.getActiveCount()) > 0);
+      // Frozen, it keeps its jobs in hand while the other starts.
+      doomed.child.kill("SIGSTOP");
+      const survivor = start(cwd, ...worker);
+      await until(() => survivor.output.stderr.includes("→"));
+      doomed.child.kill("SIGKILL");
+      expect((await survivor.ended).code).toBe(0);
+      const handedOn = (await queue.getCompleted()).filter((job) => job.stalledCounter > 0);
+      expect(handedOn.length).toBeGreaterThan(0);
+    });
+
+    expect(await status(cwd)).toEqual({
+      waiting: 0,
+      active: 0,
+      done: 9,
+      failed: 0,
+      workers: 0,
+      failures: [],
+    });
+    await runCommand(["in", "-o", "local", ...flags], { cwd });
+    expect(filesUnder(cwd, "out")).toHaveLength(9);
+    expect(contentsUnder(cwd, "out")).toEqual(contentsUnder(cwd, "local"));
+  });
+
+  test("adding again queues only what is new, changed or lost", async () => {
+    const cwd = scratchFolder(await softFiles(4));
+    symlinkSync("in", join(cwd, "alias"));
+    expect(await add(cwd, ...FOLDER, "--strength", "9")).toMatchObject({ added: 4 });
+    expect(await add(cwd, ...FOLDER)).toMatchObject({ added: 4 });
+    expect(await add(cwd, "alias/", ...FOLDER.slice(1))).toMatchObject({ added: 0, alreadyQueued: 4 });
+    expect(await drain(cwd)).toHaveLength(4);
+
+    rmSync(join(cwd, "out/0.png"));
+    writeFileSync(join(cwd, "in/1.png"), await softFile({ size: 20 }));
+    expect(await add(cwd, ...FOLDER)).toMatchObject({ added: 2, alreadyDone: 2 });
+    expect(await add(cwd, ...FOLDER, "--skip-existing")).toMatchObject({ alreadyQueued: 1, skipped: 3 });
+    expect((await start(cwd, "queue", "clear").ended).stderr).toBe(
+      "2 cancelled, 2 forgotten, 0 still running\n",
+    );
+    expect(await status(cwd)).toMatchObject({ waiting: 0, done: 0 });
+  });
+
+  test("a later input that would share an earlier one's output is refused, and nothing is added", async () => {
+    const cwd = scratchFolder({ "a/1.png": "x", "b/0.png": "x", "b/1.png": "x" });
+    await add(cwd, "a", "-o", "out");
+    const { code, stderr } = await start(cwd, "queue", "add", "b", "-o", "out").ended;
+    expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining("would both be written") });
+    expect(await status(cwd)).toMatchObject({ waiting: 1 });
+  });
+
+  test("with --root, a worker may mount the storage elsewhere", async () => {
+    const cwd = scratchFolder({ "here/a.png": await softFile(), "here/k.txt": "1 2 1" });
+    await add(cwd, "here/a.png", "--psf", "here/k.txt", "--trace", "here/t.csv", "--root", "here");
+    renameSync(join(cwd, "here"), join(cwd, "there"));
+    expect(await drain(cwd, "--root", "there")).toMatchObject([{ status: "restored" }]);
+    expect(filesUnder(cwd, "there")).toEqual(["a.png", "a.restored.png", "k.txt", "t.csv"]);
+  });
+
+  test("bad jobs fail by name, only those that might mend are retried, and the worker goes on", async () => {
+    const cwd = scratchFolder({
+      "root/good.png": await softFile(),
+      "root/cut.png": "no",
+      "far/a.png": await softFile(),
+    });
+    await add(cwd, "root/cut.png", "far/a.png");
+    await inspect(async (queue) => {
+      const job = { version: 1, input: "good.png", output: "x.png", options: { strength: "high" } };
+      for (const data of [job, "words"]) await queue.add("restore", data, { attempts: 3 });
+      await add(cwd, "root/good.png", "--psf", SOFT_PSF);
+      const { code, stdout } = await start(cwd, "worker", "--root", "root", "--until-empty", "--json").ended;
+      expect(code).toBe(1);
+      expect(
+        jsonLines(stdout)
+          .map(({ status }) => status)
+          .sort(),
+      ).toEqual([...Array(4).fill("failed"), "restored"]);
+      expect((await queue.getFailed()).map(({ attemptsMade }) => attemptsMade).sort()).toEqual([1, 1, 1, 3]);
+    });
+    const { stdout } = await start(cwd, "queue", "status").ended;
+    expect(stdout).toMatch(/^0 waiting, 0 active, 1 done, 4 failed; 0 workers\n/);
+    for (const cause of ["cut.png: ", "outside --root", "strength must be", "not an object"])
+      expect(stdout).toContain(cause);
+    expect(filesUnder(cwd)).toEqual(["far/a.png", "root/cut.png", "root/good.png", "root/good.restored.png"]);
+    expect(await add(cwd, "root/cut.png")).toMatchObject({ added: 1 });
+  });
+
+  test("a worker outlives a restart of the server, and Ctrl-C ends it", async () => {
+    const cwd = scratchFolder(await softFiles(1));
+    const { child, output, ended } = start(cwd, "worker");
+    await inspect((queue) => until(async () => (await queue.getWorkersCount()) === 1));
+    await redis.stop();
+    await until(() => output.stderr.includes("carrying on"));
+    redis = await startRedis(redis.port);
+    await add(cwd, ...FOLDER);
+    await until(() => output.stderr.includes("→"));
+    child.kill("SIGINT");
+    expect(await ended).toMatchObject({ signal: "SIGINT", stderr: expect.stringContaining("1 restored in") });
+    expect(output.stderr).not.toContain("s3cret");
+  });
+
+  test("a refused login or database is named", async () => {
+    const refusals = {
+      [redis.url.replace("s3cret", "wr0ng")]: "it refused the user name or the password",
+      [`redis://127.0.0.1:${redis.port}`]: "it asks for a password",
+      [`${redis.url}/99`]: "ERR DB index is out of range",
+    };
+    for (const [url, cause] of Object.entries(refusals)) {
+      expect(await runCommand(["queue", "status"], { env: { RESTORE_REDIS_URL: url } })).toMatchObject({
+        code: 1,
+        stderr: `error: Redis at 127.0.0.1:${redis.port} cannot be used: ${cause}\n`,
+      });
+    }
+  });
+});
+
+describe("without a server", () => {
+  test.each([["queue add in"], ["queue status"], ["worker"]])(
+    "%s says so, without the password",
+    async (command) => {
+      const port = await freePort();
+      const args = [...command.split(" "), "--redis", `redis://me:s3cret@127.0.0.1:${port}`];
+      expect(await runCommand(args, { cwd: scratchFolder({ "in/a.png": "x" }) })).toMatchObject({
+        code: 1,
+        stderr: `error: Redis at 127.0.0.1:${port} cannot be used: nothing is listening there\n`,
+      });
+    },
+  );
+
+  test("a port that never answers is given up", async () => {
+    const silent = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
+    onTestFinished(() => void silent.close());
+    await once(silent, "listening");
+    const { code, stderr } = await runCommand([
+      "worker",
+      "--redis",
+      `redis://127.0.0.1:${silent.address().port}`,
+    ]);
+    expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining("it does not answer") });
+  });
+
+  test.each([
+    "redis://:s3cret/x@HOST",
+    "redis://:s3cret%@HOST",
+    "http://:s3cret@HOST",
+    "redis://HOST?password=s3cret",
+  ])("the malformed %s is not repeated", async (url) => {
+    const args = ["queue", "status", "--redis", url.replace("HOST", `127.0.0.1:${await freePort()}`)];
+    const { code, stderr } = await runCommand(args);
+    expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining("--redis must be") });
+    expect(stderr).not.toContain("s3cret");
+  });
+
+  test("without BullMQ, pictures are restored and the queue says what to install", async () => {
+    const cwd = scratchFolder(await softFiles(2));
+    for (const name of ["dist", "package.json"]) cpSync(name, join(cwd, name), { recursive: true });
+    mkdirSync(join(cwd, "node_modules"));
+    for (const name of readdirSync("node_modules").filter((name) => !["bullmq", "ioredis"].includes(name))) {
+      symlinkSync(resolve("node_modules", name), join(cwd, "node_modules", name));
+    }
+    const options = { cwd, main: "dist/cli/main.js", env: { NODE_PATH: undefined } };
+    expect((await runCommand(FOLDER, options)).code).toBe(0);
+    expect(
+      await runCommand(["worker", "--redis", `redis://127.0.0.1:${await freePort()}`], options),
+    ).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^error: .*npm install bullmq.*\n$/),
+    });
+  });
+});
