@@ -81,6 +81,7 @@ function measure(expected: RawImage, actual: RawImage, threshold: number): PageM
 
 function judge(figures: Figures, tolerance: Tolerance): Pick<Comparison, "same" | "summary"> {
   const { differentPixels, totalPixels, psnr, ssim } = figures;
+  if (psnr === Infinity) return { same: true, summary: "no pixel differs, PSNR ∞ dB, SSIM 1" };
   const allowed = allowedPixels(tolerance, totalPixels);
   const tooMany = differentPixels > allowed;
   const tooNoisy = psnr < (tolerance.minPsnr ?? -Infinity);

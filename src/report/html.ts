@@ -35,13 +35,13 @@ ${GENERATOR_TAG}
 <link rel="icon" href="data:,">
 <style>${style}</style>
 </head>
-<body>
+<body class="no-picture">
 <nav aria-label="Pictures">
   <h1>${title}</h1>
   <noscript>This report needs JavaScript.</noscript>
   <div id="filters" role="group" aria-label="Show only"></div>
   <input id="search" type="search" placeholder="Filter by name" aria-label="Filter by name">
-  <ul id="list" role="listbox" aria-label="Pictures" tabindex="0"></ul>
+  <div id="list" role="listbox" aria-label="Pictures" tabindex="0"></div>
   <p id="nothing" hidden>No pictures.</p>
 </nav>
 <main>
@@ -62,6 +62,7 @@ ${GENERATOR_TAG}
       <input id="slider" type="range" min="0" max="100" step="any" value="50" aria-label="Divide ${before} from ${after}">
       <div id="divider"></div>
     </div>
+    <p id="blank">There is no picture to show.</p>
     <p id="fault" hidden>A picture did not load. Keep this page beside its folder of pictures.</p>
   </div>
   <footer>

@@ -132,6 +132,14 @@ describe("two folders", () => {
     expect(await compare("old", "new")).toMatchObject({ code: 0, stderr: "3 same\n" });
   });
 
+  test("lose nothing to --update where the actual side cannot be reached", async () => {
+    const { at, compare } = await setUp({ "old/a.png": scene, "new/a.png": scene, "old/b.png": scene });
+    symlinkSync("nowhere.png", at("new/b.png"));
+    const run = await compare("old", "new", "--update", "--json");
+    expect([run.code, statuses(run)]).toEqual([1, { "a.png": "same", "b.png": "failed" }]);
+    expect(readdirSync(at("old"))).toEqual(["a.png", "b.png"]);
+  });
+
   test("get their first baseline from --update", async () => {
     const { at, compare } = await setUp({ "new/a.png": scene });
     expect((await compare("old", "new")).code).toBe(1);

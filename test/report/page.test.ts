@@ -185,6 +185,6 @@ describe.skipIf(!open)("the report's page", () => {
     expect(requests.length).toBeLessThan(300);
     await page.fill("#search", "");
     await page.click("#filters .different");
-    expect(await page.locator("#list li:not([hidden]) .name").allTextContents()).toEqual(["scan 500.png"]);
+    expect(await page.locator("#list .name").allTextContents()).toEqual(["scan 500.png"]);
   });
 });

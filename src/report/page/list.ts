@@ -1,6 +1,9 @@
 import { type ReportEntry, STATUSES, type Status } from "../entry.js";
 import { byId, element } from "./dom.js";
 
+/** The browser skips a group of rows that is out of sight, at a far lower cost than skipping them one by one. */
+const ROWS_PER_GROUP = 40;
+
 /** The list of pictures, with its filters and its one selected row. */
 export class PictureList {
   private readonly list = byId("list");
@@ -9,16 +12,15 @@ export class PictureList {
   private readonly rows: HTMLElement[];
   private readonly onSelect: (entry: ReportEntry) => void;
   private onlyStatus: Status | undefined;
-  private shown: number[];
+  private shown: number[] = [];
   private selected = -1;
 
   constructor(entries: ReportEntry[], onSelect: (entry: ReportEntry) => void) {
     this.entries = entries;
     this.onSelect = onSelect;
-    this.shown = [...entries.keys()];
-    this.rows = entries.map((entry, index) => this.list.appendChild(this.makeRow(entry, index)));
+    this.rows = entries.map((entry, index) => this.makeRow(entry, index));
+    this.show([...entries.keys()]);
     this.search.oninput = () => this.filter();
-    byId("nothing").hidden = entries.length > 0;
     for (const status of STATUSES) this.addFilter(status);
   }
 
@@ -45,8 +47,8 @@ export class PictureList {
       ? element("img", { loading: "lazy", alt: "", src: pictures.thumbnail.url })
       : element("i");
     const row = element(
-      "li",
-      { id: `row-${index}`, title: name, onclick: () => this.select(index) },
+      "div",
+      { className: "row", id: `row-${index}`, title: name, onclick: () => this.select(index) },
       thumbnail,
       element("span", { className: "name" }, element("bdi", {}, name)),
       element("small", {}, element("b", { className: status }, status), ` ${summary}`),
@@ -74,13 +76,21 @@ export class PictureList {
   private filter(): void {
     const folded = (text: string) => text.normalize().toLowerCase();
     const wanted = folded(this.search.value);
-    this.shown = [];
-    for (const [index, { name, status }] of this.entries.entries()) {
-      const matches = status === (this.onlyStatus ?? status) && folded(name).includes(wanted);
-      this.rows[index].hidden = !matches;
-      if (matches) this.shown.push(index);
-    }
-    byId("nothing").hidden = this.shown.length > 0;
+    const matches = ({ name, status }: ReportEntry) =>
+      status === (this.onlyStatus ?? status) && folded(name).includes(wanted);
+    this.show([...this.entries.keys()].filter((index) => matches(this.entries[index])));
     if (!this.shown.includes(this.selected)) this.select(this.shown[0]);
+    this.rows[this.selected]?.scrollIntoView({ block: "nearest" });
+  }
+
+  private show(indices: number[]): void {
+    this.shown = indices;
+    this.list.replaceChildren();
+    for (let first = 0; first < indices.length; first += ROWS_PER_GROUP) {
+      const rows = indices.slice(first, first + ROWS_PER_GROUP).map((index) => this.rows[index]);
+      const group = this.list.appendChild(element("div", { className: "rows" }, ...rows));
+      group.style.setProperty("--rows", String(rows.length));
+    }
+    byId("nothing").hidden = indices.length > 0;
   }
 }
