@@ -1,0 +1,23 @@
+import { expect, test } from "vitest";
+import { blurImage } from "../../src/blur/blur-image.js";
+import { drawScene } from "../../src/blur/scene.js";
+import { estimateBlur, restore } from "../../src/index.js";
+import { diskPsf } from "../../src/psf/models.js";
+
+const scene = drawScene(256, 256, { channels: 1 });
+const soft = blurImage(scene, diskPsf(4), { noise: 0.005 });
+
+test("finds the blur that restore would use", async () => {
+  const { blur } = await estimateBlur(soft);
+  expect(Number(/^disk:(.+)/.exec(blur.description)[1])).toBeCloseTo(4, 0);
+  expect((await restore(soft)).blur).toEqual(blur);
+});
+
+test("keeps to the family that it is given", async () => {
+  expect((await estimateBlur(soft, { family: "gaussian" })).blur.description).toMatch(/^gaussian:/);
+  await expect(estimateBlur(soft, { family: "swirl" })).rejects.toMatchObject({ code: "INVALID_OPTION" });
+});
+
+test("says why it found none in a sharp picture", async () => {
+  expect(await estimateBlur(scene)).toEqual({ blur: null, notices: [expect.stringContaining("sharp")] });
+});
