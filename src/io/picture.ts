@@ -48,6 +48,8 @@ export interface Storage {
   palette?: boolean;
   /** Zero is white. */
   inverted?: boolean;
+  /** Each channel is stored whole, one after another. */
+  planar?: boolean;
   lossy?: boolean;
   cmyk?: boolean;
 }

@@ -131,7 +131,7 @@ describe("numbers keep their units and their type", () => {
   });
 });
 
-test("big-endian planes", async () => {
+test("big-endian planes stay so", async () => {
   const strips = [
     [1, 258],
     [3, 4],
@@ -140,6 +140,13 @@ test("big-endian planes", async () => {
   const tags = { 256: 2, 257: 1, 258: [16, 16, 16], 262: 2, 277: 3, 284: 2, 315: "Somebody" };
   const { data } = await rewritten(tiff([{ strips, tags }], { bigEndian: true }), "tiff");
   expect(await samplesOf(data)).toEqual([1, 3, 65000, 258, 4, 6]);
+  // tifffile shapes its array by the description, so interleaving the planes would scramble it.
+  expect(new Directory(data).number(284)).toBe(2);
+  expect(
+    new Uint16Array(
+      new Uint8Array(await sharp(data).toColourspace("rgb16").raw({ depth: "ushort" }).toBuffer()).buffer,
+    ),
+  ).toEqual(Uint16Array.of(1, 3, 65000, 258, 4, 6));
   expect(new Directory(data).text(315)).toBe("Somebody\0");
 });
 
@@ -161,6 +168,12 @@ describe("a palette", () => {
 
   test("gives colours", async () => {
     expect(await samplesOf(page())).toEqual([0, 7, 0, 0, 200, 0]);
+  });
+
+  test("loses a description that states its one channel", async () => {
+    expect((await rewritten(page({ 270: '{"shape": [1, 2]}' }), "tiff")).data.includes('"shape"')).toBe(
+      false,
+    );
   });
 
   test("of ImageJ's only tints the measurements, and is kept", async () => {

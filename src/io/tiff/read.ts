@@ -109,6 +109,8 @@ async function decodeWithSharp(bytes: Uint8Array, layout: Layout, index: number)
 function metadataOf(page: Directory, layout: Layout, tinted: boolean): Metadata {
   const { width, height, kind, bits, photometric } = layout;
   const { littleEndian } = page;
+  const palette = photometric === PHOTOMETRIC.palette && !tinted;
+  const cmyk = photometric === PHOTOMETRIC.cmyk;
   const describesSize = DESCRIPTION_WITH_SIZE.test(page.text(TAG.description));
   const isSized = (tag: number) => GEOGRAPHIC_TAGS.has(tag) || (tag === TAG.description && describesSize);
   const descriptive = page.extract((tag) => DESCRIPTIVE_TAGS.has(tag) && !isSized(tag));
@@ -117,9 +119,10 @@ function metadataOf(page: Directory, layout: Layout, tinted: boolean): Metadata 
     storage: {
       kind,
       bits,
-      palette: photometric === PHOTOMETRIC.palette && !tinted,
+      palette,
       inverted: photometric === PHOTOMETRIC.whiteIsZero,
-      cmyk: photometric === PHOTOMETRIC.cmyk,
+      planar: layout.planar,
+      cmyk,
     },
     icc: icc && detached(icc),
     xmp: xmp && detached(xmp),
@@ -128,7 +131,12 @@ function metadataOf(page: Directory, layout: Layout, tinted: boolean): Metadata 
     tiff: {
       littleEndian,
       entries: page.extract((tag) => TIFF_ONLY_TAGS.has(tag) || (tinted && tag === TAG.colourMap)),
-      sized: { width, height, entries: page.extract(isSized) },
+      // Palette and CMYK pages change their number of channels, which a stated size includes.
+      sized: {
+        width,
+        height,
+        entries: page.extract((tag) => isSized(tag) && !(tag === TAG.description && (palette || cmyk))),
+      },
     },
   };
 }

@@ -1,4 +1,4 @@
-import { allocateLike, colourChannels, hasAlpha, type RawImage } from "../../image.js";
+import { colourChannels, cropImage, hasAlpha, type RawImage } from "../../image.js";
 import { deflateBands, rowsPerBand } from "../deflate.js";
 import { densityEntries, openExif } from "../exif.js";
 import type { Metadata, Storage } from "../picture.js";
@@ -32,10 +32,20 @@ export async function* encodeTiff(
   for (const [number, page] of pages.entries()) {
     const storage = storageFor(page, metadata[number].storage);
     const rows = rowsPerBand(page.data.byteLength / page.height);
-    const stripAt = (index: number) => encodeStrip(page, index * rows, rows, storage, littleEndian);
+    const perPlane = Math.ceil(page.height / rows);
+    const stripAt = (index: number) => {
+      const top = (index % perPlane) * rows;
+      const band = cropImage(page, {
+        left: 0,
+        top,
+        width: page.width,
+        height: Math.min(rows, page.height - top),
+      });
+      return encodeStrip(band, storage, Math.floor(index / perPlane), littleEndian);
+    };
+    const count = perPlane * (storage.planar ? page.channels : 1);
     const strips: Uint8Array[] = [];
-    for await (const strip of deflateBands(Math.ceil(page.height / rows), stripAt, "separate", threads))
-      strips.push(strip);
+    for await (const strip of deflateBands(count, stripAt, "separate", threads)) strips.push(strip);
 
     const longs = (tag: number, values: number[]) => numberEntry(tag, TYPE.long, values, littleEndian);
     const lengths = strips.map((strip) => strip.length);
@@ -70,31 +80,29 @@ export async function* encodeTiff(
 function storageFor({ data, channels }: RawImage, source: Storage | undefined): Storage {
   if (data instanceof Float32Array) {
     const kept = source && !hasFullScale(source) && !(source.kind === "float" && source.bits === 16);
-    return kept ? source : { kind: "float", bits: 32 };
+    return kept ? source : { kind: "float", bits: 32, planar: source?.planar };
   }
   const packed =
     data instanceof Uint16Array && source && hasFullScale(source) && source.bits > 8 && !source.palette;
   const bits = packed ? source.bits : 8 * data.BYTES_PER_ELEMENT;
-  return { kind: "unsigned", bits, inverted: source?.inverted && channels < 3 };
+  return { kind: "unsigned", bits, planar: source?.planar, inverted: source?.inverted && channels < 3 };
 }
 
+/** The bytes of a band of rows, or of one plane of it. The band is changed in place. */
 function encodeStrip(
-  page: RawImage,
-  top: number,
-  rows: number,
+  { data, height, channels }: RawImage,
   storage: Storage,
+  plane: number,
   littleEndian: boolean,
 ): Uint8Array {
-  const length = page.width * page.channels;
+  if (storage.inverted) invertGrey(data, channels);
   const narrowing = storage.bits % 8 === 0 ? 1 : (2 ** storage.bits - 1) / 65535;
-  const encoded = Array.from({ length: Math.min(rows, page.height - top) }, (_, y) => {
-    const row = allocateLike(page.data, length);
-    row.set(page.data.subarray((top + y) * length, (top + y + 1) * length));
-    if (storage.inverted) invertGrey(row, page.channels);
-    if (narrowing !== 1) for (let at = 0; at < length; at++) row[at] = row[at] * narrowing + 0.5;
-    return encodeRow(row, storage, page.channels, littleEndian);
-  });
-  return Buffer.concat(encoded);
+  if (narrowing !== 1) for (let at = 0; at < data.length; at++) data[at] = data[at] * narrowing + 0.5;
+  const stride = storage.planar ? 1 : channels;
+  const length = (data.length / height / channels) * stride;
+  if (stride < channels) for (let at = 0; at < length * height; at++) data[at] = data[at * channels + plane];
+  const rows = Array.from({ length: height }, (_, y) => data.subarray(y * length, (y + 1) * length));
+  return Buffer.concat(rows.map((row) => encodeRow(row, storage, stride, littleEndian)));
 }
 
 /** Whether the page is grey that ImageJ shows through a colour table. */
@@ -121,7 +129,7 @@ function layoutEntries(page: RawImage, storage: Storage, tinted: boolean, little
     shorts(TAG.bitsPerSample, storage.bits, page.channels),
     shorts(TAG.sampleFormat, SAMPLE_FORMATS.indexOf(storage.kind) + 1, page.channels),
     shorts(TAG.photometric, colourChannels(page) === 3 ? PHOTOMETRIC.rgb : grey),
-    shorts(TAG.planarConfiguration, 1),
+    shorts(TAG.planarConfiguration, storage.planar ? 2 : 1),
     shorts(TAG.compression, COMPRESSION.deflate),
     ...(isWrittenAsDifferences(storage) ? [shorts(TAG.predictor, PREDICTOR.horizontal)] : []),
     ...(hasAlpha(page) ? [shorts(TAG.extraSamples, EXTRA_SAMPLE.alpha)] : []),
