@@ -1,3 +1,4 @@
+import { decodeSrgb } from "../deblur/levels.js";
 import { colourChannels, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
 
 /** A grey copy of part of a picture. Always finite; the picture's dark end is 0 and its bright end 1. */
@@ -37,10 +38,7 @@ const RANGE_TAIL = 0.002;
 
 /** The linear light of each sRGB level, in levels. */
 function linearTable(top: number): Float32Array {
-  return Float32Array.from({ length: top + 1 }, (_, level) => {
-    const stored = level / top;
-    return top * (stored <= 0.04045 ? stored / 12.92 : ((stored + 0.055) / 1.055) ** 2.4);
-  });
+  return Float32Array.from({ length: top + 1 }, (_, level) => top * decodeSrgb(level / top));
 }
 
 /** Converts pixels to luma, in the picture's own units. */

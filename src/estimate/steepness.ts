@@ -8,7 +8,6 @@ import { type Block, DIRECTIONS, hasWhiteGround } from "./survey.js";
 export interface Steepness {
   /** Leaving out the flanks of clipped lights. */
   share: number;
-  withLights: number;
   /** The blocks that decided `share`. */
   witnesses: Block[];
 }
@@ -31,19 +30,16 @@ function noiseOf(blocks: Block[]): number {
 export function steepnessOf(survey: Block[]): Steepness {
   const lift = NOISE_LIFT * noiseOf(survey);
   const count = 2 + Math.floor(survey.length / BLOCKS_PER_WITNESS);
-  const inSoftestDirection = (slopes: "steepest" | "steepestUnclipped") =>
-    Array.from({ length: DIRECTIONS }, (_, direction) => {
-      const ranked = survey
-        .map((block) => ({
-          block,
-          share: (block[slopes][direction] - lift) / Math.max(block.range, LEAST_CONTRAST),
-        }))
-        .sort((a, b) => b.share - a.share)
-        .slice(0, count);
-      const share = ranked.reduce((sum, witness) => sum + witness.share, 0) / ranked.length;
-      return { share, witnesses: ranked.map(({ block }) => block) };
-    }).reduce((softest, next) => (next.share < softest.share ? next : softest));
-  const all = inSoftestDirection("steepest");
-  const { share, witnesses } = hasWhiteGround(survey) ? all : inSoftestDirection("steepestUnclipped");
-  return { share, withLights: all.share, witnesses };
+  const slopes = hasWhiteGround(survey) ? "steepest" : "steepestUnclipped";
+  return Array.from({ length: DIRECTIONS }, (_, direction) => {
+    const ranked = survey
+      .map((block) => ({
+        block,
+        share: (block[slopes][direction] - lift) / Math.max(block.range, LEAST_CONTRAST),
+      }))
+      .sort((a, b) => b.share - a.share)
+      .slice(0, count);
+    const share = ranked.reduce((sum, witness) => sum + witness.share, 0) / ranked.length;
+    return { share, witnesses: ranked.map(({ block }) => block) };
+  }).reduce((softest, next) => (next.share < softest.share ? next : softest));
 }

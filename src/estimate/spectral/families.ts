@@ -11,7 +11,7 @@ export interface Ellipse {
 }
 
 /** A member of a family, in the spectrum's own samples. */
-export interface Shape {
+export interface Member {
   values: number[];
   fit: Fit;
 }
@@ -61,7 +61,12 @@ export function fitPsf(whittle: Whittle, psf: Psf): Fit {
 }
 
 /** Walks downhill along each axis in turn, halving the step whenever no move helps. */
-function descend(whittle: Whittle, build: (values: number[]) => Psf, start: Shape, firstStep: number): Shape {
+function descend(
+  whittle: Whittle,
+  build: (values: number[]) => Psf,
+  start: Member,
+  firstStep: number,
+): Member {
   let best = { values: start.values, fit: whittle.fit(build(start.values), start.fit, COLD_ROUNDS) };
   for (let step = firstStep, moves = 0; step >= FINEST_STEP && moves < 20; moves++) {
     const before = best;
@@ -80,9 +85,9 @@ function descend(whittle: Whittle, build: (values: number[]) => Psf, start: Shap
 }
 
 /** `values` is the radius. */
-export function fitDisk(whittle: Whittle): Shape {
+export function fitDisk(whittle: Whittle): Member {
   const build = ([radius]: number[]) => diskPsf(Math.max(radius, 0.5));
-  const tried: Shape[] = [];
+  const tried: Member[] = [];
   let fit = fitPsf(whittle, build([SMALLEST_RADIUS]));
   for (let radius = SMALLEST_RADIUS; 2 * radius <= whittle.widestBlur; radius += RADIUS_STEP) {
     fit = whittle.fit(build([radius]), fit, WARM_ROUNDS);
@@ -92,7 +97,7 @@ export function fitDisk(whittle: Whittle): Shape {
 }
 
 /** `values` is the length, and the direction in degrees anticlockwise. */
-export function fitMotion(whittle: Whittle, elliptical: Fit, { troughs }: Ripples): Shape {
+export function fitMotion(whittle: Whittle, elliptical: Fit, { troughs }: Ripples): Member {
   const polar = ([x, y]: number[]) => [Math.hypot(x, y), (Math.atan2(-y, x) * 180) / Math.PI];
   const build = (end: number[]) => motionPsf(...(polar(end) as [number, number]));
   const { major, minor, degrees } = ellipseOf(elliptical);

@@ -1,7 +1,7 @@
 import { diskPsf, motionPsf } from "../../psf/models.js";
 import type { Blur } from "../../psf/psf.js";
 import { parseModel } from "../../psf/spec.js";
-import { type Ellipse, ellipseOf, fitDisk, fitMotion, type Shape } from "./families.js";
+import { type Ellipse, ellipseOf, fitDisk, fitMotion } from "./families.js";
 import { ripplesOf } from "./ripples.js";
 import type { View } from "./view.js";
 import { VARIANCE } from "./whittle.js";
@@ -13,17 +13,23 @@ export interface Gaussian extends Ellipse {
   view: View;
 }
 
-/** A disc or a straight motion that a view bears out. */
-export interface ShapeEvidence {
+export interface Shape {
   family: ShapeFamily;
   /** The radius or the length, in the picture's pixels. */
   size: number;
   degrees: number;
+}
+
+/** A disc or a straight motion that a view bears out. */
+export interface ShapeEvidence extends Shape {
   /** How much better than a Gaussian it fits. */
   gain: number;
   /** The shared ripples that it leaves. */
   unexplained: number;
 }
+
+/** A disc's diameter and a motion's length, over the sigma of the Gaussian with the same spread. */
+const WIDTH_IN_SIGMAS = { disk: 4, motion: Math.sqrt(12) };
 
 /** A reduced view measures a Gaussian only if it is this many samples wide there. */
 const RESOLVED_SIGMA = 0.95;
@@ -38,9 +44,9 @@ const SMALLEST_SIGMA = 0.3;
 /** Over the number of patches: fainter shared ripples are chance, and no shape is searched for. */
 const FAINTEST_RIPPLES = 0.45;
 /** A shape must lower the Gaussian's cost by this much, and by this share, and remove this share of its ripples. */
-const LEAST_GAIN = 0.006;
-const LEAST_GAIN_SHARE = 0.15;
-const LEAST_EXPLAINED = 0.3;
+const BY_COST = { gain: 0.006, gainShare: 0.15, explained: 0.3 };
+/** Or it must remove most of some plain ripples: JPEG fills a shape's zeros, which spoils its cost but not their places. */
+const BY_RIPPLES = { explained: 0.6, removed: 0.03 };
 /** A shape that gains this much, and leaves only this share of the ripples, ends the search. */
 const DECISIVE_GAIN = 0.08;
 const DECISIVE_REMAINDER = 0.12;
@@ -70,18 +76,21 @@ export function bestGaussian(views: Iterable<View>): Gaussian {
 function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
   const { whittle, elliptical, ripples, reduction } = view;
   if (ripples.shared < FAINTEST_RIPPLES / view.patches) return null;
-  const shape: Shape = family === "disk" ? fitDisk(whittle) : fitMotion(whittle, elliptical, ripples);
+  const shape = family === "disk" ? fitDisk(whittle) : fitMotion(whittle, elliptical, ripples);
   const [size, degrees = 0] = shape.values;
   const width = family === "disk" ? 2 * size : size;
-  const variance = width ** 2 / (family === "disk" ? 16 : 12);
+  const variance = (width / WIDTH_IN_SIGMAS[family]) ** 2;
   const gain = elliptical.cost - shape.fit.cost;
-  if (gain < Math.max(LEAST_GAIN, LEAST_GAIN_SHARE * elliptical.cost)) return null;
+  if (gain < 0) return null;
   // With more softness left over than the shape itself has, the blur is a Gaussian.
   if (width > USABLE_WIDTH * whittle.widestBlur || shape.fit.shared[VARIANCE] > variance / 2) return null;
   const psf = family === "disk" ? diskPsf(size) : motionPsf(size, degrees);
   const unexplained = ripplesOf(whittle, psf, shape.fit).shared;
-  if (unexplained > (1 - LEAST_EXPLAINED) * ripples.shared) return null;
-  return { family, size: size * reduction, degrees, gain, unexplained };
+  const explained = 1 - unexplained / ripples.shared;
+  const fitsBetter =
+    gain > Math.max(BY_COST.gain, BY_COST.gainShare * elliptical.cost) && explained > BY_COST.explained;
+  const ripplesMatch = explained > BY_RIPPLES.explained && ripples.shared - unexplained > BY_RIPPLES.removed;
+  return fitsBetter || ripplesMatch ? { family, size: size * reduction, degrees, gain, unexplained } : null;
 }
 
 /** The shape with the strongest evidence, as the finest view that finds it measures it. */
@@ -103,6 +112,13 @@ export function bestShape(views: Iterable<View>, families: ShapeFamily[]): Shape
   return found.find(isSame) ?? strongest;
 }
 
+/** For want of evidence, the shape with the best Gaussian's spread. */
+export function shapeLike(views: Iterable<View>, family: ShapeFamily): Shape {
+  const { major, minor, degrees } = bestGaussian(views);
+  const size = family === "disk" ? (minor * WIDTH_IN_SIGMAS.disk) / 2 : major * WIDTH_IN_SIGMAS.motion;
+  return { family, size, degrees };
+}
+
 const rounded = (value: number, decimals: number) => Number(value.toFixed(decimals));
 const direction = (degrees: number, decimals: number) => rounded((degrees + 360) % 180, decimals) % 180;
 
@@ -113,11 +129,7 @@ export function gaussianBlur({ major, minor, degrees }: Ellipse): Blur {
   return parseModel(`gaussian:${rounded(major, 2)}${axes}`);
 }
 
-export function shapeBlur({
-  family,
-  size,
-  degrees,
-}: Pick<ShapeEvidence, "family" | "size" | "degrees">): Blur {
+export function shapeBlur({ family, size, degrees }: Shape): Blur {
   return parseModel(
     family === "disk" ? `disk:${rounded(size, 2)}` : `motion:${rounded(size, 1)},${direction(degrees, 1)}`,
   );

@@ -1,0 +1,35 @@
+import type { Blur, BlurFamily } from "../psf/psf.js";
+
+export interface Finding {
+  /** Null when the picture should be left alone. */
+  blur: Blur | null;
+  /** One line each. They read after the picture's name. */
+  notices: string[];
+}
+
+export const found = (blur: Blur, ...notices: string[]): Finding => ({ blur, notices });
+
+const leftAlone = (why: string, advice: string): Finding => ({ blur: null, notices: [`${why}; ${advice}`] });
+
+const GIVE_A_BLUR = "give the blur if you know it, such as --psf gaussian:1.5";
+
+export const tooSmall = () => leftAlone("too small to find a blur in", GIVE_A_BLUR);
+
+export const noDetail = () => leftAlone("no detail to find a blur in", GIVE_A_BLUR);
+
+export const looksSharp = () => leftAlone("looks sharp", "to sharpen it anyway, try --psf gaussian");
+
+export const partlySharp = (family: BlurFamily) =>
+  leftAlone(
+    "parts of it are sharp, and restoring would harm them",
+    `for a blurred part, try --crop X,Y,W,H or --psf ${family}`,
+  );
+
+export const noneOf = (family: BlurFamily) =>
+  leftAlone(`no ${family} blur could be fitted`, "try --psf auto or --psf gaussian");
+
+export const ONLY_SHARPENED =
+  "seems shaken, but no shake fitted well enough, so it is only sharpened; try --psf shake or --psf motion";
+
+export const weakEvidence = (family: BlurFamily) =>
+  `shows little sign of ${family} blur, so this is a guess; if it rings, try --psf auto`;
