@@ -1,19 +1,9 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import sharp from "sharp";
-import { onTestFinished } from "vitest";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { uniform } from "../support/planes.js";
 
 // Files are built here byte by byte from their specifications, with none of the code under test.
-
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "restore-io-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
 
 export function noise(width, height, channels, Type = Uint8Array, seed = 1) {
   const random = uniform(seed);

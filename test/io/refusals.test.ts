@@ -6,17 +6,8 @@ import { expect, test } from "vitest";
 import { drawScene } from "../../src/blur/scene.js";
 import { RestoreError } from "../../src/errors.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
-import {
-  firstPage,
-  noise,
-  packed,
-  png,
-  pngChunk,
-  sharpOf,
-  temporaryFolder,
-  tiff,
-  tiffPage,
-} from "./files.js";
+import { scratchFolder } from "../support/folders.js";
+import { firstPage, noise, packed, png, pngChunk, sharpOf, tiff, tiffPage } from "./files.js";
 
 const grey = (tags, samples = new Uint8Array(12)) => tiff([tiffPage(samples, 2, tags)]);
 const latin1 = (text) => Buffer.from(text, "latin1");
@@ -62,7 +53,7 @@ test.each([
   ],
   ["endless.tif", tiff(Array(10001).fill(tiffPage(new Uint8Array(1), 1))), "limit of 10000 pages"],
 ])("%s is refused by name and cause", async (name, bytes, cause) => {
-  const path = join(temporaryFolder(), name);
+  const path = join(scratchFolder(), name);
   writeFileSync(path, bytes);
   const refusal = readPicture(path);
   await expect(refusal).rejects.toThrow(RestoreError);
@@ -71,7 +62,7 @@ test.each([
 });
 
 test("a missing file, a folder and a file past the size limit", async () => {
-  const folder = temporaryFolder();
+  const folder = scratchFolder();
   await expect(readPicture(join(folder, "absent.png"))).rejects.toThrow("absent.png: no such file");
   await expect(readPicture(folder)).rejects.toThrow("it is a folder");
   writeFileSync(join(folder, "huge.tif"), "");

@@ -14,12 +14,13 @@ import {
   writeAtomically,
   writePicture,
 } from "../../src/io/index.js";
-import { firstPage, noise, rewritten, sharpOf, temporaryFolder } from "./files.js";
+import { scratchFolder } from "../support/folders.js";
+import { firstPage, noise, rewritten, sharpOf } from "./files.js";
 
 const row = (data, channels = 1) => ({ data, width: data.length / channels, height: 1, channels });
 
 test("the extension chooses the format, in any letter case", async () => {
-  const folder = temporaryFolder();
+  const folder = scratchFolder();
   const formats = {
     "a.PNG": "png",
     "ü [1].JPEG": "jpeg",
@@ -123,7 +124,7 @@ describe("what a format cannot hold is said", () => {
 
 describe("writing is atomic", () => {
   test("a failure leaves the old file and nothing else", async () => {
-    const folder = temporaryFolder();
+    const folder = scratchFolder();
     writeFileSync(join(folder, "a.png"), "old");
     function* fillsTheDisk() {
       yield Buffer.from("half");
@@ -136,14 +137,14 @@ describe("writing is atomic", () => {
   });
 
   test("a private file stays private", async () => {
-    const path = join(temporaryFolder(), "a.png");
+    const path = join(scratchFolder(), "a.png");
     writeFileSync(path, "old", { mode: 0o600 });
     await writeAtomically(path, [Buffer.from("new")]);
     expect([readFileSync(path, "utf8"), statSync(path).mode & 0o777]).toEqual(["new", 0o600]);
   });
 
   test("only the temporary files of dead runs are removed", async () => {
-    const folder = temporaryFolder();
+    const folder = scratchFolder();
     const deadPid = spawnSync(process.execPath, ["--version"]).pid;
     let live = "";
     async function* sweepsMidway() {

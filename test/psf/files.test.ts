@@ -5,7 +5,8 @@ import { seededNormal } from "../../src/blur/random.js";
 import { gaussianPsf, motionPsf } from "../../src/psf/models.js";
 import { savePsf } from "../../src/psf/save.js";
 import { parseModel, resolvePsf } from "../../src/psf/spec.js";
-import { png, temporaryFolder, tiff, tiffPage } from "../io/files.js";
+import { png, tiff, tiffPage } from "../io/files.js";
+import { scratchFolder } from "../support/folders.js";
 import { worstDifference } from "../support/planes.js";
 
 const clean = gaussianPsf(1.5);
@@ -31,14 +32,14 @@ function misplacedLight(psf) {
 }
 
 function load(name, content) {
-  const path = join(temporaryFolder(), name);
+  const path = join(scratchFolder(), name);
   writeFileSync(path, content);
   return resolvePsf(path);
 }
 
 describe("a saved PSF loads again", () => {
   const again = async (name, psf) => {
-    const path = join(temporaryFolder(), name);
+    const path = join(scratchFolder(), name);
     await savePsf(path, psf);
     return (await resolvePsf(path)).blur.psf;
   };
@@ -162,5 +163,5 @@ test("a faulty file is named", async () => {
     code: "INVALID_PSF",
     message: expect.stringContaining("a.txt: line 2"),
   });
-  await expect(resolvePsf(join(temporaryFolder(), "absent.txt"))).rejects.toThrow("absent.txt: no such file");
+  await expect(resolvePsf(join(scratchFolder(), "absent.txt"))).rejects.toThrow("absent.txt: no such file");
 });

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { blurImage } from "../../src/blur/blur-image.js";
+import { drawScene } from "../../src/blur/scene.js";
+import { readPicture } from "../../src/io/index.js";
+import { gaussianPsf } from "../../src/psf/models.js";
+import { runCommand } from "../support/command.js";
+import { scratchFolder } from "../support/folders.js";
+import { sharpOf, tiff, tiffPage } from "./files.js";
+
+const SIDE = 96;
+const scene = drawScene(SIDE, SIDE, { channels: 1, depth: 16 });
+const soft = blurImage(scene, gaussianPsf(1.5), { noise: 0.002 });
+
+async function restored(name, bytes, psf = "gaussian:1.5") {
+  const cwd = scratchFolder({ [name]: bytes });
+  const { code, stderr } = await runCommand([name, "-o", `out-${name}`, "--psf", psf, "--threads", "1"], {
+    cwd,
+  });
+  expect(code, stderr).toBe(0);
+  return readFileSync(join(cwd, `out-${name}`));
+}
+
+/** The error that is left, as a share of the blurred picture's, over the pixels that count. */
+function errorLeft(result, before, truth, counts = (_) => true) {
+  const error = (values) =>
+    Math.hypot(...[...values].map((value, at) => (counts(at) ? value - truth[at] : 0)));
+  return error(result) / error(before);
+}
+
+test.each([1e-20, 1, 1e12])(
+  "a float TIFF at a scale of %d is sharpened in its units, and its NaNs stay",
+  async (scale) => {
+    const inUnits = ({ data }) => Float32Array.from(data, (value) => (value - 30000) * scale);
+    const isHole = (at) => at % 611 < 3;
+    const before = inUnits(soft).map((value, at) => (isHole(at) ? Number.NaN : value));
+    const [{ data }] = (await readPicture(await restored("in.tif", tiff([tiffPage(before, SIDE)])))).pages;
+    expect([...data].map(Number.isNaN)).toEqual([...before].map(Number.isNaN));
+    expect(errorLeft(data, before, inUnits(scene), (at) => !isHole(at))).toBeLessThan(0.8);
+  },
+);
+
+test("each page of a signed stack is sharpened at its own level", async () => {
+  const levelled = ({ data }, gain) => Int16Array.from(data, (value) => (value - 30000) * gain);
+  const gains = [0.02, 0.5];
+  const { pages, metadata } = await readPicture(
+    await restored("in.tif", tiff(gains.map((gain) => tiffPage(levelled(soft, gain), SIDE)))),
+  );
+  for (const [page, gain] of gains.entries()) {
+    expect(metadata[page].storage).toMatchObject({ kind: "signed", bits: 16 });
+    expect(errorLeft(pages[page].data, levelled(soft, gain), levelled(scene, gain))).toBeLessThan(0.8);
+  }
+});
+
+test("what lies under transparency does not reach the picture", async () => {
+  const isClear = (pixel) => pixel % SIDE >= 60;
+  const visible = async (hidden) => {
+    const data = Uint16Array.from(
+      [...soft.data].flatMap((value, pixel) => (isClear(pixel) ? [hidden, 0] : [value, 40000])),
+    );
+    const file = await sharpOf({ ...soft, data, channels: 2 })
+      .png()
+      .toBuffer();
+    const [page] = (await readPicture(await restored("in.png", file))).pages;
+    expect(page.data.filter((_, at) => at % 2)).toEqual(data.filter((_, at) => at % 2));
+    return page.data.filter((_, at) => at % 2 === 0).map((value, pixel) => (isClear(pixel) ? 0 : value));
+  };
+  const overBlack = await visible(0);
+  expect(await visible(65535)).toEqual(overBlack);
+  expect(errorLeft(overBlack, soft.data, scene.data, (pixel) => !isClear(pixel))).toBeLessThan(0.8);
+});
+
+test("a JPEG with nothing to undo comes back byte for byte", async () => {
+  const file = await sharpOf(drawScene(40, 30)).jpeg().toBuffer();
+  expect(await restored("in.jpg", file, "disk:0.1")).toEqual(file);
+});
