@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path";
-import { expect } from "vitest";
+import { expect, type RunnerTestCase } from "vitest";
 import { TOLERANCE_RULES, type Tolerance } from "./compare/tolerance.js";
 import { RestoreError } from "./errors.js";
 import type { RawImage } from "./image.js";
@@ -14,10 +14,13 @@ export interface ImageSnapshotOptions extends Tolerance {
   name?: string;
 }
 
-declare module "vitest" {
-  interface Matchers<T> {
-    /** Holds a picture (a path, a Buffer, raw samples or a result of `restore`) to its snapshot. Must be awaited. */
-    toMatchImageSnapshot(options?: ImageSnapshotOptions): Promise<void>;
+// vitest's assertions extend Chai's. Its own `Matchers` has other type parameters in each major version.
+declare global {
+  namespace Chai {
+    interface Assertion {
+      /** Holds a picture (a path, a Buffer, raw samples or a result of `restore`) to its snapshot. Must be awaited. */
+      toMatchImageSnapshot(options?: ImageSnapshotOptions): Promise<void>;
+    }
   }
 }
 
@@ -37,10 +40,13 @@ const numbersByFile = new WeakMap<object, SnapshotNumbers>();
 
 expect.extend({
   async toMatchImageSnapshot(received: ImageInput | RestoreResult, options: ImageSnapshotOptions = {}) {
-    const { isNot, task, testPath, currentTestName, snapshotState } = this;
+    const { isNot, testPath, currentTestName, snapshotState } = this;
+    const task = this.task ?? testInVitest3();
     if (isNot) throw misuse("cannot be used with .not");
     if (!task || !testPath || !currentTestName) throw misuse("can only be used inside a test");
     const { name, ...tolerance } = checkRules(RULES, options);
+    if (!this.task && task.concurrent && !name)
+      throw misuse("needs a name in a concurrent test, before vitest 4");
 
     // Numbered before the first await, so that the order of the calls decides.
     const numbers = numbersByFile.get(snapshotState) ?? new SnapshotNumbers();
@@ -56,6 +62,12 @@ expect.extend({
     return { pass: match.outcome !== "unmatched", message: () => ("message" in match ? match.message : "") };
   },
 });
+
+/** vitest 3 does not yet hand a matcher its test. */
+function testInVitest3(): RunnerTestCase | undefined {
+  const current = Reflect.get(globalThis, "__vitest_worker__")?.current;
+  return current?.type === "test" ? current : undefined;
+}
 
 function misuse(cause: string): RestoreError {
   return new RestoreError("INVALID_OPTION", `toMatchImageSnapshot ${cause}`);
