@@ -15,9 +15,9 @@ export { proxStep, sumLog } from "./step";
 export function heapBase(): usize {
   return __heap_base;
 }
-export { gaussianFidelity, poissonFidelity } from "./fidelity";
+export { gaussianFidelity, markFree, poissonFidelity } from "./fidelity";
 export { guidedPrior, guideWeights } from "./guided-prior";
-export { blend, fromOpponent, multiply, toOpponent } from "./pointwise";
+export { blend, dot, fromOpponent, multiply, toOpponent } from "./pointwise";
 export { gatherGradient, scatterChange } from "./shake-fit";
 export { fillUnobserved, filterBand, keepEdges, shrinkAndTurn, shrinkBand } from "./shake-planes";
 export {

@@ -1,5 +1,5 @@
 // Sample-by-sample arithmetic on planes. Counts are multiples of 4.
-import { add, mul, sub } from "./lanes";
+import { add, mul, SUM_RUN, sub, sumLanes } from "./lanes";
 
 /** out = max(a · x + b · y + constant, least) */
 export function blend(a: f32, x: i32, b: f32, y: i32, constant: f32, least: f32, count: i32, out: i32): void {
@@ -14,7 +14,7 @@ export function blend(a: f32, x: i32, b: f32, y: i32, constant: f32, least: f32,
 }
 
 const ROOT_THIRD: f32 = 0.5773502691896258;
-const ROOT_HALF: f32 = 0.7071067811865476;
+const ROOT_HALF: f32 = f32(Math.SQRT1_2);
 const ROOT_SIXTH: f32 = 0.4082482904638631;
 
 /** Turns three planes of `count` from R, G, B to the orthonormal opponent basis, and adds `lift` to the chroma. */
@@ -47,4 +47,15 @@ export function fromOpponent(planes: i32, count: i32, lift: f32): void {
 
 export function multiply(a: i32, b: i32, count: i32, out: i32): void {
   for (let at = 0; at < 4 * count; at += 16) v128.store(out + at, mul(v128.load(a + at), v128.load(b + at)));
+}
+
+export function dot(a: i32, b: i32, count: i32): f64 {
+  let total: f64 = 0;
+  for (let first = 0; first < 4 * count; first += SUM_RUN) {
+    const end = min(4 * count, first + SUM_RUN);
+    let sum = f32x4.splat(0);
+    for (let at = first; at < end; at += 16) sum = add(sum, mul(v128.load(a + at), v128.load(b + at)));
+    total += sumLanes(sum);
+  }
+  return total;
 }

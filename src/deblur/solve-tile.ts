@@ -40,8 +40,7 @@ export interface TileResult extends Run {
 interface Part {
   x: Plane;
   layers: Layer[];
-  /** Least squares, which the start's Fourier step needs. */
-  misfit: Fidelity;
+  observation: Observation;
   fidelity: Fidelity;
   effort: Effort;
 }
@@ -91,30 +90,23 @@ function splitIntoParts(
   const layers = describeLayers(x, colours, noise, workspace);
   const { luma, chroma } = EFFORTS[quality];
   if (colours === 1 || noise.photons || weights.samples.includes(-1)) {
-    const onVariables = colours === 1 ? (fidelity: Fidelity) => fidelity : inOpponentBasis;
-    const misfit = onVariables(gaussianFidelity(values, weights));
-    const fidelity = noise.photons ? onVariables(poissonFidelity(values, weights, noise.photons)) : misfit;
-    return [{ x, layers, misfit, fidelity, effort: luma }];
+    const fidelity = noise.photons ? poissonFidelity(values, weights, noise.photons) : gaussianFidelity(values, weights);
+    return [{ x, layers, observation, fidelity: colours === 1 ? fidelity : inOpponentBasis(fidelity), effort: luma }];
   }
   values.copyFrom(x);
   return layers.map((layer, i) => {
-    const fidelity = gaussianFidelity(values.layers(colours)[i], weights.layers(colours)[0]);
-    return {
-      x: x.layers(colours)[i],
-      layers: [layer],
-      misfit: fidelity,
-      fidelity,
-      effort: i === 0 ? luma : chroma,
-    };
+    const own = { values: values.layers(colours)[i], weights: weights.layers(colours)[0], colours: 1 } as const;
+    const fidelity = gaussianFidelity(own.values, own.weights);
+    return { x: x.layers(colours)[i], layers: [layer], observation: own, fidelity, effort: i === 0 ? luma : chroma };
   });
 }
 
 function solvePart(
-  { x, layers, misfit, fidelity, effort }: Part,
+  { x, layers, observation, fidelity, effort }: Part,
   { solver }: Recipe,
   workspace: Workspace,
 ): Run {
-  improveStart(x, layers, misfit, workspace, effort.rounds);
+  improveStart(x, layers, observation, workspace, effort.rounds);
   return scoped(() => {
     const { sigma } = layers[0];
     const priors = layers.map((layer, i) =>

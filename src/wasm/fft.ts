@@ -36,7 +36,7 @@ export interface Taps {
   data: ArrayLike<number>;
 }
 
-const MODES = { convolve: 0, correlate: 1, solve: 2, invert: 3 };
+const MODES = { convolve: 0, correlate: 1, solve: 2, invert: 3, whiten: 4 };
 
 /** The smallest side of at least `length` that the FFT takes: a multiple of 8 with no prime factor above 5. */
 export function fftSize(length: number): number {
@@ -120,6 +120,11 @@ export class Fft {
   /** The adjoint of `convolve`. */
   correlate(plane: Plane, response: Spectrum, out: Plane): void {
     this.#filter(plane, out, MODES.correlate, response, response, 0);
+  }
+
+  /** Applies (AAᵀ + weight)⁻¹, where A is convolution with k. */
+  whiten(plane: Plane, response: Spectrum, weight: number, out: Plane): void {
+    this.#filter(plane, out, MODES.whiten, response, response, weight);
   }
 
   /** The x that minimises ‖k ∗ x − plane‖² + weight · ‖x‖². */

@@ -12,6 +12,8 @@ interface PointwiseKernels {
     out: number,
   ): void;
   multiply(a: number, b: number, count: number, out: number): void;
+  dot(a: number, b: number, count: number): number;
+  markFree(blurred: number, observed: number, weights: number, count: number, free: number): void;
   toOpponent(planes: number, count: number, lift: number): void;
   fromOpponent(planes: number, count: number, lift: number): void;
   gaussianFidelity(blurred: number, observed: number, weights: number, count: number): number;
@@ -34,6 +36,14 @@ export function blend(a: number, x: Plane, b: number, y: Plane, out: Plane): voi
 
 export function multiply(a: Plane, b: Plane, out: Plane): void {
   wasm().multiply(a.offset, b.offset, out.length, out.offset);
+}
+
+export function dot(a: Plane, b: Plane): number {
+  return wasm().dot(a.offset, b.offset, a.length);
+}
+
+export function markFree(blurred: Plane, observed: Plane, weights: Plane, free: Plane): void {
+  wasm().markFree(blurred.offset, observed.offset, weights.offset, blurred.length, free.offset);
 }
 
 export function raiseTo(least: number, plane: Plane): void {
