@@ -80,9 +80,9 @@ function exclusions(folder: string, { output, psf }: Request): (path: string) =>
   const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realPath(folder), outputFolder);
   const psfFile = psfUses(psf).map(({ path }) => realPath(path))[0];
   return (path) => {
-    if (isPicturePath(path) && isMarkedAsOutput(path)) return true;
-    const real = realPath(path);
-    return real === psfFile || (holdsOnlyOutputs && isWithin(real, outputFolder));
+    // A link to a file among the outputs stays an input, so that it is protected as one.
+    if (isFolder(path)) return holdsOnlyOutputs && isWithin(realPath(path), outputFolder);
+    return isMarkedAsOutput(path) || (psfFile !== undefined && realPath(path) === psfFile);
   };
 }
 

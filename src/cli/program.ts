@@ -1,5 +1,8 @@
 import { createRequire } from "node:module";
+import { setFlagsFromString } from "node:v8";
+import type { Command } from "commander";
 import { RestoreError } from "../errors.js";
+import { loadSharp } from "../io/sharp.js";
 import { commander } from "./commander.js";
 import { addBlurCommand } from "./commands/blur.js";
 import { addCompareCommand } from "./commands/compare.js";
@@ -15,6 +18,8 @@ export async function runProgram(argv: string[]): Promise<void> {
     .helpOption("-h, --help", "print this help")
     .enablePositionalOptions()
     .exitOverride()
+    .hook("preSubcommand", refuseEarlyFlags)
+    .hook("preAction", tuneEngine)
     .configureOutput({ outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")) });
   addRestoreCommand(program);
   addBlurCommand(program);
@@ -26,6 +31,26 @@ export async function runProgram(argv: string[]): Promise<void> {
   } catch (error) {
     process.exitCode = explain(error);
   }
+}
+
+/** Flags before a command's name would be parsed as the main command's, and silently lost. */
+function refuseEarlyFlags(program: Command, subcommand: Command): void {
+  const early = program.options.find(
+    (option) => program.getOptionValueSource(option.attributeName()) === "cli",
+  );
+  if (!early) return;
+  const name = subcommand.name();
+  throw new RestoreError(
+    "INVALID_OPTION",
+    `put ${early.long} after "${name}", or write ./${name} for a file`,
+  );
+}
+
+function tuneEngine(): void {
+  // Once a flag has changed, V8 rejects the compiled code of Node's own modules, so sharp loads those first.
+  loadSharp();
+  // A kernel's first call is a long one, and would run twice as slowly in V8's baseline compiler.
+  setFlagsFromString("--no-liftoff");
 }
 
 /** Tells the user what went wrong, and returns the exit code. */

@@ -38,13 +38,14 @@ export function startProgressBar(label: () => string): ProgressBar {
       return parts.filter(Boolean).join("  ");
     },
   });
-  bar.start(1, 0);
-  keepStatusLine(() => bar.render());
+  let done = 0;
+  // Stopping returns the cursor to where the bar started, so the bar starts anew after each printed line.
+  keepStatusLine({ hide: () => bar.stop(), show: () => bar.start(1, done) });
   return {
-    update: (fraction) => bar.update(fraction),
-    stop: () => {
-      keepStatusLine(undefined);
-      bar.stop();
+    update: (fraction) => {
+      done = fraction;
+      bar.update(fraction);
     },
+    stop: () => keepStatusLine(undefined),
   };
 }

@@ -5,10 +5,13 @@ import { EXIT_FAILED } from "./exit.js";
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 /** A Redis URL given in the wrong place is echoed as an unknown option or a missing file. */
 const REDIS_LOGIN = /(?<=rediss?:\/+)[^\s"/][^\s"]*@/gi;
-/** Returns to the start of the line and erases it. */
-const ERASE_LINE = "\r\x1b[K";
 
-let redrawStatus: (() => void) | undefined;
+interface StatusLine {
+  hide: () => void;
+  show: () => void;
+}
+
+let statusLine: StatusLine | undefined;
 
 /** Prints a line for the user on stderr. */
 export function say(line: string): void {
@@ -25,19 +28,21 @@ export function printJson(value: unknown): void {
   print(JSON.stringify(value));
 }
 
-/** While a status line is shown, other lines erase it first and call `redraw` afterwards. */
-export function keepStatusLine(redraw: (() => void) | undefined): void {
-  redrawStatus = redraw;
+/** Keeps a line, such as a progress bar, below all that is printed. */
+export function keepStatusLine(line: StatusLine | undefined): void {
+  statusLine?.hide();
+  statusLine = line;
+  statusLine?.show();
 }
 
 function writeLine(stream: NodeJS.WriteStream, line: string): void {
   if (!stream.listeners("error").includes(onStreamError)) stream.on("error", onStreamError);
-  if (redrawStatus) process.stderr.write(ERASE_LINE);
+  statusLine?.hide();
   const shown = line
     .replace(REDIS_LOGIN, "***@")
     .replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
   stream.write(`${shown}\n`);
-  redrawStatus?.();
+  statusLine?.show();
 }
 
 let outputWasLost = false;

@@ -68,6 +68,11 @@ describe("walking", () => {
     expect(outputs(["out/in"], { output: "out" })).toEqual(["out/a.png"]);
   });
 
+  test("protects a file in the output folder that an input links to", () => {
+    given(["in/a.png", "out/a.png"], { "in/b.png": "../out/a.png" });
+    expect(() => outputs(["in"], { output: "out" })).toThrow("would overwrite the input in/b.png");
+  });
+
   test("counts the sub-folders that it does not open", () => {
     given(["in/a.png", "in/sub/b.png"]);
     expect(planRun({ inputs: ["in"] })).toMatchObject({ jobs: [{ input: "in/a.png" }], unopenedFolders: 1 });

@@ -122,6 +122,7 @@ describe("a refusal is one line, and writes nothing", () => {
     ["a.png --output=", 2, "must be a path"],
     ["--json", 2, "missing required argument"],
     ["a.png --redis=redis://me:s3cret@127.0.0.1", 2, "redis://***@127.0.0.1"],
+    ["--noise 0.1 blur a.png -o b.png --psf disk:2", 2, 'put --noise after "blur"'],
     ["blur a.png -o b.png --psf disk", 2, "numbers"],
     ["blur a.png -o a.png --psf disk:2", 2, "would overwrite the input"],
     ["blur a.png -o b.png --psf disk:2 --noise 5", 2, "fraction of full scale"],
@@ -196,11 +197,13 @@ describe("messages", () => {
 
   const hasScript = spawnSync("script", ["--version"]).stdout?.includes("util-linux");
   test.runIf(hasScript)("a terminal gets a bar with the time left, which is gone at the end", async () => {
-    const cwd = scratchFolder(await softFiles(3));
+    const cwd = scratchFolder(await softFiles(5));
     const env = { ...process.env, TERM: "xterm", NODE: process.execPath, COMMAND };
-    const line = `stty cols 80; "$NODE" "$COMMAND" in -o out --psf ${SOFT_PSF}`;
+    const line = `stty cols 80; "$NODE" "$COMMAND" in -o out --threads 1 --psf ${SOFT_PSF}`;
     const screen = spawnSync("script", ["-qec", line, "typescript"], { cwd, env, encoding: "utf8" }).stdout;
-    expect(screen).toMatch(/█+░+ {2}\d+% {2}\d of 3 {2}.* left/);
-    expect(screen.slice(screen.lastIndexOf("\x1b[2K"))).toMatch(/^[^█░]*3 restored in .* s\r\n$/);
+    expect(screen).toMatch(/█+░+ {2}\d+% {2}\d of 5 {2}.* left/);
+    // A line printed between saving the cursor and restoring it would be written over.
+    for (const saved of screen.split("\x1b7").slice(1)) expect(saved.split("\x1b8")[0]).not.toContain("\n");
+    expect(screen.slice(screen.lastIndexOf("\x1b[2K"))).toMatch(/^[^█░]*5 restored in .* s\r\n$/);
   });
 });
