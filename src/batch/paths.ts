@@ -1,4 +1,4 @@
-import { accessSync, type BigIntStats, constants, realpathSync, statSync } from "node:fs";
+import { accessSync, type BigIntStats, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import { RestoreError } from "../errors.js";
@@ -28,7 +28,8 @@ export function realPath(path: string): string {
 
 function existingRealPath(path: string): string | undefined {
   try {
-    return realpathSync.native(path);
+    // Asking first is several times quicker than throwing, and a plan asks for many files that are still to be made.
+    return existsSync(path) ? realpathSync.native(path) : undefined;
   } catch {
     return undefined;
   }
