@@ -2,6 +2,13 @@ import type { Move, Problem } from "./problem.js";
 
 export type Method = "apg" | "pg";
 
+export interface StepRule {
+  rho: number;
+  method: Method;
+  /** Whether APG drops its momentum when it overshoots. On by default; the note's APG does not. */
+  restart?: boolean;
+}
+
 /** The solver's state after a step. The object and its vectors are reused by the next step. */
 export interface Iterate<V> {
   iteration: number;
@@ -17,7 +24,7 @@ export interface Iterate<V> {
   restarted: boolean;
 }
 
-/** Backtracking doubles L until the step is safe, and eases it a little each step to follow the curvature down. */
+/** Backtracking doubles L until the step is safe, and eases it after a step that had room to spare. */
 const LIPSCHITZ_GROWTH = 2;
 const LIPSCHITZ_EASING = 0.9;
 /** Lets the descent test pass when its two sides differ by rounding alone. */
@@ -26,8 +33,7 @@ const ROUNDING_SLACK = 1e-12;
 /** Reduces φ(x) = ρ log f(x) − Σ log xⱼ by proximal gradient steps, endlessly. */
 export function* reducePotential<V>(
   { space, objective, start }: Problem<V>,
-  rho: number,
-  method: Method,
+  { rho, method, restart = true }: StepRule,
 ): Generator<Iterate<V>, never> {
   let x = start;
   let y = space.allocate();
@@ -38,32 +44,42 @@ export function* reducePotential<V>(
   const valueAt = backtracks ? valueFunction({ space, objective }) : undefined;
   const move: Move = { squaredLength: 0, slope: 0, overshoot: 0 };
   const state: Iterate<V> = { iteration: 0, x, value: 0, lipschitz: 0, t: 0, move, restarted: false };
-  let lipschitz = objective.lipschitz ?? 1;
+  let lipschitz = objective.lipschitz ?? objective.lipschitzGuess ?? 1;
   let stepsSinceRestart = 0;
   space.copy(x, y);
 
   for (;;) {
-    const value = objective.valueAndGradient(y, gradient);
-    if (!(value > 0 && value < Infinity)) {
+    let value = objective.valueAndGradient(y, gradient);
+    if (!isUsable(value) && stepsSinceRestart > 0) {
+      // The momentum may have carried y out of f's domain, which need not reach past the orthant.
+      space.copy(x, y);
+      stepsSinceRestart = 0;
+      value = objective.valueAndGradient(y, gradient);
+    }
+    if (!isUsable(value)) {
       throw new RangeError(`f must be positive and finite, but is ${value} at iteration ${state.iteration}`);
     }
     const momentum = method === "apg" ? stepsSinceRestart / (stepsSinceRestart + 3) : 0;
-    if (backtracks) lipschitz *= LIPSCHITZ_EASING;
+    let hadRoom = false;
     for (;;) {
       state.t = value / (rho * lipschitz);
       space.step(x, y, gradient, lipschitz, state.t, momentum, next, nextY, move);
       if (!valueAt) break;
-      const bound = value * (1 + ROUNDING_SLACK) + move.slope + (lipschitz / 2) * move.squaredLength;
-      if (valueAt(next) <= bound) break;
+      const curvatureTerm = valueAt(next) - value - move.slope;
+      const allowed = (lipschitz / 2) * move.squaredLength;
+      const rounding = ROUNDING_SLACK * value;
+      hadRoom = curvatureTerm + rounding < LIPSCHITZ_EASING * allowed;
+      if (curvatureTerm - rounding <= allowed) break;
       lipschitz *= LIPSCHITZ_GROWTH;
       if (lipschitz === Infinity)
         throw new RangeError("no step lowers f: its gradient is wrong, or f is NaN");
     }
-    state.restarted = momentum > 0 && move.overshoot > 0;
+    state.restarted = restart && momentum > 0 && move.overshoot > 0;
     if (state.restarted) space.copy(next, nextY);
     stepsSinceRestart = state.restarted ? 0 : stepsSinceRestart + 1;
 
-    const [spentX, spentY] = [x, y];
+    const spentX = x;
+    const spentY = y;
     x = next;
     y = nextY;
     next = spentX;
@@ -72,8 +88,13 @@ export function* reducePotential<V>(
     state.x = x;
     state.value = value;
     state.lipschitz = lipschitz;
+    if (hadRoom) lipschitz *= LIPSCHITZ_EASING;
     yield state;
   }
+}
+
+function isUsable(value: number): boolean {
+  return value > 0 && value < Infinity;
 }
 
 /** f alone, through the gradient where the objective has no cheaper way. */

@@ -33,7 +33,10 @@ export interface Space<V> {
   ): void;
 }
 
-/** A convex f that is positive everywhere, outside the orthant too: APG evaluates it there. */
+/**
+ * A convex f that is positive on the orthant. APG evaluates it outside too, and loses its momentum wherever f
+ * is not positive and finite there.
+ */
 export interface Objective<V> {
   /** Returns f(x) and writes ∇f(x). */
   valueAndGradient(x: V, gradient: V): number;
@@ -41,6 +44,8 @@ export interface Objective<V> {
   value?(x: V): number;
   /** A Lipschitz constant of ∇f. Without one the solver backtracks. */
   readonly lipschitz?: number;
+  /** Where backtracking starts: 1 by default. */
+  readonly lipschitzGuess?: number;
 }
 
 export interface Problem<V> {

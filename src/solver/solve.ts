@@ -1,4 +1,4 @@
-import { type Iterate, type Method, reducePotential, valueFunction } from "./iterate.js";
+import { type Iterate, type Method, reducePotential, type StepRule, valueFunction } from "./iterate.js";
 import type { Problem } from "./problem.js";
 
 export type { Iterate, Method };
@@ -6,9 +6,7 @@ export type { Iterate, Method };
 /** "converged": the stop rule held. "iteration-limit": it had not yet. "stopped": the caller ended the run. */
 export type StopReason = "converged" | "iteration-limit" | "stopped";
 
-export interface SolveSettings<V> {
-  rho: number;
-  method: Method;
+export interface SolveSettings<V> extends StepRule {
   maxIterations: number;
   hasConverged?: (state: Iterate<V>) => boolean;
   /** Called after each step. Returning false ends the run. */
@@ -30,7 +28,7 @@ export function rhoForTolerance(size: number, tolerance: number): number {
 }
 
 export function solve<V>(problem: Problem<V>, settings: SolveSettings<V>): Solution<V> {
-  const steps = reducePotential(problem, settings.rho, settings.method);
+  const steps = reducePotential(problem, settings);
   for (;;) {
     const state = steps.next().value;
     const stopReason = whyStop(state, settings);

@@ -1,0 +1,48 @@
+import { RestoreError } from "../../errors.js";
+import { fixedLayout, freeLayout, type Layout, MpsError, quote } from "./fields.js";
+import { type NamedLinearProgram, ProgramBuilder, SECTIONS, type Section } from "./sections.js";
+
+/** Reads a linear program in fixed or free MPS. A fault throws an error that names its line. */
+export function parseMps(text: string): NamedLinearProgram {
+  if (typeof text !== "string") {
+    throw new RestoreError("INVALID_OPTION", "parseMps takes the text of an MPS file, as a string");
+  }
+  const lines = text.replace(/^\uFEFF/, "").split(/\r\n?|\n/);
+  // Nothing in a file says which layout it has. Where neither fits, the one that read further is the file's.
+  let furthest: MpsError | undefined;
+  for (const layout of [freeLayout, fixedLayout]) {
+    try {
+      return readLines(lines, layout);
+    } catch (error) {
+      if (!(error instanceof MpsError)) throw error;
+      if (!furthest || error.line > furthest.line) furthest = error;
+    }
+  }
+  throw furthest;
+}
+
+/** Headers that may carry their value on the same line. */
+const HEADER_WITH_VALUE = /^(NAME|OBJSENSE|OBJNAME)\s+(\S.*)$/i;
+
+function readLines(lines: string[], layout: Layout): NamedLinearProgram {
+  const builder: ProgramBuilder = new ProgramBuilder();
+  let section: Section | undefined;
+  for (const [index, untrimmed] of lines.entries()) {
+    const line = untrimmed.trimEnd();
+    if (line === "" || line.startsWith("*")) continue;
+    builder.line = index + 1;
+    const [, keyword, value] = HEADER_WITH_VALUE.exec(line) ?? /^(\S+)$/.exec(line) ?? [];
+    const header = keyword?.toUpperCase();
+    if (header === "ENDATA") return builder.finish();
+    if (header && !(section === "OBJSENSE" && /^(MIN|MAX)/.test(header))) {
+      section = SECTIONS.find((known) => known === header);
+      if (!section) builder.fail(`${quote(keyword)} is not a section of a linear program`);
+      if (value) builder.read(section, [value]);
+    } else {
+      if (!section) builder.fail(`expected a section such as NAME or ROWS, but found ${quote(line)}`);
+      const fields = section === "OBJSENSE" || section === "OBJNAME" ? [line.trim()] : layout(line);
+      builder.read(section, fields ?? builder.fail("the fields are not in their fixed columns"));
+    }
+  }
+  return builder.fail("the file ends without ENDATA");
+}

@@ -1,0 +1,94 @@
+import type { Point } from "./canonical.js";
+import { type LinearProgram, senseSign } from "./program.js";
+
+/** How far a point is from optimal, relative to the program's data. docs/solver.md gives the formulas. */
+export interface Residuals {
+  primal: number;
+  dual: number;
+  gap: number;
+}
+
+/**
+ * A bound this many times larger than its variable is a stand-in for infinity. A reduced cost that leans on it
+ * counts as a dual violation, since its rounding error times the bound would swamp the gap.
+ */
+const FAR_BOUND = 1e6;
+
+/** Measures points of the program as it was given, with no scaling or presolve. */
+export class ResidualMeter {
+  private readonly activities: Float64Array;
+  /** What counts as 1 in each row and in the costs: less where all their coefficients are smaller than that. */
+  private readonly rowUnits: Float64Array;
+  private readonly costUnit: number;
+
+  constructor(private readonly program: LinearProgram) {
+    const { costs, matrix, rowLower } = program;
+    this.activities = new Float64Array(rowLower.length);
+    const largest = new Float64Array(rowLower.length);
+    for (let k = 0; k < matrix.values.length; k++) {
+      const row = matrix.rowIndices[k];
+      largest[row] = Math.max(largest[row], Math.abs(matrix.values[k]));
+    }
+    let largestCost = 0;
+    for (let j = 0; j < costs.length; j++) largestCost = Math.max(largestCost, Math.abs(costs[j]));
+    const unitFor = (coefficient: number) => Math.min(1, coefficient || 1);
+    this.rowUnits = largest.map(unitFor);
+    this.costUnit = unitFor(largestCost);
+  }
+
+  /** `y` is for the program's minimisation, and has the signs that the rows' bounds allow. */
+  measure({ x, y }: Point): { objective: number; residuals: Residuals } {
+    const { program, activities } = this;
+    const { costs, columnLower, columnUpper, rowLower, rowUpper, constant = 0 } = program;
+    const { columnStarts, rowIndices, values } = program.matrix;
+    const sign = senseSign(program);
+    const primal = new Violations();
+    const dual = new Violations();
+    let primalValue = 0;
+    let dualValue = 0;
+    activities.fill(0);
+    for (let j = 0; j < x.length; j++) {
+      let reducedCost = sign * costs[j];
+      primalValue += reducedCost * x[j];
+      for (let k = columnStarts[j], end = columnStarts[j + 1]; k < end; k++) {
+        activities[rowIndices[k]] += values[k] * x[j];
+        reducedCost -= values[k] * y[rowIndices[k]];
+      }
+      const bound = reducedCost > 0 ? columnLower[j] : columnUpper[j];
+      const supported = Math.abs(bound) < FAR_BOUND * (1 + Math.abs(x[j]));
+      if (supported) dualValue += reducedCost * bound;
+      dual.add(supported ? 0 : Math.abs(reducedCost), costs[j], this.costUnit, x[j]);
+    }
+    for (let i = 0; i < y.length; i++) {
+      const [below, above] = [rowLower[i] - activities[i], activities[i] - rowUpper[i]];
+      const nearer = below > above ? rowLower[i] : rowUpper[i];
+      if (Number.isFinite(nearer)) primal.add(Math.max(below, above, 0), nearer, this.rowUnits[i], y[i]);
+      if (y[i] !== 0) dualValue += y[i] * (y[i] > 0 ? rowLower[i] : rowUpper[i]);
+    }
+    // The two objectives can agree by chance while violations shift both, so that shift counts too.
+    const gap = Math.max(Math.abs(primalValue - dualValue), primal.objectiveShift + dual.objectiveShift);
+    const objective = sign * primalValue + constant;
+    const size = this.costUnit + Math.min(Math.abs(primalValue), Math.abs(objective));
+    return { objective, residuals: { primal: primal.relative(), dual: dual.relative(), gap: gap / size } };
+  }
+}
+
+class Violations {
+  /** Σ |violation · multiplier| */
+  objectiveShift = 0;
+  private squares = 0;
+  private squaredSides = 0;
+  private worst = 0;
+
+  add(violation: number, side: number, unit: number, multiplier: number): void {
+    this.squares += violation * violation;
+    this.squaredSides += side * side;
+    this.worst = Math.max(this.worst, violation / (unit + Math.abs(side)));
+    this.objectiveShift += Math.abs(violation * multiplier);
+  }
+
+  /** In the 2-norm, and one by one as well: a large right side elsewhere excuses nothing. */
+  relative(): number {
+    return Math.max(Math.sqrt(this.squares) / (1 + Math.sqrt(this.squaredSides)), this.worst);
+  }
+}

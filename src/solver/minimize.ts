@@ -1,0 +1,132 @@
+import { arraySpace } from "./array-space.js";
+import {
+  CheckedFunction,
+  type ConvexFunction,
+  largestMagnitude,
+  VANISHING_VALUE,
+} from "./checked-function.js";
+import { requireIterationLimit, requireOption, requirePositive, requireTolerance } from "./options.js";
+import { type Iterate, type Method, rhoForTolerance, type StopReason, solve } from "./solve.js";
+
+export type { ConvexFunction };
+
+export interface MinimizeOptions {
+  /** "apg" by default. */
+  method?: Method;
+  /** The relative gap (f − min f) / f to reach: 1e-6 by default. */
+  tolerance?: number;
+  /** The weight of log f in the potential, at least n + √n. By default it follows from the tolerance. */
+  rho?: number;
+  /** A Lipschitz constant of ∇f. Without one the solver backtracks. */
+  lipschitz?: number;
+  /** Positive, and left as it is. All ones by default. */
+  start?: ArrayLike<number>;
+  /** An f that is low enough. Give one when the infimum is 0, where the relative gap is always 1. */
+  target?: number;
+  /** 100,000 by default. */
+  maxIterations?: number;
+  /** Called after each step. Returning false ends the run. */
+  onIteration?: (progress: MinimizeProgress) => unknown;
+}
+
+export interface MinimizeProgress {
+  /** Counted from 1. */
+  iteration: number;
+  /** The solver's own array, which later steps overwrite. */
+  x: Float64Array;
+  f: number;
+  /** ρ log f(x) − Σ log xⱼ */
+  potential: number;
+}
+
+export interface MinimizeResult {
+  x: Float64Array;
+  f: number;
+  iterations: number;
+  stopReason: StopReason;
+}
+
+const DEFAULT_TOLERANCE = 1e-6;
+const DEFAULT_ITERATION_LIMIT = 100_000;
+/** The part of the tolerance that goes to the barrier. The rest allows for not being quite stationary. */
+const BARRIER_SHARE = 1 / 3;
+/** With a known L the stop rule costs an evaluation of its own, so it is tried only this often. */
+const STEPS_PER_CHECK = 10;
+/** An f that a relative change of this size in x would bring to 0 is 0, as far as doubles can tell. */
+const ROUNDING = 1e-14;
+/** x is still on its way if as many steps again, at the present pace, would change it by this share. */
+const TRAVELLING = 0.1;
+
+/** Minimises a positive convex f of `size` variables over x ≥ 0, by reducing ρ log f(x) − Σ log xⱼ. */
+export function minimize(f: ConvexFunction, size: number, options: MinimizeOptions = {}): MinimizeResult {
+  checkArguments(f, size, options);
+  const { method = "apg", tolerance = DEFAULT_TOLERANCE, lipschitz, target = 0, onIteration } = options;
+  const rho = options.rho ?? rhoForTolerance(size, BARRIER_SHARE * tolerance);
+  const space = arraySpace(size);
+  const start = options.start ? Float64Array.from(options.start) : space.allocate().fill(1);
+  const objective = new CheckedFunction(f, start, lipschitz);
+  const isCheckDue = (iteration: number) => lipschitz === undefined || iteration % STEPS_PER_CHECK === 0;
+
+  const solution = solve(
+    { space, objective, start },
+    {
+      rho,
+      method,
+      maxIterations: options.maxIterations ?? DEFAULT_ITERATION_LIMIT,
+      onIteration({ iteration, x }) {
+        // Backtracking has just evaluated f at x.
+        if (lipschitz !== undefined && (onIteration || isCheckDue(iteration))) objective.value(x);
+        const value = objective.lastValue;
+        return onIteration?.({ iteration, x, f: value, potential: rho * Math.log(value) - space.sumLog(x) });
+      },
+      hasConverged: (state) =>
+        isCheckDue(state.iteration) &&
+        (objective.lastValue <= Math.max(target, VANISHING_VALUE) ||
+          isSettled(state, objective, rho, (1 - BARRIER_SHARE) * tolerance)),
+    },
+  );
+  return { ...solution, f: objective.value(solution.x) };
+}
+
+/**
+ * φ is stationary where every xⱼ ∇ⱼf = f / ρ. By convexity f − min f ≤ ∇f · (x − x*), which is at most n f / ρ plus
+ * the deviation summed here, provided that no element of x* exceeds x's by more than ‖x‖∞.
+ */
+function isSettled(
+  { x, move, iteration }: Iterate<Float64Array>,
+  { lastValue: value, lastGradient: gradient }: CheckedFunction,
+  rho: number,
+  tolerance: number,
+): boolean {
+  const largest = largestMagnitude(x);
+  let deviation = 0;
+  let sensitivity = 0;
+  let fallsOutward = false;
+  for (let j = 0; j < x.length; j++) {
+    deviation += Math.abs(gradient[j] * (gradient[j] < 0 ? largest : x[j]) - value / rho);
+    sensitivity += Math.abs(gradient[j] * x[j]);
+    fallsOutward ||= gradient[j] < 0;
+  }
+  if (value <= ROUNDING * sensitivity) return true;
+  const travelling = fallsOutward && iteration * Math.sqrt(move.squaredLength) > TRAVELLING * largest;
+  return deviation <= tolerance * value && !travelling;
+}
+
+function checkArguments(f: ConvexFunction, size: number, options: MinimizeOptions): void {
+  const { method, tolerance, rho, lipschitz, start, target, maxIterations } = options;
+  requireOption(typeof f === "function", "f", "a function", f);
+  requireOption(Number.isInteger(size) && size > 0, "size", "a positive whole number", size);
+  requireOption([undefined, "apg", "pg"].includes(method), "method", '"apg" or "pg"', method);
+  if (tolerance !== undefined) requireTolerance(tolerance);
+  if (lipschitz !== undefined) requirePositive("lipschitz", lipschitz);
+  if (target !== undefined) requirePositive("target", target);
+  if (maxIterations !== undefined) requireIterationLimit(maxIterations);
+  if (rho !== undefined) {
+    const least = size + Math.sqrt(size);
+    requireOption(Number.isFinite(rho) && rho >= least, "rho", `at least n + √n = ${least}`, rho);
+  }
+  if (start !== undefined) {
+    requireOption(start.length === size, "the length of start", `${size}`, start.length);
+    for (let j = 0; j < size; j++) requirePositive(`start[${j}]`, start[j]);
+  }
+}
