@@ -7,7 +7,7 @@ import { luminanceOf } from "./luminance.js";
 import { shakeBlur } from "./shake-blur.js";
 import { bestGaussian, bestShape, gaussianBlur, shapeBlur, shapeLike } from "./spectral/parametric.js";
 import { viewsOf } from "./spectral/view.js";
-import { steepnessOf } from "./steepness.js";
+import { hasPixelDetail, steepnessOf } from "./steepness.js";
 import { SMALLEST_SIDE, surveyOf } from "./survey.js";
 
 /** The caller has said what the blur is, so its best member is returned even on weak evidence. */
@@ -28,12 +28,12 @@ export function findBlur(image: RawImage, options: { family?: BlurFamily; linear
   const luminance = luminanceOf(image, options.linear);
   const survey = surveyOf(luminance);
   const steepness = steepnessOf(survey);
-  if (!options.family && steepness.share >= SHARP_STEEPNESS) return looksSharp();
+  if (!options.family && (steepness.share >= SHARP_STEEPNESS || hasPixelDetail(survey))) return looksSharp();
   return scoped(() => {
     const views = viewsOf(luminance, survey);
     const [finest] = views;
     if (!finest) return noDetail();
-    const observations = { luminance, steepness, views };
+    const observations = { luminance, survey, steepness, views };
     return options.family ? fitFamily(observations, options.family) : chooseBlur(observations);
   });
 }

@@ -29,7 +29,7 @@ export const noneOf = (family: BlurFamily) =>
   leftAlone(`no ${family} blur could be fitted`, "try --psf auto or --psf gaussian");
 
 export const ONLY_SHARPENED =
-  "seems shaken, but no shake fitted well enough, so it is only sharpened; try --psf shake or --psf motion";
+  "its blur is uncertain, so it is only sharpened; if the camera moved, try --psf shake or --psf motion";
 
 export const weakEvidence = (family: BlurFamily) =>
   `shows little sign of ${family} blur, so this is a guess; if it rings, try --psf auto`;

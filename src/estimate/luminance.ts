@@ -19,8 +19,6 @@ export interface ObservedPlane extends LuminancePlane {
 export interface Luminance {
   width: number;
   height: number;
-  /** One stored level on the planes' scale; 0 for float pictures. */
-  step: number;
   /** Means of `reduction`-pixel squares of `region`, which must lie inside the picture. Remainders are dropped. */
   read(region: Region, reduction?: number): ObservedPlane;
 }
@@ -156,6 +154,5 @@ export function luminanceOf(image: RawImage, linear = false): Luminance {
     return plane;
   }
 
-  const step = image.data instanceof Float32Array ? 0 : 1 / range.span;
-  return { width: image.width, height: image.height, step, read };
+  return { width: image.width, height: image.height, read };
 }

@@ -20,6 +20,10 @@ const BLOCKS_PER_WITNESS = 150;
 const QUIET_RANK = 0.1;
 /** By about this many sigmas, noise lifts the largest slope along an edge. */
 const NOISE_LIFT = 2;
+/** Of a block's contrast. The slightest blur wipes out a chequered pattern, so photographs stay well under this. */
+const PIXEL_DETAIL = 0.1;
+
+const witnessCount = (survey: Block[]) => 2 + Math.floor(survey.length / BLOCKS_PER_WITNESS);
 
 function noiseOf(blocks: Block[]): number {
   const unclipped = blocks.filter((block) => block.clippedShare === 0);
@@ -27,9 +31,16 @@ function noiseOf(blocks: Block[]): number {
   return Math.sqrt(grains[Math.floor(QUIET_RANK * grains.length)] ?? 0);
 }
 
+/** Whether some blocks change from pixel to pixel by much of their contrast, as print, dithering and line art do. */
+export function hasPixelDetail(survey: Block[]): boolean {
+  const noise = noiseOf(survey);
+  const isDetailed = ({ grain, range }: Block) =>
+    Math.sqrt(grain) - NOISE_LIFT * noise > PIXEL_DETAIL * Math.max(range, LEAST_CONTRAST);
+  return survey.filter(isDetailed).length >= witnessCount(survey);
+}
+
 export function steepnessOf(survey: Block[]): Steepness {
   const lift = NOISE_LIFT * noiseOf(survey);
-  const count = 2 + Math.floor(survey.length / BLOCKS_PER_WITNESS);
   const slopes = hasWhiteGround(survey) ? "steepest" : "steepestUnclipped";
   return Array.from({ length: DIRECTIONS }, (_, direction) => {
     const ranked = survey
@@ -38,7 +49,7 @@ export function steepnessOf(survey: Block[]): Steepness {
         share: (block[slopes][direction] - lift) / Math.max(block.range, LEAST_CONTRAST),
       }))
       .sort((a, b) => b.share - a.share)
-      .slice(0, count);
+      .slice(0, witnessCount(survey));
     const share = ranked.reduce((sum, witness) => sum + witness.share, 0) / ranked.length;
     return { share, witnesses: ranked.map(({ block }) => block) };
   }).reduce((softest, next) => (next.share < softest.share ? next : softest));

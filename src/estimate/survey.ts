@@ -37,18 +37,20 @@ export function withGaps({ data, observed }: ObservedPlane): Float32Array {
 }
 
 /** Overwrites the clipped samples and their flanks with NaN, and returns how many were clipped. */
-function blankClipping({ data, valid, observed, width, height }: ObservedPlane): number {
+export function blankClipping(plane: ObservedPlane, reduction = 1): number {
+  const { data, valid, observed, width, height } = plane;
+  const flank = Math.ceil(FLANK / reduction);
   let clipped = 0;
   for (let at = valid.indexOf(0); at >= 0; at = valid.indexOf(0, at + 1)) {
     if (!observed[at]) continue;
     clipped++;
     const x = at % width;
     const y = (at - x) / width;
-    const left = x > 0 && observed[at - 1] && !valid[at - 1] ? x + FLANK : Math.max(0, x - FLANK);
-    const top = y > 0 && observed[at - width] && !valid[at - width] ? y + FLANK : Math.max(0, y - FLANK);
+    const left = x > 0 && observed[at - 1] && !valid[at - 1] ? x + flank : Math.max(0, x - flank);
+    const top = y > 0 && observed[at - width] && !valid[at - width] ? y + flank : Math.max(0, y - flank);
     // The neighbours to the left and above have blanked the rest.
-    for (let row = top; row <= Math.min(height - 1, y + FLANK); row++) {
-      for (let column = left; column <= Math.min(width - 1, x + FLANK); column++) {
+    for (let row = top; row <= Math.min(height - 1, y + flank); row++) {
+      for (let column = left; column <= Math.min(width - 1, x + flank); column++) {
         data[row * width + column] = Number.NaN;
       }
     }

@@ -17,11 +17,13 @@ const CHANCE_RIPPLES = 1;
 /** The full-size view is all that a small picture has, so chance is never allowed more than this there. */
 const MOST_CHANCE = 0.1;
 
+export function chanceRipples({ patches, reduction }: View): number {
+  return Math.min(reduction === 1 ? MOST_CHANCE : Number.POSITIVE_INFINITY, CHANCE_RIPPLES / patches);
+}
+
 /** The strongest sign, in any view, of a blur that is not a Gaussian. */
 export function ripplesBeyondChance(views: View[]): number {
-  const chance = ({ patches, reduction }: View) =>
-    reduction === 1 ? Math.min(MOST_CHANCE, CHANCE_RIPPLES / patches) : CHANCE_RIPPLES / patches;
-  return Math.max(...views.map((view) => view.ripples.shared - chance(view)));
+  return Math.max(...views.map((view) => view.ripples.shared - chanceRipples(view)));
 }
 
 /** How well `psf`, or with null the best Gaussian, explains the views. The scene is fitted anew for each. */

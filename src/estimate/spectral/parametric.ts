@@ -1,6 +1,7 @@
 import { diskPsf, motionPsf } from "../../psf/models.js";
 import type { Blur } from "../../psf/psf.js";
 import { parseModel } from "../../psf/spec.js";
+import { chanceRipples } from "./evidence.js";
 import { type Ellipse, ellipseOf, fitDisk, fitMotion } from "./families.js";
 import { ripplesOf } from "./ripples.js";
 import type { View } from "./view.js";
@@ -24,8 +25,8 @@ export interface Shape {
 export interface ShapeEvidence extends Shape {
   /** How much better than a Gaussian it fits. */
   gain: number;
-  /** The shared ripples that it leaves. */
-  unexplained: number;
+  /** The share of the view's shared ripples that it removes. */
+  explained: number;
 }
 
 /** A disc's diameter and a motion's length, over the sigma of the Gaussian with the same spread. */
@@ -39,17 +40,21 @@ const AGREEMENT = 0.85;
 const OWN_VARIANCE = 0.1;
 /** An ellipse whose axes are closer than this is taken as round: scenes alone differ that much by direction. */
 const ROUND_ENOUGH = 0.85;
+/** Of a patch's side. A wider Gaussian leaves under ten rings of bins. */
+const WIDEST_SIGMA_SHARE = 0.05;
+/** The least power of an unblurred scene, amid the spectrum, over that of the noise. */
+const FAINTEST_SCENE = 3;
 const SMALLEST_SIGMA = 0.3;
 
-/** Over the number of patches: fainter shared ripples are chance, and no shape is searched for. */
+/** No shape is searched for under ripples fainter than this share of what chance can give. */
 const FAINTEST_RIPPLES = 0.45;
 /** A shape must lower the Gaussian's cost by this much, and by this share, and remove this share of its ripples. */
 const BY_COST = { gain: 0.006, gainShare: 0.15, explained: 0.3 };
 /** Or it must remove most of some plain ripples: JPEG fills a shape's zeros, which spoils its cost but not their places. */
 const BY_RIPPLES = { explained: 0.6, removed: 0.03 };
-/** A shape that gains this much, and leaves only this share of the ripples, ends the search. */
+/** A shape that gains this much, and removes this share of the ripples, ends the search. */
 const DECISIVE_GAIN = 0.08;
-const DECISIVE_REMAINDER = 0.12;
+const DECISIVE_EXPLAINED = 0.88;
 /** Near the widest blur that a view resolves, any steep spectrum fits. The next view sees such a blur properly. */
 const USABLE_WIDTH = 0.93;
 /** Two views have found the same shape when its sizes differ by less than this share. */
@@ -65,17 +70,26 @@ function gaussianIn(view: View): Gaussian {
   return { major: round, minor: round, degrees: 0, view };
 }
 
+/** False when the view holds only noise, or so few frequencies that any smooth shading would fit. */
+export function isMeasured({ minor, view }: Gaussian): boolean {
+  const { levels, shared } = view.round;
+  const white = shared[shared.length - 2];
+  if (Math.exp(levels.reduce((sum, level) => sum + level) / levels.length) < FAINTEST_SCENE * white)
+    return false;
+  return minor <= WIDEST_SIGMA_SHARE * view.whittle.spectrum.fft.width * view.reduction;
+}
+
 export function bestGaussian(views: Iterable<View>): Gaussian {
   const resolved = Array.from(views, gaussianIn).filter(
     ({ minor, view }) => view.reduction === 1 || minor >= RESOLVED_SIGMA * view.reduction,
   );
   const coarsest = resolved[resolved.length - 1];
-  return resolved.find(({ minor }) => minor >= AGREEMENT * coarsest.minor) ?? coarsest;
+  return resolved.find((finer) => finer.minor >= AGREEMENT * coarsest.minor && isMeasured(finer)) ?? coarsest;
 }
 
 function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
   const { whittle, elliptical, ripples, reduction } = view;
-  if (ripples.shared < FAINTEST_RIPPLES / view.patches) return null;
+  if (ripples.shared < FAINTEST_RIPPLES * chanceRipples(view)) return null;
   const shape = family === "disk" ? fitDisk(whittle) : fitMotion(whittle, elliptical, ripples);
   const [size, degrees = 0] = shape.values;
   const width = family === "disk" ? 2 * size : size;
@@ -90,7 +104,7 @@ function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
   const fitsBetter =
     gain > Math.max(BY_COST.gain, BY_COST.gainShare * elliptical.cost) && explained > BY_COST.explained;
   const ripplesMatch = explained > BY_RIPPLES.explained && ripples.shared - unexplained > BY_RIPPLES.removed;
-  return fitsBetter || ripplesMatch ? { family, size: size * reduction, degrees, gain, unexplained } : null;
+  return fitsBetter || ripplesMatch ? { family, size: size * reduction, degrees, gain, explained } : null;
 }
 
 /** The shape with the strongest evidence, as the finest view that finds it measures it. */
@@ -100,8 +114,7 @@ export function bestShape(views: Iterable<View>, families: ShapeFamily[]): Shape
     for (const family of families) {
       const shape = evidenceIn(view, family);
       if (!shape) continue;
-      if (shape.gain > DECISIVE_GAIN && shape.unexplained < DECISIVE_REMAINDER * view.ripples.shared)
-        return shape;
+      if (shape.gain > DECISIVE_GAIN && shape.explained > DECISIVE_EXPLAINED) return shape;
       found.push(shape);
     }
   }

@@ -2,7 +2,7 @@ import { Fft, type Spectrum } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { addPower, windowedDifferences } from "../../wasm/spectral.js";
 import type { Luminance } from "../luminance.js";
-import { withGaps } from "../survey.js";
+import { blankClipping, withGaps } from "../survey.js";
 import type { Patch } from "./patches.js";
 
 /** The mean power spectrum of the slopes in some patches. Lives in WASM memory. */
@@ -32,8 +32,10 @@ export function patchSpectrum(luminance: Luminance, patches: Patch[], reduction:
     const slopes = fft.allocatePlane();
     const spectrum = fft.allocateSpectrum();
     window.samples.set(hann(size));
-    for (const [index, { region, weight }] of patches.entries()) {
-      patch.samples.set(withGaps(luminance.read(region, reduction)));
+    for (const [index, { region, weight, hasLights }] of patches.entries()) {
+      const plane = luminance.read(region, reduction);
+      if (hasLights) blankClipping(plane, reduction);
+      patch.samples.set(withGaps(plane));
       for (const axis of ["x", "y"] as const) {
         windowedDifferences(patch, axis, window, slopes);
         fft.forward(slopes, spectrum);

@@ -7,39 +7,66 @@ type Frame = Pick<Region, "width" | "height">;
 export interface Patch {
   region: Region;
   weight: number;
+  /** Its clipped pixels are lights, whose shape is not the blur's. */
+  hasLights: boolean;
 }
 
 /** The largest that fits is used. 96 resolves a blur 32 samples across and still leaves many patches to average. */
 const PATCH_SIZES = [96, 64, 48, 32];
+/** A picture should have the area of this many patches, or its two halves would be the same pixels. */
+const LEAST_ROOM = 2.5;
 /** More patches at full size no longer change the fit. Reduced ones cost more to read, so fewer are taken. */
 const MOST_PATCHES = 64;
 /** At most this share of the possible patches is kept: the rest hold more noise, or more background. */
 const KEPT_SHARE = 0.6;
-/** Bounds the cost of choosing. */
-const MOST_PLACES = 600;
 /** Clipping fills a blur's zeros, so a patch wholly of clipped blocks counts this many times less. */
 const CLIPPING_PENALTY = 30;
 
 /** The side, in the picture's pixels, of a patch at this reduction: one sample more than its differences. */
 export function patchSide({ width, height }: Frame, reduction: number): number | undefined {
-  return PATCH_SIZES.map((size) => (size + 1) * reduction).find((side) => side <= Math.min(width, height));
+  const fitting = PATCH_SIZES.map((size) => (size + 1) * reduction).filter(
+    (side) => side <= Math.min(width, height),
+  );
+  return fitting.find((side) => width * height >= LEAST_ROOM * side * side) ?? fitting.at(-1);
 }
 
 const mean = (blocks: Block[], value: (block: Block) => number) =>
   blocks.reduce((sum, block) => sum + value(block), 0) / blocks.length;
+
+function startAround(centre: number, side: number, length: number): number {
+  return Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
+}
+
+/** Patches overlap by half, unless the survey's blocks lie further apart than that: then one is centred on each. */
+function startsAlong(length: number, side: number, blockCentres: number[]): number[] {
+  const centres = [...new Set(blockCentres)];
+  const count = 1 + Math.ceil((2 * (length - side)) / side);
+  return count <= centres.length
+    ? spread(count, length - side)
+    : centres.map((centre) => startAround(centre, side, length));
+}
 
 /** The patches with the most unclipped detail, in order along the picture's longer side. */
 export function informativePatches(frame: Frame, survey: Block[], reduction: number): Patch[] {
   const { width, height } = frame;
   const side = patchSide(frame, reduction);
   if (!side) return [];
-  const pitch = Math.max(side / 2, Math.sqrt((width * height) / MOST_PLACES));
   const clippingIsHarmless = hasWhiteGround(survey);
   const isClipped = (block: Block) => block.clippedShare > 0 && !clippingIsHarmless;
+  const lefts = startsAlong(
+    width,
+    side,
+    survey.map(({ x }) => x),
+  );
+  const tops = startsAlong(
+    height,
+    side,
+    survey.map(({ y }) => y),
+  );
   const places = [];
-  for (const top of spread(1 + Math.ceil((height - side) / pitch), height - side)) {
+  for (const top of tops) {
     const band = survey.filter(({ y }) => Math.abs(y - top - side / 2) <= side / 2);
-    for (const left of spread(1 + Math.ceil((width - side) / pitch), width - side)) {
+    for (const left of lefts) {
       const inside = band.filter(({ x }) => Math.abs(x - left - side / 2) <= side / 2);
       const energy = mean(inside, (block) => block.meanSquare);
       if (!(energy > 0)) continue;
@@ -55,19 +82,27 @@ export function informativePatches(frame: Frame, survey: Block[], reduction: num
   const along = width >= height ? "left" : "top";
   return kept
     .sort((a, b) => a.region[along] - b.region[along])
-    .map(({ region, energy, trust }) => ({ region, weight: Math.sqrt(trust) / (energy + typical) }));
+    .map(({ region, energy, trust }) => ({
+      region,
+      weight: Math.sqrt(trust) / (energy + typical),
+      hasLights: trust < 1,
+    }));
 }
 
 /** Full-size patches centred on these blocks. */
-export function patchesAround(frame: Frame, blocks: Block[]): Patch[] {
+export function patchesAround(frame: Frame, blocks: Block[], hasLights: boolean): Patch[] {
   const side = patchSide(frame, 1);
   if (!side) return [];
-  const start = (centre: number, length: number) =>
-    Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
   return blocks
     .filter((block) => block.meanSquare > 0)
     .map(({ x, y, meanSquare }) => ({
-      region: { left: start(x, frame.width), top: start(y, frame.height), width: side, height: side },
+      region: {
+        left: startAround(x, side, frame.width),
+        top: startAround(y, side, frame.height),
+        width: side,
+        height: side,
+      },
       weight: 1 / meanSquare,
+      hasLights,
     }));
 }
