@@ -22,7 +22,8 @@ export const PIXELS_IN_FLIGHT = 26_000_000;
 
 /**
  * Restores the jobs side by side. A failure stops only its own file, except a full disk: that, like
- * `settings.signal`, leaves the remaining jobs unreached.
+ * `settings.signal`, leaves the remaining jobs unreached. After an abort it waits only for the files that are
+ * being written: a solve may take long to notice, and writes nothing when it does.
  */
 export async function runJobs(jobs: FileJob[], settings: Settings, options: RunOptions): Promise<void> {
   const { onResult, onProgress } = options;
@@ -41,12 +42,26 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
     costOf: async ({ input }) => (due.length > 1 ? countPixels(input) : 0),
     shouldStop: () => diskIsFull || settings.signal?.aborted === true,
   };
-  await runWithinBudget(due, budget, async (job) => {
+  const writing = new Set<Promise<void>>();
+  const all = runWithinBudget(due, budget, (job) => {
+    const running = runJob(job, () => {
+      writing.add(running);
+      options.beforeWrite?.();
+    });
+    return running.finally(() => writing.delete(running));
+  });
+  await Promise.race([all, untilAborted(settings.signal).then(() => Promise.all(writing))]);
+
+  async function runJob(job: FileJob, beforeWrite: () => void): Promise<void> {
     const advance = progressOf?.(job);
+    const onProgress: Settings["onProgress"] = advance && (({ fraction }) => advance(fraction));
     let result: FileResult;
     try {
-      const onProgress: Settings["onProgress"] = advance && (({ fraction }) => advance(fraction));
-      result = await restoreFile(job, { ...settings, onProgress }, options);
+      result = await restoreFile(
+        job,
+        { ...settings, onProgress },
+        { beforeWrite, afterWrite: options.afterWrite },
+      );
     } catch (error) {
       if (settings.signal?.aborted) return;
       diskIsFull ||= isDiskFull(error);
@@ -54,7 +69,11 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
     }
     onResult(result);
     advance?.(1);
-  });
+  }
+}
+
+function untilAborted(signal: AbortSignal | undefined): Promise<unknown> {
+  return new Promise((resolve) => signal?.addEventListener("abort", resolve, { once: true }));
 }
 
 /** Removes the temporary files that earlier runs left where these jobs write. */
