@@ -1,14 +1,13 @@
 import type { CanonicalForm, Point } from "./canonical.js";
 import { type LinearProgram, senseSign } from "./program.js";
-import { ResidualMeter, type Residuals } from "./residuals.js";
+import { type Measurement, ResidualMeter } from "./residuals.js";
 
-interface MeasuredPoint extends Point {
-  objective: number;
-  residuals: Residuals;
-}
+type MeasuredPoint = Point & Measurement;
 
 /** Of the points seen so far, the one whose worst residual in the original program is least. */
 export class BestPoint {
+  /** What the gap of the latest point is relative to. */
+  gapScale = 0;
   private readonly meter: ResidualMeter;
   private best: MeasuredPoint;
   private spare: Point;
@@ -38,18 +37,22 @@ export class BestPoint {
   }
 
   /** With multipliers for the program's own sense. */
-  report(): MeasuredPoint {
+  report(): Omit<MeasuredPoint, "gapScale"> {
+    const { objective, x, y, residuals } = this.best;
     const sign = senseSign(this.program);
     // Adding 0 turns −0 into 0.
     return {
-      ...this.best,
-      x: this.best.x.map((value) => value + 0),
-      y: this.best.y.map((value) => sign * value + 0),
+      objective,
+      residuals,
+      x: x.map((value) => value + 0),
+      y: y.map((value) => sign * value + 0),
     };
   }
 
   private measure(canonical: Point, { x, y }: Point): MeasuredPoint {
     this.form.restorePoint(canonical, { x, y });
-    return { x, y, ...this.meter.measure({ x, y }) };
+    const measurement = this.meter.measure({ x, y });
+    this.gapScale = measurement.gapScale;
+    return { x, y, ...measurement };
   }
 }

@@ -39,6 +39,7 @@ export class Reach {
   private readonly previous: Float64Array;
   /** The running mean of log(dual part of f / primal part). */
   private logImbalance = 0;
+  private readonly firstRatio: number;
 
   constructor(
     private readonly conditions: OptimalityConditions,
@@ -53,6 +54,7 @@ export class Reach {
       { from: 0, to: columns, mean: this.typicalRightSide(columns, equations) },
       { from: columns, to: equations, mean: this.typicalRightSide(0, columns) },
     ];
+    this.firstRatio = this.sides[0].mean / this.sides[1].mean;
   }
 
   write(reach: Float64Array): void {
@@ -92,6 +94,8 @@ export class Reach {
     this.logImbalance += IMBALANCE_LEARNING_RATE * (bounded - this.logImbalance);
     const excess = this.logImbalance - clamp(this.logImbalance, TOLERATED_LOG_IMBALANCE);
     const [x, y] = this.sides;
+    // A half may also be large because it is slow. Favouring its multipliers without end would throw them far off.
+    if (excess * Math.log(x.mean / y.mean / this.firstRatio) >= 0) return;
     x.mean *= Math.exp(IMBALANCE_EXPONENT * excess);
     y.mean /= Math.exp(IMBALANCE_EXPONENT * excess);
   }

@@ -8,11 +8,23 @@ export interface Residuals {
   gap: number;
 }
 
+export interface Measurement {
+  objective: number;
+  residuals: Residuals;
+  /** What the gap is relative to. */
+  gapScale: number;
+}
+
 /**
  * A bound this many times larger than its variable is a stand-in for infinity. A reduced cost that leans on it
  * counts as a dual violation, since its rounding error times the bound would swamp the gap.
  */
 const FAR_BOUND = 1e6;
+/**
+ * Up to this many constraints are each held to the tolerance. The worst of a million is an outlier that would
+ * take most of the time, so past this count it may exceed the tolerance by the square root of the ratio.
+ */
+const STRICTLY_HELD = 100;
 
 /** Measures points of the program as it was given, with no scaling or presolve. */
 export class ResidualMeter {
@@ -37,7 +49,7 @@ export class ResidualMeter {
   }
 
   /** `y` is for the program's minimisation, and has the signs that the rows' bounds allow. */
-  measure({ x, y }: Point): { objective: number; residuals: Residuals } {
+  measure({ x, y }: Point): Measurement {
     const { program, activities } = this;
     const { costs, columnLower, columnUpper, rowLower, rowUpper, constant = 0 } = program;
     const { columnStarts, rowIndices, values } = program.matrix;
@@ -57,38 +69,53 @@ export class ResidualMeter {
       const bound = reducedCost > 0 ? columnLower[j] : columnUpper[j];
       const supported = Math.abs(bound) < FAR_BOUND * (1 + Math.abs(x[j]));
       if (supported) dualValue += reducedCost * bound;
-      dual.add(supported ? 0 : Math.abs(reducedCost), costs[j], this.costUnit, x[j]);
+      dual.add(supported ? 0 : reducedCost, costs[j], this.costUnit, x[j]);
     }
     for (let i = 0; i < y.length; i++) {
       const [below, above] = [rowLower[i] - activities[i], activities[i] - rowUpper[i]];
       const nearer = below > above ? rowLower[i] : rowUpper[i];
-      if (Number.isFinite(nearer)) primal.add(Math.max(below, above, 0), nearer, this.rowUnits[i], y[i]);
+      const violation = Math.max(above, 0) - Math.max(below, 0);
+      if (Number.isFinite(nearer)) primal.add(violation, nearer, this.rowUnits[i], y[i]);
       if (y[i] !== 0) dualValue += y[i] * (y[i] > 0 ? rowLower[i] : rowUpper[i]);
     }
     // The two objectives can agree by chance while violations shift both, so that shift counts too.
-    const gap = Math.max(Math.abs(primalValue - dualValue), primal.objectiveShift + dual.objectiveShift);
+    const gap = Math.max(Math.abs(primalValue - dualValue), primal.objectiveShift() + dual.objectiveShift());
     const objective = sign * primalValue + constant;
-    const size = this.costUnit + Math.min(Math.abs(primalValue), Math.abs(objective));
-    return { objective, residuals: { primal: primal.relative(), dual: dual.relative(), gap: gap / size } };
+    const gapScale = this.costUnit + Math.min(Math.abs(primalValue), Math.abs(objective));
+    return {
+      objective,
+      residuals: { primal: primal.relative(), dual: dual.relative(), gap: gap / gapScale },
+      gapScale,
+    };
   }
 }
 
 class Violations {
-  /** Σ |violation · multiplier| */
-  objectiveShift = 0;
+  private count = 0;
   private squares = 0;
   private squaredSides = 0;
   private worst = 0;
+  private shift = 0;
+  private squaredShifts = 0;
 
+  /** The violation has a sign. */
   add(violation: number, side: number, unit: number, multiplier: number): void {
+    this.count++;
     this.squares += violation * violation;
     this.squaredSides += side * side;
-    this.worst = Math.max(this.worst, violation / (unit + Math.abs(side)));
-    this.objectiveShift += Math.abs(violation * multiplier);
+    this.worst = Math.max(this.worst, Math.abs(violation) / (unit + Math.abs(side)));
+    this.shift += violation * multiplier;
+    this.squaredShifts += (violation * multiplier) ** 2;
   }
 
   /** In the 2-norm, and one by one as well: a large right side elsewhere excuses nothing. */
   relative(): number {
-    return Math.max(Math.sqrt(this.squares) / (1 + Math.sqrt(this.squaredSides)), this.worst);
+    const leeway = Math.max(1, Math.sqrt(this.count / STRICTLY_HELD));
+    return Math.max(Math.sqrt(this.squares) / (1 + Math.sqrt(this.squaredSides)), this.worst / leeway);
+  }
+
+  /** What the violations do to the objective, to first order, and no less for terms that happen to cancel. */
+  objectiveShift(): number {
+    return Math.max(Math.abs(this.shift), Math.sqrt(this.squaredShifts));
   }
 }

@@ -39,8 +39,8 @@ export class Search {
     return this.conditions.point(this.z);
   }
 
-  beginEpoch(): Problem<Float64Array> {
-    this.f.centreGap(this.z);
+  beginEpoch(allowedGap: number): Problem<Float64Array> {
+    this.f.centreGap(this.z, allowedGap);
     this.scaling.choose(this.z, this.reach, this.scratch);
     this.space.releaseAllBut(this.z);
     return { space: this.space, objective: this.f, start: this.z };

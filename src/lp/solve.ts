@@ -2,6 +2,7 @@ import { requireIterationLimit, requireOption, requireTolerance } from "../solve
 import { rhoForTolerance, solve } from "../solver/solve.js";
 import { BestPoint } from "./best-point.js";
 import { CanonicalForm } from "./canonical.js";
+import { GapAllowance } from "./gap-allowance.js";
 import { Presolve } from "./presolve.js";
 import { checkProgram, type LinearProgram } from "./program.js";
 import type { Residuals } from "./residuals.js";
@@ -79,6 +80,7 @@ function optimise(
   const form = new CanonicalForm(presolve);
   const search = new Search(form);
   const best = new BestPoint(program, form, search.point());
+  const allowance = new GapAllowance();
   let iterations = 0;
   const finish = (status: LinearProgramStatus) => ({ status, ...best.report(), iterations });
   const isLate = () => performance.now() >= deadline;
@@ -89,7 +91,7 @@ function optimise(
     if (iterations >= maxIterations) return finish("iteration-limit");
     if (isLate()) return finish("time-limit");
 
-    const problem = search.beginEpoch();
+    const problem = search.beginEpoch(allowance.share(best.worstResidual()) * tolerance * best.gapScale);
     const length = Math.max(SHORTEST_EPOCH, Math.round(EPOCH_SHARE * iterations));
     try {
       const epoch = solve(problem, {

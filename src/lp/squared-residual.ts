@@ -6,8 +6,8 @@ import type { Side } from "./program.js";
 const FLOOR = 1e-100;
 
 /**
- * f(z) = ½ Σ weightᵢ (Kz − h)ᵢ² + ½ gapWeight · max(0, gap(z))², which is 0 at the optimal points and only there,
- * whatever the weights and wherever the gap is centred.
+ * f(z) = ½ Σ weightᵢ (Kz − h)ᵢ² + ½ gapWeight · max(0, gap(z) − allowed)², which is 0 at the feasible points
+ * within the allowed gap and only there, whatever the weights and wherever the gap is centred.
  */
 export class SquaredResidual implements Objective<Float64Array> {
   /** Scaling chooses the weights and the metric together so that this holds. */
@@ -30,12 +30,12 @@ export class SquaredResidual implements Objective<Float64Array> {
    * The plain gap is nearly a combination of those equations, and tells the solver little that they do not. This
    * one is the complementarity x·s + w·y linearised at the centre: it presses on just the unknowns that break it.
    */
-  centreGap(centre: Float64Array): void {
+  centreGap(centre: Float64Array, allowedGap: number): void {
     const { conditions } = this;
     const multipliers = conditions.writeMultipliers(centre, this.weightedResiduals);
     conditions.multiplyTransposed(multipliers, this.gapCoefficients);
     conditions.addGapCoefficients(this.gapCoefficients);
-    this.gapConstant = -this.dot(multipliers, conditions.rightSides);
+    this.gapConstant = -this.dot(multipliers, conditions.rightSides) - allowedGap;
   }
 
   valueAndGradient(z: Float64Array, gradient: Float64Array): number {
