@@ -19,15 +19,26 @@ export { gaussianFidelity, markFree, poissonFidelity } from "./fidelity";
 export { guidedPrior, guideWeights } from "./guided-prior";
 export { blend, dot, fromOpponent, multiply, toOpponent } from "./pointwise";
 export { gatherGradient, scatterChange } from "./shake-fit";
-export { fillUnobserved, filterBand, keepEdges, shrinkAndTurn, shrinkBand } from "./shake-planes";
+export {
+  applyWindow,
+  fillUnobserved,
+  filterBand,
+  keepEdges,
+  shrinkAndTurn,
+  shrinkBand,
+  sumLogEnergy,
+} from "./shake-planes";
 export {
   addLikelihoodTerms,
+  addScenePower,
   addSketchTerms,
+  discountMisfit,
   gainTerms,
   posteriorSpectrum,
   removeGain,
   solveLatent,
   spectrumPeak,
+  whiteningFilter,
 } from "./shake-spectra";
 export { shrinkWindows } from "./shrink";
 export { sumTaps } from "./taps";

@@ -2,8 +2,9 @@
 // A spectrum that is real by nature (a precision, a curvature) uses the real parts only.
 
 import { add, mul, SUM_RUN, sub, sumLanes } from "./lanes";
+import { roughLog2 } from "./shake-lanes";
 
-/** Keeps the layout's unused lanes, where every term is 0, from dividing by it. */
+/** The least divisor: the mean's precision is 0, and so is a PSF's response at its zeros. */
 const TINY: f32 = 1e-12;
 
 function power(re: v128, im: v128): v128 {
@@ -55,7 +56,7 @@ export function posteriorSpectrum(k: i32, precision: i32, noise: f32, out: i32, 
   }
 }
 
-/** Adds the curvature W |X|² and the slope W conj(X) (K X − Y) of ½ W |K X − Y|² with respect to K. */
+/** For ½ W |E|² with E = K X − Y, adds the curvature W |X|² and slope W conj(X) E in K, and the misfit W |E|². */
 export function addSketchTerms(
   y: i32,
   k: i32,
@@ -63,22 +64,76 @@ export function addSketchTerms(
   weights: i32,
   curvature: i32,
   slope: i32,
+  misfit: i32,
   bytes: i32,
 ): void {
   for (let at = 0; at < bytes; at += 32) {
     const w = v128.load(weights + at);
     const xRe = v128.load(x + at);
     const xIm = v128.load(x + at, 16);
-    const yRe = v128.load(y + at);
-    const yIm = v128.load(y + at, 16);
-    const energy = power(xRe, xIm);
-    addTo(curvature + at, mul(w, energy));
-    addTo(slope + at, mul(w, sub(mul(energy, v128.load(k + at)), add(mul(xRe, yRe), mul(xIm, yIm)))));
+    const kRe = v128.load(k + at);
+    const kIm = v128.load(k + at, 16);
+    const eRe = sub(sub(mul(kRe, xRe), mul(kIm, xIm)), v128.load(y + at));
+    const eIm = sub(add(mul(kRe, xIm), mul(kIm, xRe)), v128.load(y + at, 16));
+    addTo(curvature + at, mul(w, power(xRe, xIm)));
+    addTo(slope + at, mul(w, add(mul(xRe, eRe), mul(xIm, eIm))));
+    addTo(slope + at + 16, mul(w, sub(mul(xRe, eIm), mul(xIm, eRe))));
+    addTo(misfit + at, mul(w, power(eRe, eIm)));
+  }
+}
+
+/** Multiplies the curvature and the slope by floor / (max(misfit, 0) + floor). */
+export function discountMisfit(misfit: i32, floor: f32, curvature: i32, slope: i32, bytes: i32): void {
+  const least = f32x4.splat(floor);
+  for (let at = 0; at < bytes; at += 32) {
+    const weight = mul(least, reciprocal(add(f32x4.pmax(v128.load(misfit + at), f32x4.splat(0)), least)));
+    v128.store(curvature + at, mul(weight, v128.load(curvature + at)));
+    v128.store(slope + at, mul(weight, v128.load(slope + at)));
+    v128.store(slope + at, mul(weight, v128.load(slope + at, 16)), 16);
+  }
+}
+
+/** |K|² / D + noise: the power of a blurred scene whose gradients are white, with D the Laplacian's spectrum. */
+function blurredPower(k: i32, laplacian: i32, noise: f32): v128 {
+  return add(mul(powerAt(k), reciprocal(v128.load(laplacian))), f32x4.splat(noise));
+}
+
+/** Adds weight · |Y|² / blurredPower. */
+export function addScenePower(
+  y: i32,
+  k: i32,
+  laplacian: i32,
+  noise: f32,
+  weight: f32,
+  sum: i32,
+  bytes: i32,
+): void {
+  for (let at = 0; at < bytes; at += 32) {
     addTo(
-      slope + at + 16,
-      mul(w, sub(mul(energy, v128.load(k + at, 16)), sub(mul(xRe, yIm), mul(xIm, yRe)))),
+      sum + at,
+      f32x4.div(mul(f32x4.splat(weight), powerAt(y + at)), blurredPower(k + at, laplacian + at, noise)),
     );
   }
+}
+
+/** With S = scene · blurredPower, writes the filter conj(K) / (|K| √S) over `scene`, and returns Σ log₂ S. */
+export function whiteningFilter(k: i32, laplacian: i32, noise: f32, scene: i32, bytes: i32): f64 {
+  let total: f64 = 0;
+  for (let run = 0; run < bytes; run += SUM_RUN) {
+    let logs = f32x4.splat(0);
+    for (let at = run, end = min(bytes, run + SUM_RUN); at < end; at += 32) {
+      const s = mul(
+        f32x4.pmax(v128.load(scene + at), f32x4.splat(TINY)),
+        blurredPower(k + at, laplacian + at, noise),
+      );
+      const scale = f32x4.sqrt(f32x4.div(reciprocal(powerAt(k + at)), s));
+      v128.store(scene + at, mul(scale, v128.load(k + at)));
+      v128.store(scene + at, f32x4.neg(mul(scale, v128.load(k + at, 16))), 16);
+      logs = add(logs, roughLog2(s));
+    }
+    total += sumLanes(logs);
+  }
+  return total;
 }
 
 /**

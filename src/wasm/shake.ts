@@ -6,12 +6,17 @@ type KernelName =
   | "keepEdges"
   | "filterBand"
   | "shrinkBand"
+  | "sumLogEnergy"
+  | "applyWindow"
   | "fillUnobserved"
   | "shrinkAndTurn"
   | "solveLatent"
   | "posteriorSpectrum"
   | "addSketchTerms"
   | "addLikelihoodTerms"
+  | "discountMisfit"
+  | "addScenePower"
+  | "whiteningFilter"
   | "gainTerms"
   | "removeGain"
   | "spectrumPeak"
@@ -89,6 +94,14 @@ export function shrinkBand(
   return { energy, spread };
 }
 
+export function sumLogEnergy(band: Plane, observed: Plane, floor: number): number {
+  return Math.LN2 * call("sumLogEnergy", band, observed, band.width, band.height, floor);
+}
+
+export function applyWindow(x: Plane, across: Plane, down: Plane): void {
+  call("applyWindow", x, x.width, x.height, across, down);
+}
+
 export function fillUnobserved(bound: Plane, observed: Plane, predicted: Plane): void {
   call("fillUnobserved", bound, observed, bound.length, predicted);
 }
@@ -143,8 +156,30 @@ export function addSketchTerms(
   x: Spectrum,
   weights: Spectrum,
   sum: Quadratic,
+  misfit: Spectrum,
 ): void {
-  call("addSketchTerms", y, k, x, weights, sum.curvature, sum.slope, bytesOf(y));
+  call("addSketchTerms", y, k, x, weights, sum.curvature, sum.slope, misfit, bytesOf(y));
+}
+
+export function discountMisfit(misfit: Spectrum, floor: number, model: Quadratic): void {
+  call("discountMisfit", misfit, floor, model.curvature, model.slope, bytesOf(misfit));
+}
+
+/** A blur of a scene whose gradients are white, with white noise of the given relative power. */
+export interface BlurredScene {
+  response: Spectrum;
+  laplacian: Spectrum;
+  noise: number;
+}
+
+export function addScenePower(y: Spectrum, blur: BlurredScene, weight: number, sum: Spectrum): void {
+  call("addScenePower", y, blur.response, blur.laplacian, blur.noise, weight, sum, bytesOf(y));
+}
+
+/** Turns `scene` into the filter, and returns the mean log of the power that it divides out. */
+export function whiteningFilter({ response, laplacian, noise }: BlurredScene, scene: Spectrum): number {
+  const total = call("whiteningFilter", response, laplacian, noise, scene, bytesOf(scene));
+  return (Math.LN2 * total) / (scene.length / 2);
 }
 
 export function addLikelihoodTerms(

@@ -14,6 +14,7 @@ import {
   spectrumPeak,
 } from "../../wasm/shake.js";
 import { planeSpace } from "../../wasm/space.js";
+import { placeIn, smoothSpectrum } from "./filters.js";
 import { forEachTap, tapAt } from "./taps.js";
 
 /** A ridge on the change, as a share of the curvature's diagonal. It bounds f from below. */
@@ -23,8 +24,13 @@ const TOLERANCE = 1e-9;
 /** Where an empty tap starts: the solver needs it positive. */
 const LEAST_START = 1e-9;
 
+/** A tap pays half the price where the light around it is this many thresholds. */
+const PATH_THRESHOLDS = 2;
+
 export interface FitSettings {
   iterations: number;
+  /** A tap far from the PSF's light must beat the slope's noise by this factor to appear. */
+  significance: number;
   /**
    * If set, the fit ignores what a smooth gain on the PSF's spectrum would explain: a symmetric filter that
    * reaches about this many pixels. Such a filter may as well belong to the scene.
@@ -32,9 +38,10 @@ export interface FitSettings {
   sceneReach?: number;
 }
 
-/** The place of an offset in a periodic plane whose first sample is offset (0, 0). */
-export function placeIn({ width, height }: Plane, dx: number, dy: number): number {
-  return ((dy + height) % height) * width + ((dx + width) % width);
+function squaredNorm({ samples }: Plane): number {
+  let sum = 0;
+  for (let at = 0; at < samples.length; at++) sum += samples[at] * samples[at];
+  return sum;
 }
 
 /** The same function of short lags, as a spectrum on a smaller grid. */
@@ -59,57 +66,47 @@ function onSmallGrid(large: Fft, spectrum: Spectrum, small: Fft): Spectrum {
   return result;
 }
 
-/** Smooths a spectrum in place, by a Gaussian window on its lags. */
-function smooth(fft: Fft, spectrum: Spectrum, sigma: number): void {
-  const lags = fft.allocatePlane();
-  const window = (side: number) =>
-    Float32Array.from({ length: side }, (_, at) =>
-      Math.exp(-0.5 * Math.min(Math.min(at, side - at) / sigma, 6) ** 2),
-    );
-  const [across, down] = [window(fft.width), window(fft.height)];
-  fft.inverse(spectrum, lags);
-  const { samples } = lags;
-  for (let y = 0, at = 0; y < fft.height; y++) {
-    for (let x = 0; x < fft.width; x++) samples[at++] *= across[x] * down[y];
-  }
-  fft.forward(lags, spectrum);
-}
-
 function ignoreSmoothGain(fft: Fft, psf: Psf, model: Quadratic, reach: number): void {
   const response = fft.response(psf);
   const gain = { curvature: fft.allocateSpectrum(), slope: fft.allocateSpectrum() };
   gainTerms(response, model, gain);
-  smooth(fft, gain.curvature, reach);
-  smooth(fft, gain.slope, reach);
+  smoothSpectrum(fft, gain.curvature, reach);
+  smoothSpectrum(fft, gain.slope, reach);
   removeGain(response, gain, model);
 }
 
-function freeTaps(fft: Fft, psf: Psf, support: Psf, slopeSpectrum: Spectrum): FreeTaps {
+/** The light in and around a tap, as a line through it would have it per pixel. */
+function lightAround(psf: Psf, dx: number, dy: number): number {
+  let sum = 0;
+  for (let y = dy - 1; y <= dy + 1; y++)
+    sum += tapAt(psf, dx - 1, y) + tapAt(psf, dx, y) + tapAt(psf, dx + 1, y);
+  return sum / 3;
+}
+
+/** The model's slope gains a price on each tap: `threshold` in empty places, next to nothing on the path. */
+function freeTaps(psf: Psf, support: Psf, slope: Plane, diagonal: number, threshold: number): FreeTaps {
   const count = support.data.reduce((sum, inside) => sum + inside, 0);
   const free = { places: new Plane(count), origin: new Plane(count), slope: new Plane(count) };
-  const slope = fft.allocatePlane();
-  fft.inverse(slopeSpectrum, slope);
   let index = 0;
   forEachTap(support, (_, dx, dy) => {
     const place = placeIn(slope, dx, dy);
     free.places.samples[index] = place;
     free.origin.samples[index] = tapAt(psf, dx, dy);
-    free.slope.samples[index++] = slope.samples[place];
+    const price =
+      threshold > 0 ? threshold / (1 + lightAround(psf, dx, dy) / (PATH_THRESHOLDS * threshold)) : 0;
+    free.slope.samples[index++] = slope.samples[place] + diagonal * price;
   });
   return free;
 }
 
-/** f = ½ dᵀ (A + ridge) d + slopeᵀ d + floor, in the change d of the free taps. Null if A is 0. */
-function quadraticObjective(fft: Fft, curvature: Spectrum, free: FreeTaps): Objective<Plane> | null {
-  const [change, curved] = [fft.allocatePlane(), fft.allocatePlane()];
-  fft.inverse(curvature, curved);
-  const ridge = DAMPING * curved.samples[0];
-  if (!(ridge > 0)) return null;
-  curved.samples[0] += ridge;
-  fft.forward(curved, curvature);
+/** f = ½ dᵀ (A + ridge) d + slopeᵀ d + floor, in the change d of the free taps. `lags` holds A's first row. */
+function quadraticObjective(fft: Fft, lags: Plane, free: FreeTaps): Objective<Plane> {
+  const [change, curved, curvature] = [fft.allocatePlane(), fft.allocatePlane(), fft.allocateSpectrum()];
+  const ridge = DAMPING * lags.samples[0];
+  lags.samples[0] += ridge;
+  fft.forward(lags, curvature);
   // The first two terms together are at least −‖slope‖² / (2 ridge).
-  const floor = free.slope.samples.reduce((sum, slope) => sum + slope * slope, 0) / ridge + ridge;
-  if (!Number.isFinite(floor)) return null;
+  const floor = squaredNorm(free.slope) / ridge + ridge;
   return {
     lipschitz: spectrumPeak(curvature),
     valueAndGradient(taps, gradient) {
@@ -122,7 +119,7 @@ function quadraticObjective(fft: Fft, curvature: Spectrum, free: FreeTaps): Obje
 
 /** The taps on `support` that minimise `model`, which was taken at `psf` on the grid of `large`. Not normalised. */
 export function fitTaps(large: Fft, model: Quadratic, psf: Psf, support: Psf, settings: FitSettings): Psf {
-  const { iterations, sceneReach = 0 } = settings;
+  const { iterations, significance, sceneReach = 0 } = settings;
   return scoped(() => {
     // Only lags between two taps matter, so the solver's convolutions run on a grid of twice the PSF's size.
     const side = (taps: number) => fftSize(2 * taps + 4 * sceneReach);
@@ -130,10 +127,17 @@ export function fitTaps(large: Fft, model: Quadratic, psf: Psf, support: Psf, se
     const curvature = onSmallGrid(large, model.curvature, fft);
     const slope = onSmallGrid(large, model.slope, fft);
     if (sceneReach > 0) ignoreSmoothGain(fft, psf, { curvature, slope }, sceneReach);
-    const free = freeTaps(fft, psf, support, slope);
-    const objective = quadraticObjective(fft, curvature, free);
-    if (!objective) return psf;
+    const [lags, slopes] = [fft.allocatePlane(), fft.allocatePlane()];
+    fft.inverse(curvature, lags);
+    fft.inverse(slope, slopes);
+    const diagonal = lags.samples[0];
+    const lagCount = Math.min(fft.width, large.width) * Math.min(fft.height, large.height);
+    const noise = Math.sqrt(squaredNorm(slopes) / lagCount) / diagonal;
+    // A sketch without one edge says nothing.
+    if (!(diagonal > 0 && Number.isFinite(noise))) return psf;
 
+    const free = freeTaps(psf, support, slopes, diagonal, significance * noise);
+    const objective = quadraticObjective(fft, lags, free);
     const space = planeSpace(free.origin.length);
     const start = space.allocate();
     start.samples.set(free.origin.samples.map((tap) => Math.max(tap, LEAST_START)));

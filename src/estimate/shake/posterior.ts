@@ -6,23 +6,17 @@ import {
   addBand,
   addLikelihoodTerms,
   analyseBand,
-  type Band,
   posteriorSpectrum,
   type Quadratic,
   shrinkBand,
   solveLatent,
 } from "../../wasm/shake.js";
-import { placeIn } from "./fit.js";
+import { DCT_BANDS, placeIn } from "./filters.js";
 import { tabulate } from "./taps.js";
 import type { Level } from "./tile.js";
 
-const DCT = [
-  [1, 1, 1],
-  [1, 0, -1],
-  [1, -2, 1],
-].map((taps) => taps.map((tap) => tap / Math.hypot(...taps)));
-/** The sliding 3×3 DCT without its mean. Plain gradients would leave the run of an edge to the PSF. */
-const BANDS: Band[] = DCT.flatMap((down) => DCT.map((across) => ({ across, down }))).slice(1);
+/** The prior leaves the local mean free. */
+const BANDS = DCT_BANDS.slice(1);
 const LAG_REACH = 2;
 /** Each band's autocorrelation, whose spectrum is the band's power response. */
 const BAND_LAGS = BANDS.map(({ across, down }) => {
@@ -34,6 +28,8 @@ const BAND_LAGS = BANDS.map(({ across, down }) => {
 /** Typical of photographs; both are learned from the picture within a few updates. */
 const FIRST_PENALTY = 125;
 const FIRST_NOISE = 0.005;
+/** No band counts for more than a whole one, however flat the picture. */
+const MOST_SCALE = 1;
 
 /**
  * Expectation propagation. The prior is Gaussian in each DCT band with a variance that follows the band's local
@@ -158,8 +154,6 @@ export class Posterior {
       found += sums.found;
       expected += sums.expected;
     });
-    this.noise = Math.max(this.#leastNoise, this.noise * (found / expected) ** NOISE_STEP);
+    this.noise = Math.max(this.#leastNoise, this.noise * (found / expected));
   }
 }
-const MOST_SCALE = 1;
-const NOISE_STEP = 1;

@@ -5,13 +5,14 @@ import { Plane, scoped } from "../../wasm/memory.js";
 import { shrinkPlane } from "../../wasm/shake.js";
 import type { Luminance, LuminancePlane } from "../luminance.js";
 import { InterestMap } from "./interest.js";
-import { type Level, Tile } from "./tile.js";
+import { type Contrast, type Level, Tile } from "./tile.js";
 
 /** The whole picture is kept at a reduction that leaves at most this many pixels. */
 const OVERVIEW_PIXELS = 1_500_000;
-/** A level with more pixels than this is cut down to tiles of about as many. */
-const LEVEL_PIXELS = 300_000;
+/** A level with more pixels than were asked for is cut down to this many tiles. */
 const TILES = 3;
+/** Regions are chosen at this reduction, where noise has averaged out and blurred edges still show. */
+const INTEREST_SCALE = 3;
 /** A reduced pixel is unobserved once this share of it is. */
 const MOST_UNOBSERVED = 0.1;
 
@@ -42,20 +43,22 @@ function shrunk(layers: Layers, { left, top, width, height }: Region, step: numb
   });
 }
 
-function contrastOf(pieces: LuminancePlane[]): number {
-  let [sum, count] = [0, 0];
+function contrastOf(pieces: LuminancePlane[]): Contrast {
+  let [count, squares, cubes] = [0, 0, 0];
   for (const { width, height, data, valid } of pieces) {
     for (let y = 0; y < height - 1; y++) {
       for (let at = y * width; at < (y + 1) * width - 1; at++) {
         if (!(valid[at] & valid[at + 1] & valid[at + width])) continue;
         const across = data[at + 1] - data[at];
         const down = data[at + width] - data[at];
-        sum += across * across + down * down;
+        const energy = across * across + down * down;
+        cubes += energy * Math.sqrt(energy);
+        squares += energy;
         count++;
       }
     }
   }
-  return sum / Math.max(1, count);
+  return squares > 0 ? { overall: squares / count, edges: (cubes / squares) ** 2 } : { overall: 0, edges: 0 };
 }
 
 /** Holds WASM memory: use it within one `scoped` call. */
@@ -72,9 +75,9 @@ export class Pyramid {
     this.#overview = layersOf(luminance.read({ left: 0, top: 0, width, height }, this.#reduction));
   }
 
-  /** The picture reduced by `scale`, with room round each tile for a PSF of `extent` reduced pixels. */
-  level(scale: number, extent: number, maxReach: number): Level {
-    const regions = this.#regions(scale, extent);
+  /** The picture reduced by `scale` and cut down to about `pixels`, with room round each tile for a PSF of `extent` reduced pixels. */
+  level(scale: number, pixels: number, extent: number, maxReach: number): Level {
+    const regions = this.#regions(scale, pixels, extent);
     const pieces = regions.map((region) => this.#read(region, scale));
     const fft = new Fft(fftSize(regions[0].width + extent), fftSize(regions[0].height + extent));
     return {
@@ -91,12 +94,12 @@ export class Pyramid {
     return { left: 0, top: 0, width: Math.floor(width / step), height: Math.floor(height / step) };
   }
 
-  #regions(scale: number, extent: number): Region[] {
+  #regions(scale: number, pixels: number, extent: number): Region[] {
     const whole = this.#sizeAt(scale);
-    if (whole.width * whole.height <= LEVEL_PIXELS) return [whole];
+    if (whole.width * whole.height <= pixels) return [whole];
     const fitting = (side: number, most: number) => Math.min(most, fftSize(0.95 * side + extent) - extent);
-    const shortSide = Math.min(Math.sqrt(LEVEL_PIXELS / TILES), whole.width, whole.height);
-    const longSide = LEVEL_PIXELS / TILES / shortSide;
+    const shortSide = Math.min(Math.sqrt(pixels / TILES), whole.width, whole.height);
+    const longSide = pixels / TILES / shortSide;
     const wide = whole.width > whole.height;
     const width = fitting(wide ? longSide : shortSide, whole.width);
     const height = fitting(wide ? shortSide : longSide, whole.height);
@@ -115,4 +118,3 @@ export class Pyramid {
     return scoped(() => shrunk(layersOf(piece), { ...region, left: 0, top: 0 }, scale / reduction));
   }
 }
-const INTEREST_SCALE = 3;

@@ -1,24 +1,70 @@
 // Finds the PSF's shape: fits it to a sketch of the picture that is flat but for a few sharp edges.
 import type { Psf } from "../../psf/psf.js";
 import { scoped } from "../../wasm/memory.js";
-import { addSketchTerms, keepEdges, solveLatent } from "../../wasm/shake.js";
+import { addSketchTerms, discountMisfit, keepEdges, solveLatent } from "../../wasm/shake.js";
+import { LAPLACIAN, smoothSpectrum } from "./filters.js";
 import { fitTaps } from "./fit.js";
 import { extentOf, pruned, recentred, supportAround } from "./taps.js";
-import type { Level } from "./tile.js";
+import type { Contrast, Level } from "./tile.js";
 
-const LAPLACIAN = { width: 3, height: 3, data: [0, -1, 0, -1, 4, -1, 0, -1, 0] };
-const ROUNDS = 6;
-/** The price of an edge pixel, in units of the level's contrast. It falls, to admit ever fainter edges. */
-const FIRST_EDGE_COST = 1.5;
-const LAST_EDGE_COST = 0.5;
-/** The splitting's coupling starts at a multiple of the price and grows until the sketch is flat between edges. */
-const FIRST_COUPLING = 2;
-const COUPLING_GROWTH = 3;
-const LAST_COUPLING = 10;
+/** A way to sketch. With many edges the PSF stays a point; with few it swallows parts of the scene. */
+export interface Style {
+  /** The price of an edge pixel in a level's first round. */
+  edgeCost: (contrast: Contrast) => number;
+  /** Whether to trust a frequency less where the sketch misses much. That keeps the scene's lines out. */
+  wary: boolean;
+  /** The rounds on a large level, and on one small enough for more to cost little. */
+  leastRounds: number;
+  mostRounds: number;
+  couplingGrowth: number;
+  /** Whether the start is known to be about right, so that its faint parts are kept where the fit confirms them. */
+  trustsStart: boolean;
+}
+
+/** The price of an edge pixel over the contrast of the edges, and over that of the whole level. */
+const EDGE_COST = 0.3;
+const OVERALL_COST = 1.5;
+
+const CAREFUL: Style = {
+  edgeCost: ({ edges }) => EDGE_COST * edges,
+  wary: true,
+  leastRounds: 5,
+  mostRounds: 12,
+  couplingGrowth: 2,
+  trustsStart: false,
+};
+
+/** No one style finds every PSF: the second escapes from a point in texture and text, the third keeps faint tails. */
+export const SEARCH_STYLES: Style[] = [
+  CAREFUL,
+  { ...CAREFUL, edgeCost: ({ overall }) => OVERALL_COST * overall, wary: false, mostRounds: 20 },
+  { ...CAREFUL, wary: false },
+];
+
+/** For the fine levels, which only add detail to a shape that is known. */
+export const FOLLOWING: Style = {
+  ...CAREFUL,
+  leastRounds: 4,
+  mostRounds: 4,
+  couplingGrowth: 3,
+  trustsStart: true,
+};
+
+/** Rounds past the least are given while they cover no more pixels than this in all. */
+const SPARE_PIXELS = 200_000;
+/** The price of an edge falls to this share over a level's rounds, to admit fainter ones. */
+const LAST_COST_SHARE = 1 / 3;
+/** The splitting's coupling grows from a plain Wiener filter until the sketch is flat between its edges. */
+const FIRST_COUPLING = 0.01;
+const LAST_COUPLING = 20;
+/** A wary fit smooths the misfit's spectrum to lags of this many pixels, and floors it at a share of its mean. */
+const MISFIT_REACH = 8;
+const MISFIT_FLOOR = 0.1;
 const FIT_ITERATIONS = 25;
-/** What is pruned after each fit: faint taps by the peak, and islands by the whole. */
-const LEAST_TAP = 0.03;
-const LEAST_ISLAND = 0.03;
+const SIGNIFICANCE = 0.7;
+/** What is pruned after each fit. A hand often rests for half the exposure, so the rest of its path is faint. */
+const LEAST_TAP = 0.015;
+const LEAST_ISLAND = 0.02;
 /** How far the PSF may grow in one round: a share of its extent, but never too little to start from a point. */
 const GROWTH_SHARE = 0.2;
 const LEAST_GROWTH = 2;
@@ -28,22 +74,25 @@ export function growthOf(psf: Psf): number {
 }
 
 /** Alternates an L0-gradient sketch of the picture with a fit of the PSF to the sketch's gradients. */
-export function fitToSketch({ fft, tiles, contrast, maxReach }: Level, start: Psf): Psf {
+export function fitToSketch({ fft, tiles, contrast, maxReach }: Level, start: Psf, style: Style): Psf {
+  const affordable = Math.round(SPARE_PIXELS / (fft.width * fft.height * tiles.length));
+  const rounds = Math.max(style.leastRounds, Math.min(style.mostRounds, affordable));
   return scoped(() => {
-    const [response, latent, pull] = [0, 1, 2].map(() => fft.allocateSpectrum());
+    const [response, latent, pull, curvature, slope, misfit] = Array.from({ length: 6 }, () =>
+      fft.allocateSpectrum(),
+    );
     const [sketch, edges] = [fft.allocatePlane(), fft.allocatePlane()];
     const belief = { pull, precision: fft.response(LAPLACIAN) };
-    const model = { curvature: fft.allocateSpectrum(), slope: fft.allocateSpectrum() };
+    const model = { curvature, slope };
     let psf = start;
-    for (let round = 0; round < ROUNDS; round++) {
-      const edgeCost =
-        contrast * FIRST_EDGE_COST * (LAST_EDGE_COST / FIRST_EDGE_COST) ** (round / (ROUNDS - 1));
+    for (const tile of tiles) tile.reset();
+    for (let round = 0; round < rounds; round++) {
+      const edgeCost = style.edgeCost(contrast) * LAST_COST_SHARE ** (round / (rounds - 1));
       fft.response(psf, response);
-      model.curvature.samples.fill(0);
-      model.slope.samples.fill(0);
+      for (const sum of [curvature, slope, misfit]) sum.samples.fill(0);
       for (const tile of tiles) {
         sketch.copyFrom(tile.filled);
-        for (let coupling = FIRST_COUPLING * edgeCost; ; coupling *= COUPLING_GROWTH) {
+        for (let coupling = FIRST_COUPLING; ; coupling *= style.couplingGrowth) {
           keepEdges(sketch, edgeCost / coupling, edges);
           fft.forward(edges, pull);
           solveLatent(tile.spectrum, response, belief, coupling, latent);
@@ -51,11 +100,18 @@ export function fitToSketch({ fft, tiles, contrast, maxReach }: Level, start: Ps
           fft.inverse(latent, sketch);
         }
         tile.predictFrom(latent, response, pull);
-        addSketchTerms(tile.spectrum, response, latent, belief.precision, model);
+        addSketchTerms(tile.spectrum, response, latent, belief.precision, model, misfit);
       }
-      const support = supportAround(psf, LEAST_TAP, growthOf(psf), maxReach);
-      const fitted = fitTaps(fft, model, psf, support, { iterations: FIT_ITERATIONS });
-      psf = recentred(pruned(fitted, LEAST_TAP, LEAST_ISLAND), maxReach);
+      if (style.wary) discountMisfit(misfit, MISFIT_FLOOR * smoothSpectrum(fft, misfit, MISFIT_REACH), model);
+      const support = supportAround(psf, growthOf(psf), maxReach);
+      const fitted = fitTaps(fft, model, psf, support, {
+        iterations: FIT_ITERATIONS,
+        significance: SIGNIFICANCE,
+      });
+      psf = recentred(
+        pruned(fitted, LEAST_TAP, LEAST_ISLAND, style.trustsStart ? start : undefined),
+        maxReach,
+      );
     }
     return psf;
   });

@@ -90,10 +90,23 @@ export function enlarged(psf: Psf, factor: number, maxReach: number): Psf {
   return cropped(taps, maxReach);
 }
 
-/** Drops the taps under `leastTap` of the peak, then the islands with under `leastIsland` of what is left. */
-export function pruned(psf: Psf, leastTap: number, leastIsland: number): Psf {
-  const floor = leastTap * peakOf(psf);
-  const data = psf.data.map((tap) => (tap > floor ? tap : 0));
+/** A faint tap stays if it has this share of what was expected there. */
+const CONFIRMING_SHARE = 0.4;
+/** Under this share of the peak no tap stays. */
+const LEAST_CONFIRMED = 0.002;
+
+/**
+ * Drops the taps under `leastTap` of the peak, then the islands with under `leastIsland` of what is left.
+ * A path grows fainter beside its peak with each finer scale, so taps that confirm `expected` are spared.
+ */
+export function pruned(psf: Psf, leastTap: number, leastIsland: number, expected = POINT): Psf {
+  const peak = peakOf(psf);
+  const { data } = tabulate(psf.width >> 1, psf.height >> 1, (dx, dy) => {
+    const tap = tapAt(psf, dx, dy);
+    if (tap > leastTap * peak) return tap;
+    const forecast = tapAt(expected, dx, dy);
+    return tap > LEAST_CONFIRMED * peak && forecast > 0 && tap > CONFIRMING_SHARE * forecast ? tap : 0;
+  });
   const islands = islandsOf({ ...psf, data });
   const total = islands.reduce((sum, { mass }) => sum + mass, 0);
   const heaviest = islands.reduce((most, { mass }) => Math.max(most, mass), 0);
@@ -129,14 +142,12 @@ function islandsOf({ width, height, data }: Psf): { mass: number; members: numbe
   return islands;
 }
 
-/** 1 on the taps within `margin` of one above `leastTap` of the peak, and within `maxReach` of the centre. */
-export function supportAround(psf: Psf, leastTap: number, margin: number, maxReach: number): Psf {
-  const floor = leastTap * peakOf(psf);
+/** 1 on the taps within `margin` of a positive one, and within `maxReach` of the centre. */
+export function supportAround(psf: Psf, margin: number, maxReach: number): Psf {
   const reachX = Math.min(maxReach, (psf.width >> 1) + margin);
   const reachY = Math.min(maxReach, (psf.height >> 1) + margin);
   const support = tabulate(reachX, reachY, () => 0);
-  forEachTap(psf, (tap, dx, dy) => {
-    if (tap <= floor) return;
+  forEachTap(psf, (_, dx, dy) => {
     const left = Math.max(-reachX, dx - margin) + reachX;
     const right = Math.min(reachX, dx + margin) + reachX;
     for (let y = Math.max(-reachY, dy - margin); y <= Math.min(reachY, dy + margin); y++) {
@@ -145,4 +156,16 @@ export function supportAround(psf: Psf, leastTap: number, margin: number, maxRea
     }
   });
   return support;
+}
+
+/** Drops the taps under `share` of the brightest within `reach`: the path's skirts, however faint the path. */
+export function withoutSkirts(psf: Psf, share: number, reach: number): Psf {
+  return tabulate(psf.width >> 1, psf.height >> 1, (dx, dy) => {
+    const tap = tapAt(psf, dx, dy);
+    if (tap === 0) return 0;
+    for (let y = dy - reach; y <= dy + reach; y++) {
+      for (let x = dx - reach; x <= dx + reach; x++) if (tap < share * tapAt(psf, x, y)) return 0;
+    }
+    return tap;
+  });
 }

@@ -17,6 +17,7 @@ export class Tile {
   readonly spectrum: Spectrum;
   readonly #bound: Plane;
   readonly #fft: Fft;
+  readonly #picture: { width: number; height: number };
 
   constructor(fft: Fft, { width, height, data, valid }: LuminancePlane) {
     this.#fft = fft;
@@ -28,12 +29,20 @@ export class Tile {
     for (let y = 0; y < height; y++) {
       const row = data.subarray(y * width, (y + 1) * width);
       this.#bound.samples.set(row, y * fft.width);
-      this.filled.samples.set(row, y * fft.width);
       this.observed.samples.set(valid.subarray(y * width, (y + 1) * width), y * fft.width);
     }
     let count = 0;
     for (let at = 0; at < valid.length; at++) count += valid[at];
     this.observedCount = count;
+    this.#picture = { width, height };
+    this.reset();
+  }
+
+  /** Forgets every guess, so that one PSF's do not favour it over the next. */
+  reset(): void {
+    const fft = this.#fft;
+    const { width, height } = this.#picture;
+    this.filled.copyFrom(this.#bound);
     const { samples } = this.filled;
     bridge(samples, height, fft.width, width, fft.width, 1);
     bridge(samples, fft.width, 1, height, fft.height, fft.width);
@@ -66,12 +75,19 @@ function bridge(
   }
 }
 
+/** Two sizes of a squared gradient. Weights scale with them, so that exposure does not matter. */
+export interface Contrast {
+  /** The mean over all pixels. */
+  overall: number;
+  /** That of the edges that hold the picture's energy: flat areas do not dilute it. */
+  edges: number;
+}
+
 /** The picture at one scale, as tiles of one size that share a PSF. */
 export interface Level {
   fft: Fft;
   tiles: Tile[];
-  /** The mean squared gradient. Weights scale with it, so that contrast does not matter. */
-  contrast: number;
+  contrast: Contrast;
   /** How far a PSF may reach from its centre. */
   maxReach: number;
 }
