@@ -139,9 +139,8 @@ export function fftInverse(plan: i32, width: i32, height: i32, spectrum: i32, wo
 /** What `fftFilter` does to each frequency X, given K from `response`. */
 const CONVOLVE = 0; // K·X
 const CORRELATE = 1; // conj(K)·X
-const WHITEN = 4; // X / (weight + |K|²)
-const INVERT = 3; // conj(K)·X / (weight + |K|²)
-// Otherwise: (weight·X + offset) / (weight + |K|²), the minimiser of ‖Kx − y‖² + weight·‖x − X‖² for offset = conj(K)·Y.
+const INVERT = 2; // conj(K)·X / (weight + |K|²)
+// Otherwise it whitens: X / (weight + |K|²).
 
 /** Forward transform, one product a frequency, and back: each band stays in the cache for all three. */
 export function fftFilter(
@@ -153,7 +152,6 @@ export function fftFilter(
   work: i32,
   mode: i32,
   response: i32,
-  offset: i32,
   weight: f32,
 ): void {
   columnsForward(plan, width, height, plane, work);
@@ -174,10 +172,8 @@ export function fftFilter(
         v128.store(line + at, add(mul(re, ki), mul(im, kr)));
         v128.store(line + at, sub(mul(re, kr), mul(im, ki)), 16);
       }
-    } else if (mode === INVERT || mode === WHITEN) {
-      inline.always(invertBand(line, k, bytes, weight, 0.5 * inverseArea, mode === INVERT));
     } else {
-      inline.always(solveBand(line, k, offset + (band - work), bytes, weight, inverseArea));
+      inline.always(invertBand(line, k, bytes, weight, 0.5 * inverseArea, mode === INVERT));
     }
     transformInto(band, line, spare, width, plan);
   }
@@ -193,19 +189,6 @@ function invertBand(line: i32, k: i32, bytes: i32, weight: f32, scale: f32, corr
     const im = mul(v128.load(line + at, 16), gain);
     v128.store(line + at, correlates ? sub(mul(im, kr), mul(re, ki)) : im);
     v128.store(line + at, correlates ? add(mul(re, kr), mul(im, ki)) : re, 16);
-  }
-}
-
-function solveBand(line: i32, k: i32, offset: i32, bytes: i32, weight: f32, scale: f32): void {
-  const halfWeight = f32x4.splat(0.5 * weight);
-  for (let at = 0; at < bytes; at += ELEMENT) {
-    const kr = v128.load(k + at);
-    const ki = v128.load(k + at, 16);
-    const gain = f32x4.div(f32x4.splat(scale), add(add(mul(kr, kr), mul(ki, ki)), f32x4.splat(weight)));
-    const re = add(mul(v128.load(line + at), halfWeight), v128.load(offset + at));
-    const im = add(mul(v128.load(line + at, 16), halfWeight), v128.load(offset + at, 16));
-    v128.store(line + at, mul(im, gain));
-    v128.store(line + at, mul(re, gain), 16);
   }
 }
 

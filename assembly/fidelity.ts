@@ -88,12 +88,26 @@ export function poissonFidelity(
   return total;
 }
 
+/** The sum of what `estimate` holds beyond `margin` above the clipped samples. */
+export function lightAboveClipped(estimate: i32, observed: i32, weights: i32, count: i32, margin: f32): f64 {
+  const zero = f32x4.splat(0);
+  let sum = zero;
+  for (let at = 0; at < 4 * count; at += 16) {
+    const above = sub(sub(v128.load(estimate + at), v128.load(observed + at)), f32x4.splat(margin));
+    sum = add(sum, v128.and(f32x4.pmax(above, zero), f32x4.lt(v128.load(weights + at), zero)));
+  }
+  return sumLanes(sum);
+}
+
 /** Writes 1 where the fidelity does not hold `blurred` (unobserved, or clipped and bright enough), else 0. */
 export function markFree(blurred: i32, observed: i32, weights: i32, count: i32, free: i32): void {
   const zero = f32x4.splat(0);
   for (let at = 0; at < 4 * count; at += 16) {
     const weight = v128.load(weights + at);
-    const slack = v128.and(f32x4.lt(weight, zero), f32x4.ge(v128.load(blurred + at), v128.load(observed + at)));
+    const slack = v128.and(
+      f32x4.lt(weight, zero),
+      f32x4.ge(v128.load(blurred + at), v128.load(observed + at)),
+    );
     v128.store(free + at, v128.and(v128.or(f32x4.eq(weight, zero), slack), f32x4.splat(1)));
   }
 }

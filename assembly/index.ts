@@ -15,9 +15,11 @@ export { proxStep, sumLog } from "./step";
 export function heapBase(): usize {
   return __heap_base;
 }
-export { gaussianFidelity, markFree, poissonFidelity } from "./fidelity";
+export { latticePlaces, matchBlocks } from "./block-matching";
+export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./fidelity";
 export { guidedPrior, guideWeights } from "./guided-prior";
-export { blend, dot, fromOpponent, multiply, toOpponent } from "./pointwise";
+export { addGroupMisfits, coverGroups, fitGroups, subtractMean } from "./low-rank";
+export { blend, dot, fromOpponent, largest, multiply, toOpponent } from "./pointwise";
 export { gatherGradient, scatterChange } from "./shake-fit";
 export {
   applyWindow,

@@ -59,3 +59,12 @@ export function dot(a: i32, b: i32, count: i32): f64 {
   }
   return total;
 }
+
+/** The largest of sign · x. */
+export function largest(sign: f32, x: i32, count: i32): f32 {
+  const signs = f32x4.splat(sign);
+  let most = f32x4.splat(-Infinity);
+  for (let at = x; at < x + 4 * count; at += 16) most = f32x4.pmax(most, mul(v128.load(at), signs));
+  most = f32x4.pmax(most, v128.shuffle<f32>(most, most, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(most, 0), f32x4.extract_lane(most, 1));
+}

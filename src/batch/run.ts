@@ -59,7 +59,7 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
     try {
       result = await restoreFile(
         job,
-        { ...settings, onProgress },
+        { ...settings, onProgress, oneOfMany: due.length > 1 },
         { beforeWrite, afterWrite: options.afterWrite },
       );
     } catch (error) {

@@ -1,5 +1,13 @@
 import { Plane } from "../wasm/memory.js";
-import { blend, dot, fromOpponent, gaussianMisfit, markFree, multiply, toOpponent } from "../wasm/pointwise.js";
+import {
+  blend,
+  dot,
+  fromOpponent,
+  gaussianMisfit,
+  markFree,
+  multiply,
+  toOpponent,
+} from "../wasm/pointwise.js";
 import { CHROMA_LIFT } from "./fidelity.js";
 import type { Workspace } from "./layer.js";
 import type { Observation } from "./read-planes.js";
@@ -12,8 +20,14 @@ export type DataStep = (x: Plane, couplings: number[], refinements: number) => v
  * (the rim, holes, clipped lights) the residual is free, and a jump to zero there would ring across the picture.
  * So `refinements` steps of conjugate gradients first choose the free samples that cost the least move.
  */
-export function dataStep({ values, weights, colours }: Observation, { blur, fft, response }: Workspace): DataStep {
-  const [residual, free, slope, direction, bent] = Array.from({ length: 5 }, () => new Plane(values.width, values.height));
+export function dataStep(
+  { values, weights, colours }: Observation,
+  { blur, fft, response }: Workspace,
+): DataStep {
+  const [residual, free, slope, direction, bent] = Array.from(
+    { length: 5 },
+    () => new Plane(values.width, values.height),
+  );
 
   function costSlope(of: Plane, couplings: number[], out: Plane): void {
     for (const [i, plane] of of.layers(colours).entries()) {

@@ -1,6 +1,6 @@
 import type { Fft, Spectrum } from "../wasm/fft.js";
 import type { Plane } from "../wasm/memory.js";
-import { WINDOW, type Windows } from "../wasm/windows.js";
+import { type Context, WINDOW, type Windows } from "../wasm/windows.js";
 import type { BlurOperator } from "./blur-operator.js";
 
 /** The operators that all planes of a tile share. */
@@ -34,6 +34,14 @@ export function noisiness({ sigma, contrast }: Layer): number {
 /** A value for each band of the sliding DCT, from its frequency: about 1 for the middle bands. */
 export function perBand(value: (frequency: number, band: number) => number): number[] {
   return Array.from({ length: WINDOW ** 2 }, (_, band) =>
-    value((Math.hypot(Math.floor(band / WINDOW), band % WINDOW) + 0.4) / 2.4, band),
+    value((Math.hypot(Math.floor(band / WINDOW), band % WINDOW) / WINDOW + 0.1) / 0.6, band),
   );
+}
+
+/** A chroma edge is believed where luma has one ten times its size. More would paint luma's texture into it. */
+const LUMA_SHARE = 0.01;
+
+/** What counts towards the energy of a coefficient of `plane`, which is this layer. */
+export function contextOf({ precisions, luma }: Layer, plane: Plane, parentShare: number): Context {
+  return { precisions, companion: luma ?? plane, share: luma ? LUMA_SHARE : 0, parentShare };
 }

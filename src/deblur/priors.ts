@@ -1,6 +1,7 @@
+import { Groups } from "../wasm/groups.js";
 import type { Plane } from "../wasm/memory.js";
 import type { Windows } from "../wasm/windows.js";
-import { type Layer, noisiness, perBand } from "./layer.js";
+import { contextOf, type Layer, noisiness, perBand } from "./layer.js";
 
 /** A smooth convex penalty on one plane. */
 export interface Prior {
@@ -10,14 +11,16 @@ export interface Prior {
   readonly curvature: number;
 }
 
+/** The guide is an earlier estimate of the plane. It is read once, so the prior stays convex. */
+export type PriorMaker = (windows: Windows, guide: Plane, layer: Layer) => Prior;
+
 export const GUIDED = {
-  gain: 1,
+  gain: 0.9,
   gainSlope: 0.2,
-  floor: 0.006,
+  floor: 0.014,
   floorSlope: 0.5,
-  floorNoisePower: -0.3,
+  floorNoisePower: 0,
   parentShare: 0.03,
-  lumaShare: 0.01,
   mostCurvature: 3,
 };
 
@@ -25,27 +28,39 @@ export const GUIDED = {
  * A quadratic in the sliding DCT. Each coefficient is taken as Gaussian, with the variance that the guide shows
  * there: it may be large where the guide has an edge or a texture in that band, and must be small elsewhere.
  */
-export function guidedPrior(windows: Windows, guide: Plane, layer: Layer): Prior {
-  const { sigma, contrast, precisions, highestPrecision, luma } = layer;
+export function guidedPrior(windows: Windows, guide: Plane, layer: Layer, share = 1): Prior {
+  const { sigma, contrast, highestPrecision } = layer;
   const floor = (contrast * GUIDED.floor * noisiness(layer) ** GUIDED.floorNoisePower) ** 2;
   const gains = perBand((frequency, band) =>
-    band === 0 ? 0 : GUIDED.gain * sigma ** 2 * frequency ** GUIDED.gainSlope,
+    band === 0 ? 0 : share * GUIDED.gain * sigma ** 2 * frequency ** GUIDED.gainSlope,
   );
   const floors = perBand((frequency, band) =>
     Math.max(floor * frequency ** GUIDED.floorSlope, gains[band] / GUIDED.mostCurvature),
   );
   const weights = windows.allocateWeights();
-  const context = {
-    precisions,
-    companion: luma ?? guide,
-    share: luma ? GUIDED.lumaShare : 0,
-    parentShare: GUIDED.parentShare,
-  };
-  windows.weigh(guide, gains, floors, context, weights);
+  windows.weigh(guide, gains, floors, contextOf(layer, guide, GUIDED.parentShare), weights);
   return {
     // The windows form a tight frame, so no eigenvalue exceeds the largest weight. Packing may add 1%.
     curvature: 1.01 * highestPrecision * Math.max(...gains.map((gain, band) => gain / floors[band])),
     evaluate: (plane, gradient) => windows.penalty(plane, weights, gradient),
+  };
+}
+
+export const NON_LOCAL = { gain: 1, localShare: 0.5, floor: 0.02, energy: 29, period: 27, reach: 10 };
+
+/** Half the guided prior, and a quadratic that holds groups of like blocks to the few shapes that they have in the guide. */
+export function nonLocalPrior(windows: Windows, guide: Plane, layer: Layer): Prior {
+  if (layer.luma) return guidedPrior(windows, guide, layer);
+  const local = guidedPrior(windows, guide, layer, NON_LOCAL.localShare);
+  const floor = (layer.contrast * NON_LOCAL.floor) ** 2;
+  const groups = new Groups(guide.width, guide.height, NON_LOCAL.period);
+  groups.match(guide, NON_LOCAL.reach, 3);
+  groups.fit(guide, NON_LOCAL.energy * floor, layer.precisions);
+  const weight = (NON_LOCAL.gain * layer.sigma ** 2) / (floor * groups.meanCover);
+  return {
+    // Each filter lies between 0 and I.
+    curvature: local.curvature + weight * groups.mostCover,
+    evaluate: (plane, gradient) => local.evaluate(plane, gradient) + groups.penalty(plane, weight, gradient),
   };
 }
 

@@ -14,6 +14,8 @@ export interface Noise {
 export interface Recipe {
   /** At the size that is solved. */
   psf: Psf;
+  /** Whether the errors of undoing the blur reach far from an edge. */
+  ringsFar: boolean;
   reduction: number;
   levels: Levels;
   noise: Noise;

@@ -1,7 +1,7 @@
 import type { RawImage, Region } from "../image.js";
 import { Fft } from "../wasm/fft.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { fromOpponent, toOpponent } from "../wasm/pointwise.js";
+import { fromOpponent, multiply, toOpponent } from "../wasm/pointwise.js";
 import { Windows } from "../wasm/windows.js";
 import { blurOperator } from "./blur-operator.js";
 import { combineRuns, descend, type Run } from "./descend.js";
@@ -13,6 +13,7 @@ import {
   inOpponentBasis,
   poissonFidelity,
 } from "./fidelity.js";
+import { glareOf, hidesLight } from "./highlights.js";
 import type { Layer, Workspace } from "./layer.js";
 import { describeLayers } from "./layers.js";
 import { pictureObjective } from "./objective.js";
@@ -65,11 +66,13 @@ export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult 
       blur: blurOperator(psf, fft, response),
       windows: new Windows(frame.width, frame.height),
     };
+    const hasHiddenLight = hidesLight(observation, workspace, recipe.noise.sigmas[0]);
+    const glare = glareOf(observation, hasHiddenLight);
     const x = new Plane(values.width, values.height);
     x.copyFrom(values);
     if (colours === 3) toOpponent(x, CHROMA_LIFT);
-    const runs = splitIntoParts(x, observation, recipe, workspace).map((part) =>
-      solvePart(part, recipe, workspace),
+    const runs = splitIntoParts(x, observation, hasHiddenLight, recipe, workspace).map((part) =>
+      solvePart(part, glare, recipe, workspace),
     );
     if (colours === 3) fromOpponent(x, CHROMA_LIFT);
     return { ...combineRuns(runs), pixels: writePlanes(x, frame, source, keep, levels, reduction) };
@@ -83,30 +86,55 @@ export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult 
 function splitIntoParts(
   x: Plane,
   observation: Observation,
-  { noise, quality }: Recipe,
+  hasHiddenLight: boolean,
+  { noise, quality, ringsFar }: Recipe,
   workspace: Workspace,
 ): Part[] {
   const { values, weights, colours } = observation;
   const layers = describeLayers(x, colours, noise, workspace);
-  const { luma, chroma } = EFFORTS[quality];
-  if (colours === 1 || noise.photons || weights.samples.includes(-1)) {
-    const fidelity = noise.photons ? poissonFidelity(values, weights, noise.photons) : gaussianFidelity(values, weights);
-    return [{ x, layers, observation, fidelity: colours === 1 ? fidelity : inOpponentBasis(fidelity), effort: luma }];
+  const { ringing, soft, chroma } = EFFORTS[quality];
+  const luma = ringsFar ? ringing : soft;
+  if (colours === 1 || noise.photons || hasHiddenLight) {
+    const fidelity = noise.photons
+      ? poissonFidelity(values, weights, noise.photons)
+      : gaussianFidelity(values, weights);
+    return [
+      {
+        x,
+        layers,
+        observation,
+        fidelity: colours === 1 ? fidelity : inOpponentBasis(fidelity),
+        effort: luma,
+      },
+    ];
   }
   values.copyFrom(x);
+  // What is clipped here is plain white, and counts as observed.
+  multiply(weights, weights, weights);
   return layers.map((layer, i) => {
-    const own = { values: values.layers(colours)[i], weights: weights.layers(colours)[0], colours: 1 } as const;
+    const own = {
+      values: values.layers(colours)[i],
+      weights: weights.layers(colours)[0],
+      colours: 1,
+    } as const;
     const fidelity = gaussianFidelity(own.values, own.weights);
-    return { x: x.layers(colours)[i], layers: [layer], observation: own, fidelity, effort: i === 0 ? luma : chroma };
+    return {
+      x: x.layers(colours)[i],
+      layers: [layer],
+      observation: own,
+      fidelity,
+      effort: i === 0 ? luma : chroma,
+    };
   });
 }
 
 function solvePart(
   { x, layers, observation, fidelity, effort }: Part,
+  glare: number,
   { solver }: Recipe,
   workspace: Workspace,
 ): Run {
-  improveStart(x, layers, observation, workspace, effort.rounds);
+  improveStart(x, layers, observation, workspace, effort.rounds, glare);
   return scoped(() => {
     const { sigma } = layers[0];
     const priors = layers.map((layer, i) =>

@@ -12,7 +12,9 @@ import { fitNoise } from "./noise-spectrum.js";
 const PATCH_SIDES = [96, 64, 48, 32, 16];
 /** Enough for the mean spectrum to be smooth and to stand for the whole picture. */
 const MOST_PATCHES = 48;
-/** A patch is left out if more than this share of it is clipped or unobserved, unless all are. */
+/** The share of the patches that can stand for the picture. */
+const LEAST_CLEAN = 0.15;
+/** Where no patch is clean, one is left out if it has this much more clipped or unobserved than the best. */
 const MOST_SPOILED = 0.02;
 
 /** Squares of `side` spread evenly over a picture, overlapping by at most half. */
@@ -37,22 +39,16 @@ export function spreadPatches(picture: Size, side: number): Region[] {
  * signal cannot account for. Null when the picture is too small or too hidden to tell.
  */
 export function estimateSigmas(read: PlaneReader, picture: Size, psf: Psf): number[] | null {
-  const side = PATCH_SIDES.find((option) => option <= Math.min(picture.width, picture.height));
-  if (!side) return null;
   return scoped(() => {
+    const { patches, spoiled } = choosePatches(read, picture);
+    if (spoiled === 1) return null;
+    const side = patches[0].values.width;
     const fft = new Fft(side, side);
     const spectrum = fft.allocateSpectrum();
-    const patches = spreadPatches(picture, side).map((region) => {
-      const patch = read(region);
-      return { patch, spoiled: spoiledShare(patch) };
-    });
-    const leastSpoiled = Math.min(...patches.map(({ spoiled }) => spoiled));
-    if (leastSpoiled === 1) return null;
-    const usable = patches.filter(({ spoiled }) => spoiled <= leastSpoiled + MOST_SPOILED);
-    const window = hannWindow(side, usable.length * (1 - leastSpoiled));
-    const { colours } = usable[0].patch;
+    const window = hannWindow(side, patches.length * (1 - spoiled));
+    const { colours } = patches[0];
     const powers = Array.from({ length: colours }, () => new Float64Array(spectrum.length));
-    for (const { values, weights } of usable.map(({ patch }) => patch)) {
+    for (const { values, weights } of patches) {
       for (const [i, plane] of values.layers(colours).entries())
         fillUnobserved(plane, weights.layers(colours)[i]);
       if (colours === 3) toOpponent(values, 0);
@@ -64,6 +60,25 @@ export function estimateSigmas(read: PlaneReader, picture: Size, psf: Psf): numb
     }
     return fitNoise(powers, psf, fft);
   });
+}
+
+/**
+ * The largest patches of which enough are wholly observed: the edge of a clipped light has power at every frequency,
+ * and would pass for noise. If there are none, as on white paper, the least spoiled of the largest.
+ */
+function choosePatches(read: PlaneReader, picture: Size): { patches: Observation[]; spoiled: number } {
+  let fallback = { patches: [] as Observation[], spoiled: 1 };
+  for (const side of PATCH_SIDES.filter((option) => option <= Math.min(picture.width, picture.height))) {
+    const all = spreadPatches(picture, side).map(read);
+    const shares = all.map(spoiledShare);
+    const clean = all.filter((_, i) => shares[i] === 0);
+    if (clean.length >= LEAST_CLEAN * all.length) return { patches: clean, spoiled: 0 };
+    const least = Math.min(...shares);
+    if (fallback.spoiled === 1) {
+      fallback = { patches: all.filter((_, i) => shares[i] <= least + MOST_SPOILED), spoiled: least };
+    }
+  }
+  return fallback;
 }
 
 function spoiledShare({ weights: { samples } }: Observation): number {

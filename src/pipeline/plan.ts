@@ -2,6 +2,7 @@ import { decodeSrgb, encodeSrgb, type Levels, measureLevels } from "../deblur/le
 import { planeReader } from "../deblur/read-planes.js";
 import type { Noise, Recipe } from "../deblur/recipe.js";
 import { reducePsf, reductionFor, spreadOf } from "../deblur/reduction.js";
+import { ringsFar } from "../deblur/ringing.js";
 import { layTiles, type Size, type Tile } from "../deblur/tiles.js";
 import { estimateSigmas } from "../estimate/noise.js";
 import { estimatePhotonNoise } from "../estimate/photon-noise.js";
@@ -24,7 +25,7 @@ export interface Plan {
 export const CONTEXT = { least: 12, spreads: 3 };
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;
-export const FLOOR = { sigma: 1e-4, rounding: 12 ** -0.5 };
+export const FLOOR = { k: 1, sigma: 1e-4, rounding: 12 ** -0.5 };
 
 /** Decides how to restore a picture. It depends on the picture, the PSF and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOptions): Plan {
@@ -41,7 +42,15 @@ export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOpti
     trace: options.trace ?? false,
   };
   return {
-    recipe: { psf, reduction, levels, noise, quality: options.quality ?? "balanced", solver },
+    recipe: {
+      psf,
+      ringsFar: ringsFar(psf, noise.sigmas[0]),
+      reduction,
+      levels,
+      noise,
+      quality: options.quality ?? "balanced",
+      solver,
+    },
     tiles: layTiles(size, psf, Math.ceil(CONTEXT.least + CONTEXT.spreads * spreadOf(psf))),
     noise:
       (Math.hypot(...found.sigmas) / Math.sqrt(found.sigmas.length)) * storedUnit(levels, found, reduction),
@@ -64,7 +73,7 @@ function findNoise(
       ? everywhere(wanted / unit)
       : (estimateSigmas(read, size, psf) ?? everywhere(ASSUMED_SIGMA));
   const least = Math.max(FLOOR.sigma, (FLOOR.rounding * levels.step * levels.scale) / unit);
-  return { sigmas: sigmas.map((sigma) => Math.max(sigma, least)), photons };
+  return { sigmas: sigmas.map((sigma) => Math.max(sigma, least) * FLOOR.k), photons };
 }
 
 /** The noise in the stored samples, as a share of full scale, that gives a sigma of 1 in the solver. */

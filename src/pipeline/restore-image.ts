@@ -13,6 +13,8 @@ import { runHere } from "./tasks.js";
 /** The options once they are checked and the PSF is loaded. */
 export interface Settings extends Omit<RestoreOptions, "psf"> {
   blur: Blur | BlurFamily | "auto";
+  /** Other pictures follow, so that even a small one is worth starting the workers for. */
+  oneOfMany?: boolean;
 }
 
 /** A lone picture of up to this many samples is done before workers would have started. */
@@ -31,14 +33,22 @@ export async function restoreImage(
   image: RawImage,
   settings: Settings,
 ): Promise<Outcome & { image: RawImage }> {
-  const { onProgress, signal, threads = availableParallelism(), crop, blur: wanted, ...options } = settings;
+  const {
+    onProgress,
+    signal,
+    threads = availableParallelism(),
+    crop,
+    blur: wanted,
+    oneOfMany,
+    ...options
+  } = settings;
   let workers: Lease | undefined;
   picturesInFlight++;
   try {
     // Lets pictures that were started together see each other.
     await nextTurn();
     signal?.throwIfAborted();
-    const hasCompany = picturesInFlight > 1;
+    const hasCompany = oneOfMany || picturesInFlight > 1;
     if (threads > 1 && (hasCompany || image.data.length > MOST_SAMPLES_IN_THREAD))
       workers = leaseWorkers(threads);
     const run = workers?.run ?? runHere;

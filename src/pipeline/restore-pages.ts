@@ -20,9 +20,14 @@ export async function restorePages(pages: RawImage[], settings: Settings): Promi
     onProgress?.({ ...progress, fraction: fractions.reduce((sum, part) => sum + part) / pages.length });
   };
   const restored: RestoredPage[] = [];
+  const oneOfMany = settings.oneOfMany || pages.length > 1;
   const budget = { maxCount: PAGES_PER_THREAD * threads };
   await runWithinBudget(pages.entries(), budget, async ([index, page]) => {
-    restored[index] = await restoreImage(page, { ...settings, onProgress: onProgress && listenerFor(index) });
+    restored[index] = await restoreImage(page, {
+      ...settings,
+      oneOfMany,
+      onProgress: onProgress && listenerFor(index),
+    });
   });
   return restored;
 }

@@ -20,7 +20,6 @@ interface FftKernels {
     work: number,
     mode: number,
     response: number,
-    offset: number,
     weight: number,
   ): void;
   spectrumProduct(a: number, b: number, conjugate: boolean, out: number, bytes: number): void;
@@ -36,7 +35,7 @@ export interface Taps {
   data: ArrayLike<number>;
 }
 
-const MODES = { convolve: 0, correlate: 1, solve: 2, invert: 3, whiten: 4 };
+const MODES = { convolve: 0, correlate: 1, invert: 2, whiten: 3 };
 
 /** The smallest side of at least `length` that the FFT takes: a multiple of 8 with no prime factor above 5. */
 export function fftSize(length: number): number {
@@ -114,27 +113,22 @@ export class Fft {
   }
 
   convolve(plane: Plane, response: Spectrum, out: Plane): void {
-    this.#filter(plane, out, MODES.convolve, response, response, 0);
+    this.#filter(plane, out, MODES.convolve, response, 0);
   }
 
   /** The adjoint of `convolve`. */
   correlate(plane: Plane, response: Spectrum, out: Plane): void {
-    this.#filter(plane, out, MODES.correlate, response, response, 0);
+    this.#filter(plane, out, MODES.correlate, response, 0);
   }
 
   /** Applies (AAᵀ + weight)⁻¹, where A is convolution with k. */
   whiten(plane: Plane, response: Spectrum, weight: number, out: Plane): void {
-    this.#filter(plane, out, MODES.whiten, response, response, weight);
+    this.#filter(plane, out, MODES.whiten, response, weight);
   }
 
   /** The x that minimises ‖k ∗ x − plane‖² + weight · ‖x‖². */
   invert(plane: Plane, response: Spectrum, weight: number, out: Plane): void {
-    this.#filter(plane, out, MODES.invert, response, response, weight);
-  }
-
-  /** The x that minimises ‖k ∗ x − y‖² + weight · ‖x − anchor‖², given `correlated` = conj(K) · Y. */
-  solveNear(anchor: Plane, response: Spectrum, correlated: Spectrum, weight: number, out: Plane): void {
-    this.#filter(anchor, out, MODES.solve, response, correlated, weight);
+    this.#filter(plane, out, MODES.invert, response, weight);
   }
 
   multiply(a: Spectrum, b: Spectrum, out: Spectrum): void {
@@ -146,14 +140,7 @@ export class Fft {
     this.#wasm.spectrumProduct(a.offset, b.offset, true, out.offset, 4 * a.length);
   }
 
-  #filter(
-    plane: Plane,
-    out: Plane,
-    mode: number,
-    response: Spectrum,
-    offset: Spectrum,
-    weight: number,
-  ): void {
+  #filter(plane: Plane, out: Plane, mode: number, response: Spectrum, weight: number): void {
     this.#wasm.fftFilter(
       this.#plan,
       this.width,
@@ -163,7 +150,6 @@ export class Fft {
       this.#work.offset,
       mode,
       response.offset,
-      offset.offset,
       weight,
     );
   }

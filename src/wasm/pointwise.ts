@@ -13,6 +13,14 @@ interface PointwiseKernels {
   ): void;
   multiply(a: number, b: number, count: number, out: number): void;
   dot(a: number, b: number, count: number): number;
+  largest(sign: number, x: number, count: number): number;
+  lightAboveClipped(
+    estimate: number,
+    observed: number,
+    weights: number,
+    count: number,
+    margin: number,
+  ): number;
   markFree(blurred: number, observed: number, weights: number, count: number, free: number): void;
   toOpponent(planes: number, count: number, lift: number): void;
   fromOpponent(planes: number, count: number, lift: number): void;
@@ -40,6 +48,18 @@ export function multiply(a: Plane, b: Plane, out: Plane): void {
 
 export function dot(a: Plane, b: Plane): number {
   return wasm().dot(a.offset, b.offset, a.length);
+}
+
+export function highest(plane: Plane): number {
+  return wasm().largest(1, plane.offset, plane.length);
+}
+
+export function lowest(plane: Plane): number {
+  return -wasm().largest(-1, plane.offset, plane.length);
+}
+
+export function lightAboveClipped(estimate: Plane, observed: Plane, weights: Plane, margin: number): number {
+  return wasm().lightAboveClipped(estimate.offset, observed.offset, weights.offset, estimate.length, margin);
 }
 
 export function markFree(blurred: Plane, observed: Plane, weights: Plane, free: Plane): void {

@@ -44,23 +44,27 @@ describe.each(SIZES)("the FFT at %i×%i", (width, height) => {
     expect(dot(blurred.samples, other.samples)).toBeCloseTo(dot(plane.samples, pulled.samples), 3);
   });
 
-  it("solves the anchored least-squares problem", () => {
-    const [response, correlated, x, slope] = [
-      fft.response(taps),
-      fft.allocateSpectrum(),
-      fft.allocatePlane(),
-      fft.allocatePlane(),
-    ];
-    const anchor = planeOf(width, height, random);
-    fft.forward(plane, correlated);
-    fft.multiplyConjugate(correlated, response, correlated);
-    fft.solveNear(anchor, response, correlated, 0.1, x);
-    slope.samples.set(
-      convolveDirectly(x.samples, width, height, taps).map((value, i) => value - plane.samples[i]),
+  it("solves (AᵀA + w) x = Aᵀy and (AAᵀ + w) z = y", () => {
+    const response = fft.response(taps);
+    const [x, z, pulled] = [fft.allocatePlane(), fft.allocatePlane(), fft.allocatePlane()];
+    fft.invert(plane, response, 0.1, x);
+    pulled.samples.set(
+      convolveDirectly(x.samples, width, height, taps).map((value, i) => plane.samples[i] - value),
     );
-    fft.correlate(slope, response, slope);
-    const pull = anchor.samples.map((value, i) => 0.1 * (value - x.samples[i]));
-    expect(worstDifference(slope.samples, pull)).toBeLessThan(1e-5);
+    fft.correlate(pulled, response, pulled);
+    expect(
+      worstDifference(
+        pulled.samples,
+        x.samples.map((value) => 0.1 * value),
+      ),
+    ).toBeLessThan(1e-5);
+
+    fft.whiten(plane, response, 0.1, z);
+    fft.correlate(z, response, pulled);
+    const back = convolveDirectly(pulled.samples, width, height, taps).map(
+      (value, i) => value + 0.1 * z.samples[i],
+    );
+    expect(worstDifference(back, plane.samples)).toBeLessThan(1e-5);
   });
 });
 

@@ -106,7 +106,7 @@ async function restoreQueued(
   if (queued.attemptsStarted > 1) await sweepAfterKilledRuns([job]);
   const leave = await gate.enter(await countPixels(job.input));
   try {
-    const result = await restoreFile(job, settings);
+    const result = await restoreFile(job, { ...settings, oneOfMany: true });
     return { ...result, notices: [...notices, ...result.notices] };
   } finally {
     leave();

@@ -1,0 +1,52 @@
+import { Plane, scoped } from "../wasm/memory.js";
+import { highest, lightAboveClipped, lowest } from "../wasm/pointwise.js";
+import { dataStep } from "./data-step.js";
+import type { Workspace } from "./layer.js";
+import type { Observation } from "./read-planes.js";
+
+export const PROBE = {
+  /** A gentle trial deblurring, which rings little. */
+  coupling: 0.02,
+  contrast: 0.04,
+  /** Beside a dark edge, plain white rings up to about this far above itself. */
+  margin: 0.08,
+  /** Less light than this beyond the margin, in pixels of full brightness, leaves no visible ring. */
+  light: 0.5,
+};
+
+/**
+ * Whether some clipped samples stand for light that is brighter than white. White paper and a sky that just
+ * reaches white do not, and need no special care.
+ */
+export function hidesLight(
+  { values, weights, colours }: Observation,
+  workspace: Workspace,
+  sigma: number,
+): boolean {
+  return values.layers(colours).some((plane, i) => {
+    const own = { values: plane, weights: weights.layers(colours)[i], colours: 1 } as const;
+    if (lowest(own.weights) >= 0) return false;
+    return scoped(() => {
+      const trial = new Plane(plane.width, plane.height);
+      trial.copyFrom(plane);
+      dataStep(own, workspace)(trial, [PROBE.coupling + (sigma / PROBE.contrast) ** 2], 0);
+      return lightAboveClipped(trial, plane, own.weights, PROBE.margin) > PROBE.light;
+    });
+  });
+}
+
+export const GLARE = {
+  /** Clipped lights are taken to ring this many times as strongly as white. */
+  hidden: 3,
+  /** Stars and beads this many times as bright as the rest of the picture ring too, though nothing is clipped. */
+  least: 2,
+  seen: 1,
+};
+
+/** How strong the rings round the tile's brightest lights may be, or 0 if it has none out of the ordinary. */
+export function glareOf({ values }: Observation, hasHiddenLight: boolean): number {
+  const brightest = highest(values);
+  if (hasHiddenLight) return GLARE.hidden * brightest;
+  const above = brightest - Math.max(0, lowest(values));
+  return above > GLARE.least ? GLARE.seen * above : 0;
+}
