@@ -32,6 +32,9 @@ export function senseSign(program: LinearProgram): number {
 }
 
 export function checkProgram(program: LinearProgram): void {
+  if (typeof program !== "object" || program === null) {
+    throw invalid("expected an object, such as parseMps returns");
+  }
   const { sense = "minimize", constant = 0, costs, matrix, rowLower } = program;
   if (sense !== "minimize" && sense !== "maximize") {
     throw invalid(`sense must be "minimize" or "maximize", but is ${JSON.stringify(sense)}`);

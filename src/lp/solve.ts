@@ -1,4 +1,5 @@
-import { requireIterationLimit, requireOption, requireTolerance } from "../solver/options.js";
+import { checkRules } from "../rules.js";
+import { ITERATION_LIMIT, numberRule, TOLERANCE } from "../solver/options.js";
 import { rhoForTolerance, solve } from "../solver/solve.js";
 import { BestPoint } from "./best-point.js";
 import { CanonicalForm } from "./canonical.js";
@@ -33,6 +34,11 @@ export interface LinearProgramResult {
   residuals: Residuals;
 }
 
+const OPTION_RULES = {
+  tolerance: TOLERANCE,
+  timeLimit: numberRule("0 seconds or more", (seconds) => seconds >= 0),
+  maxIterations: ITERATION_LIMIT,
+};
 const DEFAULT_TOLERANCE = 1e-4;
 const DEFAULT_TIME_LIMIT = 60;
 /**
@@ -49,11 +55,11 @@ export function solveLinearProgram(
   program: LinearProgram,
   options: LinearProgramOptions = {},
 ): LinearProgramResult {
-  const { tolerance = DEFAULT_TOLERANCE, timeLimit = DEFAULT_TIME_LIMIT, maxIterations = Infinity } = options;
-  requireOption(typeof program === "object" && program !== null, "the linear program", "an object", program);
-  requireTolerance(tolerance);
-  requireOption(typeof timeLimit === "number" && timeLimit >= 0, "timeLimit", "0 seconds or more", timeLimit);
-  requireIterationLimit(maxIterations);
+  const {
+    tolerance = DEFAULT_TOLERANCE,
+    timeLimit = DEFAULT_TIME_LIMIT,
+    maxIterations = Infinity,
+  } = checkRules<LinearProgramOptions>(OPTION_RULES, options);
   const deadline = performance.now() + 1000 * timeLimit;
   checkProgram(program);
   const result = optimise(program, tolerance, deadline, maxIterations);

@@ -1,3 +1,5 @@
+import { RestoreError } from "../errors.js";
+import { checkRules, oneOf } from "../rules.js";
 import { arraySpace } from "./array-space.js";
 import {
   CheckedFunction,
@@ -5,7 +7,7 @@ import {
   largestMagnitude,
   VANISHING_VALUE,
 } from "./checked-function.js";
-import { requireIterationLimit, requireOption, requirePositive, requireTolerance } from "./options.js";
+import { ITERATION_LIMIT, numberRule, TOLERANCE } from "./options.js";
 import { type Iterate, type Method, rhoForTolerance, type StopReason, solve } from "./solve.js";
 
 export type { ConvexFunction };
@@ -113,20 +115,26 @@ function isSettled(
 }
 
 function checkArguments(f: ConvexFunction, size: number, options: MinimizeOptions): void {
-  const { method, tolerance, rho, lipschitz, start, target, maxIterations } = options;
-  requireOption(typeof f === "function", "f", "a function", f);
-  requireOption(Number.isInteger(size) && size > 0, "size", "a positive whole number", size);
-  requireOption([undefined, "apg", "pg"].includes(method), "method", '"apg" or "pg"', method);
-  if (tolerance !== undefined) requireTolerance(tolerance);
-  if (lipschitz !== undefined) requirePositive("lipschitz", lipschitz);
-  if (target !== undefined) requirePositive("target", target);
-  if (maxIterations !== undefined) requireIterationLimit(maxIterations);
-  if (rho !== undefined) {
-    const least = size + Math.sqrt(size);
-    requireOption(Number.isFinite(rho) && rho >= least, "rho", `at least n + √n = ${least}`, rho);
-  }
-  if (start !== undefined) {
-    requireOption(start.length === size, "the length of start", `${size}`, start.length);
-    for (let j = 0; j < size; j++) requirePositive(`start[${j}]`, start[j]);
+  const invalid = (message: string) => new RestoreError("INVALID_OPTION", message);
+  if (typeof f !== "function") throw invalid(`f must be a function, not ${typeof f}`);
+  if (!(Number.isInteger(size) && size > 0))
+    throw invalid(`size must be a positive whole number, not ${size}`);
+  const positive = numberRule("a positive number", (value) => value > 0 && value < Infinity);
+  const leastRho = size + Math.sqrt(size);
+  const { start } = checkRules<MinimizeOptions>(
+    {
+      method: oneOf("apg", "pg"),
+      tolerance: TOLERANCE,
+      rho: numberRule(`finite and at least n + √n = ${leastRho}`, (rho) => rho >= leastRho && rho < Infinity),
+      lipschitz: positive,
+      start: { expected: `an array of ${size} numbers`, holds: (value) => Object(value).length === size },
+      target: positive,
+      maxIterations: ITERATION_LIMIT,
+      onIteration: { expected: "a function", holds: (value) => typeof value === "function" },
+    },
+    options,
+  );
+  for (let j = 0; start && j < size; j++) {
+    if (!positive.holds(start[j])) throw invalid(`start[${j}] must be ${positive.expected}, not ${start[j]}`);
   }
 }

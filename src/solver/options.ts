@@ -1,22 +1,12 @@
-import { RestoreError } from "../errors.js";
+import type { Rule } from "../rules.js";
 
-/** Throws unless `holds`. `wanted` completes "NAME must be …". */
-export function requireOption(holds: boolean, name: string, wanted: string, value: unknown): void {
-  if (holds) return;
-  const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
-  throw new RestoreError("INVALID_OPTION", `${name} must be ${wanted}, but is ${shown}`);
+export function numberRule(expected: string, holds: (value: number) => boolean): Rule {
+  return { expected, holds: (value) => typeof value === "number" && holds(value) };
 }
 
-export function requirePositive(name: string, value: number): void {
-  requireOption(Number.isFinite(value) && value > 0, name, "a positive number", value);
-}
+export const TOLERANCE = numberRule("above 0 and below 1", (value) => value > 0 && value < 1);
 
-export function requireTolerance(tolerance: number): void {
-  const holds = Number.isFinite(tolerance) && tolerance > 0 && tolerance < 1;
-  requireOption(holds, "tolerance", "between 0 and 1", tolerance);
-}
-
-export function requireIterationLimit(limit: number): void {
-  const holds = (Number.isInteger(limit) || limit === Infinity) && limit > 0;
-  requireOption(holds, "maxIterations", "a positive whole number", limit);
-}
+export const ITERATION_LIMIT = numberRule(
+  "a positive whole number",
+  (limit) => (Number.isInteger(limit) || limit === Infinity) && limit > 0,
+);

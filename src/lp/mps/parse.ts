@@ -2,23 +2,31 @@ import { RestoreError } from "../../errors.js";
 import { fixedLayout, freeLayout, type Layout, MpsError, quote } from "./fields.js";
 import { type NamedLinearProgram, ProgramBuilder, SECTIONS, type Section } from "./sections.js";
 
+const MISALIGNED = "the fields are not in their fixed columns";
+
 /** Reads a linear program in fixed or free MPS. A fault throws an error that names its line. */
 export function parseMps(text: string): NamedLinearProgram {
   if (typeof text !== "string") {
     throw new RestoreError("INVALID_OPTION", "parseMps takes the text of an MPS file, as a string");
   }
   const lines = text.replace(/^\uFEFF/, "").split(/\r\n?|\n/);
-  // Nothing in a file says which layout it has. Where neither fits, the one that read further is the file's.
-  let furthest: MpsError | undefined;
-  for (const layout of [freeLayout, fixedLayout]) {
-    try {
-      return readLines(lines, layout);
-    } catch (error) {
-      if (!(error instanceof MpsError)) throw error;
-      if (!furthest || error.line > furthest.line) furthest = error;
-    }
+  // Nothing in a file says which layout it has. Fixed goes first: split at spaces, its names could be misread.
+  const fixed = attempt(lines, fixedLayout);
+  if (!(fixed instanceof MpsError)) return fixed;
+  const free = attempt(lines, freeLayout);
+  if (!(free instanceof MpsError)) return free;
+  // Where neither fits, the one that read further is the file's.
+  if (fixed.line === free.line) throw fixed.message.endsWith(MISALIGNED) ? free : fixed;
+  throw fixed.line > free.line ? fixed : free;
+}
+
+function attempt(lines: string[], layout: Layout): NamedLinearProgram | MpsError {
+  try {
+    return readLines(lines, layout);
+  } catch (error) {
+    if (error instanceof MpsError) return error;
+    throw error;
   }
-  throw furthest;
 }
 
 /** Headers that may carry their value on the same line. */
@@ -41,7 +49,7 @@ function readLines(lines: string[], layout: Layout): NamedLinearProgram {
     } else {
       if (!section) builder.fail(`expected a section such as NAME or ROWS, but found ${quote(line)}`);
       const fields = section === "OBJSENSE" || section === "OBJNAME" ? [line.trim()] : layout(line);
-      builder.read(section, fields ?? builder.fail("the fields are not in their fixed columns"));
+      builder.read(section, fields ?? builder.fail(MISALIGNED));
     }
   }
   return builder.fail("the file ends without ENDATA");
