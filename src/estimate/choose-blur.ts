@@ -59,6 +59,8 @@ const STRAIGHT_EXPLAINS = 0.82;
 const FREE_FORM_COST = 0.9;
 /** The share of the ripples that a free-form PSF must remove. The fit never saw them, so they are a fair test. */
 const SHAKE_EXPLAINS = { soft: 0.1, steep: 0.25 };
+/** So few patches give a noisy cost. In a picture that is soft everywhere, only a plainly worse one counts. */
+const SOFT_EDGE_SLACK = 1.15;
 
 /** Edges that the blur has not touched would ring: it must fit the patches round the steepest ones too. */
 function holdsAtSteepestEdges({ luminance, survey, steepness }: Observations, psf: Psf): boolean {
@@ -66,7 +68,8 @@ function holdsAtSteepestEdges({ luminance, survey, steepness }: Observations, ps
   const patches = patchesAround(luminance, steepness.witnesses, !hasWhiteGround(survey));
   if (patches.length === 0) return true;
   const views = [viewOf(luminance, patches, 1)];
-  return explain(views, psf).cost < explain(views, null).cost;
+  const slack = steepness.share < SOFT_STEEPNESS ? SOFT_EDGE_SLACK : 1;
+  return explain(views, psf).cost < slack * explain(views, null).cost;
 }
 
 /** Compares only where the rival fits in half a patch: elsewhere its zeros are too close to tell. */

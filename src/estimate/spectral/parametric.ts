@@ -107,16 +107,21 @@ function evidenceIn(view: View, family: ShapeFamily): ShapeEvidence | null {
   return fitsBetter || ripplesMatch ? { family, size: size * reduction, degrees, gain, explained } : null;
 }
 
-/** The shape with the strongest evidence, as the finest view that finds it measures it. */
-export function bestShape(views: Iterable<View>, families: ShapeFamily[]): ShapeEvidence | null {
-  const found: ShapeEvidence[] = [];
+function* shapesIn(views: Iterable<View>, families: ShapeFamily[]): Generator<ShapeEvidence> {
   for (const view of views) {
     for (const family of families) {
       const shape = evidenceIn(view, family);
-      if (!shape) continue;
-      if (shape.gain > DECISIVE_GAIN && shape.explained > DECISIVE_EXPLAINED) return shape;
-      found.push(shape);
+      if (shape) yield shape;
     }
+  }
+}
+
+/** The shape with the strongest evidence, as the finest view that finds it measures it. */
+export function bestShape(views: Iterable<View>, families: ShapeFamily[]): ShapeEvidence | null {
+  const found: ShapeEvidence[] = [];
+  for (const shape of shapesIn(views, families)) {
+    found.push(shape);
+    if (shape.gain > DECISIVE_GAIN && shape.explained > DECISIVE_EXPLAINED) break;
   }
   if (found.length === 0) return null;
   const strongest = found.reduce((best, shape) => (shape.gain > best.gain ? shape : best));
