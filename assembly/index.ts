@@ -28,11 +28,9 @@ export {
   keepEdges,
   shrinkAndTurn,
   shrinkBand,
-  sumLogEnergy,
 } from "./shake-planes";
 export {
   addLikelihoodTerms,
-  addScenePower,
   addSketchTerms,
   discountMisfit,
   gainTerms,
@@ -40,7 +38,6 @@ export {
   removeGain,
   solveLatent,
   spectrumPeak,
-  whiteningFilter,
 } from "./shake-spectra";
 export { shrinkWindows } from "./shrink";
 export { sumTaps } from "./taps";

@@ -1,7 +1,6 @@
 // The picture-domain kernels of the shake estimator. Planes are periodic, and their widths multiples of 4.
 
 import { add, mul, sub, sumLanes } from "./lanes";
-import { roughLog2 } from "./shake-lanes";
 
 /** The four samples one to the left of `here`. */
 function leftOf(before: v128, here: v128): v128 {
@@ -151,30 +150,6 @@ export function shrinkBand(
     store<f64>(sums, load<f64>(sums) + sumLanes(energy));
     store<f64>(sums, load<f64>(sums, 8) + sumLanes(spread), 8);
   }
-}
-
-/** Σ log₂(the mean of r² over its 3×3 neighbours + floor), over the observed pixels of a band r. */
-export function sumLogEnergy(band: i32, observed: i32, width: i32, height: i32, floor: f32): f64 {
-  const stride = 4 * width;
-  let total: f64 = 0;
-  for (let y = 0; y < height; y++) {
-    const above = band + (y === 0 ? height - 1 : y - 1) * stride;
-    const row = band + y * stride;
-    const below = band + wrapped(y + 1, height) * stride;
-    let before = columnEnergy(above, row, below, stride - 16);
-    let here = columnEnergy(above, row, below, 0);
-    let logs = f32x4.splat(0);
-    for (let at = 0; at < stride; at += 16) {
-      const next = inline.always(columnEnergy(above, row, below, wrapped(at + 16, stride)));
-      const energy = mul(add(add(leftOf(before, here), here), rightOf(here, next)), f32x4.splat(1.0 / 9));
-      const log = inline.always(roughLog2(add(energy, f32x4.splat(floor))));
-      logs = add(logs, mul(log, v128.load(observed + y * stride + at)));
-      before = here;
-      here = next;
-    }
-    total += sumLanes(logs);
-  }
-  return total;
 }
 
 /** Multiplies each sample by its column's factor in `across` and its row's in `down`. */

@@ -2,7 +2,6 @@
 // A spectrum that is real by nature (a precision, a curvature) uses the real parts only.
 
 import { add, mul, SUM_RUN, sub, sumLanes } from "./lanes";
-import { roughLog2 } from "./shake-lanes";
 
 /** The least divisor: the mean's precision is 0, and so is a PSF's response at its zeros. */
 const TINY: f32 = 1e-12;
@@ -91,49 +90,6 @@ export function discountMisfit(misfit: i32, floor: f32, curvature: i32, slope: i
     v128.store(slope + at, mul(weight, v128.load(slope + at)));
     v128.store(slope + at, mul(weight, v128.load(slope + at, 16)), 16);
   }
-}
-
-/** |K|² / D + noise: the power of a blurred scene whose gradients are white, with D the Laplacian's spectrum. */
-function blurredPower(k: i32, laplacian: i32, noise: f32): v128 {
-  return add(mul(powerAt(k), reciprocal(v128.load(laplacian))), f32x4.splat(noise));
-}
-
-/** Adds weight · |Y|² / blurredPower. */
-export function addScenePower(
-  y: i32,
-  k: i32,
-  laplacian: i32,
-  noise: f32,
-  weight: f32,
-  sum: i32,
-  bytes: i32,
-): void {
-  for (let at = 0; at < bytes; at += 32) {
-    addTo(
-      sum + at,
-      f32x4.div(mul(f32x4.splat(weight), powerAt(y + at)), blurredPower(k + at, laplacian + at, noise)),
-    );
-  }
-}
-
-/** With S = scene · blurredPower, writes the filter conj(K) / (|K| √S) over `scene`, and returns Σ log₂ S. */
-export function whiteningFilter(k: i32, laplacian: i32, noise: f32, scene: i32, bytes: i32): f64 {
-  let total: f64 = 0;
-  for (let run = 0; run < bytes; run += SUM_RUN) {
-    let logs = f32x4.splat(0);
-    for (let at = run, end = min(bytes, run + SUM_RUN); at < end; at += 32) {
-      const s = mul(
-        f32x4.pmax(v128.load(scene + at), f32x4.splat(TINY)),
-        blurredPower(k + at, laplacian + at, noise),
-      );
-      const scale = f32x4.sqrt(f32x4.div(reciprocal(powerAt(k + at)), s));
-      v128.store(scene + at, mul(scale, v128.load(k + at)));
-      v128.store(scene + at, f32x4.neg(mul(scale, v128.load(k + at, 16))), 16);
-      logs = add(logs, roughLog2(s));
-    }
-    total += sumLanes(logs);
-  }
-  return total;
 }
 
 /**

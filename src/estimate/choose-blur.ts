@@ -92,8 +92,8 @@ function viewsWithLights({ luminance, survey, views }: Observations): View[] {
 
 /** A free-form blur, if one explains the spectra better than a Gaussian and than the `rival`. */
 function convincingShake(observations: Observations, views: View[], rival: Psf | null): Blur | null {
-  const { blur, doubtful } = shakeBlur(observations.luminance) ?? {};
-  if (!blur || doubtful) return null;
+  const blur = shakeBlur(observations.luminance, views);
+  if (!blur) return null;
   const shake = explain(views, blur.psf);
   const needed = SHAKE_EXPLAINS[observations.steepness.share < SOFT_STEEPNESS ? "soft" : "steep"];
   if (shake.ripples > (1 - needed) * explain(views, null).ripples) return null;

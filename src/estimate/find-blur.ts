@@ -14,9 +14,9 @@ import { SMALLEST_SIDE, surveyOf } from "./survey.js";
 function fitFamily({ luminance, views }: Observations, family: BlurFamily): Finding {
   if (family === "gaussian") return found(gaussianBlur(bestGaussian(views)));
   if (family === "shake") {
-    const shake = shakeBlur(luminance);
+    const shake = shakeBlur(luminance, [...views]);
     if (!shake) return noneOf(family);
-    return shake.doubtful ? found(shake.blur, weakEvidence(family)) : found(shake.blur);
+    return found(shake);
   }
   const shape = bestShape(views, [family]);
   return shape ? found(shapeBlur(shape)) : found(shapeBlur(shapeLike(views, family)), weakEvidence(family));

@@ -2,15 +2,12 @@ import { type Blur, normalisedPsf } from "../psf/psf.js";
 import { trimZeros } from "../psf/trim.js";
 import type { Luminance } from "./luminance.js";
 import { estimateShake } from "./shake/estimate-shake.js";
+import { explain } from "./spectral/evidence.js";
+import type { View } from "./spectral/view.js";
 
-/** The free-form fit, in the form that a saved PSF is read back in. Null if there is none, or it is one point. */
-export function shakeBlur(luminance: Luminance): { blur: Blur; doubtful: boolean } | null {
-  const estimate = estimateShake(luminance);
-  if (!estimate) return null;
-  const psf = trimZeros(normalisedPsf(estimate.psf.width, estimate.psf.height, estimate.psf.data));
-  if (psf.data.length === 1) return null;
-  return {
-    blur: { description: `shake ${psf.width}×${psf.height}`, psf },
-    doubtful: "doubtful" in estimate && estimate.doubtful === true,
-  };
+/** The free-form fit that leaves the least ripples in `views`, as a saved PSF is read back. Null if it is one point. */
+export function shakeBlur(luminance: Luminance, views: View[]): Blur | null {
+  const { width, height, data } = estimateShake(luminance, (psf) => explain(views, psf).ripples);
+  const psf = trimZeros(normalisedPsf(width, height, data));
+  return psf.data.length === 1 ? null : { description: `shake ${psf.width}×${psf.height}`, psf };
 }

@@ -6,7 +6,6 @@ type KernelName =
   | "keepEdges"
   | "filterBand"
   | "shrinkBand"
-  | "sumLogEnergy"
   | "applyWindow"
   | "fillUnobserved"
   | "shrinkAndTurn"
@@ -15,8 +14,6 @@ type KernelName =
   | "addSketchTerms"
   | "addLikelihoodTerms"
   | "discountMisfit"
-  | "addScenePower"
-  | "whiteningFilter"
   | "gainTerms"
   | "removeGain"
   | "spectrumPeak"
@@ -94,10 +91,6 @@ export function shrinkBand(
   return { energy, spread };
 }
 
-export function sumLogEnergy(band: Plane, observed: Plane, floor: number): number {
-  return Math.LN2 * call("sumLogEnergy", band, observed, band.width, band.height, floor);
-}
-
 export function applyWindow(x: Plane, across: Plane, down: Plane): void {
   call("applyWindow", x, x.width, x.height, across, down);
 }
@@ -163,23 +156,6 @@ export function addSketchTerms(
 
 export function discountMisfit(misfit: Spectrum, floor: number, model: Quadratic): void {
   call("discountMisfit", misfit, floor, model.curvature, model.slope, bytesOf(misfit));
-}
-
-/** A blur of a scene whose gradients are white, with white noise of the given relative power. */
-export interface BlurredScene {
-  response: Spectrum;
-  laplacian: Spectrum;
-  noise: number;
-}
-
-export function addScenePower(y: Spectrum, blur: BlurredScene, weight: number, sum: Spectrum): void {
-  call("addScenePower", y, blur.response, blur.laplacian, blur.noise, weight, sum, bytesOf(y));
-}
-
-/** Turns `scene` into the filter, and returns the mean log of the power that it divides out. */
-export function whiteningFilter({ response, laplacian, noise }: BlurredScene, scene: Spectrum): number {
-  const total = call("whiteningFilter", response, laplacian, noise, scene, bytesOf(scene));
-  return (Math.LN2 * total) / (scene.length / 2);
 }
 
 export function addLikelihoodTerms(

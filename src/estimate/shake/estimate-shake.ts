@@ -1,68 +1,78 @@
 import type { Psf } from "../../psf/psf.js";
 import { scoped } from "../../wasm/memory.js";
 import type { Luminance } from "../luminance.js";
-import { descriptionLength } from "./judge.js";
-import { Pyramid } from "./pyramid.js";
+import { Pyramid, type Tone } from "./pyramid.js";
 import { refine } from "./refine.js";
-import { FOLLOWING, fitToSketch, growthOf, SEARCH_STYLES } from "./sketch.js";
+import { FOLLOWING, SEARCHES, type Search } from "./searches.js";
+import { fitToSketch, growthOf, type Style } from "./sketch.js";
 import { enlarged, extentOf, POINT, recentred } from "./taps.js";
 import type { Level } from "./tile.js";
 
 /** The PSF is at most 101 across, and reaches at most this share of the picture's shorter side. */
 const MAX_REACH = 50;
 const MAX_REACH_SHARE = 0.12;
-/** A smaller picture holds too few edges. */
-const LEAST_SIDE = 32;
 /** At the coarsest level the largest PSF reaches about this far: near enough to be found from a point. */
 const FIRST_REACH = 3.3;
-/** A flatter level has nothing to fit. */
-const LEAST_CONTRAST = 1e-8;
-/** How many pixels a level may have while the styles compete, and after. */
-const SEARCH_PIXELS = 130_000;
+/** A search that starts a level later may reach only this share as far. */
+const LATE_REACH = 0.785;
+/** The searches end at half size, where a path's shape is plain and its detail costs nothing yet. */
+const DECIDING_LEVEL = 2;
+/** How many pixels a level may have while the searches compete, and after. */
+const SEARCH_PIXELS = 100_000;
 const DETAIL_PIXELS = 300_000;
 
-export interface ShakeEstimate {
-  psf: Psf;
+/** Scores a full-size PSF by evidence that the fit has not seen. Lower is better. */
+export type Judge = (psf: Psf) => number;
+
+const scaleOf = (level: number) => 2 ** (level / 2);
+
+/** What stays the same from level to level. */
+interface Course {
+  pyramid: Pyramid;
+  tone: Tone;
+  pixels: number;
+  /** In the picture's own pixels. */
+  reach: number;
 }
 
-function likeliest(level: Level, candidates: Psf[]): Psf {
-  const lengths = candidates.map((psf) => descriptionLength(level, psf));
-  return candidates[lengths.indexOf(Math.min(...lengths))];
+function atLevel(course: Course, index: number, start: Psf, work: (level: Level) => Psf): Psf {
+  const scale = scaleOf(index);
+  const room = extentOf(start) + 2 * growthOf(start);
+  const maxReach = Math.ceil(course.reach / scale);
+  return scoped(() => work(course.pyramid.level(course.tone, scale, course.pixels, room, maxReach)));
 }
 
-/** Finds a free-form PSF, coarse to fine. Null if the picture is too small or too flat to tell. */
-export function estimateShake(luminance: Luminance): ShakeEstimate | null {
+/** Carries a PSF that was found at level `from` down to level `to`, fitting it anew at each. */
+function descend(course: Course, style: Style, found: Psf, from: number, to: number): Psf {
+  let psf = found;
+  for (let index = from - 1; index >= to; index--) {
+    const start = psf === POINT ? psf : enlarged(psf, Math.SQRT2, Math.ceil(course.reach / scaleOf(index)));
+    psf = atLevel(course, index, start, (level) => fitToSketch(level, start, style));
+  }
+  return psf;
+}
+
+function bestOf<Candidate>(candidates: Candidate[], score: (candidate: Candidate) => number): Candidate {
+  const scores = candidates.map(score);
+  return candidates[scores.indexOf(Math.min(...scores))];
+}
+
+/** Finds a free-form PSF, coarse to fine. It is a single point if the picture shows no path. */
+export function estimateShake(luminance: Luminance, judge: Judge): Psf {
   const shortSide = Math.min(luminance.width, luminance.height);
-  if (shortSide < LEAST_SIDE) return null;
-  const fullReach = Math.min(MAX_REACH, Math.round(MAX_REACH_SHARE * shortSide));
-  const coarsest = Math.max(0, Math.round(2 * Math.log2(fullReach / FIRST_REACH)));
-  const deciding = Math.min(coarsest, luminance.width * luminance.height > 4 * SEARCH_PIXELS ? 3 : 2);
+  const reach = Math.min(MAX_REACH, Math.round(MAX_REACH_SHARE * shortSide));
+  const coarsest = Math.round(2 * Math.log2(reach / FIRST_REACH));
   return scoped(() => {
     const pyramid = new Pyramid(luminance);
-    let psfs = SEARCH_STYLES.map(() => POINT);
-    for (let index = coarsest; index >= 0; index--) {
-      const scale = 2 ** (index / 2);
-      const maxReach = Math.ceil(fullReach / scale);
-      const starts = index === coarsest ? psfs : psfs.map((psf) => enlarged(psf, Math.SQRT2, maxReach));
-      const extent = Math.max(...starts.map((start) => extentOf(start) + 2 * growthOf(start)));
-      const found = scoped(() => {
-        const level = pyramid.level(
-          scale,
-          index >= deciding ? SEARCH_PIXELS : DETAIL_PIXELS,
-          extent,
-          maxReach,
-        );
-        if (level.contrast.overall < LEAST_CONTRAST) return null;
-        const sketched = starts.map((start, style) =>
-          fitToSketch(level, start, index >= deciding ? SEARCH_STYLES[style] : FOLLOWING),
-        );
-        if (index > deciding) return sketched;
-        const best = index === deciding ? likeliest(level, sketched) : sketched[0];
-        return [index === 0 ? refine(level, best) : best];
-      });
-      if (!found) return null;
-      psfs = found;
-    }
-    return { psf: recentred(psfs[0], fullReach) };
+    const search = ({ style, tone, skipped }: Search) => {
+      const course = { pyramid, tone, pixels: SEARCH_PIXELS, reach: reach * LATE_REACH ** skipped };
+      const first = Math.max(DECIDING_LEVEL, coarsest - skipped);
+      return descend(course, style, POINT, first + 1, DECIDING_LEVEL);
+    };
+    const shape = bestOf(SEARCHES.map(search), (psf) => judge(enlarged(psf, scaleOf(DECIDING_LEVEL), reach)));
+    const course: Course = { pyramid, tone: "stored", pixels: DETAIL_PIXELS, reach };
+    const sketched = descend(course, FOLLOWING, shape, DECIDING_LEVEL, 0);
+    const refined = atLevel(course, 0, sketched, (level) => refine(level, sketched));
+    return recentred(refined, reach);
   });
 }

@@ -2,6 +2,7 @@
 import type { Region } from "../../image.js";
 import { Fft, fftSize } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
+import { blend, multiply } from "../../wasm/pointwise.js";
 import { shrinkPlane } from "../../wasm/shake.js";
 import type { Luminance, LuminancePlane } from "../luminance.js";
 import { InterestMap } from "./interest.js";
@@ -16,24 +17,39 @@ const INTEREST_SCALE = 3;
 /** A reduced pixel is unobserved once this share of it is. */
 const MOST_UNOBSERVED = 0.1;
 
-/** Brightness, and 1 where it is observed, in WASM memory. */
-interface Layers {
-  values: Plane;
-  valid: Plane;
-}
+/** Keeps the square from flattening the shadows altogether. */
+const BLACK_LIFT = 0.07;
+
+/**
+ * A camera blurs light, and then stores about its square root. That makes one side of a blurred edge look sharp, and
+ * squaring undoes it. But squaring hides the shadows, and some pictures are linear already.
+ */
+export type Tone = "stored" | "light";
+
+/** Brightness in each tone, and 1 where it is observed, in WASM memory. */
+type Layers = Record<Tone | "valid", Plane>;
 
 function layersOf({ width, height, data, valid }: LuminancePlane): Layers {
-  const layers = { values: new Plane(width, height), valid: new Plane(width, height) };
-  layers.values.samples.set(data);
+  const plane = () => new Plane(width, height);
+  const layers = { stored: plane(), light: plane(), valid: plane() };
+  layers.stored.samples.set(data);
   layers.valid.samples.set(valid);
+  layers.light.samples.fill(BLACK_LIFT);
+  blend(1, layers.stored, 1, layers.light, layers.light);
+  multiply(layers.light, layers.light, layers.light);
   return layers;
 }
 
 /** `region` of the layers shrunk by `step`, in the shrunk pixels. */
-function shrunk(layers: Layers, { left, top, width, height }: Region, step: number): LuminancePlane {
+function shrunk(
+  layers: Layers,
+  tone: Tone,
+  { left, top, width, height }: Region,
+  step: number,
+): LuminancePlane {
   return scoped(() => {
     const out = new Plane(width, height);
-    shrinkPlane(layers.values, left * step, top * step, step, out);
+    shrinkPlane(layers[tone], left * step, top * step, step, out);
     const data = out.samples.slice();
     shrinkPlane(layers.valid, left * step, top * step, step, out);
     const valid = new Uint8Array(data.length);
@@ -76,9 +92,9 @@ export class Pyramid {
   }
 
   /** The picture reduced by `scale` and cut down to about `pixels`, with room round each tile for a PSF of `extent` reduced pixels. */
-  level(scale: number, pixels: number, extent: number, maxReach: number): Level {
+  level(tone: Tone, scale: number, pixels: number, extent: number, maxReach: number): Level {
     const regions = this.#regions(scale, pixels, extent);
-    const pieces = regions.map((region) => this.#read(region, scale));
+    const pieces = regions.map((region) => this.#read(tone, region, scale));
     const fft = new Fft(fftSize(regions[0].width + extent), fftSize(regions[0].height + extent));
     return {
       fft,
@@ -89,7 +105,7 @@ export class Pyramid {
   }
 
   #sizeAt(scale: number): Region {
-    const { width, height } = this.#overview.values;
+    const { width, height } = this.#overview.valid;
     const step = scale / this.#reduction;
     return { left: 0, top: 0, width: Math.floor(width / step), height: Math.floor(height / step) };
   }
@@ -104,17 +120,17 @@ export class Pyramid {
     const width = fitting(wide ? longSide : shortSide, whole.width);
     const height = fitting(wide ? shortSide : longSide, whole.height);
     const interestScale = Math.max(INTEREST_SCALE, this.#reduction);
-    this.#interest ??= new InterestMap(this.#read(this.#sizeAt(interestScale), interestScale));
+    this.#interest ??= new InterestMap(this.#read("stored", this.#sizeAt(interestScale), interestScale));
     return this.#interest.bestRegions(TILES, width, height, whole);
   }
 
-  #read(region: Region, scale: number): LuminancePlane {
-    if (scale >= this.#reduction) return shrunk(this.#overview, region, scale / this.#reduction);
+  #read(tone: Tone, region: Region, scale: number): LuminancePlane {
+    if (scale >= this.#reduction) return shrunk(this.#overview, tone, region, scale / this.#reduction);
     const [left, top, width, height] = [region.left, region.top, region.width, region.height].map((length) =>
       Math.floor(length * scale),
     );
     const reduction = Math.floor(scale);
     const piece = this.#luminance.read({ left, top, width, height }, reduction);
-    return scoped(() => shrunk(layersOf(piece), { ...region, left: 0, top: 0 }, scale / reduction));
+    return scoped(() => shrunk(layersOf(piece), tone, { ...region, left: 0, top: 0 }, scale / reduction));
   }
 }

@@ -7,7 +7,7 @@ import { fitTaps } from "./fit.js";
 import { extentOf, pruned, recentred, supportAround } from "./taps.js";
 import type { Contrast, Level } from "./tile.js";
 
-/** A way to sketch. With many edges the PSF stays a point; with few it swallows parts of the scene. */
+/** A way to sketch. */
 export interface Style {
   /** The price of an edge pixel in a level's first round. */
   edgeCost: (contrast: Contrast) => number;
@@ -20,35 +20,6 @@ export interface Style {
   /** Whether the start is known to be about right, so that its faint parts are kept where the fit confirms them. */
   trustsStart: boolean;
 }
-
-/** The price of an edge pixel over the contrast of the edges, and over that of the whole level. */
-const EDGE_COST = 0.3;
-const OVERALL_COST = 1.5;
-
-const CAREFUL: Style = {
-  edgeCost: ({ edges }) => EDGE_COST * edges,
-  wary: true,
-  leastRounds: 5,
-  mostRounds: 12,
-  couplingGrowth: 2,
-  trustsStart: false,
-};
-
-/** No one style finds every PSF: the second escapes from a point in texture and text, the third keeps faint tails. */
-export const SEARCH_STYLES: Style[] = [
-  CAREFUL,
-  { ...CAREFUL, edgeCost: ({ overall }) => OVERALL_COST * overall, wary: false, mostRounds: 20 },
-  { ...CAREFUL, wary: false },
-];
-
-/** For the fine levels, which only add detail to a shape that is known. */
-export const FOLLOWING: Style = {
-  ...CAREFUL,
-  leastRounds: 4,
-  mostRounds: 4,
-  couplingGrowth: 3,
-  trustsStart: true,
-};
 
 /** Rounds past the least are given while they cover no more pixels than this in all. */
 const SPARE_PIXELS = 200_000;

@@ -1,0 +1,54 @@
+// The ways to look for a PSF. With many edges in the sketch it stays a point; with few it swallows parts of the scene.
+import type { Tone } from "./pyramid.js";
+import type { Style } from "./sketch.js";
+
+export interface Search {
+  style: Style;
+  tone: Tone;
+  /** How many of the coarsest levels are left out. There a small blur is invisible, and thin lines pass for one. */
+  skipped: number;
+}
+
+/** The price of an edge pixel over the contrast of the edges: the usual one, and one that admits only the strongest. */
+const EDGE_COST = 0.3;
+const BOLD_EDGE_COST = 0.9;
+/** The price over the contrast of the whole level. */
+const OVERALL_COST = 1.5;
+
+const CAREFUL: Style = {
+  edgeCost: ({ edges }) => EDGE_COST * edges,
+  wary: true,
+  leastRounds: 5,
+  mostRounds: 12,
+  couplingGrowth: 2,
+  trustsStart: false,
+};
+/** Escapes from a point where the blur's own trace is crisp: round lights and pen strokes. */
+const BOLD: Style = { ...CAREFUL, edgeCost: ({ edges }) => BOLD_EDGE_COST * edges };
+/** Finds long faint paths in dense texture. */
+const EAGER: Style = {
+  ...CAREFUL,
+  edgeCost: ({ overall }) => OVERALL_COST * overall,
+  wary: false,
+  mostRounds: 20,
+};
+
+/** No one search finds every PSF, and each of these finds some that the others miss. */
+export const SEARCHES: Search[] = [
+  { style: CAREFUL, tone: "stored", skipped: 0 },
+  { style: CAREFUL, tone: "light", skipped: 0 },
+  { style: EAGER, tone: "light", skipped: 0 },
+  { style: BOLD, tone: "light", skipped: 2 },
+  { style: CAREFUL, tone: "stored", skipped: 2 },
+  { style: CAREFUL, tone: "stored", skipped: 4 },
+];
+
+/** For the fine levels, which only add detail to a shape that is known. */
+export const FOLLOWING: Style = {
+  ...CAREFUL,
+  edgeCost: ({ edges }) => EDGE_COST * edges,
+  leastRounds: 4,
+  mostRounds: 4,
+  couplingGrowth: 3,
+  trustsStart: true,
+};
