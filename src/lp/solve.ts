@@ -46,9 +46,12 @@ const DEFAULT_TIME_LIMIT = 60;
  * heaviest equations still pushes the unknowns of the lightest far off.
  */
 const BARRIER_SHARE = 1e-12;
-/** An epoch's steps: enough for momentum to build, and more as a problem proves hard. */
-const SHORTEST_EPOCH = 40;
-const EPOCH_SHARE = 0.04;
+/**
+ * An epoch's steps, which grow as a problem proves hard. With half as many, the scaling learns from moves that
+ * have not settled, and large programs stall.
+ */
+const SHORTEST_EPOCH = 80;
+const EPOCH_SHARE = 0.1;
 
 /** Solves a linear program by reducing the potential of the squared residual of its optimality conditions. */
 export function solveLinearProgram(
