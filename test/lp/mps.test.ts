@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { RestoreError } from "../../src/errors.js";
@@ -131,6 +132,13 @@ test.each([
 test("bytes in place of text are refused", () => {
   expect(() => parseMps(Buffer.from(SAMPLE))).toThrow("as a string");
 });
+
+test.each([Buffer.from(`\uFEFF${SAMPLE}`, "utf16le"), gzipSync(SAMPLE)])(
+  "bytes %# that are not UTF-8 are named",
+  (bytes) => {
+    expect(() => parseMps(bytes.toString())).toThrow("compressed, or is UTF-16");
+  },
+);
 
 describe("for any file", () => {
   const check = (...args) => fc.assert(fc.property(...args), { seed: 1, numRuns: 300 });

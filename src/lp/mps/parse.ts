@@ -10,6 +10,8 @@ export function parseMps(text: string): NamedLinearProgram {
     throw new RestoreError("INVALID_OPTION", "parseMps takes the text of an MPS file, as a string");
   }
   const lines = text.replace(/^\uFEFF/, "").split(/\r\n?|\n/);
+  if (lines[0].includes("\0"))
+    throw new MpsError(1, "found zero bytes: the file is compressed, or is UTF-16 read as UTF-8");
   // Nothing in a file says which layout it has. Fixed goes first: split at spaces, its names could be misread.
   const fixed = attempt(lines, fixedLayout);
   if (!(fixed instanceof MpsError)) return fixed;
