@@ -1,22 +1,23 @@
 import type { RawImage } from "../image.js";
 import type { BlurFamily } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
-import { chooseBlur, type Observations, SHARP_STEEPNESS } from "./choose-blur.js";
+import { chooseBlur } from "./choose-blur.js";
+import { ShakeSearch } from "./choose-shake.js";
 import { type Finding, found, looksSharp, noDetail, noneOf, tooSmall, weakEvidence } from "./findings.js";
 import { luminanceOf } from "./luminance.js";
-import { shakeBlur } from "./shake-blur.js";
+import { type Observations, observe } from "./observations.js";
 import { bestGaussian, bestShape, gaussianBlur, shapeBlur, shapeLike } from "./spectral/parametric.js";
-import { viewsOf } from "./spectral/view.js";
-import { hasPixelDetail, steepnessOf } from "./steepness.js";
-import { SMALLEST_SIDE, surveyOf } from "./survey.js";
+import { hasPixelDetail, STEEPNESS } from "./steepness.js";
+import { SMALLEST_SIDE } from "./survey.js";
 
 /** The caller has said what the blur is, so its best member is returned even on weak evidence. */
-function fitFamily({ luminance, views }: Observations, family: BlurFamily): Finding {
+function fitFamily(observations: Observations, family: BlurFamily): Finding {
+  const { views } = observations;
   if (family === "gaussian") return found(gaussianBlur(bestGaussian(views)));
   if (family === "shake") {
-    const shake = shakeBlur(luminance, [...views]);
+    const shake = new ShakeSearch(observations).run();
     if (!shake) return noneOf(family);
-    return found(shake);
+    return shake.isConvincing ? found(shake.blur) : found(shake.blur, weakEvidence(family));
   }
   const shape = bestShape(views, [family]);
   return shape ? found(shapeBlur(shape)) : found(shapeBlur(shapeLike(views, family)), weakEvidence(family));
@@ -25,15 +26,13 @@ function fitFamily({ luminance, views }: Observations, family: BlurFamily): Find
 /** Finds the blur from the picture alone; within `family` if one is given. */
 export function findBlur(image: RawImage, options: { family?: BlurFamily; linear?: boolean } = {}): Finding {
   if (Math.min(image.width, image.height) < SMALLEST_SIDE) return tooSmall();
-  const luminance = luminanceOf(image, options.linear);
-  const survey = surveyOf(luminance);
-  const steepness = steepnessOf(survey);
-  if (!options.family && (steepness.share >= SHARP_STEEPNESS || hasPixelDetail(survey))) return looksSharp();
   return scoped(() => {
-    const views = viewsOf(luminance, survey);
+    const observations = observe(luminanceOf(image, options.linear));
+    const { survey, steepness, views } = observations;
+    if (!options.family && (steepness.share >= STEEPNESS.sharp || hasPixelDetail(survey)))
+      return looksSharp();
     const [finest] = views;
     if (!finest) return noDetail();
-    const observations = { luminance, survey, steepness, views };
     return options.family ? fitFamily(observations, options.family) : chooseBlur(observations);
   });
 }

@@ -28,8 +28,11 @@ export const partlySharp = (family: BlurFamily) =>
 export const noneOf = (family: BlurFamily) =>
   leftAlone(`no ${family} blur could be fitted`, "try --psf auto or --psf gaussian");
 
-export const ONLY_SHARPENED =
-  "its blur is uncertain, so it is only sharpened; if the camera moved, try --psf shake or --psf motion";
+const TRY_MOVEMENT = "if the camera moved, try --psf shake or --psf motion";
+
+export const uncertain = () => leftAlone("its blur is uncertain", TRY_MOVEMENT);
+
+export const ONLY_SHARPENED = `its blur is uncertain, so it is only sharpened; ${TRY_MOVEMENT}`;
 
 export const weakEvidence = (family: BlurFamily) =>
   `shows little sign of ${family} blur, so this is a guess; if it rings, try --psf auto`;

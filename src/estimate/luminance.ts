@@ -1,4 +1,5 @@
 import { decodeSrgb } from "../deblur/levels.js";
+import { enlarge } from "../deblur/tiles.js";
 import { colourChannels, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
 
 /** A grey copy of part of a picture. Always finite; the picture's dark end is 0 and its bright end 1. */
@@ -155,4 +156,13 @@ export function luminanceOf(image: RawImage, linear = false): Luminance {
   }
 
   return { width: image.width, height: image.height, read };
+}
+
+/** The same picture at a whole fraction of its size. */
+export function reducedLuminance(luminance: Luminance, factor: number): Luminance {
+  return {
+    width: Math.floor(luminance.width / factor),
+    height: Math.floor(luminance.height / factor),
+    read: (region, reduction = 1) => luminance.read(enlarge(region, factor), factor * reduction),
+  };
 }

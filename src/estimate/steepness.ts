@@ -12,6 +12,15 @@ export interface Steepness {
   witnesses: Block[];
 }
 
+export const STEEPNESS = {
+  /** No blur worth undoing leaves edges this steep. */
+  sharp: 0.62,
+  /** Below this the picture is soft everywhere. Above, it is sharp, or shaken along a path with a bright knot. */
+  soft: 0.45,
+  /** Below this no part of the picture can be in focus, and its steepest edges need no look of their own. */
+  blurred: 0.33,
+};
+
 /** Blocks of less contrast than this share of the picture's range are judged as if they had it. */
 const LEAST_CONTRAST = 0.3;
 /** Steepness is the mean of the steepest two blocks, and of one more for each this many blocks. */

@@ -9,7 +9,7 @@ import type { Level } from "./tile.js";
 
 /** Updates of the posterior before its model is trusted. */
 const WARM_UP = 3;
-const STEPS = 16;
+const STEPS = 10;
 const STEP_ITERATIONS = 50;
 const STEP_SIGNIFICANCE = 0.7;
 /** A soft scene and a wide PSF look alike, so the step leaves the PSF's width to the sketch and the pruning. */

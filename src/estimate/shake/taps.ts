@@ -169,3 +169,18 @@ export function withoutSkirts(psf: Psf, share: number, reach: number): Psf {
     return tap;
   });
 }
+
+/**
+ * The length of the path that a PSF's light would make, over the PSF's extent. It is about 1 for an even line of any
+ * width, less where the hand rested, and well over 1 for a haze or a copy of the scene.
+ */
+export function windingOf(psf: Psf): number {
+  let [squares, slopes] = [0, 0];
+  forEachTap(psf, (tap, dx, dy) => {
+    squares += tap * tap;
+    slopes += 2 * tap * (2 * tap - tapAt(psf, dx + 1, dy) - tapAt(psf, dx, dy + 1));
+  });
+  // A line with a Gaussian profile has the area 1 / squares, and this width.
+  const width = Math.sqrt((2 * Math.PI * squares) / slopes);
+  return 1 / (squares * width * extentOf(psf));
+}

@@ -1,0 +1,112 @@
+// When to fit a free-form PSF, at what size, and whether to believe it.
+import { type Blur, normalisedPsf, type Psf } from "../psf/psf.js";
+import { trimZeros } from "../psf/trim.js";
+import { reducedLuminance } from "./luminance.js";
+import { holdsAtSteepestEdges, isSoft, type Observations, observe } from "./observations.js";
+import { enlargeShake, estimateShake, type Judge } from "./shake/estimate-shake.js";
+import { windingOf } from "./shake/taps.js";
+import { explain, ripplesBeyondChance } from "./spectral/evidence.js";
+import { bestGaussian } from "./spectral/parametric.js";
+import { type View, viewsOf } from "./spectral/view.js";
+import { STEEPNESS } from "./steepness.js";
+import { hasWhiteGround } from "./survey.js";
+
+export interface Shake {
+  /** In the form that a saved PSF is read back in. */
+  blur: Blur;
+  /** Whether it has passed every test against the picture. */
+  isConvincing: boolean;
+}
+
+/** A reduced picture keeps at least this many pixels, and this much of its size. */
+const LEAST_PIXELS = 500_000;
+const MOST_REDUCTION = 4;
+
+/** The ripples that make a free-form fit worth its cost. */
+const SHAKE_RIPPLES = {
+  soft: 0.025,
+  /** With steep edges it takes more: a shake is less likely, and the harm of a wrong one greater. */
+  steep: 0.035,
+  /** A shake is a thin path that passes some fine detail, so under a wide Gaussian ripples are mostly JPEG's. */
+  underWideGaussian: 0.15,
+};
+const WIDE_SIGMA = 1.5;
+/** The share of the ripples that a free-form PSF must remove. It is not fitted to them, so they are a fair test. */
+const SHAKE_EXPLAINS = { soft: 0.1, steep: 0.25 };
+/** Hands' paths measure up to 1.15. A fit that has swallowed a pattern, or the glow of lights, measures 1.5 or more. */
+const MOST_WINDING = 1.35;
+
+/** Clipped lights distort a model's size, but they trace a shake, and at night little else does. */
+function viewsWithLights(observations: Observations): View[] {
+  const { luminance, survey, views } = observations;
+  const hasLights = !hasWhiteGround(survey) && survey.some((block) => block.clippedShare > 0);
+  if (isSoft(observations) || !hasLights) return [...views];
+  const unmasked = survey.map((block) => ({ ...block, clippedShare: 0 }));
+  return [...viewsOf(luminance, unmasked)];
+}
+
+function leastRipplesIn(views: View[]): Judge {
+  return (psf) => explain(views, psf).ripples;
+}
+
+/** A large soft picture holds only noise in its finest detail, so the search sees it at a size where its edges are steep. */
+function reductionFor({ luminance: { width, height }, steepness }: Observations): number {
+  const room = Math.floor(Math.sqrt((width * height) / LEAST_PIXELS));
+  return Math.max(1, Math.min(MOST_REDUCTION, room, Math.round(STEEPNESS.soft / steepness.share)));
+}
+
+/** The search for a shake in one picture. Use it within one `scoped` call. */
+export class ShakeSearch {
+  readonly #full: Observations;
+  readonly #reduction: number;
+  /** The picture as the search sees it. */
+  readonly #seen: Observations;
+  readonly #views: View[];
+
+  constructor(observations: Observations) {
+    const reduction = reductionFor(observations);
+    this.#full = observations;
+    this.#reduction = reduction;
+    this.#seen = reduction > 1 ? observe(reducedLuminance(observations.luminance, reduction)) : observations;
+    this.#views = viewsWithLights(this.#seen);
+  }
+
+  /** Whether the spectra hold ripples that a Gaussian does not explain. */
+  isWorthwhile(): boolean {
+    const views = this.#views;
+    if (views.length === 0) return false;
+    if (!isSoft(this.#seen)) return ripplesBeyondChance(views) > SHAKE_RIPPLES.steep;
+    const gaussian = bestGaussian(views);
+    if (gaussian.minor < WIDE_SIGMA) return ripplesBeyondChance(views) > SHAKE_RIPPLES.soft;
+    const resolving = views.filter((view) => view.reduction >= gaussian.view.reduction);
+    return ripplesBeyondChance(resolving) > SHAKE_RIPPLES.underWideGaussian;
+  }
+
+  /** Null if the best fit is one point. */
+  run(): Shake | null {
+    const found = estimateShake(this.#seen.luminance, leastRipplesIn(this.#views));
+    const { width, height, data } = this.#atFullSize(found);
+    const psf = trimZeros(normalisedPsf(width, height, data));
+    if (psf.data.length === 1) return null;
+    return {
+      blur: { description: `shake ${psf.width}×${psf.height}`, psf },
+      isConvincing: this.#isConvincing(found),
+    };
+  }
+
+  #atFullSize(found: Psf): Psf {
+    const reduction = this.#reduction;
+    if (reduction === 1) return found;
+    const [finest] = this.#full.views;
+    const coarser = this.#views.map((view) => ({ ...view, reduction: reduction * view.reduction }));
+    return enlargeShake(this.#full.luminance, found, reduction, leastRipplesIn([finest, ...coarser]));
+  }
+
+  #isConvincing(psf: Psf): boolean {
+    const needed = SHAKE_EXPLAINS[isSoft(this.#full) ? "soft" : "steep"];
+    const [before, after] = [null, psf].map((blur) => explain(this.#views, blur).ripples);
+    return (
+      after < (1 - needed) * before && windingOf(psf) < MOST_WINDING && holdsAtSteepestEdges(this.#seen, psf)
+    );
+  }
+}
