@@ -112,6 +112,11 @@ test.each([
 test.each([
   ["infeasible", "rows that contradict", { costs: [1, 1], rows: [atMost([1, 1], 1), atLeast([1, 1], 2)] }],
   ["infeasible", "a row beyond the bounds", { costs: [1, 1], rows: [atMost([1, 1], -1)] }],
+  [
+    "infeasible",
+    "a contradiction beside an endless gain",
+    { costs: [1, 1, -1], rows: [atMost([1, 1, 0], 1), atLeast([1, 1, 0], 2)] },
+  ],
   ["infeasible", "bounds that cross", { costs: [1], rows: [], bounds: [[2, 1]] }],
   ["infeasible", "an empty row that asks for 1", { costs: [1], rows: [atLeast([0], 1)] }],
   [
