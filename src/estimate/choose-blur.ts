@@ -19,7 +19,6 @@ import {
   type Gaussian,
   gaussianBlur,
   isMeasured,
-  type ShapeEvidence,
   shapeBlur,
 } from "./spectral/parametric.js";
 import type { View } from "./spectral/view.js";
@@ -35,7 +34,7 @@ const OWN_SIGMA = { usual: 0.3, scatter: 2.3, most: 0.95 };
 /** A plain Gaussian narrower than this is what demosaicing and resizing leave in any picture. */
 const FAINT_SIGMA = 0.8;
 /** A motion that removes less than this share of the ripples may be a bent path. */
-const STRAIGHT_EXPLAINS = 0.82;
+const STRAIGHT_EXPLAINS = 0.8;
 /** A free-form PSF has far more freedom than a motion, so it must bring the cost down to this share. */
 const FREE_FORM_COST = 0.9;
 
@@ -44,22 +43,22 @@ function convincingShake(search: ShakeSearch): Blur | null {
   return shake?.isConvincing ? shake.blur : null;
 }
 
-/** Compares only where the rival fits in half a patch: elsewhere its zeros are too close to tell. */
-function beats(views: View[], psf: Psf, rival: Psf): boolean {
-  const extent = Math.max(rival.width, rival.height);
-  const fair = views.filter(({ whittle, reduction }) => 2 * extent <= whittle.spectrum.fft.width * reduction);
-  return explain(fair, psf).cost < FREE_FORM_COST * explain(fair, rival).cost;
+/** The views in which the PSF fits in half a patch: elsewhere its zeros are too close to tell. */
+function viewsResolving({ width, height }: Psf, views: Iterable<View>): View[] {
+  const extent = Math.max(width, height);
+  return [...views].filter(({ whittle, reduction }) => 2 * extent <= whittle.spectrum.fft.width * reduction);
 }
 
 /** A bent path has nearly a motion's zeros. So has one with a bright knot at each end, which leaves edges steep. */
-function shapeOrShake(observations: Observations, shape: ShapeEvidence): Finding {
-  const blur = shapeBlur(shape);
-  const holds = holdsAtSteepestEdges(observations, blur.psf);
-  if (shape.family === "motion" && (!holds || shape.explained < STRAIGHT_EXPLAINS)) {
-    const shake = convincingShake(new ShakeSearch(observations));
-    if (shake && (!holds || beats([...observations.views], shake.psf, blur.psf))) return found(shake);
-  }
-  return holds ? found(blur) : partlySharp(shape.family);
+function motionOrShake(observations: Observations, motion: Blur): Finding {
+  const views = viewsResolving(motion.psf, observations.views);
+  const straight = explain(views, motion.psf);
+  const holds = holdsAtSteepestEdges(observations, motion.psf);
+  if (holds && straight.ripples <= (1 - STRAIGHT_EXPLAINS) * explain(views, null).ripples)
+    return found(motion);
+  const shake = convincingShake(new ShakeSearch(observations));
+  if (!holds) return shake ? found(shake) : partlySharp("motion");
+  return found(shake && explain(views, shake.psf).cost < FREE_FORM_COST * straight.cost ? shake : motion);
 }
 
 function isOwnSoftness({ major, view }: Gaussian): boolean {
@@ -91,7 +90,11 @@ export function chooseBlur(observations: Observations): Finding {
   if (!isSoft(observations) && finest.elliptical.shared[SLOPE] < PRINT_SLOPE) return looksSharp();
 
   const shape = bestShape(observations.views, ["disk", "motion"]);
-  if (shape) return shapeOrShake(observations, shape);
+  if (shape) {
+    const blur = shapeBlur(shape);
+    if (shape.family === "motion") return motionOrShake(observations, blur);
+    return holdsAtSteepestEdges(observations, blur.psf) ? found(blur) : partlySharp("disk");
+  }
 
   const gaussian = bestGaussian(observations.views);
   if (!isMeasured(gaussian)) return noDetail();

@@ -33,8 +33,11 @@ const SHAKE_RIPPLES = {
 const WIDE_SIGMA = 1.5;
 /** The share of the ripples that a free-form PSF must remove. It is not fitted to them, so they are a fair test. */
 const SHAKE_EXPLAINS = { soft: 0.1, steep: 0.25 };
-/** Hands' paths measure up to 1.15. A fit that has swallowed a pattern, or the glow of lights, measures 1.5 or more. */
-const MOST_WINDING = 1.35;
+/**
+ * A fit that has swallowed a pattern, or the glow of lights, winds more than any path but a loop. Unlike a loop, it
+ * leaves a scene whose coarse spectrum is flatter than a photograph's.
+ */
+const SWALLOWED = { winding: 1.35, slope: 1.8 };
 
 /** Clipped lights distort a model's size, but they trace a shake, and at night little else does. */
 function viewsWithLights(observations: Observations): View[] {
@@ -47,6 +50,10 @@ function viewsWithLights(observations: Observations): View[] {
 
 function leastRipplesIn(views: View[]): Judge {
   return (psf) => explain(views, psf).ripples;
+}
+
+function hasSwallowedScene(views: View[], psf: Psf): boolean {
+  return windingOf(psf) > SWALLOWED.winding && explain(views.slice(-1), psf).slope < SWALLOWED.slope;
 }
 
 /** A large soft picture holds only noise in its finest detail, so the search sees it at a size where its edges are steep. */
@@ -106,7 +113,9 @@ export class ShakeSearch {
     const needed = SHAKE_EXPLAINS[isSoft(this.#full) ? "soft" : "steep"];
     const [before, after] = [null, psf].map((blur) => explain(this.#views, blur).ripples);
     return (
-      after < (1 - needed) * before && windingOf(psf) < MOST_WINDING && holdsAtSteepestEdges(this.#seen, psf)
+      after < (1 - needed) * before &&
+      !hasSwallowedScene(this.#views, psf) &&
+      holdsAtSteepestEdges(this.#seen, psf)
     );
   }
 }

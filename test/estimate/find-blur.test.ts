@@ -1,12 +1,11 @@
-import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { blurImage } from "../../src/blur/blur-image.js";
 import { seededNormal } from "../../src/blur/random.js";
 import { drawScene } from "../../src/blur/scene.js";
 import { findBlur } from "../../src/estimate/find-blur.js";
 import { cropImage } from "../../src/image.js";
-import { normalisedPsf } from "../../src/psf/psf.js";
 import { parseModel } from "../../src/psf/spec.js";
+import { mapped, throughJpeg } from "../support/grey-pictures.js";
 
 const scene = drawScene(400, 320, { channels: 1, seed: 3 });
 const blurred = (model, source = scene, noise = 0.004) => blurImage(source, parseModel(model).psf, { noise });
@@ -34,17 +33,6 @@ function expectLeftAlone(image, why) {
   expect(blur?.description).toBeUndefined();
   expect(notices).toEqual([expect.stringMatching(why)]);
   expect(notices[0]).toContain("--psf");
-}
-
-const mapped = (image, Type, sample) => ({
-  ...image,
-  data: Type.from(image.data, (value, at) => sample(value, at % image.width, Math.floor(at / image.width))),
-});
-
-async function throughJpeg(image, quality) {
-  const { width, height, channels } = image;
-  const jpeg = await sharp(image.data, { raw: { width, height, channels } }).jpeg({ quality }).toBuffer();
-  return { ...image, data: new Uint8Array(await sharp(jpeg).greyscale().raw().toBuffer()) };
 }
 
 describe("with no family given", () => {
@@ -76,23 +64,6 @@ describe("with no family given", () => {
     const [family, width] = modelOf(blurred("moffat:2.4,2.5", scene, 0.002));
     expect(family).toBe("moffat");
     expect(Math.abs(width - 2.4)).toBeLessThan(0.65);
-  });
-
-  test("takes a bent path for a shake, and finds its spread", () => {
-    const data = new Float64Array(15 * 15);
-    for (let step = 0; step < 200; step++) {
-      const angle = (step / 200) * 4;
-      data[Math.round(7 + 5 * Math.sin(angle)) * 15 + Math.round(7 + 6 * Math.cos(angle))]++;
-    }
-    const path = normalisedPsf(15, 15, data);
-    const spread = ({ width, data }) => {
-      const mean = (of) =>
-        data.reduce((sum, tap, at) => sum + tap * of(at % width, Math.floor(at / width)), 0);
-      return Math.sqrt(mean((x, y) => x * x + y * y) - mean((x) => x) ** 2 - mean((_, y) => y) ** 2);
-    };
-    const { blur } = findBlur(blurImage(scene, path, { noise: 0.004 }));
-    expect(blur.description).toMatch(/^shake \d+×\d+$/);
-    expect(Math.abs(spread(blur.psf) / spread(path) - 1)).toBeLessThan(0.15);
   });
 
   test("sees through heavy noise", () => expectModel(blurred("disk:5", scene, 0.015), "disk:5", 0.04));

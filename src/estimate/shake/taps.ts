@@ -172,7 +172,7 @@ export function withoutSkirts(psf: Psf, share: number, reach: number): Psf {
 
 /**
  * The length of the path that a PSF's light would make, over the PSF's extent. It is about 1 for an even line of any
- * width, less where the hand rested, and well over 1 for a haze or a copy of the scene.
+ * width, less where the hand rested, and more for a loop, a haze or a copy of the scene.
  */
 export function windingOf(psf: Psf): number {
   let [squares, slopes] = [0, 0];

@@ -22,7 +22,7 @@ export interface Shape {
 }
 
 /** A disc or a straight motion that a view bears out. */
-export interface ShapeEvidence extends Shape {
+interface ShapeEvidence extends Shape {
   /** How much better than a Gaussian it fits. */
   gain: number;
   /** The share of the view's shared ripples that it removes. */
@@ -117,7 +117,7 @@ function* shapesIn(views: Iterable<View>, families: ShapeFamily[]): Generator<Sh
 }
 
 /** The shape with the strongest evidence, as the finest view that finds it measures it. */
-export function bestShape(views: Iterable<View>, families: ShapeFamily[]): ShapeEvidence | null {
+export function bestShape(views: Iterable<View>, families: ShapeFamily[]): Shape | null {
   const found: ShapeEvidence[] = [];
   for (const shape of shapesIn(views, families)) {
     found.push(shape);
