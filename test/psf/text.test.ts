@@ -64,6 +64,7 @@ test.each([
   ["1,2,3\n2,4,6", 3, [1, 2, 3, 2, 4, 6]],
   ["1.125 2 1.125", 3, [1.125, 2, 1.125]],
   ["0 0 0\n0 1 0\n0 0 0", 3, [0, 0, 0, 0, 1, 0, 0, 0, 0]],
+  ["0 0\n0 0\n1 2\n1 2\n1 2\n0 0\n3 4", 2, [0, 0, 0, 0, 1, 2, 1, 2, 1, 2, 0, 0, 3, 4]],
   ["1,125;0,5;2", 3, [1.125, 0.5, 2]],
 ])("%j is what it seems", (content, width, values) => {
   expect(parse(content)).toMatchObject({ width, data: Float64Array.from(values) });

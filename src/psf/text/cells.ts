@@ -16,8 +16,9 @@ export function looksNumeric(cell: string): boolean {
 
 /** The separator of the rows that hold only numbers. */
 export function separatorOf(lines: Line[]): Separator {
-  const numeric = lines.filter(({ text }) => !/[^\d\s.,;|"'’edED+-]/.test(text) && /\d/.test(text));
-  const rows = (numeric.length > 0 ? numeric : lines).map(({ text }) => text.replace(QUOTED, "0").trim());
+  const texts = lines.map(({ text }) => text).filter((text, at, all) => text !== all[at - 1]);
+  const numeric = texts.filter((text) => !/[^\d\s.,;|"'’edED+-]/.test(text) && /\d/.test(text));
+  const rows = (numeric.length > 0 ? numeric : texts).map((text) => text.replace(QUOTED, "0").trim());
   const has = (pattern: RegExp) => rows.some((row) => pattern.test(row));
   if (has(/;./)) return ";";
   if (has(/\|/)) return "|";

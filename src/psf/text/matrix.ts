@@ -5,6 +5,7 @@ import { contentLines } from "./lines.js";
 /** Cells are split afresh when they are needed: a picture-sized matrix would not fit in memory as strings. */
 interface Row {
   line: number;
+  text: string;
   cells: () => string[];
 }
 
@@ -19,13 +20,16 @@ export function parseMatrix(text: string): PsfMatrix {
   const lines = contentLines(text);
   const separator = separatorOf(lines);
   const rows = tableOf(
-    lines.map(({ number, text }) => ({ line: number, cells: () => splitCells(text, separator) })),
+    lines.map(({ number, text }) => ({ line: number, text, cells: () => splitCells(text, separator) })),
   );
   const width = rows[0].cells().length;
+  // Padding is one row thousands of times over, so a repeat is copied and not read again.
+  const isNew = (row: Row, y: number) => row.text !== rows[y - 1]?.text;
+  const distinct = rows.filter(isNew);
   const reader = new NumberReader(separator);
-  for (const { line, cells } of rows) for (const cell of cells()) reader.study(cell, line);
+  for (const { line, cells } of distinct) for (const cell of cells()) reader.study(cell, line);
   const read = reader.conclude();
-  const values = rows.map((row) => {
+  const values = distinct.map((row) => {
     const cells = row.cells();
     const numbers = new Float64Array(cells.map(read));
     const bad = numbers.findIndex((value) => !Number.isFinite(value));
@@ -40,9 +44,10 @@ export function parseMatrix(text: string): PsfMatrix {
       throw new Error(`line ${row.line} has ${cells.length} values, but line ${rows[0].line} has ${width}`);
     return numbers;
   });
-  checkCommas(rows, separator);
+  checkCommas(distinct, separator);
   const data = new Float64Array(width * rows.length);
-  for (const [y, row] of values.entries()) data.set(row, y * width);
+  let latest = -1;
+  for (const [y, row] of rows.entries()) data.set(values[isNew(row, y) ? ++latest : latest], y * width);
   return { width, height: rows.length, data };
 }
 
@@ -91,7 +96,7 @@ function numericBlock(all: Row[]): { rows: Row[]; above?: Row } {
 }
 
 function withoutFirstColumn(rows: Row[]): Row[] {
-  return rows.map(({ line, cells }) => ({ line, cells: () => cells().slice(1) }));
+  return rows.map((row) => ({ ...row, cells: () => row.cells().slice(1) }));
 }
 
 function countsUp(cells: string[]): boolean {
