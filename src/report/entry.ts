@@ -7,7 +7,6 @@ export const STATUSES = [
   "missing",
   "extra",
   "updated",
-  "removed",
   "restored",
   "unchanged",
   "skipped",

@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { drawScene } from "../../src/blur/scene.js";
@@ -117,18 +125,19 @@ describe("two folders", () => {
     expect(readdirSync(at("new/diffs"), { recursive: true })).toEqual(["deep", `${changedName}.png`]);
   });
 
-  test("are the same after --update, which copies byte for byte", async () => {
+  test("have their new pictures copied by --update, byte for byte, and none removed", async () => {
     const { at, compare } = await setUp(files);
     const update = await compare("old", "new", "--update", "--json");
-    expect(update.code).toBe(0);
+    expect(update).toMatchObject({ code: 1, stderr: expect.stringContaining("delete old/gone.png") });
     expect(statuses(update)).toEqual({
       "same.png": "same",
       [changedName]: "updated",
-      "gone.png": "removed",
+      "gone.png": "missing",
       [addedName]: "updated",
     });
     expect(readFileSync(at("old/deep/changed.tif"))).toEqual(readFileSync(at("new/deep/changed.tif")));
-    expect(existsSync(at("old/notes.txt"))).toBe(true);
+    expect(existsSync(at("old/gone.png"))).toBe(true);
+    rmSync(at("old/gone.png"));
     expect(await compare("old", "new")).toMatchObject({ code: 0, stderr: "3 same\n" });
   });
 
@@ -147,7 +156,7 @@ describe("two folders", () => {
     expect(readdirSync(at("old"))).toEqual(["a.png"]);
   });
 
-  test("never have an unreadable file accepted or removed", async () => {
+  test("never have an unreadable file accepted", async () => {
     const { at, compare } = await setUp({
       "old/a.png": scene,
       "new/a.png": "no",
@@ -171,7 +180,6 @@ test.each([
   ["a.png old", "two files or two folders"],
   ["x.png y.png", "neither x.png nor y.png exists"],
   ["site site", "holds a picture"],
-  ["old site --update", "would remove every picture"],
   ["old site --diff old", "of their own"],
 ])("`compare %s` is wrong usage, and changes nothing", async (line, message) => {
   const { at, compare } = await setUp({

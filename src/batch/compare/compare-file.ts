@@ -1,17 +1,15 @@
 import { createReadStream } from "node:fs";
-import { rm } from "node:fs/promises";
 import { comparePages, type Figures } from "../../compare/comparison.js";
 import { drawDifferences } from "../../compare/differences.js";
 import type { Tolerance } from "../../compare/tolerance.js";
 import { RestoreError } from "../../errors.js";
 import { readPicture, writeAtomically, writePicture } from "../../io/index.js";
-import { causeOf } from "../../io/system-error.js";
 import { type ComparedPicture, comparisonEntry } from "../../report/comparison.js";
 import { problemEntry, type ReportEntry } from "../../report/entry.js";
 import { checkWritable, makeFolderFor, realPath, statOf } from "../paths.js";
 import type { FilePair } from "./plan.js";
 
-export type PairStatus = "same" | "different" | "missing" | "extra" | "updated" | "removed" | "failed";
+export type PairStatus = "same" | "different" | "missing" | "extra" | "updated" | "failed";
 
 /** One line of `--json`. The figures are null where there are none; JSON also turns an infinite PSNR into null. */
 export type PairResult = Pick<FilePair, "name" | "expected" | "actual"> & {
@@ -73,20 +71,20 @@ async function examine(
   pair: FilePair,
   { tolerance, update, report, alwaysDiff }: PairSettings,
 ): Promise<Finding> {
-  // Only a picture that can be read is ever accepted or removed, so an update needs it to be.
-  const readAlone = async (path: string) => {
-    const page = readPicture(path).then(({ pages }) => pages[0]);
-    return update ? page : page.catch(() => undefined);
-  };
+  const firstPage = async (path: string) => (await readPicture(path)).pages[0];
+  const forReport = async (path: string) => (report ? firstPage(path).catch(() => undefined) : undefined);
   if (!statOf(pair.actual)) {
+    const advice = update ? `; --update removes nothing, so delete ${pair.expected} if it should go` : "";
     return {
       status: "missing",
-      summary: `there is no ${pair.actual}`,
-      expected: await readAlone(pair.expected),
+      summary: `there is no ${pair.actual}${advice}`,
+      expected: await forReport(pair.expected),
     };
   }
   if (!statOf(pair.expected)) {
-    return { status: "extra", summary: `there is no ${pair.expected}`, actual: await readAlone(pair.actual) };
+    // Only a picture that can be read is accepted.
+    const actual = await (update ? firstPage : forReport)(pair.actual);
+    return { status: "extra", summary: `there is no ${pair.expected}`, actual };
   }
   const [expectedPages, actualPages] = await Promise.all(
     [pair.expected, pair.actual].map(async (path) => (await readPicture(path)).pages),
@@ -104,15 +102,9 @@ async function examine(
   };
 }
 
-/** Makes the expected side agree with the actual one. */
+/** Copies a new picture over. A missing one stays a difference: the run that makes it may have failed or stopped. */
 async function accept({ expected, actual }: FilePair, status: PairStatus): Promise<PairStatus> {
-  if (status === "same") return status;
-  if (status === "missing") {
-    await rm(expected).catch((error) => {
-      throw new RestoreError("WRITE_FAILED", `${expected}: cannot be removed: ${causeOf(error)}`);
-    });
-    return "removed";
-  }
+  if (status === "same" || status === "missing") return status;
   checkWritable(expected);
   await makeFolderFor(expected);
   await writeAtomically(realPath(expected), contentOf(actual));

@@ -55,7 +55,7 @@ function pairFiles({ expected, actual, diff, update }: CompareTargets): FilePair
   return { name: basename(actual), expected, actual, diff };
 }
 
-function pairFolders({ expected, actual, diff, update }: CompareTargets): FilePair[] {
+function pairFolders({ expected, actual, diff }: CompareTargets): FilePair[] {
   // Any of these may lie inside another.
   const roots = [expected, actual, ...(diff ? [diff] : [])].map(realPath);
   if (diff && (roots.indexOf(roots[2]) < 2 || (statOf(diff) && !isFolder(diff)))) {
@@ -79,11 +79,6 @@ function pairFolders({ expected, actual, diff, update }: CompareTargets): FilePa
     ),
   ];
   if (names.length === 0) throw wrongUsage(`neither ${expected} nor ${actual} holds a picture`);
-  if (update && expectedNames.size > 0 && ![...expectedNames].some((name) => actualNames.has(name))) {
-    throw wrongUsage(
-      `${expected}: --update would remove every picture there, since ${actual} has none of them`,
-    );
-  }
   return names.map((name) => ({
     name,
     expected: join(expected, name),

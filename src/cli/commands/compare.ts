@@ -13,7 +13,7 @@ interface CompareFlags extends Tolerance {
   quiet?: boolean;
 }
 
-const PASSING: PairStatus[] = ["same", "updated", "removed"];
+const PASSING: PairStatus[] = ["same", "updated"];
 
 const EXAMPLES = `
 Folders are compared with their sub-folders, and a missing or extra picture is a difference.
@@ -47,7 +47,10 @@ export function addCompareCommand(program: Command): void {
     .option("--min-psnr <dB>", "the lowest PSNR that passes", numberParser(TOLERANCE_RULES.minPsnr))
     .option("--diff <path>", "draw the differing pixels: a picture, or a folder for two folders", parsePath)
     .option("--report <folder>", "write a page that shows every pair", parsePath)
-    .option("-u, --update", "accept the actual pictures: replace, add and remove expected ones")
+    .option(
+      "-u, --update",
+      "accept the actual pictures: copy them over the expected ones; nothing is removed",
+    )
     .option("--json", "print a line of JSON for each pair")
     .option("-q, --quiet", "print only differences and errors")
     .addHelpText("after", EXAMPLES)
@@ -78,6 +81,6 @@ async function compare(expected: string, actual: string, flags: CompareFlags): P
 
 function describe({ status, name, expected, message, diff }: PairResult): string {
   if (status === "failed") return `error: ${message}`;
-  if (status === "updated" || status === "removed") return `${status}: ${expected}`;
+  if (status === "updated") return `${status}: ${expected}`;
   return `${status}: ${name}: ${message}${diff ? `; diff: ${diff}` : ""}`;
 }
