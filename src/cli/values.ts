@@ -2,28 +2,17 @@ import type { Region } from "../image.js";
 import { PICTURE_EXTENSIONS } from "../io/formats.js";
 import { OPTION_RULES } from "../pipeline/check-options.js";
 import type { Rule } from "../rules.js";
+import { decimalOf, tidy } from "../typed-text.js";
 import { commander } from "./commander.js";
-
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/;
-
-/** Undoes what keyboards and word processors add: case, outer spaces, full-width digits. */
-function tidy(text: string): string {
-  return text
-    .replace(/[\uff01-\uff5e]/g, (char) => char.normalize("NFKC"))
-    .trim()
-    .toLowerCase();
-}
 
 function refuse(hint: string): never {
   throw new commander.InvalidArgumentError(hint);
 }
 
-/** NaN for anything but a decimal number. `Number` alone would take "", "0x10" and "Infinity". */
 function toNumber(text: string): number {
-  const tidied = tidy(text);
   // "1,500" could be either of two numbers.
-  if (/^\d*,\d+$/.test(tidied)) refuse("Write decimals with a point, and thousands with no separator.");
-  return DECIMAL.test(tidied) ? Number(tidied) : Number.NaN;
+  if (/^\d*,\d+$/.test(tidy(text))) refuse("Write decimals with a point, and thousands with no separator.");
+  return decimalOf(text);
 }
 
 /** A flag's parser: it converts the text, and holds the value to a rule. */
@@ -79,6 +68,11 @@ export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {
 
 /** An empty path is most often an unset variable in a script. */
 export const parsePath = parser((text) => text, { expected: "a path", holds: (text) => text !== "" });
+
+export function collectPaths(text: string, earlier: string[] = []): string[] {
+  earlier.push(parsePath(text));
+  return earlier;
+}
 
 export const parseQueueName = parser((text) => text, {
   expected: "letters, digits, - and _",

@@ -32,7 +32,7 @@ async function readMatrix(path: string): Promise<PsfMatrix> {
   } catch (error) {
     const code =
       error instanceof RestoreError && error.code === "LIMIT_EXCEEDED" ? error.code : "INVALID_PSF";
-    const mistyped = (error as NodeJS.ErrnoException).code === "ENOENT" && !/[./\\]/.test(path);
+    const mistyped = (error as NodeJS.ErrnoException).code === "ENOENT" && !/[/\\]|\.[a-z]/i.test(path);
     const advice = mistyped ? "; a model is written like gaussian:1.5, disk:4 or motion:15,30" : "";
     throw new RestoreError(code, `PSF ${path}: ${causeOf(error)}${advice}`, { cause: error });
   }

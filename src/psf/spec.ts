@@ -1,5 +1,6 @@
 import { RestoreError } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import { decimalOf, tidy } from "../typed-text.js";
 import { airyPsf, diskPsf, gaussianPsf, modelReach, moffatPsf, motionPsf } from "./models.js";
 import type { Blur, BlurFamily, Psf, PsfMatrix } from "./psf.js";
 import { trimZeros } from "./trim.js";
@@ -60,14 +61,13 @@ const MODELS = new Map<string, Model>(
 );
 
 const ESTIMATED = ["auto", "gaussian", "disk", "motion", "shake"] as const;
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** A word and a colon. One letter would be a Windows drive, and a slash makes it a path. */
-const MODEL_SYNTAX = /^\s*[a-z]{2,}\s*:[^/\\]*$/i;
+const MODEL_SYNTAX = /^[a-z]{2,}\s*:[^/\\]*$/;
 
 /** Builds the blur that text such as "disk:4" or "motion:15,30" names. */
 export function parseModel(text: string): Blur {
   const fault = (cause: string) => new RestoreError("INVALID_PSF", `PSF ${JSON.stringify(text)}: ${cause}`);
-  const [word, ...rest] = text.split(":");
+  const [word, ...rest] = tidy(text).split(":");
   const name = canonicalName(word);
   const model = MODELS.get(name);
   if (!model) throw fault(`unknown model; use ${[...MODELS.values()].map(({ usage }) => usage).join(", ")}`);
@@ -79,7 +79,7 @@ export function parseModel(text: string): Blur {
     throw fault(`write it as ${model.usage}, with a decimal point in any fraction`);
   const values = fields.map((field, index) => {
     const parameter = model.parameters[index];
-    const value = DECIMAL.test(field) ? Number(field) : Number.NaN;
+    const value = decimalOf(field);
     if (!Number.isFinite(value)) throw fault(`${parameter} is not a number; write it as ${model.usage}`);
     if (parameter !== "degrees" && value <= 0) throw fault(`${parameter} must be above 0`);
     return value;
@@ -113,11 +113,11 @@ export function namesPsfFile(option: string): boolean {
     name === "" ||
     ESTIMATED.some((family) => family === name) ||
     MODELS.has(name) ||
-    MODEL_SYNTAX.test(option)
+    MODEL_SYNTAX.test(tidy(option))
   );
 }
 
 function canonicalName(word: string): string {
-  const name = word.trim().toLowerCase();
+  const name = tidy(word);
   return name === "disc" ? "disk" : name;
 }

@@ -75,6 +75,7 @@ test.each(["gaussian:0.001", "disk:0.4", "airy:0.01"])("%s is a single pixel", (
 
 test("spelling is forgiving, and the description is canonical", async () => {
   expect((await resolvePsf(" Disc: 4.0 ")).blur).toEqual({ description: "disk:4", psf: diskPsf(4) });
+  expect((await resolvePsf("motion：５，\u221230")).blur).toMatchObject({ description: "motion:5,-30" });
   expect((await resolvePsf("Shake")).blur).toBe("shake");
   expect((await resolvePsf(undefined)).blur).toBe("auto");
   expect(["a.txt", "C:\\psf.txt", "./disk", "runs:1/psf", "disk", "swirl:3"].map(namesPsfFile)).toEqual([
@@ -100,6 +101,7 @@ test.each([
   ["", "unknown model"],
   ["disk:1e6", "limit of 1025 pixels"],
   ["gausian", "a model is written like"],
+  ["gaussian=2.5", "a model is written like"],
 ])("%j is refused: %s", async (text, cause) => {
   await expect(resolvePsf(text)).rejects.toThrow(new RegExp(`^PSF .*${cause}`));
 });
