@@ -18,10 +18,10 @@ export async function blurFile(
   }
   if (isFolder(input))
     throw new RestoreError("INVALID_OPTION", `${input}: blur takes one picture, not a folder`);
+  const picture = await readPicture(input);
   const [{ output }] = planRun({ inputs: [input], output: wanted, psf }).jobs;
   checkWritable(output);
 
-  const picture = await readPicture(input);
   for (const page of picture.pages) checkSettingsFit(page, settings);
   const pages = picture.pages.map((page, index) => blurImage(page, blur.psf, { noise, seed: seed + index }));
   await makeFolderFor(output);

@@ -49,7 +49,7 @@ export function sideOutputNamer(
   flag: string,
   pattern: string | undefined,
   isOneFile: boolean,
-): (source: Source) => string | undefined {
+): (source: Pick<Source, "name">) => string | undefined {
   if (pattern === undefined) return () => undefined;
   if (endsInSeparator(pattern) || isFolder(pattern) || !(isOneFile || pattern.includes(NAME_PLACEHOLDER))) {
     const example = `notes/${NAME_PLACEHOLDER}.${flag === "--trace" ? "csv" : "txt"}`;

@@ -1,5 +1,7 @@
+import { statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isPicturePath } from "../io/formats.js";
+import { causeOf } from "../io/system-error.js";
 import { checkPsfPath } from "../psf/save.js";
 import { namesPsfFile } from "../psf/spec.js";
 import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
@@ -7,6 +9,7 @@ import { isMarkedAsOutput, type Naming, outputNamer, type Source, sideOutputName
 import { isFolder, isWithin, realPath } from "./paths.js";
 import type { FileJob } from "./restore-file.js";
 import { type FileResult, failedResult } from "./result.js";
+import { checkTracePath, firstPagePath } from "./side-outputs.js";
 import { listPictures } from "./walk.js";
 
 export interface Request extends Naming {
@@ -33,13 +36,16 @@ export interface Plan {
 /** Finds the pictures and names their outputs. It refuses the whole run if anything would be lost. */
 export function planRun(request: Request): Plan {
   const isOneFile = request.inputs.length === 1 && !isFolder(request.inputs[0]);
+  const plan: Plan = { jobs: [], failures: [], isOneFile, passedOver: 0, unopenedFolders: 0 };
+  const sources = request.inputs.flatMap((input) => sourcesOf(input, request, plan));
+  // A mistyped folder passes for one file, and the blame would fall on the output's name.
+  if (sources.length === 0) return plan;
   const outputOf = outputNamer(request, isOneFile);
   const psfOutputOf = sideOutputNamer("--save-psf", request.savePsf, isOneFile);
   const traceOutputOf = sideOutputNamer("--trace", request.trace, isOneFile);
-  const plan: Plan = { jobs: [], failures: [], isOneFile, passedOver: 0, unopenedFolders: 0 };
 
   const jobs = new Map<string, FileJob>();
-  for (const source of request.inputs.flatMap((input) => sourcesOf(input, request, plan))) {
+  for (const source of sources) {
     const output = outputOf(source);
     const job = {
       input: source.path,
@@ -48,6 +54,7 @@ export function planRun(request: Request): Plan {
       traceOutput: traceOutputOf(source),
     };
     if (job.psfOutput) checkPsfPath(job.psfOutput);
+    if (job.traceOutput) checkTracePath(job.traceOutput);
     // A picture that is given twice is restored once.
     jobs.set(`${realPath(job.input)}\0${realPath(output)}`, job);
   }
@@ -59,12 +66,19 @@ export function planRun(request: Request): Plan {
 }
 
 function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
-  if (!isFolder(input)) return [{ path: input, name: basename(input) }];
+  try {
+    if (!statSync(input).isDirectory()) return [{ path: input, name: basename(input) }];
+  } catch (error) {
+    plan.failures.push(failedResult(input, `${input}: ${causeOf(error)}`));
+    return [];
+  }
   const listing = listPictures(input, { recursive: request.recursive, excludes: exclusions(input, request) });
   plan.passedOver += listing.passedOver;
   plan.unopenedFolders += listing.unopenedFolders;
   for (const { path, cause } of listing.faults) plan.failures.push(failedResult(path, `${path}: ${cause}`));
-  return listing.pictures.flatMap((name) => {
+  const names = withoutSavedPsfs(input, listing.pictures, request.savePsf);
+  plan.passedOver += listing.pictures.length - names.length;
+  return names.flatMap((name) => {
     const path = join(input, name);
     if (isPicturePath(name)) return [{ path, name }];
     plan.failures.push(
@@ -84,6 +98,17 @@ function exclusions(folder: string, { output, psf }: Request): (path: string) =>
     if (isFolder(path)) return holdsOnlyOutputs && isWithin(realPath(path), outputFolder);
     return isMarkedAsOutput(path) || (psfFile !== undefined && realPath(path) === psfFile);
   };
+}
+
+/** Leaves out the PSFs that `pattern` saved as pictures inside `folder`, known by a name such as a.jpg.png. */
+function withoutSavedPsfs(folder: string, names: string[], pattern: string | undefined): string[] {
+  if (pattern === undefined || !isPicturePath(pattern)) return names;
+  const psfOutputOf = sideOutputNamer("--save-psf", pattern, false);
+  const saved = new Set(names.map((name) => realPath(psfOutputOf({ name }) ?? "")));
+  return names.filter((name) => {
+    const real = realPath(join(folder, name));
+    return !saved.has(firstPagePath(real) ?? real);
+  });
 }
 
 /**

@@ -1,10 +1,18 @@
 import { extname } from "node:path";
+import { RestoreError } from "../errors.js";
 import { writeAtomically } from "../io/atomic.js";
+import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import type { Outcome } from "../pipeline/options.js";
 import type { Psf } from "../psf/psf.js";
 import { savePsf } from "../psf/save.js";
 
 const NO_BLUR: Psf = { width: 1, height: 1, data: Float64Array.of(1) };
+
+/** `restore --trace a.png b.png` takes the flag for a switch, and would put the trace in place of a.png. */
+export function checkTracePath(path: string): void {
+  if (!isPicturePath(path) && !isUnsupportedPicturePath(path)) return;
+  throw new RestoreError("INVALID_OPTION", `${path}: a trace is no picture; name it as in --trace steps.csv`);
+}
 
 /** Writes `iteration,f,potential`, after a column for the page where there are several. */
 export function saveTrace(path: string, pages: Outcome[]): Promise<void> {

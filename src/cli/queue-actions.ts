@@ -1,4 +1,4 @@
-import { isFolder, realPath, statOf } from "../batch/paths.js";
+import { isFolder, realPath } from "../batch/paths.js";
 import { type PictureOptions, pictureOptions } from "../batch/picture-options.js";
 import { planRun } from "../batch/plan.js";
 import { addJobs } from "../batch/queue/add.js";
@@ -35,27 +35,17 @@ export async function add(inputs: string[], flags: QueueFlags & FileFlags & Pict
   const root = flags.root === undefined ? undefined : realRoot(flags.root);
   const options = pictureOptions(flags);
   const { notices } = await checkFlags(options);
-  const { plan, failures, ...counts } = await withQueue(flags, ONCE, async (connection) => {
+  const { plan, ...counts } = await withQueue(flags, ONCE, async (connection) => {
     const plan = planRun({ ...flags, inputs });
     refuseEmptyPlan(plan, inputs);
-    const failures = plan.failures.map(({ error }) => error);
-    const present = plan.jobs.filter(({ input }) => {
-      const exists = statOf(input) !== undefined;
-      if (!exists) failures.push(`${input}: no such file or folder`);
-      return exists;
-    });
-    const due = present.filter((job) => !(flags.skipExisting && isFinished(job)));
+    const due = plan.jobs.filter((job) => !(flags.skipExisting && isFinished(job)));
     const candidates = due.map((local) => ({ local, queued: encodeJob(local, options, root) }));
-    await sweepAfterKilledRuns(present);
-    return {
-      plan,
-      failures,
-      ...(await addJobs(connection, candidates)),
-      skipped: present.length - due.length,
-    };
+    await sweepAfterKilledRuns(plan.jobs);
+    return { plan, ...(await addJobs(connection, candidates)), skipped: plan.jobs.length - due.length };
   });
 
-  for (const failure of failures) say(`error: ${failure}`);
+  const { failures } = plan;
+  for (const { error } of failures) say(`error: ${error}`);
   if (failures.length > 0) process.exitCode = EXIT_FAILED;
   if (flags.json) printJson({ ...counts, failed: failures.length });
   if (flags.quiet) return;

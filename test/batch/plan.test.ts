@@ -109,6 +109,20 @@ describe("walking", () => {
     ]);
   });
 
+  test("passes over the PSFs that an earlier run saved as pictures, and no other picture", () => {
+    given(["a.tif", "k/a.tif.png", "k/a.tif.page2.png", "k/b.tif.png"]);
+    const plan = planRun({ inputs: ["."], output: "out", recursive: true, savePsf: "k/{name}.png" });
+    expect(plan).toMatchObject({ jobs: [{ input: "a.tif" }, { input: "k/b.tif.png" }], passedOver: 2 });
+  });
+
+  test("blames a mistyped folder, and not the output's name", () => {
+    given(["photos/a.png"]);
+    expect(planRun({ inputs: ["fotos"], output: "out" })).toMatchObject({
+      jobs: [],
+      failures: [{ error: "fotos: no such file or folder" }],
+    });
+  });
+
   test("a resumed run knows its outputs among the inputs", () => {
     given(["a.png", "a.restored.png", "d/b.png", "d/b.tif"]);
     expect(outputs(["a.png", "a.restored.png"], { skipExisting: true })).toEqual(["a.restored.png"]);
@@ -137,7 +151,8 @@ test.each([
   [["in/a.png"], { savePsf: "./k.png", psf: "k.png" }, "would overwrite the PSF k.png"],
   [["in/a.png"], { savePsf: "link.png" }, "the PSF of in/a.png would overwrite the input"],
   [["s.page2.tif"], { savePsf: "s.tif" }, "would overwrite the input s.page2.tif"],
-  [["in/a.png"], { trace: "alias/a.png" }, "the trace of in/a.png would overwrite the input"],
+  [["in/a.png"], { trace: "k.png" }, "k.png: a trace is no picture"],
+  [["in/a.png"], { trace: "alias/a.csv" }, "the trace of in/a.png would overwrite the input"],
   [["in/a.png"], { trace: "t.csv", savePsf: "t.csv" }, "would both be written"],
   [["in/a.png"], { trace: "t", output: "t/a.png" }, "would both be written"],
   [["in/a.png"], { trace: "r/index.html", report: "r" }, "the report would both be written"],
@@ -152,6 +167,6 @@ test.each([
 ])("%j with %j is refused", (inputs, request, message) => {
   const files = ["in/a.png", "in/a.jpg", "in/a.restored.png", "in/in/a.png", "k.png", "s.page2.tif"];
   given([...files, "r/restore-report_files/x.png"], { "link.png": "in/a.png", alias: "in", deep: "in/in" });
-  linkSync("in/a.png", "hard.png");
+  for (const name of ["hard.png", "in/a.csv"]) linkSync("in/a.png", name);
   expect(() => planRun({ inputs, ...request })).toThrow(message);
 });

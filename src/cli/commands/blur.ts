@@ -20,7 +20,7 @@ export function addBlurCommand(program: Command): void {
   program
     .command("blur")
     .description("blur a picture and add noise, to make a test picture")
-    .argument("<input>", "a sharp picture")
+    .argument("<input>", "a sharp picture", parsePath)
     .requiredOption("-o, --output <file>", "the picture to write", parsePath)
     .requiredOption("--psf <blur>", "a model with its numbers, or a file: see restore --help")
     .option("--noise <sigma>", "Gaussian noise, as a fraction of full scale (default: none)", parseSigma)

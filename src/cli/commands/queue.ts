@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { wholeNumberBetween } from "../../rules.js";
 import { commander } from "../commander.js";
 import { addFileFlags, addPictureFlags, addRunFlags } from "../flags.js";
-import { numberParser, parsePath, parseQueueName } from "../values.js";
+import { collectPaths, numberParser, parsePath, parseQueueName } from "../values.js";
 
 const DEFAULT_STALL_SECONDS = 30;
 const MAX_STALL_SECONDS = 86_400;
@@ -24,7 +24,7 @@ export function addQueueCommands(program: Command): void {
 
   const add = addQueueFlags(queue.command("add"))
     .description("queue a job for each picture")
-    .argument("<input...>", "pictures or folders, on storage that the workers share")
+    .argument("<input...>", "pictures or folders, on storage that the workers share", collectPaths)
     .option("--root <folder>", "store paths relative to this, for workers that mount it elsewhere", parsePath)
     .option("--json", "print the counts as JSON on stdout")
     .option("-q, --quiet", "print errors only");

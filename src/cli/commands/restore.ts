@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { addFileFlags, addPictureFlags, addRunFlags, PSF_HELP } from "../flags.js";
 import { restoreInputs } from "../restore-inputs.js";
-import { parsePath } from "../values.js";
+import { collectPaths, parsePath } from "../values.js";
 
 const EXAMPLES = `
 Examples:
@@ -17,7 +17,7 @@ export function addRestoreCommand(program: Command): void {
   program
     .description("Deblurs pictures. With no flags it finds the blur and the noise by itself.")
     .usage("<input...> [-o PATH] [options]")
-    .argument("<input...>", "pictures or folders");
+    .argument("<input...>", "pictures or folders", collectPaths);
   addFileFlags(program).option("--report <folder>", "write a before-and-after page", parsePath);
   addRunFlags(addPictureFlags(program))
     .addHelpText("after", `${PSF_HELP}\n${EXAMPLES}`)
