@@ -87,6 +87,7 @@ test.each([
   ["1e999 1", "not a finite number"],
   ["12\t1,234\t12", '"1,234" may be a fraction or thousands'],
   ["12;1.234;12", '"1.234" may be a fraction or thousands'],
+  ["410\t12.500\t1.390", '"12.500" may be a fraction or thousands'],
   ["0,5;0.5", "mixes decimal points and decimal commas"],
   ["0,25\n0,5\n0,25", "may be decimal commas or separators"],
   ["0,05,0,9,0,05", "may be decimal commas or separators"],

@@ -84,7 +84,9 @@ export class NumberReader {
     const { cell, line } = this.#doubtful;
     const mark = cell.includes(",") ? "," : ".";
     // If every value has the mark, the two readings differ in scale alone, and a PSF's scale does not count.
-    if (!this.#hasWholeNumbers || (mark === "." && this.#separator !== ";")) return mark;
+    if (!this.#hasWholeNumbers) return mark;
+    // A spreadsheet that marks thousands with points saves with semicolons or tabs.
+    if (mark === "." && this.#separator !== ";" && this.#separator !== "\t") return mark;
     throw new Error(
       `line ${line}: "${cell}" may be a fraction or thousands; save it with decimal points and no thousands marks`,
     );
