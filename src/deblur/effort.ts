@@ -37,7 +37,7 @@ export const EFFORTS: Record<Quality, Record<"ringing" | "soft" | "chroma", Effo
   },
   balanced: {
     ringing: {
-      rounds: [...windows(6, 4), ...groups(5, 4, 2, 2, 0, 0), ...windows(0)],
+      rounds: [...windows(6, 4, 4, 2, 2, 2, 2), ...groups(5, 2, 2), ...windows(0), ...groups(0, 0), ...windows(0)],
       prior: guidedPrior,
       iterations: 6,
     },

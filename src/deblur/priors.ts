@@ -15,9 +15,9 @@ export interface Prior {
 export type PriorMaker = (windows: Windows, guide: Plane, layer: Layer) => Prior;
 
 export const GUIDED = {
-  gain: 0.9,
+  gain: 0.8,
   gainSlope: 0.2,
-  floor: 0.014,
+  floor: 0.01,
   floorSlope: 0.5,
   floorNoisePower: 0,
   parentShare: 0.03,

@@ -7,17 +7,17 @@ import { contextOf, type Layer, noisiness, perBand, type Workspace } from "./lay
 import type { Observation } from "./read-planes.js";
 
 export const START = {
-  first: 0.16,
+  first: 0.25,
   chromaFirst: 0.1,
   last: 0.06,
-  noisePower: 0.31,
+  noisePower: 0.4,
   bandSlope: 0.9,
   coupling: 2,
   opening: 7,
   leastCoupling: 1e-4,
   momentum: 0.72,
-  parentShare: 0.015,
-  groupEnergy: 35,
+  parentShare: 0.025,
+  groupEnergy: 28,
   groupPeriod: 27,
   fullRounds: 8,
 };

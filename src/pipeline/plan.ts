@@ -25,7 +25,7 @@ export interface Plan {
 export const CONTEXT = { least: 12, spreads: 3 };
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;
-export const FLOOR = { k: 1, sigma: 1e-4, rounding: 12 ** -0.5 };
+export const FLOOR = { k: 1, sigma: 1e-4, rounding: 0.42 };
 
 /** Decides how to restore a picture. It depends on the picture, the PSF and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOptions): Plan {
