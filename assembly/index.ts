@@ -18,7 +18,7 @@ export function heapBase(): usize {
 export { latticePlaces, matchBlocks } from "./block-matching";
 export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./fidelity";
 export { guidedPrior, guideWeights } from "./guided-prior";
-export { addGroupMisfits, coverGroups, fitGroups, subtractMean } from "./low-rank";
+export { addGroupMisfits, fitGroups, removeMisfits, sumDoubts, trustGroups } from "./low-rank";
 export { blend, dot, fromOpponent, largest, multiply, toOpponent } from "./pointwise";
 export { gatherGradient, scatterChange } from "./shake-fit";
 export {

@@ -22,6 +22,7 @@ export const START = {
   fullRounds: 8,
 };
 
+export const TRUST = { none: 0.2, full: 0.6 };
 export const LEAD = { fall: 1.28, coupling: 0.012, refinements: 3, momentum: 0.8, most: 40 };
 
 /** A round with its numbers worked out: a threshold and a coupling for each layer. */
@@ -50,15 +51,20 @@ export function improveStart(
       fitData(x, stage.couplings, stage.refinements);
       for (const [i, plane] of x.layers(layers.length).entries()) {
         const energy = stage.thresholds[i] ** 2;
+        const energies = perBand((frequency) => energy * frequency ** START.bandSlope);
+        const byWindows = (noisy: Plane): void =>
+          workspace.windows.shrink(noisy, energies, contextOf(layers[i], noisy, START.parentShare));
         if (stage.denoiser === "windows" || layers[i].luma) {
-          const energies = perBand((frequency) => energy * frequency ** START.bandSlope);
-          workspace.windows.shrink(plane, energies, contextOf(layers[i], plane, START.parentShare));
+          byWindows(plane);
           continue;
         }
         groups ??= new Groups(plane.width, plane.height, START.groupPeriod);
         if (stage.reach) groups.match(latest.layers(layers.length)[i], stage.reach, 7 * number);
         groups.fit(plane, START.groupEnergy * energy, layers[i].precisions);
-        groups.shrink(plane);
+        const [fallback] = previous.layers(layers.length);
+        fallback.copyFrom(plane);
+        byWindows(fallback);
+        groups.shrink(plane, fallback, TRUST);
       }
       raiseTo(0, x);
       if (number === stages.length - 1) break;

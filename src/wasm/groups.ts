@@ -2,7 +2,13 @@ import { allocateBytes, kernels, Plane } from "./memory.js";
 import { highest } from "./pointwise.js";
 
 type GroupKernels = Record<
-  "latticePlaces" | "matchBlocks" | "coverGroups" | "fitGroups" | "addGroupMisfits" | "subtractMean",
+  | "latticePlaces"
+  | "matchBlocks"
+  | "sumDoubts"
+  | "trustGroups"
+  | "fitGroups"
+  | "addGroupMisfits"
+  | "removeMisfits",
   (...values: number[]) => number
 >;
 
@@ -20,6 +26,8 @@ export class Groups {
   readonly #scratch = new Plane(BLOCK_SAMPLES, 2 * BLOCKS);
   readonly #cover: Plane;
   readonly #misfits: Plane;
+  readonly #doubts: Plane;
+  readonly #trusts: Plane;
   #count = 0;
 
   /** There is a group for every `period` pixels. */
@@ -30,6 +38,8 @@ export class Groups {
     this.#places = allocateBytes(4 * BLOCKS * most);
     this.#filters = allocateBytes(4 * BLOCKS ** 2 * most);
     this.#cover = new Plane(width, height);
+    this.#trusts = new Plane(most);
+    this.#doubts = new Plane(width, height);
     this.#misfits = new Plane(width, height);
   }
 
@@ -42,7 +52,9 @@ export class Groups {
   match({ offset, width, height }: Plane, reach: number, phase: number): void {
     this.#count = this.#wasm.latticePlaces(width, height, this.#period, phase, this.#places);
     this.#wasm.matchBlocks(offset, width, height, this.#places, this.#count, reach, this.#scratch.offset);
-    this.#wasm.coverGroups(width, height, this.#places, this.#count, this.#cover.offset);
+    // With no trust, the doubts count the blocks.
+    this.#trusts.samples.fill(0);
+    this.#sumDoubts(this.#cover);
   }
 
   /** Sets each filter to pass the directions whose energy in `plane`, times the precision there, is under `threshold`. */
@@ -73,10 +85,26 @@ export class Groups {
     );
   }
 
-  /** Denoises in place: takes from each pixel the mean of what the filters pass there. */
-  shrink(plane: Plane): void {
+  /**
+   * Denoises in place: takes from each pixel the mean of what the filters pass there. A group that passes under `full`
+   * of its directions gives way to `fallback`, another denoiser's result, and wholly so at `none`. Spends the filters.
+   */
+  shrink(plane: Plane, fallback: Plane, { none, full }: { none: number; full: number }): void {
+    this.#wasm.trustGroups(this.#filters, this.#count, none, full, this.#trusts.offset);
+    this.#sumDoubts(this.#doubts);
     this.#misfits.samples.fill(0);
     this.penalty(plane, 1, this.#misfits);
-    this.#wasm.subtractMean(plane.offset, this.#misfits.offset, this.#cover.offset, plane.length);
+    this.#wasm.removeMisfits(
+      plane.offset,
+      this.#misfits.offset,
+      this.#doubts.offset,
+      this.#cover.offset,
+      fallback.offset,
+      plane.length,
+    );
+  }
+
+  #sumDoubts({ width, height, offset }: Plane): void {
+    this.#wasm.sumDoubts(width, height, this.#places, this.#count, this.#trusts.offset, offset);
   }
 }
