@@ -3,6 +3,7 @@ import { type Method, potentialMeter, rhoForTolerance, type StopReason, solve } 
 import type { Plane } from "../wasm/memory.js";
 import { raiseTo } from "../wasm/pointwise.js";
 import { planeSpace } from "../wasm/space.js";
+import type { Effort } from "./effort.js";
 
 export interface SolverChoices {
   method: Method;
@@ -25,14 +26,13 @@ export interface Run {
 const BARRIER_TOLERANCE = 1e-3;
 /** The start must be positive. This is far below one 16-bit level. */
 const LEAST_START = 1e-7;
-export const SETTLED = { share: 0.01 };
 
 /** Runs the solver from `x`, and leaves its last iterate there. */
 export function descend(
   x: Plane,
   objective: Objective<Plane>,
   sigma: number,
-  mostIterations: number,
+  { tolerance, mostIterations }: Pick<Effort, "tolerance" | "mostIterations">,
   choices: SolverChoices,
 ): Run {
   raiseTo(LEAST_START, x);
@@ -40,7 +40,7 @@ export function descend(
   const rho = rhoForTolerance(x.length, choices.barrierTolerance ?? BARRIER_TOLERANCE);
   const measure = choices.trace ? potentialMeter(problem, rho) : undefined;
   const trace = measure ? [measure(x)] : [];
-  const settled = x.length * (SETTLED.share * sigma) ** 2;
+  const settled = x.length * (tolerance * sigma) ** 2;
   const solution = solve(problem, {
     rho,
     method: choices.method,

@@ -45,3 +45,6 @@ const LUMA_SHARE = 0.01;
 export function contextOf({ precisions, luma }: Layer, plane: Plane, parentShare: number): Context {
   return { precisions, companion: luma ?? plane, share: luma ? LUMA_SHARE : 0, parentShare };
 }
+
+/** There is a group of like blocks for this many pixels. Twice as many groups gain 0.01 dB. */
+export const GROUP_PERIOD = 27;

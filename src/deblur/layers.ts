@@ -38,6 +38,6 @@ export function describeLayers(
 
 function toPrecisions(brightness: Float32Array, contrast: number, { level, shift }: PhotonNoise): void {
   for (let i = 0; i < brightness.length; i++) {
-    brightness[i] = (level + shift) / (Math.max(0, brightness[i] / contrast) + shift);
+    brightness[i] = ((level + shift) / (Math.max(0, brightness[i] / contrast) + shift)) ** PHOTON.power;
   }
 }

@@ -1,7 +1,7 @@
 import { Groups } from "../wasm/groups.js";
 import type { Plane } from "../wasm/memory.js";
 import type { Windows } from "../wasm/windows.js";
-import { contextOf, type Layer, noisiness, perBand } from "./layer.js";
+import { contextOf, GROUP_PERIOD, type Layer, noisiness, perBand } from "./layer.js";
 
 /** A smooth convex penalty on one plane. */
 export interface Prior {
@@ -15,9 +15,9 @@ export interface Prior {
 export type PriorMaker = (windows: Windows, guide: Plane, layer: Layer) => Prior;
 
 export const GUIDED = {
-  gain: 0.8,
+  gain: 0.55,
   gainSlope: 0.2,
-  floor: 0.01,
+  floor: 0.007,
   floorSlope: 0.5,
   floorNoisePower: 0,
   parentShare: 0.03,
@@ -46,14 +46,14 @@ export function guidedPrior(windows: Windows, guide: Plane, layer: Layer, share 
   };
 }
 
-export const NON_LOCAL = { gain: 1, localShare: 0.5, floor: 0.02, energy: 29, period: 27, reach: 10 };
+export const NON_LOCAL = { gain: 1, localShare: 0.5, floor: 0.02, energy: 29, reach: 10 };
 
 /** Half the guided prior, and a quadratic that holds groups of like blocks to the few shapes that they have in the guide. */
 export function nonLocalPrior(windows: Windows, guide: Plane, layer: Layer): Prior {
   if (layer.luma) return guidedPrior(windows, guide, layer);
   const local = guidedPrior(windows, guide, layer, NON_LOCAL.localShare);
   const floor = (layer.contrast * NON_LOCAL.floor) ** 2;
-  const groups = new Groups(guide.width, guide.height, NON_LOCAL.period);
+  const groups = new Groups(guide.width, guide.height, GROUP_PERIOD);
   groups.match(guide, NON_LOCAL.reach, 3);
   groups.fit(guide, NON_LOCAL.energy * floor, layer.precisions);
   const weight = (NON_LOCAL.gain * layer.sigma ** 2) / (floor * groups.meanCover);

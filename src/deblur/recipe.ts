@@ -1,6 +1,6 @@
 import type { Psf } from "../psf/psf.js";
 import type { SolverChoices } from "./descend.js";
-import type { Quality } from "./effort.js";
+import type { Damage, Quality } from "./effort.js";
 import type { PhotonNoise } from "./fidelity.js";
 import type { Levels } from "./levels.js";
 
@@ -14,8 +14,7 @@ export interface Noise {
 export interface Recipe {
   /** At the size that is solved. */
   psf: Psf;
-  /** Whether the errors of undoing the blur reach far from an edge. */
-  ringsFar: boolean;
+  damage: Damage;
   reduction: number;
   levels: Levels;
   noise: Noise;

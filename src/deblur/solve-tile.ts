@@ -5,7 +5,7 @@ import { fromOpponent, multiply, toOpponent } from "../wasm/pointwise.js";
 import { Windows } from "../wasm/windows.js";
 import { blurOperator } from "./blur-operator.js";
 import { combineRuns, descend, type Run } from "./descend.js";
-import { EFFORTS, type Effort } from "./effort.js";
+import { CHROMAS, type Effort, LUMA } from "./effort.js";
 import {
   CHROMA_LIFT,
   type Fidelity,
@@ -19,6 +19,7 @@ import { describeLayers } from "./layers.js";
 import { pictureObjective } from "./objective.js";
 import { type Observation, planeReader } from "./read-planes.js";
 import type { Recipe } from "./recipe.js";
+import { stagesOf } from "./schedule.js";
 import { improveStart } from "./start.js";
 import { dropRim, fillUnobserved } from "./unobserved.js";
 import { writePlanes } from "./write-planes.js";
@@ -87,13 +88,12 @@ function splitIntoParts(
   x: Plane,
   observation: Observation,
   hasHiddenLight: boolean,
-  { noise, quality, ringsFar }: Recipe,
+  { noise, quality, damage }: Recipe,
   workspace: Workspace,
 ): Part[] {
   const { values, weights, colours } = observation;
   const layers = describeLayers(x, colours, noise, workspace);
-  const { ringing, soft, chroma } = EFFORTS[quality];
-  const luma = ringsFar ? ringing : soft;
+  const [luma, chroma] = [LUMA[quality][damage], CHROMAS[quality]];
   if (colours === 1 || noise.photons || hasHiddenLight) {
     const fidelity = noise.photons
       ? poissonFidelity(values, weights, noise.photons)
@@ -134,13 +134,13 @@ function solvePart(
   { solver }: Recipe,
   workspace: Workspace,
 ): Run {
-  improveStart(x, layers, observation, workspace, effort.rounds, glare);
+  improveStart(x, layers, observation, workspace, stagesOf(effort.rounds, effort.pace, layers, glare));
   return scoped(() => {
     const { sigma } = layers[0];
     const priors = layers.map((layer, i) =>
       effort.prior(workspace.windows, x.layers(layers.length)[i], layer),
     );
     const objective = pictureObjective(workspace.blur, fidelity, priors, FLOOR_SHARE * x.length * sigma ** 2);
-    return descend(x, objective, sigma, effort.iterations, solver);
+    return descend(x, objective, sigma, effort, solver);
   });
 }

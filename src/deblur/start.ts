@@ -2,70 +2,36 @@ import { Groups } from "../wasm/groups.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { blend, raiseTo } from "../wasm/pointwise.js";
 import { dataStep } from "./data-step.js";
-import type { Round } from "./effort.js";
-import { contextOf, type Layer, noisiness, perBand, type Workspace } from "./layer.js";
+import { contextOf, GROUP_PERIOD, type Layer, perBand, type Workspace } from "./layer.js";
 import type { Observation } from "./read-planes.js";
+import type { Stage } from "./schedule.js";
 
-export const START = {
-  first: 0.25,
-  chromaFirst: 0.1,
-  last: 0.06,
-  noisePower: 0.4,
-  bandSlope: 0.9,
-  coupling: 2,
-  opening: 7,
-  leastCoupling: 1e-4,
-  momentum: 0.72,
-  parentShare: 0.025,
-  groupEnergy: 28,
-  groupPeriod: 27,
-  fullRounds: 8,
-};
+/** Detail at one frequency makes detail at the next likelier: this share of its energy counts there. */
+const PARENT_SHARE = 0.025;
+/** A group's threshold on a direction's energy, over a window's on one coefficient's. A direction spans 80 numbers. */
+export const GROUP = { energy: 28 };
+/** The share of its directions that a group must find empty to be believed: text and sharp corners find few. */
+const TRUST = { none: 0.2, full: 0.6 };
 
-export const TRUST = { none: 0.2, full: 0.6 };
-export const LEAD = { fall: 1.28, coupling: 0.012, refinements: 3, momentum: 0.8, most: 40 };
-
-/** A round with its numbers worked out: a threshold and a coupling for each layer. */
-interface Stage extends Round {
-  thresholds: number[];
-  couplings: number[];
-  momentum: number;
-}
-
+/**
+ * Moves the stack `x` from the blurred picture to near the answer, by half-quadratic splitting with momentum. The
+ * solver's first-order steps would need hundreds of iterations for the frequencies that the blur has weakened.
+ */
 export function improveStart(
   x: Plane,
   layers: Layer[],
   observation: Observation,
   workspace: Workspace,
-  rounds: Round[],
-  glare: number,
+  stages: Stage[],
 ): void {
-  const lead = leadIn(layers, glare);
-  const stages = [...lead, ...mainStages(layers, rounds, lead.length > 0)];
   scoped(() => {
     const fitData = dataStep(observation, workspace);
+    const denoise = denoiser(layers, workspace);
     let latest = new Plane(x.width, x.height);
     let previous = new Plane(x.width, x.height);
-    let groups: Groups | undefined;
     for (const [number, stage] of stages.entries()) {
       fitData(x, stage.couplings, stage.refinements);
-      for (const [i, plane] of x.layers(layers.length).entries()) {
-        const energy = stage.thresholds[i] ** 2;
-        const energies = perBand((frequency) => energy * frequency ** START.bandSlope);
-        const byWindows = (noisy: Plane): void =>
-          workspace.windows.shrink(noisy, energies, contextOf(layers[i], noisy, START.parentShare));
-        if (stage.denoiser === "windows" || layers[i].luma) {
-          byWindows(plane);
-          continue;
-        }
-        groups ??= new Groups(plane.width, plane.height, START.groupPeriod);
-        if (stage.reach) groups.match(latest.layers(layers.length)[i], stage.reach, 7 * number);
-        groups.fit(plane, START.groupEnergy * energy, layers[i].precisions);
-        const [fallback] = previous.layers(layers.length);
-        fallback.copyFrom(plane);
-        byWindows(fallback);
-        groups.shrink(plane, fallback, TRUST);
-      }
+      denoise(x, stage, latest, number);
       raiseTo(0, x);
       if (number === stages.length - 1) break;
       [latest, previous] = [previous, latest];
@@ -75,35 +41,29 @@ export function improveStart(
   });
 }
 
-function mainStages(layers: Layer[], rounds: Round[], isLed: boolean): Stage[] {
-  return rounds.map((round, number) => {
-    const thresholds = layers.map((layer) => thresholdAt(number, rounds.length, layer));
-    const firmness = START.coupling * (number === 0 && !isLed ? START.opening : 1);
-    const couplings = layers.map(({ sigma }, i) =>
-      Math.max(START.leastCoupling, firmness * (sigma / thresholds[i]) ** 2),
-    );
-    return { ...round, thresholds, couplings, momentum: START.momentum };
-  });
-}
-
-function leadIn(layers: Layer[], glare: number): Stage[] {
-  if (glare === 0) return [];
-  const fall = glare / START.first;
-  const count = Math.min(LEAD.most, Math.ceil(Math.log(fall) / Math.log(LEAD.fall)));
-  return Array.from({ length: count }, (_, number) => ({
-    denoiser: "windows",
-    refinements: LEAD.refinements,
-    thresholds: layers.map((layer) => thresholdAt(0, START.fullRounds, layer) * fall ** (1 - number / count)),
-    couplings: layers.map((layer) =>
-      Math.max(LEAD.coupling, START.coupling * (layer.sigma / thresholdAt(0, START.fullRounds, layer)) ** 2),
-    ),
-    momentum: LEAD.momentum,
-  }));
-}
-
-function thresholdAt(round: number, rounds: number, layer: Layer): number {
-  const first = layer.luma ? START.chromaFirst : START.first;
-  const fall = (first / START.last) ** Math.sqrt(Math.min(1, rounds / START.fullRounds));
-  const ahead = rounds === 1 ? 0 : 1 - round / (rounds - 1);
-  return layer.contrast * noisiness(layer) ** START.noisePower * START.last * fall ** ahead;
+/** Denoises the stack `x` in place. Groups are matched on `guide`, the last round's result, and skip the chromas. */
+function denoiser(
+  layers: Layer[],
+  { windows }: Workspace,
+): (x: Plane, stage: Stage, guide: Plane, phase: number) => void {
+  let groups: Groups | undefined;
+  let fallback: Plane | undefined;
+  return (x, stage, guide, phase) => {
+    for (const [i, plane] of x.layers(layers.length).entries()) {
+      const energy = stage.thresholds[i] ** 2;
+      const energies = perBand((frequency) => energy * frequency ** stage.bandSlope);
+      const context = contextOf(layers[i], plane, PARENT_SHARE);
+      if (stage.denoiser === "windows" || layers[i].luma) {
+        windows.shrink(plane, energies, context);
+        continue;
+      }
+      groups ??= new Groups(plane.width, plane.height, GROUP_PERIOD);
+      fallback ??= new Plane(plane.width, plane.height);
+      if (stage.reach) groups.match(guide.layers(layers.length)[i], stage.reach, phase);
+      groups.fit(plane, GROUP.energy * energy, layers[i].precisions);
+      fallback.copyFrom(plane);
+      windows.shrink(fallback, energies, context);
+      groups.shrink(plane, fallback, TRUST);
+    }
+  };
 }

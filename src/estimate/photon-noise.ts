@@ -8,7 +8,7 @@ const PATCH_SIDE = 64;
 const BINS = 16;
 export const SHIFT = {
   /** The solver's step shrinks with the shift, so it is at least this share of the mean brightness. */
-  least: 0.1,
+  least: 0.25,
   /** Past this many times the mean brightness the noise is as good as uniform. */
   most: 50,
 };

@@ -2,7 +2,7 @@ import { decodeSrgb, encodeSrgb, type Levels, measureLevels } from "../deblur/le
 import { planeReader } from "../deblur/read-planes.js";
 import type { Noise, Recipe } from "../deblur/recipe.js";
 import { reducePsf, reductionFor, spreadOf } from "../deblur/reduction.js";
-import { ringsFar } from "../deblur/ringing.js";
+import { damageOf } from "../deblur/damage.js";
 import { layTiles, type Size, type Tile } from "../deblur/tiles.js";
 import { estimateSigmas } from "../estimate/noise.js";
 import { estimatePhotonNoise } from "../estimate/photon-noise.js";
@@ -44,7 +44,7 @@ export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOpti
   return {
     recipe: {
       psf,
-      ringsFar: ringsFar(psf, noise.sigmas[0]),
+      damage: damageOf(psf, noise),
       reduction,
       levels,
       noise,

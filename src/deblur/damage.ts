@@ -1,4 +1,6 @@
 import type { Psf } from "../psf/psf.js";
+import type { Damage } from "./effort.js";
+import type { Noise } from "./recipe.js";
 
 const DIRECTIONS = [
   [1, 0],
@@ -9,6 +11,13 @@ const DIRECTIONS = [
 const FREQUENCIES = 48;
 /** Detail that comes back under this many sigmas of the noise is not recovered, and cannot ring. */
 const VISIBLE_SIGMAS = 3;
+/** From this sigma up, comparing like blocks gains over 0.15 dB, and is worth its time. */
+const GRAINY_SIGMA = 0.025;
+
+export function damageOf(psf: Psf, { sigmas: [sigma], photons }: Noise): Damage {
+  if (ringsFar(psf, sigma)) return "ringing";
+  return photons || sigma > GRAINY_SIGMA ? "grainy" : "soft";
+}
 
 /**
  * Whether the PSF's spectrum dips and rises again, as that of defocus, motion and shake does. What is lost in a dip
