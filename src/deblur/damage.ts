@@ -1,6 +1,8 @@
 import type { Psf } from "../psf/psf.js";
-import type { Damage } from "./effort.js";
 import type { Noise } from "./recipe.js";
+
+/** "ringing": the blur's spectrum has dips. Otherwise it only fades, and the picture is "soft", or "grainy" as well. */
+export type Damage = "ringing" | "soft" | "grainy";
 
 const DIRECTIONS = [
   [1, 0],

@@ -1,19 +1,9 @@
+// How much work each quality spends. The paces were fitted for PSNR on blurred photographs, text and real captures.
+import type { Damage } from "./damage.js";
 import { guidedPrior, nonLocalPrior, type PriorMaker, totalVariationPrior } from "./priors.js";
-import type { Pace } from "./schedule.js";
+import type { Pace, Round } from "./schedule.js";
 
 export type Quality = "fast" | "balanced" | "best";
-
-/** "ringing": the blur's spectrum has dips. Otherwise it only fades, and the picture is "soft", or "grainy" too. */
-export type Damage = "ringing" | "soft" | "grainy";
-
-/** One splitting round of the start: a data step, then a denoiser. */
-export interface Round {
-  /** The data step's conjugate-gradient steps on unobserved samples. */
-  refinements: number;
-  denoiser: "windows" | "groups";
-  /** If given, the groups are formed anew, from blocks up to this many pixels apart. */
-  reach?: number;
-}
 
 /** The work spent on one convex problem. */
 export interface Effort {
@@ -25,8 +15,8 @@ export interface Effort {
   mostIterations: number;
 }
 
-/** Waves in the dips must be starved out: bold thresholds and much momentum. */
-export const RINGING: Pace = {
+/** Waves in the spectrum's dips must be starved out, which takes bold thresholds to the end. */
+const RINGING: Pace = {
   first: 0.25,
   last: 0.06,
   lastPower: 0.4,
@@ -36,7 +26,7 @@ export const RINGING: Pace = {
   momentum: 0.72,
 };
 /** Nothing rings far, so the last rounds can leave faint texture in. */
-export const SOFT: Pace = {
+const SOFT: Pace = {
   first: 0.2,
   last: 0.04,
   lastPower: -0.3,
@@ -45,7 +35,27 @@ export const SOFT: Pace = {
   bandSlope: 1.5,
   momentum: 0.65,
 };
+/** Few rounds must be bolder to get as far, and many can be gentler. */
+const HASTY_RINGING: Pace = {
+  ...RINGING,
+  first: 0.45,
+  last: 0.08,
+  firmness: 2.5,
+  opening: 3.5,
+  momentum: 0.8,
+};
+const HASTY_SOFT: Pace = { ...SOFT, first: 0.33, last: 0.08, momentum: 0.85 };
+const GENTLE_RINGING: Pace = { ...RINGING, first: 0.2 };
+const GENTLE_SOFT: Pace = { ...SOFT, first: 0.15, lastPower: -0.5, firmness: 1.1, momentum: 0.57 };
+/** Chroma has few edges of its own to find, so its threshold hardly falls. */
+const LEVEL: Pace = { ...RINGING, first: 0.13, firmness: 2.8, opening: 1 };
+/** A single round has to remove all of the noise at once. */
+const AT_ONCE: Pace = { ...RINGING, first: 0.25, last: 0.25, firmness: 10, opening: 1 };
 
+/** Blocks are compared up to this many pixels apart. The wider search costs four times as much. */
+const REACH = { near: 5, far: 10 };
+
+/** Each argument is a round's refinements. The early rounds move the unobserved samples most. */
 const windows = (...refinements: number[]): Round[] =>
   refinements.map((count) => ({ refinements: count, denoiser: "windows" }));
 const groups = (...refinements: number[]): Round[] =>
@@ -53,58 +63,59 @@ const groups = (...refinements: number[]): Round[] =>
 const newGroups = (reach: number, ...refinements: number[]): Round[] =>
   groups(...refinements).map((round, i) => (i === 0 ? { ...round, reach } : round));
 
-const FAST = { prior: totalVariationPrior, tolerance: 0.2, mostIterations: 4 };
-const BALANCED = { prior: guidedPrior, tolerance: 0.06, mostIterations: 16 };
-const BEST = { prior: nonLocalPrior, tolerance: 0.04, mostIterations: 30 };
+const FAST = { prior: totalVariationPrior, tolerance: 0.15, mostIterations: 8 };
+const BALANCED = { prior: guidedPrior, tolerance: 0.05, mostIterations: 20 };
+const BEST = { prior: nonLocalPrior, tolerance: 0.03, mostIterations: 40 };
 
-export const LUMA: Record<Quality, Record<Damage, Effort>> = {
+const FAST_FADING: Effort = { ...FAST, pace: HASTY_SOFT, rounds: windows(3, 0, 0) };
+const BEST_FADING: Effort = {
+  ...BEST,
+  pace: GENTLE_SOFT,
+  rounds: [...windows(6, 4, 2), ...newGroups(REACH.far, 2, 2, 2, 2), ...newGroups(REACH.far, 2, 0, 0, 0)],
+};
+
+/** For grey, for luma, and for a colour picture that is solved whole. */
+export const LUMA_EFFORTS: Record<Quality, Record<Damage, Effort>> = {
   fast: {
-    ringing: { ...FAST, pace: { ...RINGING, first: 0.12 }, rounds: windows(4, 2, 0, 0) },
-    soft: { ...FAST, pace: { ...SOFT, first: 0.12 }, rounds: windows(3, 0, 0) },
-    grainy: { ...FAST, pace: SOFT, rounds: windows(3, 0, 0) },
+    ringing: { ...FAST, pace: HASTY_RINGING, rounds: windows(4, 2, 0, 0) },
+    soft: FAST_FADING,
+    grainy: FAST_FADING,
   },
   balanced: {
     ringing: {
       ...BALANCED,
       pace: RINGING,
+      // Groups keep any pattern that repeats, such as rounding on a clean gradient: the windows between them remove it.
       rounds: [
         ...windows(6, 4, 4, 2, 2, 2, 2),
-        ...newGroups(5, 2, 2),
+        ...newGroups(REACH.near, 2, 2),
         ...windows(0),
         ...groups(0),
         ...windows(0),
       ],
     },
     soft: { ...BALANCED, pace: SOFT, rounds: windows(4, 2, 2, 0, 0, 0) },
-    grainy: { ...BALANCED, pace: SOFT, rounds: [...windows(4, 2), ...newGroups(5, 2, 0, 0, 0, 0)] },
+    grainy: { ...BALANCED, pace: SOFT, rounds: [...windows(4, 2), ...newGroups(REACH.near, 2, 0, 0, 0, 0)] },
   },
   best: {
     ringing: {
       ...BEST,
-      pace: { ...RINGING },
+      pace: GENTLE_RINGING,
       rounds: [
-        ...windows(8, 4, 4, 4, 4, 2),
-        ...newGroups(10, 4, 4, 2, 2),
-        ...newGroups(10, 2, 2, 2, 2),
-        ...newGroups(10, 2, 2, 2),
+        ...windows(8, 6, 6, 4, 4, 4),
+        ...newGroups(REACH.far, 4, 4, 2, 2),
+        ...newGroups(REACH.far, 2, 2, 2, 2),
+        ...newGroups(REACH.far, 2, 2, 2),
         ...windows(0),
       ],
     },
-    soft: {
-      ...BEST,
-      pace: { ...SOFT },
-      rounds: [...windows(6, 4, 2), ...newGroups(10, 2, 2, 2, 2), ...newGroups(10, 2, 0, 0, 0)],
-    },
-    grainy: {
-      ...BEST,
-      pace: SOFT,
-      rounds: [...windows(6, 4, 2), ...newGroups(10, 2, 2, 2, 2), ...newGroups(10, 2, 0, 0, 0)],
-    },
+    soft: BEST_FADING,
+    grainy: BEST_FADING,
   },
 };
 
-export const CHROMAS: Record<Quality, Effort> = {
-  fast: { ...FAST, pace: { ...RINGING }, rounds: windows(2) },
-  balanced: { ...FAST, pace: { ...RINGING }, rounds: windows(3, 0, 0) },
-  best: { ...BALANCED, pace: { ...RINGING }, rounds: windows(6, 4, 2, 2, 0, 0) },
+export const CHROMA_EFFORTS: Record<Quality, Effort> = {
+  fast: { ...FAST, pace: AT_ONCE, rounds: windows(2) },
+  balanced: { ...FAST, pace: LEVEL, rounds: windows(3, 0, 0) },
+  best: { ...BALANCED, pace: LEVEL, rounds: windows(6, 4, 2, 2, 0, 0) },
 };

@@ -4,9 +4,10 @@ import { dataStep } from "./data-step.js";
 import type { Workspace } from "./layer.js";
 import type { Observation } from "./read-planes.js";
 
-export const PROBE = {
+const PROBE = {
   /** A gentle trial deblurring, which rings little. */
   coupling: 0.02,
+  /** It adds (sigma / this)² to the coupling, so that noise stays under the margin. */
   contrast: 0.04,
   /** Beside a dark edge, plain white rings up to about this far above itself. */
   margin: 0.08,
@@ -35,12 +36,11 @@ export function hidesLight(
   });
 }
 
-export const GLARE = {
+const GLARE = {
   /** Clipped lights are taken to ring this many times as strongly as white. */
   hidden: 3,
   /** Stars and beads this many times as bright as the rest of the picture ring too, though nothing is clipped. */
   least: 2,
-  seen: 1,
 };
 
 /** How strong the rings round the tile's brightest lights may be, or 0 if it has none out of the ordinary. */
@@ -48,5 +48,5 @@ export function glareOf({ values }: Observation, hasHiddenLight: boolean): numbe
   const brightest = highest(values);
   if (hasHiddenLight) return GLARE.hidden * brightest;
   const above = brightest - Math.max(0, lowest(values));
-  return above > GLARE.least ? GLARE.seen * above : 0;
+  return above > GLARE.least ? above : 0;
 }

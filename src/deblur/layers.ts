@@ -5,8 +5,8 @@ import type { Noise } from "./recipe.js";
 
 /** The orthonormal luma of a grey pixel is √3 times its value. */
 const LUMA_CONTRAST = Math.sqrt(3);
-export const CHROMA = { contrast: 0.5, noise: 1 };
-export const PHOTON = { power: 1 };
+/** Colour edges are several times weaker than those of luma, so chroma is smoothed harder. */
+const CHROMA_CONTRAST = 0.5;
 
 /** The layers of the stack `x`, which still holds the observed picture. */
 export function describeLayers(
@@ -30,14 +30,12 @@ export function describeLayers(
     highestPrecision: photons ? (photons.level + photons.shift) / photons.shift : 1,
   };
   return sigmas.map((sigma, i) =>
-    i === 0
-      ? { ...shared, sigma, contrast }
-      : { ...shared, sigma: sigma * CHROMA.noise, contrast: CHROMA.contrast, luma: first },
+    i === 0 ? { ...shared, sigma, contrast } : { ...shared, sigma, contrast: CHROMA_CONTRAST, luma: first },
   );
 }
 
 function toPrecisions(brightness: Float32Array, contrast: number, { level, shift }: PhotonNoise): void {
   for (let i = 0; i < brightness.length; i++) {
-    brightness[i] = ((level + shift) / (Math.max(0, brightness[i] / contrast) + shift)) ** PHOTON.power;
+    brightness[i] = (level + shift) / (Math.max(0, brightness[i] / contrast) + shift);
   }
 }

@@ -1,7 +1,7 @@
 import { Groups } from "../wasm/groups.js";
 import type { Plane } from "../wasm/memory.js";
 import type { Windows } from "../wasm/windows.js";
-import { contextOf, GROUP_PERIOD, type Layer, noisiness, perBand } from "./layer.js";
+import { contextOf, GROUP_PERIOD, type Layer, perBand } from "./layer.js";
 
 /** A smooth convex penalty on one plane. */
 export interface Prior {
@@ -14,13 +14,17 @@ export interface Prior {
 /** The guide is an earlier estimate of the plane. It is read once, so the prior stays convex. */
 export type PriorMaker = (windows: Windows, guide: Plane, layer: Layer) => Prior;
 
-export const GUIDED = {
+const GUIDED = {
+  /** A weight is gain · sigma² / (energy + floor²). Under 1, since the guide has lost some of the true energy. */
   gain: 0.55,
-  gainSlope: 0.2,
+  /** The size of detail that is allowed where the guide shows none. */
   floor: 0.007,
+  /** The gain and the floor² go as these powers of a band's frequency. */
+  gainSlope: 0.2,
   floorSlope: 0.5,
-  floorNoisePower: 0,
+  /** The share of a lower frequency's energy that counts at the next. */
   parentShare: 0.03,
+  /** No weight is larger: more would shorten the solver's step, and change nothing that can be seen. */
   mostCurvature: 3,
 };
 
@@ -30,7 +34,7 @@ export const GUIDED = {
  */
 export function guidedPrior(windows: Windows, guide: Plane, layer: Layer, share = 1): Prior {
   const { sigma, contrast, highestPrecision } = layer;
-  const floor = (contrast * GUIDED.floor * noisiness(layer) ** GUIDED.floorNoisePower) ** 2;
+  const floor = (contrast * GUIDED.floor) ** 2;
   const gains = perBand((frequency, band) =>
     band === 0 ? 0 : share * GUIDED.gain * sigma ** 2 * frequency ** GUIDED.gainSlope,
   );
@@ -46,7 +50,15 @@ export function guidedPrior(windows: Windows, guide: Plane, layer: Layer, share 
   };
 }
 
-export const NON_LOCAL = { gain: 1, localShare: 0.5, floor: 0.02, energy: 29, reach: 10 };
+const NON_LOCAL = {
+  /** As for the guided prior, with which it shares the work. */
+  gain: 1,
+  floor: 0.02,
+  localShare: 0.5,
+  /** A direction is held back when its energy in the guide is under this many floor². */
+  energy: 29,
+  reach: 10,
+};
 
 /** Half the guided prior, and a quadratic that holds groups of like blocks to the few shapes that they have in the guide. */
 export function nonLocalPrior(windows: Windows, guide: Plane, layer: Layer): Prior {
@@ -54,7 +66,7 @@ export function nonLocalPrior(windows: Windows, guide: Plane, layer: Layer): Pri
   const local = guidedPrior(windows, guide, layer, NON_LOCAL.localShare);
   const floor = (layer.contrast * NON_LOCAL.floor) ** 2;
   const groups = new Groups(guide.width, guide.height, GROUP_PERIOD);
-  groups.match(guide, NON_LOCAL.reach, 3);
+  groups.match(guide, NON_LOCAL.reach, 0);
   groups.fit(guide, NON_LOCAL.energy * floor, layer.precisions);
   const weight = (NON_LOCAL.gain * layer.sigma ** 2) / (floor * groups.meanCover);
   return {
@@ -64,8 +76,10 @@ export function nonLocalPrior(windows: Windows, guide: Plane, layer: Layer): Pri
   };
 }
 
-export const TOTAL_VARIATION = {
+const TOTAL_VARIATION = {
+  /** Times sigma²: the slopes of photographs are about Laplacian, with a mean of one over this. */
   weight: 12,
+  /** Slopes under this are penalised as a square, which keeps gradients free of steps. */
   smoothing: 0.01,
 };
 

@@ -1,12 +1,15 @@
 import type { Psf } from "../psf/psf.js";
+import type { Damage } from "./damage.js";
 import type { SolverChoices } from "./descend.js";
-import type { Damage, Quality } from "./effort.js";
+import type { Quality } from "./effort.js";
 import type { PhotonNoise } from "./fidelity.js";
 import type { Levels } from "./levels.js";
 
 export interface Noise {
   /** In the solver's units and at the size that is solved: one for grey, or luma's and the two chromas'. */
   sigmas: number[];
+  /** Whether the picture shows that the model is inexact, as a camera's pictures do. */
+  isRough: boolean;
   photons?: PhotonNoise;
 }
 

@@ -1,19 +1,21 @@
 import type { Psf } from "../psf/psf.js";
+import { ringsFar } from "./damage.js";
 
-export const REDUCTION = {
-  /**
-   * A PSF that spreads a point over many times this area leaves nothing but noise in the finest detail, so the
-   * picture is solved at a size where it covers about this much.
-   */
-  area: 130,
-  /** Past this, interpolating back to full size starts to show. */
-  most: 8,
-};
+/**
+ * A PSF that spreads a point over many times this area leaves nothing but noise in the finest detail, so the picture
+ * is solved at a size where it covers about this much. That costs about 0.1 dB. A sharp rim passes more than a glow.
+ */
+const SOLVED_AREA = { ringing: 200, soft: 50 };
+/** The noise is not known yet, so the PSF is judged against that of a good photograph. */
+const LOW_SIGMA = 0.002;
+/** Past this, interpolating back to full size starts to show. */
+const MOST_REDUCTION = 8;
 
 /** By what whole factor to reduce a picture with this blur. */
 export function reductionFor(psf: Psf): number {
   const area = 1 / psf.data.reduce((sum, tap) => sum + tap * tap, 0);
-  return Math.min(REDUCTION.most, Math.max(1, Math.floor(Math.sqrt(area / REDUCTION.area))));
+  const wanted = SOLVED_AREA[ringsFar(psf, LOW_SIGMA) ? "ringing" : "soft"];
+  return Math.min(MOST_REDUCTION, Math.max(1, Math.floor(Math.sqrt(area / wanted))));
 }
 
 /** The blur that leads from the sharp picture, sampled every `factor` pixels, to the means of the blurred one's blocks. */

@@ -1,8 +1,16 @@
 // The numbers of each round of the start, from the noise.
-import type { Round } from "./effort.js";
 import { type Layer, noisiness } from "./layer.js";
 
-/** How the rounds go from bold to careful. Fitted for PSNR on blurred photographs, text and real captures. */
+/** One splitting round: a data step, then a denoiser. */
+export interface Round {
+  /** The data step's conjugate-gradient steps on unobserved samples. */
+  refinements: number;
+  denoiser: "windows" | "groups";
+  /** If given, the groups are formed anew, from blocks up to this many pixels apart. */
+  reach?: number;
+}
+
+/** How the rounds go from bold to careful. */
 export interface Pace {
   /** The first and the last round's threshold: the size of a coefficient that the denoiser halves. */
   first: number;
@@ -24,13 +32,32 @@ export interface Stage extends Round, Pick<Pace, "bandSlope" | "momentum"> {
   couplings: number[];
 }
 
-export const K = { firstPower: 0.7, firmPower: -0.06, chromaFirst: 0.45, chromaLast: 1, leastCoupling: 1e-4 };
-export const LEAD = { fall: 1.28, coupling: 0.012, refinements: 3, momentum: 0.8, most: 40, top: 0.25 };
+/** The first threshold must clear the noise that the first data step amplifies, so it grows almost as fast. */
+const FIRST_POWER = 0.7;
+/** Chroma needs no bold start: where it has an edge, luma shows it. */
+const CHROMA_FIRST_SHARE = 0.45;
+/** The data step amplifies by up to 1 / (2√coupling): 50 at most. */
+const LEAST_COUPLING = 1e-4;
 
+/**
+ * A light many times brighter than the rest rings above every ordinary threshold, and the rings would be kept as
+ * detail. So extra rounds come first, whose threshold falls from the size of those rings.
+ */
+const LEAD_IN = {
+  /** From one round to the next. At 1.5 rings are left. */
+  fall: 1.28,
+  mostRounds: 40,
+  refinements: 3,
+  /** Under about 0.004 the rounds diverge where much is clipped; over 0.03 they do not get there. */
+  leastCoupling: 0.012,
+  momentum: 0.8,
+};
+
+/** `glare` is the size of the rings round the brightest lights, or 0. */
 export function stagesOf(rounds: Round[], pace: Pace, layers: Layer[], glare: number): Stage[] {
   const lead = leadIn(pace, layers, glare);
   const main = rounds.map((round, number) => {
-    const progress = rounds.length === 1 ? 0.5 : number / (rounds.length - 1);
+    const progress = number + 1 === rounds.length ? 1 : number / (rounds.length - 1);
     const thresholds = layers.map((layer) => thresholdAt(progress, pace, layer));
     const opening = number + lead.length === 0 ? pace.opening : 1;
     const couplings = layers.map((layer, i) => opening * couplingAt(thresholds[i], pace, layer));
@@ -43,26 +70,23 @@ function leadIn(pace: Pace, layers: Layer[], glare: number): Stage[] {
   if (glare === 0) return [];
   const ends = layers.map((layer) => thresholdAt(0, pace, layer));
   const fall = Math.max(1, (glare * layers[0].contrast) / ends[0]);
-  const count = Math.min(LEAD.most, Math.ceil(Math.log(fall) / Math.log(LEAD.fall)));
+  const count = Math.min(LEAD_IN.mostRounds, Math.ceil(Math.log(fall) / Math.log(LEAD_IN.fall)));
   return Array.from({ length: count }, (_, number) => ({
     denoiser: "windows",
-    refinements: LEAD.refinements,
+    refinements: LEAD_IN.refinements,
     thresholds: ends.map((end) => end * fall ** (1 - number / count)),
-    couplings: layers.map((layer, i) => Math.max(LEAD.coupling, couplingAt(ends[i], pace, layer))),
+    couplings: layers.map((layer, i) => Math.max(LEAD_IN.leastCoupling, couplingAt(ends[i], pace, layer))),
     bandSlope: pace.bandSlope,
-    momentum: LEAD.momentum,
+    momentum: LEAD_IN.momentum,
   }));
 }
 
 function thresholdAt(progress: number, pace: Pace, layer: Layer): number {
-  const last = pace.last * noisiness(layer) ** pace.lastPower * (layer.luma ? K.chromaLast : 1);
-  const first = pace.first * noisiness(layer) ** K.firstPower * (layer.luma ? K.chromaFirst : 1);
+  const last = pace.last * noisiness(layer) ** pace.lastPower;
+  const first = pace.first * noisiness(layer) ** FIRST_POWER * (layer.luma ? CHROMA_FIRST_SHARE : 1);
   return layer.contrast * last * Math.max(1, first / last) ** (1 - progress);
 }
 
 function couplingAt(threshold: number, { firmness }: Pace, layer: Layer): number {
-  return Math.max(
-    K.leastCoupling,
-    firmness * noisiness(layer) ** K.firmPower * (layer.sigma / threshold) ** 2,
-  );
+  return Math.max(LEAST_COUPLING, firmness * (layer.sigma / threshold) ** 2);
 }

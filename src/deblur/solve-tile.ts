@@ -1,25 +1,19 @@
 import type { RawImage, Region } from "../image.js";
 import { Fft } from "../wasm/fft.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { fromOpponent, multiply, toOpponent } from "../wasm/pointwise.js";
+import { fromOpponent, toOpponent } from "../wasm/pointwise.js";
 import { Windows } from "../wasm/windows.js";
 import { blurOperator } from "./blur-operator.js";
 import { combineRuns, descend, type Run } from "./descend.js";
-import { CHROMAS, type Effort, LUMA } from "./effort.js";
-import {
-  CHROMA_LIFT,
-  type Fidelity,
-  gaussianFidelity,
-  inOpponentBasis,
-  poissonFidelity,
-} from "./fidelity.js";
+import { doubtLights } from "./doubt.js";
+import { CHROMA_LIFT } from "./fidelity.js";
 import { glareOf, hidesLight } from "./highlights.js";
-import type { Layer, Workspace } from "./layer.js";
-import { describeLayers } from "./layers.js";
+import type { Workspace } from "./layer.js";
 import { pictureObjective } from "./objective.js";
-import { type Observation, planeReader } from "./read-planes.js";
+import { type Part, splitIntoParts } from "./parts.js";
+import { planeReader } from "./read-planes.js";
 import type { Recipe } from "./recipe.js";
-import { stagesOf } from "./schedule.js";
+import { type Stage, stagesOf } from "./schedule.js";
 import { improveStart } from "./start.js";
 import { dropRim, fillUnobserved } from "./unobserved.js";
 import { writePlanes } from "./write-planes.js";
@@ -38,15 +32,6 @@ export interface TileResult extends Run {
   pixels: RawImage;
 }
 
-/** One convex problem: a stack of planes, and what was observed of them. */
-interface Part {
-  x: Plane;
-  layers: Layer[];
-  observation: Observation;
-  fidelity: Fidelity;
-  effort: Effort;
-}
-
 /** A flat picture fits exactly, and log f needs f > 0: this share of the noise's own misfit is added. */
 const FLOOR_SHARE = 1e-3;
 
@@ -55,8 +40,9 @@ export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult 
   return scoped(() => {
     const observation = planeReader(source, levels, reduction)(frame);
     const { values, weights, colours } = observation;
+    const isWhole = !weights.layers(colours)[0].samples.includes(0);
     for (const [i, plane] of values.layers(colours).entries()) {
-      fillUnobserved(plane, weights.layers(colours)[i]);
+      if (!isWhole) fillUnobserved(plane, weights.layers(colours)[i]);
       dropRim(weights.layers(colours)[i], psf);
     }
     const fft = new Fft(frame.width, frame.height);
@@ -69,72 +55,33 @@ export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult 
     };
     const hasHiddenLight = hidesLight(observation, workspace, recipe.noise.sigmas[0]);
     const glare = glareOf(observation, hasHiddenLight);
+    if (hasHiddenLight && recipe.noise.isRough) doubtLights(observation, recipe.noise.sigmas[0], fft);
     const x = new Plane(values.width, values.height);
     x.copyFrom(values);
     if (colours === 3) toOpponent(x, CHROMA_LIFT);
-    const runs = splitIntoParts(x, observation, hasHiddenLight, recipe, workspace).map((part) =>
-      solvePart(part, glare, recipe, workspace),
-    );
+    const runs = splitIntoParts(x, observation, hasHiddenLight, recipe, workspace).map((part) => {
+      const stages = stagesOf(part.effort.rounds, part.effort.pace, part.layers, glare);
+      // Where only the rim is unobserved and nothing rings far, its errors die out before the core.
+      const isRimHarmless = isWhole && !hasHiddenLight && recipe.damage !== "ringing";
+      return solvePart(
+        part,
+        isRimHarmless ? stages.map((stage) => ({ ...stage, refinements: 0 })) : stages,
+        recipe,
+        workspace,
+      );
+    });
     if (colours === 3) fromOpponent(x, CHROMA_LIFT);
     return { ...combineRuns(runs), pixels: writePlanes(x, frame, source, keep, levels, reduction) };
   });
 }
 
-/**
- * Least squares is the same in any orthonormal basis, so luma and the chromas are separate problems, and the
- * chromas can take less work. Clipping and photon noise act on R, G and B, which ties the three into one.
- */
-function splitIntoParts(
-  x: Plane,
-  observation: Observation,
-  hasHiddenLight: boolean,
-  { noise, quality, damage }: Recipe,
-  workspace: Workspace,
-): Part[] {
-  const { values, weights, colours } = observation;
-  const layers = describeLayers(x, colours, noise, workspace);
-  const [luma, chroma] = [LUMA[quality][damage], CHROMAS[quality]];
-  if (colours === 1 || noise.photons || hasHiddenLight) {
-    const fidelity = noise.photons
-      ? poissonFidelity(values, weights, noise.photons)
-      : gaussianFidelity(values, weights);
-    return [
-      {
-        x,
-        layers,
-        observation,
-        fidelity: colours === 1 ? fidelity : inOpponentBasis(fidelity),
-        effort: luma,
-      },
-    ];
-  }
-  values.copyFrom(x);
-  // What is clipped here is plain white, and counts as observed.
-  multiply(weights, weights, weights);
-  return layers.map((layer, i) => {
-    const own = {
-      values: values.layers(colours)[i],
-      weights: weights.layers(colours)[0],
-      colours: 1,
-    } as const;
-    const fidelity = gaussianFidelity(own.values, own.weights);
-    return {
-      x: x.layers(colours)[i],
-      layers: [layer],
-      observation: own,
-      fidelity,
-      effort: i === 0 ? luma : chroma,
-    };
-  });
-}
-
 function solvePart(
   { x, layers, observation, fidelity, effort }: Part,
-  glare: number,
+  stages: Stage[],
   { solver }: Recipe,
   workspace: Workspace,
 ): Run {
-  improveStart(x, layers, observation, workspace, stagesOf(effort.rounds, effort.pace, layers, glare));
+  improveStart(x, layers, observation, workspace, stages);
   return scoped(() => {
     const { sigma } = layers[0];
     const priors = layers.map((layer, i) =>

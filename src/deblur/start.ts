@@ -1,15 +1,16 @@
 import { Groups } from "../wasm/groups.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { blend, raiseTo } from "../wasm/pointwise.js";
+import { blend, fromOpponent, raiseTo, toOpponent } from "../wasm/pointwise.js";
 import { dataStep } from "./data-step.js";
+import { CHROMA_LIFT } from "./fidelity.js";
 import { contextOf, GROUP_PERIOD, type Layer, perBand, type Workspace } from "./layer.js";
 import type { Observation } from "./read-planes.js";
 import type { Stage } from "./schedule.js";
 
 /** Detail at one frequency makes detail at the next likelier: this share of its energy counts there. */
 const PARENT_SHARE = 0.025;
-/** A group's threshold on a direction's energy, over a window's on one coefficient's. A direction spans 80 numbers. */
-export const GROUP = { energy: 28 };
+/** A group's threshold over a window's, in energy: one direction of a group gathers the noise of many coefficients. */
+const GROUP_ENERGY = 28;
 /** The share of its directions that a group must find empty to be believed: text and sharp corners find few. */
 const TRUST = { none: 0.2, full: 0.6 };
 
@@ -32,7 +33,9 @@ export function improveStart(
     for (const [number, stage] of stages.entries()) {
       fitData(x, stage.couplings, stage.refinements);
       denoise(x, stage, latest, number);
+      if (layers.length === 3) fromOpponent(x, CHROMA_LIFT);
       raiseTo(0, x);
+      if (layers.length === 3) toOpponent(x, CHROMA_LIFT);
       if (number === stages.length - 1) break;
       [latest, previous] = [previous, latest];
       latest.copyFrom(x);
@@ -60,7 +63,7 @@ function denoiser(
       groups ??= new Groups(plane.width, plane.height, GROUP_PERIOD);
       fallback ??= new Plane(plane.width, plane.height);
       if (stage.reach) groups.match(guide.layers(layers.length)[i], stage.reach, phase);
-      groups.fit(plane, GROUP.energy * energy, layers[i].precisions);
+      groups.fit(plane, GROUP_ENERGY * energy, layers[i].precisions);
       fallback.copyFrom(plane);
       windows.shrink(fallback, energies, context);
       groups.shrink(plane, fallback, TRUST);

@@ -12,19 +12,25 @@ const EVIDENCE = { none: 0.005, plain: 0.018 };
 /** The estimate has settled to about 1% by then. */
 const FIT_ROUNDS = 100;
 
-/** The sigma of the noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. */
-export function fitNoise(powers: Float64Array[], psf: Psf, fft: Fft): number[] {
+export interface NoiseFit {
+  sigma: number;
+  /** Whether it is plainly not white: compression, a camera's processing, or the misfit of the PSF. */
+  isRough: boolean;
+}
+
+/** The noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. */
+export function fitNoise(powers: Float64Array[], psf: Psf, fft: Fft): NoiseFit[] {
   const { cells, meanPowers } = gatherCells(psf, fft);
   const shapes = cells.map(shapesAt);
   return powers.map((power) => {
     const means = meanPowers(power);
-    if (!means.every((mean) => mean > 0)) return 0;
+    if (!means.every((mean) => mean > 0)) return { sigma: 0, isRough: false };
     const white = fitMix(cells, means, shapes, SIGNAL_TERMS + 1);
     const coloured = fitMix(cells, means, shapes, shapes[0].length);
     const evidence = (white.misfit - coloured.misfit - EVIDENCE.none) / (EVIDENCE.plain - EVIDENCE.none);
     const belief = Math.min(1, Math.max(0, evidence));
     const [ifWhite, ifColoured] = [white, coloured].map(({ mix }) => harmfulVariance(cells, shapes, mix));
-    return Math.sqrt(ifWhite ** (1 - belief) * ifColoured ** belief);
+    return { sigma: Math.sqrt(ifWhite ** (1 - belief) * ifColoured ** belief), isRough: belief === 1 };
   });
 }
 

@@ -6,7 +6,7 @@ import type { Psf } from "../psf/psf.js";
 import { Fft } from "../wasm/fft.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { multiply, toOpponent } from "../wasm/pointwise.js";
-import { fitNoise } from "./noise-spectrum.js";
+import { fitNoise, type NoiseFit } from "./noise-spectrum.js";
 
 /** Patch sides, largest first. A patch must resolve the dips of the PSF's spectrum. */
 const PATCH_SIDES = [96, 64, 48, 32, 16];
@@ -35,10 +35,10 @@ export function spreadPatches(picture: Size, side: number): Region[] {
 }
 
 /**
- * The noise's sigma in each layer (grey, or luma and the chromas), in the reader's units: the power that the blurred
+ * The noise in each layer (grey, or luma and the chromas), in the reader's units: the power that the blurred
  * signal cannot account for. Null when the picture is too small or too hidden to tell.
  */
-export function estimateSigmas(read: PlaneReader, picture: Size, psf: Psf): number[] | null {
+export function estimateNoise(read: PlaneReader, picture: Size, psf: Psf): NoiseFit[] | null {
   return scoped(() => {
     const { patches, spoiled } = choosePatches(read, picture);
     if (spoiled === 1) return null;

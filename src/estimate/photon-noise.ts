@@ -6,7 +6,7 @@ import { spreadPatches } from "./noise.js";
 
 const PATCH_SIDE = 64;
 const BINS = 16;
-export const SHIFT = {
+const SHIFT = {
   /** The solver's step shrinks with the shift, so it is at least this share of the mean brightness. */
   least: 0.25,
   /** Past this many times the mean brightness the noise is as good as uniform. */

@@ -1,10 +1,11 @@
+import { damageOf } from "../deblur/damage.js";
 import { decodeSrgb, encodeSrgb, type Levels, measureLevels } from "../deblur/levels.js";
 import { planeReader } from "../deblur/read-planes.js";
 import type { Noise, Recipe } from "../deblur/recipe.js";
 import { reducePsf, reductionFor, spreadOf } from "../deblur/reduction.js";
-import { damageOf } from "../deblur/damage.js";
 import { layTiles, type Size, type Tile } from "../deblur/tiles.js";
-import { estimateSigmas } from "../estimate/noise.js";
+import { estimateNoise } from "../estimate/noise.js";
+import type { NoiseFit } from "../estimate/noise-spectrum.js";
 import { estimatePhotonNoise } from "../estimate/photon-noise.js";
 import { colourChannels, type RawImage } from "../image.js";
 import type { Psf } from "../psf/psf.js";
@@ -22,10 +23,16 @@ export interface Plan {
   noise: number;
 }
 
-export const CONTEXT = { least: 12, spreads: 3 };
+/** The pixels round a tile's core that keep its rim from showing: `least`, and this many of the PSF's `spreads`. */
+const CONTEXT = { least: 12, spreads: 3 };
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;
-export const FLOOR = { k: 1, sigma: 1e-4, rounding: 0.42 };
+/** Cameras smooth chroma until it seems free of noise, but a PSF that misfits luma misfits it too. */
+const ROUGH_CHROMA_SHARE = 0.25;
+/** Less would ask for more than f32 and an FFT can give. */
+const LEAST_SIGMA = 1e-4;
+/** Rounding to whole levels adds 0.29 of one. On clean gradients it forms patterns, which do more harm than noise. */
+const ROUNDING_LEVELS = 0.42;
 
 /** Decides how to restore a picture. It depends on the picture, the PSF and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOptions): Plan {
@@ -52,8 +59,7 @@ export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOpti
       solver,
     },
     tiles: layTiles(size, psf, Math.ceil(CONTEXT.least + CONTEXT.spreads * spreadOf(psf))),
-    noise:
-      (Math.hypot(...found.sigmas) / Math.sqrt(found.sigmas.length)) * storedUnit(levels, found, reduction),
+    noise: found.sigmas[0] * storedUnit(levels, found, reduction),
   };
 }
 
@@ -67,13 +73,17 @@ function findNoise(
   // Noise that is even in the stored values grows with brightness in linear light, much as photon noise does.
   const photons = wanted === "poisson" || levels.linear ? estimatePhotonNoise(read, size) : undefined;
   const unit = storedUnit(levels, { photons }, reduction);
-  const everywhere = (sigma: number): number[] => Array(colourChannels(image)).fill(sigma);
-  const sigmas =
-    typeof wanted === "number"
-      ? everywhere(wanted / unit)
-      : (estimateSigmas(read, size, psf) ?? everywhere(ASSUMED_SIGMA));
-  const least = Math.max(FLOOR.sigma, (FLOOR.rounding * levels.step * levels.scale) / unit);
-  return { sigmas: sigmas.map((sigma) => Math.max(sigma, least) * FLOOR.k), photons };
+  const isGiven = typeof wanted === "number";
+  const fits =
+    estimateNoise(read, size, psf) ??
+    Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
+  const least = Math.max(LEAST_SIGMA, (ROUNDING_LEVELS * levels.step * levels.scale) / unit);
+  const [{ sigma, isRough }] = fits;
+  const leastFound = isRough ? Math.max(least, ROUGH_CHROMA_SHARE * sigma) : least;
+  const sigmas = fits.map((fit) =>
+    isGiven ? Math.max(least, wanted / unit) : Math.max(leastFound, fit.sigma),
+  );
+  return { sigmas, isRough, photons };
 }
 
 /** The noise in the stored samples, as a share of full scale, that gives a sigma of 1 in the solver. */
