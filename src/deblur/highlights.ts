@@ -1,8 +1,8 @@
 import { Plane, scoped } from "../wasm/memory.js";
-import { highest, lightAboveClipped, lowest } from "../wasm/pointwise.js";
+import { highest, lightAboveClipped, lowest, raiseTo } from "../wasm/pointwise.js";
 import { dataStep } from "./data-step.js";
 import type { Workspace } from "./layer.js";
-import type { Observation } from "./read-planes.js";
+import { coloursOf, type Observation } from "./read-planes.js";
 
 const PROBE = {
   /** A gentle trial deblurring, which rings little. */
@@ -19,21 +19,27 @@ const PROBE = {
  * Whether some clipped samples stand for light that is brighter than white. White paper and a sky that just
  * reaches white do not, and need no special care.
  */
-export function hidesLight(
-  { values, weights, colours }: Observation,
-  workspace: Workspace,
-  sigma: number,
-): boolean {
-  return values.layers(colours).some((plane, i) => {
-    const own = { values: plane, weights: weights.layers(colours)[i], colours: 1 } as const;
+export function hidesLight(observation: Observation, workspace: Workspace, sigma: number): boolean {
+  return coloursOf(observation).some((own) => {
     if (lowest(own.weights) >= 0) return false;
-    return scoped(() => {
-      const trial = new Plane(plane.width, plane.height);
-      trial.copyFrom(plane);
-      dataStep(own, workspace)(trial, [PROBE.coupling + (sigma / PROBE.contrast) ** 2], 0);
-      return lightAboveClipped(trial, plane, own.weights, PROBE.margin) > PROBE.light;
-    });
+    return scoped(
+      () =>
+        lightAboveClipped(trialOf(own, workspace, sigma, 1), own.values, own.weights, PROBE.margin) >
+        PROBE.light,
+    );
   });
+}
+
+/** A quick, gentle deblurring of one colour. */
+export function trialOf(colour: Observation, workspace: Workspace, sigma: number, steps: number): Plane {
+  const trial = new Plane(colour.values.width, colour.values.height);
+  trial.copyFrom(colour.values);
+  const fitData = dataStep(colour, workspace);
+  for (let step = 0; step < steps; step++) {
+    raiseTo(0, trial);
+    fitData(trial, [PROBE.coupling + (step === 0 ? (sigma / PROBE.contrast) ** 2 : 0)], 0);
+  }
+  return trial;
 }
 
 const GLARE = {

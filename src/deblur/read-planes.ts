@@ -11,6 +11,13 @@ export interface Observation {
   colours: 1 | 3;
 }
 
+/** Each colour on its own. They share the observation's memory. */
+export function coloursOf({ values, weights, colours }: Observation): Observation[] {
+  return values
+    .layers(colours)
+    .map((plane, i) => ({ values: plane, weights: weights.layers(colours)[i], colours: 1 }));
+}
+
 /** Reads regions of one picture. A region is given in blocks of `reduction` pixels, and each block gives its mean. */
 export type PlaneReader = (frame: Region) => Observation;
 

@@ -5,7 +5,7 @@ import { fromOpponent, toOpponent } from "../wasm/pointwise.js";
 import { Windows } from "../wasm/windows.js";
 import { blurOperator } from "./blur-operator.js";
 import { combineRuns, descend, type Run } from "./descend.js";
-import { doubtLights } from "./doubt.js";
+import { doubtMisfits } from "./doubt.js";
 import { CHROMA_LIFT } from "./fidelity.js";
 import { glareOf, hidesLight } from "./highlights.js";
 import type { Workspace } from "./layer.js";
@@ -55,7 +55,7 @@ export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult 
     };
     const hasHiddenLight = hidesLight(observation, workspace, recipe.noise.sigmas[0]);
     const glare = glareOf(observation, hasHiddenLight);
-    if (hasHiddenLight && recipe.noise.isRough) doubtLights(observation, recipe.noise.sigmas[0], fft);
+    if (hasHiddenLight && recipe.noise.isRough) doubtMisfits(observation, workspace, recipe.noise.sigmas[0]);
     const x = new Plane(values.width, values.height);
     x.copyFrom(values);
     if (colours === 3) toOpponent(x, CHROMA_LIFT);
