@@ -2,7 +2,7 @@ import type { Outcome } from "../pipeline/options.js";
 
 export type FileStatus = Outcome["status"] | "skipped" | "failed";
 
-export interface PageResult extends Pick<Outcome, "noise" | "iterations" | "stopReason"> {
+interface PageResult extends Pick<Outcome, "noise" | "iterations" | "stopReason"> {
   status: FileStatus;
   /** In `--psf` syntax where a model applies. */
   psf: string | null;

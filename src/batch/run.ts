@@ -7,7 +7,7 @@ import { statOf } from "./paths.js";
 import { destinationsOf, type FileHooks, type FileJob, isFinished, restoreFile } from "./restore-file.js";
 import { type FileResult, failedResult, failureMessage, skippedResult } from "./result.js";
 
-export interface RunOptions extends FileHooks {
+interface RunOptions extends FileHooks {
   skipExisting?: boolean;
   /** Called once for each job that was reached, as it ends. */
   onResult: (result: FileResult) => void;

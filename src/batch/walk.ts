@@ -6,13 +6,13 @@ import { causeOf } from "../io/system-error.js";
 import { REPORT_FILES } from "../report/folder.js";
 import { realPath, statOf } from "./paths.js";
 
-export interface WalkOptions {
+interface WalkOptions {
   recursive?: boolean;
   /** Leaves out a picture or a sub-folder, given its path. */
   excludes?: (path: string) => boolean;
 }
 
-export interface Listing {
+interface Listing {
   /** Relative to the folder, in natural order. Those of kinds that cannot be read are included. */
   pictures: string[];
   /** Folders that could not be listed, and pictures that cannot be reached. */

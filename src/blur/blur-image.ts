@@ -4,7 +4,7 @@ import { Fft, fftSize } from "../wasm/fft.js";
 import { type Plane, scoped } from "../wasm/memory.js";
 import { seededNormal } from "./random.js";
 
-export interface BlurOptions {
+interface BlurOptions {
   /** The sigma of Gaussian noise, as a fraction of full scale (float pictures: in their own units). */
   noise?: number;
   seed?: number;

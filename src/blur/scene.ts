@@ -1,7 +1,7 @@
 import type { RawImage } from "../image.js";
 import { seededUniform } from "./random.js";
 
-export interface SceneOptions {
+interface SceneOptions {
   channels?: 1 | 3;
   depth?: 8 | 16;
   seed?: number;

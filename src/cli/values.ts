@@ -31,8 +31,6 @@ export function wordParser(rule: Rule): (text: string) => string {
   return parser(tidy, rule);
 }
 
-export const parseNumber = numberParser({ expected: "a number", holds: Number.isFinite });
-
 export const parseWholeNumber = numberParser({
   expected: "a whole number",
   holds: (value) => Number.isSafeInteger(value) && Number(value) >= 0,

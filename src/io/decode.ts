@@ -17,7 +17,7 @@ function open(bytes: Uint8Array, options: SharpOptions): Sharp {
 
 function codecFault(error: unknown): Error {
   const detail = causeOf(error).replace(
-    /^(Input buffer has corrupt header:?|Vips\w+:|\w+(load\w*|2vips):| )+/,
+    /^(Input buffer has corrupt header:?|[Vv]ips\w+:|\w+(load\w*|2vips):| )+/,
     "",
   );
   if (/precision|Unsupported JPEG process|not configured|not implemented|arithmetic coding/i.test(detail)) {

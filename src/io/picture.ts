@@ -61,7 +61,7 @@ export interface Density {
   unit: "inch" | "centimetre" | "none";
 }
 
-export interface TiffMetadata {
+interface TiffMetadata {
   /** The byte order of the entries, and of the page's `exif`. */
   littleEndian: boolean;
   entries: Entry[];

@@ -6,7 +6,7 @@ import { outputFormat, type PictureFormat } from "./formats.js";
 import type { Picture } from "./picture.js";
 import { causeOf } from "./system-error.js";
 
-export interface WriteOptions {
+interface WriteOptions {
   /** The pages are exactly the source's, so a file of the same format is copied: encoding again could only lose. */
   unchanged?: boolean;
   /** The most cores that compressing a PNG or TIFF may keep busy. The bytes do not depend on it. */

@@ -5,7 +5,7 @@ import { airyPsf, diskPsf, gaussianPsf, modelReach, moffatPsf, motionPsf } from 
 import type { Blur, BlurFamily, Psf, PsfMatrix } from "./psf.js";
 import { trimZeros } from "./trim.js";
 
-export interface ResolvedPsf {
+interface ResolvedPsf {
   blur: Blur | BlurFamily | "auto";
   notices: string[];
 }

@@ -8,7 +8,7 @@ import { REPORT_FILES } from "./folder.js";
 import { GENERATOR_TAG, renderPage } from "./html.js";
 import { isStoredPictureName } from "./pictures.js";
 
-export interface Report {
+interface Report {
   /** Takes entries in any order. Their pictures are on disk already, so a report holds no pixels. */
   add(entries: ReportEntry[]): void;
   /** Writes the page, and returns its path. */

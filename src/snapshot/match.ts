@@ -12,7 +12,7 @@ import { exactFormat } from "../library/exact-format.js";
 /** Which snapshots may be written: vitest's "all" under -u, "none" in CI, and otherwise "new". */
 export type UpdateMode = "all" | "new" | "none";
 
-export type Match = { outcome: "added" | "updated" | "matched" } | { outcome: "unmatched"; message: string };
+type Match = { outcome: "added" | "updated" | "matched" } | { outcome: "unmatched"; message: string };
 
 const EXTENSIONS = { png: ".png", tiff: ".tif" };
 const FAILURES_FOLDER = "__diff__";

@@ -73,13 +73,23 @@ describe("one file", () => {
     expect(new Set(Object.values(contentsUnder(cwd, "out"))).size).toBe(choices.length);
   });
 
-  test("the PSF that was found and saved reproduces the result", async () => {
-    const cwd = scratchFolder({ "a.png": await softFile({ size: 256, psf: "disk:3" }) });
-    const found = await runCommand(["a.png", "-o", "found.png", "--save-psf", "k.txt", "--json"], { cwd });
-    expect(jsonLines(found.stdout)).toMatchObject([{ status: "restored" }]);
-    await runCommand(["a.png", "-o", "again.png", "--psf", "k.txt"], { cwd });
-    expect(await pageOf(cwd, "again.png")).toEqual(await pageOf(cwd, "found.png"));
-  });
+  test.each([
+    ["disk:3", "auto", "k.txt", Infinity],
+    ["motion:9,30", "shake", "k.txt", Infinity],
+    // Rounding the taps to 16 bits may move a few pixels by one level.
+    ["motion:9,30", "shake", "k.png", 65],
+  ])(
+    "%s, found by --psf %s and saved as %s, reproduces the result",
+    async (psf, family, saved, leastPsnr) => {
+      const cwd = scratchFolder({ "a.png": await softFile({ size: 256, psf }) });
+      const flags = ["--psf", family, "--save-psf", saved, "--json"];
+      const found = await runCommand(["a.png", "-o", "found.png", ...flags], { cwd });
+      expect(jsonLines(found.stdout)).toMatchObject([{ status: "restored" }]);
+      await runCommand(["a.png", "-o", "again.png", "--psf", saved], { cwd });
+      const [first, again] = [await pageOf(cwd, "found.png"), await pageOf(cwd, "again.png")];
+      expect(psnr(first, again)).toBeGreaterThanOrEqual(leastPsnr);
+    },
+  );
 
   test("with nothing to undo, the pixels are written as they came, and it says so", async () => {
     const cwd = scratchFolder({ "a.png": soft, "one.txt": "1" });

@@ -48,7 +48,8 @@ describe.runIf(hasRedis)("on a real server", () => {
       "in/sub/Ü b.JPG": await softFile({ format: "jpeg" }),
     });
     const flags = ["-r", "--psf", SOFT_PSF, "--iterations", "150", "--strength", "1.5"];
-    const worker = ["worker", "--threads", "1", "--stall-after", "3", "--until-empty"];
+    // With two threads the solves leave the main one free to renew its locks, however busy the machine is.
+    const worker = ["worker", "--threads", "2", "--stall-after", "3", "--until-empty"];
     expect(await add(cwd, "in", "-o", "out", ...flags)).toMatchObject({ added: 9 });
 
     const doomed = start(cwd, ...worker);
@@ -57,8 +58,10 @@ describe.runIf(hasRedis)("on a real server", () => {
       // Frozen, it keeps its jobs in hand while the other starts.
       doomed.child.kill("SIGSTOP");
       const survivor = start(cwd, ...worker);
-      await until(() => survivor.output.stderr.includes("→"));
+      await until(() => survivor.output.stderr.includes("taking jobs"));
+      // It must be gone before its jobs are handed on, or a temporary file of its own would be spared.
       doomed.child.kill("SIGKILL");
+      await doomed.ended;
       expect((await survivor.ended).code).toBe(0);
       const handedOn = (await queue.getCompleted()).filter((job) => job.stalledCounter > 0);
       expect(handedOn.length).toBeGreaterThan(0);

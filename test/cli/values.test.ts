@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { duration } from "../../src/cli/messages.js";
-import { parseCrop, parseFormat, parseNoise, parseNumber, parseWholeNumber } from "../../src/cli/values.js";
+import { numberParser, parseCrop, parseFormat, parseNoise, parseWholeNumber } from "../../src/cli/values.js";
+
+const parseNumber = numberParser({ expected: "a number", holds: Number.isFinite });
 
 test.each([
   [" 1.5 ", 1.5],

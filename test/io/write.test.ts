@@ -5,10 +5,10 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { drawScene } from "../../src/blur/scene.js";
 import { psnr } from "../../src/compare/metrics.js";
+import { isTemporaryName } from "../../src/io/atomic.js";
 import {
   countPixels,
   encodePicture,
-  isTemporaryName,
   readPicture,
   removeAbandonedFiles,
   writeAtomically,

@@ -19,7 +19,7 @@ export type PairResult = Pick<FilePair, "name" | "expected" | "actual"> & {
   diff: string | null;
 } & Record<keyof Figures, number | null>;
 
-export interface PairSettings {
+interface PairSettings {
   tolerance: Tolerance;
   update?: boolean;
   /** The report's folder. */

@@ -9,7 +9,7 @@ export interface Candidate {
   queued: QueuedJob;
 }
 
-export interface AddCounts {
+interface AddCounts {
   added: number;
   alreadyQueued: number;
   alreadyDone: number;

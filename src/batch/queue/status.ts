@@ -1,6 +1,6 @@
 import type { QueueConnection } from "./connection.js";
 
-export interface QueueCounts {
+interface QueueCounts {
   /** Those that wait for another try are included. */
   waiting: number;
   active: number;
@@ -8,7 +8,7 @@ export interface QueueCounts {
   failed: number;
 }
 
-export interface QueueStatus extends QueueCounts {
+interface QueueStatus extends QueueCounts {
   workers: number;
   /** The latest first. */
   failures: { input: string | null; error: string }[];

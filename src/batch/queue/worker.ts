@@ -12,7 +12,7 @@ import { type QueueConnection, redisCause } from "./connection.js";
 import { decodeJob } from "./job.js";
 import { countJobs } from "./status.js";
 
-export interface WorkerSettings {
+interface WorkerSettings {
   /** A real path. */
   root: string;
   threads?: number;
