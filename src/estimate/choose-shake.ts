@@ -27,8 +27,8 @@ const SHAKE_RIPPLES = {
   soft: 0.025,
   /** With steep edges it takes more: a shake is less likely, and the harm of a wrong one greater. */
   steep: 0.035,
-  /** A shake is a thin path that passes some fine detail, so under a wide Gaussian ripples are mostly JPEG's. */
-  underWideGaussian: 0.15,
+  /** Where a wide blur has left no fine detail, JPEG's own ripples come near this. */
+  underWideGaussian: 0.1,
 };
 const WIDE_SIGMA = 1.5;
 /** The share of the ripples that a free-form PSF must remove. It is not fitted to them, so they are a fair test. */
@@ -83,10 +83,8 @@ export class ShakeSearch {
     const views = this.#views;
     if (views.length === 0) return false;
     if (!isSoft(this.#seen)) return ripplesBeyondChance(views) > SHAKE_RIPPLES.steep;
-    const gaussian = bestGaussian(views);
-    if (gaussian.minor < WIDE_SIGMA) return ripplesBeyondChance(views) > SHAKE_RIPPLES.soft;
-    const resolving = views.filter((view) => view.reduction >= gaussian.view.reduction);
-    return ripplesBeyondChance(resolving) > SHAKE_RIPPLES.underWideGaussian;
+    const isWide = bestGaussian(views).minor >= WIDE_SIGMA;
+    return ripplesBeyondChance(views) > SHAKE_RIPPLES[isWide ? "underWideGaussian" : "soft"];
   }
 
   /** Null if the best fit is one point. */
