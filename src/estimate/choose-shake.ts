@@ -32,12 +32,11 @@ const SHAKE_RIPPLES = {
 };
 const WIDE_SIGMA = 1.5;
 /** The share of the ripples that a free-form PSF must remove. It is not fitted to them, so they are a fair test. */
-const SHAKE_EXPLAINS = { soft: 0.1, steep: 0.25 };
-/**
- * A fit that has swallowed a pattern, or the glow of lights, winds more than any path but a loop. Unlike a loop, it
- * leaves a scene whose coarse spectrum is flatter than a photograph's.
- */
-const SWALLOWED = { winding: 1.35, slope: 1.8 };
+const SHAKE_EXPLAINS = { usual: 0.1, inDoubt: 0.25 };
+/** A fit that has swallowed a pattern or the glow of lights leaves a coarse spectrum flatter than this, as print does. */
+const PHOTOGRAPH_SLOPE = 1.8;
+/** Such a fit also winds more than this, as no path does but a loop. */
+const OPEN_WINDING = 1.35;
 
 /** Clipped lights distort a model's size, but they trace a shake, and at night little else does. */
 function viewsWithLights(observations: Observations): View[] {
@@ -50,10 +49,6 @@ function viewsWithLights(observations: Observations): View[] {
 
 function leastRipplesIn(views: View[]): Judge {
   return (psf) => explain(views, psf).ripples;
-}
-
-function hasSwallowedScene(views: View[], psf: Psf): boolean {
-  return windingOf(psf) > SWALLOWED.winding && explain(views.slice(-1), psf).slope < SWALLOWED.slope;
 }
 
 /** A large soft picture holds only noise in its finest detail, so the search sees it at a size where its edges are steep. */
@@ -89,6 +84,7 @@ export class ShakeSearch {
 
   /** Null if the best fit is one point. */
   run(): Shake | null {
+    if (this.#views.length === 0) return null;
     const found = estimateShake(this.#seen.luminance, leastRipplesIn(this.#views));
     const { width, height, data } = this.#atFullSize(found);
     const psf = trimZeros(normalisedPsf(width, height, data));
@@ -108,12 +104,11 @@ export class ShakeSearch {
   }
 
   #isConvincing(psf: Psf): boolean {
-    const needed = SHAKE_EXPLAINS[isSoft(this.#full) ? "soft" : "steep"];
-    const [before, after] = [null, psf].map((blur) => explain(this.#views, blur).ripples);
-    return (
-      after < (1 - needed) * before &&
-      !hasSwallowedScene(this.#views, psf) &&
-      holdsAtSteepestEdges(this.#seen, psf)
-    );
+    const views = this.#views;
+    const mayHoldScene = explain(views.slice(-1), psf).slope < PHOTOGRAPH_SLOPE;
+    if (mayHoldScene && windingOf(psf) > OPEN_WINDING) return false;
+    const needed = SHAKE_EXPLAINS[mayHoldScene || !isSoft(this.#full) ? "inDoubt" : "usual"];
+    const explainsEnough = explain(views, psf).ripples < (1 - needed) * explain(views, null).ripples;
+    return explainsEnough && holdsAtSteepestEdges(this.#seen, psf);
   }
 }
