@@ -32,7 +32,7 @@ const SHAKE_RIPPLES = {
 };
 const WIDE_SIGMA = 1.5;
 /** The share of the ripples that a free-form PSF must remove. It is not fitted to them, so they are a fair test. */
-const SHAKE_EXPLAINS = { usual: 0.1, inDoubt: 0.25 };
+const SHAKE_EXPLAINS = { usual: 0.1, inDoubt: 0.33 };
 /** A fit that has swallowed a pattern or the glow of lights leaves a coarse spectrum flatter than this, as print does. */
 const PHOTOGRAPH_SLOPE = 1.8;
 /** Such a fit also winds more than this, as no path does but a loop. */

@@ -8,6 +8,8 @@ import type { Gaussian } from "./parametric.js";
 const BETA = 2.5;
 /** The full widths that are tried. A wider blur is no longer a lens in focus. */
 const WIDTHS = [1.2, 1.4, 1.6, 1.8, 2, 2.3, 2.6, 3];
+/** A well-focused camera leaves less than this, and undoing that brings out only grain. */
+const LEAST_WIDTH = 1.8;
 const WIDEST_SIGMA = 1.5;
 /** The profile must beat the round Gaussian's cost by this much, and come this near the elliptical one's. */
 const LEAST_GAIN = 0.003;
@@ -21,5 +23,5 @@ export function lensBlur({ major, view }: Gaussian): Blur | null {
   const nearBest = Math.min(...tried.map(({ cost }) => cost)) + LEAST_GAIN;
   // A narrow profile fits as well, by leaving the rest to the fit's own Gaussian. The widest is the whole blur.
   const widest = tried.findLast(({ cost }) => cost < Math.min(toBeat, nearBest));
-  return widest ? parseModel(`moffat:${widest.width},${BETA}`) : null;
+  return widest && widest.width >= LEAST_WIDTH ? parseModel(`moffat:${widest.width},${BETA}`) : null;
 }
