@@ -107,7 +107,8 @@ export class ShakeSearch {
     const views = this.#views;
     const mayHoldScene = explain(views.slice(-1), psf).slope < PHOTOGRAPH_SLOPE;
     if (mayHoldScene && windingOf(psf) > OPEN_WINDING) return false;
-    const needed = SHAKE_EXPLAINS[mayHoldScene || !isSoft(this.#full) ? "inDoubt" : "usual"];
+    const mayBeInFocus = this.#full.steepness.share >= STEEPNESS.blurred;
+    const needed = SHAKE_EXPLAINS[mayHoldScene || mayBeInFocus ? "inDoubt" : "usual"];
     const explainsEnough = explain(views, psf).ripples < (1 - needed) * explain(views, null).ripples;
     return explainsEnough && holdsAtSteepestEdges(this.#seen, psf);
   }
