@@ -180,7 +180,7 @@ test("help and version go to stdout, and no arguments is wrong usage", async () 
 });
 
 test("the docs name every flag in the help", async () => {
-  const docs = ["command", "folders", "queue"].map((name) => textOf(`docs/${name}.md`)).join();
+  const docs = ["command", "psf", "folders", "queue"].map((name) => textOf(`docs/${name}.md`)).join();
   for (const command of [[], ["blur"], ["queue", "add"], ["queue", "status"], ["worker"]]) {
     const { stdout } = await runCommand([...command, "--help"]);
     for (const flag of stdout.match(/--[a-z-]+/g)) expect(docs).toContain(flag);
