@@ -72,7 +72,8 @@ function shrinkRow(
 /**
  * Denoises `plane` in place. A coefficient keeps r² / (1 + r²) of itself, where r is its energy times its entry in
  * `bands` and its place's in `precisions`. The energy counts `share` of the same coefficient's in `companion`,
- * and `parentShare` of the two next lower frequencies'. `removed` and `cover` are scratch planes; `scratch` is 38 rows.
+ * and `parentShare` of the two next lower frequencies'. Rows of windows whose parity is `skipped` are left out, but
+ * for the first and the last. `removed` and `cover` are scratch planes; `scratch` is 38 rows.
  */
 export function shrinkWindows(
   plane: i32,
@@ -83,6 +84,7 @@ export function shrinkWindows(
   companion: i32,
   share: f32,
   parentShare: f32,
+  skipped: i32,
   removed: i32,
   cover: i32,
   scratch: i32,
@@ -102,6 +104,8 @@ export function shrinkWindows(
     if (y + 4 <= height) {
       memory.fill(removed + row + 3 * rowBytes, 0, rowBytes);
       memory.fill(cover + row + 3 * rowBytes, 0, rowBytes);
+    }
+    if (y === 0 || y + 4 === height || (y + 4 < height && (y & 1) !== skipped)) {
       analyseRow(plane + row, rowBytes, lines, coefficients);
       const local = precisions + row + rowBytes + 4;
       if (share > 0) {

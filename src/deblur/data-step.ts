@@ -24,12 +24,11 @@ export function dataStep(
   { values, weights, colours }: Observation,
   { blur, fft, response }: Workspace,
 ): DataStep {
-  const [residual, free, slope, direction, bent] = Array.from(
-    { length: 5 },
-    () => new Plane(values.width, values.height),
-  );
+  const residual = new Plane(values.width, values.height);
+  // Most tiles of a large picture are never refined.
+  let spare: Plane[] | undefined;
 
-  function costSlope(of: Plane, couplings: number[], out: Plane): void {
+  function costSlope(of: Plane, free: Plane, couplings: number[], out: Plane): void {
     for (const [i, plane] of of.layers(colours).entries()) {
       const layer = out.layers(colours)[i];
       fft.whiten(plane, response, couplings[i], layer);
@@ -40,12 +39,16 @@ export function dataStep(
     if (colours === 3) toOpponent(out, 0);
   }
 
-  function chooseFreeSamples(couplings: number[], refinements: number): void {
-    costSlope(residual, couplings, slope);
+  function chooseFreeSamples(
+    [free, slope, direction, bent]: Plane[],
+    couplings: number[],
+    refinements: number,
+  ): void {
+    costSlope(residual, free, couplings, slope);
     direction.copyFrom(slope);
     let squared = dot(slope, slope);
     for (let left = refinements; left > 0; left--) {
-      costSlope(direction, couplings, bent);
+      costSlope(direction, free, couplings, bent);
       const length = squared / dot(direction, bent);
       if (!(length > 0 && length < Infinity)) return;
       blend(1, residual, -length, direction, residual);
@@ -61,10 +64,13 @@ export function dataStep(
     const residuals = residual.layers(colours);
     for (const [i, plane] of x.layers(colours).entries()) blur.apply(plane, residuals[i]);
     if (colours === 3) fromOpponent(residual, CHROMA_LIFT);
-    if (refinements > 0) markFree(residual, values, weights, free);
+    if (refinements > 0) {
+      spare ??= Array.from({ length: 4 }, () => new Plane(values.width, values.height));
+      markFree(residual, values, weights, spare[0]);
+    }
     gaussianMisfit(residual, values, weights);
     if (colours === 3) toOpponent(residual, 0);
-    if (refinements > 0) chooseFreeSamples(couplings, refinements);
+    if (spare && refinements > 0) chooseFreeSamples(spare, couplings, refinements);
     for (const [i, plane] of residuals.entries()) fft.invert(plane, response, couplings[i], plane);
     blend(1, x, -1, residual, x);
   };

@@ -46,7 +46,7 @@ const HASTY_RINGING: Pace = {
 };
 const HASTY_SOFT: Pace = { ...SOFT, first: 0.33, last: 0.08, momentum: 0.85 };
 const GENTLE_RINGING: Pace = { ...RINGING, first: 0.2 };
-const GENTLE_SOFT: Pace = { ...SOFT, first: 0.15, lastPower: -0.5, firmness: 1.1, momentum: 0.57 };
+const GENTLE_SOFT: Pace = { ...SOFT, first: 0.19, lastPower: -0.5, firmness: 1.1, momentum: 0.57 };
 /** Chroma has few edges of its own to find, so its threshold hardly falls. */
 const LEVEL: Pace = { ...RINGING, first: 0.13, firmness: 2.8, opening: 1 };
 /** A single round has to remove all of the noise at once. */
@@ -71,7 +71,7 @@ const FAST_FADING: Effort = { ...FAST, pace: HASTY_SOFT, rounds: windows(3, 0, 0
 const BEST_FADING: Effort = {
   ...BEST,
   pace: GENTLE_SOFT,
-  rounds: [...windows(6, 4, 2), ...newGroups(REACH.far, 2, 2, 2, 2), ...newGroups(REACH.far, 2, 0, 0, 0)],
+  rounds: [...windows(6, 4, 2, 2), ...newGroups(REACH.far, 2, 2, 2, 2), ...newGroups(REACH.far, 2, 0, 0, 0)],
 };
 
 /** For grey, for luma, and for a colour picture that is solved whole. */

@@ -11,6 +11,8 @@ import type { Stage } from "./schedule.js";
 const PARENT_SHARE = 0.025;
 /** A group's threshold over a window's, in energy: one direction of a group gathers the noise of many coefficients. */
 const GROUP_ENERGY = 28;
+/** Only luma's last rounds use every row of windows. Before them, alternate rows lose 0.01 dB for half the time. */
+const FINISHING_ROUNDS = 2;
 /** The share of its directions that a group must find empty to be believed: text and sharp corners find few. */
 const TRUST = { none: 0.2, full: 0.6 };
 
@@ -32,7 +34,7 @@ export function improveStart(
     let previous = new Plane(x.width, x.height);
     for (const [number, stage] of stages.entries()) {
       fitData(x, stage.couplings, stage.refinements);
-      denoise(x, stage, latest, number);
+      denoise(x, stage, latest, number, number >= stages.length - FINISHING_ROUNDS);
       if (layers.length === 3) fromOpponent(x, CHROMA_LIFT);
       raiseTo(0, x);
       if (layers.length === 3) toOpponent(x, CHROMA_LIFT);
@@ -48,24 +50,24 @@ export function improveStart(
 function denoiser(
   layers: Layer[],
   { windows }: Workspace,
-): (x: Plane, stage: Stage, guide: Plane, phase: number) => void {
+): (x: Plane, stage: Stage, guide: Plane, number: number, isFinishing: boolean) => void {
   let groups: Groups | undefined;
   let fallback: Plane | undefined;
-  return (x, stage, guide, phase) => {
+  return (x, stage, guide, number, isFinishing) => {
     for (const [i, plane] of x.layers(layers.length).entries()) {
       const energy = stage.thresholds[i] ** 2;
       const energies = perBand((frequency) => energy * frequency ** stage.bandSlope);
       const context = contextOf(layers[i], plane, PARENT_SHARE);
       if (stage.denoiser === "windows" || layers[i].luma) {
-        windows.shrink(plane, energies, context);
+        windows.shrink(plane, energies, context, isFinishing && !layers[i].luma ? undefined : number % 2);
         continue;
       }
       groups ??= new Groups(plane.width, plane.height, GROUP_PERIOD);
       fallback ??= new Plane(plane.width, plane.height);
-      if (stage.reach) groups.match(guide.layers(layers.length)[i], stage.reach, phase);
+      if (stage.reach) groups.match(guide.layers(layers.length)[i], stage.reach, number);
       groups.fit(plane, GROUP_ENERGY * energy, layers[i].precisions);
       fallback.copyFrom(plane);
-      windows.shrink(fallback, energies, context);
+      windows.shrink(fallback, energies, context, number % 2);
       groups.shrink(plane, fallback, TRUST);
     }
   };

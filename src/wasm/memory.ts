@@ -9,9 +9,13 @@ const PAGE_BYTES = 65536;
 const CACHE_LINE_BYTES = 64;
 /** Zeros after each block, so that a kernel may load whole vectors past its end. */
 const GUARD_BYTES = 64;
+/** Each growth may set off a garbage collection, while pages that are never touched cost nothing. */
+const LEAST_GROWTH_BYTES = 24 << 20;
 
 let instance: MemoryExports | undefined;
 let top = 0;
+/** Memory from here on has never been handed out, so it is still zero. */
+let untouched = 0;
 
 /** This thread's instance of the picture module. `Exports` declares the kernels that the caller uses. */
 export function kernels<Exports>(): Exports & MemoryExports {
@@ -30,8 +34,9 @@ export function allocateBytes(bytes: number): number {
   const offset = Math.ceil(top / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
   const end = offset + bytes + GUARD_BYTES;
   const size = memory.buffer.byteLength;
-  if (end > size) memory.grow(Math.ceil((end - size) / PAGE_BYTES));
-  new Uint8Array(memory.buffer, offset, end - offset).fill(0);
+  if (end > size) memory.grow(Math.ceil(Math.max(end - size, LEAST_GROWTH_BYTES) / PAGE_BYTES));
+  if (offset < untouched) new Uint8Array(memory.buffer, offset, Math.min(end, untouched) - offset).fill(0);
+  untouched = Math.max(untouched, end);
   top = end;
   return offset;
 }

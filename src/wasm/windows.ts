@@ -35,11 +35,15 @@ export class Windows {
     this.#cover = new Plane(width, height);
   }
 
-  /** Denoises in place. A coefficient whose energy equals its band's threshold is halved. */
-  shrink(plane: Plane, thresholds: readonly number[], context: Context): void {
+  /**
+   * Denoises in place. A coefficient whose energy equals its band's threshold is halved. With `skipped` 0 or 1, the
+   * even or the odd rows of windows are left out, which halves the time.
+   */
+  shrink(plane: Plane, thresholds: readonly number[], context: Context, skipped = -1): void {
     this.#bands.samples.set(thresholds.map((energy) => 1 / energy));
     this.#wasm.shrinkWindows(
       ...this.#leading(plane, context),
+      skipped,
       this.#removed.offset,
       this.#cover.offset,
       this.#rows.offset,

@@ -37,3 +37,20 @@ export function convolveDirectly(samples, width, height, taps) {
     return sum;
   });
 }
+
+/** The largest gap between `gradient` and central differences of `value`, over a few seeded directions. */
+export function gradientError(value, x, gradient, step) {
+  const random = uniform(x.length);
+  const at = Float32Array.from(x.samples);
+  const errors = [0, 1, 2].map(() => {
+    const direction = Float64Array.from(at, () => random() - 0.5);
+    const [ahead, behind] = [step, -step].map((length) => {
+      x.samples.set(at.map((sample, i) => sample + length * direction[i]));
+      return value(x);
+    });
+    const size = Math.sqrt((dot(gradient, gradient) * dot(direction, direction)) / at.length);
+    return Math.abs((ahead - behind) / (2 * step) - dot(gradient, direction)) / size;
+  });
+  x.samples.set(at);
+  return Math.max(...errors);
+}
