@@ -6,7 +6,7 @@ import { boundsOf } from "../../src/deblur/tiles.js";
 import type { RawImage } from "../../src/image.js";
 import { planRestoration } from "../../src/pipeline/plan.js";
 import { diskPsf } from "../../src/psf/models.js";
-import { table } from "./measure.js";
+import { table } from "../measure.js";
 import { linearAxis, powerAxis, type Series, writePlot } from "./plot.js";
 
 /** Small enough to be one tile. */

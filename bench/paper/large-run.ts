@@ -2,7 +2,7 @@
 // Arguments: the solver ("restore" or one of HiGHS's), the number of variables, the limit in CPU seconds.
 import { Worker } from "node:worker_threads";
 import { solveLinearProgram } from "../../src/lp/index.js";
-import { objectiveError, type Timing, timed } from "./measure.js";
+import { objectiveError, type Timing, timed } from "../measure.js";
 import { plantedProgram } from "./planted.js";
 
 export interface LargeRun extends Timing {

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
+import { table } from "../measure.js";
 import type { LargeRun } from "./large-run.js";
-import { table } from "./measure.js";
 
 const SIZES = [10_000, 1_000_000];
 const SOLVERS = { restore: "this solver", choose: "HiGHS, default", pdlp: "HiGHS, PDLP" };

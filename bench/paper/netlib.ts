@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { parseMps, solveLinearProgram } from "../../src/lp/index.js";
+import { objectiveError, table, timed } from "../measure.js";
 import { solveWithHighs } from "./highs.js";
-import { objectiveError, table, timed } from "./measure.js";
 import { linearAxis, powerAxis, type Series, writePlot } from "./plot.js";
 
 const SECONDS_LIMIT = 20;

@@ -5,7 +5,7 @@ import { Search } from "../../src/lp/search.js";
 import { arraySpace } from "../../src/solver/array-space.js";
 import { reducePotential, type StepRule, valueFunction } from "../../src/solver/iterate.js";
 import type { Objective, Problem } from "../../src/solver/problem.js";
-import { table } from "./measure.js";
+import { table } from "../measure.js";
 import { plantedProgram } from "./planted.js";
 import { powerAxis, type Series, writePlot } from "./plot.js";
 

@@ -1,5 +1,12 @@
 import type { Objective } from "../solver/problem.js";
-import { type Method, potentialMeter, rhoForTolerance, type StopReason, solve } from "../solver/solve.js";
+import {
+  type Iterate,
+  type Method,
+  potentialMeter,
+  rhoForTolerance,
+  type StopReason,
+  solve,
+} from "../solver/solve.js";
 import type { Plane } from "../wasm/memory.js";
 import { raiseTo } from "../wasm/pointwise.js";
 import { planeSpace } from "../wasm/space.js";
@@ -26,6 +33,9 @@ export interface Run {
 const BARRIER_TOLERANCE = 1e-3;
 /** The start must be positive. This is far below one 16-bit level. */
 const LEAST_START = 1e-7;
+/** The gradient mapping must fall to this share of its first size, unless it is this share of the tolerance. */
+const LEAST_FALL = 0.6;
+const NEGLIGIBLE = 0.05;
 
 /** Runs the solver from `x`, and leaves its last iterate there. */
 export function descend(
@@ -40,17 +50,26 @@ export function descend(
   const rho = rhoForTolerance(x.length, choices.barrierTolerance ?? BARRIER_TOLERANCE);
   const measure = choices.trace ? potentialMeter(problem, rho) : undefined;
   const trace = measure ? [measure(x)] : [];
-  const settled = x.length * (tolerance * sigma) ** 2;
   const solution = solve(problem, {
     rho,
     method: choices.method,
     maxIterations: choices.iterations ?? mostIterations,
-    hasConverged: ({ move, lipschitz }) =>
-      choices.iterations === undefined && move.squaredLength * lipschitz ** 2 <= settled,
+    hasConverged:
+      choices.iterations === undefined ? stopRule(Math.sqrt(x.length) * tolerance * sigma) : undefined,
     onIteration: measure && ((state) => trace.push(measure(state.x))),
   });
   x.copyFrom(solution.x);
   return { iterations: solution.iterations, stopReason: solution.stopReason, trace };
+}
+
+/** Holds once the gradient mapping is under `small`, and has fallen: in a nearly empty picture it starts small. */
+function stopRule(small: number): (state: Iterate<Plane>) => boolean {
+  let first: number | undefined;
+  return ({ move, lipschitz }) => {
+    const mapping = lipschitz * Math.sqrt(move.squaredLength);
+    first ??= mapping;
+    return mapping <= Math.max(NEGLIGIBLE * small, Math.min(small, LEAST_FALL * first));
+  };
 }
 
 /** Separate problems as one: their f and φ add up, and one that has stopped keeps its last values. */

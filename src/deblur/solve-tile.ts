@@ -6,6 +6,7 @@ import { Windows } from "../wasm/windows.js";
 import { blurOperator } from "./blur-operator.js";
 import { combineRuns, descend, type Run } from "./descend.js";
 import { doubtMisfits } from "./doubt.js";
+import type { Effort } from "./effort.js";
 import { CHROMA_LIFT } from "./fidelity.js";
 import { glareOf, hidesLight } from "./highlights.js";
 import type { Workspace } from "./layer.js";
@@ -35,7 +36,11 @@ export interface TileResult extends Run {
 /** A flat picture fits exactly, and log f needs f > 0: this share of the noise's own misfit is added. */
 const FLOOR_SHARE = 1e-3;
 
-export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult {
+/** `adjust` lets a benchmark measure what each part of the effort adds. */
+export function solveTile(
+  { recipe, source, frame, keep }: TileJob,
+  adjust = (effort: Effort): Effort => effort,
+): TileResult {
   const { psf, levels, reduction } = recipe;
   return scoped(() => {
     const observation = planeReader(source, levels, reduction)(frame);
@@ -59,7 +64,8 @@ export function solveTile({ recipe, source, frame, keep }: TileJob): TileResult 
     const x = new Plane(values.width, values.height);
     x.copyFrom(values);
     if (colours === 3) toOpponent(x, CHROMA_LIFT);
-    const runs = splitIntoParts(x, observation, hasHiddenLight, recipe, workspace).map((part) => {
+    const runs = splitIntoParts(x, observation, hasHiddenLight, recipe, workspace).map((planned) => {
+      const part = { ...planned, effort: adjust(planned.effort) };
       const stages = stagesOf(part.effort.rounds, part.effort.pace, part.layers, glare);
       // Where only the rim is unobserved and nothing rings far, its errors die out before the core.
       const isRimHarmless = isWhole && !hasHiddenLight && recipe.damage !== "ringing";

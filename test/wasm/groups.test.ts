@@ -50,7 +50,7 @@ describe("groups of like blocks", () => {
     filter: filterOf(places.map((place) => blockAt(guide, place))),
   }));
   const groups = new Groups(WIDTH, HEIGHT, PERIOD);
-  function fit() {
+  function prepare() {
     groups.match(guide, REACH, PHASE);
     groups.fit(
       guide,
@@ -75,7 +75,7 @@ describe("groups of like blocks", () => {
     eachMisfit(plane, (_, sample, passed) => {
       expected += (0.3 * sample * passed) / 2;
     });
-    fit();
+    prepare();
     expect(groups.penalty(plane, 0.3, gradient) / expected).toBeCloseTo(1, 4);
     const value = (x) => groups.penalty(x, 0.3, new Plane(WIDTH, HEIGHT));
     expect(gradientError(value, plane, [...gradient.samples], 0.1)).toBeLessThan(1e-3);
@@ -89,7 +89,7 @@ describe("groups of like blocks", () => {
       sums[at] += trust * (plane.samples[at] - passed) + (1 - trust) * fallback.samples[at];
       cover[at]++;
     });
-    fit();
+    prepare();
     expect(groups.mostCover).toBe(Math.max(...cover));
     groups.shrink(plane, fallback, { none: 0.1, full: 0.9 });
     const expected = sums.map((sum, at) => (cover[at] > 0 ? sum / cover[at] : fallback.samples[at]));

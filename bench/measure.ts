@@ -23,3 +23,7 @@ export function table(title: string, columns: string[]): (cells: (string | numbe
   printRow(columns.map(() => "---"));
   return printRow;
 }
+
+export function mean(values: number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
+}

@@ -1,0 +1,53 @@
+import { psnr } from "../../src/compare/metrics.js";
+import type { Effort } from "../../src/deblur/effort.js";
+import { totalVariationPrior } from "../../src/deblur/priors.js";
+import { solveTile } from "../../src/deblur/solve-tile.js";
+import { boundsOf } from "../../src/deblur/tiles.js";
+import type { RawImage } from "../../src/image.js";
+import { planRestoration } from "../../src/pipeline/plan.js";
+import { mean, table } from "../measure.js";
+import { middleOf, shoot } from "../shot.js";
+import { BLURS } from "./blurs.js";
+
+/** Small enough to be one tile. */
+const SIDE = 384;
+const NOISE = 0.01;
+/** Enough for f to settle. */
+const LONG_RUN = 150;
+
+const NO_START = { rounds: [] };
+const PLAIN_PRIOR = { prior: totalVariationPrior };
+const windowsOnly = ({ rounds }: Effort): Partial<Effort> => ({
+  rounds: rounds.map(({ refinements }) => ({ refinements, denoiser: "windows" })),
+});
+
+const VARIANTS: { name: string; change?: (effort: Effort) => Partial<Effort>; iterations?: number }[] = [
+  {
+    name: `no start, total variation, ${LONG_RUN} iterations`,
+    change: () => ({ ...NO_START, ...PLAIN_PRIOR }),
+    iterations: LONG_RUN,
+  },
+  { name: `start, total variation, ${LONG_RUN} iterations`, change: () => PLAIN_PRIOR, iterations: LONG_RUN },
+  { name: `start, guided prior, ${LONG_RUN} iterations`, iterations: LONG_RUN },
+  { name: "start, guided prior, 1 iteration", iterations: 1 },
+  { name: "start without groups, guided prior", change: windowsOnly },
+  { name: "start, guided prior (the default)" },
+];
+
+/** What the start, the solver and the prior each add to the default quality. */
+export function measureParts(pictures: RawImage[]): void {
+  const printRow = table(`The parts, at noise ${NOISE}: PSNR in dB`, ["", ...BLURS.map(([name]) => name)]);
+  const shots = BLURS.map(([, psf]) =>
+    pictures.map((sharp) => ({ psf, ...shoot(middleOf(sharp, SIDE), psf, NOISE) })),
+  );
+  for (const { name, change, iterations } of VARIANTS) {
+    const scores = shots.map((ofBlur) =>
+      ofBlur.map(({ psf, truth, blurred }) => {
+        const { recipe, tiles } = planRestoration(blurred, psf, { iterations });
+        const job = { recipe, source: blurred, frame: tiles[0].frame, keep: boundsOf(blurred) };
+        return psnr(truth, solveTile(job, (effort) => ({ ...effort, ...change?.(effort) })).pixels);
+      }),
+    );
+    printRow([name, ...scores.map((ofBlur) => mean(ofBlur).toFixed(2))]);
+  }
+}

@@ -1,0 +1,76 @@
+// Times the kernels, the stages and the whole command: `npm run bench:speed`, after `npm run build`.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { Command } from "commander";
+import { drawScene } from "../src/blur/scene.js";
+import type { RawImage } from "../src/image.js";
+import { encodePicture, readPicture } from "../src/io/index.js";
+import { gaussianPsf } from "../src/psf/models.js";
+import { middleOf, shoot } from "./shot.js";
+import { type Files, timeCommands, timeStartUp } from "./speed/commands.js";
+import { timeKernels } from "./speed/kernels.js";
+import { timeStages } from "./speed/stages.js";
+
+/** A Gaussian is the one blur that every peer takes. */
+const SIGMA = 2;
+const PSF = gaussianPsf(SIGMA);
+const NOISE = 0.005;
+const SMALL_SIDE = 256;
+const SMALL_REPEATS = 15;
+
+const command = new Command("npm run bench:speed --")
+  .argument("[picture]", "a sharp 8-bit picture; without it a scene is drawn")
+  .option("--megapixels <number>", "the size that is drawn, or the most that is taken", Number, 12)
+  .option("--no-peers", "leave out scikit-image and G'MIC, which take minutes")
+  .parse();
+const { megapixels, peers } = command.opts<{ megapixels: number; peers: boolean }>();
+
+async function sharpPicture(path: string | undefined): Promise<RawImage> {
+  if (!(megapixels >= 0.1)) throw new Error("--megapixels must be 0.1 or more");
+  if (!path)
+    return drawScene(
+      Math.round(Math.sqrt(1.5e6 * megapixels)),
+      Math.round(Math.sqrt((1e6 * megapixels) / 1.5)),
+    );
+  const [page] = (await readPicture(path)).pages;
+  if (!(page.data instanceof Uint8Array) || page.channels % 2 === 0)
+    throw new Error(`${path} must have 8 bits and no alpha`);
+  const scale = Math.sqrt((1e6 * megapixels) / (page.width * page.height));
+  return middleOf(page, Math.round(scale * page.width), Math.round(scale * page.height));
+}
+
+/** Writes the blurred picture, and returns what its restoration should be. */
+async function writeShot(sharp: RawImage, { input }: Files): Promise<RawImage> {
+  const { truth, blurred } = shoot(sharp, PSF, NOISE);
+  writeFileSync(input, (await encodePicture("png", [blurred])).data);
+  return truth;
+}
+
+// As the command does.
+setFlagsFromString("--no-liftoff");
+const sharp = await sharpPicture(command.args[0]).catch((error) => command.error(`error: ${error.message}`));
+const folder = mkdtempSync(join(tmpdir(), "restore-bench-"));
+try {
+  const files = {
+    input: join(folder, "in.png"),
+    psf: join(folder, "psf.txt"),
+    output: join(folder, "out.png"),
+  };
+  const rows = Array.from({ length: PSF.height }, (_, y) =>
+    PSF.data.subarray(y * PSF.width, (y + 1) * PSF.width).join(" "),
+  );
+  writeFileSync(files.psf, rows.join("\n"));
+  const truth = await writeShot(sharp, files);
+  console.log(
+    `${truth.width}×${truth.height}; ${cpus().length} cores of ${cpus()[0]?.model}; Node ${process.versions.node}`,
+  );
+  timeKernels();
+  await timeStages(files.input, files.output);
+  await timeCommands(files, truth, SIGMA, peers);
+  await writeShot(drawScene(SMALL_SIDE + PSF.width - 1, SMALL_SIDE + PSF.height - 1, { channels: 1 }), files);
+  timeStartUp(files, SIGMA, SMALL_REPEATS);
+} finally {
+  rmSync(folder, { recursive: true });
+}

@@ -1,0 +1,52 @@
+import type { Profiler } from "node:inspector";
+import { Session } from "node:inspector/promises";
+import { readPicture, writePicture } from "../../src/io/index.js";
+import { restoreImage } from "../../src/pipeline/restore-image.js";
+import { table } from "../measure.js";
+
+/** A sample of the profile belongs to the innermost of these functions on its stack. */
+const STAGE_OF: Record<string, string> = {
+  findBlur: "estimate the blur",
+  planRestoration: "estimate the noise",
+  improveStart: "start",
+  solvePart: "solve",
+};
+const REST = "cut, convert and paste tiles";
+
+function secondsByStage({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile): Map<string, number> {
+  const stages = new Map<number, string>();
+  // Parents come before their children.
+  for (const { id, callFrame, children = [] } of nodes) {
+    const stage = Object.hasOwn(STAGE_OF, callFrame.functionName)
+      ? STAGE_OF[callFrame.functionName]
+      : (stages.get(id) ?? REST);
+    for (const node of [id, ...children]) stages.set(node, stage);
+  }
+  const seconds = new Map([...Object.values(STAGE_OF), REST].map((stage) => [stage, 0]));
+  for (const [i, id] of samples.entries()) {
+    const stage = stages.get(id) ?? REST;
+    seconds.set(stage, (seconds.get(stage) ?? 0) + timeDeltas[i] / 1e6);
+  }
+  return seconds;
+}
+
+async function timed<Result>(work: () => Promise<Result>): Promise<[Result, number]> {
+  const started = performance.now();
+  return [await work(), (performance.now() - started) / 1000];
+}
+
+/** One run with no flags on one thread, split by V8's profiler. */
+export async function timeStages(input: string, output: string): Promise<void> {
+  const [picture, reading] = await timed(() => readPicture(input));
+  const session = new Session();
+  session.connect();
+  await session.post("Profiler.enable");
+  await session.post("Profiler.start");
+  const { image } = await restoreImage(picture.pages[0], { blur: "auto", threads: 1 });
+  const { profile } = await session.post("Profiler.stop");
+  session.disconnect();
+  const [, writing] = await timed(() => writePicture(output, [image], picture, { threads: 1 }));
+  const printRow = table("Stages: no flags, one thread", ["stage", "seconds"]);
+  const rows: [string, number][] = [["read", reading], ...secondsByStage(profile), ["write", writing]];
+  for (const [stage, seconds] of rows) printRow([stage, seconds.toFixed(2)]);
+}
