@@ -21,8 +21,8 @@ export const looksSharp = () => leftAlone("looks sharp", "to sharpen it anyway, 
 
 export const partlySharp = (family: BlurFamily) =>
   leftAlone(
-    "parts of it are sharp, and restoring would harm them",
-    `for a blurred part, try --crop X,Y,W,H or --psf ${family}`,
+    "no one blur fits its sharpest parts, so restoring could harm them",
+    `to restore it anyway, try --psf ${family}, and --crop X,Y,W,H for a blurred part`,
   );
 
 export const noneOf = (family: BlurFamily) =>
