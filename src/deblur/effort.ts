@@ -35,6 +35,8 @@ const SOFT: Pace = {
   bandSlope: 1.5,
   momentum: 0.65,
 };
+/** Groups remove more noise than windows, so the data step may let more through. */
+const GRAINY: Pace = { ...SOFT, firmness: 1.1 };
 /** Few rounds must be bolder to get as far, and many can be gentler. */
 const HASTY_RINGING: Pace = {
   ...RINGING,
@@ -47,8 +49,8 @@ const HASTY_RINGING: Pace = {
 const HASTY_SOFT: Pace = { ...SOFT, first: 0.33, last: 0.08, momentum: 0.85 };
 const GENTLE_RINGING: Pace = { ...RINGING, first: 0.2 };
 const GENTLE_SOFT: Pace = { ...SOFT, first: 0.19, lastPower: -0.5, firmness: 1.1, momentum: 0.57 };
-/** Chroma has few edges of its own to find, so its threshold hardly falls. */
-const LEVEL: Pace = { ...RINGING, first: 0.13, firmness: 2.8, opening: 1 };
+/** Chroma has few edges of its own to find, and gains from firm steps. */
+const FIRM: Pace = { ...RINGING, first: 0.3, firmness: 2.8, opening: 1 };
 /** A single round has to remove all of the noise at once. */
 const AT_ONCE: Pace = { ...RINGING, first: 0.25, last: 0.25, firmness: 10, opening: 1 };
 
@@ -95,7 +97,11 @@ export const LUMA_EFFORTS: Record<Quality, Record<Damage, Effort>> = {
       ],
     },
     soft: { ...BALANCED, pace: SOFT, rounds: windows(4, 2, 2, 0, 0, 0) },
-    grainy: { ...BALANCED, pace: SOFT, rounds: [...windows(4, 2), ...newGroups(REACH.near, 2, 0, 0, 0, 0)] },
+    grainy: {
+      ...BALANCED,
+      pace: GRAINY,
+      rounds: [...windows(4, 2), ...newGroups(REACH.near, 2, 0, 0, 0, 0)],
+    },
   },
   best: {
     ringing: {
@@ -116,6 +122,6 @@ export const LUMA_EFFORTS: Record<Quality, Record<Damage, Effort>> = {
 
 export const CHROMA_EFFORTS: Record<Quality, Effort> = {
   fast: { ...FAST, pace: AT_ONCE, rounds: windows(2) },
-  balanced: { ...FAST, pace: LEVEL, rounds: windows(3, 0, 0) },
-  best: { ...BALANCED, pace: LEVEL, rounds: windows(6, 4, 2, 2, 0, 0) },
+  balanced: { ...FAST, pace: FIRM, rounds: windows(3, 0, 0) },
+  best: { ...BALANCED, pace: FIRM, rounds: windows(6, 4, 2, 2, 0, 0) },
 };

@@ -12,14 +12,26 @@ const EVIDENCE = { none: 0.005, plain: 0.018 };
 /** The estimate has settled to about 1% by then. */
 const FIT_ROUNDS = 100;
 
+const MOST = {
+  /** Times the detail that blurring once more would remove. JPEG at a quality of 75 comes to about this. */
+  details: 1.2,
+  /** Under a blur that removes all detail; milder ones get their share. The roughest real captures come near it. */
+  sigma: 0.035,
+  /** Or this many stored levels, which is more in a picture of low contrast. */
+  steps: 6,
+  /** The faintest cell is a little under the mean by chance, and far under it if it has a smaller share of the frequencies. */
+  faintests: 1.1,
+  cellShare: 0.01,
+};
+
 export interface NoiseFit {
   sigma: number;
   /** Whether it is plainly not white: compression, a camera's processing, or the misfit of the PSF. */
   isRough: boolean;
 }
 
-/** The noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. */
-export function fitNoise(powers: Float64Array[], psf: Psf, fft: Fft): NoiseFit[] {
+/** The noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. `step` is one stored level. */
+export function fitNoise(powers: Float64Array[], psf: Psf, fft: Fft, step: number): NoiseFit[] {
   const { cells, meanPowers } = gatherCells(psf, fft);
   const shapes = cells.map(shapesAt);
   return powers.map((power) => {
@@ -30,7 +42,8 @@ export function fitNoise(powers: Float64Array[], psf: Psf, fft: Fft): NoiseFit[]
     const evidence = (white.misfit - coloured.misfit - EVIDENCE.none) / (EVIDENCE.plain - EVIDENCE.none);
     const belief = Math.min(1, Math.max(0, evidence));
     const [ifWhite, ifColoured] = [white, coloured].map(({ mix }) => harmfulVariance(cells, shapes, mix));
-    return { sigma: Math.sqrt(ifWhite ** (1 - belief) * ifColoured ** belief), isRough: belief === 1 };
+    const sigma = Math.sqrt(ifWhite ** (1 - belief) * ifColoured ** belief);
+    return { sigma: Math.min(sigma, mostPlausible(cells, means, step)), isRough: belief === 1 };
   });
 }
 
@@ -66,6 +79,20 @@ function harmfulVariance(cells: Cell[], shapes: number[][], mix: number[]): numb
     total += weight;
   }
   return total > 0 ? weighted / total : mix[SIGNAL_TERMS];
+}
+
+/**
+ * Under a PSF that is too wide, the fit takes the picture's own detail for noise, and restoring would wipe that out.
+ * So beyond the faintest power, which white noise can be, sigma is held to what compression and misfit can add.
+ */
+function mostPlausible(cells: Cell[], powers: Float64Array, step: number): number {
+  const all = cells.reduce((sum, { count }) => sum + count, 0);
+  const lost = cells.map(({ count, passed }) => (count * (1 - Math.sqrt(passed)) ** 2) / all);
+  const severity = lost.reduce((sum, share) => sum + share);
+  const detail = Math.sqrt(lost.reduce((sum, share, i) => sum + share * powers[i], 0));
+  const faintest = Math.min(...powers.filter((_, i) => cells[i].count >= MOST.cellShare * all));
+  const added = Math.min(MOST.details * detail, severity * Math.max(MOST.sigma, MOST.steps * step));
+  return Math.max(MOST.faintests * Math.sqrt(faintest), added);
 }
 
 function mixed(mix: number[], shape: number[], from: number, to: number): number {

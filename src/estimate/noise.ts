@@ -38,7 +38,7 @@ export function spreadPatches(picture: Size, side: number): Region[] {
  * The noise in each layer (grey, or luma and the chromas), in the reader's units: the power that the blurred
  * signal cannot account for. Null when the picture is too small or too hidden to tell.
  */
-export function estimateNoise(read: PlaneReader, picture: Size, psf: Psf): NoiseFit[] | null {
+export function estimateNoise(read: PlaneReader, picture: Size, psf: Psf, step: number): NoiseFit[] | null {
   return scoped(() => {
     const { patches, spoiled } = choosePatches(read, picture);
     if (spoiled === 1) return null;
@@ -58,7 +58,7 @@ export function estimateNoise(read: PlaneReader, picture: Size, psf: Psf): Noise
         addPower(spectrum.samples, powers[i]);
       }
     }
-    return fitNoise(powers, psf, fft);
+    return fitNoise(powers, psf, fft, step);
   });
 }
 

@@ -27,8 +27,13 @@ export interface Plan {
 const CONTEXT = { least: 12, spreads: 3 };
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;
-/** Cameras smooth chroma until it seems free of noise, but a PSF that misfits luma misfits it too. */
-const ROUGH_CHROMA_SHARE = 0.25;
+/** Where the noise is not white, the picture has been through a camera or JPEG, and its spectrum tells too little. */
+const ROUGH = {
+  /** Under this many stored levels, real photographs come out hatched. The channels err together, so they add up in luma. */
+  levels: 1.2,
+  /** Cameras smooth chroma until it seems free of noise, but what misfits luma misfits chroma too. */
+  chromaShare: 0.8,
+};
 /** Less would ask for more than f32 and an FFT can give. */
 const LEAST_SIGMA = 1e-4;
 /** Rounding to whole levels adds 0.29 of one. On clean gradients it forms patterns, which do more harm than noise. */
@@ -73,16 +78,17 @@ function findNoise(
   // Noise that is even in the stored values grows with brightness in linear light, much as photon noise does.
   const photons = wanted === "poisson" || levels.linear ? estimatePhotonNoise(read, size) : undefined;
   const unit = storedUnit(levels, { photons }, reduction);
-  const isGiven = typeof wanted === "number";
   const fits =
-    estimateNoise(read, size, psf) ??
+    estimateNoise(read, size, psf, levels.step / reduction) ??
     Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
-  const least = Math.max(LEAST_SIGMA, (ROUNDING_LEVELS * levels.step * levels.scale) / unit);
-  const [{ sigma, isRough }] = fits;
-  const leastFound = isRough ? Math.max(least, ROUGH_CHROMA_SHARE * sigma) : least;
-  const sigmas = fits.map((fit) =>
-    isGiven ? Math.max(least, wanted / unit) : Math.max(leastFound, fit.sigma),
+  const isRough = fits.some((fit) => fit.isRough);
+  const oneLevel = (levels.step * levels.scale) / unit;
+  const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
+  const first = Math.max(fits[0].sigma, isRough ? ROUGH.levels * oneLevel * Math.sqrt(fits.length) : 0);
+  const found = fits.map(({ sigma }, i) =>
+    i === 0 ? first : Math.max(sigma, isRough ? ROUGH.chromaShare * first : 0),
   );
+  const sigmas = found.map((sigma) => Math.max(least, typeof wanted === "number" ? wanted / unit : sigma));
   return { sigmas, isRough, photons };
 }
 

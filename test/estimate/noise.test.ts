@@ -55,3 +55,12 @@ it("finds the gain and the read noise of a photon counter", () => {
     expect(Math.abs(found / varianceAt(light) - 1)).toBeLessThan(0.2);
   }
 });
+
+it.each(["gaussian:0.6", "gaussian:1"])(
+  "does not take a sharp picture's detail for noise under %s",
+  (model) => {
+    const random = seededNormal(1);
+    const textured = mapLight(sceneLight(240, 2), (value) => value + 0.002 * random());
+    expect(planFor(stored(textured), model).noise).toBeLessThan(0.025);
+  },
+);
