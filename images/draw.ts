@@ -30,7 +30,7 @@ async function restored(path: string): Promise<RawImage> {
   const folder = await mkdtemp(join(tmpdir(), "restore-images-"));
   try {
     const output = join(folder, "out.png");
-    execFileSync(process.execPath, [here("../dist/cli/main.js"), path, "-o", output], { stdio: "inherit" });
+    execFileSync(process.execPath, [here("../dist/cli/main.cjs"), path, "-o", output], { stdio: "inherit" });
     return (await readPicture(output)).pages[0];
   } finally {
     await rm(folder, { recursive: true });

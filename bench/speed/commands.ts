@@ -14,7 +14,7 @@ export interface Files {
 }
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
-const RESTORE = [process.execPath, pathOf("../../dist/cli/main.js")];
+const RESTORE = [process.execPath, pathOf("../../dist/cli/main.cjs")];
 /** GNU time reports a child's peak memory. */
 const METER = ["/usr/bin/time", "--format=%M"];
 

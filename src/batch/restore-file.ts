@@ -1,10 +1,15 @@
+import { availableParallelism } from "node:os";
 import type { RawImage } from "../image.js";
 import { readPicture, writePicture } from "../io/index.js";
+import { leaseWorkers } from "../pipeline/pool.js";
 import type { Settings } from "../pipeline/restore-image.js";
 import { type RestoredPage, restorePages } from "../pipeline/restore-pages.js";
 import { checkWritable, makeFolderFor, statOf } from "./paths.js";
 import { type FileResult, finishedResult } from "./result.js";
 import { savePsfs, saveTrace } from "./side-outputs.js";
+
+/** A file of this size will need the workers, and decoding it takes long enough for them to start meanwhile. */
+const LARGE_FILE_BYTES = 1_000_000;
 
 export interface FileJob {
   input: string;
@@ -38,7 +43,10 @@ export async function restoreFile(
 ): Promise<FileResult> {
   const started = performance.now();
   destinationsOf(job).forEach(checkWritable);
-  const picture = await readPicture(job.input);
+  const { threads = availableParallelism() } = settings;
+  const isLarge = (statOf(job.input)?.size ?? 0) > LARGE_FILE_BYTES;
+  const workers = threads > 1 && isLarge ? leaseWorkers(threads) : undefined;
+  const picture = await readPicture(job.input).finally(() => workers?.release());
   const pages = await restorePages(picture.pages, settings);
   settings.signal?.throwIfAborted();
 

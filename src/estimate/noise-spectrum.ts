@@ -1,5 +1,5 @@
 import type { Psf } from "../psf/psf.js";
-import type { Fft } from "../wasm/fft.js";
+import type { Fft, Spectrum } from "../wasm/fft.js";
 import { type Cell, gatherCells, SCENE_SLOPE } from "./spectrum-cells.js";
 
 /** In cycles a pixel. A scene's spectrum may bend down at these, and noise that is not white may end at them. */
@@ -31,11 +31,11 @@ export interface NoiseFit {
 }
 
 /** The noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. `step` is one stored level. */
-export function fitNoise(powers: Float64Array[], psf: Psf, fft: Fft, step: number): NoiseFit[] {
+export function fitNoise(powers: Spectrum[], psf: Psf, fft: Fft, step: number): NoiseFit[] {
   const { cells, meanPowers } = gatherCells(psf, fft);
   const shapes = cells.map(shapesAt);
   return powers.map((power) => {
-    const means = meanPowers(power);
+    const means = meanPowers(power.samples);
     if (!means.every((mean) => mean > 0)) return { sigma: 0, isRough: false };
     const white = fitMix(cells, means, shapes, SIGNAL_TERMS + 1);
     const coloured = fitMix(cells, means, shapes, shapes[0].length);

@@ -1,11 +1,12 @@
-import type { Observation, PlaneReader } from "../deblur/read-planes.js";
+import { coloursOf, type Observation, type PlaneReader } from "../deblur/read-planes.js";
 import type { Size } from "../deblur/tiles.js";
 import { fillUnobserved } from "../deblur/unobserved.js";
 import type { Region } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import { Fft } from "../wasm/fft.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { multiply, toOpponent } from "../wasm/pointwise.js";
+import { blend, lowest, multiply, toOpponent } from "../wasm/pointwise.js";
+import { addPower } from "../wasm/spectral.js";
 import { fitNoise, type NoiseFit } from "./noise-spectrum.js";
 
 /** Patch sides, largest first. A patch must resolve the dips of the PSF's spectrum. */
@@ -47,15 +48,16 @@ export function estimateNoise(read: PlaneReader, picture: Size, psf: Psf, step: 
     const spectrum = fft.allocateSpectrum();
     const window = hannWindow(side, patches.length * (1 - spoiled));
     const { colours } = patches[0];
-    const powers = Array.from({ length: colours }, () => new Float64Array(spectrum.length));
-    for (const { values, weights } of patches) {
-      for (const [i, plane] of values.layers(colours).entries())
-        fillUnobserved(plane, weights.layers(colours)[i]);
+    const powers = Array.from({ length: colours }, () => fft.allocateSpectrum());
+    for (const patch of patches) {
+      const { values } = patch;
+      for (const colour of coloursOf(patch))
+        if (lowest(colour.weights) < 1) fillUnobserved(colour.values, colour.weights);
       if (colours === 3) toOpponent(values, 0);
       for (const [i, plane] of values.layers(colours).entries()) {
         multiply(plane, window, plane);
         fft.forward(plane, spectrum);
-        addPower(spectrum.samples, powers[i]);
+        addPower(spectrum, 1, powers[i]);
       }
     }
     return fitNoise(powers, psf, fft, step);
@@ -81,8 +83,9 @@ function choosePatches(read: PlaneReader, picture: Size): { patches: Observation
   return fallback;
 }
 
-function spoiledShare({ weights: { samples } }: Observation): number {
-  if (!samples.includes(0) && !samples.includes(-1)) return 0;
+function spoiledShare({ weights }: Observation): number {
+  if (lowest(weights) === 1) return 0;
+  const { samples } = weights;
   return samples.reduce((count, weight) => count + (weight === 1 ? 0 : 1), 0) / samples.length;
 }
 
@@ -91,13 +94,9 @@ function hannWindow(side: number, patches: number): Plane {
   const window = new Plane(side, side);
   const line = Array.from({ length: side }, (_, i) => Math.sin((Math.PI * i) / side) ** 2);
   const scale = 1 / ((3 / 8) * side * Math.sqrt(patches));
-  const { samples } = window;
-  for (let i = 0; i < samples.length; i++) samples[i] = scale * line[i % side] * line[Math.floor(i / side)];
-  return window;
-}
-
-function addPower(spectrum: Float32Array, power: Float64Array): void {
-  for (let element = 0; element < spectrum.length; element += 8) {
-    for (let at = element; at < element + 4; at++) power[at] += spectrum[at] ** 2 + spectrum[at + 4] ** 2;
+  for (const [y, row] of window.layers(side).entries()) {
+    row.samples.set(line);
+    blend(scale * line[y], row, 0, row, row);
   }
+  return window;
 }

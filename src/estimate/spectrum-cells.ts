@@ -25,7 +25,7 @@ const LEAST_LOG_GAIN = -20;
 export function gatherCells(
   psf: Psf,
   fft: Fft,
-): { cells: Cell[]; meanPowers(power: Float64Array): Float64Array } {
+): { cells: Cell[]; meanPowers(power: Float32Array): Float64Array } {
   const side = fft.width;
   const { samples } = fft.response(psf);
   const passed = new Float64Array((side / 2 + 1) * side);
@@ -59,7 +59,7 @@ export function gatherCells(
       cell.passed += (passed[i] - cell.passed) / cell.count;
     }
   }
-  function meanPowers(power: Float64Array): Float64Array {
+  function meanPowers(power: Float32Array): Float64Array {
     const sums = new Float64Array(cells.length);
     for (let i = 0; i < cellOf.length; i++) if (cellOf[i] >= 0) sums[cellOf[i]] += power[i];
     return sums.map((sum, number) => sum / cells[number].count);

@@ -215,7 +215,7 @@ describe("without a server", () => {
     for (const name of readdirSync("node_modules").filter((name) => !["bullmq", "ioredis"].includes(name))) {
       symlinkSync(resolve("node_modules", name), join(cwd, "node_modules", name));
     }
-    const options = { cwd, main: "dist/cli/main.js", env: { NODE_PATH: undefined } };
+    const options = { cwd, main: "dist/cli/main.cjs", env: { NODE_PATH: undefined } };
     expect((await runCommand(FOLDER, options)).code).toBe(0);
     expect(
       await runCommand(["worker", "--redis", `redis://127.0.0.1:${await freePort()}`], options),

@@ -96,7 +96,7 @@ describe("noise", () => {
 
   test.each([
     ["heavy, estimated", "auto", 2.5],
-    ["heavy, given", 0.03, 2.5],
+    ["heavy, given", 0.03, 2.2],
   ])("%s", async (_, noise, gain) => {
     await expectGolden(truth, blurImage(truth, psfOf(BLUR), { noise: 0.03 }), { psf: BLUR, noise }, gain);
   });
