@@ -47,10 +47,13 @@ function refuseEarlyFlags(program: Command, subcommand: Command): void {
 }
 
 function tuneEngine(): void {
-  // Once a flag has changed, V8 rejects the compiled code of Node's own modules, so sharp loads those first.
+  // Once a flag has changed, V8 rejects the compiled code of Node's own modules, so those that are needed load first.
   loadSharp();
+  for (const name of ["node:perf_hooks", "node:zlib"]) createRequire(import.meta.url)(name);
   // A kernel's first call is a long one, and would run twice as slowly in V8's baseline compiler.
   setFlagsFromString("--no-liftoff");
+  // A small picture is done before the optimiser gets to its JavaScript, so that should leave the interpreter early.
+  setFlagsFromString("--sparkplug");
 }
 
 /** Tells the user what went wrong, and returns the exit code. */

@@ -1,7 +1,10 @@
-import pixelmatch from "pixelmatch";
+import { createRequire } from "node:module";
 import { cropImage, type RawImage, type Region } from "../image.js";
 import { stretchedLevels, toRgba } from "./display.js";
 import { Pair } from "./pair.js";
+
+/** Required, so that the bundled command, which is CommonJS, can load it too. */
+const { default: pixelmatch }: typeof import("pixelmatch") = createRequire(import.meta.url)("pixelmatch");
 
 export interface Differences {
   count: number;

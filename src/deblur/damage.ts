@@ -13,7 +13,7 @@ const DIRECTIONS = [
 const FREQUENCIES = 48;
 /** Detail that comes back under this many sigmas of the noise is not recovered, and cannot ring. */
 const VISIBLE_SIGMAS = 3;
-/** From this sigma up, comparing like blocks gains over 0.15 dB, and is worth its time. */
+/** From this sigma up, more rounds of like blocks are worth their time. */
 const GRAINY_SIGMA = 0.025;
 
 export function damageOf(psf: Psf, { sigmas: [sigma], photons }: Noise): Damage {

@@ -30,7 +30,7 @@ const SOFT: Pace = {
   first: 0.2,
   last: 0.04,
   lastPower: -0.3,
-  firmness: 1.35,
+  firmness: 1.25,
   opening: 1.3,
   bandSlope: 1.5,
   momentum: 0.65,
@@ -46,7 +46,7 @@ const HASTY_RINGING: Pace = {
   opening: 3.5,
   momentum: 0.8,
 };
-const HASTY_SOFT: Pace = { ...SOFT, first: 0.33, last: 0.08, momentum: 0.85 };
+const HASTY_SOFT: Pace = { ...SOFT, first: 0.33, last: 0.08, firmness: 1.35, momentum: 0.85 };
 const GENTLE_RINGING: Pace = { ...RINGING, first: 0.2 };
 const GENTLE_SOFT: Pace = { ...SOFT, first: 0.19, lastPower: -0.5, firmness: 1.1, momentum: 0.57 };
 /** Chroma has few edges of its own to find, and gains from firm steps. */
@@ -54,8 +54,8 @@ const FIRM: Pace = { ...RINGING, first: 0.3, firmness: 2.8, opening: 1 };
 /** A single round has to remove all of the noise at once. */
 const AT_ONCE: Pace = { ...RINGING, first: 0.25, last: 0.25, firmness: 10, opening: 1 };
 
-/** Blocks are compared up to this many pixels apart. The wider search costs four times as much. */
-const REACH = { near: 5, far: 10 };
+/** Blocks are compared up to this many pixels apart. The cost goes as the square. */
+const REACH = { close: 3, near: 5, far: 10 };
 
 /** Each argument is a round's refinements. The early rounds move the unobserved samples most. */
 const windows = (...refinements: number[]): Round[] =>
@@ -96,7 +96,12 @@ export const LUMA_EFFORTS: Record<Quality, Record<Damage, Effort>> = {
         ...windows(0),
       ],
     },
-    soft: { ...BALANCED, pace: SOFT, rounds: windows(4, 2, 2, 0, 0, 0) },
+    // Windows alone leave slanting edges wobbly.
+    soft: {
+      ...BALANCED,
+      pace: SOFT,
+      rounds: [...windows(4, 2, 2, 0), ...newGroups(REACH.close, 0), ...windows(0)],
+    },
     grainy: {
       ...BALANCED,
       pace: GRAINY,

@@ -14,6 +14,7 @@ const MOST_REDUCTION = 8;
 /** By what whole factor to reduce a picture with this blur. */
 export function reductionFor(psf: Psf): number {
   const area = 1 / psf.data.reduce((sum, tap) => sum + tap * tap, 0);
+  if (area < 4 * SOLVED_AREA.soft) return 1;
   const wanted = SOLVED_AREA[ringsFar(psf, LOW_SIGMA) ? "ringing" : "soft"];
   return Math.min(MOST_REDUCTION, Math.max(1, Math.floor(Math.sqrt(area / wanted))));
 }

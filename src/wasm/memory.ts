@@ -10,7 +10,7 @@ const CACHE_LINE_BYTES = 64;
 /** Zeros after each block, so that a kernel may load whole vectors past its end. */
 const GUARD_BYTES = 64;
 /** Each growth may set off a garbage collection, while pages that are never touched cost nothing. */
-const LEAST_GROWTH_BYTES = 24 << 20;
+const LEAST_GROWTH_BYTES = 16 << 20;
 
 let instance: MemoryExports | undefined;
 let top = 0;
