@@ -48,7 +48,7 @@ const HASTY_RINGING: Pace = {
 };
 const HASTY_SOFT: Pace = { ...SOFT, first: 0.33, last: 0.08, firmness: 1.35, momentum: 0.85 };
 const GENTLE_RINGING: Pace = { ...RINGING, first: 0.2 };
-const GENTLE_SOFT: Pace = { ...SOFT, first: 0.19, lastPower: -0.5, firmness: 1.1, momentum: 0.57 };
+const GENTLE_SOFT: Pace = { ...SOFT, first: 0.19, lastPower: -0.5, momentum: 0.57 };
 /** Chroma has few edges of its own to find, and gains from firm steps. */
 const FIRM: Pace = { ...RINGING, first: 0.3, firmness: 2.8, opening: 1 };
 /** A single round has to remove all of the noise at once. */
@@ -70,11 +70,6 @@ const BALANCED = { prior: guidedPrior, tolerance: 0.05, mostIterations: 20 };
 const BEST = { prior: nonLocalPrior, tolerance: 0.03, mostIterations: 40 };
 
 const FAST_FADING: Effort = { ...FAST, pace: HASTY_SOFT, rounds: windows(3, 0, 0) };
-const BEST_FADING: Effort = {
-  ...BEST,
-  pace: GENTLE_SOFT,
-  rounds: [...windows(6, 4, 2, 2), ...newGroups(REACH.far, 2, 2, 2, 2), ...newGroups(REACH.far, 2, 0, 0, 0)],
-};
 
 /** For grey, for luma, and for a colour picture that is solved whole. */
 export const LUMA_EFFORTS: Record<Quality, Record<Damage, Effort>> = {
@@ -120,8 +115,16 @@ export const LUMA_EFFORTS: Record<Quality, Record<Damage, Effort>> = {
         ...windows(0),
       ],
     },
-    soft: BEST_FADING,
-    grainy: BEST_FADING,
+    soft: {
+      ...BEST,
+      pace: GENTLE_SOFT,
+      rounds: [...windows(6, 4, 2, 2, 2), ...newGroups(REACH.far, 2, 2), ...windows(0), ...groups(0, 0)],
+    },
+    grainy: {
+      ...BEST,
+      pace: GRAINY,
+      rounds: [...windows(6, 4, 2), ...newGroups(REACH.far, 2, 2, 2, 2), ...newGroups(REACH.far, 2, 0, 0, 0)],
+    },
   },
 };
 
