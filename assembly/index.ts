@@ -1,21 +1,6 @@
+export { latticePlaces, matchBlocks } from "./block-matching";
 export { fftFilter, fftForward, fftInverse, spectrumProduct } from "./fft";
 export { fftTwiddles } from "./fft-line";
-export {
-  addPower,
-  blockSlopes,
-  gather,
-  multiplyPlanes,
-  rowProducts,
-  whittleColumns,
-  windowedDifferences,
-} from "./spectral";
-export { proxStep, sumLog } from "./step";
-
-/** The host owns all memory from here on. */
-export function heapBase(): usize {
-  return __heap_base;
-}
-export { latticePlaces, matchBlocks } from "./block-matching";
 export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./fidelity";
 export { guidedPrior, guideWeights } from "./guided-prior";
 export { addGroupMisfits, fitGroups, removeMisfits, sumDoubts, trustGroups } from "./low-rank";
@@ -40,5 +25,19 @@ export {
   spectrumPeak,
 } from "./shake-spectra";
 export { shrinkWindows } from "./shrink";
+export {
+  addPower,
+  blockSlopes,
+  gather,
+  rowProducts,
+  whittleColumns,
+  windowedDifferences,
+} from "./spectral";
+export { proxStep, sumLog } from "./step";
 export { sumTaps } from "./taps";
 export { totalVariation } from "./total-variation";
+
+/** The host owns all memory from here on. */
+export function heapBase(): usize {
+  return __heap_base;
+}

@@ -113,11 +113,6 @@ export function gather(source: i32, indices: i32, out: i32, count: i32): void {
   }
 }
 
-/** out = a · b */
-export function multiplyPlanes(a: i32, b: i32, out: i32, count: i32): void {
-  for (let at = 0; at < 4 * count; at += 16) v128.store(out + at, mul(v128.load(a + at), v128.load(b + at)));
-}
-
 /**
  * The robust Whittle cost of bins `first` to `last` under
  *     model = response · exp(p₀ + Σ pₖ featureₖ) + white + pink · pinkShape,

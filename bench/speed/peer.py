@@ -3,12 +3,13 @@
 import sys
 
 import numpy as np
-from skimage import io, restoration
+from PIL import Image
+from skimage import restoration
 
 method, source, matrix, target = sys.argv[1:]
 psf = np.loadtxt(matrix, dtype=np.float32)
 margin = max(psf.shape)
-picture = np.atleast_3d(io.imread(source))
+picture = np.atleast_3d(np.array(Image.open(source)))
 for channel in range(picture.shape[2]):
     padded = np.pad(picture[..., channel] / np.float32(255), margin, mode="symmetric")
     if method == "wiener":
@@ -16,4 +17,4 @@ for channel in range(picture.shape[2]):
     else:
         sharp = restoration.richardson_lucy(padded, psf, 30)
     picture[..., channel] = np.rint(255 * sharp[margin:-margin, margin:-margin].clip(0, 1))
-io.imsave(target, picture.squeeze(), check_contrast=False)
+Image.fromarray(picture.squeeze()).save(target)

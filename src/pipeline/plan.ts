@@ -1,14 +1,11 @@
 import { damageOf } from "../deblur/damage.js";
-import { decodeSrgb, encodeSrgb, type Levels, measureLevels } from "../deblur/levels.js";
-import { planeReader } from "../deblur/read-planes.js";
-import type { Noise, Recipe } from "../deblur/recipe.js";
+import { measureLevels } from "../deblur/levels.js";
+import type { Recipe } from "../deblur/recipe.js";
 import { reducePsf, reductionFor, spreadOf } from "../deblur/reduction.js";
-import { layTiles, type Size, type Tile } from "../deblur/tiles.js";
-import { estimateNoise } from "../estimate/noise.js";
-import type { NoiseFit } from "../estimate/noise-spectrum.js";
-import { estimatePhotonNoise } from "../estimate/photon-noise.js";
-import { colourChannels, type RawImage } from "../image.js";
+import { layTiles, type Tile } from "../deblur/tiles.js";
+import type { RawImage } from "../image.js";
 import type { Psf } from "../psf/psf.js";
+import { findNoise, storedUnit } from "./find-noise.js";
 import type { RestoreOptions } from "./options.js";
 
 export type PlanOptions = Pick<
@@ -25,19 +22,6 @@ export interface Plan {
 
 /** The pixels round a tile's core that keep its rim from showing: `least`, and this many of the PSF's `spreads`. */
 const CONTEXT = { least: 12, spreads: 3 };
-/** For a picture too small to measure. */
-const ASSUMED_SIGMA = 0.003;
-/** Where the noise is not white, the picture has been through a camera or JPEG, and its spectrum tells too little. */
-const ROUGH = {
-  /** Under this many stored levels, real photographs come out hatched. The channels err together, so they add up in luma. */
-  levels: 1.2,
-  /** Cameras smooth chroma until it seems free of noise, but what misfits luma misfits chroma too. */
-  chromaShare: 0.8,
-};
-/** Less would ask for more than f32 and an FFT can give. */
-const LEAST_SIGMA = 1e-4;
-/** Rounding to whole levels adds 0.29 of one. On clean gradients it forms patterns, which do more harm than noise. */
-const ROUNDING_LEVELS = 0.42;
 
 /** Decides how to restore a picture. It depends on the picture, the PSF and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOptions): Plan {
@@ -66,40 +50,4 @@ export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOpti
     tiles: layTiles(size, psf, Math.ceil(CONTEXT.least + CONTEXT.spreads * spreadOf(psf))),
     noise: found.sigmas[0] * storedUnit(levels, found, reduction),
   };
-}
-
-function findNoise(
-  image: RawImage,
-  { levels, reduction, psf }: Pick<Recipe, "levels" | "reduction" | "psf">,
-  size: Size,
-  wanted: "auto" | "poisson" | number,
-): Noise {
-  const read = planeReader(image, levels, reduction);
-  // Noise that is even in the stored values grows with brightness in linear light, much as photon noise does.
-  const photons = wanted === "poisson" || levels.linear ? estimatePhotonNoise(read, size) : undefined;
-  const unit = storedUnit(levels, { photons }, reduction);
-  const fits =
-    estimateNoise(read, size, psf, levels.step / reduction) ??
-    Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
-  const isRough = fits.some((fit) => fit.isRough);
-  const oneLevel = (levels.step * levels.scale) / unit;
-  const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
-  const first = Math.max(fits[0].sigma, isRough ? ROUGH.levels * oneLevel * Math.sqrt(fits.length) : 0);
-  const found = fits.map(({ sigma }, i) =>
-    i === 0 ? first : Math.max(sigma, isRough ? ROUGH.chromaShare * first : 0),
-  );
-  const sigmas = found.map((sigma) => Math.max(least, typeof wanted === "number" ? wanted / unit : sigma));
-  return { sigmas, isRough, photons };
-}
-
-/** The noise in the stored samples, as a share of full scale, that gives a sigma of 1 in the solver. */
-function storedUnit(
-  { scale, black, linear }: Levels,
-  { photons }: Pick<Noise, "photons">,
-  reduction: number,
-): number {
-  if (!linear) return scale * reduction;
-  const light = black + scale * (photons?.level ?? 0.5);
-  const nudge = 1e-3;
-  return (scale * reduction * nudge) / (decodeSrgb(encodeSrgb(light) + nudge) - light);
 }

@@ -6,7 +6,6 @@ interface SpectralKernels {
   windowedDifferences(patch: number, size: number, step: number, window: number, out: number): void;
   addPower(spectrum: number, weight: number, total: number, bytes: number): void;
   gather(source: number, indices: number, out: number, count: number): void;
-  multiplyPlanes(a: number, b: number, out: number, count: number): void;
   whittleColumns(
     table: number,
     response: number,
@@ -65,10 +64,6 @@ export function addPower(spectrum: Spectrum, weight: number, total: Spectrum): v
 /** out = source[indices] */
 export function gather(source: Plane, indices: Plane, out: Plane): void {
   wasm().gather(source.offset, indices.offset, out.offset, out.length);
-}
-
-export function multiplyPlanes(a: Plane, b: Plane, out: Plane): void {
-  wasm().multiplyPlanes(a.offset, b.offset, out.offset, out.length);
 }
 
 /** The rows of a Whittle table before its features. */

@@ -1,7 +1,8 @@
 import type { Psf } from "../../psf/psf.js";
 import type { Spectrum } from "../../wasm/fft.js";
 import { Plane } from "../../wasm/memory.js";
-import { gather, multiplyPlanes, WHITTLE_ROWS, WhittlePass } from "../../wasm/spectral.js";
+import { multiply } from "../../wasm/pointwise.js";
+import { gather, WHITTLE_ROWS, WhittlePass } from "../../wasm/spectral.js";
 import { type Bins, binsOf, SECTORS } from "./bins.js";
 import { solvePositive } from "./cholesky.js";
 import { hann, type PatchSpectrum } from "./patch-spectrum.js";
@@ -164,7 +165,7 @@ export class Whittle {
     fft.response(psf, this.#transform);
     fft.multiplyConjugate(this.#transform, this.#transform, this.#transform);
     fft.inverse(this.#transform, this.#lags);
-    multiplyPlanes(this.#lags, this.#lagWindow, this.#lags);
+    multiply(this.#lags, this.#lagWindow, this.#lags);
     fft.forward(this.#lags, this.#transform);
     gather(this.#transform, this.#indices, this.#response);
   }
