@@ -5,7 +5,7 @@ import { readPicture } from "../../src/io/index.js";
 import { filesUnder } from "../support/folders.js";
 import { ROOT, runScript, runVitest, userProject } from "../support/project.js";
 
-const PAGES = ["docs/library.md", "docs/solver.md", "docs/testing.md"];
+const PAGES = ["README.md", "docs/library.md", "docs/solver.md", "docs/testing.md"];
 
 function projectWith(name, code) {
   const project = userProject({ [name]: code });
