@@ -11,6 +11,8 @@ import { colourChannels, type RawImage } from "../image.js";
 const ASSUMED_SIGMA = 0.003;
 /** Where the noise is not white, the picture has been through a camera or JPEG, and its spectrum tells too little. */
 const ROUGH = {
+  /** Up to this many stored levels, it is only the pattern that rounding leaves in a clean picture. */
+  leastLevels: 0.5,
   /** Under this many stored levels, real photographs come out hatched. The channels err together, so they add up in luma. */
   levels: 1.2,
   /** Cameras smooth chroma until it seems free of noise, but what misfits luma misfits chroma too. */
@@ -35,8 +37,8 @@ export function findNoise(
   const fits =
     estimateNoise(read, size, psf, levels.step / reduction) ??
     Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
-  const isRough = fits.some((fit) => fit.isRough);
   const oneLevel = (levels.step * levels.scale) / unit;
+  const isRough = fits[0].sigma > ROUGH.leastLevels * oneLevel && fits.some((fit) => fit.isRough);
   const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
   const first = Math.max(fits[0].sigma, isRough ? ROUGH.levels * oneLevel * Math.sqrt(fits.length) : 0);
   const found = fits.map(({ sigma }, i) =>

@@ -3,6 +3,7 @@ import { seededNormal } from "../../src/blur/random.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { planRestoration } from "../../src/pipeline/plan.js";
 import { parseModel } from "../../src/psf/spec.js";
+import { uniform } from "../support/planes.js";
 import { lightOf, mapLight, sceneLight, shoot, stored } from "../support/shots.js";
 
 const scene = sceneLight(240);
@@ -64,3 +65,13 @@ it.each(["gaussian:0.6", "gaussian:1"])(
     expect(planFor(stored(textured), model).noise).toBeLessThan(0.025);
   },
 );
+
+it("takes the rounding of a clean pattern for no more than rounding", () => {
+  const cell = Array.from({ length: 100 }, uniform(1));
+  const pattern = lightOf(
+    400,
+    400,
+    (x, y) => 0.2 + 0.6 * cell[(Math.floor(y / 5) % 10) * 10 + (Math.floor(x / 5) % 10)],
+  );
+  expect(planFor(stored(shoot(pattern, "disk:4").blurred), "disk:4").noise * 255).toBeLessThan(0.5);
+});
