@@ -1,11 +1,4 @@
-export { latticePlaces, matchBlocks } from "./block-matching";
-export { fftFilter, fftForward, fftInverse, spectrumProduct } from "./fft";
-export { fftTwiddles } from "./fft-line";
-export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./fidelity";
-export { guidedPrior, guideWeights } from "./guided-prior";
-export { addGroupMisfits, fitGroups, removeMisfits, sumDoubts, trustGroups } from "./low-rank";
-export { blend, dot, fromOpponent, largest, multiply, toOpponent } from "./pointwise";
-export { gatherGradient, scatterChange } from "./shake-fit";
+export { gatherGradient, scatterChange } from "./estimate/shake-fit";
 export {
   applyWindow,
   fillUnobserved,
@@ -13,7 +6,7 @@ export {
   keepEdges,
   shrinkAndTurn,
   shrinkBand,
-} from "./shake-planes";
+} from "./estimate/shake-planes";
 export {
   addLikelihoodTerms,
   addSketchTerms,
@@ -23,8 +16,7 @@ export {
   removeGain,
   solveLatent,
   spectrumPeak,
-} from "./shake-spectra";
-export { shrinkWindows } from "./shrink";
+} from "./estimate/shake-spectra";
 export {
   addPower,
   blockSlopes,
@@ -32,10 +24,18 @@ export {
   rowProducts,
   whittleColumns,
   windowedDifferences,
-} from "./spectral";
-export { proxStep, sumLog } from "./step";
-export { sumTaps } from "./taps";
-export { totalVariation } from "./total-variation";
+} from "./estimate/spectral";
+export { fftFilter, fftForward, fftInverse, spectrumProduct } from "./fft/fft";
+export { fftTwiddles } from "./fft/line";
+export { latticePlaces, matchBlocks } from "./objective/block-matching";
+export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./objective/fidelity";
+export { guidedPrior, guideWeights } from "./objective/guided-prior";
+export { addGroupMisfits, fitGroups, removeMisfits, sumDoubts, trustGroups } from "./objective/low-rank";
+export { blend, dot, fromOpponent, largest, multiply, toOpponent } from "./objective/pointwise";
+export { shrinkWindows } from "./objective/shrink";
+export { proxStep, sumLog } from "./objective/step";
+export { sumTaps } from "./objective/taps";
+export { totalVariation } from "./objective/total-variation";
 
 /** The host owns all memory from here on. */
 export function heapBase(): usize {

@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { psnr, ssim } from "../src/compare/metrics.js";
-import type { RawImage } from "../src/image.js";
+import type { RawImage } from "../src/engine/image.js";
 import { restore } from "../src/index.js";
 import { isPicturePath } from "../src/io/formats.js";
 import { readPicture } from "../src/io/index.js";

@@ -1,6 +1,6 @@
-import { blurImage } from "../src/blur/blur-image.js";
-import { cropImage, type RawImage } from "../src/image.js";
-import type { Psf } from "../src/psf/psf.js";
+import { cropImage, type RawImage } from "../src/engine/image.js";
+import type { Psf } from "../src/engine/psf/psf.js";
+import { blurImage } from "../src/simulate/blur-image.js";
 
 export interface Shot {
   truth: RawImage;

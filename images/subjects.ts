@@ -1,5 +1,5 @@
-import { drawScene } from "../src/blur/scene.js";
-import type { RawImage } from "../src/image.js";
+import type { RawImage } from "../src/engine/image.js";
+import { drawScene } from "../src/simulate/scene.js";
 import { blankCanvas, type Colour, type Point, paste, stroke } from "./canvas.js";
 import { write } from "./lettering.js";
 

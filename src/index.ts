@@ -1,5 +1,7 @@
-export { RestoreError, type RestoreErrorCode } from "./errors.js";
-export type { RawImage } from "./image.js";
+export { RestoreError, type RestoreErrorCode } from "./engine/errors.js";
+export type { RawImage } from "./engine/image.js";
+export type { Progress, RestoreOptions } from "./engine/pipeline/options.js";
+export type { Blur, Psf } from "./engine/psf/psf.js";
 export { estimateBlur } from "./library/estimate-blur.js";
 export { restore } from "./library/restore.js";
 export type {
@@ -9,5 +11,3 @@ export type {
   RestoredPage,
   RestoreResult,
 } from "./library/types.js";
-export type { Progress, RestoreOptions } from "./pipeline/options.js";
-export type { Blur, Psf } from "./psf/psf.js";

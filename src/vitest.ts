@@ -1,13 +1,13 @@
 import { basename, dirname, join } from "node:path";
 import { expect, type RunnerTestCase } from "vitest";
+import { matchSnapshot, type UpdateMode } from "./compare/snapshot/match.js";
+import { SnapshotNumbers, snapshotName } from "./compare/snapshot/names.js";
 import { TOLERANCE_RULES, type Tolerance } from "./compare/tolerance.js";
-import { RestoreError } from "./errors.js";
-import type { RawImage } from "./image.js";
+import { RestoreError } from "./engine/errors.js";
+import type { RawImage } from "./engine/image.js";
+import { checkRules } from "./engine/rules.js";
 import { loadInput } from "./library/input.js";
 import type { ImageInput, RestoreResult } from "./library/types.js";
-import { checkRules } from "./rules.js";
-import { matchSnapshot, type UpdateMode } from "./snapshot/match.js";
-import { SnapshotNumbers, snapshotName } from "./snapshot/names.js";
 
 export interface ImageSnapshotOptions extends Tolerance {
   /** The snapshot's file name, without an extension. By default it comes from the test's name. */

@@ -1,11 +1,11 @@
-import { blurImage } from "../../src/blur/blur-image.js";
-import { drawScene } from "../../src/blur/scene.js";
 import { psnr } from "../../src/compare/metrics.js";
-import { solveTile } from "../../src/deblur/solve-tile.js";
-import { boundsOf } from "../../src/deblur/tiles.js";
-import type { RawImage } from "../../src/image.js";
-import { planRestoration } from "../../src/pipeline/plan.js";
-import { diskPsf } from "../../src/psf/models.js";
+import { solveTile } from "../../src/engine/deblur/solve-tile.js";
+import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
+import type { RawImage } from "../../src/engine/image.js";
+import { planRestoration } from "../../src/engine/pipeline/plan.js";
+import { diskPsf } from "../../src/engine/psf/models.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { table } from "../measure.js";
 import { linearAxis, powerAxis, type Series, writePlot } from "./plot.js";
 

@@ -1,5 +1,5 @@
-import { seededNormal, seededUniform } from "../../src/blur/random.js";
 import type { LinearProgram } from "../../src/lp/index.js";
+import { seededNormal, seededUniform } from "../../src/simulate/random.js";
 
 const ENTRIES_PER_COLUMN = 4;
 const COLUMNS_PER_ROW = 4;

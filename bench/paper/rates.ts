@@ -1,7 +1,7 @@
-import { seededUniform } from "../../src/blur/random.js";
 import { CanonicalForm } from "../../src/lp/canonical.js";
 import { Presolve } from "../../src/lp/presolve.js";
 import { Search } from "../../src/lp/search.js";
+import { seededUniform } from "../../src/simulate/random.js";
 import { arraySpace } from "../../src/solver/array-space.js";
 import { reducePotential, type StepRule, valueFunction } from "../../src/solver/iterate.js";
 import type { Objective, Problem } from "../../src/solver/problem.js";

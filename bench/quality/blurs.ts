@@ -1,5 +1,5 @@
-import { normalisedPsf, type Psf } from "../../src/psf/psf.js";
-import { parseModel } from "../../src/psf/spec.js";
+import { normalisedPsf, type Psf } from "../../src/engine/psf/psf.js";
+import { parseModel } from "../../src/engine/psf/spec.js";
 
 const SHAKE_SIDE = 19;
 const SHAKE_STEPS = 400;

@@ -1,10 +1,10 @@
 import { psnr } from "../../src/compare/metrics.js";
-import type { Effort } from "../../src/deblur/effort.js";
-import { totalVariationPrior } from "../../src/deblur/priors.js";
-import { solveTile } from "../../src/deblur/solve-tile.js";
-import { boundsOf } from "../../src/deblur/tiles.js";
-import type { RawImage } from "../../src/image.js";
-import { planRestoration } from "../../src/pipeline/plan.js";
+import { totalVariationPrior } from "../../src/engine/deblur/prior/prior.js";
+import type { Effort } from "../../src/engine/deblur/route/effort.js";
+import { solveTile } from "../../src/engine/deblur/solve-tile.js";
+import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
+import type { RawImage } from "../../src/engine/image.js";
+import { planRestoration } from "../../src/engine/pipeline/plan.js";
 import { mean, table } from "../measure.js";
 import { middleOf, shoot } from "../shot.js";
 import { BLURS } from "./blurs.js";

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { psnr } from "../../src/compare/metrics.js";
-import type { RawImage } from "../../src/image.js";
+import type { RawImage } from "../../src/engine/image.js";
 import { readPicture } from "../../src/io/index.js";
 import { table } from "../measure.js";
 

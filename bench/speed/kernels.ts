@@ -1,13 +1,13 @@
-import { seededUniform } from "../../src/blur/random.js";
-import { blurOperator } from "../../src/deblur/blur-operator.js";
-import { GROUP_PERIOD } from "../../src/deblur/layer.js";
-import { gaussianPsf } from "../../src/psf/models.js";
-import { Fft } from "../../src/wasm/fft.js";
-import { Groups } from "../../src/wasm/groups.js";
-import { Plane, scoped } from "../../src/wasm/memory.js";
-import { gaussianMisfit, poissonMisfit } from "../../src/wasm/pointwise.js";
-import { planeSpace } from "../../src/wasm/space.js";
-import { Windows } from "../../src/wasm/windows.js";
+import { blurOperator } from "../../src/engine/deblur/operator/blur-operator.js";
+import { GROUP_PERIOD } from "../../src/engine/deblur/prior/layer.js";
+import { gaussianPsf } from "../../src/engine/psf/models.js";
+import { Fft } from "../../src/engine/wasm/fft.js";
+import { Groups } from "../../src/engine/wasm/groups.js";
+import { Plane, scoped } from "../../src/engine/wasm/memory.js";
+import { gaussianMisfit, poissonMisfit } from "../../src/engine/wasm/pointwise.js";
+import { planeSpace } from "../../src/engine/wasm/space.js";
+import { Windows } from "../../src/engine/wasm/windows.js";
+import { seededUniform } from "../../src/simulate/random.js";
 import { table } from "../measure.js";
 
 const SIDES = [256, 512];

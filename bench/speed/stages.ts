@@ -1,7 +1,7 @@
 import type { Profiler } from "node:inspector";
 import { Session } from "node:inspector/promises";
+import { restoreImage } from "../../src/engine/pipeline/restore-image.js";
 import { readPicture, writePicture } from "../../src/io/index.js";
-import { restoreImage } from "../../src/pipeline/restore-image.js";
 import { table } from "../measure.js";
 
 /** A sample of the profile belongs to the innermost of these functions on its stack. */

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { RestoreError } from "../errors.js";
-import { checkOptions, OPTION_RULES } from "../pipeline/check-options.js";
-import type { RestoreOptions } from "../pipeline/options.js";
+import { RestoreError } from "../engine/errors.js";
+import { checkOptions, OPTION_RULES } from "../engine/pipeline/check-options.js";
+import type { RestoreOptions } from "../engine/pipeline/options.js";
 import { numberParser, parseCrop, parseFormat, parseNoise, parsePath, wordParser } from "./values.js";
 
 export interface FileFlags {

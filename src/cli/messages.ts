@@ -1,6 +1,6 @@
-import type { Plan } from "../batch/plan.js";
-import type { FileResult, FileStatus } from "../batch/result.js";
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../engine/errors.js";
+import type { Plan } from "../jobs/plan.js";
+import type { FileResult, FileStatus } from "../jobs/result.js";
 import type { RunFlags } from "./flags.js";
 import { printJson, say } from "./terminal.js";
 

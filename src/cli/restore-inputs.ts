@@ -1,8 +1,8 @@
-import { type PictureOptions, pictureOptions } from "../batch/picture-options.js";
-import { planRun } from "../batch/plan.js";
-import type { FileResult } from "../batch/result.js";
-import { runJobs } from "../batch/run.js";
-import type { RunReport } from "../batch/run-report.js";
+import { type PictureOptions, pictureOptions } from "../jobs/picture-options.js";
+import { planRun } from "../jobs/plan.js";
+import type { FileResult } from "../jobs/result.js";
+import { runJobs } from "../jobs/run.js";
+import type { RunReport } from "../jobs/run-report.js";
 import { EXIT_FAILED } from "./exit.js";
 import { checkFlags, type FileFlags, type RunFlags } from "./flags.js";
 import { Interrupt } from "./interrupt.js";
@@ -66,7 +66,7 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
 
 async function reportOf({ report, crop }: RestoreFlags): Promise<RunReport | undefined> {
   if (report === undefined) return undefined;
-  const { openRunReport } = await import("../batch/run-report.js");
+  const { openRunReport } = await import("../jobs/run-report.js");
   return openRunReport(report, crop, (message) => {
     say(`error: ${message}`);
     process.exitCode = EXIT_FAILED;

@@ -1,8 +1,8 @@
-import type { Region } from "../image.js";
+import type { Region } from "../engine/image.js";
+import { OPTION_RULES } from "../engine/pipeline/check-options.js";
+import type { Rule } from "../engine/rules.js";
+import { decimalOf, tidy } from "../engine/typed-text.js";
 import { PICTURE_EXTENSIONS } from "../io/formats.js";
-import { OPTION_RULES } from "../pipeline/check-options.js";
-import type { Rule } from "../rules.js";
-import { decimalOf, tidy } from "../typed-text.js";
 import { commander } from "./commander.js";
 
 function refuse(hint: string): never {

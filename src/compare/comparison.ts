@@ -1,4 +1,4 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import { type Differences, findDifferences } from "./differences.js";
 import { areIdentical } from "./identical.js";
 import { meanSquaredError, psnrFromError, structuralSimilarity } from "./metrics.js";

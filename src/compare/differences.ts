@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { cropImage, type RawImage, type Region } from "../image.js";
+import { cropImage, type RawImage, type Region } from "../engine/image.js";
 import { stretchedLevels, toRgba } from "./display.js";
 import { Pair } from "./pair.js";
 

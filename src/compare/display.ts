@@ -1,4 +1,4 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
 
 /** The sample values that are shown as black and as white. */
 export interface Levels {

@@ -1,4 +1,4 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 
 /** Whether two pictures are the same bit for bit, which is far quicker to tell than how they differ. */
 export function areIdentical(a: RawImage, b: RawImage): boolean {

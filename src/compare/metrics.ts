@@ -1,4 +1,4 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import { Pair } from "./pair.js";
 
 /** The defaults of scikit-image's structural_similarity: a uniform 7×7 window, K1 = 0.01 and K2 = 0.03. */

@@ -1,5 +1,5 @@
-import { RestoreError } from "../errors.js";
-import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { RestoreError } from "../engine/errors.js";
+import { colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
 
 /** The lowest and highest finite colour sample, or 0 and 1 where there is none. */
 function sampleSpan(image: RawImage): { low: number; high: number } {

@@ -1,4 +1,4 @@
-import { numberBetween, type Rule } from "../rules.js";
+import { numberBetween, type Rule } from "../engine/rules.js";
 
 /** How far two pictures may differ and still count as the same. By default, not at all. */
 export interface Tolerance {

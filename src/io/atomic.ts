@@ -1,7 +1,7 @@
 import { readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../engine/errors.js";
 import { causeOf } from "./system-error.js";
 
 /** Host and process, so that a later run can tell whose file it is. It omits the output's name, which may be long. */

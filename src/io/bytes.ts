@@ -1,4 +1,4 @@
-import type { Samples } from "../image.js";
+import type { Samples } from "../engine/image.js";
 
 /** The same memory as a Buffer. */
 export function bufferOf(view: ArrayBufferView): Buffer {

@@ -1,4 +1,4 @@
-import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
 
 export interface Range {
   black: number;

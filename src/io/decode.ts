@@ -1,5 +1,5 @@
 import type { Metadata as Header, Sharp, SharpOptions } from "sharp";
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import { damaged, unsupported } from "./faults.js";
 import { loadSharp } from "./sharp.js";
 import { causeOf } from "./system-error.js";

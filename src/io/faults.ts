@@ -1,5 +1,5 @@
-import { RestoreError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { RestoreError } from "../engine/errors.js";
+import { LIMITS } from "../engine/limits.js";
 
 // The readers throw these with the cause alone; readPicture puts the file's name in front.
 

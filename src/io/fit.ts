@@ -1,4 +1,4 @@
-import { colourChannels, hasAlpha, type RawImage } from "../image.js";
+import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
 import { hasText } from "./bytes.js";
 import { toneRange, withDepth, withoutAlpha } from "./convert.js";
 import { refreshedExif } from "./exif.js";

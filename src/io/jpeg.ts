@@ -1,4 +1,4 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import { bufferOf, detached, hasText } from "./bytes.js";
 import { EXIF_PREFIX } from "./exif.js";
 import type { Density, Metadata } from "./picture.js";

@@ -1,4 +1,4 @@
-import { allocateLike, type RawImage } from "../image.js";
+import { allocateLike, type RawImage } from "../engine/image.js";
 
 /** Turning a picture walks its columns; blocks of this many keep the rows that they touch in the cache. */
 const BLOCK = 64;

@@ -1,4 +1,4 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import type { PictureFormat } from "./formats.js";
 import type { Entry } from "./tiff/directory.js";
 

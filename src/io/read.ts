@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
-import { RestoreError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { RestoreError } from "../engine/errors.js";
+import { LIMITS } from "../engine/limits.js";
 import { decodeSamples, type Header, readHeader } from "./decode.js";
 import { densityOf, openExif, uprightMetadata, withoutExifPrefix } from "./exif.js";
 import { animated, cameraRaw, checkPixelCount, overLimit } from "./faults.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../engine/errors.js";
 import { bufferOf } from "./bytes.js";
 import { animated, cameraRaw, unsupported } from "./faults.js";
 import type { PictureFormat } from "./formats.js";

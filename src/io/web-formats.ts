@@ -1,6 +1,6 @@
 import { buffer as gather } from "node:stream/consumers";
 import type { Sharp } from "sharp";
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import { bufferOf } from "./bytes.js";
 import type { Metadata } from "./picture.js";
 import { encodePng } from "./png/write.js";

@@ -1,5 +1,5 @@
-import { RestoreError } from "../errors.js";
-import type { RawImage } from "../image.js";
+import { RestoreError } from "../engine/errors.js";
+import type { RawImage } from "../engine/image.js";
 import { writeAtomically } from "./atomic.js";
 import { CAPACITIES, fitMetadata, fitSamples } from "./fit.js";
 import { outputFormat, type PictureFormat } from "./formats.js";

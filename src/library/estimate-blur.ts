@@ -1,5 +1,5 @@
-import { findBlur } from "../estimate/find-blur.js";
-import { checkRules, oneOf } from "../rules.js";
+import { findBlur } from "../engine/estimate/find-blur.js";
+import { checkRules, oneOf } from "../engine/rules.js";
 import { loadInput } from "./input.js";
 import type { BlurEstimate, EstimateOptions, ImageInput } from "./types.js";
 

@@ -1,4 +1,4 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 
 /** The most widely viewed format that holds these pages sample for sample. */
 export function exactFormat(pages: RawImage[]): "png" | "tiff" {

@@ -1,9 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { inspect, types } from "node:util";
-import { RestoreError } from "../errors.js";
-import type { RawImage, Samples } from "../image.js";
+import { RestoreError } from "../engine/errors.js";
+import type { RawImage, Samples } from "../engine/image.js";
+import { LIMITS } from "../engine/limits.js";
 import { type Picture, readPicture } from "../io/index.js";
-import { LIMITS } from "../limits.js";
 import type { ImageInput, RawInput, SharpOutput } from "./types.js";
 
 export interface LoadedInput {

@@ -1,6 +1,6 @@
-import { checkOptions } from "../pipeline/check-options.js";
-import type { RestoreOptions } from "../pipeline/options.js";
-import { restorePages } from "../pipeline/restore-pages.js";
+import { checkOptions } from "../engine/pipeline/check-options.js";
+import type { RestoreOptions } from "../engine/pipeline/options.js";
+import { restorePages } from "../engine/pipeline/restore-pages.js";
 import { loadInput } from "./input.js";
 import { resultOf } from "./result.js";
 import type { ImageInput, RestoreResult } from "./types.js";

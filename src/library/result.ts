@@ -1,8 +1,8 @@
-import { refuseClashes } from "../batch/clashes.js";
-import { checkWritable, makeFolderFor } from "../batch/paths.js";
 import { areIdentical } from "../compare/identical.js";
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../engine/errors.js";
 import { encodePicture, formatOfPath, outputFormat, writePicture } from "../io/index.js";
+import { refuseClashes } from "../jobs/clashes.js";
+import { checkWritable, makeFolderFor } from "../jobs/paths.js";
 import { exactFormat } from "./exact-format.js";
 import { type LoadedInput, toPath } from "./input.js";
 import type { RestoredPage, RestoreResult } from "./types.js";

@@ -1,7 +1,7 @@
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
+import type { Outcome } from "../engine/pipeline/options.js";
+import type { Blur, BlurFamily } from "../engine/psf/psf.js";
 import type { PictureFormat } from "../io/formats.js";
-import type { Outcome } from "../pipeline/options.js";
-import type { Blur, BlurFamily } from "../psf/psf.js";
 
 /** Interleaved samples, row by row from the top. The array's type is the depth; a Buffer is 8-bit. */
 export interface RawInput {

@@ -1,5 +1,5 @@
 import { type Comparison, formatCount, formatPsnr, formatSize } from "../compare/comparison.js";
-import type { RawImage } from "../image.js";
+import type { RawImage } from "../engine/image.js";
 import type { ReportEntry, Status } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
 

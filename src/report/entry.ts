@@ -1,4 +1,4 @@
-import type { Region } from "../image.js";
+import type { Region } from "../engine/image.js";
 
 /** In the order of the page: what needs attention comes first. */
 export const STATUSES = [

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { formatSize } from "../compare/comparison.js";
 import { stretchedLevels, toEightBits } from "../compare/display.js";
-import { colourChannels, hasAlpha, type RawImage } from "../image.js";
+import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
 import { writePicture } from "../io/index.js";
 import type { Layer, ReportEntry, StoredPicture } from "./entry.js";
 import { REPORT_FILES } from "./folder.js";

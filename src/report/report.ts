@@ -1,6 +1,6 @@
 import { mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../engine/errors.js";
 import { removeAbandonedFiles, writeAtomically } from "../io/atomic.js";
 import { causeOf } from "../io/system-error.js";
 import { type ReportEntry, type ReportKind, STATUSES } from "./entry.js";

@@ -1,7 +1,7 @@
 import { formatSize } from "../compare/comparison.js";
-import { fullScale, type RawImage } from "../image.js";
-import type { Outcome, TracePoint } from "../pipeline/options.js";
-import type { Psf } from "../psf/psf.js";
+import { fullScale, type RawImage } from "../engine/image.js";
+import type { Outcome, TracePoint } from "../engine/pipeline/options.js";
+import type { Psf } from "../engine/psf/psf.js";
 import type { ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
 

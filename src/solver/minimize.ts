@@ -1,5 +1,5 @@
-import { RestoreError } from "../errors.js";
-import { checkRules, oneOf } from "../rules.js";
+import { RestoreError } from "../engine/errors.js";
+import { checkRules, oneOf } from "../engine/rules.js";
 import { arraySpace } from "./array-space.js";
 import {
   CheckedFunction,

@@ -9,8 +9,8 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
 import { readPicture, writePicture } from "../../src/io/index.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { jsonLines, runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { flatImage, redPixels, withBlock } from "../support/marks.js";

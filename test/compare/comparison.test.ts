@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
 import { comparePages } from "../../src/compare/comparison.js";
 import { drawDifferences } from "../../src/compare/differences.js";
 import { stretchedLevels, toEightBits } from "../../src/compare/display.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { flatImage, redPixels, withBlock } from "../support/marks.js";
 
 const BLOCK = { left: 5, top: 7, width: 4, height: 3 };

@@ -1,15 +1,15 @@
 import { describe, expect, test } from "vitest";
 import "../../src/vitest.js";
-import { blurImage } from "../../src/blur/blur-image.js";
-import { seededNormal } from "../../src/blur/random.js";
-import { drawScene } from "../../src/blur/scene.js";
 import { psnr } from "../../src/compare/metrics.js";
-import { decodeSrgb, encodeSrgb } from "../../src/deblur/levels.js";
-import { cropImage } from "../../src/image.js";
+import { decodeSrgb, encodeSrgb } from "../../src/engine/deblur/tiles/levels.js";
+import { cropImage } from "../../src/engine/image.js";
+import { normalisedPsf } from "../../src/engine/psf/psf.js";
+import { parseModel } from "../../src/engine/psf/spec.js";
 import { restore } from "../../src/index.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
-import { normalisedPsf } from "../../src/psf/psf.js";
-import { parseModel } from "../../src/psf/spec.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { seededNormal } from "../../src/simulate/random.js";
+import { drawScene } from "../../src/simulate/scene.js";
 
 /** Lets a few samples round the other way: Math's functions may differ in the last bit between versions of Node. */
 const TOLERANCE = { minPsnr: 60 };

@@ -1,11 +1,11 @@
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
 import { psnr } from "../../src/compare/metrics.js";
-import { cropImage } from "../../src/image.js";
+import { cropImage } from "../../src/engine/image.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { avifColourCodes } from "../../src/io/web-formats.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { firstPage, noise, png, pngChunk, rewritten, sharpOf, tiff, tiffPage } from "./files.js";
 
 const FORMATS = ["png", "jpeg", "tiff", "webp", "avif"];

@@ -1,9 +1,9 @@
 import { inflateSync } from "node:zlib";
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { listChunks } from "../../src/io/png/chunks.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { firstPage, noise, packed, png, pngChunk, rewritten, sharpOf } from "./files.js";
 
 const KINDS = [8, 16].flatMap((bits) => [

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import fc from "fast-check";
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
-import { RestoreError } from "../../src/errors.js";
+import { RestoreError } from "../../src/engine/errors.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { scratchFolder } from "../support/folders.js";
 import { firstPage, noise, packed, png, pngChunk, sharpOf, tiff, tiffPage } from "./files.js";
 

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { blurImage } from "../../src/blur/blur-image.js";
-import { drawScene } from "../../src/blur/scene.js";
+import { gaussianPsf } from "../../src/engine/psf/models.js";
 import { readPicture } from "../../src/io/index.js";
-import { gaussianPsf } from "../../src/psf/models.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { sharpOf, tiff, tiffPage } from "./files.js";

@@ -1,11 +1,11 @@
 import { inflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
 import { psnr } from "../../src/compare/metrics.js";
-import { cropImage } from "../../src/image.js";
+import { cropImage } from "../../src/engine/image.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { firstPage, noise, packed, rewritten, sharpOf, tiff, tiffPage } from "./files.js";
 
 const samplesOf = async (file) => [...(await firstPage(file)).data];

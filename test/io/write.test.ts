@@ -3,7 +3,6 @@ import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { drawScene } from "../../src/blur/scene.js";
 import { psnr } from "../../src/compare/metrics.js";
 import { isTemporaryName } from "../../src/io/atomic.js";
 import {
@@ -14,6 +13,7 @@ import {
   writeAtomically,
   writePicture,
 } from "../../src/io/index.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { scratchFolder } from "../support/folders.js";
 import { firstPage, noise, rewritten, sharpOf } from "./files.js";
 

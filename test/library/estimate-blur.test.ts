@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { blurImage } from "../../src/blur/blur-image.js";
-import { drawScene } from "../../src/blur/scene.js";
+import { diskPsf } from "../../src/engine/psf/models.js";
 import { estimateBlur, restore } from "../../src/index.js";
-import { diskPsf } from "../../src/psf/models.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { drawScene } from "../../src/simulate/scene.js";
 
 const scene = drawScene(256, 256, { channels: 1 });
 const soft = blurImage(scene, diskPsf(4), { noise: 0.005 });

@@ -1,13 +1,13 @@
 import { copyFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { blurImage } from "../../src/blur/blur-image.js";
-import { drawScene } from "../../src/blur/scene.js";
+import { diskPsf } from "../../src/engine/psf/models.js";
 import { readPicture, writePicture } from "../../src/io/index.js";
-import { diskPsf } from "../../src/psf/models.js";
 import { comparisonEntry } from "../../src/report/comparison.js";
 import { problemEntry } from "../../src/report/entry.js";
 import { openReport } from "../../src/report/report.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { flatImage, withBlock } from "../support/marks.js";

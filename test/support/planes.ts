@@ -1,4 +1,4 @@
-import { Plane } from "../../src/wasm/memory.js";
+import { Plane } from "../../src/engine/wasm/memory.js";
 
 /** A seeded stream of numbers in [0, 1). */
 export function uniform(seed) {

@@ -1,6 +1,6 @@
-import { seededNormal } from "../../src/blur/random.js";
-import { drawScene } from "../../src/blur/scene.js";
-import { parseModel } from "../../src/psf/spec.js";
+import { parseModel } from "../../src/engine/psf/spec.js";
+import { seededNormal } from "../../src/simulate/random.js";
+import { drawScene } from "../../src/simulate/scene.js";
 
 /** A grey picture of f64 values, where 1 is white. */
 export function lightOf(width, height, sample) {

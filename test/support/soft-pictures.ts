@@ -1,7 +1,7 @@
-import { blurImage } from "../../src/blur/blur-image.js";
-import { drawScene } from "../../src/blur/scene.js";
+import { parseModel } from "../../src/engine/psf/spec.js";
 import { encodePicture } from "../../src/io/index.js";
-import { parseModel } from "../../src/psf/spec.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { drawScene } from "../../src/simulate/scene.js";
 
 export const SOFT_PSF = "gaussian:1.5";
 

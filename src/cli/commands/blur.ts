@@ -28,7 +28,7 @@ export function addBlurCommand(program: Command): void {
     .option("-q, --quiet", "print errors only")
     .addHelpText("after", EXAMPLES)
     .action(async (input: string, flags: BlurFlags) => {
-      const { blurFile } = await import("../../batch/blur-file.js");
+      const { blurFile } = await import("../../jobs/blur-file.js");
       const { psf, noise } = flags;
       const checked = await checkFlags({ psf, noise });
       const { output, description, notices } = await blurFile(input, flags, { ...checked.settings, noise });

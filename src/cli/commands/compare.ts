@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { PairResult, PairStatus } from "../../batch/compare/compare-file.js";
+import type { PairResult, PairStatus } from "../../compare/folders/compare-file.js";
 import { TOLERANCE_RULES, type Tolerance } from "../../compare/tolerance.js";
 import { EXIT_FAILED } from "../exit.js";
 import { printJson, say } from "../terminal.js";
@@ -59,7 +59,7 @@ export function addCompareCommand(program: Command): void {
 
 async function compare(expected: string, actual: string, flags: CompareFlags): Promise<void> {
   const { threshold, maxDiff, minPsnr, diff, report, update, json, quiet } = flags;
-  const { runComparison } = await import("../../batch/compare/run.js");
+  const { runComparison } = await import("../../compare/folders/run.js");
   const tally = new Map<PairStatus, number>();
   const onResult = (result: PairResult, inFolders: boolean) => {
     const passes = PASSING.includes(result.status);

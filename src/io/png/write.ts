@@ -1,4 +1,4 @@
-import type { RawImage } from "../../image.js";
+import type { RawImage } from "../../engine/image.js";
 import { bufferOf } from "../bytes.js";
 import { deflateBands, rowsPerBand } from "../deflate.js";
 import type { Metadata } from "../picture.js";

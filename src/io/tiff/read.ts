@@ -1,5 +1,5 @@
-import type { RawImage } from "../../image.js";
-import { LIMITS } from "../../limits.js";
+import type { RawImage } from "../../engine/image.js";
+import { LIMITS } from "../../engine/limits.js";
 import { detached, widen } from "../bytes.js";
 import { decodeSamples, readHeader } from "../decode.js";
 import { densityOf, encodeExif } from "../exif.js";

@@ -1,4 +1,4 @@
-import type { Samples } from "../../image.js";
+import type { Samples } from "../../engine/image.js";
 import { swapByteOrder } from "../bytes.js";
 import { unsupported } from "../faults.js";
 import type { Storage } from "../picture.js";

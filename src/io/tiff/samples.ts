@@ -1,4 +1,4 @@
-import type { Samples } from "../../image.js";
+import type { Samples } from "../../engine/image.js";
 import { checkPixelCount, damaged, unsupported } from "../faults.js";
 import { DECOMPRESSORS } from "./decompress.js";
 import type { Directory } from "./directory.js";

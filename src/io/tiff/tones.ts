@@ -1,4 +1,4 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage, type Samples } from "../../image.js";
+import { colourChannels, fullScale, hasAlpha, type RawImage, type Samples } from "../../engine/image.js";
 import { damaged } from "../faults.js";
 
 // What turns a page's stored numbers into tones.

@@ -1,4 +1,4 @@
-import { colourChannels, cropImage, hasAlpha, type RawImage } from "../../image.js";
+import { colourChannels, cropImage, hasAlpha, type RawImage } from "../../engine/image.js";
 import { deflateBands, rowsPerBand } from "../deflate.js";
 import { densityEntries, openExif } from "../exif.js";
 import type { Metadata, Storage } from "../picture.js";

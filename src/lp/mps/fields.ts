@@ -1,4 +1,4 @@
-import { RestoreError } from "../../errors.js";
+import { RestoreError } from "../../engine/errors.js";
 
 /** A fault in an MPS file. */
 export class MpsError extends RestoreError {

@@ -1,4 +1,4 @@
-import { RestoreError } from "../../errors.js";
+import { RestoreError } from "../../engine/errors.js";
 import { fixedLayout, freeLayout, type Layout, MpsError, quote } from "./fields.js";
 import { type NamedLinearProgram, ProgramBuilder, SECTIONS, type Section } from "./sections.js";
 

@@ -1,0 +1,207 @@
+// The 2-D FFT of a real plane whose sides are multiples of 8 with no prime factor above 5.
+//
+// A spectrum keeps the vertical frequencies 0 to height/2, in bands of four, one a lane. A band is `width`
+// elements, one a horizontal frequency. The last band's three spare lanes hold valid mirror frequencies.
+// `plan` points at: the row twiddles, the column twiddles, and two lines of scratch.
+
+import { add, mul, storeTransposed, sub } from "../lanes";
+import { ELEMENT, transformLine } from "./line";
+
+function lineBytes(width: i32, height: i32): i32 {
+  return (max(width, height) + 4) * ELEMENT;
+}
+
+function firstLine(plan: i32, width: i32, height: i32): i32 {
+  return plan + 8 * (width + height);
+}
+
+/** The vertical transforms, eight columns at a time: four as real parts and four as imaginary. */
+function columnsForward(plan: i32, width: i32, height: i32, plane: i32, spectrum: i32): void {
+  const line = firstLine(plan, width, height);
+  const spare = line + lineBytes(width, height);
+  for (let column = 0; column < width; column += 8) {
+    let from = plane + 4 * column;
+    for (let to = line; to < line + height * ELEMENT; to += ELEMENT) {
+      v128.store(to, v128.load(from));
+      v128.store(to, v128.load(from, 16), 16);
+      from += 4 * width;
+    }
+    const both = transformLine(line, spare, height, plan + 8 * width);
+    v128.store(both + height * ELEMENT, v128.load(both));
+    v128.store(both + height * ELEMENT, v128.load(both, 16), 16);
+    let to = spectrum + column * ELEMENT;
+    for (let k = 0; k <= height / 2; k += 4) {
+      inline.always(separate(both + k * ELEMENT, both + (height - k - 3) * ELEMENT, to));
+      to += width * ELEMENT;
+    }
+  }
+}
+
+/** Twice the spectra of the two real inputs, from four frequencies at `up` and their mirrors at `down`. */
+function separate(up: i32, down: i32, to: i32): void {
+  for (let part = 0; part < 32; part += 16) {
+    const u0 = v128.load(up + part);
+    const u1 = v128.load(up + part, 32);
+    const u2 = v128.load(up + part, 64);
+    const u3 = v128.load(up + part, 96);
+    const d0 = v128.load(down + part, 96);
+    const d1 = v128.load(down + part, 64);
+    const d2 = v128.load(down + part, 32);
+    const d3 = v128.load(down + part);
+    const sums = to + 8 * part;
+    inline.always(storeTransposed(sums, ELEMENT, add(u0, d0), add(u1, d1), add(u2, d2), add(u3, d3)));
+    if (part === 0) {
+      inline.always(storeTransposed(to + 144, ELEMENT, sub(d0, u0), sub(d1, u1), sub(d2, u2), sub(d3, u3)));
+    } else {
+      inline.always(storeTransposed(to + 16, ELEMENT, sub(u0, d0), sub(u1, d1), sub(u2, d2), sub(u3, d3)));
+    }
+  }
+}
+
+function transposeFrom(from: i32, to: i32): void {
+  inline.always(
+    storeTransposed(to, 64, v128.load(from), v128.load(from, 32), v128.load(from, 64), v128.load(from, 96)),
+  );
+}
+
+/** Undoes `columnsForward`, unscaled, from bands whose real and imaginary parts are swapped. */
+function columnsInverse(plan: i32, width: i32, height: i32, bands: i32, plane: i32): void {
+  const line = firstLine(plan, width, height);
+  const spare = line + lineBytes(width, height);
+  for (let column = 0; column < width; column += 8) {
+    let from = bands + column * ELEMENT;
+    for (let k = 0; k <= height / 2; k += 4) {
+      inline.always(transposeFrom(from, spare));
+      inline.always(transposeFrom(from + 16, spare + 16));
+      inline.always(transposeFrom(from + 128, spare + 32));
+      inline.always(transposeFrom(from + 144, spare + 48));
+      const count = min<i32>(4, height / 2 + 1 - k);
+      for (let j = 0; j < count; j++) {
+        const leftIm = v128.load(spare + 64 * j);
+        const leftRe = v128.load(spare + 64 * j, 16);
+        const rightIm = v128.load(spare + 64 * j, 32);
+        const rightRe = v128.load(spare + 64 * j, 48);
+        const up = line + (k + j) * ELEMENT;
+        const down = line + (height - k - j) * ELEMENT;
+        v128.store(down, sub(rightRe, leftIm));
+        v128.store(down, add(leftRe, rightIm), 16);
+        v128.store(up, add(leftIm, rightRe));
+        v128.store(up, sub(leftRe, rightIm), 16);
+      }
+      from += width * ELEMENT;
+    }
+    const both = transformLine(line, spare, height, plan + 8 * width);
+    let to = plane + 4 * column;
+    for (let at = both; at < both + height * ELEMENT; at += ELEMENT) {
+      v128.store(to, v128.load(at, 16));
+      v128.store(to, v128.load(at), 16);
+      to += 4 * width;
+    }
+  }
+}
+
+function bandsEnd(spectrum: i32, width: i32, height: i32): i32 {
+  return spectrum + (height / 8 + 1) * width * ELEMENT;
+}
+
+export function fftForward(plan: i32, width: i32, height: i32, plane: i32, spectrum: i32): void {
+  columnsForward(plan, width, height, plane, spectrum);
+  const bytes = width * ELEMENT;
+  const half = f32x4.splat(0.5);
+  for (let band = spectrum; band < bandsEnd(spectrum, width, height); band += bytes) {
+    const done = transformLine(band, firstLine(plan, width, height), width, plan);
+    for (let at = 0; at < bytes; at += 16) v128.store(band + at, mul(v128.load(done + at), half));
+  }
+}
+
+/** Leaves the transform of `line` in `band`. `line` is `band` or `spare`. */
+function transformInto(band: i32, line: i32, spare: i32, width: i32, table: i32): void {
+  const done = transformLine(line, line === band ? spare : band, width, table);
+  if (done !== band) memory.copy(band, done, width * ELEMENT);
+}
+
+/** `work` is a spectrum's worth of scratch, and may be `spectrum` itself. */
+export function fftInverse(plan: i32, width: i32, height: i32, spectrum: i32, work: i32, plane: i32): void {
+  const bytes = width * ELEMENT;
+  const spare = firstLine(plan, width, height);
+  const scale = f32x4.splat(1 / f32(width * height));
+  for (let band = work; band < bandsEnd(work, width, height); band += bytes) {
+    const from = spectrum + (band - work);
+    for (let at = 0; at < bytes; at += ELEMENT) {
+      const re = v128.load(from + at);
+      v128.store(band + at, mul(v128.load(from + at, 16), scale));
+      v128.store(band + at, mul(re, scale), 16);
+    }
+    transformInto(band, band, spare, width, plan);
+  }
+  columnsInverse(plan, width, height, work, plane);
+}
+
+/** What `fftFilter` does to each frequency X, given K from `response`. */
+const CONVOLVE = 0; // K·X
+const CORRELATE = 1; // conj(K)·X
+const INVERT = 2; // conj(K)·X / (weight + |K|²)
+// Otherwise it whitens: X / (weight + |K|²).
+
+/** Forward transform, one product a frequency, and back: each band stays in the cache for all three. */
+export function fftFilter(
+  plan: i32,
+  width: i32,
+  height: i32,
+  plane: i32,
+  out: i32,
+  work: i32,
+  mode: i32,
+  response: i32,
+  weight: f32,
+): void {
+  columnsForward(plan, width, height, plane, work);
+  const bytes = width * ELEMENT;
+  const spare = firstLine(plan, width, height);
+  const inverseArea: f32 = 1 / f32(width * height);
+  const scale = f32x4.splat(0.5 * inverseArea);
+  const imaginaryScale = mode === CORRELATE ? f32x4.neg(scale) : scale;
+  for (let band = work; band < bandsEnd(work, width, height); band += bytes) {
+    const line = transformLine(band, spare, width, plan);
+    const k = response + (band - work);
+    if (mode === CONVOLVE || mode === CORRELATE) {
+      for (let at = 0; at < bytes; at += ELEMENT) {
+        const re = v128.load(line + at);
+        const im = v128.load(line + at, 16);
+        const kr = mul(v128.load(k + at), scale);
+        const ki = mul(v128.load(k + at, 16), imaginaryScale);
+        v128.store(line + at, add(mul(re, ki), mul(im, kr)));
+        v128.store(line + at, sub(mul(re, kr), mul(im, ki)), 16);
+      }
+    } else {
+      inline.always(invertBand(line, k, bytes, weight, 0.5 * inverseArea, mode === INVERT));
+    }
+    transformInto(band, line, spare, width, plan);
+  }
+  columnsInverse(plan, width, height, work, out);
+}
+
+function invertBand(line: i32, k: i32, bytes: i32, weight: f32, scale: f32, correlates: bool): void {
+  for (let at = 0; at < bytes; at += ELEMENT) {
+    const kr = v128.load(k + at);
+    const ki = v128.load(k + at, 16);
+    const gain = f32x4.div(f32x4.splat(scale), add(add(mul(kr, kr), mul(ki, ki)), f32x4.splat(weight)));
+    const re = mul(v128.load(line + at), gain);
+    const im = mul(v128.load(line + at, 16), gain);
+    v128.store(line + at, correlates ? sub(mul(im, kr), mul(re, ki)) : im);
+    v128.store(line + at, correlates ? add(mul(re, kr), mul(im, ki)) : re, 16);
+  }
+}
+
+/** out = a · b, or a · conj(b). */
+export function spectrumProduct(a: i32, b: i32, conjugate: bool, out: i32, bytes: i32): void {
+  const sign = f32x4.splat(conjugate ? -1 : 1);
+  for (let at = 0; at < bytes; at += ELEMENT) {
+    const ar = v128.load(a + at);
+    const ai = v128.load(a + at, 16);
+    const br = v128.load(b + at);
+    const bi = mul(v128.load(b + at, 16), sign);
+    v128.store(out + at, sub(mul(ar, br), mul(ai, bi)));
+    v128.store(out + at, add(mul(ar, bi), mul(ai, br)), 16);
+  }
+}

@@ -1,0 +1,89 @@
+import { basename, join, relative, sep } from "node:path";
+import { RestoreError } from "../../engine/errors.js";
+import { formatOfPath } from "../../io/formats.js";
+import { type FileUse, refuseClashes, reportUses } from "../../jobs/clashes.js";
+import { isFolder, realPath, statOf } from "../../jobs/paths.js";
+import { listPictures } from "../../jobs/walk.js";
+
+export interface CompareTargets {
+  expected: string;
+  actual: string;
+  diff?: string;
+  report?: string;
+  update?: boolean;
+}
+
+export interface FilePair {
+  /** The path within the two folders, or the actual file's name. */
+  name: string;
+  expected: string;
+  actual: string;
+  diff?: string;
+  /** Why it cannot be compared, where the walk found that out. */
+  fault?: string;
+}
+
+const wrongUsage = (message: string) => new RestoreError("INVALID_OPTION", message);
+
+/** Pairs the files, and refuses before any work a run that could lose one. */
+export function planComparison(targets: CompareTargets): { pairs: FilePair[]; inFolders: boolean } {
+  const { expected, actual, report, update } = targets;
+  const existing = [expected, actual].filter(statOf);
+  if (existing.length === 0) throw wrongUsage(`neither ${expected} nor ${actual} exists`);
+  if (update && !existing.includes(actual))
+    throw wrongUsage(`${actual}: does not exist, so --update has nothing to accept`);
+  const inFolders = existing.some(isFolder);
+  if (inFolders && !existing.every(isFolder)) {
+    throw wrongUsage(`${expected} and ${actual}: give two files or two folders, not one of each`);
+  }
+  const pairs = inFolders ? pairFolders(targets) : [pairFiles(targets)];
+  const uses = pairs.flatMap((pair): FileUse[] => [
+    { path: pair.expected, role: "an expected picture", access: "read" },
+    { path: pair.actual, role: "an actual picture", access: "read" },
+    ...(pair.diff ? [{ path: pair.diff, role: `the diff of ${pair.name}`, access: "write" as const }] : []),
+  ]);
+  refuseClashes([...uses, ...reportUses(report)]);
+  return { pairs, inFolders };
+}
+
+function pairFiles({ expected, actual, diff, update }: CompareTargets): FilePair {
+  if (diff && !formatOfPath(diff))
+    throw wrongUsage(`${diff}: the diff of two files is a picture, such as diff.png`);
+  if (update && formatOfPath(expected) !== formatOfPath(actual)) {
+    throw wrongUsage(`${expected}: --update copies ${actual} there, so the two must be of one format`);
+  }
+  return { name: basename(actual), expected, actual, diff };
+}
+
+function pairFolders({ expected, actual, diff }: CompareTargets): FilePair[] {
+  // Any of these may lie inside another.
+  const roots = [expected, actual, ...(diff ? [diff] : [])].map(realPath);
+  if (diff && (roots.indexOf(roots[2]) < 2 || (statOf(diff) && !isFolder(diff)))) {
+    throw wrongUsage(`${diff}: the diffs of two folders need a folder of their own`);
+  }
+  const excludes = (path: string) => isFolder(path) && roots.includes(realPath(path));
+  const faults = new Map<string, string>();
+  const [expectedNames, actualNames] = [expected, actual].map((root) => {
+    if (!statOf(root)) return new Set<string>();
+    const listing = listPictures(root, { recursive: true, excludes });
+    for (const { path, cause } of listing.faults)
+      faults.set(relative(root, path) || ".", `${path}: ${cause}`);
+    return new Set(listing.pictures);
+  });
+  // What lies in a folder that cannot be listed is unknown, not missing.
+  const isUnknown = (name: string) =>
+    [...faults.keys()].some((fault) => fault === "." || name.startsWith(fault + sep));
+  const names = [
+    ...new Set(
+      [...expectedNames, ...actualNames].filter((name) => !isUnknown(name)).concat(...faults.keys()),
+    ),
+  ];
+  if (names.length === 0) throw wrongUsage(`neither ${expected} nor ${actual} holds a picture`);
+  return names.map((name) => ({
+    name,
+    expected: join(expected, name),
+    actual: join(actual, name),
+    diff: diff && join(diff, formatOfPath(name) === "png" ? name : `${name}.png`),
+    fault: faults.get(name),
+  }));
+}

@@ -1,0 +1,85 @@
+import type { Objective } from "../../solver/problem.js";
+import {
+  type Iterate,
+  type Method,
+  potentialMeter,
+  rhoForTolerance,
+  type StopReason,
+  solve,
+} from "../../solver/solve.js";
+import type { Plane } from "../wasm/memory.js";
+import { raiseTo } from "../wasm/pointwise.js";
+import { planeSpace } from "../wasm/space.js";
+import type { Effort } from "./route/effort.js";
+
+export interface SolverChoices {
+  method: Method;
+  /** Exactly this many iterations, in place of the stop rule. */
+  iterations?: number;
+  trace: boolean;
+  /** The relative gap n / ρ that the barrier may leave. */
+  barrierTolerance?: number;
+}
+
+/** What the solver did on one problem, or on several side by side. */
+export interface Run {
+  iterations: number;
+  stopReason: StopReason;
+  /** f and φ at the start and after each iteration, if asked for. */
+  trace: { f: number; potential: number }[];
+}
+
+/** The barrier then lifts pure black by about a fiftieth of the noise. */
+const BARRIER_TOLERANCE = 1e-3;
+/** The start must be positive. This is far below one 16-bit level. */
+const LEAST_START = 1e-7;
+/** The gradient mapping must fall to this share of its first size, unless it is this share of the tolerance. */
+const LEAST_FALL = 0.6;
+const NEGLIGIBLE = 0.05;
+
+/** Runs the solver from `x`, and leaves its last iterate there. */
+export function descend(
+  x: Plane,
+  objective: Objective<Plane>,
+  sigma: number,
+  { tolerance, mostIterations }: Pick<Effort, "tolerance" | "mostIterations">,
+  choices: SolverChoices,
+): Run {
+  raiseTo(LEAST_START, x);
+  const problem = { space: planeSpace(x.width, x.height), objective, start: x };
+  const rho = rhoForTolerance(x.length, choices.barrierTolerance ?? BARRIER_TOLERANCE);
+  const measure = choices.trace ? potentialMeter(problem, rho) : undefined;
+  const trace = measure ? [measure(x)] : [];
+  const solution = solve(problem, {
+    rho,
+    method: choices.method,
+    maxIterations: choices.iterations ?? mostIterations,
+    hasConverged:
+      choices.iterations === undefined ? stopRule(Math.sqrt(x.length) * tolerance * sigma) : undefined,
+    onIteration: measure && ((state) => trace.push(measure(state.x))),
+  });
+  x.copyFrom(solution.x);
+  return { iterations: solution.iterations, stopReason: solution.stopReason, trace };
+}
+
+/** Holds once the gradient mapping is under `small`, and has fallen: in a nearly empty picture it starts small. */
+function stopRule(small: number): (state: Iterate<Plane>) => boolean {
+  let first: number | undefined;
+  return ({ move, lipschitz }) => {
+    const mapping = lipschitz * Math.sqrt(move.squaredLength);
+    first ??= mapping;
+    return mapping <= Math.max(NEGLIGIBLE * small, Math.min(small, LEAST_FALL * first));
+  };
+}
+
+/** Separate problems as one: their f and φ add up, and one that has stopped keeps its last values. */
+export function combineRuns(runs: Run[]): Run {
+  const length = runs.reduce((most, run) => Math.max(most, run.trace.length), 0);
+  const total = (i: number, key: "f" | "potential"): number =>
+    runs.reduce((sum, { trace }) => sum + (trace[Math.min(i, trace.length - 1)]?.[key] ?? 0), 0);
+  return {
+    iterations: runs.reduce((most, run) => Math.max(most, run.iterations), 0),
+    stopReason: runs.find((run) => run.stopReason !== "converged")?.stopReason ?? "converged",
+    trace: Array.from({ length }, (_, i) => ({ f: total(i, "f"), potential: total(i, "potential") })),
+  };
+}

@@ -1,0 +1,29 @@
+import type { Objective } from "../../solver/problem.js";
+import type { Plane } from "../wasm/memory.js";
+import type { Fidelity } from "./fidelity/fidelity.js";
+import type { BlurOperator } from "./operator/blur-operator.js";
+import type { Prior } from "./prior/prior.js";
+
+/** f(x) = fidelity(blur(x)) + Σ prior + floor, on a stack with one plane a prior. */
+export function pictureObjective(
+  blur: BlurOperator,
+  fidelity: Fidelity,
+  priors: Prior[],
+  floor: number,
+): Objective<Plane> {
+  return {
+    // A non-negative PSF that sums to 1 has ‖A‖ ≤ 1.
+    lipschitz: fidelity.curvature + Math.max(...priors.map((prior) => prior.curvature)),
+    valueAndGradient(x, gradient) {
+      const planes = x.layers(priors.length);
+      const slopes = gradient.layers(priors.length);
+      for (let i = 0; i < priors.length; i++) blur.apply(planes[i], slopes[i]);
+      let value = floor + fidelity.evaluate(gradient);
+      for (let i = 0; i < priors.length; i++) {
+        blur.adjoint(slopes[i], slopes[i]);
+        value += priors[i].evaluate(planes[i], slopes[i]);
+      }
+      return value;
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import type { Region } from "../../image.js";
+import { fftSize } from "../../wasm/fft.js";
+
+/** A piece of the work, in the pixels of the size that is solved. */
+export interface Tile {
+  /** The unknowns. Its sides are FFT sizes, and it reaches past the picture at the picture's edges. */
+  frame: Region;
+  /** The part that is kept. The cores of all tiles cover the picture once. */
+  core: Region;
+}
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+/** Up to this side a tile's planes stay in the last-level cache, and the FFT's cost per pixel is flat. */
+const PREFERRED_SIDE = 576;
+/** Tiles grow with the PSF, so that at least this share of a side is core. */
+const LEAST_CORE_SHARE = 0.5;
+
+interface Span {
+  start: number;
+  length: number;
+  coreStart: number;
+  coreLength: number;
+}
+
+/** Covers a picture with tiles of one size. Each core has `context` observed pixels around it, where there are any. */
+export function layTiles(picture: Size, psf: Size, context: number): Tile[] {
+  const columns = laySpans(picture.width, psf.width >> 1, context);
+  return laySpans(picture.height, psf.height >> 1, context).flatMap((row) =>
+    columns.map((column) => ({
+      frame: { left: column.start, top: row.start, width: column.length, height: row.length },
+      core: { left: column.coreStart, top: row.coreStart, width: column.coreLength, height: row.coreLength },
+    })),
+  );
+}
+
+function laySpans(total: number, reach: number, context: number): Span[] {
+  const overlap = 2 * (reach + context);
+  const longest = fftSize(Math.max(PREFERRED_SIDE, overlap / (1 - LEAST_CORE_SHARE)));
+  const padded = total + 2 * reach;
+  const lengthFor = (count: number): number => fftSize((padded + (count - 1) * overlap) / count);
+  const fewest = Math.max(1, Math.ceil((padded - overlap) / (longest - overlap)));
+  // FFT sizes come in steps, so a few more tiles may waste less.
+  const count = (fewest === 1 ? [1] : [fewest, fewest + 1, fewest + 2]).reduce((best, other) =>
+    other * lengthFor(other) < best * lengthFor(best) ? other : best,
+  );
+  const length = lengthFor(count);
+  const startOf = (i: number): number =>
+    count === 1 ? -((length - total) >> 1) : Math.round((i * (padded - length)) / (count - 1)) - reach;
+  const cut = (i: number): number => {
+    if (i === 0) return 0;
+    return i === count ? total : (startOf(i - 1) + length + startOf(i)) >> 1;
+  };
+  return Array.from({ length: count }, (_, i) => ({
+    start: startOf(i),
+    length,
+    coreStart: cut(i),
+    coreLength: cut(i + 1) - cut(i),
+  }));
+}
+
+/** The common part of two regions. Its width or height is 0 when they do not meet. */
+export function intersect(a: Region, b: Region): Region {
+  const left = Math.max(a.left, b.left);
+  const top = Math.max(a.top, b.top);
+  return {
+    left,
+    top,
+    width: Math.max(0, Math.min(a.left + a.width, b.left + b.width) - left),
+    height: Math.max(0, Math.min(a.top + a.height, b.top + b.height) - top),
+  };
+}
+
+export function enlarge({ left, top, width, height }: Region, factor: number): Region {
+  return { left: left * factor, top: top * factor, width: width * factor, height: height * factor };
+}
+
+/** `region` as seen from the top left corner of `origin`. */
+export function relativeTo(origin: Region, region: Region): Region {
+  return { ...region, left: region.left - origin.left, top: region.top - origin.top };
+}
+
+export function boundsOf({ width, height }: Size): Region {
+  return { left: 0, top: 0, width, height };
+}

@@ -1,0 +1,64 @@
+import type { Method, StopReason } from "../../solver/solve.js";
+import type { Quality } from "../deblur/route/effort.js";
+import type { Region } from "../image.js";
+import type { Blur } from "../psf/psf.js";
+
+export type { Quality };
+
+/** A PSF of any scale, row by row from the top. */
+export interface PsfMatrix {
+  width: number;
+  height: number;
+  data: ArrayLike<number>;
+}
+
+export interface Progress {
+  stage: "estimate" | "solve";
+  /** How much of the whole job is done, from 0 to 1. */
+  fraction: number;
+}
+
+export interface RestoreOptions {
+  /** "auto" (the default), a family to estimate within, a model such as "disk:4", a file's path, or a matrix. */
+  psf?: string | PsfMatrix;
+  /** "auto" (the default), "poisson", or sigma as a fraction of full scale (float pictures: in their own units). */
+  noise?: "auto" | "poisson" | number;
+  quality?: Quality;
+  /** More detail above 1, smoother below. */
+  strength?: number;
+  /** Deblur in linear light instead of the stored values. */
+  linear?: boolean;
+  /** Restore and return this region only. */
+  crop?: Region;
+  method?: Method;
+  /** Run exactly this many solver iterations on every tile, in place of the stop rule. */
+  iterations?: number;
+  /** Record f and the potential at each iteration. */
+  trace?: boolean;
+  threads?: number;
+  onProgress?: (progress: Progress) => void;
+  signal?: AbortSignal;
+}
+
+export interface TracePoint {
+  iteration: number;
+  f: number;
+  potential: number;
+}
+
+/** What was found and done for one page. */
+export interface Outcome {
+  /** "unchanged" when there was nothing to undo: the pixels are then exactly the input's. */
+  status: "restored" | "unchanged";
+  /** Null when no blur was found. */
+  blur: Blur | null;
+  /** The noise's sigma, in the units of the `noise` option. Null when unchanged. */
+  noise: number | null;
+  /** The most solver iterations that any tile took. */
+  iterations: number;
+  stopReason: StopReason | null;
+  /** Empty unless the `trace` option is set. */
+  trace: TracePoint[];
+  /** One-line remarks for the user, such as why a picture was left alone. */
+  notices: string[];
+}

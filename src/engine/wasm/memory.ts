@@ -1,0 +1,111 @@
+import { readAssetFile } from "../../library/assets.js";
+
+interface MemoryExports {
+  memory: WebAssembly.Memory;
+  heapBase(): number;
+}
+
+const PAGE_BYTES = 65536;
+const CACHE_LINE_BYTES = 64;
+/** Zeros after each block, so that a kernel may load whole vectors past its end. */
+const GUARD_BYTES = 64;
+/** Each growth may set off a garbage collection, while pages that are never touched cost nothing. */
+const LEAST_GROWTH_BYTES = 16 << 20;
+
+let instance: MemoryExports | undefined;
+let top = 0;
+/** Memory from here on has never been handed out, so it is still zero. */
+let untouched = 0;
+
+/** This thread's instance of the picture module. `Exports` declares the kernels that the caller uses. */
+export function kernels<Exports>(): Exports & MemoryExports {
+  if (!instance) {
+    const bytes = readAssetFile("picture.wasm");
+    instance = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as MemoryExports;
+    top = instance.heapBase();
+  }
+  return instance as Exports & MemoryExports;
+}
+
+/** The offset of `bytes` zeroed bytes, which live until the enclosing `scoped` call returns. */
+export function allocateBytes(bytes: number): number {
+  const { memory } = kernels();
+  const offset = Math.ceil(top / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+  const end = offset + bytes + GUARD_BYTES;
+  const size = memory.buffer.byteLength;
+  if (end > size) memory.grow(Math.ceil(Math.max(end - size, LEAST_GROWTH_BYTES) / PAGE_BYTES));
+  if (offset < untouched) new Uint8Array(memory.buffer, offset, Math.min(end, untouched) - offset).fill(0);
+  untouched = Math.max(untouched, end);
+  top = end;
+  return offset;
+}
+
+/** Runs synchronous `work`, then frees all that it allocated. */
+export function scoped<Result>(work: () => Result): Result {
+  kernels();
+  const mark = top;
+  try {
+    return work();
+  } finally {
+    top = mark;
+  }
+}
+
+/** f32 samples in WASM memory, row by row with no padding. Starts as zeros. */
+export class Plane {
+  readonly width: number;
+  readonly height: number;
+  readonly length: number;
+  /** For the kernel bindings in this folder only. */
+  readonly offset: number;
+  #view: Float32Array = new Float32Array(0);
+  #layers: Plane[] = [];
+
+  constructor(width: number, height = 1, offset = allocateBytes(4 * width * height)) {
+    this.width = width;
+    this.height = height;
+    this.length = width * height;
+    this.offset = offset;
+  }
+
+  /** A view that any later allocation may detach: take it again afterwards. */
+  get samples(): Float32Array {
+    if (this.#view.length === 0)
+      this.#view = new Float32Array(kernels().memory.buffer, this.offset, this.length);
+    return this.#view;
+  }
+
+  /** This plane as a stack of `count` planes, which share its memory. */
+  layers(count: number): readonly Plane[] {
+    if (this.#layers.length !== count) {
+      const bytes = (4 * this.length) / count;
+      this.#layers = Array.from(
+        { length: count },
+        (_, i) => new Plane(this.width, this.height / count, this.offset + i * bytes),
+      );
+    }
+    return this.#layers;
+  }
+
+  copyFrom(other: Plane): void {
+    this.samples.set(other.samples);
+  }
+}
+
+/** f64 results that a kernel hands back through memory. */
+export class Sums {
+  readonly offset: number;
+  readonly #count: number;
+  #view: Float64Array = new Float64Array(0);
+
+  constructor(count: number) {
+    this.#count = count;
+    this.offset = allocateBytes(8 * count);
+  }
+
+  get values(): Float64Array {
+    if (this.#view.length === 0)
+      this.#view = new Float64Array(kernels().memory.buffer, this.offset, this.#count);
+    return this.#view;
+  }
+}

@@ -1,0 +1,140 @@
+import { statSync } from "node:fs";
+import { basename, join } from "node:path";
+import { namesPsfFile } from "../engine/psf/spec.js";
+import { isPicturePath } from "../io/formats.js";
+import { checkPsfPath } from "../io/psf/save.js";
+import { causeOf } from "../io/system-error.js";
+import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
+import { isMarkedAsOutput, type Naming, outputNamer, type Source, sideOutputNamer } from "./naming.js";
+import { isFolder, isWithin, realPath } from "./paths.js";
+import type { FileJob } from "./restore-file.js";
+import { type FileResult, failedResult } from "./result.js";
+import { checkTracePath, firstPagePath } from "./side-outputs.js";
+import { listPictures } from "./walk.js";
+
+export interface Request extends Naming {
+  inputs: string[];
+  recursive?: boolean;
+  skipExisting?: boolean;
+  /** The `psf` option. If it names a file, that is neither restored nor overwritten. */
+  psf?: string;
+  savePsf?: string;
+  trace?: string;
+  report?: string;
+}
+
+export interface Plan {
+  jobs: FileJob[];
+  /** Files and folders that are known to fail without being opened. */
+  failures: FileResult[];
+  /** The input is a single file, given by name. */
+  isOneFile: boolean;
+  passedOver: number;
+  unopenedFolders: number;
+}
+
+/** Finds the pictures and names their outputs. It refuses the whole run if anything would be lost. */
+export function planRun(request: Request): Plan {
+  const isOneFile = request.inputs.length === 1 && !isFolder(request.inputs[0]);
+  const plan: Plan = { jobs: [], failures: [], isOneFile, passedOver: 0, unopenedFolders: 0 };
+  const sources = request.inputs.flatMap((input) => sourcesOf(input, request, plan));
+  // A mistyped folder passes for one file, and the blame would fall on the output's name.
+  if (sources.length === 0) return plan;
+  const outputOf = outputNamer(request, isOneFile);
+  const psfOutputOf = sideOutputNamer("--save-psf", request.savePsf, isOneFile);
+  const traceOutputOf = sideOutputNamer("--trace", request.trace, isOneFile);
+
+  const jobs = new Map<string, FileJob>();
+  for (const source of sources) {
+    const output = outputOf(source);
+    const job = {
+      input: source.path,
+      output,
+      psfOutput: psfOutputOf(source),
+      traceOutput: traceOutputOf(source),
+    };
+    if (job.psfOutput) checkPsfPath(job.psfOutput);
+    if (job.traceOutput) checkTracePath(job.traceOutput);
+    // A picture that is given twice is restored once.
+    jobs.set(`${realPath(job.input)}\0${realPath(output)}`, job);
+  }
+  plan.jobs = request.skipExisting ? withoutEarlierOutputs([...jobs.values()]) : [...jobs.values()];
+  plan.passedOver += jobs.size - plan.jobs.length;
+
+  refuseClashes([...plan.jobs.flatMap(usesOf), ...psfUses(request.psf), ...reportUses(request.report)]);
+  return plan;
+}
+
+function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
+  try {
+    if (!statSync(input).isDirectory()) return [{ path: input, name: basename(input) }];
+  } catch (error) {
+    plan.failures.push(failedResult(input, `${input}: ${causeOf(error)}`));
+    return [];
+  }
+  const listing = listPictures(input, { recursive: request.recursive, excludes: exclusions(input, request) });
+  plan.passedOver += listing.passedOver;
+  plan.unopenedFolders += listing.unopenedFolders;
+  for (const { path, cause } of listing.faults) plan.failures.push(failedResult(path, `${path}: ${cause}`));
+  const names = withoutSavedPsfs(input, listing.pictures, request.savePsf);
+  plan.passedOver += listing.pictures.length - names.length;
+  return names.flatMap((name) => {
+    const path = join(input, name);
+    if (isPicturePath(name)) return [{ path, name }];
+    plan.failures.push(
+      failedResult(path, `${path}: this kind of picture cannot be read; convert it to TIFF or PNG`),
+    );
+    return [];
+  });
+}
+
+/** What a walk of `folder` must not take for input: earlier outputs, and the PSF. */
+function exclusions(folder: string, { output, psf }: Request): (path: string) => boolean {
+  const outputFolder = output === undefined ? undefined : realPath(output);
+  const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realPath(folder), outputFolder);
+  const psfFile = psfUses(psf).map(({ path }) => realPath(path))[0];
+  return (path) => {
+    // A link to a file among the outputs stays an input, so that it is protected as one.
+    if (isFolder(path)) return holdsOnlyOutputs && isWithin(realPath(path), outputFolder);
+    return isMarkedAsOutput(path) || (psfFile !== undefined && realPath(path) === psfFile);
+  };
+}
+
+/** Leaves out the PSFs that `pattern` saved as pictures inside `folder`, known by a name such as a.jpg.png. */
+function withoutSavedPsfs(folder: string, names: string[], pattern: string | undefined): string[] {
+  if (pattern === undefined || !isPicturePath(pattern)) return names;
+  const psfOutputOf = sideOutputNamer("--save-psf", pattern, false);
+  const saved = new Set(names.map((name) => realPath(psfOutputOf({ name }) ?? "")));
+  return names.filter((name) => {
+    const real = realPath(join(folder, name));
+    return !saved.has(firstPagePath(real) ?? real);
+  });
+}
+
+/**
+ * On resuming `restore *.png` or `restore a -o a --format tif`, the first run's outputs come back as inputs.
+ * Dropping them is safe only because existing outputs are being skipped.
+ */
+function withoutEarlierOutputs(jobs: FileJob[]): FileJob[] {
+  const isOwnOutput = (job: FileJob) => realPath(job.input) === realPath(job.output);
+  const outputs = new Set(jobs.filter((job) => !isOwnOutput(job)).map(({ output }) => realPath(output)));
+  return jobs.filter(
+    (job) => !(outputs.has(realPath(job.input)) && (isMarkedAsOutput(job.input) || isOwnOutput(job))),
+  );
+}
+
+export function usesOf({ input, output, psfOutput, traceOutput }: FileJob): FileUse[] {
+  const uses: FileUse[] = [
+    { path: input, role: `the input ${input}`, access: "read" },
+    { path: output, role: `the output of ${input}`, access: "write" },
+  ];
+  if (psfOutput) uses.push({ path: psfOutput, role: `the PSF of ${input}`, access: "write-pages" });
+  if (traceOutput) uses.push({ path: traceOutput, role: `the trace of ${input}`, access: "write" });
+  return uses;
+}
+
+export function psfUses(psf: string | undefined): FileUse[] {
+  return psf !== undefined && namesPsfFile(psf)
+    ? [{ path: psf, role: `the PSF ${psf}`, access: "read" }]
+    : [];
+}

@@ -1,0 +1,114 @@
+import { availableParallelism } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Job } from "bullmq";
+import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
+import { Gate } from "../../engine/pipeline/budget.js";
+import { checkOptions } from "../../engine/pipeline/check-options.js";
+import { countPixels } from "../../io/index.js";
+import { restoreFile } from "../restore-file.js";
+import { type FileResult, failedResult, failureMessage } from "../result.js";
+import { PIXELS_IN_FLIGHT, sweepAfterKilledRuns } from "../run.js";
+import { type QueueConnection, redisCause } from "./connection.js";
+import { decodeJob } from "./job.js";
+import { countJobs } from "./status.js";
+
+interface WorkerSettings {
+  /** A real path. */
+  root: string;
+  threads?: number;
+  /** How long a worker may be silent before its jobs go to another. */
+  stallSeconds: number;
+  untilEmpty?: boolean;
+  /** Ends the worker once the jobs in hand are finished. */
+  signal: AbortSignal;
+  /** Called when a job is done, or has failed for the last time. */
+  onResult: (result: FileResult) => void;
+  onTrouble: (message: string) => void;
+}
+
+/** A picture that kills every worker that takes it (for want of memory, say) must not go round for ever. */
+const MAX_STALLS = 3;
+const POLL_MS = 500;
+/** Trying again cannot cure these. */
+const FINAL_CODES: RestoreErrorCode[] = [
+  "INVALID_OPTION",
+  "INVALID_PSF",
+  "UNSUPPORTED_INPUT",
+  "LIMIT_EXCEEDED",
+];
+
+/** Takes jobs until the signal comes or, with `untilEmpty`, until none waits or runs on any machine. */
+export async function runWorker(connection: QueueConnection, settings: WorkerSettings): Promise<void> {
+  const { bullmq, client, queue, server } = connection;
+  const { signal, onResult, onTrouble } = settings;
+  // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
+  const concurrency = (settings.threads ?? availableParallelism()) + 1;
+  const gate = new Gate(concurrency, PIXELS_IN_FLIGHT);
+  const worker = new bullmq.Worker<unknown, FileResult>(
+    queue.name,
+    (job) =>
+      restoreQueued(job, gate, settings).catch((error) => {
+        const isFinal = error instanceof RestoreError && FINAL_CODES.includes(error.code);
+        throw new (isFinal ? bullmq.UnrecoverableError : Error)(error.message);
+      }),
+    {
+      connection: client,
+      autorun: false,
+      concurrency,
+      lockDuration: settings.stallSeconds * 1000,
+      stalledInterval: settings.stallSeconds * 1000,
+      maxStalledCount: MAX_STALLS,
+    },
+  );
+  worker.on("completed", (_, result) => onResult(result));
+  worker.on("failed", (job, error) => {
+    if (!job?.finishedOn) return;
+    const input = String(Object(job.data).input ?? `job ${job.id}`);
+    onResult(failedResult(input, failureMessage(input, error)));
+  });
+
+  // While the server is away, every attempt to reach it brings the same error.
+  const told = new Set<string>();
+  worker.on("error", (error) => {
+    const cause = redisCause(error);
+    if (!told.has(cause)) onTrouble(`${server}: ${cause}; carrying on`);
+    told.add(cause);
+  });
+  client.on("ready", () => told.clear());
+
+  const isEmpty = async () => {
+    if (client.status !== "ready") return false;
+    const { waiting, active } = await countJobs(connection);
+    return waiting + active === 0;
+  };
+  try {
+    // A worker whose start-up failed never recovers, so that must end the command.
+    await worker.waitUntilReady();
+    worker.run().catch((error) => worker.emit("error", error));
+    while (!signal.aborted && !(settings.untilEmpty && (await isEmpty()))) await sleep(POLL_MS);
+  } finally {
+    // With the server away, a gentle close would wait for it. BullMQ hands those jobs on as stalled.
+    await worker.close(client.status !== "ready");
+  }
+}
+
+async function restoreQueued(
+  queued: Job,
+  gate: Gate,
+  { root, threads }: WorkerSettings,
+): Promise<FileResult> {
+  const { job, options } = decodeJob(queued.data, root);
+  const { settings, notices } = await checkOptions({
+    ...options,
+    threads,
+    trace: job.traceOutput !== undefined,
+  });
+  if (queued.attemptsStarted > 1) await sweepAfterKilledRuns([job]);
+  const leave = await gate.enter(await countPixels(job.input));
+  try {
+    const result = await restoreFile(job, { ...settings, oneOfMany: true });
+    return { ...result, notices: [...notices, ...result.notices] };
+  } finally {
+    leave();
+  }
+}

@@ -1,0 +1,74 @@
+import { describe, expect, it } from "vitest";
+import { psnr } from "../../../src/compare/metrics.js";
+import { cropImage } from "../../../src/engine/image.js";
+import { restore } from "../../../src/index.js";
+import { lightOf, sceneLight, shoot, stored } from "../../support/shots.js";
+
+const psf = "gaussian:1.5";
+const shot = shoot(sceneLight(110), psf, 0.005);
+const small = stored(shot.blurred);
+/** Six tiles, and large enough for workers. */
+const large = stored(lightOf(1100, 600, (x, y) => shot.blurred.data[(y % 90) * small.width + (x % 90)]));
+
+describe.each([1, 2])("on %i threads", (threads) => {
+  const options = { psf, threads, quality: "fast" };
+
+  it("reports progress that rises to 1", async () => {
+    const fractions = [];
+    await restore(large, { ...options, onProgress: ({ fraction }) => fractions.push(fraction) });
+    expect(fractions.length).toBeGreaterThan(4);
+    expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
+    expect([fractions[0], fractions.at(-1)]).toEqual([0, 1]);
+  });
+
+  it("stops when aborted, with the caller's reason, and then works again", async () => {
+    const [controller, reason] = [new AbortController(), new Error("enough")];
+    const onProgress = ({ stage }) => stage === "solve" && controller.abort(reason);
+    await expect(restore(large, { ...options, onProgress, signal: controller.signal })).rejects.toBe(reason);
+    expect((await restore(large, options)).status).toBe("restored");
+  });
+});
+
+it("gives a crop the very pixels of the whole result", async () => {
+  const crop = { left: 301, top: 250, width: 130, height: 97 };
+  const options = { psf, quality: "fast", threads: 1 };
+  const whole = await restore(large, options);
+  expect((await restore(large, { ...options, crop })).image).toEqual(cropImage(whole.image, crop));
+});
+
+it("converges by its own rule, or runs the iterations that it is given", async () => {
+  expect(await restore(small, { psf })).toMatchObject({ stopReason: "converged" });
+  expect(await restore(small, { psf, iterations: 33 })).toMatchObject({
+    iterations: 33,
+    stopReason: "iteration-limit",
+  });
+});
+
+it("lowers the potential at each step of PG, and lowers f further by APG", async () => {
+  const run = async (method) => (await restore(small, { psf, method, iterations: 30, trace: true })).trace;
+  const [pg, apg] = [await run("pg"), await run("apg")];
+  expect(pg).toHaveLength(31);
+  for (let i = 1; i < pg.length; i++) expect(pg[i].potential).toBeLessThan(pg[i - 1].potential);
+  expect(apg[15].f).toBeLessThan(pg[30].f);
+});
+
+it("keeps more detail at a higher strength", async () => {
+  const roughness = async (strength) => {
+    const { data } = (await restore(small, { psf, strength })).image;
+    return data.reduce((sum, level, i) => sum + Math.abs(level - (data[i + 1] ?? level)), 0);
+  };
+  expect(await roughness(4)).toBeGreaterThan(await roughness(1));
+  expect(await roughness(1)).toBeGreaterThan(await roughness(0.25));
+});
+
+it("takes no light from NaN pixels, and leaves them as they are", async () => {
+  const isHole = (i) => Math.abs((i % small.width) - 40) < 6 && Math.abs(i / small.width - 50) < 9;
+  const floats = (light, hole) => ({
+    ...light,
+    data: Float32Array.from(light.data, (v, i) => (isHole(i) ? hole : v)),
+  });
+  const { image } = await restore(floats(shot.blurred, Number.NaN), { psf });
+  expect(image.data.every((value, i) => Number.isNaN(value) === isHole(i))).toBe(true);
+  const scoreOf = (light) => psnr(floats(shot.truth, 0), floats(light, 0), 1);
+  expect(scoreOf(image) - scoreOf(shot.blurred)).toBeGreaterThan(2.5);
+});
