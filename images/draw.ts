@@ -1,4 +1,5 @@
 // Draws the sample pictures of this folder: `npm run images`, after `npm run build`.
+import "../src/library/host.js";
 import { execFileSync } from "node:child_process";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";

@@ -1,3 +1,5 @@
+import "./library/host.js";
+
 export { RestoreError, type RestoreErrorCode } from "./engine/errors.js";
 export type { RawImage } from "./engine/image.js";
 export type { Progress, RestoreOptions } from "./engine/pipeline/options.js";

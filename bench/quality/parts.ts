@@ -1,6 +1,8 @@
 import { psnr } from "../../src/compare/metrics.js";
-import { totalVariationPrior } from "../../src/engine/deblur/prior/prior.js";
+import { totalVariationPrior } from "../../src/engine/deblur/prior/total-variation.js";
+import { classicRoute } from "../../src/engine/deblur/route/classic.js";
 import type { Effort } from "../../src/engine/deblur/route/effort.js";
+import type { Route } from "../../src/engine/deblur/route/route.js";
 import { solveTile } from "../../src/engine/deblur/solve-tile.js";
 import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
 import type { RawImage } from "../../src/engine/image.js";
@@ -41,11 +43,13 @@ export function measureParts(pictures: RawImage[]): void {
     pictures.map((sharp) => ({ psf, ...shoot(middleOf(sharp, SIDE), psf, NOISE) })),
   );
   for (const { name, change, iterations } of VARIANTS) {
+    const route: Route = (observation, recipe) =>
+      classicRoute(observation, recipe, (effort) => ({ ...effort, ...change?.(effort) }));
     const scores = shots.map((ofBlur) =>
       ofBlur.map(({ psf, truth, blurred }) => {
         const { recipe, tiles } = planRestoration(blurred, psf, { iterations });
         const job = { recipe, source: blurred, frame: tiles[0].frame, keep: boundsOf(blurred) };
-        return psnr(truth, solveTile(job, (effort) => ({ ...effort, ...change?.(effort) })).pixels);
+        return psnr(truth, solveTile(job, route).pixels);
       }),
     );
     printRow([name, ...scores.map((ofBlur) => mean(ofBlur).toFixed(2))]);

@@ -1,4 +1,4 @@
-import { blurOperator } from "../../src/engine/deblur/operator/blur-operator.js";
+import { blurOperator } from "../../src/engine/deblur/operator/choose.js";
 import { GROUP_PERIOD } from "../../src/engine/deblur/prior/layer.js";
 import { gaussianPsf } from "../../src/engine/psf/models.js";
 import { Fft } from "../../src/engine/wasm/fft.js";

@@ -1,9 +1,8 @@
-import { availableParallelism } from "node:os";
 import type { RawImage } from "../engine/image.js";
+import { host } from "../engine/pipeline/host.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { type RestoredPage, restorePages } from "../engine/pipeline/restore-pages.js";
 import { readPicture, writePicture } from "../io/index.js";
-import { leaseWorkers } from "../library/pool.js";
 import { checkWritable, makeFolderFor, statOf } from "./paths.js";
 import { type FileResult, finishedResult } from "./result.js";
 import { savePsfs, saveTrace } from "./side-outputs.js";
@@ -43,9 +42,9 @@ export async function restoreFile(
 ): Promise<FileResult> {
   const started = performance.now();
   destinationsOf(job).forEach(checkWritable);
-  const { threads = availableParallelism() } = settings;
+  const { threads } = settings;
   const isLarge = (statOf(job.input)?.size ?? 0) > LARGE_FILE_BYTES;
-  const workers = threads > 1 && isLarge ? leaseWorkers(threads) : undefined;
+  const workers = threads > 1 && isLarge ? host().leaseWorkers(threads) : undefined;
   const picture = await readPicture(job.input).finally(() => workers?.release());
   const pages = await restorePages(picture.pages, settings);
   settings.signal?.throwIfAborted();
@@ -57,10 +56,7 @@ export async function restoreFile(
   if (job.traceOutput) await saveTrace(job.traceOutput, pages);
   const images = pages.map(({ image }) => image);
   const unchanged = !settings.crop && pages.every(({ status }) => status === "unchanged");
-  const writeNotices = await writePicture(job.output, images, picture, {
-    unchanged,
-    threads: settings.threads,
-  });
+  const writeNotices = await writePicture(job.output, images, picture, { unchanged, threads });
   const notices = [...picture.notices, ...writeNotices];
 
   const result = finishedResult(job, pages, notices, (performance.now() - started) / 1000);

@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
 import { type Budget, runWithinBudget } from "../engine/pipeline/budget.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
@@ -37,7 +36,7 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
   const progressOf = onProgress && progressMeter(due, onProgress);
   let diskIsFull = false;
   const budget: Budget<FileJob> = {
-    maxCount: FILES_PER_THREAD * (settings.threads ?? availableParallelism()),
+    maxCount: FILES_PER_THREAD * settings.threads,
     maxCost: PIXELS_IN_FLIGHT,
     costOf: async ({ input }) => (due.length > 1 ? countPixels(input) : 0),
     shouldStop: () => diskIsFull || settings.signal?.aborted === true,

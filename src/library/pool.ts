@@ -1,5 +1,5 @@
 import type { Tinypool } from "tinypool";
-import type { TaskInput, TaskName, TaskOutput } from "../engine/pipeline/tasks.js";
+import type { Lease } from "../engine/pipeline/host.js";
 
 interface Pool {
   workers: Promise<Tinypool>;
@@ -13,12 +13,6 @@ const IDLE_MILLISECONDS = 5000;
 /** Pictures that ask for the same number of threads share their workers. */
 const pools = new Map<number, Pool>();
 
-export interface Lease {
-  run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>>;
-  release(): void;
-}
-
-/** Starts the workers, if they are not running, and keeps them until the lease is released. */
 export function leaseWorkers(threads: number): Lease {
   const pool = pools.get(threads) ?? { workers: startWorkers(threads), users: 0 };
   pools.set(threads, pool);

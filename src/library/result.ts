@@ -11,7 +11,7 @@ export function resultOf(
   input: LoadedInput,
   restored: RestoredPage[],
   psfNotices: string[],
-  threads?: number,
+  threads: number,
 ): RestoreResult {
   const { path } = input;
   const source = input.picture && { ...input.picture, pages: [] };

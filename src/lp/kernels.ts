@@ -52,7 +52,7 @@ export class Workspace {
       const needed = (bytes / 2 ** 30).toFixed(1);
       throw new RestoreError("LIMIT_EXCEEDED", `linear program: needs ${needed} GiB, and the limit is 4 GiB`);
     }
-    compiled ??= new WebAssembly.Module(readFileSync(new URL("../../dist/wasm/lp.wasm", import.meta.url)));
+    compiled ??= new WebAssembly.Module(readFileSync(new URL("../../dist/assets/lp.wasm", import.meta.url)));
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
     this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;
     this.buffer = memory.buffer;

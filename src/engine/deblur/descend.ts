@@ -10,7 +10,6 @@ import {
 import type { Plane } from "../wasm/memory.js";
 import { raiseTo } from "../wasm/pointwise.js";
 import { planeSpace } from "../wasm/space.js";
-import type { Effort } from "./route/effort.js";
 
 export interface SolverChoices {
   method: Method;
@@ -19,6 +18,12 @@ export interface SolverChoices {
   trace: boolean;
   /** The relative gap n / ρ that the barrier may leave. */
   barrierTolerance?: number;
+}
+
+export interface StopRule {
+  /** The solver has converged when its gradient mapping, root mean square, is under this share of sigma. */
+  tolerance: number;
+  mostIterations: number;
 }
 
 /** What the solver did on one problem, or on several side by side. */
@@ -42,7 +47,7 @@ export function descend(
   x: Plane,
   objective: Objective<Plane>,
   sigma: number,
-  { tolerance, mostIterations }: Pick<Effort, "tolerance" | "mostIterations">,
+  { tolerance, mostIterations }: StopRule,
   choices: SolverChoices,
 ): Run {
   raiseTo(LEAST_START, x);

@@ -1,7 +1,7 @@
 import type { Objective } from "../../solver/problem.js";
 import type { Plane } from "../wasm/memory.js";
 import type { Fidelity } from "./fidelity/fidelity.js";
-import type { BlurOperator } from "./operator/blur-operator.js";
+import type { BlurOperator } from "./operator/operator.js";
 import type { Prior } from "./prior/prior.js";
 
 /** f(x) = fidelity(blur(x)) + Σ prior + floor, on a stack with one plane a prior. */

@@ -1,4 +1,4 @@
-import type { PhotonNoise } from "../deblur/fidelity/fidelity.js";
+import type { PhotonNoise } from "../deblur/noise.js";
 import type { PlaneReader } from "../deblur/tiles/read-planes.js";
 import type { Size } from "../deblur/tiles/tiles.js";
 import { scoped } from "../wasm/memory.js";

@@ -1,6 +1,7 @@
 import type { Region } from "../image.js";
 import { resolvePsf } from "../psf/spec.js";
 import { checkRules, numberBetween, oneOf, type Rule, wholeNumberBetween } from "../rules.js";
+import { host } from "./host.js";
 import type { RestoreOptions } from "./options.js";
 import type { Settings } from "./restore-image.js";
 
@@ -38,11 +39,11 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
   signal: { expected: "an AbortSignal", holds: (value) => "throwIfAborted" in Object(value) },
 };
 
-/** Checks the options, and loads the PSF. The notices are remarks on the PSF. */
+/** Checks the options, settles the threads, and loads the PSF. The notices are remarks on the PSF. */
 export async function checkOptions(
   options: RestoreOptions,
 ): Promise<{ settings: Settings; notices: string[] }> {
-  const { psf, ...rest } = checkRules(OPTION_RULES, options);
-  const { blur, notices } = await resolvePsf(psf);
-  return { settings: { ...rest, blur }, notices };
+  const { psf, threads = host().cores(), ...rest } = checkRules(OPTION_RULES, options);
+  const { blur, notices } = await resolvePsf(psf, host().loadPsf);
+  return { settings: { ...rest, threads, blur }, notices };
 }

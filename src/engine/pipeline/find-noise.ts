@@ -1,5 +1,6 @@
-import type { Noise, Recipe } from "../deblur/recipe.js";
-import { decodeSrgb, encodeSrgb, type Levels } from "../deblur/tiles/levels.js";
+import type { Noise } from "../deblur/noise.js";
+import type { Recipe } from "../deblur/recipe.js";
+import { decodeSrgb, encodeSrgb, hasClippedSamples, type Levels } from "../deblur/tiles/levels.js";
 import { planeReader } from "../deblur/tiles/read-planes.js";
 import type { Size } from "../deblur/tiles/tiles.js";
 import { estimateNoise } from "../estimate/noise.js";
@@ -34,12 +35,17 @@ export function findNoise(
   // Noise that is even in the stored values grows with brightness in linear light, much as photon noise does.
   const photons = wanted === "poisson" || levels.linear ? estimatePhotonNoise(read, size) : undefined;
   const unit = storedUnit(levels, { photons }, reduction);
+  const oneLevel = (levels.step * levels.scale) / unit;
+  const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
+  // With sigma given, the fit could only tell whether the noise is rough, which matters beside clipped lights alone.
+  if (typeof wanted === "number" && !hasClippedSamples(image, levels)) {
+    const sigmas = Array<number>(colourChannels(image)).fill(Math.max(least, wanted / unit));
+    return { sigmas, isRough: false, photons };
+  }
   const fits =
     estimateNoise(read, size, psf, levels.step / reduction) ??
     Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
-  const oneLevel = (levels.step * levels.scale) / unit;
   const isRough = fits[0].sigma > ROUGH.leastLevels * oneLevel && fits.some((fit) => fit.isRough);
-  const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
   const first = Math.max(fits[0].sigma, isRough ? ROUGH.levels * oneLevel * Math.sqrt(fits.length) : 0);
   const found = fits.map(({ sigma }, i) =>
     i === 0 ? first : Math.max(sigma, isRough ? ROUGH.chromaShare * first : 0),

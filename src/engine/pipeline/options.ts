@@ -1,5 +1,5 @@
 import type { Method, StopReason } from "../../solver/solve.js";
-import type { Quality } from "../deblur/route/effort.js";
+import type { Quality } from "../deblur/recipe.js";
 import type { Region } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 

@@ -1,4 +1,4 @@
-import { damageOf } from "../deblur/operator/transfer-function.js";
+import { degradationOf } from "../deblur/operator/transfer-function.js";
 import type { Recipe } from "../deblur/recipe.js";
 import { measureLevels } from "../deblur/tiles/levels.js";
 import { reducePsf, reductionFor, spreadOf } from "../deblur/tiles/reduction.js";
@@ -40,7 +40,7 @@ export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOpti
   return {
     recipe: {
       psf,
-      damage: damageOf(psf, noise),
+      degradation: degradationOf(psf, noise),
       reduction,
       levels,
       noise,

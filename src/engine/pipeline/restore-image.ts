@@ -1,11 +1,9 @@
-import { availableParallelism } from "node:os";
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Lease, leaseWorkers } from "../../library/pool.js";
 import { combineRuns, type Run } from "../deblur/descend.js";
 import type { TileJob } from "../deblur/solve-tile.js";
 import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "../deblur/tiles/tiles.js";
 import { allocateLike, cropImage, pasteImage, type RawImage, type Region } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
+import { host, type Lease } from "./host.js";
 import type { Outcome, RestoreOptions } from "./options.js";
 import type { Plan } from "./plan.js";
 import { runHere } from "./tasks.js";
@@ -13,6 +11,7 @@ import { runHere } from "./tasks.js";
 /** The options once they are checked and the PSF is loaded. */
 export interface Settings extends Omit<RestoreOptions, "psf"> {
   blur: Blur | BlurFamily | "auto";
+  threads: number;
   /** Other pictures follow, so that even a small one is worth starting the workers for. */
   oneOfMany?: boolean;
 }
@@ -33,29 +32,21 @@ export async function restoreImage(
   image: RawImage,
   settings: Settings,
 ): Promise<Outcome & { image: RawImage }> {
-  const {
-    onProgress,
-    signal,
-    threads = availableParallelism(),
-    crop,
-    blur: wanted,
-    oneOfMany,
-    ...options
-  } = settings;
+  const { onProgress, signal, threads, crop, blur: wanted, oneOfMany, ...options } = settings;
   let workers: Lease | undefined;
   picturesInFlight++;
   try {
     // Lets pictures that were started together see each other.
-    await nextTurn();
+    await host().nextTurn();
     signal?.throwIfAborted();
     const hasCompany = oneOfMany || picturesInFlight > 1;
     if (threads > 1 && (hasCompany || image.data.length > MOST_SAMPLES_IN_THREAD))
-      workers = leaseWorkers(threads);
+      workers = host().leaseWorkers(threads);
     const run = workers?.run ?? runHere;
     onProgress?.({ stage: "estimate", fraction: 0 });
     // A lone picture is estimated here, while its workers start.
     const estimate = hasCompany && image.data.length <= MOST_SAMPLES_TO_COPY ? run : runHere;
-    await nextTurn();
+    await host().nextTurn();
     const { blur, plan, notices } = await estimate("prepare", { image, blur: wanted, options });
     signal?.throwIfAborted();
     const region = crop ?? boundsOf(image);
@@ -115,7 +106,7 @@ async function solveTiles(
 
   async function takeTiles(): Promise<void> {
     for (const [index, tile] of waiting) {
-      await nextTurn();
+      await host().nextTurn();
       signal?.throwIfAborted();
       if (failed) return;
       const { pixels, ...tileRun } = await run("solveTile", jobFor(tile));

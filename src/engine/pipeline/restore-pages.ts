@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { RestoreError } from "../errors.js";
 import { fullScale, type RawImage } from "../image.js";
 import { runWithinBudget } from "./budget.js";
@@ -13,7 +12,7 @@ const PAGES_PER_THREAD = 2;
 /** Restores each page on its own, several at a time so that a stack of small pages uses every thread. */
 export async function restorePages(pages: RawImage[], settings: Settings): Promise<RestoredPage[]> {
   for (const page of pages) checkSettingsFit(page, settings);
-  const { onProgress, threads = availableParallelism() } = settings;
+  const { onProgress, threads } = settings;
   const fractions = new Float64Array(pages.length);
   const listenerFor = (index: number) => (progress: Progress) => {
     fractions[index] = progress.fraction;

@@ -1,6 +1,7 @@
 import { RestoreError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { decimalOf, tidy } from "../typed-text.js";
+import type { MeasuredBlur } from "./measured.js";
 import { airyPsf, diskPsf, gaussianPsf, modelReach, moffatPsf, motionPsf } from "./models.js";
 import type { Blur, BlurFamily, Psf, PsfMatrix } from "./psf.js";
 import { trimZeros } from "./trim.js";
@@ -9,6 +10,8 @@ interface ResolvedPsf {
   blur: Blur | BlurFamily | "auto";
   notices: string[];
 }
+
+export type PsfLoader = (path: string) => Promise<MeasuredBlur>;
 
 interface Model {
   usage: string;
@@ -96,10 +99,13 @@ export function parseModel(text: string): Blur {
 }
 
 /** Turns the `psf` option into a blur, or into the family to estimate it within. */
-export async function resolvePsf(option: string | PsfMatrix | undefined): Promise<ResolvedPsf> {
+export async function resolvePsf(
+  option: string | PsfMatrix | undefined,
+  loadFile: PsfLoader,
+): Promise<ResolvedPsf> {
   if (option === undefined) return { blur: "auto", notices: [] };
   if (typeof option !== "string") return (await import("./measured.js")).measuredBlur(option, "matrix");
-  if (namesPsfFile(option)) return (await import("../../io/psf/load.js")).loadPsf(option);
+  if (namesPsfFile(option)) return loadFile(option);
   return {
     blur: ESTIMATED.find((family) => family === canonicalName(option)) ?? parseModel(option),
     notices: [],

@@ -1,4 +1,4 @@
-import { readAssetFile } from "../../library/assets.js";
+import { readAsset } from "../assets.js";
 
 interface MemoryExports {
   memory: WebAssembly.Memory;
@@ -20,7 +20,7 @@ let untouched = 0;
 /** This thread's instance of the picture module. `Exports` declares the kernels that the caller uses. */
 export function kernels<Exports>(): Exports & MemoryExports {
   if (!instance) {
-    const bytes = readAssetFile("picture.wasm");
+    const bytes = readAsset("picture.wasm");
     instance = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as MemoryExports;
     top = instance.heapBase();
   }

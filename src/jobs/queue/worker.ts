@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job } from "bullmq";
 import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
@@ -41,8 +40,9 @@ const FINAL_CODES: RestoreErrorCode[] = [
 export async function runWorker(connection: QueueConnection, settings: WorkerSettings): Promise<void> {
   const { bullmq, client, queue, server } = connection;
   const { signal, onResult, onTrouble } = settings;
+  const { threads } = (await checkOptions({ threads: settings.threads })).settings;
   // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
-  const concurrency = (settings.threads ?? availableParallelism()) + 1;
+  const concurrency = threads + 1;
   const gate = new Gate(concurrency, PIXELS_IN_FLIGHT);
   const worker = new bullmq.Worker<unknown, FileResult>(
     queue.name,

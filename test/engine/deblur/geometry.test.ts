@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { damageOf } from "../../../src/engine/deblur/operator/transfer-function.js";
+import { degradationOf } from "../../../src/engine/deblur/operator/transfer-function.js";
 import { reducePsf, reductionFor, spreadOf } from "../../../src/engine/deblur/tiles/reduction.js";
 import { layTiles } from "../../../src/engine/deblur/tiles/tiles.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
@@ -57,6 +57,6 @@ it.each([
   ["moffat:3,2.5", 0.005, "soft"],
   ["gaussian:2", 0.05, "grainy"],
   ["disk:4", 0.1, "grainy"],
-])("calls %s under noise of %f %s", (model, sigma, damage) => {
-  expect(damageOf(psfOf(model), { sigmas: [sigma], isRough: false })).toBe(damage);
+])("calls %s under noise of %f %s", (model, sigma, degradation) => {
+  expect(degradationOf(psfOf(model), { sigmas: [sigma], isRough: false })).toBe(degradation);
 });

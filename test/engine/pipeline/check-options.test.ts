@@ -5,7 +5,7 @@ import { SOFT_PSF, softScene } from "../../support/soft-pictures.js";
 
 test("good options pass through, with the PSF loaded and undefined ones dropped", async () => {
   const { settings } = await checkOptions({ psf: "disk:2", noise: 0, quality: undefined, strength: 2 });
-  expect(Object.keys(settings).sort()).toEqual(["blur", "noise", "strength"]);
+  expect(Object.keys(settings).sort()).toEqual(["blur", "noise", "strength", "threads"]);
   expect(settings).toMatchObject({ noise: 0, strength: 2, blur: { description: "disk:2" } });
 });
 

@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 import { airyPsf, diskPsf, gaussianPsf, moffatPsf, motionPsf } from "../../../src/engine/psf/models.js";
 import { namesPsfFile, parseModel, resolvePsf } from "../../../src/engine/psf/spec.js";
+import { loadPsf } from "../../../src/io/psf/load.js";
+
+const resolved = (option) => resolvePsf(option, loadPsf);
 
 const tap = ({ width, height, data }, right, up) => data[((height >> 1) - up) * width + (width >> 1) + right];
 const meanOf = ({ width, height, data }, term) =>
@@ -74,10 +77,10 @@ test.each(["gaussian:0.001", "disk:0.4", "airy:0.01"])("%s is a single pixel", (
 });
 
 test("spelling is forgiving, and the description is canonical", async () => {
-  expect((await resolvePsf(" Disc: 4.0 ")).blur).toEqual({ description: "disk:4", psf: diskPsf(4) });
-  expect((await resolvePsf("motion：５，\u221230")).blur).toMatchObject({ description: "motion:5,-30" });
-  expect((await resolvePsf("Shake")).blur).toBe("shake");
-  expect((await resolvePsf(undefined)).blur).toBe("auto");
+  expect((await resolved(" Disc: 4.0 ")).blur).toEqual({ description: "disk:4", psf: diskPsf(4) });
+  expect((await resolved("motion：５，\u221230")).blur).toMatchObject({ description: "motion:5,-30" });
+  expect((await resolved("Shake")).blur).toBe("shake");
+  expect((await resolved(undefined)).blur).toBe("auto");
   expect(["a.txt", "C:\\psf.txt", "./disk", "runs:1/psf", "disk", "swirl:3"].map(namesPsfFile)).toEqual([
     true,
     true,
@@ -103,5 +106,5 @@ test.each([
   ["gausian", "a model is written like"],
   ["gaussian=2.5", "a model is written like"],
 ])("%j is refused: %s", async (text, cause) => {
-  await expect(resolvePsf(text)).rejects.toThrow(new RegExp(`^PSF .*${cause}`));
+  await expect(resolved(text)).rejects.toThrow(new RegExp(`^PSF .*${cause}`));
 });

@@ -3,11 +3,14 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { gaussianPsf, motionPsf } from "../../../src/engine/psf/models.js";
 import { parseModel, resolvePsf } from "../../../src/engine/psf/spec.js";
+import { loadPsf } from "../../../src/io/psf/load.js";
 import { savePsf } from "../../../src/io/psf/save.js";
 import { seededNormal } from "../../../src/simulate/random.js";
 import { scratchFolder } from "../../support/folders.js";
 import { worstDifference } from "../../support/planes.js";
 import { png, tiff, tiffPage } from "../files.js";
+
+const resolved = (option) => resolvePsf(option, loadPsf);
 
 const clean = gaussianPsf(1.5);
 const peak = Math.max(...clean.data);
@@ -34,14 +37,14 @@ function misplacedLight(psf) {
 function load(name, content) {
   const path = join(scratchFolder(), name);
   writeFileSync(path, content);
-  return resolvePsf(path);
+  return resolved(path);
 }
 
 describe("a saved PSF loads again", () => {
   const again = async (name, psf) => {
     const path = join(scratchFolder(), name);
     await savePsf(path, psf);
-    return (await resolvePsf(path)).blur.psf;
+    return (await resolved(path)).blur.psf;
   };
 
   test.each([
@@ -87,18 +90,18 @@ test.each(
 });
 
 test.each([1e-300, 65535, 1e308])("a scale of %d changes nothing", async (scale) => {
-  const { blur, notices } = await resolvePsf(changed(clean, (light) => (light / peak) * scale));
+  const { blur, notices } = await resolved(changed(clean, (light) => (light / peak) * scale));
   expect(worstDifference(blur.psf.data, clean.data)).toBeLessThan(1e-15);
   expect(notices).toEqual([]);
 });
 
 test.each([40, 41, 1200])("padding to %i pixels is trimmed", async (side) => {
   const psf = motionPsf(8, 0);
-  expect(await resolvePsf(padded(psf, side))).toEqual({ blur: { description: "matrix", psf }, notices: [] });
+  expect(await resolved(padded(psf, side))).toEqual({ blur: { description: "matrix", psf }, notices: [] });
 });
 
 test("an even PSF keeps its centre", async () => {
-  const { blur, notices } = await resolvePsf({ width: 4, height: 2, data: [0, 1, 1, 0, 0, 1, 1, 0] });
+  const { blur, notices } = await resolved({ width: 4, height: 2, data: [0, 1, 1, 0, 0, 1, 1, 0] });
   expect([blur.psf, notices]).toEqual([
     { width: 3, height: 2, data: Float64Array.of(0.25, 0.25, 0, 0.25, 0.25, 0) },
     [],
@@ -113,7 +116,7 @@ test.each([
   ["an FFT's round-off", 256, 1e-16, 0, 1e-9],
 ])("the background is cleared: %s", async (_, side, sigma, offset, tolerance) => {
   const normal = seededNormal(1);
-  const { blur, notices } = await resolvePsf(
+  const { blur, notices } = await resolved(
     changed(padded(clean, side), (light) => light + peak * (offset + sigma * normal())),
   );
   expect(Math.min(...blur.psf.data)).toBeGreaterThanOrEqual(0);
@@ -131,7 +134,7 @@ test.each([
   ["a background level", changed(padded(clean, 64), (light) => light + 0.02 * peak)],
   ["dark on a bright ground", changed(padded(clean, 21), (light) => peak - light)],
 ])("a doubtful PSF gets a warning: %s", async (warning, matrix) => {
-  expect((await resolvePsf(matrix)).notices).toEqual([expect.stringContaining(warning)]);
+  expect((await resolved(matrix)).notices).toEqual([expect.stringContaining(warning)]);
 });
 
 test.each([
@@ -140,7 +143,7 @@ test.each([
   parseModel("moffat:4,2").psf,
   ...[2, 3, 11].map((side) => ({ width: side, height: side, data: Array(side * side).fill(1) })),
 ])("a sound PSF gets none (%#)", async (matrix) => {
-  expect((await resolvePsf(matrix)).notices).toEqual([]);
+  expect((await resolved(matrix)).notices).toEqual([]);
 });
 
 test.each([
@@ -152,7 +155,7 @@ test.each([
   ["width × height numbers", null],
   ["over the limit of 1025", { width: 1027, height: 1, data: Array(1027).fill(1) }],
 ])("a matrix is refused: %s", async (cause, matrix) => {
-  await expect(resolvePsf(matrix)).rejects.toThrow(cause);
+  await expect(resolved(matrix)).rejects.toThrow(cause);
 });
 
 test("a faulty file is named", async () => {
@@ -163,5 +166,5 @@ test("a faulty file is named", async () => {
     code: "INVALID_PSF",
     message: expect.stringContaining("a.txt: line 2"),
   });
-  await expect(resolvePsf(join(scratchFolder(), "absent.txt"))).rejects.toThrow("absent.txt: no such file");
+  await expect(resolved(join(scratchFolder(), "absent.txt"))).rejects.toThrow("absent.txt: no such file");
 });

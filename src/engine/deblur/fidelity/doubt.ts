@@ -1,9 +1,8 @@
 import type { Taps } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
 import { blend, gaussianMisfit, multiply, raiseTo } from "../../wasm/pointwise.js";
-import type { Workspace } from "../prior/layer.js";
-import { coloursOf, type Observation } from "../tiles/read-planes.js";
-import { trialOf } from "./saturation.js";
+import type { Trial } from "../start/trial.js";
+import type { Workspace } from "../workspace.js";
 
 const DOUBT = {
   /** After this many steps the trial fits whatever a positive picture can. */
@@ -20,24 +19,20 @@ const DOUBT = {
  * Lowers the weights of the samples that no positive picture explains. A camera's tone curve and a PSF that is only
  * roughly true misplace a share of every light, and for one far brighter than white, fitting that would ring far and wide.
  */
-export function doubtMisfits(observation: Observation, workspace: Workspace, sigma: number): void {
-  const { fft, blur } = workspace;
-  const colours = coloursOf(observation);
+export function doubtMisfits(trials: Trial[], { fft, blur }: Workspace, sigma: number): void {
   scoped(() => {
     const misfit = fft.allocatePlane();
-    for (const colour of colours) {
-      scoped(() => {
-        const trial = trialOf(colour, workspace, sigma, DOUBT.trialSteps);
-        raiseTo(0, trial);
-        blur.apply(trial, trial);
-        gaussianMisfit(trial, colour.values, colour.weights);
-        multiply(trial, trial, trial);
-        blend(1, misfit, 1 / (colours.length * sigma ** 2), trial, misfit);
-      });
+    for (const { colour, after } of trials) {
+      const trial = after(DOUBT.trialSteps);
+      raiseTo(0, trial);
+      blur.apply(trial, trial);
+      gaussianMisfit(trial, colour.values, colour.weights);
+      multiply(trial, trial, trial);
+      blend(1, misfit, 1 / (trials.length * sigma ** 2), trial, misfit);
     }
     fft.convolve(misfit, fft.response(tent(DOUBT.reach)), misfit);
     const variances = misfit.samples;
-    for (const { samples } of colours.map(({ weights }) => weights)) {
+    for (const { samples } of trials.map(({ colour }) => colour.weights)) {
       for (let i = 0; i < samples.length; i++) {
         const excess = DOUBT.misfitScale ** 2 * Math.max(0, variances[i] - 1);
         samples[i] *= Math.max(DOUBT.leastWeight, 1 / (1 + excess));

@@ -1,8 +1,9 @@
+// What the PSF's modulation transfer function, the size of its spectrum, says of the work ahead.
 import type { Psf } from "../../psf/psf.js";
-import type { Noise } from "../recipe.js";
+import type { Noise } from "../noise.js";
 
 /** "ringing": the blur's spectrum has dips. Otherwise it only fades, and the picture is "soft", or "grainy" as well. */
-export type Damage = "ringing" | "soft" | "grainy";
+export type Degradation = "ringing" | "soft" | "grainy";
 
 const DIRECTIONS = [
   [1, 0],
@@ -16,7 +17,7 @@ const VISIBLE_SIGMAS = 3;
 /** From this sigma up, more rounds of like blocks are worth their time. */
 const GRAINY_SIGMA = 0.025;
 
-export function damageOf(psf: Psf, { sigmas: [sigma], photons }: Noise): Damage {
+export function degradationOf(psf: Psf, { sigmas: [sigma], photons }: Noise): Degradation {
   if (ringsFar(psf, sigma)) return "ringing";
   return photons || sigma > GRAINY_SIGMA ? "grainy" : "soft";
 }

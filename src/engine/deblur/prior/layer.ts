@@ -1,15 +1,5 @@
-import type { Fft, Spectrum } from "../../wasm/fft.js";
 import type { Plane } from "../../wasm/memory.js";
-import { type Context, WINDOW, type Windows } from "../../wasm/windows.js";
-import type { BlurOperator } from "../operator/blur-operator.js";
-
-/** The operators that all planes of a tile share. */
-export interface Workspace {
-  fft: Fft;
-  response: Spectrum;
-  blur: BlurOperator;
-  windows: Windows;
-}
+import { type Context, WINDOW } from "../../wasm/windows.js";
 
 /** What the priors know of one plane: grey, luma or a chroma. */
 export interface Layer {

@@ -1,7 +1,7 @@
 import { Plane } from "../../wasm/memory.js";
-import type { PhotonNoise } from "../fidelity/fidelity.js";
-import type { Layer, Workspace } from "../prior/layer.js";
-import type { Noise } from "../recipe.js";
+import type { Noise, PhotonNoise } from "../noise.js";
+import type { Layer } from "../prior/layer.js";
+import type { Workspace } from "../workspace.js";
 
 /** The orthonormal luma of a grey pixel is √3 times its value. */
 const LUMA_CONTRAST = Math.sqrt(3);

@@ -1,11 +1,20 @@
-import type { Plane } from "../../wasm/memory.js";
+import { type Plane, scoped } from "../../wasm/memory.js";
 import { multiply } from "../../wasm/pointwise.js";
-import { type Fidelity, gaussianFidelity, inOpponentBasis, poissonFidelity } from "../fidelity/fidelity.js";
-import type { Layer, Workspace } from "../prior/layer.js";
-import type { Recipe } from "../recipe.js";
-import type { Observation } from "../tiles/read-planes.js";
-import { CHROMA_EFFORTS, type Effort, LUMA_EFFORTS } from "./effort.js";
+import { descend, type Run, type SolverChoices, type StopRule } from "../descend.js";
+import type { Fidelity } from "../fidelity/fidelity.js";
+import { gaussianFidelity } from "../fidelity/gaussian.js";
+import { inOpponentBasis } from "../fidelity/opponent.js";
+import { poissonFidelity } from "../fidelity/poisson.js";
+import type { Noise } from "../noise.js";
+import { pictureObjective } from "../objective.js";
+import type { Layer } from "../prior/layer.js";
+import type { PriorMaker } from "../prior/prior.js";
+import { coloursOf, type Observation } from "../tiles/read-planes.js";
+import type { Workspace } from "../workspace.js";
 import { describeLayers } from "./layers.js";
+
+/** A flat picture fits exactly, and log f needs f > 0: this share of the noise's own misfit is added. */
+const FLOOR_SHARE = 1e-3;
 
 /** One convex problem: a stack of planes, and what was observed of them. */
 export interface Part {
@@ -13,7 +22,6 @@ export interface Part {
   layers: Layer[];
   observation: Observation;
   fidelity: Fidelity;
-  effort: Effort;
 }
 
 /**
@@ -24,42 +32,41 @@ export function splitIntoParts(
   x: Plane,
   observation: Observation,
   hasHiddenLight: boolean,
-  { noise, quality, damage }: Recipe,
+  noise: Noise,
   workspace: Workspace,
 ): Part[] {
   const { values, weights, colours } = observation;
   const layers = describeLayers(x, colours, noise, workspace);
-  const [luma, chroma] = [LUMA_EFFORTS[quality][damage], CHROMA_EFFORTS[quality]];
   if (colours === 1 || noise.photons || hasHiddenLight) {
     const fidelity = noise.photons
       ? poissonFidelity(values, weights, noise.photons)
       : gaussianFidelity(values, weights);
-    return [
-      {
-        x,
-        layers,
-        observation,
-        fidelity: colours === 1 ? fidelity : inOpponentBasis(fidelity),
-        effort: luma,
-      },
-    ];
+    return [{ x, layers, observation, fidelity: colours === 1 ? fidelity : inOpponentBasis(fidelity) }];
   }
   values.copyFrom(x);
   // What is clipped here is plain white, and counts as observed.
   multiply(weights, weights, weights);
-  return layers.map((layer, i) => {
-    const own = {
-      values: values.layers(colours)[i],
-      weights: weights.layers(colours)[0],
-      colours: 1,
-    } as const;
+  const channels = coloursOf(observation);
+  return channels.map(({ values }, i) => {
+    const own = { ...channels[0], values };
     const fidelity = gaussianFidelity(own.values, own.weights);
-    return {
-      x: x.layers(colours)[i],
-      layers: [layer],
-      observation: own,
-      fidelity,
-      effort: i === 0 ? luma : chroma,
-    };
+    return { x: x.layers(colours)[i], layers: [layers[i]], observation: own, fidelity };
+  });
+}
+
+/** Runs the solver from the part's `x`, which is also the prior's guide. */
+export function solvePart(
+  { x, layers, fidelity }: Part,
+  effort: StopRule & { prior: PriorMaker },
+  solver: SolverChoices,
+  workspace: Workspace,
+): Run {
+  return scoped(() => {
+    const { sigma } = layers[0];
+    const priors = layers.map((layer, i) =>
+      effort.prior(workspace.windows, x.layers(layers.length)[i], layer),
+    );
+    const objective = pictureObjective(workspace.blur, fidelity, priors, FLOOR_SHARE * x.length * sigma ** 2);
+    return descend(x, objective, sigma, effort, solver);
   });
 }

@@ -1,3 +1,5 @@
+// Unobserved samples are unknowns, as in Almeida and Figueiredo, "Deconvolving images with unknown boundaries using
+// the alternating direction method of multipliers", IEEE TIP, 2013.
 import { Plane } from "../../wasm/memory.js";
 import {
   blend,
@@ -8,9 +10,9 @@ import {
   multiply,
   toOpponent,
 } from "../../wasm/pointwise.js";
-import { CHROMA_LIFT } from "../fidelity/fidelity.js";
-import type { Workspace } from "../prior/layer.js";
+import { CHROMA_LIFT } from "../fidelity/opponent.js";
 import type { Observation } from "../tiles/read-planes.js";
+import type { Workspace } from "../workspace.js";
 
 /** Moves the stack `x` to the minimiser of misfit + Σ coupling · ‖move‖², with a coupling for each plane. */
 export type DataStep = (x: Plane, couplings: number[], refinements: number) => void;

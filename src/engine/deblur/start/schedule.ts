@@ -1,4 +1,6 @@
-// The numbers of each round of the start, from the noise.
+// The numbers of each round of the start, from the noise. The falling threshold and the coupling λσ² / threshold²
+// are as in Zhang et al., "Plug-and-play image restoration with deep denoiser prior", IEEE TPAMI, 2022.
+import type { Degradation } from "../operator/transfer-function.js";
 import { type Layer, noisiness } from "../prior/layer.js";
 
 /** One splitting round: a data step, then a denoiser. */
@@ -11,25 +13,35 @@ export interface Round {
 }
 
 /** How the rounds go from bold to careful. */
-export interface Pace {
+export interface Schedule {
   /** The first and the last round's threshold: the size of a coefficient that the denoiser halves. */
   first: number;
   last: number;
   /** The last threshold goes as this power of the noise. */
   lastPower: number;
   /** The data step's coupling is this times (sigma / threshold)². */
-  firmness: number;
-  /** The first data step starts from the blurred picture, and is this many times firmer. */
-  opening: number;
+  lambda: number;
+  /** The first data step starts from the blurred picture, so its coupling is this many times as large. */
+  initialDamping: number;
   /** A band's squared threshold goes as this power of its frequency. */
   bandSlope: number;
   momentum: number;
 }
 
 /** A round with its numbers worked out: a threshold and a coupling for each layer. */
-export interface Stage extends Round, Pick<Pace, "bandSlope" | "momentum"> {
+export interface Stage extends Round, Pick<Schedule, "bandSlope" | "momentum"> {
   thresholds: number[];
   couplings: number[];
+}
+
+/** What in a tile calls for more work, or allows less. */
+export interface Conditions {
+  degradation: Degradation;
+  /** Whether only the rim is unobserved. */
+  isWhole: boolean;
+  hasHiddenLight: boolean;
+  /** The size of the rings round the brightest lights, or 0. */
+  ringingAmplitude: number;
 }
 
 /** The first threshold must clear the noise that the first data step amplifies, so it grows almost as fast. */
@@ -53,40 +65,48 @@ const LEAD_IN = {
   momentum: 0.8,
 };
 
-/** `glare` is the size of the rings round the brightest lights, or 0. */
-export function stagesOf(rounds: Round[], pace: Pace, layers: Layer[], glare: number): Stage[] {
-  const lead = leadIn(pace, layers, glare);
+export function stagesOf(
+  rounds: Round[],
+  schedule: Schedule,
+  layers: Layer[],
+  { degradation, isWhole, hasHiddenLight, ringingAmplitude }: Conditions,
+): Stage[] {
+  const lead = leadIn(schedule, layers, ringingAmplitude);
   const main = rounds.map((round, number) => {
     const progress = number + 1 === rounds.length ? 1 : number / (rounds.length - 1);
-    const thresholds = layers.map((layer) => thresholdAt(progress, pace, layer));
-    const opening = number + lead.length === 0 ? pace.opening : 1;
-    const couplings = layers.map((layer, i) => opening * couplingAt(thresholds[i], pace, layer));
-    return { ...pace, ...round, thresholds, couplings };
+    const thresholds = layers.map((layer) => thresholdAt(progress, schedule, layer));
+    const initialDamping = number + lead.length === 0 ? schedule.initialDamping : 1;
+    const couplings = layers.map((layer, i) => initialDamping * couplingAt(thresholds[i], schedule, layer));
+    return { ...schedule, ...round, thresholds, couplings };
   });
-  return [...lead, ...main];
+  // Where only the rim is unobserved and nothing rings far, its errors die out before the core.
+  const isRimHarmless = isWhole && !hasHiddenLight && degradation !== "ringing";
+  return [...lead, ...main].map((stage) => (isRimHarmless ? { ...stage, refinements: 0 } : stage));
 }
 
-function leadIn(pace: Pace, layers: Layer[], glare: number): Stage[] {
-  if (glare === 0) return [];
-  const ends = layers.map((layer) => thresholdAt(0, pace, layer));
-  const fall = Math.max(1, (glare * layers[0].contrast) / ends[0]);
+function leadIn(schedule: Schedule, layers: Layer[], ringingAmplitude: number): Stage[] {
+  if (ringingAmplitude === 0) return [];
+  const ends = layers.map((layer) => thresholdAt(0, schedule, layer));
+  const fall = Math.max(1, (ringingAmplitude * layers[0].contrast) / ends[0]);
   const count = Math.min(LEAD_IN.mostRounds, Math.ceil(Math.log(fall) / Math.log(LEAD_IN.fall)));
   return Array.from({ length: count }, (_, number) => ({
     denoiser: "windows",
     refinements: LEAD_IN.refinements,
     thresholds: ends.map((end) => end * fall ** (1 - number / count)),
-    couplings: layers.map((layer, i) => Math.max(LEAD_IN.leastCoupling, couplingAt(ends[i], pace, layer))),
-    bandSlope: pace.bandSlope,
+    couplings: layers.map((layer, i) =>
+      Math.max(LEAD_IN.leastCoupling, couplingAt(ends[i], schedule, layer)),
+    ),
+    bandSlope: schedule.bandSlope,
     momentum: LEAD_IN.momentum,
   }));
 }
 
-function thresholdAt(progress: number, pace: Pace, layer: Layer): number {
-  const last = pace.last * noisiness(layer) ** pace.lastPower;
-  const first = pace.first * noisiness(layer) ** FIRST_POWER * (layer.luma ? CHROMA_FIRST_SHARE : 1);
+function thresholdAt(progress: number, schedule: Schedule, layer: Layer): number {
+  const last = schedule.last * noisiness(layer) ** schedule.lastPower;
+  const first = schedule.first * noisiness(layer) ** FIRST_POWER * (layer.luma ? CHROMA_FIRST_SHARE : 1);
   return layer.contrast * last * Math.max(1, first / last) ** (1 - progress);
 }
 
-function couplingAt(threshold: number, { firmness }: Pace, layer: Layer): number {
-  return Math.max(LEAST_COUPLING, firmness * (layer.sigma / threshold) ** 2);
+function couplingAt(threshold: number, { lambda }: Schedule, layer: Layer): number {
+  return Math.max(LEAST_COUPLING, lambda * (layer.sigma / threshold) ** 2);
 }

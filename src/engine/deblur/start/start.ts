@@ -1,9 +1,13 @@
+// Half-quadratic splitting: Geman and Yang, "Nonlinear image recovery with half-quadratic regularization", IEEE TIP,
+// 1995. A denoiser stands for the prior's step, as in plug-and-play methods.
+
 import { Groups } from "../../wasm/groups.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { blend, fromOpponent, raiseTo, toOpponent } from "../../wasm/pointwise.js";
-import { CHROMA_LIFT } from "../fidelity/fidelity.js";
-import { contextOf, GROUP_PERIOD, type Layer, perBand, type Workspace } from "../prior/layer.js";
+import { CHROMA_LIFT } from "../fidelity/opponent.js";
+import { contextOf, GROUP_PERIOD, type Layer, perBand } from "../prior/layer.js";
 import type { Observation } from "../tiles/read-planes.js";
+import type { Workspace } from "../workspace.js";
 import { dataStep } from "./data-step.js";
 import type { Stage } from "./schedule.js";
 
@@ -18,7 +22,7 @@ const TRUST = { none: 0.2, full: 0.6 };
 
 /**
  * Moves the stack `x` from the blurred picture to near the answer, by half-quadratic splitting with momentum. The
- * solver's first-order steps would need hundreds of iterations for the frequencies that the blur has weakened.
+ * solver's first-order steps would need about a hundred iterations for the frequencies that the blur has weakened.
  */
 export function improveStart(
   x: Plane,

@@ -61,6 +61,17 @@ function clipLevel(most: number, top: number): number {
   return [1023, 4095, 16383].includes(most) ? most : Math.ceil(CLIPPED_SHARE * top);
 }
 
+export function hasClippedSamples(image: RawImage, { clipped }: Levels): boolean {
+  if (clipped === Infinity) return false;
+  const { data, channels } = image;
+  const colours = colourChannels(image);
+  for (let at = 0; at < data.length; at += channels) {
+    if (data[at] >= clipped || (colours === 3 && (data[at + 1] >= clipped || data[at + 2] >= clipped)))
+      return true;
+  }
+  return false;
+}
+
 function isObserved({ data, channels }: RawImage, pixel: number): boolean {
   return !hasAlpha({ channels }) || data[(pixel + 1) * channels - 1] > 0;
 }

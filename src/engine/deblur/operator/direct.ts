@@ -1,31 +1,21 @@
 import type { Psf } from "../../psf/psf.js";
-import type { Fft, Spectrum, Taps } from "../../wasm/fft.js";
-import type { Plane } from "../../wasm/memory.js";
+import type { Taps } from "../../wasm/fft.js";
 import { TapFilter } from "../../wasm/taps.js";
-
-/** A and Aᵀ. They are exact wherever the PSF fits inside the plane. An output may be its input. */
-export interface BlurOperator {
-  apply(plane: Plane, out: Plane): void;
-  adjoint(plane: Plane, out: Plane): void;
-}
+import type { Size } from "../tiles/tiles.js";
+import type { BlurOperator } from "./operator.js";
 
 /** An FFT convolution costs about as much as this many taps. */
 const MOST_DIRECT_TAPS = 56;
 /** A PSF counts as an outer product when no tap is further than f32's rounding from one. */
 const SEPARABLE_ERROR = 1e-7;
 
-/** Direct convolution where that is faster, else the FFT with the PSF's `response`. */
-export function blurOperator(psf: Psf, fft: Fft, response: Spectrum): BlurOperator {
+/** Convolution tap by tap, in two passes if the PSF is separable. Null where the FFT would be faster. */
+export function directOperator(psf: Psf, { width, height }: Size): BlurOperator | null {
   const countTaps = (passes: Taps[]): number =>
     passes.reduce((sum, { data }) => sum + Array.from(data).filter(Boolean).length, 0);
   const passes = [separate(psf), [psf]].find((option) => option && countTaps(option) <= MOST_DIRECT_TAPS);
-  if (!passes) {
-    return {
-      apply: (plane, out) => fft.convolve(plane, response, out),
-      adjoint: (plane, out) => fft.correlate(plane, response, out),
-    };
-  }
-  const [first, second] = passes.map((taps) => new TapFilter(taps, fft.width, fft.height));
+  if (!passes) return null;
+  const [first, second] = passes.map((taps) => new TapFilter(taps, width, height));
   return {
     apply(plane, out) {
       first.convolve(plane, out);

@@ -1,0 +1,40 @@
+import { RestoreError } from "../errors.js";
+import type { PsfLoader } from "../psf/spec.js";
+import type { TaskInput, TaskName, TaskOutput } from "./tasks.js";
+
+/** Workers that answer each task with `runHere`. */
+export interface Lease {
+  run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>>;
+  release(): void;
+}
+
+/** What the platform does for the thread that directs a restoration. */
+export interface Host {
+  /** The default of the `threads` option. */
+  cores(): number;
+  /** Starts the workers, if they are not running, and keeps them until the lease is released. */
+  leaseWorkers(threads: number): Lease | undefined;
+  /** Resolves once the event loop has had a turn. */
+  nextTurn(): Promise<void>;
+  loadPsf: PsfLoader;
+}
+
+/** One thread and no files, which any platform can offer. */
+const BARE_HOST: Host = {
+  cores: () => 1,
+  leaseWorkers: () => undefined,
+  nextTurn: () => new Promise((resolve) => setTimeout(resolve)),
+  async loadPsf(path) {
+    throw new RestoreError("INVALID_PSF", `PSF ${path}: files cannot be read here; give a model or a matrix`);
+  },
+};
+
+let current = BARE_HOST;
+
+export function provideHost(offered: Partial<Host>): void {
+  current = { ...BARE_HOST, ...offered };
+}
+
+export function host(): Host {
+  return current;
+}
