@@ -12,8 +12,13 @@ export interface Lease {
 export interface Host {
   /** The default of the `threads` option. */
   cores(): number;
-  /** Starts the workers, if they are not running, and keeps them until the lease is released. */
-  leaseWorkers(threads: number): Lease | undefined;
+  /** This thread draws a page, so every task goes to a worker, however small it is. */
+  mustStayResponsive: boolean;
+  /**
+   * Starts the workers, if they are not running, and keeps them until the lease is released.
+   * Once `signal` is aborted, the host may drop the lease's tasks and reject them with its reason.
+   */
+  leaseWorkers(threads: number, signal?: AbortSignal): Lease | undefined;
   /** Resolves once the event loop has had a turn. */
   nextTurn(): Promise<void>;
   loadPsf: PsfLoader;
@@ -22,6 +27,7 @@ export interface Host {
 /** One thread and no files, which any platform can offer. */
 const BARE_HOST: Host = {
   cores: () => 1,
+  mustStayResponsive: false,
   leaseWorkers: () => undefined,
   nextTurn: () => new Promise((resolve) => setTimeout(resolve)),
   async loadPsf(path) {

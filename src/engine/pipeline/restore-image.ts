@@ -6,7 +6,7 @@ import type { Blur, BlurFamily } from "../psf/psf.js";
 import { host, type Lease } from "./host.js";
 import type { Outcome, RestoreOptions } from "./options.js";
 import type { Plan } from "./plan.js";
-import { runHere } from "./tasks.js";
+import { type Preparation, type Request, runHere } from "./tasks.js";
 
 /** The options once they are checked and the PSF is loaded. */
 export interface Settings extends Omit<RestoreOptions, "psf"> {
@@ -14,6 +14,29 @@ export interface Settings extends Omit<RestoreOptions, "psf"> {
   threads: number;
   /** Other pictures follow, so that even a small one is worth starting the workers for. */
   oneOfMany?: boolean;
+  steering?: Steering;
+}
+
+/** For a caller that shows one page while it is restored. None of it changes a pixel of the result. */
+export interface Steering {
+  /** What an earlier run found for the same `blur` setting. Its blur is kept, and only the plan is made again. */
+  found?: Preparation;
+  /** Carries on a run with the same settings that was aborted. */
+  draft?: Draft;
+  /** Called before the first tile. The draft then fills as the tiles finish. */
+  onDraft?: (draft: Draft) => void;
+  /** The index of the tile to solve next, given their places in the result. */
+  pickTile?: (waiting: Region[]) => number;
+  /** Called once this place of the draft's image is final. */
+  onTile?: (place: Region) => void;
+}
+
+/** A restoration as far as it has come. */
+export interface Draft {
+  preparation: Preparation;
+  image: RawImage;
+  /** By the tile's index, with gaps where tiles are still to be solved. */
+  runs: Run[];
 }
 
 /** A lone picture of up to this many samples is done before workers would have started. */
@@ -32,29 +55,33 @@ export async function restoreImage(
   image: RawImage,
   settings: Settings,
 ): Promise<Outcome & { image: RawImage }> {
-  const { onProgress, signal, threads, crop, blur: wanted, oneOfMany, ...options } = settings;
+  const { onProgress, signal, threads, crop, blur: wanted, oneOfMany, steering, ...options } = settings;
   let workers: Lease | undefined;
   picturesInFlight++;
   try {
     // Lets pictures that were started together see each other.
     await host().nextTurn();
     signal?.throwIfAborted();
+    const { mustStayResponsive } = host();
     const hasCompany = oneOfMany || picturesInFlight > 1;
-    if (threads > 1 && (hasCompany || image.data.length > MOST_SAMPLES_IN_THREAD))
-      workers = host().leaseWorkers(threads);
+    if (mustStayResponsive || (threads > 1 && (hasCompany || image.data.length > MOST_SAMPLES_IN_THREAD)))
+      workers = host().leaseWorkers(threads, signal);
     const run = workers?.run ?? runHere;
     onProgress?.({ stage: "estimate", fraction: 0 });
     // A lone picture is estimated here, while its workers start.
-    const estimate = hasCompany && image.data.length <= MOST_SAMPLES_TO_COPY ? run : runHere;
+    const estimate =
+      mustStayResponsive || (hasCompany && image.data.length <= MOST_SAMPLES_TO_COPY) ? run : runHere;
     await host().nextTurn();
-    const { blur, plan, notices } = await estimate("prepare", { image, blur: wanted, options });
+    const draft =
+      steering?.draft ??
+      emptyDraft(await prepare({ image, blur: wanted, options }, estimate, steering?.found), image, crop);
     signal?.throwIfAborted();
-    const region = crop ?? boundsOf(image);
+    steering?.onDraft?.(draft);
+    const { blur, plan, notices } = draft.preparation;
     if (!plan) {
       onProgress?.({ stage: "solve", fraction: 1 });
-      const same = crop ? cropImage(image, crop) : image;
       return {
-        image: same,
+        image: draft.image,
         status: "unchanged",
         blur,
         noise: null,
@@ -64,38 +91,47 @@ export async function restoreImage(
         notices,
       };
     }
-    const solved = await solveTiles(
-      image,
-      region,
-      plan,
-      run,
-      workers ? TILES_PER_THREAD * threads : 1,
-      settings,
-    );
+    await solveTiles(image, plan, draft, run, workers ? TILES_PER_THREAD * threads : 1, settings);
+    const solved = combineRuns(draft.runs);
     const trace = solved.trace.map((point, iteration) => ({ iteration, ...point }));
-    return { ...solved, status: "restored", blur, noise: plan.noise, trace, notices };
+    return { ...solved, image: draft.image, status: "restored", blur, noise: plan.noise, trace, notices };
   } finally {
     picturesInFlight--;
     workers?.release();
   }
 }
 
-/** Solves the tiles that meet `region`, `atOnce` at a time. They are the whole picture's tiles, so a crop shows its very pixels. */
+async function prepare(request: Request, run: Lease["run"], found?: Preparation): Promise<Preparation> {
+  if (!found) return run("prepare", request);
+  if (!found.blur) return found;
+  const planned = await run("prepare", { ...request, blur: found.blur });
+  return { ...planned, notices: [...new Set([...found.notices, ...planned.notices])] };
+}
+
+/** With nothing to undo, the draft is the picture itself. */
+function emptyDraft(preparation: Preparation, image: RawImage, crop: Region | undefined): Draft {
+  if (!preparation.plan) return { preparation, image: crop ? cropImage(image, crop) : image, runs: [] };
+  const { width, height } = crop ?? image;
+  const data = allocateLike(image.data, width * height * image.channels);
+  return { preparation, image: { ...image, width, height, data }, runs: [] };
+}
+
+/** Fills the draft, `atOnce` tiles at a time. They are the whole picture's tiles, so a crop shows its very pixels. */
 async function solveTiles(
   image: RawImage,
-  region: Region,
   { recipe, tiles }: Plan,
+  draft: Draft,
   run: Lease["run"],
   atOnce: number,
-  { onProgress, signal }: Settings,
-): Promise<Run & { image: RawImage }> {
-  const { width, height } = region;
-  const out = { ...image, width, height, data: allocateLike(image.data, width * height * image.channels) };
+  { onProgress, signal, crop, steering }: Settings,
+): Promise<void> {
+  const region = crop ?? boundsOf(image);
   const kept = (tile: Tile): Region => intersect(enlarge(tile.core, recipe.reduction), region);
-  const needed = tiles.filter((tile) => kept(tile).width * kept(tile).height > 0);
-  const waiting = needed.entries();
-  const runs: Run[] = [];
-  let done = 0;
+  const needed = tiles
+    .filter((tile) => kept(tile).width * kept(tile).height > 0)
+    .map((tile, index) => ({ tile, index, place: relativeTo(region, kept(tile)) }));
+  const waiting = needed.filter(({ index }) => !draft.runs[index]);
+  let done = needed.length - waiting.length;
   let failed = false;
 
   function jobFor(tile: Tile): TileJob {
@@ -105,15 +141,18 @@ async function solveTiles(
   }
 
   async function takeTiles(): Promise<void> {
-    for (const [index, tile] of waiting) {
+    while (waiting.length > 0) {
       await host().nextTurn();
       signal?.throwIfAborted();
-      if (failed) return;
+      if (failed || waiting.length === 0) return;
+      const next = steering?.pickTile?.(waiting.map(({ place }) => place)) ?? 0;
+      const [{ tile, index, place }] = waiting.splice(next, 1);
       const { pixels, ...tileRun } = await run("solveTile", jobFor(tile));
-      pasteImage(pixels, out, relativeTo(region, kept(tile)));
-      runs[index] = tileRun;
-      if (!failed)
-        onProgress?.({ stage: "solve", fraction: 1 - (1 - ESTIMATE_SHARE) * (1 - ++done / needed.length) });
+      if (failed || signal?.aborted) break;
+      pasteImage(pixels, draft.image, place);
+      draft.runs[index] = tileRun;
+      steering?.onTile?.(place);
+      onProgress?.({ stage: "solve", fraction: 1 - (1 - ESTIMATE_SHARE) * (1 - ++done / needed.length) });
     }
   }
 
@@ -124,5 +163,4 @@ async function solveTiles(
     throw error;
   }
   signal?.throwIfAborted();
-  return { ...combineRuns(runs), image: out };
 }

@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { psnr } from "../../../src/compare/metrics.js";
 import { cropImage } from "../../../src/engine/image.js";
+import { checkOptions } from "../../../src/engine/pipeline/check-options.js";
+import { type Draft, restoreImage } from "../../../src/engine/pipeline/restore-image.js";
 import { restore } from "../../../src/index.js";
 import { lightOf, sceneLight, shoot, stored } from "../../support/shots.js";
 
@@ -34,6 +36,39 @@ it("gives a crop the very pixels of the whole result", async () => {
   const options = { psf, quality: "fast", threads: 1 };
   const whole = await restore(large, options);
   expect((await restore(large, { ...options, crop })).image).toEqual(cropImage(whole.image, crop));
+});
+
+describe("when it is steered", () => {
+  const steered = async (image, options, steering) =>
+    restoreImage(image, { ...(await checkOptions({ threads: 1, ...options })).settings, steering });
+
+  it("solves the tiles in the caller's order, and carries an aborted draft on to the same pixels", async () => {
+    const options = { psf, quality: "fast" };
+    const [controller, places] = [new AbortController(), []];
+    let draft: Draft;
+    const steering = {
+      onDraft: (begun) => (draft = begun),
+      pickTile: (waiting) => waiting.length - 1,
+      onTile: (place) => places.push(place) === 2 && controller.abort(),
+    };
+    await expect(steered(large, { ...options, signal: controller.signal }, steering)).rejects.toThrow();
+    const whole = (await restore(large, options)).image;
+    const [first] = places;
+    expect([first.left + first.width, first.top + first.height]).toEqual([large.width, large.height]);
+    expect(psnr(cropImage(draft.image, first), cropImage(whole, first))).toBe(Infinity);
+
+    expect(psnr((await steered(large, options, { ...steering, draft })).image, whole)).toBe(Infinity);
+    expect(places.reduce((area, { width, height }) => area + width * height, 0)).toBe(large.data.length);
+  });
+
+  it("gives the same result from a blur that it found before", async () => {
+    let found: Draft["preparation"];
+    await steered(small, { psf: "gaussian" }, { onDraft: ({ preparation }) => (found = preparation) });
+    const options = { psf: "gaussian", strength: 3 };
+    const again = await steered(small, options, { found });
+    expect(again.blur).toBe(found.blur);
+    expect(again).toEqual(await steered(small, options));
+  });
 });
 
 it("converges by its own rule, or runs the iterations that it is given", async () => {
