@@ -18,6 +18,17 @@ export function hasText(bytes: Uint8Array, text: string, at = 0): boolean {
   return bufferOf(bytes).toString("latin1", at, at + text.length) === text;
 }
 
+export function latin1Of(bytes: Uint8Array): string {
+  return bufferOf(bytes).toString("latin1");
+}
+
+/** `bytes` in pieces of `length`, of which the last may be shorter. */
+export function piecesOf(bytes: Uint8Array, length: number): Uint8Array[] {
+  return Array.from({ length: Math.ceil(bytes.length / length) }, (_, piece) =>
+    bytes.subarray(piece * length, (piece + 1) * length),
+  );
+}
+
 /** Reverses the bytes of each sample, in place. */
 export function swapByteOrder(bytes: Buffer, bytesPerSample: number): Buffer {
   if (bytesPerSample === 2) return bytes.swap16();
@@ -25,8 +36,8 @@ export function swapByteOrder(bytes: Buffer, bytesPerSample: number): Buffer {
   return bytesPerSample === 8 ? bytes.swap64() : bytes;
 }
 
-/** Stretches samples of `bits` bits to fill their array's type, so that white stays white. */
-export function widen(samples: Samples, bits: number): void {
-  const scale = (2 ** (8 * samples.BYTES_PER_ELEMENT) - 1) / (2 ** bits - 1);
+/** Stretches samples that run up to `white` to fill their array's type, so that white stays white. */
+export function widen(samples: Samples, white: number): void {
+  const scale = (2 ** (8 * samples.BYTES_PER_ELEMENT) - 1) / white;
   if (scale !== 1) for (let at = 0; at < samples.length; at++) samples[at] = samples[at] * scale + 0.5;
 }

@@ -43,6 +43,33 @@ export function withDepth(image: RawImage, bits: 8 | 16, { black, white }: Range
   return { ...image, data };
 }
 
+/** Drops from RGB or RGBA what says nothing: alpha that is opaque everywhere and, if `toGrey`, equal colours. */
+export function withFewestChannels(image: RawImage, toGrey: boolean): RawImage {
+  const { data: source, channels } = image;
+  const opaque = fullScale(source);
+  let [isGrey, isOpaque] = [toGrey, true];
+  for (let at = 0; at < source.length && (isGrey || (isOpaque && channels === 4)); at += channels) {
+    isGrey &&= source[at] === source[at + 1] && source[at] === source[at + 2];
+    isOpaque &&= channels === 3 || source[at + 3] === opaque;
+  }
+  return pickChannels(image, [...(isGrey ? [0] : [0, 1, 2]), ...(isOpaque ? [] : [3])]);
+}
+
+/** Interleaved samples in any number of channels. */
+export type Raster = Omit<RawImage, "channels"> & { channels: number };
+
+/** A page of up to four of a raster's channels, which are listed once each. */
+export function pickChannels({ data: source, width, height, channels }: Raster, picked: number[]): RawImage {
+  const shape = { width, height, channels: picked.length as RawImage["channels"] };
+  if (picked.length === channels) return { data: source, ...shape };
+  const data = allocateLike(source, width * height * picked.length);
+  for (const [place, channel] of picked.entries()) {
+    for (let from = channel, to = place; to < data.length; from += channels, to += picked.length)
+      data[to] = source[from];
+  }
+  return { data, ...shape };
+}
+
 /** Lays a picture of whole numbers over white, as a viewer would show it. */
 export function withoutAlpha(image: RawImage): RawImage {
   if (!hasAlpha(image)) return image;

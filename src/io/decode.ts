@@ -1,6 +1,8 @@
 import type { Metadata as Header, Sharp, SharpOptions } from "sharp";
 import type { RawImage } from "../engine/image.js";
 import { damaged, unsupported } from "./faults.js";
+import { densityOf, openExif, withoutExifPrefix } from "./metadata/exif.js";
+import type { Metadata, Storage } from "./picture.js";
 import { loadSharp } from "./sharp.js";
 import { causeOf } from "./system-error.js";
 
@@ -27,12 +29,29 @@ function codecFault(error: unknown): Error {
 }
 
 /** Reads the header alone. */
-export async function readHeader(bytes: Uint8Array, page?: number): Promise<Header> {
+export async function readHeader(bytes: Uint8Array, options: SharpOptions = {}): Promise<Header> {
   try {
-    return await open(bytes, { page, failOn: "error" }).metadata();
+    return await open(bytes, { ...options, failOn: "error" }).metadata();
   } catch (error) {
     throw codecFault(error);
   }
+}
+
+/** What sharp reports alike for every format that is, or may be, lossy. */
+export function commonMetadata(header: Header): Metadata & { storage: Storage } {
+  const exif = header.exif && withoutExifPrefix(header.exif);
+  return {
+    storage: {
+      kind: "unsigned",
+      bits: header.bitsPerSample ?? 8,
+      lossy: true,
+      cmyk: header.space === "cmyk",
+    },
+    icc: header.icc,
+    xmp: header.xmp,
+    exif,
+    density: densityOf(openExif(exif)),
+  };
 }
 
 /** The stored samples, with no colour management. CMYK alone is converted, to sRGB. */

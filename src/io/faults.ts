@@ -7,6 +7,10 @@ export function damaged(detail: string, cause?: unknown): RestoreError {
   return new RestoreError("UNREADABLE_INPUT", `the file is cut off or damaged (${detail})`, { cause });
 }
 
+export function missingPixels(of = "of its pixels"): RestoreError {
+  return damaged(`some ${of} are missing`);
+}
+
 export function unsupported(what: string, advice?: string): RestoreError {
   return new RestoreError("UNSUPPORTED_INPUT", `${what} is not supported${advice ? `; ${advice}` : ""}`);
 }
@@ -24,6 +28,10 @@ export function cameraRaw(): RestoreError {
 
 export function overLimit(amount: string, limit: string): RestoreError {
   return new RestoreError("LIMIT_EXCEEDED", `${amount} is over the limit of ${limit}`);
+}
+
+export function tooManyPages(): RestoreError {
+  return overLimit("its number of pages", `${LIMITS.pages} pages`);
 }
 
 export function checkPixelCount(pages: { width: number; height: number }[]): void {

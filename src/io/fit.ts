@@ -1,11 +1,17 @@
 import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
-import { hasText } from "./bytes.js";
 import { toneRange, withDepth, withoutAlpha } from "./convert.js";
-import { refreshedExif } from "./exif.js";
 import type { PictureFormat } from "./formats.js";
-import { JPEG_CAPACITY } from "./jpeg.js";
+import { passesForSrgb } from "./metadata/colour-codes.js";
+import { refreshedExif } from "./metadata/exif.js";
+import type { Framing, LeftOut } from "./metadata/framing.js";
+import { describesGrey, describesRgb } from "./metadata/icc.js";
+import { refreshedPhotoshop } from "./metadata/photoshop.js";
+import { refreshedXmp } from "./metadata/xmp.js";
+import { withHolesAsTones } from "./no-data.js";
 import type { Metadata } from "./picture.js";
-import { TAG } from "./tiff/tags.js";
+import { refreshedPngChunks } from "./png/metadata.js";
+import { hasFullScale } from "./tiff/layout.js";
+import { onlyInTiff } from "./tiff/metadata.js";
 
 interface Capacity {
   name: string;
@@ -24,17 +30,16 @@ export const CAPACITIES: Record<PictureFormat, Capacity> = {
   avif: { name: "AVIF", bits: 12, side: 16384, alpha: true, grey: false },
 };
 
-/** Where an ICC profile names the colour model that it describes. */
-const ICC_MODEL_OFFSET = 16;
-
 /** Makes a page into what `format` can hold, and adds to `notices` whatever is lost or changed on the way. */
 export function fitSamples(
-  page: RawImage,
-  { storage }: Metadata,
+  restored: RawImage,
+  { storage, noData }: Metadata,
   format: PictureFormat,
   notices: Set<string>,
 ): RawImage {
   const { name, bits, side, alpha, grey } = CAPACITIES[format];
+  const isTones = storage !== undefined && hasFullScale(storage);
+  const page = noData && isTones ? withHolesAsTones(restored, storage, noData) : restored;
   if (Math.max(page.width, page.height) > side) {
     throw new Error(
       `${page.width}×${page.height} is over ${name}'s limit of ${side} pixels a side; use .png or .tif`,
@@ -52,6 +57,8 @@ export function fitSamples(
   let fitted = page;
   const range = toneRange(page);
   if (page.data instanceof Float32Array) {
+    // Where zero is white in a page of numbers, that is only how they are shown.
+    if (storage?.inverted && !isTones) [range.black, range.white] = [range.white, range.black];
     const [black, white] = [range.black, range.white].map((value) => Number(value.toPrecision(6)));
     const kind = storage && storage.kind !== "float" ? `${storage.bits}-bit ${storage.kind}` : "float";
     notices.add(
@@ -70,7 +77,25 @@ export function fitSamples(
   return withoutAlpha(fitted);
 }
 
-/** The metadata that `format` can hold and that is true of `page`. */
+/** The metadata made true of the written page. A TIFF's own is left to its writer, which sees all the pages. */
+export function refreshedMetadata(
+  source: Metadata,
+  framing: Framing,
+  format: PictureFormat,
+  leftOut: LeftOut,
+): Metadata {
+  const { exif, xmp, photoshop, pngChunks, storage } = source;
+  for (const words of source.leftOut ?? []) leftOut.add(words);
+  return {
+    ...source,
+    exif: exif && refreshedExif(exif, framing, source.density),
+    xmp: xmp && refreshedXmp(xmp, framing, storage?.cmyk, leftOut),
+    photoshop: photoshop && refreshedPhotoshop(photoshop, framing, leftOut),
+    pngChunks: pngChunks && refreshedPngChunks(pngChunks, framing, format === "png", leftOut),
+  };
+}
+
+/** Drops a profile that `format` cannot hold for `page`, and adds to `notices` all that it has no place for. */
 export function fitMetadata(
   page: RawImage,
   source: Metadata,
@@ -78,32 +103,28 @@ export function fitMetadata(
   notices: Set<string>,
 ): Metadata {
   const { name, grey } = CAPACITIES[format];
-  const metadata = { ...source, exif: source.exif && refreshedExif(source.exif, page) };
+  const metadata = { ...source };
   const shift = "so its colours may look different";
-  const model = colourChannels(page) === 1 && grey ? "GRAY" : "RGB ";
+  const suitsPage = colourChannels(page) === 1 && grey ? describesGrey : describesRgb;
   // A PNG is invalid with a profile of the wrong model. JPEG and TIFF take over whatever they came with.
-  if (
-    metadata.icc &&
-    format !== "jpeg" &&
-    format !== "tiff" &&
-    !hasText(metadata.icc, model, ICC_MODEL_OFFSET)
-  ) {
+  if (metadata.icc && format !== "jpeg" && format !== "tiff" && !suitsPage(metadata.icc)) {
     notices.add(`${name} cannot hold its ICC profile with these channels, ${shift}`);
     metadata.icc = undefined;
   }
-  if (metadata.colourCodes && format !== "png" && !metadata.icc)
-    notices.add(`${name} cannot hold its colour space codes (CICP), ${shift}; .png keeps them`);
-  if (metadata.unusualGamma && format !== "png")
+  const { colourCodes, unusualGamma, tiff } = metadata;
+  if (format !== "png") {
+    if (colourCodes && !passesForSrgb(colourCodes) && (!metadata.icc || colourCodes.narrowRange))
+      notices.add(`${name} cannot hold its colour space codes (CICP), ${shift}; .png keeps them`);
+    if (unusualGamma)
+      notices.add(`${name} cannot hold its gamma of ${unusualGamma.toFixed(2)}, ${shift}; .png keeps it`);
+    if (metadata.hasUnusualPrimaries)
+      notices.add(`${name} cannot hold its chromaticities, ${shift}; .png keeps them`);
+  }
+  for (const words of tiff && format !== "tiff" ? onlyInTiff(tiff, metadata) : [])
+    notices.add(`${name} cannot hold its ${words}, which .tif keeps`);
+  if (metadata.photoshop && (format === "webp" || format === "avif"))
     notices.add(
-      `${name} cannot hold its gamma of ${metadata.unusualGamma.toFixed(2)}, ${shift}; .png keeps it`,
+      `${name} cannot hold its IPTC captions and Photoshop resources, which .jpg, .png and .tif keep`,
     );
-  if (format !== "tiff" && metadata.tiff?.entries.some(({ tag }) => tag === TAG.colourMap)) {
-    notices.add(`its ImageJ colour table is not written to ${name}; .tif keeps it`);
-  }
-  for (const kind of ["exif", "xmp", "icc"] as const) {
-    if (format !== "jpeg" || (metadata[kind]?.length ?? 0) <= JPEG_CAPACITY[kind]) continue;
-    notices.add(`its ${kind.toUpperCase()} data is too large for JPEG and is left out`);
-    metadata[kind] = undefined;
-  }
   return metadata;
 }

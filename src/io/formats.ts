@@ -3,6 +3,9 @@ import { RestoreError } from "../engine/errors.js";
 
 export type PictureFormat = "png" | "jpeg" | "tiff" | "webp" | "avif";
 
+/** These are read, and not written. */
+export type SourceFormat = PictureFormat | "heic" | "bmp" | "gif" | "netpbm";
+
 const FORMAT_OF_EXTENSION = new Map<string, PictureFormat>([
   [".png", "png"],
   [".jpg", "jpeg"],
@@ -18,23 +21,49 @@ const FORMAT_OF_EXTENSION = new Map<string, PictureFormat>([
 /** The extensions that are read and written: lower case, with the dot. */
 export const PICTURE_EXTENSIONS: readonly string[] = [...FORMAT_OF_EXTENSION.keys()];
 
+const READ_ONLY_EXTENSIONS = new Map<string, SourceFormat>([
+  ...[".heic", ".heif", ".hif"].map((extension) => [extension, "heic"] as const),
+  ...[".pbm", ".pgm", ".ppm", ".pnm", ".pam"].map((extension) => [extension, "netpbm"] as const),
+  [".bmp", "bmp"],
+  [".dib", "bmp"],
+  [".gif", "gif"],
+  [".stk", "tiff"],
+]);
+
 const CAMERA_RAW_EXTENSIONS = new Set(
   ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf .rw2 .rwl .sr2 .srf .srw .x3f".split(
     " ",
   ),
 );
-const OTHER_PICTURE_EXTENSIONS = new Set(
-  ".heic .heif .hif .gif .bmp .jxl .jp2 .psd .exr .fit .fits .fts .pbm .pgm .ppm".split(" "),
-);
+const OTHER_PICTURE_EXTENSIONS = new Set(".jxl .jp2 .psd .exr .fit .fits .fts".split(" "));
 
 const extensionOf = (path: string) => extname(path).toLowerCase();
 
+/** The format that is written under this name. */
 export function formatOfPath(path: string): PictureFormat | undefined {
   return FORMAT_OF_EXTENSION.get(extensionOf(path));
 }
 
+/** The format that a file of this name claims to be, of all that are read. */
+export function sourceFormatOfPath(path: string): SourceFormat | undefined {
+  return formatOfPath(path) ?? READ_ONLY_EXTENSIONS.get(extensionOf(path));
+}
+
 export function isPicturePath(path: string): boolean {
-  return formatOfPath(path) !== undefined;
+  return sourceFormatOfPath(path) !== undefined;
+}
+
+/** What a picture is written as when nobody says: its own format, or the nearest one that is written. */
+export function defaultFormat(source: SourceFormat): PictureFormat {
+  if (source === "heic") return "jpeg";
+  return source === "bmp" || source === "gif" || source === "netpbm" ? "png" : source;
+}
+
+/** The extension of a picture's output when nobody says: its own if that is written, in its own letter case. */
+export function defaultExtension(path: string): string | undefined {
+  if (formatOfPath(path)) return extname(path);
+  const source = sourceFormatOfPath(path);
+  return source && PICTURE_EXTENSIONS.find((one) => FORMAT_OF_EXTENSION.get(one) === defaultFormat(source));
 }
 
 export function isCameraRawPath(path: string): boolean {

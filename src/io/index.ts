@@ -1,5 +1,5 @@
 export { removeAbandonedFiles, writeAtomically } from "./atomic.js";
-export { formatOfPath, outputFormat } from "./formats.js";
+export { defaultFormat, formatOfPath, outputFormat } from "./formats.js";
 export type { Picture } from "./picture.js";
 export { countPixels, readPicture } from "./read.js";
 export { encodePicture, writePicture } from "./write.js";

@@ -3,16 +3,37 @@ import { allocateLike, type RawImage } from "../engine/image.js";
 /** Turning a picture walks its columns; blocks of this many keep the rows that they touch in the cache. */
 const BLOCK = 64;
 
-export function swapsAxes(orientation: number): boolean {
+export function swapsAxes(orientation = 1): boolean {
   return orientation >= 5 && orientation <= 8;
 }
 
+export function movesPixels(orientation = 1): boolean {
+  return orientation >= 2 && orientation <= 8;
+}
+
+const mirrorsColumns = (orientation: number) => [2, 3, 7, 8].includes(orientation);
+const mirrorsRows = (orientation: number) => [3, 4, 6, 7].includes(orientation);
+
+/** Where a stored pixel lies in the upright picture, whose size is given. */
+export function orientPoint(
+  [x, y]: number[],
+  orientation: number,
+  { width, height }: Pick<RawImage, "width" | "height">,
+): number[] {
+  const [columns, rows] = swapsAxes(orientation) ? [height, width] : [width, height];
+  const mirrored = [
+    mirrorsColumns(orientation) ? columns - 1 - x : x,
+    mirrorsRows(orientation) ? rows - 1 - y : y,
+  ];
+  return swapsAxes(orientation) ? mirrored.reverse() : mirrored;
+}
+
 /** Turns and mirrors a picture as EXIF's `orientation` asks. An unknown code leaves it as it is. */
-export function orientImage(image: RawImage, orientation: number): RawImage {
-  if (!(orientation >= 2 && orientation <= 8)) return image;
+export function orientImage(image: RawImage, orientation = 1): RawImage {
+  if (!movesPixels(orientation)) return image;
   const { channels, data: stored } = image;
-  const columnStep = [2, 3, 7, 8].includes(orientation) ? -channels : channels;
-  const rowStep = ([3, 4, 6, 7].includes(orientation) ? -channels : channels) * image.width;
+  const columnStep = mirrorsColumns(orientation) ? -channels : channels;
+  const rowStep = (mirrorsRows(orientation) ? -channels : channels) * image.width;
   const origin = Math.max(0, -columnStep) * (image.width - 1) + Math.max(0, -rowStep) * (image.height - 1);
   const [width, height, stepX, stepY] = swapsAxes(orientation)
     ? [image.height, image.width, rowStep, columnStep]

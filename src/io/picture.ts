@@ -1,15 +1,18 @@
 import type { RawImage } from "../engine/image.js";
-import type { PictureFormat } from "./formats.js";
+import type { SourceFormat } from "./formats.js";
 import type { Entry } from "./tiff/directory.js";
 
 /** Plain data, so it can be sent to a worker thread. */
 export interface Picture {
-  format: PictureFormat;
+  format: SourceFormat;
   /** The right way up, with the stored sample values. */
   pages: RawImage[];
   /** One for each page. Writing needs this, and not `pages`. */
   metadata: Metadata[];
-  /** The file itself, to be copied when nothing changes. Absent where reading converted the colours. */
+  /**
+   * The file itself, to be copied when nothing changes. Absent where reading converted the colours, or where
+   * it names other files.
+   */
   original?: Uint8Array;
   /** One-line remarks for the user. They do not name the file. */
   notices: string[];
@@ -18,27 +21,47 @@ export interface Picture {
 /** What a format's reader returns for a page, still as it is stored: `orientation` has yet to be applied. */
 export interface StoredPage {
   image: RawImage;
-  /** EXIF's code, 1 to 8. */
-  orientation: number;
+  /** EXIF's code, 1 to 8. Absent if the file does not say. */
+  orientation?: number;
+  /** The decoder has turned the pixels already, so `orientation` applies to the metadata alone. */
+  isUpright?: boolean;
+  /** A copy of the file would lead its readers to other files. */
+  namesFiles?: boolean;
   metadata: Metadata;
   notices: string[];
 }
 
 export interface Metadata {
   storage?: Storage;
+  /** The upright page's size, and the orientation that was applied to it, if the file stated one. */
+  frame?: { width: number; height: number; orientation?: number };
   icc?: Uint8Array;
   /** A TIFF structure, without JPEG's "Exif" prefix. */
   exif?: Uint8Array;
   xmp?: Uint8Array;
+  /** Photoshop's image resources, which hold IPTC captions and clipping paths. */
+  photoshop?: Uint8Array;
   density?: Density;
+  noData?: NoData;
   /** A colour space other than sRGB, given by H.273's code numbers and not by a profile. */
-  colourCodes?: { primaries: number; transfer: number };
+  colourCodes?: { primaries: number; transfer: number; narrowRange?: boolean };
   /** A PNG's display gamma, where that alone defines its tones and is far from sRGB's. */
   unusualGamma?: number;
+  /** The same of its chromaticities. */
+  hasUnusualPrimaries?: boolean;
   /** Text, captions and the like, which only a file of the same format can take over. */
   pngChunks?: { type: string; body: Uint8Array }[];
-  jpegSegments?: { marker: number; body: Uint8Array }[];
+  jpegComments?: Uint8Array[];
   tiff?: TiffMetadata;
+  /** What the file holds that only a copy of it can keep, in words that fit "written without its ...". */
+  leftOut?: string[];
+}
+
+/** The sample value that marks a missing measurement. In a page those samples are NaN. */
+export interface NoData {
+  /** As the file stores it: before any stretching to 16 bits, or swapping of black and white. */
+  value: number;
+  text: string;
 }
 
 /** How the file held its samples, which a RawImage's three depths cannot tell. */
@@ -50,6 +73,8 @@ export interface Storage {
   inverted?: boolean;
   /** Each channel is stored whole, one after another. */
   planar?: boolean;
+  /** Samples of 9 to 15 bits follow each other with no gaps. */
+  packed?: boolean;
   lossy?: boolean;
   cmyk?: boolean;
 }
@@ -61,12 +86,32 @@ export interface Density {
   unit: "inch" | "centimetre" | "none";
 }
 
-interface TiffMetadata {
+export interface TiffMetadata {
   /** The byte order of the entries, and of the page's `exif`. */
   littleEndian: boolean;
   entries: Entry[];
-  /** Entries that are true only of a picture of this size, such as map coordinates. */
-  sized: { width: number; height: number; entries: Entry[] };
+  /** ImageJ's, OME's and tifffile's descriptions, as Latin-1. They tell their readers how the samples are laid out. */
+  descriptions: string[];
+  /** The index of the page's directory in the file. The later planes of a one-directory stack have none. */
+  directory?: number;
+  /** The file's own name, by which OME-XML refers to it. */
+  fileName?: string;
+  /** As stored, before turning, converting or splitting. */
+  stored: Extent;
+  /** Where a directory has more channels than a page can hold, the ones that this page has. */
+  part?: ChannelPart;
 }
 
-export const CENTIMETRES_PER_INCH = 2.54;
+export interface Extent {
+  width: number;
+  height: number;
+  channels: number;
+  planar?: boolean;
+}
+
+export interface ChannelPart {
+  /** For each of the page's channels, its place among the stored ones. */
+  channels: number[];
+  /** How many pages the directory became. */
+  count: number;
+}

@@ -1,7 +1,7 @@
 import { RestoreError } from "../engine/errors.js";
 import { bufferOf } from "./bytes.js";
 import { animated, cameraRaw, unsupported } from "./faults.js";
-import type { PictureFormat } from "./formats.js";
+import type { SourceFormat } from "./formats.js";
 
 const HEAD_BYTES = 256;
 
@@ -13,7 +13,7 @@ const foreign =
     unsupported(name, "convert it to PNG or TIFF first");
 
 /** Patterns over the file's first bytes in hexadecimal (binary marks) or as Latin-1 text. The first match counts. */
-const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: PictureFormat | Refusal][] = [
+const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceFormat | Refusal][] = [
   ["hex", /^89504e470d0a1a0a/, "png"],
   ["hex", /^ffd8ff/, "jpeg"],
   ["latin1", /^(II\*\0.{4}CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|FOVb|.{4}ftypcrx )/s, cameraRaw],
@@ -21,20 +21,23 @@ const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: PictureFor
   ["latin1", /^RIFF.{4}WEBP/s, "webp"],
   ["latin1", /^.{4}ftypavis/s, animated],
   ["latin1", /^.{4}ftyp(.{4}){0,8}avif/s, "avif"],
-  ["latin1", /^.{4}ftyp(hei[cxms]|hev[cx]|mif1|msf1)/s, foreign("HEIC")],
-  ["latin1", /^GIF8[79]a/, foreign("GIF")],
-  ["latin1", /^BM.{4}\0{4}/s, foreign("BMP")],
+  ["latin1", /^.{4}ftyp(.{4}){0,8}hei[cxms]/s, "heic"],
+  ["latin1", /^.{4}ftyp(hev[cx]|msf1)/s, animated],
+  ["latin1", /^.{4}ftypmif[12]/s, "heic"],
+  ["latin1", /^GIF8[79]a/, "gif"],
+  ["latin1", /^BM.{13}\0{3}/s, "bmp"],
   ["hex", /^(ff0a|0000000c4a584c20)/, foreign("JPEG XL")],
   ["hex", /^(ff4fff51|0000000c6a502020)/, foreign("JPEG 2000")],
   ["hex", /^762f3101/, foreign("OpenEXR")],
   ["latin1", /^8BPS/, foreign("Photoshop's format")],
   ["latin1", /^SIMPLE {2}=/, foreign("FITS")],
-  ["latin1", /^P[1-7][\r\n]/, foreign("Netpbm")],
+  ["latin1", /^(P[1-6](\s*#|\s+\d)|P7\r?\n)/, "netpbm"],
+  ["latin1", /^P[Ff]\s+\d/, foreign("Netpbm's float map (PFM)")],
   ["latin1", /^%PDF-/, foreign("PDF")],
   ["latin1", /^\s*(<\?xml.*)?<svg/s, foreign("SVG")],
 ];
 
-function meaningOf(bytes: Uint8Array): PictureFormat | Refusal | undefined {
+function meaningOf(bytes: Uint8Array): SourceFormat | Refusal | undefined {
   const head = bufferOf(bytes).subarray(0, HEAD_BYTES);
   return SIGNATURES.find(([where, pattern]) => pattern.test(head.toString(where)))?.[2];
 }
@@ -45,10 +48,13 @@ export function looksLikePicture(bytes: Uint8Array): boolean {
 }
 
 /** The format by the file's content, since extensions lie. Any other kind of file is refused by name. */
-export function formatOfBytes(bytes: Uint8Array): PictureFormat {
+export function formatOfBytes(bytes: Uint8Array): SourceFormat {
   const meaning = meaningOf(bytes);
   if (typeof meaning === "string") return meaning;
   if (meaning) throw meaning();
-  const cause = bytes.length === 0 ? "the file is empty" : "not a PNG, JPEG, TIFF, WebP or AVIF picture";
+  const cause =
+    bytes.length === 0
+      ? "the file is empty"
+      : "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF or Netpbm picture";
   throw new RestoreError("UNREADABLE_INPUT", cause);
 }

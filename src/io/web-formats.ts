@@ -12,9 +12,6 @@ import { loadSharp } from "./sharp.js";
 const LOSSY_WEBP = { quality: 95, smartSubsample: true };
 const LOSSLESS_WEBP = { lossless: true, effort: 1, quality: 10 };
 const AVIF = { quality: 92, effort: 0, tune: "ssim", chromaSubsampling: "4:4:4" } as const;
-/** H.273's codes for sRGB and what passes for it: BT.709, unspecified and BT.601. */
-const ORDINARY_PRIMARIES = [1, 2];
-const ORDINARY_TRANSFERS = [1, 2, 6, 13];
 
 export function isLossyWebp(file: Uint8Array): boolean {
   const bytes = bufferOf(file);
@@ -22,17 +19,6 @@ export function isLossyWebp(file: Uint8Array): boolean {
     if (bytes.toString("latin1", at, at + 4) === "VP8 ") return true;
   }
   return false;
-}
-
-/** An AVIF's wide-gamut or HDR colour space, from its colour box. sharp neither reports nor writes it. */
-export function avifColourCodes(file: Uint8Array): Metadata["colourCodes"] {
-  const boxes = bufferOf(file).subarray(0, bufferOf(file).indexOf("mdat"));
-  const at = boxes.indexOf("colrnclx");
-  if (at < 0 || at + 12 > boxes.length) return undefined;
-  const [primaries, transfer] = [boxes.readUInt16BE(at + 8), boxes.readUInt16BE(at + 10)];
-  return ORDINARY_PRIMARIES.includes(primaries) && ORDINARY_TRANSFERS.includes(transfer)
-    ? undefined
-    : { primaries, transfer };
 }
 
 /** sharp attaches metadata without touching the samples only when it finds both in one file, so it is given a PNG. */

@@ -1,14 +1,18 @@
 import { RestoreError } from "../engine/errors.js";
-import type { RawImage } from "../engine/image.js";
+import type { RawImage, Region } from "../engine/image.js";
 import { writeAtomically } from "./atomic.js";
-import { CAPACITIES, fitMetadata, fitSamples } from "./fit.js";
+import { CAPACITIES, fitMetadata, fitSamples, refreshedMetadata } from "./fit.js";
 import { outputFormat, type PictureFormat } from "./formats.js";
+import { framingOf, type LeftOut } from "./metadata/framing.js";
 import type { Picture } from "./picture.js";
 import { causeOf } from "./system-error.js";
+import type { FittedPage } from "./tiff/sheets.js";
 
 interface WriteOptions {
   /** The pages are exactly the source's, so a file of the same format is copied: encoding again could only lose. */
   unchanged?: boolean;
+  /** The part of the source that the pages show, so that places in its metadata can follow. */
+  crop?: Region;
   /** The most cores that compressing a PNG or TIFF may keep busy. The bytes do not depend on it. */
   threads?: number;
 }
@@ -50,7 +54,7 @@ async function* encode(
   format: PictureFormat,
   allPages: RawImage[],
   source: Source | undefined,
-  { unchanged, threads }: WriteOptions,
+  { unchanged, crop, threads }: WriteOptions,
   notices: Set<string>,
 ): AsyncGenerator<Uint8Array> {
   if (unchanged && source?.original && source.format === format) return yield source.original;
@@ -60,17 +64,29 @@ async function* encode(
       `${CAPACITIES[format].name} cannot hold pages: only the first of ${allPages.length} is written; .tif keeps them all`,
     );
   }
-  const sourceOf = (page: number) => source?.metadata[page] ?? {};
-  const pages = kept.map((page, number) => fitSamples(page, sourceOf(number), format, notices));
-  const metadata = pages.map((page, number) => fitMetadata(page, sourceOf(number), format, notices));
-  if (format === "tiff") return yield* (await import("./tiff/write.js")).encodeTiff(pages, metadata, threads);
-  yield* (await SINGLE_PAGE_ENCODERS[format]())(pages[0], metadata[0], threads);
+  const leftOut: LeftOut = new Set();
+  const pages = kept.map((page, number): FittedPage => {
+    const stored = source?.metadata[number] ?? {};
+    const framing = framingOf(page, stored, crop);
+    const image = fitSamples(page, stored, format, notices);
+    const metadata = fitMetadata(image, refreshedMetadata(stored, framing, format, leftOut), format, notices);
+    return { image, metadata, framing };
+  });
+  yield* await encodeFitted(format, pages, leftOut, threads);
+  for (const words of leftOut) notices.add(`it is written without its ${words}`);
 }
 
-/** Loaded on demand, to keep start-up short. */
-const SINGLE_PAGE_ENCODERS = {
-  png: async () => (await import("./png/write.js")).encodePng,
-  jpeg: async () => (await import("./jpeg.js")).encodeJpeg,
-  webp: async () => (await import("./web-formats.js")).encodeWebp,
-  avif: async () => (await import("./web-formats.js")).encodeAvif,
-};
+/** The encoders load on demand, to keep start-up short. */
+async function encodeFitted(
+  format: PictureFormat,
+  pages: FittedPage[],
+  leftOut: LeftOut,
+  threads?: number,
+): Promise<AsyncGenerator<Uint8Array>> {
+  const [{ image, metadata }] = pages;
+  if (format === "tiff") return (await import("./tiff/write.js")).encodeTiff(pages, leftOut, threads);
+  if (format === "jpeg") return (await import("./jpeg/write.js")).encodeJpeg(image, metadata, leftOut);
+  if (format === "png") return (await import("./png/write.js")).encodePng(image, metadata, threads);
+  const { encodeWebp, encodeAvif } = await import("./web-formats.js");
+  return (format === "webp" ? encodeWebp : encodeAvif)(image, metadata, threads);
+}

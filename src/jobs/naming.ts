@@ -1,6 +1,6 @@
 import { extname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
-import { formatOfPath, isPicturePath, outputFormat } from "../io/formats.js";
+import { defaultExtension, formatOfPath, isPicturePath, outputFormat } from "../io/formats.js";
 import { isFolder, statOf } from "./paths.js";
 
 export interface Naming {
@@ -15,6 +15,8 @@ export interface Source {
   path: string;
   /** Its path below the folder that was given, or its file name if it was given itself. */
   name: string;
+  /** Its output's name keeps the input's extension before its own, as in a.heic.jpg. */
+  keepsExtension?: boolean;
 }
 
 const MARK = ".restored";
@@ -23,18 +25,17 @@ const FALLBACK_EXTENSION = ".tif";
 const NAME_PLACEHOLDER = "{name}";
 
 export function isMarkedAsOutput(path: string): boolean {
-  return splitExtension(path)[0].endsWith(MARK);
+  return stemOf(path).endsWith(MARK);
 }
 
 /** Settles whether `output` is a file or a folder, and returns the rule that names each output. */
 export function outputNamer({ output, format }: Naming, isOneFile: boolean): (source: Source) => string {
-  const rename = (path: string, mark: string) => {
-    const [stem, extension] = splitExtension(path);
-    return stem + mark + (format ?? extension);
-  };
-  if (output === undefined) return ({ path }) => rename(path, MARK);
+  const rename = (path: string, mark: string, keepsExtension?: boolean) =>
+    (keepsExtension ? path : stemOf(path)) + mark + (format ?? defaultExtension(path) ?? FALLBACK_EXTENSION);
+  if (output === undefined) return ({ path, keepsExtension }) => rename(path, MARK, keepsExtension);
   const isNewFolder = !statOf(output) && (endsInSeparator(output) || (!isOneFile && !isPicturePath(output)));
-  if (isNewFolder || isFolder(output)) return ({ name }) => join(output, rename(name, ""));
+  if (isNewFolder || isFolder(output))
+    return ({ name, keepsExtension }) => join(output, rename(name, "", keepsExtension));
   if (!isOneFile) throw wrongUsage(`${output}: the output must be a folder, since the input is not one file`);
   if (!extname(output))
     throw wrongUsage(`${output}: end the output in .png, .jpg or .tif, or in / for a folder`);
@@ -42,6 +43,21 @@ export function outputNamer({ output, format }: Naming, isOneFile: boolean): (so
     throw wrongUsage(`${output}: its extension contradicts --format ${format?.slice(1)}`);
   }
   return () => output;
+}
+
+/** A phone's folder often holds a.heic beside a.jpg. Where a changed format would make two outputs one, they are kept apart. */
+export function keptApart(sources: Source[], outputOf: (source: Source) => string): Source[] {
+  const keyOf = (source: Source) => outputOf(source).toLowerCase();
+  const claimants = new Map<string, Set<string>>();
+  for (const source of sources)
+    claimants.set(
+      keyOf(source),
+      (claimants.get(keyOf(source)) ?? new Set<string>()).add(extname(source.path)),
+    );
+  return sources.map((source) => {
+    const changesFormat = isPicturePath(source.path) && !formatOfPath(source.path);
+    return { ...source, keepsExtension: changesFormat && (claimants.get(keyOf(source))?.size ?? 0) > 1 };
+  });
 }
 
 /** The rule that names each picture's PSF or trace, from a path in which {name} stands for the picture's. */
@@ -58,10 +74,8 @@ export function sideOutputNamer(
   return ({ name }) => pattern.split(NAME_PLACEHOLDER).join(name);
 }
 
-function splitExtension(path: string): [stem: string, extension: string] {
-  if (!isPicturePath(path)) return [path, FALLBACK_EXTENSION];
-  const extension = extname(path);
-  return [path.slice(0, -extension.length), extension];
+function stemOf(path: string): string {
+  return isPicturePath(path) ? path.slice(0, -extname(path).length) : path;
 }
 
 function endsInSeparator(path: string): boolean {

@@ -5,7 +5,14 @@ import { isPicturePath } from "../io/formats.js";
 import { checkPsfPath } from "../io/psf/save.js";
 import { causeOf } from "../io/system-error.js";
 import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
-import { isMarkedAsOutput, type Naming, outputNamer, type Source, sideOutputNamer } from "./naming.js";
+import {
+  isMarkedAsOutput,
+  keptApart,
+  type Naming,
+  outputNamer,
+  type Source,
+  sideOutputNamer,
+} from "./naming.js";
 import { isFolder, isWithin, realPath } from "./paths.js";
 import type { FileJob } from "./restore-file.js";
 import { type FileResult, failedResult } from "./result.js";
@@ -45,7 +52,7 @@ export function planRun(request: Request): Plan {
   const traceOutputOf = sideOutputNamer("--trace", request.trace, isOneFile);
 
   const jobs = new Map<string, FileJob>();
-  for (const source of sources) {
+  for (const source of keptApart(sources, outputOf)) {
     const output = outputOf(source);
     const job = {
       input: source.path,

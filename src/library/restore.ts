@@ -10,5 +10,5 @@ export async function restore(input: ImageInput, options: RestoreOptions = {}): 
   const { settings, notices } = await checkOptions(options);
   settings.signal?.throwIfAborted();
   const loaded = await loadInput(input);
-  return resultOf(loaded, await restorePages(loaded.pages, settings), notices, settings.threads);
+  return resultOf(loaded, await restorePages(loaded.pages, settings), notices, settings);
 }

@@ -1,6 +1,7 @@
 import { areIdentical } from "../compare/identical.js";
 import { RestoreError } from "../engine/errors.js";
-import { encodePicture, formatOfPath, outputFormat, writePicture } from "../io/index.js";
+import type { Settings } from "../engine/pipeline/restore-image.js";
+import { defaultFormat, encodePicture, formatOfPath, outputFormat, writePicture } from "../io/index.js";
 import { refuseClashes } from "../jobs/clashes.js";
 import { checkWritable, makeFolderFor } from "../jobs/paths.js";
 import { exactFormat } from "./exact-format.js";
@@ -11,7 +12,7 @@ export function resultOf(
   input: LoadedInput,
   restored: RestoredPage[],
   psfNotices: string[],
-  threads: number,
+  { threads, crop }: Pick<Settings, "threads" | "crop">,
 ): RestoreResult {
   const { path } = input;
   const source = input.picture && { ...input.picture, pages: [] };
@@ -24,6 +25,7 @@ export function resultOf(
   const untouched = source && pages.every(({ status }) => status === "unchanged") ? input.pages : undefined;
   const writeOptions = () => ({
     threads,
+    crop,
     unchanged: untouched?.every((page, at) => areIdentical(page, images[at])),
   });
 
@@ -41,7 +43,7 @@ export function resultOf(
       await prepareOutput(output, path);
       note(await writePicture(output, images, source, writeOptions()));
     },
-    async toBuffer(wanted = source?.format ?? exactFormat(images)) {
+    async toBuffer(wanted = source ? defaultFormat(source.format) : exactFormat(images)) {
       const format = formatOfPath(`picture.${wanted}`);
       if (!format) {
         throw new RestoreError(

@@ -37,7 +37,10 @@ export interface RestoreResult extends RestoredPage {
   notices: string[];
   /** Saves every page with the input's metadata, whole or not at all. The extension chooses the format. */
   toFile(path: string | URL): Promise<void>;
-  /** Encodes as `toFile` does. The default is the input's format; for raw samples, PNG, or TIFF if they are float. */
+  /**
+   * Encodes as `toFile` does. The default is the input's format, but JPEG for HEIC, and PNG for BMP, GIF and Netpbm.
+   * For raw samples it is PNG, or TIFF if they are float.
+   */
   toBuffer(format?: PictureFormat): Promise<NodeBuffer>;
 }
 

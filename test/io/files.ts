@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import sharp from "sharp";
+import { cropImage } from "../../src/engine/image.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { uniform } from "../support/planes.js";
 
@@ -60,7 +62,7 @@ export function png({ width, bits = 8, colourType = 0, rows, height = rows.lengt
 
 /**
  * Each page is `{ strips, tags }`. A tag's value is text, bytes, a number or an array of numbers;
- * fractions are `{ over: [numerator, denominator] }`.
+ * fractions are `{ over: [numerator, denominator] }`, and small numbers that must have 32 bits `{ longs }`.
  */
 export function tiff(pages, { bigEndian = false } = {}) {
   const word = (value, bits) => (bigEndian ? packed([value], bits) : packed([value], bits).reverse());
@@ -75,6 +77,8 @@ export function tiff(pages, { bigEndian = false } = {}) {
   const typed = (value) => {
     if (typeof value === "string") return [2, value.length + 1, Buffer.from(`${value}\0`)];
     if (value instanceof Uint8Array) return [7, value.length, value];
+    if (value instanceof Float64Array) return [12, value.length, Buffer.from(value.buffer)];
+    if (value.longs) return [4, value.longs.length, Buffer.concat(value.longs.map((term) => word(term, 32)))];
     if (value.over) return [5, 1, Buffer.concat(value.over.map((term) => word(term, 32)))];
     const numbers = [value].flat();
     const bits = Math.max(...numbers) > 0xffff ? 32 : 16;
@@ -104,3 +108,35 @@ export function tiffPage(samples, width, tags = {}) {
     tags: { 256: width, 257: height, 258: 8 * samples.BYTES_PER_ELEMENT, 262: 1, 339: format, ...tags },
   };
 }
+
+export const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
+
+/** Little-endian numbers of so many bits each. */
+export function words(bits, ...values) {
+  return Buffer.concat(
+    values.map((value) => packed([value < 0 ? value + 2 ** bits : value], bits).reverse()),
+  );
+}
+
+/** A JPEG with these `[marker, ...body]` segments, or plain bytes, put in after its start. */
+export function withSegments(jpeg, ...segments) {
+  const encoded = segments.map((segment) => {
+    if (segment instanceof Uint8Array) return segment;
+    const body = Buffer.concat(segment.slice(1).map((part) => Buffer.from(part, "latin1")));
+    return Buffer.concat([Buffer.of(0xff, segment[0]), packed([body.length + 2], 16), body]);
+  });
+  return Buffer.concat([jpeg.subarray(0, 2), ...encoded, jpeg.subarray(2)]);
+}
+
+/** Reads a file, cuts `crop` out of each page and encodes that. */
+export async function cropped(file, format, crop) {
+  const picture = await readPicture(file);
+  return encodePicture(
+    format,
+    picture.pages.map((page) => cropImage(page, crop)),
+    picture,
+    { crop },
+  );
+}
+
+export const without = (words) => `it is written without its ${words}`;

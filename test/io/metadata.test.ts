@@ -2,9 +2,9 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { psnr } from "../../src/compare/metrics.js";
 import { cropImage } from "../../src/engine/image.js";
+import { heifColourCodes } from "../../src/io/heif-boxes.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
-import { avifColourCodes } from "../../src/io/web-formats.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { firstPage, noise, png, pngChunk, rewritten, sharpOf, tiff, tiffPage } from "./files.js";
 
@@ -101,7 +101,10 @@ test("a profile too large for one JPEG segment is split", async () => {
 
 test("JPEG captions and comments are kept", async () => {
   const plain = await sharpOf(scene).jpeg().toBuffer();
-  const segments = Buffer.from("\xff\xed\0\x10Photoshop 3.0\0\xff\xfe\0\x07hello", "latin1");
+  const segments = Buffer.from(
+    "\xff\xed\0\x1ePhotoshop 3.0\x008BIM\x04\x04\0\0\0\0\0\x02Hi\xff\xfe\0\x07hello",
+    "latin1",
+  );
   const { data } = await rewritten(
     Buffer.concat([plain.subarray(0, 2), segments, plain.subarray(2)]),
     "jpeg",
@@ -131,8 +134,8 @@ test("HDR colour codes are kept in PNG, and their loss elsewhere is said", async
 
 test("an AVIF's colour box is read", () => {
   const box = (primaries, transfer) =>
-    Buffer.from([...Buffer.from("colrnclx"), 0, primaries, 0, transfer, 0, 9, 128, ...Buffer.from("mdat")]);
-  expect([avifColourCodes(box(9, 16)), avifColourCodes(box(1, 13))]).toEqual([
+    Buffer.from([0, 0, 0, 23, ...Buffer.from("metacolrnclx"), 0, primaries, 0, transfer, 0, 9, 128]);
+  expect([heifColourCodes(box(9, 16)), heifColourCodes(box(1, 13))]).toEqual([
     { primaries: 9, transfer: 16 },
     undefined,
   ]);

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import sharp from "sharp";
 import { expect, test } from "vitest";
 import { gaussianPsf } from "../../src/engine/psf/models.js";
+import { restore } from "../../src/index.js";
 import { readPicture } from "../../src/io/index.js";
 import { blurImage } from "../../src/simulate/blur-image.js";
 import { drawScene } from "../../src/simulate/scene.js";
@@ -40,6 +42,33 @@ test.each([1e-20, 1, 1e12])(
     expect(errorLeft(data, before, inUnits(scene), (at) => !isHole(at))).toBeLessThan(0.8);
   },
 );
+
+test.each([
+  [Float32Array, -9999],
+  [Uint16Array, 0],
+])("no-data in %o stays as it is, and does not reach the heights round it", async (Type, noData) => {
+  const heights = ({ data }) => Type.from(data, (value) => 1000 + value / 10);
+  const isHole = (at) => at % SIDE < 20;
+  const before = heights(soft).map((value, at) => (isHole(at) ? noData : value));
+  const file = await restored("in.tif", tiff([tiffPage(before, SIDE, { 42113: String(noData) })]));
+  const depth = Type === Float32Array ? "float" : "ushort";
+  const raw = await sharp(file, { failOn: "error" })
+    .toColourspace(depth === "float" ? "b-w" : "grey16")
+    .raw({ depth })
+    .toBuffer();
+  const after = new Type(new Uint8Array(raw).buffer);
+  expect([...after].map((value) => value === noData)).toEqual([...after].map((_, at) => isHole(at)));
+  expect(errorLeft(after, before, heights(scene), (at) => !isHole(at))).toBeLessThan(0.8);
+});
+
+test("the command and the library both tell the writer where a crop lies", async () => {
+  const map = tiff([tiffPage(soft.data, SIDE, { 270: "ImageJ=1.53\nxorigin=50\n" })]);
+  const cwd = scratchFolder({ "in.tif": map });
+  await runCommand(["in.tif", "-o", "out.tif", "--psf", "disk:0.1", "--crop", "8,0,9,9"], { cwd });
+  const result = await restore(map, { psf: "disk:0.1", crop: { left: 8, top: 0, width: 9, height: 9 } });
+  for (const file of [readFileSync(join(cwd, "out.tif")), await result.toBuffer()])
+    expect(file.includes("xorigin=42")).toBe(true);
+});
 
 test("each page of a signed stack is sharpened at its own level", async () => {
   const levelled = ({ data }, gain) => Int16Array.from(data, (value) => (value - 30000) * gain);

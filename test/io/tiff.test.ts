@@ -1,12 +1,11 @@
-import { inflateSync } from "node:zlib";
+import { deflateSync, inflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { psnr } from "../../src/compare/metrics.js";
-import { cropImage } from "../../src/engine/image.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { drawScene } from "../../src/simulate/scene.js";
-import { firstPage, noise, packed, rewritten, sharpOf, tiff, tiffPage } from "./files.js";
+import { firstPage, fixture, noise, packed, rewritten, sharpOf, tiff, tiffPage, without } from "./files.js";
 
 const samplesOf = async (file) => [...(await firstPage(file)).data];
 const sameSamples = (a, b) =>
@@ -35,6 +34,12 @@ describe("what libtiff writes is read exactly", () => {
     const image = noise(21, 9, 1);
     const file = await sharpOf(image).tiff({ compression: "lzw", predictor: "float" }).toBuffer();
     expect((await firstPage(file)).data).toEqual(Float32Array.from(image.data));
+  });
+
+  test.each(["zstd.tif", "lowest-bit-first.tif"])("%s", async (name) => {
+    expect(await samplesOf(fixture(name))).toEqual(
+      Array.from({ length: 40 * 24 }, (_, at) => 1000 * (at % 40) + Math.floor(at / 40)),
+    );
   });
 
   test("a fax", async () => {
@@ -103,6 +108,25 @@ describe("numbers keep their units and their type", () => {
     expect(await samplesOf(data)).toEqual([-32768, 32767, -2, 3]);
   });
 
+  test("64 bits under the horizontal predictor, whose sums carry and wrap", async () => {
+    for (const values of [BigInt64Array.of(-5n, 7n, -70000n), Float64Array.of(1.5, -2.25, 1024)]) {
+      const differences = new BigUint64Array(values.buffer).map(
+        (word, at, all) => word - (all[at - 1] ?? 0n),
+      );
+      const { tags } = tiffPage(values, 3, { 259: 8, 317: 2 });
+      expect(await samplesOf(tiff([{ strips: [deflateSync(differences)], tags }]))).toEqual(
+        [...values].map(Number),
+      );
+    }
+  });
+
+  test("floats whose bytes have their lowest bit first", async () => {
+    const strips = [Buffer.of(0, 0, 0x03, 0xfc, 0, 0, 0x04, 0x03)];
+    expect(await samplesOf(tiff([{ ...tiffPage(new Float32Array(2), 2, { 266: 2 }), strips }]))).toEqual([
+      1.5, -2.5,
+    ]);
+  });
+
   test("half floats", async () => {
     const file = tiff([tiffPage(Uint16Array.of(0x3c00, 0xc100, 0x0001, 0x7e00), 4, { 339: 3 })]);
     expect(await samplesOf(file)).toEqual([1, -2.5, 2 ** -24, Number.NaN]);
@@ -127,21 +151,30 @@ describe("numbers keep their units and their type", () => {
     expect((await samplesOf(file)).slice(0, 3)).toEqual([0, Math.round(65535 / white), 65535]);
     const { data } = await rewritten(file, "tiff");
     expect(new Directory(data).number(258)).toBe(bits);
-    expect(inflateSync(data.subarray(new Directory(data).number(273)))).toEqual(Buffer.concat(rows));
+    const strip = data.subarray(new Directory(data).number(273));
+    expect(bits === 12 ? strip : inflateSync(strip)).toEqual(Buffer.concat(rows));
   });
 });
 
-test("big-endian planes stay so", async () => {
+test("big-endian planes of colour are interleaved, and their shape says so", async () => {
   const strips = [
     [1, 258],
     [3, 4],
     [65000, 6],
   ].map((plane) => packed(plane, 16));
-  const tags = { 256: 2, 257: 1, 258: [16, 16, 16], 262: 2, 277: 3, 284: 2, 315: "Somebody" };
+  const tags = {
+    256: 2,
+    257: 1,
+    258: [16, 16, 16],
+    262: 2,
+    277: 3,
+    284: 2,
+    315: "Somebody",
+    270: '{"shape": [3, 1, 2], "axes": "SYX"}',
+  };
   const { data } = await rewritten(tiff([{ strips, tags }], { bigEndian: true }), "tiff");
   expect(await samplesOf(data)).toEqual([1, 3, 65000, 258, 4, 6]);
-  // tifffile shapes its array by the description, so interleaving the planes would scramble it.
-  expect(new Directory(data).number(284)).toBe(2);
+  expect(new Directory(data).text(270)).toBe('{"shape": [1, 2, 3], "axes": "YXS"}\0');
   expect(
     new Uint16Array(
       new Uint8Array(await sharp(data).toColourspace("rgb16").raw({ depth: "ushort" }).toBuffer()).buffer,
@@ -170,10 +203,9 @@ describe("a palette", () => {
     expect(await samplesOf(page())).toEqual([0, 7, 0, 0, 200, 0]);
   });
 
-  test("loses a description that states its one channel", async () => {
-    expect((await rewritten(page({ 270: '{"shape": [1, 2]}' }), "tiff")).data.includes('"shape"')).toBe(
-      false,
-    );
+  test("has a shape that gains the colours", async () => {
+    const { data } = await rewritten(page({ 270: '{"shape": [1, 2]}' }), "tiff");
+    expect(new Directory(data).text(270)).toBe('{"shape": [1, 2, 3]}\0');
   });
 
   test("of ImageJ's only tints the measurements, and is kept", async () => {
@@ -202,11 +234,7 @@ test("pages keep their own size, depth, way up and density", async () => {
   expect((await sharp(data).metadata()).pages).toBe(2);
 });
 
-test("a description that states the size is dropped from a cropped picture", async () => {
-  const file = tiff([tiffPage(new Uint8Array(4), 2, { 270: '{"shape": [2, 2]}' })]);
-  expect((await rewritten(file, "tiff")).data.includes('"shape"')).toBe(true);
-  const cropped = await rewritten(file, "tiff", (page) =>
-    cropImage(page, { left: 0, top: 0, width: 1, height: 1 }),
-  );
-  expect(cropped.data.includes('"shape"')).toBe(false);
+test("tags that are not understood are missed aloud", async () => {
+  const file = tiff([tiffPage(new Uint8Array(1), 1, { 34412: "microscope", 37724: "layers" })]);
+  expect((await rewritten(file, "tiff")).notices).toEqual([without("TIFF tags 34412 37724")]);
 });

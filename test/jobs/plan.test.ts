@@ -20,6 +20,9 @@ describe("names", () => {
     ["d/a.b.JPG", { output: "new/" }, "new/a.b.JPG"],
     ["d/a.b.JPG", { output: "old", format: ".png" }, "old/a.b.png"],
     ["d/a.b.JPG", { output: "x.tiff", format: ".tif" }, "x.tiff"],
+    ["d/a.HEIC", {}, "d/a.restored.jpg"],
+    ["d/a.pgm", { output: "new/" }, "new/a.png"],
+    ["d/a.stk", {}, "d/a.restored.tif"],
     ["d/scan.001", {}, "d/scan.001.restored.tif"],
   ])("%s with %j", (input, request, output) => {
     given([input, "old/other.txt"]);
@@ -32,6 +35,13 @@ describe("names", () => {
     const { jobs } = planRun({ inputs: ["in"], output: "out", recursive: true, savePsf: "k/{name}.txt" });
     expect(jobs.map(({ output }) => output)).toEqual(names.map((name) => `out/${name}`));
     expect(jobs.map(({ psfOutput }) => psfOutput)).toEqual(names.map((name) => `k/${name}.txt`));
+  });
+
+  test("a picture that changes its format keeps clear of its namesake", () => {
+    given(["in/a.HEIC", "in/a.JPG", "in/b.bmp", "in/b.gif", "in/c.heic"]);
+    expect(outputs(["in"], { output: "out" })).toEqual(
+      ["a.HEIC.jpg", "a.JPG", "b.bmp.png", "b.gif.png", "c.jpg"].map((name) => `out/${name}`),
+    );
   });
 
   test("several inputs share the output folder, and one given twice counts once", () => {

@@ -62,9 +62,32 @@ test.each([
   ["a second objective", SAMPLE.replace(" L ", " N  OTHER\n L ").replace("RHS\n", " Y OTHER 9\nRHS\n")],
   ["OBJNAME", SAMPLE.replace("ROWS", "OBJNAME\n COST\nROWS\n N  OTHER")],
   ["a second set of right sides", SAMPLE.replace("BOUNDS", " RHS2 LIM1 99\nBOUNDS")],
+  [
+    "comments in fixed columns",
+    SAMPLE.replace("-1.0\n", `-1.0   $ ${"long ".repeat(9)}\n`).replace("COST\n", "COST      $ cost\n"),
+  ],
+  ["comments in free fields", SAMPLE.replace(/ +/g, " ").replace(/^ .*/gm, "$& $$ a remark\n $$ and a line")],
   ["text after ENDATA", `${SAMPLE}anything`],
 ])("the same with %s", (_, text) => {
   expect(read(text)).toEqual(read(SAMPLE));
+});
+
+test.each([
+  ["fixed", "    Z         LIM1                 0   $ empty column"],
+  ["free", " Z LIM1 0 $ empty column"],
+])("an empty column, as GLPK writes it in %s MPS", (_, line) => {
+  const program = read(SAMPLE.replace("RHS\n", `${line}\nRHS\n`));
+  expect([program.columnNames, program.costs]).toEqual([
+    ["X", "Y", "Z"],
+    [1, 2.5, 0],
+  ]);
+});
+
+test("a name may still start with $", () => {
+  expect(read(SAMPLE.replaceAll("LIM1", "$IM1"))).toEqual({
+    ...read(SAMPLE),
+    rowNames: ["$IM1", "LIM2", "MYEQN"],
+  });
 });
 
 test.each(["OBJSENSE MAX", "OBJSENSE\n    MAX", "OBJSENSE\nMAXIMIZE"])("%j", (header) => {

@@ -1,6 +1,6 @@
 import { basename, join, relative, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
-import { formatOfPath } from "../../io/formats.js";
+import { formatOfPath, sourceFormatOfPath } from "../../io/formats.js";
 import { type FileUse, refuseClashes, reportUses } from "../../jobs/clashes.js";
 import { isFolder, realPath, statOf } from "../../jobs/paths.js";
 import { listPictures } from "../../jobs/walk.js";
@@ -49,7 +49,7 @@ export function planComparison(targets: CompareTargets): { pairs: FilePair[]; in
 function pairFiles({ expected, actual, diff, update }: CompareTargets): FilePair {
   if (diff && !formatOfPath(diff))
     throw wrongUsage(`${diff}: the diff of two files is a picture, such as diff.png`);
-  if (update && formatOfPath(expected) !== formatOfPath(actual)) {
+  if (update && sourceFormatOfPath(expected) !== sourceFormatOfPath(actual)) {
     throw wrongUsage(`${expected}: --update copies ${actual} there, so the two must be of one format`);
   }
   return { name: basename(actual), expected, actual, diff };

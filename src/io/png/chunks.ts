@@ -1,4 +1,4 @@
-import { gzipSync } from "node:zlib";
+import { crc32 } from "node:zlib";
 import { bufferOf } from "../bytes.js";
 
 export interface Chunk {
@@ -33,10 +33,4 @@ export function encodeChunk(type: string, ...body: Uint8Array[]): Buffer {
 
 export function bigEndianWords(...values: number[]): Buffer {
   return bufferOf(Uint32Array.from(values)).swap32();
-}
-
-/** gzip ends with the same checksum. zlib.crc32 itself needs Node 20.15. */
-function crc32(bytes: Uint8Array): number {
-  const stored = gzipSync(bytes, { level: 0 });
-  return stored.readUInt32LE(stored.length - 8);
 }

@@ -1,102 +1,144 @@
-import { deflateSync, inflateSync } from "node:zlib";
-import { bufferOf, detached, hasText } from "../bytes.js";
-import { withoutExifPrefix } from "../exif.js";
+import { deflateSync } from "node:zlib";
+import { bufferOf, detached, hasText, latin1Of } from "../bytes.js";
 import { animated } from "../faults.js";
-import { CENTIMETRES_PER_INCH, type Density, type Metadata } from "../picture.js";
+import { densityPerMetre, wholePerMetre } from "../metadata/density.js";
+import { exifOrientation, openExif, withoutExifPrefix } from "../metadata/exif.js";
+import { EXTRAS, type Framing, type LeftOut } from "../metadata/framing.js";
+import { swapsAxes } from "../orient.js";
+import type { Density, Metadata, StoredPage } from "../picture.js";
 import { bigEndianWords, type Chunk, encodeChunk, listChunks } from "./chunks.js";
+import {
+  encodeRawProfile,
+  inflated,
+  keywordOf,
+  RAW_PROFILE,
+  rawProfileOf,
+  TEXT_TYPES,
+  textOf,
+} from "./text.js";
 
-const TEXT_TYPES = ["tEXt", "zTXt", "iTXt"];
-/** Colour descriptions and text: these stay true of the restored picture. */
-const CARRIED_TYPES = new Set(["gAMA", "cHRM", "sRGB", "mDCV", "cLLI", ...TEXT_TYPES]);
-const XMP_KEYWORD = "XML:com.adobe.xmp\0";
-/** ImageMagick's second copy of the EXIF, whose orientation would go stale. */
-const EXIF_AS_TEXT = /^(Raw profile type (exif|APP1)|exif:Orientation)\0/;
+/** Chunks that measure the picture, and whether each is still true of the written one. */
+const MEASURING_TYPES: Record<string, [words: string, staysTrue: (framing: Framing) => boolean]> = {
+  pCAL: ["calibration of values", () => true],
+  sCAL: ["physical scale", ({ orientation }) => !swapsAxes(orientation)],
+  oFFs: ["position on the page", ({ isInPlace }) => isInPlace],
+  sTER: ["stereo layout", ({ isInPlace }) => isInPlace],
+};
+const CARRIED_TYPES = new Set([
+  "gAMA",
+  "cHRM",
+  "sRGB",
+  "mDCV",
+  "cLLI",
+  ...TEXT_TYPES,
+  ...Object.keys(MEASURING_TYPES),
+]);
+const XMP_KEYWORD = "XML:com.adobe.xmp";
+const RAW_PROFILES = { exif: /^(exif|app1)$/i, xmp: /^xmp$/i, icc: /^ic[cm]$/i, photoshop: /^8bim$/i };
+/** ImageMagick's copies of EXIF's fields as text, where they would go stale. */
+const STALE_TEXT =
+  /^(exif|tiff):(Orientation|thumbnail:.*|(Exif)?Image(Width|Length)|Pixel[XY]Dimension|[XY]Resolution|Subject(Area|Location))$/i;
 const PALETTE_COLOUR_TYPE = 3;
-/** Far above any real profile or XMP packet. */
-const MOST_INFLATED_BYTES = 64 << 20;
 /** A display gamma within this of 2.2 passes for sRGB. */
 const GAMMA_TOLERANCE = 0.1;
+/** sRGB's white point and primaries as a cHRM chunk gives them, and how far off still passes for them. */
+const SRGB_CHROMATICITIES = [31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000];
+const CHROMATICITY_TOLERANCE = 1000;
 
-export function readPngMetadata(file: Uint8Array): Metadata {
+const rawProfileName = (chunk: Chunk) => keywordOf(chunk).split(RAW_PROFILE)[1] ?? "";
+
+export function readPngMetadata(file: Uint8Array): Pick<StoredPage, "metadata" | "orientation"> {
   const chunks = listChunks(file);
   const find = (type: string, leastBytes = 1) => {
     const body = chunks.find((chunk) => chunk.type === type && chunk.body.length >= leastBytes)?.body;
     return body && bufferOf(body);
   };
+  const text = (keyword: string) => chunks.filter((chunk) => keywordOf(chunk) === keyword).map(textOf)[0];
+  const rawProfiles = (name: RegExp) =>
+    chunks.flatMap((chunk) => (name.test(rawProfileName(chunk)) ? (rawProfileOf(chunk) ?? []) : []));
   if ((find("acTL", 4)?.readUInt32BE() ?? 1) > 1) throw animated();
-  const [header, profile, exif, physical, codes] = [
+
+  const [header, profile, physical, codes] = [
     find("IHDR", 13),
     find("iCCP"),
-    find("eXIf"),
     find("pHYs", 9),
-    find("cICP", 2),
+    find("cICP", 4),
   ];
-  const xmp = chunks.find(({ type, body }) => TEXT_TYPES.includes(type) && hasText(body, XMP_KEYWORD));
-  const isCarried = (chunk: Chunk) =>
-    CARRIED_TYPES.has(chunk.type) &&
-    chunk !== xmp &&
-    !(exif && EXIF_AS_TEXT.test(bufferOf(chunk.body).toString("latin1", 0, 32)));
+  const exif = [find("eXIf"), find("exIf"), ...rawProfiles(RAW_PROFILES.exif)]
+    .map((block) => block && withoutExifPrefix(block))
+    .find(openExif);
+  const icc = profile ? inflated(profile.subarray(profile.indexOf(0) + 2)) : rawProfiles(RAW_PROFILES.icc)[0];
+  const isNamed = icc || codes || find("sRGB");
   const gamma = 1e5 / (find("gAMA", 4)?.readUInt32BE() || Number.NaN);
+  const orientationText = text("exif:Orientation");
   return {
-    storage: header && { kind: "unsigned", bits: header[8], palette: header[9] === PALETTE_COLOUR_TYPE },
-    icc: profile && inflated(profile.subarray(profile.indexOf(0) + 2)),
-    exif: exif && withoutExifPrefix(exif),
-    xmp: xmp && xmpOf(xmp),
-    density: physical && densityOfChunk(physical),
-    colourCodes: codes && { primaries: codes[0], transfer: codes[1] },
-    unusualGamma: !profile && !find("sRGB") && Math.abs(gamma - 2.2) > GAMMA_TOLERANCE ? gamma : undefined,
-    pngChunks: chunks.filter(isCarried).map(({ type, body }) => ({ type, body: detached(body) })),
+    orientation:
+      exifOrientation(exif) ?? find("orNT")?.[0] ?? (orientationText && Number(latin1Of(orientationText))),
+    metadata: {
+      storage: header && { kind: "unsigned", bits: header[8], palette: header[9] === PALETTE_COLOUR_TYPE },
+      icc,
+      exif,
+      xmp: text(XMP_KEYWORD) ?? rawProfiles(RAW_PROFILES.xmp)[0],
+      photoshop: rawProfiles(RAW_PROFILES.photoshop).find((resources) => hasText(resources, "8BIM")),
+      density: physical && densityOfChunk(physical),
+      colourCodes: codes && { primaries: codes[0], transfer: codes[1], narrowRange: codes[3] === 0 },
+      unusualGamma: !isNamed && Math.abs(gamma - 2.2) > GAMMA_TOLERANCE ? gamma : undefined,
+      hasUnusualPrimaries: !isNamed && areUnusual(find("cHRM", 4 * SRGB_CHROMATICITIES.length)),
+      pngChunks: chunks.filter(isCarried).map(({ type, body }) => ({ type, body: detached(body) })),
+      leftOut: find("caBX") ? [EXTRAS.credentials] : [],
+    },
   };
 }
 
-function inflated(bytes: Uint8Array): Uint8Array | undefined {
-  try {
-    return inflateSync(bytes, { maxOutputLength: MOST_INFLATED_BYTES });
-  } catch {
-    // Viewers ignore a damaged profile or packet too.
-    return undefined;
-  }
+/** Text that is read into a field of its own is written from there, once it has been made true. */
+function isCarried(chunk: Chunk): boolean {
+  const keyword = keywordOf(chunk);
+  const hasField =
+    keyword === XMP_KEYWORD || Object.values(RAW_PROFILES).some((name) => name.test(rawProfileName(chunk)));
+  return CARRIED_TYPES.has(chunk.type) && !hasField && !STALE_TEXT.test(keyword);
 }
 
-function xmpOf({ type, body }: Chunk): Uint8Array | undefined {
-  const rest = body.subarray(XMP_KEYWORD.length);
-  if (type === "tEXt") return detached(rest);
-  if (type === "zTXt") return inflated(rest.subarray(1));
-  // Two bytes on compression, a language and a translation come first.
-  const text = rest.subarray(rest.indexOf(0, rest.indexOf(0, 2) + 1) + 1);
-  return rest[0] ? inflated(text) : detached(text);
+function areUnusual(chromaticities: Buffer | undefined): boolean {
+  return SRGB_CHROMATICITIES.some(
+    (usual, index) =>
+      Math.abs((chromaticities?.readUInt32BE(4 * index) ?? usual) - usual) > CHROMATICITY_TOLERANCE,
+  );
 }
 
 function densityOfChunk(body: Buffer): Density | undefined {
   const [x, y] = [body.readUInt32BE(0), body.readUInt32BE(4)];
-  if (x === 0 || y === 0) return undefined;
-  if (body[8] === 0) return { x, y, unit: "none" };
-  // PNG counts whole pixels a metre, so 300 dpi is stored as 299.9994.
-  const [dpiX, dpiY] = [x, y].map((perMetre) => Math.round((perMetre * CENTIMETRES_PER_INCH) / 100));
-  const inInches: Density = { x: dpiX, y: dpiY, unit: "inch" };
-  return densityBody(inInches).equals(body) ? inInches : { x: x / 100, y: y / 100, unit: "centimetre" };
+  return body[8] === 0 && x > 0 && y > 0 ? { x, y, unit: "none" } : densityPerMetre(x, y);
 }
 
-function densityBody({ x, y, unit }: Density): Buffer {
-  const scale = { none: 1, centimetre: 100, inch: 100 / CENTIMETRES_PER_INCH }[unit];
-  const whole = [x, y].map((value) => Math.min(2 ** 31 - 1, Math.max(1, Math.round(value * scale))));
-  return Buffer.concat([bigEndianWords(...whole), Uint8Array.of(unit === "none" ? 0 : 1)]);
+/** The chunks that stay true. A file that is no PNG holds none of them. */
+export function refreshedPngChunks(
+  chunks: Chunk[],
+  framing: Framing,
+  isPng: boolean,
+  leftOut: LeftOut,
+): Chunk[] {
+  return chunks.filter(({ type }) => {
+    const [words, staysTrue] = MEASURING_TYPES[type] ?? [];
+    if (!words || (isPng && staysTrue(framing))) return isPng;
+    leftOut.add(words);
+    return false;
+  });
 }
 
 /** The chunks that go between the header and the pixels. */
-export function* encodePngMetadata({
-  icc,
-  exif,
-  xmp,
-  density,
-  colourCodes,
-  pngChunks = [],
-}: Metadata): Generator<Uint8Array> {
-  if (colourCodes)
-    yield encodeChunk("cICP", Uint8Array.of(colourCodes.primaries, colourCodes.transfer, 0, 1));
+export function* encodePngMetadata(metadata: Metadata): Generator<Uint8Array> {
+  const { icc, exif, xmp, photoshop, density, colourCodes: codes, pngChunks = [] } = metadata;
+  if (codes)
+    yield encodeChunk("cICP", Uint8Array.of(codes.primaries, codes.transfer, 0, codes.narrowRange ? 0 : 1));
   if (icc) yield encodeChunk("iCCP", Buffer.from("ICC profile\0\0"), deflateSync(icc));
-  if (density) yield encodeChunk("pHYs", densityBody(density));
+  if (density)
+    yield encodeChunk(
+      "pHYs",
+      bigEndianWords(...wholePerMetre(density)),
+      Uint8Array.of(density.unit === "none" ? 0 : 1),
+    );
   if (exif) yield encodeChunk("eXIf", exif);
-  if (xmp) yield encodeChunk("iTXt", Buffer.from(`${XMP_KEYWORD}\0\0\0\0`), xmp);
+  if (xmp) yield encodeChunk("iTXt", Buffer.from(`${XMP_KEYWORD}\0\0\0\0\0`), xmp);
+  if (photoshop) yield encodeRawProfile("8bim", photoshop);
   for (const { type, body } of pngChunks) yield encodeChunk(type, body);
 }

@@ -2,13 +2,13 @@ import { RestoreError } from "../../engine/errors.js";
 import type { Psf } from "../../engine/psf/psf.js";
 import { peakOf } from "../../engine/psf/trim.js";
 import { writeAtomically } from "../atomic.js";
-import { formatOfPath, isUnsupportedPicturePath } from "../formats.js";
+import { formatOfPath, isPicturePath, isUnsupportedPicturePath } from "../formats.js";
 import { writePicture } from "../index.js";
 
 /** Throws unless a PSF can be saved under this name, so that a run can be refused before any work. */
 export function checkPsfPath(path: string): void {
   const format = formatOfPath(path);
-  if (isUnsupportedPicturePath(path) || (format && format !== "png" && format !== "tiff")) {
+  if (isUnsupportedPicturePath(path) || (isPicturePath(path) && format !== "png" && format !== "tiff")) {
     throw new RestoreError(
       "INVALID_OPTION",
       `${path}: a PSF cannot be saved exactly in that format; use .txt, .csv, .png or .tif`,

@@ -2,15 +2,24 @@ import { inflateSync, constants as zlib } from "node:zlib";
 import { COMPRESSION } from "./tags.js";
 
 /** Returns up to `length` bytes: fewer if the data is cut off. Throws if it is not of its kind. */
-type Decompress = (input: Uint8Array, length: number) => Uint8Array;
+export type Decompress = (input: Uint8Array, length: number) => Uint8Array;
 
-export const DECOMPRESSORS = new Map<number, Decompress>([
+const DECOMPRESSORS = new Map<number, Decompress>([
   [COMPRESSION.none, (input) => input],
   [COMPRESSION.lzw, expandLzw],
   [COMPRESSION.deflate, inflate],
   [COMPRESSION.oldDeflate, inflate],
   [COMPRESSION.packBits, expandPackBits],
 ]);
+
+/** Nothing for a compression that is left to sharp, or is not read at all. */
+export async function decompressorFor(compression: number): Promise<Decompress | undefined> {
+  if (compression !== COMPRESSION.zstd && compression !== COMPRESSION.oldZstd)
+    return DECOMPRESSORS.get(compression);
+  const decoder = new (await import("zstddec")).ZSTDDecoder();
+  await decoder.init();
+  return (input, length) => decoder.decode(input, length);
+}
 
 function inflate(input: Uint8Array, length: number): Uint8Array {
   return inflateSync(input, { maxOutputLength: length, chunkSize: Math.max(length + 1, zlib.Z_MIN_CHUNK) });

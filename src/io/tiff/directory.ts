@@ -1,4 +1,4 @@
-import { dataViewOf, detached, hasText } from "../bytes.js";
+import { bufferOf, dataViewOf, detached, hasText } from "../bytes.js";
 import { TAG } from "./tags.js";
 
 /** A tag and its values, still in the file's byte order. */
@@ -10,7 +10,7 @@ export interface Entry {
   children?: Entry[];
 }
 
-export const TYPE = { byte: 1, text: 2, short: 3, long: 4, rational: 5, undefined: 7 } as const;
+export const TYPE = { byte: 1, text: 2, short: 3, long: 4, rational: 5, undefined: 7, double: 12 } as const;
 /** Bytes a value, by type. BigTIFF's types start at 16. */
 const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const FIRST_BIG_TYPE = 16;
@@ -25,12 +25,16 @@ export class Directory {
   readonly file: Uint8Array;
   readonly littleEndian: boolean;
   readonly offset: number;
-  readonly entries = new Map<number, Entry>();
+  entries = new Map<number, Entry>();
+  /** Micro-Manager writes two descriptions, one for OME's readers and one for ImageJ. */
+  readonly descriptions: Uint8Array[] = [];
   /** The tags whose values lie outside the file. */
   readonly lostTags: number[] = [];
   /** The field that holds the next directory's offset. */
-  readonly link: Uint8Array;
+  link: Uint8Array;
   readonly #view: DataView;
+  /** Where each entry starts, in the order of the table. */
+  #places: [tag: number, at: number][] = [];
 
   /** With no offset, the file's first directory. */
   constructor(file: Uint8Array, offset?: number) {
@@ -46,8 +50,11 @@ export class Directory {
       const type = this.#unsigned(at + 2, 2);
       const length = this.#unsigned(at + 4, word) * (TYPE_SIZES[type] ?? 0);
       const start = length > word ? this.#unsigned(at + 4 + word, word) : at + 4 + word;
+      const bytes = file.subarray(start, start + length);
+      this.#places.push([tag, at]);
       if (start + length > file.length) this.lostTags.push(tag);
-      else if (length > 0) this.entries.set(tag, { tag, type, bytes: file.subarray(start, start + length) });
+      else if (length > 0) this.entries.set(tag, { tag, type, bytes });
+      if (tag === TAG.description && bytes.length > 0) this.descriptions.push(bytes);
     }
     this.link = file.subarray(at, at + word);
   }
@@ -80,16 +87,39 @@ export class Directory {
     return this.numbers(tag)[0];
   }
 
+  /** How many values a tag has. */
+  count(tag: number): number {
+    const entry = this.entries.get(tag);
+    return entry ? entry.bytes.length / TYPE_SIZES[entry.type] : 0;
+  }
+
   text(tag: number): string {
     return Buffer.from(this.entries.get(tag)?.bytes ?? []).toString("latin1");
   }
 
-  /** Changes a tag's single whole number in the file itself, if it is there and the number fits. */
-  overwrite(tag: number, value: number): void {
+  /** Changes a tag's whole numbers in the file itself. If they do not fit its type, the tag is removed. */
+  overwrite(tag: number, ...values: number[]): void {
     const entry = this.entries.get(tag);
-    if (entry?.type === TYPE.long || (entry?.type === TYPE.short && value <= 0xffff)) {
-      entry.bytes.set(numberEntry(tag, entry.type, [value], this.littleEndian).bytes);
+    if (!entry) return;
+    const size = TYPE_SIZES[entry.type];
+    if (size > 4 || values.length > this.count(tag) || values.some((value) => value >= 256 ** size)) {
+      this.remove(tag);
+      return;
     }
+    const write = this.littleEndian ? "writeUIntLE" : "writeUIntBE";
+    for (const [index, value] of values.entries()) bufferOf(entry.bytes)[write](value, index * size, size);
+  }
+
+  /** Takes a tag out of a classic TIFF structure in place: the later entries move up, and no value's offset changes. */
+  remove(tag: number): void {
+    const index = this.#places.findIndex(([one]) => one === tag);
+    if (index < 0) return;
+    const at = this.#places[index][1];
+    const end = this.#offsetOf(this.link) + this.link.length;
+    this.file.copyWithin(at, at + ENTRY_BYTES, end).fill(0, end - ENTRY_BYTES, end);
+    this.#view.setUint16(this.offset, this.#places.length - 1, this.littleEndian);
+    const shorter = new Directory(this.file, this.offset);
+    [this.entries, this.link, this.#places] = [shorter.entries, shorter.link, shorter.#places];
   }
 
   /** Copies of the chosen entries, with the directories that they point to, fit to be written elsewhere. */
@@ -136,16 +166,18 @@ export function numberEntry(tag: number, type: number, values: number[], littleE
   return { tag, type, bytes: new Uint8Array(view.buffer) };
 }
 
+export function textEntry(tag: number, latin1: string): Entry {
+  return { tag, type: TYPE.text, bytes: Buffer.from(`${latin1}\0`, "latin1") };
+}
+
 /** The header of a file whose first directory follows at once. */
 export function encodeHeader(littleEndian: boolean): Uint8Array {
   return Buffer.from(littleEndian ? "49492a0008000000" : "4d4d002a00000008", "hex");
 }
 
-/** A directory that will stand at `offset`, followed by its values. Of two entries with one tag, the later counts. */
+/** A directory that will stand at `offset`, followed by its values. */
 export function encodeDirectory(entries: Entry[], offset: number, littleEndian: boolean, next = 0): Buffer {
-  const sorted = [...new Map(entries.map((entry) => [entry.tag, entry])).values()].sort(
-    (a, b) => a.tag - b.tag,
-  );
+  const sorted = entries.toSorted((a, b) => a.tag - b.tag);
   const table = new Uint8Array(2 + sorted.length * ENTRY_BYTES + 4);
   const view = dataViewOf(table);
   const parts: Uint8Array[] = [table];

@@ -1,7 +1,15 @@
 import { cameraRaw, damaged, unsupported } from "../faults.js";
 import type { Storage } from "../picture.js";
 import type { Directory } from "./directory.js";
-import { COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, PREDICTOR, SAMPLE_FORMATS, TAG } from "./tags.js";
+import {
+  COMPRESSION,
+  EXTRA_SAMPLE,
+  FIRST_PRIVATE_TAG,
+  PHOTOMETRIC,
+  PREDICTOR,
+  SAMPLE_FORMATS,
+  TAG,
+} from "./tags.js";
 
 /** How a page's samples are laid out. */
 export interface Layout {
@@ -14,6 +22,10 @@ export interface Layout {
   compression: number;
   predictor: number;
   planar: boolean;
+  /** How many of the samples make up the colour. The others are alpha, or measurements of their own. */
+  colours: number;
+  /** Alpha's place among the samples. */
+  alpha?: number;
   premultiplied: boolean;
 }
 
@@ -27,8 +39,6 @@ const COLOUR_SAMPLES = new Map<number, number>([
 ]);
 const LAB_PHOTOMETRICS = [8, 9, 10];
 const WIDE_DEPTHS = { unsigned: [32, 64], signed: [8, 16, 32, 64], float: [16, 32, 64] };
-/** Tags from here on are private: a page's pixels do not depend on them. */
-const FIRST_PRIVATE_TAG = 32768;
 
 /** Whether the samples are tones from black to white, and not numbers in units of their own. */
 export function hasFullScale({ kind, bits }: Storage): boolean {
@@ -46,18 +56,21 @@ export function layoutOf(page: Directory): Layout {
   const samplesPerPixel = page.number(TAG.samplesPerPixel) ?? 1;
   const photometric =
     page.number(TAG.photometric) ?? (samplesPerPixel < 3 ? PHOTOMETRIC.blackIsZero : PHOTOMETRIC.rgb);
+  const sampleType = sampleTypeOf(page);
+  const colours = coloursOf(photometric);
   const layout = {
     width,
     height,
     samplesPerPixel,
-    ...sampleTypeOf(page),
+    ...sampleType,
     photometric,
     compression: page.number(TAG.compression) ?? COMPRESSION.none,
     predictor: page.number(TAG.predictor) ?? PREDICTOR.none,
     planar: page.number(TAG.planarConfiguration) === 2,
-    premultiplied: page.number(TAG.extraSamples) === EXTRA_SAMPLE.premultipliedAlpha,
+    colours,
+    ...alphaOf(page, colours, samplesPerPixel, sampleType),
   };
-  checkChannels(layout, page);
+  checkChannels(layout);
   return layout;
 }
 
@@ -73,29 +86,45 @@ function sampleTypeOf(page: Directory): Pick<Layout, "kind" | "bits"> {
   return { kind, bits };
 }
 
-function checkChannels(layout: Layout, page: Directory): void {
-  const { photometric, samplesPerPixel, kind, bits } = layout;
+function coloursOf(photometric: number): number {
   if (photometric === PHOTOMETRIC.colourFilterArray || photometric === PHOTOMETRIC.linearRaw)
     throw cameraRaw();
   const colours = COLOUR_SAMPLES.get(photometric);
-  if (!colours) {
-    const model = LAB_PHOTOMETRICS.includes(photometric) ? "Lab colour" : `colour model ${photometric}`;
-    throw unsupported(`a TIFF in ${model}`, "convert it to RGB first");
-  }
-  const extras = samplesPerPixel - colours;
-  if (extras < 0) throw damaged("a page has too few channels for its colour model");
+  if (colours) return colours;
+  const model = LAB_PHOTOMETRICS.includes(photometric) ? "Lab colour" : `colour model ${photometric}`;
+  throw unsupported(`a TIFF in ${model}`, "convert it to RGB first");
+}
+
+function alphaOf(
+  page: Directory,
+  colours: number,
+  samplesPerPixel: number,
+  type: Storage,
+): Pick<Layout, "alpha" | "premultiplied"> {
+  const declared = page.numbers(TAG.extraSamples).slice(0, Math.max(0, samplesPerPixel - colours));
   // Old writers leave RGBA's alpha undeclared. Any other unnamed channel may be a measurement.
-  const extra =
-    page.number(TAG.extraSamples) ?? (colours === 3 ? EXTRA_SAMPLE.alpha : EXTRA_SAMPLE.unspecified);
-  if (extras > 1 || (extras === 1 && extra === EXTRA_SAMPLE.unspecified)) {
-    throw unsupported(
-      `a TIFF with ${samplesPerPixel} channels that are not all colour or alpha`,
-      "save each channel as a page",
-    );
-  }
-  if (extras === 1 && photometric === PHOTOMETRIC.palette) throw unsupported("a palette TIFF with alpha");
-  const plain = photometric === PHOTOMETRIC.blackIsZero || photometric === PHOTOMETRIC.rgb;
-  if (!hasFullScale(layout) && (!plain || (extras === 1 && kind !== "float"))) {
-    throw unsupported(`a TIFF of ${bits}-bit ${kind} samples that is not plain grey or RGB`);
-  }
+  const isRgba = colours === 3 && samplesPerPixel === 4 && (hasFullScale(type) || type.kind === "float");
+  const extras = declared.length === 0 && isRgba ? [EXTRA_SAMPLE.alpha] : declared;
+  const place = extras.findIndex((extra) => extra !== EXTRA_SAMPLE.unspecified);
+  return {
+    alpha: place < 0 ? undefined : colours + place,
+    premultiplied: extras[place] === EXTRA_SAMPLE.premultipliedAlpha,
+  };
+}
+
+function checkChannels(layout: Layout): void {
+  const { photometric, samplesPerPixel, colours, alpha, kind, bits } = layout;
+  if (samplesPerPixel < colours) throw damaged("a page has too few channels for its colour model");
+  const model = {
+    [PHOTOMETRIC.palette]: "palette",
+    [PHOTOMETRIC.cmyk]: "CMYK",
+    [PHOTOMETRIC.yCbCr]: "YCbCr",
+  }[photometric];
+  const extras = samplesPerPixel - colours;
+  if (model && extras > (alpha === undefined || model === "palette" ? 0 : 1))
+    throw unsupported(`a ${model} TIFF with ${samplesPerPixel} channels`, "convert it to RGB first");
+  if (hasFullScale(layout)) return;
+  if (model) throw unsupported(`a ${model} TIFF of ${bits}-bit ${kind} samples`);
+  if (layout.premultiplied && kind !== "float")
+    throw unsupported(`premultiplied alpha on ${bits}-bit ${kind} samples`);
 }

@@ -1,23 +1,26 @@
-import type { RawImage } from "../../engine/image.js";
 import { LIMITS } from "../../engine/limits.js";
-import { detached, widen } from "../bytes.js";
-import { decodeSamples, readHeader } from "../decode.js";
-import { densityOf, encodeExif } from "../exif.js";
-import { cameraRaw, checkPixelCount, damaged, overLimit, unsupported } from "../faults.js";
-import type { Metadata, StoredPage } from "../picture.js";
+import { cameraRaw, checkPixelCount, damaged, tooManyPages, unsupported } from "../faults.js";
+import { withHolesAsNaN } from "../no-data.js";
+import type { StoredPage } from "../picture.js";
+import { channelParts } from "./channels.js";
+import { decodePlane, type StoredPlane } from "./decode.js";
+import { layoutDescriptions } from "./descriptions.js";
 import { Directory, unlessCutOff } from "./directory.js";
-import { hasFullScale, type Layout, layoutOf } from "./layout.js";
-import { isDirectlyReadable, readSamples } from "./samples.js";
-import { DESCRIPTIVE_TAGS, GEOGRAPHIC_TAGS, PHOTOMETRIC, TAG, TIFF_ONLY_TAGS } from "./tags.js";
-import { applyPalette, divideByAlpha, invertGrey } from "./tones.js";
+import { isImageJ } from "./imagej.js";
+import { hasFullScale, layoutOf } from "./layout.js";
+import { hasColourTable, readTiffMetadata } from "./metadata.js";
+import { namesFiles } from "./ome.js";
+import { blocksOfPlane, countPlanes } from "./planes.js";
+import { TAG } from "./tags.js";
 
 /** Bits of a directory's subfile type. */
 const REDUCED_COPY = 1;
 const MASK = 4;
-/** tifffile's and OME's descriptions state the picture's size, and their readers trust them. */
-const DESCRIPTION_WITH_SIZE = /^\{"shape"|^shape=|<OME\b/;
 
-export async function readTiff(bytes: Uint8Array): Promise<StoredPage[]> {
+/** A directory, and how many planes lie under it. */
+type Stack = Omit<StoredPlane, "blocks"> & { planes: number };
+
+export async function readTiff(bytes: Uint8Array, fileName?: string): Promise<StoredPage[]> {
   const directories = listDirectories(bytes);
   const pages = directories.filter((page) => !isOfType(page, REDUCED_COPY | MASK));
   const [first] = directories;
@@ -25,34 +28,67 @@ export async function readTiff(bytes: Uint8Array): Promise<StoredPage[]> {
   if (first.entries.has(TAG.dngVersion) || (first !== pages[0] && first.entries.has(TAG.subDirectories)))
     throw cameraRaw();
   if (pages.length === 0) throw unsupported("a TIFF that holds only previews");
-  const imageJ = first.text(TAG.description).startsWith("ImageJ=");
-  const announced = imageJ ? Number(/\nimages=(\d+)/.exec(first.text(TAG.description))?.[1]) : 0;
-  if (announced > pages.length && pages.length === 1) {
-    throw unsupported(
-      `an ImageJ stack that lists only the first of its ${announced} pages`,
-      "save it in smaller parts",
-    );
-  }
-  const layouts = pages.map(layoutOf);
-  checkPixelCount(layouts);
+  const stacks = pages.map((page, number): Stack => {
+    const layout = layoutOf(page);
+    return {
+      page,
+      layout,
+      index: directories.indexOf(page),
+      planes: countPlanes(page, layout, pages.slice(number + 1)),
+    };
+  });
+  // Where the first directory stands for the whole stack, any others only repeat some of its planes.
+  const isFromImageJ = layoutDescriptions(first).some(isImageJ);
+  if (isFromImageJ && stacks[0].planes > 1) stacks.length = 1;
+  checkSize(stacks);
 
   const stored: StoredPage[] = [];
-  for (const [number, page] of pages.entries()) {
-    const layout = layouts[number];
-    // In ImageJ a palette only tints the display: the indices are the measurements.
-    const tinted = imageJ && layout.photometric === PHOTOMETRIC.palette && layout.bits === 8;
-    const { image, notices } = isDirectlyReadable(page, layout)
-      ? decodeDirectly(page, layout, tinted)
-      : await decodeWithSharp(bytes, layout, directories.indexOf(page));
-    stored.push({
-      image,
-      notices,
-      orientation: page.number(TAG.orientation) ?? 1,
-      metadata: metadataOf(page, layout, tinted),
-    });
-  }
+  for (const stack of stacks) stored.push(...(await readStack(stack, isFromImageJ, fileName)));
   if (directories.some((page) => isOfType(page, MASK)))
     stored[0].notices.push("its transparency mask is not used");
+  if (directories.some((page) => isOfType(page, REDUCED_COPY) || page.entries.has(TAG.subDirectories)))
+    stored[0].metadata.leftOut?.push("reduced copies");
+  return stored;
+}
+
+function checkSize(stacks: Stack[]): void {
+  const counts = stacks.map(({ layout, planes }) => planes * channelParts(layout).length);
+  if (counts.reduce((sum, count) => sum + count) > LIMITS.pages) throw tooManyPages();
+  checkPixelCount(stacks.flatMap(({ layout }, number) => Array(counts[number]).fill(layout)));
+}
+
+async function readStack(stack: Stack, isFromImageJ: boolean, fileName?: string): Promise<StoredPage[]> {
+  const { page, layout, index } = stack;
+  const metadata = readTiffMetadata(page, layout, hasColourTable(page, layout, isFromImageJ));
+  const { storage, noData, tiff } = metadata;
+  const parts = channelParts(layout);
+  // Later planes go without what speaks for the whole stack, which may be large.
+  const laterTiff = {
+    ...tiff,
+    descriptions: [],
+    entries: tiff.entries.filter(({ tag }) => tag === TAG.colourMap),
+  };
+  const stored: StoredPage[] = [];
+  for (let plane = 0; plane < stack.planes; plane++) {
+    const { images, notices } = await decodePlane(
+      { ...stack, blocks: blocksOfPlane(page, layout, plane) },
+      metadata,
+    );
+    const own = plane === 0 ? { ...tiff, directory: index, fileName } : laterTiff;
+    for (const [number, image] of images.entries()) {
+      stored.push({
+        image: noData && hasFullScale(storage) ? withHolesAsNaN(image, storage, noData) : image,
+        notices,
+        orientation: page.number(TAG.orientation),
+        namesFiles: own.descriptions.some(namesFiles),
+        metadata: {
+          ...metadata,
+          exif: plane === 0 ? metadata.exif : undefined,
+          tiff: { ...own, part: parts.length > 1 ? parts[number] : undefined },
+        },
+      });
+    }
+  }
   return stored;
 }
 
@@ -65,78 +101,11 @@ function listDirectories(bytes: Uint8Array): Directory[] {
     const found = new Map<number, Directory>();
     for (let page: Directory | undefined = new Directory(bytes); page; page = page.next()) {
       if (found.has(page.offset)) throw damaged("its pages form a loop");
-      if (found.size === LIMITS.pages) throw overLimit("its number of pages", `${LIMITS.pages} pages`);
+      if (found.size === LIMITS.pages) throw tooManyPages();
       found.set(page.offset, page);
     }
     return [...found.values()];
   });
   if (!directories) throw damaged("its list of pages is incomplete");
   return directories;
-}
-
-type Decoded = Pick<StoredPage, "image" | "notices">;
-
-function decodeDirectly(page: Directory, layout: Layout, tinted: boolean): Decoded {
-  const { width, height, bits, photometric } = layout;
-  const { data, rounded } = readSamples(page, layout);
-  const image: RawImage = { data, width, height, channels: layout.samplesPerPixel as RawImage["channels"] };
-  if (photometric === PHOTOMETRIC.palette && !tinted) {
-    return {
-      image: applyPalette(image, page.numbers(TAG.colourMap), bits, page.entries.has(TAG.icc)),
-      notices: [],
-    };
-  }
-  if (hasFullScale(layout)) widen(data, bits);
-  if (photometric === PHOTOMETRIC.whiteIsZero) invertGrey(data, image.channels);
-  if (layout.premultiplied) divideByAlpha(image);
-  return {
-    image,
-    notices: rounded ? [`its ${bits}-bit values are worked on as 32-bit floats, to about 7 digits`] : [],
-  };
-}
-
-async function decodeWithSharp(bytes: Uint8Array, layout: Layout, index: number): Promise<Decoded> {
-  const { kind, bits, compression } = layout;
-  if (kind !== "unsigned" || ![1, 2, 4, 8, 16].includes(bits)) {
-    throw unsupported(
-      `a TIFF of ${bits}-bit ${kind} samples in compression ${compression}`,
-      "save it with Deflate or LZW",
-    );
-  }
-  return decodeSamples(bytes, await readHeader(bytes, index), index);
-}
-
-function metadataOf(page: Directory, layout: Layout, tinted: boolean): Metadata {
-  const { width, height, kind, bits, photometric } = layout;
-  const { littleEndian } = page;
-  const palette = photometric === PHOTOMETRIC.palette && !tinted;
-  const cmyk = photometric === PHOTOMETRIC.cmyk;
-  const describesSize = DESCRIPTION_WITH_SIZE.test(page.text(TAG.description));
-  const isSized = (tag: number) => GEOGRAPHIC_TAGS.has(tag) || (tag === TAG.description && describesSize);
-  const descriptive = page.extract((tag) => DESCRIPTIVE_TAGS.has(tag) && !isSized(tag));
-  const [icc, xmp] = [TAG.icc, TAG.xmp].map((tag) => page.entries.get(tag)?.bytes);
-  return {
-    storage: {
-      kind,
-      bits,
-      palette,
-      inverted: photometric === PHOTOMETRIC.whiteIsZero,
-      planar: layout.planar,
-      cmyk,
-    },
-    icc: icc && detached(icc),
-    xmp: xmp && detached(xmp),
-    exif: descriptive.length > 0 ? encodeExif(descriptive, littleEndian) : undefined,
-    density: densityOf(page),
-    tiff: {
-      littleEndian,
-      entries: page.extract((tag) => TIFF_ONLY_TAGS.has(tag) || (tinted && tag === TAG.colourMap)),
-      // Palette and CMYK pages change their number of channels, which a stated size includes.
-      sized: {
-        width,
-        height,
-        entries: page.extract((tag) => isSized(tag) && !(tag === TAG.description && (palette || cmyk))),
-      },
-    },
-  };
 }

@@ -1,6 +1,7 @@
 import type { Samples } from "../../engine/image.js";
 import { swapByteOrder } from "../bytes.js";
 import { unsupported } from "../faults.js";
+import { storedLevel } from "../no-data.js";
 import type { Storage } from "../picture.js";
 import type { Layout } from "./layout.js";
 import { PREDICTOR } from "./tags.js";
@@ -17,7 +18,11 @@ const ARRAY_TYPES = {
   float32: Float32Array,
   float64: Float64Array,
 };
-type Row = Samples | Uint32Array | Int8Array | Int16Array | Int32Array | Float64Array;
+/** A float that would pass for missing data moves by this share of itself, or from zero to the least normal float. */
+const FLOAT_STEP = 2 ** -23;
+const LEAST_NORMAL_FLOAT = 2 ** -126;
+
+export type Row = Samples | Uint32Array | Int8Array | Int16Array | Int32Array | Float64Array;
 type RowType = (new (buffer: ArrayBuffer) => Row) | undefined;
 
 function arrayType(kind: Storage["kind"], bits: number): RowType {
@@ -34,9 +39,7 @@ export function rowDecoder(
   const { kind, bits, predictor } = layout;
   const packed = ![8, 16, 32, 64].includes(bits);
   const predictable =
-    predictor === PREDICTOR.horizontal
-      ? !packed && bits < 64
-      : kind === "float" && predictor === PREDICTOR.floatingPoint;
+    predictor === PREDICTOR.horizontal ? !packed : kind === "float" && predictor === PREDICTOR.floatingPoint;
   if (predictor !== PREDICTOR.none && !predictable)
     throw unsupported(`TIFF predictor ${predictor} on ${bits}-bit samples`);
   if (packed) {
@@ -46,7 +49,7 @@ export function rowDecoder(
   const size = bits / 8;
   const buffer = new ArrayBuffer(length * size);
   const bytes = Buffer.from(buffer);
-  const words = new (arrayType("unsigned", bits) ?? Uint8Array)(buffer);
+  const words = new (arrayType("unsigned", bits) ?? BigUint64Array)(buffer);
   const samples = sampleReader(buffer, layout);
   return (stored) => {
     bytes.set(stored);
@@ -81,12 +84,13 @@ function halfToNumber(half: number): number {
   return sign * (exponent ? 1024 + fraction : 2 * fraction) * 2 ** (exponent - 25);
 }
 
-function accumulate(row: Row, stride: number): Row {
-  for (let at = stride; at < row.length; at++) row[at] += row[at - stride];
+function accumulate<Words extends Row | BigUint64Array>(row: Words, stride: number): Words {
+  if (row instanceof BigUint64Array) for (let at = stride; at < row.length; at++) row[at] += row[at - stride];
+  else for (let at = stride; at < row.length; at++) row[at] += row[at - stride];
   return row;
 }
 
-function unpackBits(stored: Uint8Array, bits: number, row: Row): Row {
+export function unpackBits(stored: Uint8Array, bits: number, row: Row): Row {
   let pending = 0;
   let pendingBits = 0;
   for (let at = 0, from = 0; at < row.length; at++) {
@@ -97,37 +101,40 @@ function unpackBits(stored: Uint8Array, bits: number, row: Row): Row {
   return row;
 }
 
-/** Whether rows of this storage are written as differences. Many readers know the predictor for these depths only. */
-export function isWrittenAsDifferences({ kind, bits }: Storage): boolean {
-  return kind !== "float" && (bits === 8 || bits === 16);
-}
-
-/** The bytes of one row, whose samples are in the storage's own units. Whole-number kinds round and saturate. */
-export function encodeRow(samples: Row, storage: Storage, stride: number, littleEndian: boolean): Uint8Array {
+/**
+ * The bytes of one row, whose samples are in the storage's own units. Whole-number kinds round and saturate.
+ * NaN, and nothing else, becomes `noData`.
+ */
+export function encodeRow(
+  samples: Row,
+  storage: Storage,
+  littleEndian: boolean,
+  noData?: number,
+): Uint8Array {
   const { kind, bits } = storage;
   if (bits % 8 !== 0) return packBits(samples, bits);
   const buffer = new ArrayBuffer((samples.length * bits) / 8);
-  const values =
-    kind !== "float" && samples instanceof Float32Array ? wholeNumbers(samples, storage) : samples;
+  const values = samples instanceof Float32Array ? storedNumbers(samples, storage, noData) : samples;
   const Type = arrayType(kind, bits);
-  if (Type) {
-    const row = new Type(buffer);
-    row.set(values);
-    if (isWrittenAsDifferences(storage))
-      for (let at = row.length - 1; at >= stride; at--) row[at] -= row[at - stride];
-  } else {
-    new BigInt64Array(buffer).set(Array.from(values, BigInt));
+  if (Type) new Type(buffer).set(values);
+  else {
+    // As a double, the highest 64-bit number has rounded up to one past it.
+    const end = 2 ** (kind === "signed" ? 63 : 64);
+    new BigInt64Array(buffer).set(Array.from(values, (value) => BigInt(value) - (value < end ? 0n : 1n)));
   }
   return littleEndian ? new Uint8Array(buffer) : swapByteOrder(Buffer.from(buffer), bits / 8);
 }
 
-function wholeNumbers(samples: Float32Array, { kind, bits }: Storage): Float64Array {
+function storedNumbers(samples: Float32Array, { kind, bits }: Storage, noData: number | undefined): Row {
+  if (kind === "float") {
+    if (noData === undefined || Number.isNaN(noData)) return samples;
+    const beside = Math.fround(noData * (1 - FLOAT_STEP)) || LEAST_NORMAL_FLOAT;
+    return new Float64Array(samples).map((value) =>
+      Number.isNaN(value) ? noData : value === noData ? beside : value,
+    );
+  }
   const lowest = kind === "signed" ? -(2 ** (bits - 1)) : 0;
-  // The factor keeps a 64-bit bound from rounding up past its range.
-  const highest = Math.floor((lowest + 2 ** bits) * (1 - Number.EPSILON));
-  return new Float64Array(samples).map((value) =>
-    Math.min(highest, Math.max(lowest, Math.round(value || 0))),
-  );
+  return new Float64Array(samples).map((value) => storedLevel(value, lowest, lowest + 2 ** bits - 1, noData));
 }
 
 function packBits(samples: Row, bits: number): Uint8Array {

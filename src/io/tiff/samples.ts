@@ -1,35 +1,56 @@
 import type { Samples } from "../../engine/image.js";
-import { checkPixelCount, damaged, unsupported } from "../faults.js";
-import { DECOMPRESSORS } from "./decompress.js";
+import { checkPixelCount, damaged, missingPixels, unsupported } from "../faults.js";
+import type { Decompress } from "./decompress.js";
 import type { Directory } from "./directory.js";
 import { hasFullScale, type Layout } from "./layout.js";
-import { rowDecoder } from "./rows.js";
-import { COMPRESSION, PHOTOMETRIC, PREDICTOR, TAG } from "./tags.js";
+import { type Row, rowDecoder } from "./rows.js";
+import { COMPRESSION, PREDICTOR, TAG } from "./tags.js";
 
 /** Rounding wider samples to 32-bit floats may move them by this share of the picture's range, at most. */
 const TOLERATED_ROUNDING = 1 / 1024;
 
-/** Whether `readSamples` can decode this page. JPEG, fax, CMYK and the like are left to sharp. */
-export function isDirectlyReadable(page: Directory, { compression, photometric }: Layout): boolean {
-  return (
-    DECOMPRESSORS.has(compression) &&
-    photometric <= PHOTOMETRIC.palette &&
-    (page.number(TAG.fillOrder) ?? 1) === 1
-  );
+const BITS_REVERSED = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
+);
+const LOWEST_BIT_FIRST = 2;
+
+/** Where a page's strips or tiles lie in the file. */
+export interface Blocks {
+  offsets: number[];
+  byteCounts: number[];
 }
 
-/** The stored numbers of a page, interleaved. sharp alters or rejects signed, packed, half, double and 32-bit ones. */
-export function readSamples(page: Directory, layout: Layout): { data: Samples; rounded: boolean } {
+export function blocksOf(page: Directory): Blocks {
+  const either = (tiles: number, strips: number) => page.numbers(page.entries.has(tiles) ? tiles : strips);
+  return {
+    offsets: either(TAG.tileOffsets, TAG.stripOffsets),
+    byteCounts: either(TAG.tileByteCounts, TAG.stripByteCounts),
+  };
+}
+
+/** GDAL does not store a block that holds only zeros, or only missing data. */
+export function isSparse({ offsets, byteCounts }: Blocks, block: number): boolean {
+  return offsets[block] === 0 && byteCounts[block] === 0;
+}
+
+/**
+ * The stored numbers of a page, interleaved. sharp alters or rejects signed, packed, half, double and 32-bit ones.
+ * Where they become floats, `noData` becomes NaN: afterwards it could not be told from its neighbours.
+ */
+export function readSamples(
+  page: Directory,
+  layout: Layout,
+  blocks: Blocks,
+  decompress: Decompress,
+  noData: number | undefined,
+): { data: Samples; rounded: boolean } {
   const { width, height, samplesPerPixel, bits } = layout;
   const tiled = page.entries.has(TAG.tileWidth);
   const blockWidth = page.number(TAG.tileWidth) ?? width;
   const declaredRows = page.number(tiled ? TAG.tileHeight : TAG.rowsPerStrip) || height;
   const blockHeight = tiled ? declaredRows : Math.min(declaredRows, height);
   checkPixelCount([{ width: blockWidth, height: blockHeight }]);
-  const offsets = page.numbers(page.entries.has(TAG.tileOffsets) ? TAG.tileOffsets : TAG.stripOffsets);
-  const byteCounts = page.numbers(
-    page.entries.has(TAG.tileByteCounts) ? TAG.tileByteCounts : TAG.stripByteCounts,
-  );
+  const isReversed = page.number(TAG.fillOrder) === LOWEST_BIT_FIRST;
   const planes = layout.planar ? samplesPerPixel : 1;
   const stride = samplesPerPixel / planes;
   const rowBytes = Math.ceil((blockWidth * stride * bits) / 8);
@@ -39,19 +60,29 @@ export function readSamples(page: Directory, layout: Layout): { data: Samples; r
   const Type = !hasFullScale(layout) ? Float32Array : bits > 8 ? Uint16Array : Uint8Array;
   const data = new Type(width * height * samplesPerPixel);
   const rounding = bits === 64 || (bits === 32 && layout.kind !== "float") ? new RoundingMeter() : undefined;
+  const marksHoles = Type === Float32Array && noData !== undefined;
+  const blankRow = new Float64Array(blockWidth * stride).fill(noData ?? 0);
+
+  const rowsOf = (block: number, rows: number): ((y: number) => Row) => {
+    if (isSparse(blocks, block)) return () => blankRow;
+    const start = blocks.offsets[block] ?? page.file.length;
+    const stored = page.file.subarray(start, start + (blocks.byteCounts[block] ?? Infinity));
+    const ordered = isReversed ? stored.map((byte) => BITS_REVERSED[byte]) : stored;
+    const bytes = expand(ordered, decompress, rowBytes * blockHeight);
+    if (bytes.length < rows * rowBytes) throw missingPixels();
+    return (y) => decodeRow(bytes.subarray(y * rowBytes, (y + 1) * rowBytes));
+  };
 
   let block = 0;
   for (let plane = 0; plane < planes; plane++) {
     for (let top = 0; top < height; top += blockHeight) {
       for (let left = 0; left < width; left += blockWidth, block++) {
         const rows = Math.min(blockHeight, height - top);
-        const start = offsets[block] ?? page.file.length;
-        const stored = page.file.subarray(start, start + (byteCounts[block] ?? Infinity));
-        const bytes = decompress(stored, layout.compression, rowBytes * blockHeight);
-        if (bytes.length < rows * rowBytes) throw damaged("some of its pixels are missing");
+        const rowAt = rowsOf(block, rows);
         const length = Math.min(blockWidth, width - left) * stride;
         for (let y = 0; y < rows; y++) {
-          const row = decodeRow(bytes.subarray(y * rowBytes, (y + 1) * rowBytes)).subarray(0, length);
+          const stored = rowAt(y).subarray(0, length);
+          const row = marksHoles ? withNaN(stored, noData) : stored;
           const to = ((top + y) * width + left) * samplesPerPixel + plane;
           rounding?.add(row);
           if (planes === 1) data.set(row, to);
@@ -69,9 +100,15 @@ export function readSamples(page: Directory, layout: Layout): { data: Samples; r
   return { data, rounded: (rounding?.worst ?? 0) > 0 };
 }
 
-function decompress(stored: Uint8Array, compression: number, length: number): Uint8Array {
+function withNaN(row: Row, noData: number): Float64Array {
+  const values = new Float64Array(row);
+  for (let at = 0; at < values.length; at++) if (values[at] === noData) values[at] = Number.NaN;
+  return values;
+}
+
+function expand(stored: Uint8Array, decompress: Decompress, length: number): Uint8Array {
   try {
-    return DECOMPRESSORS.get(compression)?.(stored, length) ?? stored;
+    return decompress(stored, length);
   } catch (error) {
     throw damaged("its pixels cannot be decompressed", error);
   }

@@ -1,58 +1,58 @@
-import { colourChannels, cropImage, hasAlpha, type RawImage } from "../../engine/image.js";
+import { allocateLike } from "../../engine/image.js";
 import { deflateBands, rowsPerBand } from "../deflate.js";
-import { densityEntries, openExif } from "../exif.js";
-import type { Metadata, Storage } from "../picture.js";
+import { openExif } from "../metadata/exif.js";
+import type { LeftOut } from "../metadata/framing.js";
 import { type Entry, encodeDirectory, encodeHeader, HEADER_BYTES, numberEntry, TYPE } from "./directory.js";
 import { hasFullScale } from "./layout.js";
-import { encodeRow, isWrittenAsDifferences } from "./rows.js";
-import {
-  COMPRESSION,
-  DESCRIPTIVE_TAGS,
-  EXTRA_SAMPLE,
-  PHOTOMETRIC,
-  PREDICTOR,
-  SAMPLE_FORMATS,
-  TAG,
-} from "./tags.js";
+import { metadataEntries } from "./metadata.js";
+import { encodeRow } from "./rows.js";
+import { type FittedPage, type Sheet, sheetsOf } from "./sheets.js";
+import { COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMATS, TAG } from "./tags.js";
 import { invertGrey } from "./tones.js";
 
 /** Offsets have 32 bits. */
 const MOST_BYTES = 2 ** 32;
 
-/** Writes Deflate strips. sharp cannot do this job: it alters float samples, and its pages share one size and depth. */
+/**
+ * Writes Deflate strips. sharp cannot do this job: it alters float samples, and its pages share one size and depth.
+ * There is no predictor, which ImageJ refuses on 48-bit colour and, before 1.53v, ignores under Deflate.
+ */
 export async function* encodeTiff(
-  pages: RawImage[],
-  metadata: Metadata[],
+  pages: FittedPage[],
+  leftOut: LeftOut,
   threads?: number,
 ): AsyncGenerator<Uint8Array> {
   // Taking over the source's byte order lets its tags be copied as they are.
-  const littleEndian = metadata[0].tiff?.littleEndian ?? openExif(metadata[0].exif)?.littleEndian ?? true;
+  const [{ metadata: first }] = pages;
+  const littleEndian = first.tiff?.littleEndian ?? openExif(first.exif)?.littleEndian ?? true;
   yield encodeHeader(littleEndian);
   let offset = HEADER_BYTES;
-  for (const [number, page] of pages.entries()) {
-    const storage = storageFor(page, metadata[number].storage);
-    const rows = rowsPerBand(page.data.byteLength / page.height);
-    const perPlane = Math.ceil(page.height / rows);
-    const stripAt = (index: number) => {
-      const top = (index % perPlane) * rows;
-      const band = cropImage(page, {
-        left: 0,
-        top,
-        width: page.width,
-        height: Math.min(rows, page.height - top),
-      });
-      return encodeStrip(band, storage, Math.floor(index / perPlane), littleEndian);
-    };
-    const count = perPlane * (storage.planar ? page.channels : 1);
+  const sheets = sheetsOf(pages);
+  for (const [number, sheet] of sheets.entries()) {
+    const { data, height, channels } = sheet.raster;
+    const rows = Math.min(height, rowsPerBand(data.byteLength / height));
+    const perPlane = Math.ceil(height / rows);
+    const stripAt = (index: number) =>
+      encodeStrip(sheet, (index % perPlane) * rows, rows, Math.floor(index / perPlane), littleEndian);
+    const count = perPlane * (sheet.storage.planar ? channels : 1);
     const strips: Uint8Array[] = [];
-    for await (const strip of deflateBands(count, stripAt, "separate", threads)) strips.push(strip);
+    const deflated = isDeflated(sheet, sheets.length);
+    if (deflated)
+      for await (const strip of deflateBands(count, stripAt, "separate", threads)) strips.push(strip);
+    else for (let index = 0; index < count; index++) strips.push(stripAt(index));
 
     const longs = (tag: number, values: number[]) => numberEntry(tag, TYPE.long, values, littleEndian);
     const lengths = strips.map((strip) => strip.length);
     const entries = [
-      ...carriedEntries(page, metadata[number], littleEndian),
-      ...layoutEntries(page, storage, isTinted(page, metadata[number]), littleEndian),
-      longs(TAG.rowsPerStrip, [Math.min(rows, page.height)]),
+      ...metadataEntries(sheets, number, littleEndian, leftOut),
+      ...layoutEntries(sheet, littleEndian),
+      numberEntry(
+        TAG.compression,
+        TYPE.short,
+        [deflated ? COMPRESSION.deflate : COMPRESSION.none],
+        littleEndian,
+      ),
+      longs(TAG.rowsPerStrip, [rows]),
       longs(TAG.stripByteCounts, lengths),
     ];
     // The strips follow the directory, whose length does not depend on the offsets in it.
@@ -69,85 +69,65 @@ export async function* encodeTiff(
       [...entries, longs(TAG.stripOffsets, starts)],
       offset,
       littleEndian,
-      number < pages.length - 1 ? end : 0,
+      number < sheets.length - 1 ? end : 0,
     );
     yield* [...strips, padding];
     offset = end;
   }
 }
 
-/** The source's sample type where the page can go back into it, and otherwise the page's own. */
-function storageFor({ data, channels }: RawImage, source: Storage | undefined): Storage {
-  if (data instanceof Float32Array) {
-    const kept = source && !hasFullScale(source) && !(source.kind === "float" && source.bits === 16);
-    return kept ? source : { kind: "float", bits: 32, planar: source?.planar };
-  }
-  const packed =
-    data instanceof Uint16Array && source && hasFullScale(source) && source.bits > 8 && !source.palette;
-  const bits = packed ? source.bits : 8 * data.BYTES_PER_ELEMENT;
-  return { kind: "unsigned", bits, planar: source?.planar, inverted: source?.inverted && channels < 3 };
+/** ImageJ misreads 12-bit samples, and the later pages of 16-bit colour, if they are compressed. */
+function isDeflated({ storage: { bits }, colours }: Sheet, sheets: number): boolean {
+  return bits !== 12 && !(bits === 16 && colours === 3 && sheets > 1);
 }
 
-/** The bytes of a band of rows, or of one plane of it. The band is changed in place. */
+/** The bytes of up to `rows` rows from `top` on, or of one plane of them. */
 function encodeStrip(
-  { data, height, channels }: RawImage,
-  storage: Storage,
+  { raster, storage, metadata }: Sheet,
+  top: number,
+  rows: number,
   plane: number,
   littleEndian: boolean,
 ): Uint8Array {
-  if (storage.inverted) invertGrey(data, channels);
+  const { width, channels } = raster;
+  const height = Math.min(rows, raster.height - top);
+  const data = allocateLike(raster.data, height * width * channels);
+  data.set(raster.data.subarray(top * width * channels, (top + height) * width * channels));
+  if (storage.inverted && hasFullScale(storage)) invertGrey(data, channels);
   const narrowing = storage.bits % 8 === 0 ? 1 : (2 ** storage.bits - 1) / 65535;
   if (narrowing !== 1) for (let at = 0; at < data.length; at++) data[at] = data[at] * narrowing + 0.5;
-  const stride = storage.planar ? 1 : channels;
-  const length = (data.length / height / channels) * stride;
-  if (stride < channels) for (let at = 0; at < length * height; at++) data[at] = data[at * channels + plane];
-  const rows = Array.from({ length: height }, (_, y) => data.subarray(y * length, (y + 1) * length));
-  return Buffer.concat(rows.map((row) => encodeRow(row, storage, stride, littleEndian)));
-}
-
-/** Whether the page is grey that ImageJ shows through a colour table. */
-function isTinted(page: RawImage, { tiff }: Metadata): boolean {
-  return (
-    page.channels === 1 &&
-    page.data instanceof Uint8Array &&
-    !!tiff?.entries.some(({ tag }) => tag === TAG.colourMap)
+  const length = storage.planar ? width : width * channels;
+  if (storage.planar) for (let at = 0; at < length * height; at++) data[at] = data[at * channels + plane];
+  return Buffer.concat(
+    Array.from({ length: height }, (_, y) =>
+      encodeRow(data.subarray(y * length, (y + 1) * length), storage, littleEndian, metadata.noData?.value),
+    ),
   );
 }
 
-function layoutEntries(page: RawImage, storage: Storage, tinted: boolean, littleEndian: boolean): Entry[] {
-  const shorts = (tag: number, value: number, count = 1) =>
-    numberEntry(tag, TYPE.short, Array(count).fill(value), littleEndian);
-  const grey = tinted
-    ? PHOTOMETRIC.palette
-    : storage.inverted
-      ? PHOTOMETRIC.whiteIsZero
-      : PHOTOMETRIC.blackIsZero;
-  return [
-    numberEntry(TAG.width, TYPE.long, [page.width], littleEndian),
-    numberEntry(TAG.height, TYPE.long, [page.height], littleEndian),
-    shorts(TAG.samplesPerPixel, page.channels),
-    shorts(TAG.bitsPerSample, storage.bits, page.channels),
-    shorts(TAG.sampleFormat, SAMPLE_FORMATS.indexOf(storage.kind) + 1, page.channels),
-    shorts(TAG.photometric, colourChannels(page) === 3 ? PHOTOMETRIC.rgb : grey),
-    shorts(TAG.planarConfiguration, storage.planar ? 2 : 1),
-    shorts(TAG.compression, COMPRESSION.deflate),
-    ...(isWrittenAsDifferences(storage) ? [shorts(TAG.predictor, PREDICTOR.horizontal)] : []),
-    ...(hasAlpha(page) ? [shorts(TAG.extraSamples, EXTRA_SAMPLE.alpha)] : []),
-  ];
+function photometricOf({ colours, storage, metadata }: Sheet): number {
+  if (colours === 3) return PHOTOMETRIC.rgb;
+  if (storage.inverted) return PHOTOMETRIC.whiteIsZero;
+  // Beside deeper samples, ImageJ's colour table is no palette to other readers.
+  const isTinted = storage.bits === 8 && metadata.tiff?.entries.some(({ tag }) => tag === TAG.colourMap);
+  return isTinted && hasFullScale(storage) ? PHOTOMETRIC.palette : PHOTOMETRIC.blackIsZero;
 }
 
-function carriedEntries(
-  page: RawImage,
-  { exif, icc, xmp, density, tiff }: Metadata,
-  littleEndian: boolean,
-): Entry[] {
-  const sameSize = tiff?.sized.width === page.width && tiff.sized.height === page.height;
+function layoutEntries(sheet: Sheet, littleEndian: boolean): Entry[] {
+  const { raster, storage, colours, alpha } = sheet;
+  const shorts = (tag: number, ...values: number[]) => numberEntry(tag, TYPE.short, values, littleEndian);
+  const eachChannel = (value: number) => Array<number>(raster.channels).fill(value);
+  const extras = eachChannel(EXTRA_SAMPLE.unspecified)
+    .map((extra, channel) => (channel === alpha ? EXTRA_SAMPLE.alpha : extra))
+    .slice(colours);
   return [
-    ...(openExif(exif)?.extract((tag) => DESCRIPTIVE_TAGS.has(tag)) ?? []),
-    ...(tiff?.entries ?? []),
-    ...(sameSize ? tiff.sized.entries : []),
-    ...(density ? densityEntries(density, littleEndian) : []),
-    ...(icc ? [{ tag: TAG.icc, type: TYPE.undefined, bytes: icc }] : []),
-    ...(xmp ? [{ tag: TAG.xmp, type: TYPE.byte, bytes: xmp }] : []),
+    numberEntry(TAG.width, TYPE.long, [raster.width], littleEndian),
+    numberEntry(TAG.height, TYPE.long, [raster.height], littleEndian),
+    shorts(TAG.samplesPerPixel, raster.channels),
+    shorts(TAG.bitsPerSample, ...eachChannel(storage.bits)),
+    shorts(TAG.sampleFormat, ...eachChannel(SAMPLE_FORMATS.indexOf(storage.kind) + 1)),
+    shorts(TAG.photometric, photometricOf(sheet)),
+    shorts(TAG.planarConfiguration, storage.planar ? 2 : 1),
+    ...(extras.length > 0 ? [shorts(TAG.extraSamples, ...extras)] : []),
   ];
 }

@@ -27,6 +27,10 @@ export const fixedLayout: Layout = (line) =>
     .map((field) => field.trim())
     .filter((field) => field !== "");
 
+/** GLPK's comments run from a `$` to the end of the line. In fixed MPS it starts the third or the fifth field. */
+export const FIXED_COMMENT = /(?<=^ .{13}|^ .{38})\$.*/;
+export const FREE_COMMENT = /(?<=^|\s)\$.*/;
+
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i;
 const INFINITE = /^[+-]?inf(inity)?$/i;
 

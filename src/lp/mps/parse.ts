@@ -1,5 +1,13 @@
 import { RestoreError } from "../../engine/errors.js";
-import { fixedLayout, freeLayout, type Layout, MpsError, quote } from "./fields.js";
+import {
+  FIXED_COMMENT,
+  FREE_COMMENT,
+  fixedLayout,
+  freeLayout,
+  type Layout,
+  MpsError,
+  quote,
+} from "./fields.js";
 import { type NamedLinearProgram, ProgramBuilder, SECTIONS, type Section } from "./sections.js";
 
 const MISALIGNED = "the fields are not in their fixed columns";
@@ -13,13 +21,18 @@ export function parseMps(text: string): NamedLinearProgram {
   if (lines[0].includes("\0"))
     throw new MpsError(1, "found zero bytes: the file is compressed, or is UTF-16 read as UTF-8");
   // Nothing in a file says which layout it has. Fixed goes first: split at spaces, its names could be misread.
-  const fixed = attempt(lines, fixedLayout);
-  if (!(fixed instanceof MpsError)) return fixed;
-  const free = attempt(lines, freeLayout);
-  if (!(free instanceof MpsError)) return free;
-  // Where neither fits, the one that read further is the file's.
-  if (fixed.line === free.line) throw fixed.message.endsWith(MISALIGNED) ? free : fixed;
-  throw fixed.line > free.line ? fixed : free;
+  const readings: [Layout, comment?: RegExp][] = [[fixedLayout], [freeLayout]];
+  // Other writers let a name start with `$`, so it starts a comment only if the file makes no sense otherwise.
+  if (text.includes("$")) readings.push([fixedLayout, FIXED_COMMENT], [freeLayout, FREE_COMMENT]);
+  const faults: MpsError[] = [];
+  for (const [layout, comment] of readings) {
+    const read = attempt(comment ? lines.map((line) => line.replace(comment, "")) : lines, layout);
+    if (!(read instanceof MpsError)) return read;
+    faults.push(read);
+  }
+  // Where none fits, the one that read furthest is the file's.
+  const isMisaligned = (fault: MpsError) => Number(fault.message.endsWith(MISALIGNED));
+  throw faults.sort((a, b) => b.line - a.line || isMisaligned(a) - isMisaligned(b))[0];
 }
 
 function attempt(lines: string[], layout: Layout): NamedLinearProgram | MpsError {

@@ -1,0 +1,115 @@
+import { createHash } from "node:crypto";
+import { hasText, piecesOf } from "../bytes.js";
+import {
+  childElements,
+  elementsNamed,
+  removeNode,
+  type XmlDocument,
+  type XmlElement,
+  xmlText,
+} from "../metadata/xml.js";
+import { parseXmp, XMP_NAMESPACES } from "../metadata/xmp.js";
+import { bigEndianWords } from "../png/chunks.js";
+import { encodeSegment, MARKER, SEGMENT_BYTES } from "./segments.js";
+
+// XMP that outgrows a segment is stored as two packets. The first names the second, its extension, by MD5 digest.
+
+export const XMP_PREFIX = "http://ns.adobe.com/xap/1.0/\0";
+export const EXTENSION_PREFIX = "http://ns.adobe.com/xmp/extension/\0";
+const STANDARD_BYTES = SEGMENT_BYTES - XMP_PREFIX.length;
+const DIGEST_LENGTH = 32;
+/** Each piece of the extension starts with the digest, the whole length and its own offset. */
+const PIECE_HEADER_BYTES = DIGEST_LENGTH + 8;
+const POINTER = "HasExtendedXMP";
+const XMLNS = "http://www.w3.org/2000/xmlns/";
+const EMPTY_PACKET = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="${XMP_NAMESPACES.rdf}"/></x:xmpmeta>`;
+
+/** The two as one packet, which any format can hold. If the extension is incomplete, the first as it is. */
+export function joinedXmp(standard: Uint8Array, pieces: Buffer[]): Uint8Array {
+  const document = pieces.length > 0 ? parseXmp(standard) : undefined;
+  const root = document && rootOf(document);
+  const pointer = root && propertiesOf(root).find(({ localName }) => localName === POINTER);
+  if (!document || !root || !pointer) return standard;
+  const digest = pointer.textContent?.trim() ?? "";
+  const own = pieces
+    .filter((piece) => piece.length >= PIECE_HEADER_BYTES && hasText(piece, digest))
+    .sort((a, b) => a.readUInt32BE(DIGEST_LENGTH + 4) - b.readUInt32BE(DIGEST_LENGTH + 4));
+  const whole = Buffer.concat(own.map((piece) => piece.subarray(PIECE_HEADER_BYTES)));
+  const extension = whole.length === own[0]?.readUInt32BE(DIGEST_LENGTH) ? parseXmp(whole) : undefined;
+  const more = extension && rootOf(extension);
+  if (!more) return standard;
+  removeNode(pointer);
+  for (const description of childElements(more)) root.appendChild(document.importNode(description, true));
+  return Buffer.from(xmlText(document));
+}
+
+/** Nothing if the packet is too large for one segment and cannot be divided. */
+export function xmpSegments(packet: Uint8Array): Buffer[] | undefined {
+  const standardSegment = (text: Uint8Array) => encodeSegment(MARKER.exifOrXmp, XMP_PREFIX, text);
+  if (packet.length <= STANDARD_BYTES) return [standardSegment(packet)];
+  const [document, extension] = [packet, Buffer.from(EMPTY_PACKET)].map(parseXmp);
+  const [root, more] = [document, extension].map((one) => one && rootOf(one));
+  if (!document || !extension || !root || !more) return undefined;
+
+  const largestFirst = propertiesOf(root)
+    .map((property) => ({ property, bytes: Buffer.byteLength(xmlText(property)) }))
+    .sort((a, b) => b.bytes - a.bytes);
+  const note = addDescription(root);
+  const point = (digest: string) => note.setAttributeNS(XMP_NAMESPACES.xmpNote, `xmpNote:${POINTER}`, digest);
+  point("0".repeat(DIGEST_LENGTH));
+  // Without the padding that editors leave round it.
+  const standardText = () => Buffer.from(xmlText(document.documentElement ?? root));
+  const moved = addDescription(more);
+  while (largestFirst.length > 0) {
+    let excess = standardText().length - STANDARD_BYTES;
+    if (excess <= 0) break;
+    do {
+      const [{ property, bytes }] = largestFirst.splice(0, 1);
+      removeNode(property);
+      if ("value" in property) moved.setAttributeNS(property.namespaceURI, property.name, property.value);
+      else moved.appendChild(extension.importNode(property, true));
+      excess -= bytes;
+    } while (excess > 0 && largestFirst.length > 0);
+  }
+
+  const rest = Buffer.from(xmlText(extension));
+  const digest = createHash("md5").update(rest).digest("hex").toUpperCase();
+  point(digest);
+  const standard = standardText();
+  if (standard.length > STANDARD_BYTES) return undefined;
+  const pieceBytes = SEGMENT_BYTES - EXTENSION_PREFIX.length - PIECE_HEADER_BYTES;
+  const extensionSegments = piecesOf(rest, pieceBytes).map((piece, index) =>
+    encodeSegment(
+      MARKER.exifOrXmp,
+      EXTENSION_PREFIX + digest,
+      bigEndianWords(rest.length, index * pieceBytes),
+      piece,
+    ),
+  );
+  return [standardSegment(standard), ...extensionSegments];
+}
+
+function rootOf(document: XmlDocument): XmlElement | undefined {
+  return elementsNamed(document, "RDF")[0];
+}
+
+/** The outermost properties, which are attributes or children of the root's descriptions. */
+function propertiesOf(root: XmlElement) {
+  return childElements(root)
+    .flatMap((description) => [...description.attributes, ...childElements(description)])
+    .filter(
+      ({ namespaceURI }) => namespaceURI && namespaceURI !== XMLNS && namespaceURI !== XMP_NAMESPACES.rdf,
+    );
+}
+
+function addDescription(root: XmlElement): XmlElement {
+  const description = (root.ownerDocument as XmlDocument).createElementNS(
+    XMP_NAMESPACES.rdf,
+    "rdf:Description",
+  );
+  // All the descriptions of a packet must be about the same thing.
+  const subject = childElements(root)[0]?.getAttributeNS(XMP_NAMESPACES.rdf, "about");
+  description.setAttributeNS(XMP_NAMESPACES.rdf, "rdf:about", subject ?? "");
+  root.appendChild(description);
+  return description;
+}

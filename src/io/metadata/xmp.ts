@@ -1,0 +1,102 @@
+import { bufferOf } from "../bytes.js";
+import { swapsAxes } from "../orient.js";
+import { EXTRAS, type Framing, type LeftOut } from "./framing.js";
+import { elementsNamed, parseXml, removeNode, type XmlDocument, type XmlNode, xmlText } from "./xml.js";
+
+export const XMP_NAMESPACES = {
+  rdf: "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+  tiff: "http://ns.adobe.com/tiff/1.0/",
+  exif: "http://ns.adobe.com/exif/1.0/",
+  xmpNote: "http://ns.adobe.com/xmp/note/",
+};
+
+/** Each pattern is matched with a property's namespace, a space and its name. Without words, nothing is reported. */
+type Stale = [property: RegExp, words?: string];
+
+/** These point to data outside the packet, or show the picture as it was. */
+const NEVER_TRUE: Stale[] = [
+  [/ (MotionPhoto|MicroVideo)\w*$/, EXTRAS.video],
+  [/hdr-gain-map|HDRGainMap/, EXTRAS.gainMap],
+  [/ns\.google\.com\/photos\/dd\//, EXTRAS.depthMap],
+  [/ns\.google\.com\/photos\/1\.0\/container\//],
+  [/ HasExtendedXMP$/, "extended XMP, which is incomplete"],
+  [/xap\/1\.0\/ Thumbnails$/],
+];
+/** These give places in the stored picture. */
+const TRUE_IN_PLACE: Stale[] = [
+  [/regions\/ Regions$| RegionInfo$| ImageRegion$/, EXTRAS.regions],
+  [/ns\.google\.com\/photos\/1\.0\/(depthmap|image|focus)\//, EXTRAS.depthMap],
+  [/ns\.google\.com\/photos\/1\.0\/panorama\//, "panorama's projection"],
+  [/exif\/1\.0\/ Subject(Area|Location)$/],
+];
+const TRUE_OF_CMYK: Stale = [
+  /photoshop\/1\.0\/ (ColorMode|ICCProfile)$| (PhotometricInterpretation|SamplesPerPixel)$/,
+];
+/** A packet with none of these words needs no change, and so is not parsed. */
+const MAY_GO_STALE =
+  /ns\.adobe\.com\/(tiff|exif|hdr)|tiff:|exif:|ns\.google\.com|Region|MotionPhoto|MicroVideo|GainMap|Thumbnails|HasExtended|ColorMode|ICCProfile/;
+
+export function parseXmp(packet: Uint8Array): XmlDocument | undefined {
+  return parseXml(bufferOf(packet).toString("utf8"), XMP_NAMESPACES);
+}
+
+/** The packet made true of the written picture. It is the same bytes if it already was. */
+export function refreshedXmp(
+  packet: Uint8Array,
+  framing: Framing,
+  wasCmyk: boolean | undefined,
+  leftOut: LeftOut,
+): Uint8Array | undefined {
+  if (!MAY_GO_STALE.test(bufferOf(packet).toString("latin1"))) return packet;
+  const document = parseXmp(packet);
+  if (!document) {
+    leftOut.add("XMP, which is damaged");
+    return undefined;
+  }
+  const before = xmlText(document);
+  // A property is written either as an element or as an attribute.
+  const properties: XmlNode[] = elementsNamed(document, "*").flatMap((element) => [
+    element,
+    ...element.attributes,
+  ]);
+  const stale = [
+    ...NEVER_TRUE,
+    ...(framing.isInPlace ? [] : TRUE_IN_PLACE),
+    ...(wasCmyk ? [TRUE_OF_CMYK] : []),
+  ];
+  for (const property of properties) {
+    const match = stale.find(([pattern]) => pattern.test(`${property.namespaceURI} ${property.localName}`));
+    if (!match) continue;
+    // MotionPhoto="0" says that there is no video.
+    if (match[1] && property.textContent !== "0") leftOut.add(match[1]);
+    removeNode(property);
+  }
+  restate(properties, framing);
+  const after = xmlText(document);
+  return after === before ? packet : Buffer.from(after);
+}
+
+/** XMP's copies of EXIF's size, orientation and density. */
+function restate(properties: XmlNode[], { width, height, orientation }: Framing): void {
+  const named = (...names: string[]) =>
+    properties.filter(
+      ({ namespaceURI, localName }) =>
+        (namespaceURI === XMP_NAMESPACES.tiff || namespaceURI === XMP_NAMESPACES.exif) &&
+        names.includes(localName ?? ""),
+    );
+  const set = (nodes: XmlNode[], value: unknown) => {
+    for (const node of nodes) node.textContent = String(value);
+  };
+  set(named("ImageWidth", "PixelXDimension"), width);
+  set(named("ImageLength", "ImageHeight", "PixelYDimension"), height);
+  // Where XMP alone states it, most viewers ignore it. Then it stays, and each viewer shows the output as the input.
+  if (orientation !== undefined) set(named("Orientation"), 1);
+  if (!swapsAxes(orientation)) return;
+  for (const plane of ["", "FocalPlane"]) {
+    const [across, down] = [named(`${plane}XResolution`), named(`${plane}YResolution`)];
+    if (across.length === 0 || down.length === 0) continue;
+    const former = across[0].textContent;
+    set(across, down[0].textContent);
+    set(down, former);
+  }
+}
