@@ -19,6 +19,7 @@ describe("a stack with one directory", () => {
 
   test.each([
     ["tifffile's", { 270: '{"shape": [3, 2, 3], "truncated": true}' }, '{"shape": [3, 2, 3]}'],
+    ["a newer tifffile's", { 270: '{"truncated": true, "shape": [3, 2, 3]}' }, '{"shape": [3, 2, 3]}'],
     ["an old tifffile's", { 270: "shape=(3, 2, 3)" }, "shape=(3, 2, 3)"],
     ["ImageJ's", { 270: "ImageJ=1.53\nimages=3\nslices=3\n" }, "ImageJ=1.53\nimages=3\nslices=3\n"],
     ["MetaMorph's, in two strips", { 33629: [0, 0, 0], 273: [8, 14], 278: 1, 279: [6, 6] }, ""],
@@ -34,6 +35,11 @@ describe("a stack with one directory", () => {
   test("may be followed by another", async () => {
     const series = stack({ 270: '{"shape": [3, 2, 3], "truncated": true}' });
     expect(await planesOf(tiff([series, series]))).toEqual([...PLANES, ...PLANES]);
+  });
+
+  test("is not made up where each page repeats the description, as Bio-Formats has it", async () => {
+    const file = tiff([0, 1, 2].map((plane) => pageOf(plane, { 270: "ImageJ=\nimages=3\n" })));
+    expect(await planesOf(file)).toEqual(PLANES);
   });
 
   test("is not made up from a stale description", async () => {

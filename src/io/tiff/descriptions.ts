@@ -19,25 +19,27 @@ export function layoutDescriptions(page: Directory): string[] {
 }
 
 /**
- * How many planes a directory says that it stands for, where the `listed` directories from it on are too few.
+ * How many planes the first of `pages` says that it stands for, where those directories are too few for them.
  * Unless that is certain, the statement may be a stale copy.
  */
 export function planesAnnounced(
-  page: Directory,
+  pages: Directory[],
   layout: Layout,
-  listed: number,
+  isFirst: boolean,
 ): { planes: number; isCertain: boolean } {
+  const [page] = pages;
   const descriptions = layoutDescriptions(page);
   const stored = { ...layout, channels: layout.samplesPerPixel };
   const shape = descriptions.filter(isShape).map((text) => shapePlanes(text, stored))[0];
-  if (shape?.isTruncated) return { planes: shape.planes, isCertain: true };
-  const metaMorph = page.count(TAG.metaMorphPlanes);
-  if (metaMorph > listed) return { planes: metaMorph, isCertain: true };
-  const imageJ = descriptions.filter(isImageJ).map(imageJPlanes)[0] ?? 1;
-  // ImageJ itself takes a compressed page for a single one.
-  if (imageJ > listed)
-    return { planes: imageJ, isCertain: listed === 1 && layout.compression === COMPRESSION.none };
-  return { planes: shape && shape.planes > listed ? shape.planes : 1, isCertain: false };
+  // Neither tifffile nor ImageJ compresses such a stack.
+  const isCertain = isFirst && pages.length === 1 && layout.compression === COMPRESSION.none;
+  if (shape?.isTruncated) return { planes: shape.planes, isCertain };
+  // These two speak for the whole file, though some writers repeat them on every page.
+  const metaMorph = isFirst ? page.count(TAG.metaMorphPlanes) : 1;
+  const imageJ = isFirst ? (descriptions.filter(isImageJ).map(imageJPlanes)[0] ?? 1) : 1;
+  if (metaMorph > pages.length) return { planes: metaMorph, isCertain: true };
+  if (imageJ > pages.length) return { planes: imageJ, isCertain };
+  return { planes: shape && shape.planes > pages.length ? shape.planes : 1, isCertain: false };
 }
 
 /** The descriptions of one of the sheets, made true of what is written. */

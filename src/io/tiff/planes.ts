@@ -13,9 +13,10 @@ function planeBytes({ width, height, samplesPerPixel, bits, planar }: Layout): n
   return planes * height * Math.ceil((width * stride * bits) / 8);
 }
 
-/** How many planes lie under `page`, in a file where `later` directories follow it. */
-export function countPlanes(page: Directory, layout: Layout, later: Directory[]): number {
-  const { planes, isCertain } = planesAnnounced(page, layout, later.length + 1);
+/** How many planes lie under one of a file's `pages`. */
+export function countPlanes(pages: Directory[], number: number, layout: Layout): number {
+  const page = pages[number];
+  const { planes, isCertain } = planesAnnounced(pages.slice(number), layout, number === 0);
   if (planes <= 1) return 1;
   const [start] = blocksOf(page).offsets;
   const end = start + planes * planeBytes(layout);
@@ -28,7 +29,7 @@ export function countPlanes(page: Directory, layout: Layout, later: Directory[])
     return planes;
   }
   // A page that another program took out of a stack still bears the stack's description.
-  const overlaps = [page, ...later].some(({ offset }) => offset >= start && offset < end);
+  const overlaps = pages.some(({ offset }) => offset >= start && offset < end);
   return isPlain && fits && !overlaps ? planes : 1;
 }
 

@@ -34,7 +34,7 @@ export async function readTiff(bytes: Uint8Array, fileName?: string): Promise<St
       page,
       layout,
       index: directories.indexOf(page),
-      planes: countPlanes(page, layout, pages.slice(number + 1)),
+      planes: countPlanes(pages, number, layout),
     };
   });
   // Where the first directory stands for the whole stack, any others only repeat some of its planes.

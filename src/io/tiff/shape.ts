@@ -6,7 +6,7 @@ import type { Sheet } from "./sheets.js";
 
 const SHAPE = /(?<=^shape=\(|^\{.*?"shape": ?\[)[\d, ]*/s;
 const AXES = /(?<="axes": ?")[A-Z]+(?=")/;
-const TRUNCATED = /, ?"truncated": ?true/;
+const TRUNCATED = /, ?"truncated": ?true|"truncated": ?true, ?/;
 
 export function isShape(description: string): boolean {
   return /^shape=\(|^\{.*?"shape": ?\[/s.test(description);
