@@ -9,7 +9,7 @@ import { addCompareCommand } from "./commands/compare.js";
 import { addQueueCommands } from "./commands/queue.js";
 import { addRestoreCommand } from "./commands/restore.js";
 import { EXIT_FAILED, EXIT_WRONG_USAGE } from "./exit.js";
-import { say } from "./terminal.js";
+import { say, writeText } from "./terminal.js";
 
 export async function runProgram(argv: string[]): Promise<void> {
   const { version } = createRequire(import.meta.url)("../../package.json");
@@ -20,7 +20,11 @@ export async function runProgram(argv: string[]): Promise<void> {
     .exitOverride()
     .hook("preSubcommand", refuseEarlyFlags)
     .hook("preAction", tuneEngine)
-    .configureOutput({ outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")) });
+    .configureOutput({
+      writeOut: (text) => writeText(process.stdout, text),
+      writeErr: (text) => writeText(process.stderr, text),
+      outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")),
+    });
   addRestoreCommand(program);
   addBlurCommand(program);
   addCompareCommand(program);

@@ -67,7 +67,8 @@ export async function status(flags: QueueFlags): Promise<void> {
   );
   if (flags.json) return printJson(found);
   const { waiting, active, done, failed, workers, failures } = found;
-  print(`${waiting} waiting, ${active} active, ${done} done, ${failed} failed; ${count(workers, "worker")}`);
+  const crew = workers === null ? "the server does not list its workers" : count(workers, "worker");
+  print(`${waiting} waiting, ${active} active, ${done} done, ${failed} failed; ${crew}`);
   for (const { input, error } of failures) print(`failed: ${failureMessage(input ?? "a job", error)}`);
   if (failed > failures.length) print(`and ${failed - failures.length} more: --json lists them all`);
 }

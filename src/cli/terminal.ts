@@ -35,13 +35,18 @@ export function keepStatusLine(line: StatusLine | undefined): void {
   statusLine?.show();
 }
 
-function writeLine(stream: NodeJS.WriteStream, line: string): void {
+/** Writes the program's own text, such as its help, as it is. */
+export function writeText(stream: NodeJS.WriteStream, text: string): void {
   if (!stream.listeners("error").includes(onStreamError)) stream.on("error", onStreamError);
+  stream.write(text);
+}
+
+function writeLine(stream: NodeJS.WriteStream, line: string): void {
   statusLine?.hide();
   const shown = line
     .replace(REDIS_LOGIN, "***@")
     .replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
-  stream.write(`${shown}\n`);
+  writeText(stream, `${shown}\n`);
   statusLine?.show();
 }
 

@@ -56,7 +56,11 @@ export async function restoreFile(
   if (job.traceOutput) await saveTrace(job.traceOutput, pages);
   const images = pages.map(({ image }) => image);
   const unchanged = !settings.crop && pages.every(({ status }) => status === "unchanged");
-  const writeNotices = await writePicture(job.output, images, picture, { unchanged, crop: settings.crop, threads });
+  const writeNotices = await writePicture(job.output, images, picture, {
+    unchanged,
+    crop: settings.crop,
+    threads,
+  });
   const notices = [...picture.notices, ...writeNotices];
 
   const result = finishedResult(job, pages, notices, (performance.now() - started) / 1000);

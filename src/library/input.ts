@@ -4,6 +4,7 @@ import { RestoreError } from "../engine/errors.js";
 import type { RawImage, Samples } from "../engine/image.js";
 import { LIMITS } from "../engine/limits.js";
 import { type Picture, readPicture } from "../io/index.js";
+import { causeOf } from "../io/system-error.js";
 import type { ImageInput, RawInput, SharpOutput } from "./types.js";
 
 export interface LoadedInput {
@@ -37,9 +38,21 @@ export async function loadInput(input: ImageInput): Promise<LoadedInput> {
 
 export function toPath(path: string | URL): string {
   if (typeof path === "string" && path !== "") return path;
-  if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
+  if (path instanceof URL && path.protocol === "file:") return pathOfUrl(path);
   const shown = path instanceof URL ? `a URL of ${path.protocol}` : brief(path);
   throw new RestoreError("INVALID_OPTION", `a file's path or file: URL is needed, not ${shown}`);
+}
+
+/** A URL may name a host, or hold escapes that no path can. */
+function pathOfUrl(url: URL): string {
+  try {
+    return fileURLToPath(url);
+  } catch (error) {
+    const cause = url.host
+      ? "it names another machine; mount its files, and give their path"
+      : causeOf(error);
+    throw new RestoreError("INVALID_OPTION", `${url.href}: ${cause}`, { cause: error });
+  }
 }
 
 async function decode(file: string | Uint8Array): Promise<LoadedInput> {

@@ -205,6 +205,15 @@ describe("messages", () => {
     expect(filesUnder(cwd, "out")).toHaveLength(3);
   });
 
+  test.each(["--help", "--version", "queue add --help"])(
+    "%s ends quietly when its reader has left",
+    async (line) => {
+      const { child, ended } = startCommand(line.split(" "));
+      child.stdout.destroy();
+      expect(await ended).toMatchObject({ code: 0, stderr: "" });
+    },
+  );
+
   const hasScript = spawnSync("script", ["--version"]).stdout?.includes("util-linux");
   test.runIf(hasScript)("a terminal gets a bar with the time left, which is gone at the end", async () => {
     const cwd = scratchFolder(await softFiles(5));

@@ -2,7 +2,9 @@ import { once } from "node:events";
 import { cpSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join, resolve } from "node:path";
-import { Queue } from "bullmq";
+import { createServer as createTlsServer } from "node:tls";
+import { FlowProducer, Queue } from "bullmq";
+import { Redis } from "ioredis";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { jsonLines, runCommand, startCommand, until } from "../support/command.js";
 import { contentsUnder, filesUnder, scratchFolder } from "../support/folders.js";
@@ -10,6 +12,16 @@ import { freePort, hasRedis, startRedis } from "../support/redis.js";
 import { SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
 
 const FOLDER = ["in", "-o", "out", "--psf", SOFT_PSF];
+
+/** A folder with these files and the built package, whose modules are the project's but for `{ name: stand-in or null }`. */
+function installedWith(files, changes) {
+  const cwd = scratchFolder(files);
+  for (const name of ["dist", "package.json"]) cpSync(name, join(cwd, name), { recursive: true });
+  mkdirSync(join(cwd, "node_modules"));
+  for (const name of readdirSync("node_modules").filter((name) => changes[name] !== null))
+    symlinkSync(resolve("node_modules", changes[name] ?? name), join(cwd, "node_modules", name));
+  return { cwd, main: "dist/cli/main.cjs", env: { NODE_PATH: undefined } };
+}
 
 test("redis-server is installed", ({ skip }) => {
   if (!hasRedis && !process.env.CI) {
@@ -48,7 +60,6 @@ describe.runIf(hasRedis)("on a real server", () => {
       "in/sub/Ü b.JPG": await softFile({ format: "jpeg" }),
     });
     const flags = ["-r", "--psf", SOFT_PSF, "--iterations", "150", "--strength", "1.5"];
-    // With two threads the solves leave the main one free to renew its locks, however busy the machine is.
     const worker = ["worker", "--threads", "2", "--stall-after", "3", "--until-empty"];
     expect(await add(cwd, "in", "-o", "out", ...flags)).toMatchObject({ added: 9 });
 
@@ -156,6 +167,101 @@ describe.runIf(hasRedis)("on a real server", () => {
     expect(output.stderr).not.toContain("s3cret");
   });
 
+  const queued = (index, options = {}) => ({
+    version: 1,
+    input: `in/${index}.png`,
+    output: `out/${index}.png`,
+    options: { psf: SOFT_PSF, ...options },
+  });
+
+  test("jobs with a priority, and those that wait for others, are counted, done and cancelled", async () => {
+    const cwd = scratchFolder(await softFiles(14, 24));
+    const addWithPriority = (queue, count) =>
+      queue.addBulk(
+        Array.from({ length: count }, (_, index) => ({
+          name: "restore",
+          data: queued(index),
+          opts: { priority: 5 },
+        })),
+      );
+    await inspect((queue) => addWithPriority(queue, 12));
+    const flows = new FlowProducer({ connection: redis.connection });
+    const step = (index) => ({ name: "restore", queueName: "restore", data: queued(index) });
+    await flows.add({ ...step(13), children: [step(12)] }).finally(() => flows.close());
+    expect(await status(cwd)).toMatchObject({ waiting: 14 });
+    expect(await drain(cwd)).toHaveLength(14);
+
+    await inspect((queue) => addWithPriority(queue, 3));
+    expect((await start(cwd, "queue", "clear").ended).stderr).toMatch(/^3 cancelled/);
+    expect(await inspect((queue) => queue.count())).toBe(0);
+  });
+
+  test("a worker on one thread keeps its lock through a job that computes for several times as long", async () => {
+    const cwd = scratchFolder(await softFiles(1, 192));
+    const attempt = async (iterations) => {
+      const job = await inspect((queue) => queue.add("restore", queued(0, { iterations, method: "pg" })));
+      const { code, stdout, stderr } = await start(
+        cwd,
+        "worker",
+        "--until-empty",
+        "--threads",
+        "1",
+        "--stall-after",
+        "1",
+        "--json",
+      ).ended;
+      expect({ code, stderr }).toEqual({ code: 0, stderr: expect.not.stringContaining("lock") });
+      expect(await inspect((queue) => queue.getJob(job.id))).toMatchObject({
+        attemptsStarted: 1,
+        stalledCounter: 0,
+      });
+      return jsonLines(stdout)[0].seconds;
+    };
+    // The job is lengthened until it is long on this machine.
+    const wantedSeconds = 3;
+    let iterations = 500;
+    for (
+      let seconds = await attempt(iterations);
+      seconds < wantedSeconds;
+      seconds = await attempt(iterations)
+    )
+      iterations = Math.ceil((1.4 * wantedSeconds * iterations) / seconds);
+  });
+
+  test("BullMQ 5.1 adds, counts and works", async () => {
+    const options = installedWith(await softFiles(2), { bullmq: "bullmq-5" });
+    const run = async (...args) =>
+      jsonLines((await runCommand([...args, "--json", "--redis", redis.url], options)).stdout);
+    expect(await run("queue", "add", ...FOLDER)).toMatchObject([{ added: 2 }]);
+    expect(await run("queue", "status")).toMatchObject([{ waiting: 2, workers: 0 }]);
+    expect(await run("worker", "--until-empty", "--threads", "1")).toMatchObject(
+      Array(2).fill({ status: "restored" }),
+    );
+  });
+
+  test("a user who may run neither CLIENT LIST nor INFO gets the counts, and can work", async () => {
+    const admin = new Redis(redis.connection);
+    await admin
+      .acl("SETUSER", "guest", "on", ">word", "~*", "&*", "+@all", "-@dangerous")
+      .finally(() => admin.disconnect());
+    const cwd = scratchFolder(await softFiles(1));
+    const run = (...args) =>
+      runCommand([...args, "--redis", `redis://guest:word@127.0.0.1:${redis.port}`], { cwd });
+    await run("queue", "add", ...FOLDER);
+    expect(await run("queue", "status")).toMatchObject({
+      code: 0,
+      stdout: "1 waiting, 0 active, 0 done, 0 failed; the server does not list its workers\n",
+      stderr: "",
+    });
+    expect(await run("worker", "--until-empty", "--threads", "1", "--quiet")).toMatchObject({
+      code: 0,
+      stderr: "",
+    });
+    expect(jsonLines((await run("queue", "status", "--json")).stdout)).toMatchObject([
+      { done: 1, workers: null },
+    ]);
+  });
+
   test("a refused login or database is named", async () => {
     const refusals = {
       [redis.url.replace("s3cret", "wr0ng")]: "it refused the user name or the password",
@@ -184,6 +290,27 @@ describe("without a server", () => {
     },
   );
 
+  test.each([
+    ["localhost", ["localhost"]],
+    ["127.0.0.1", []],
+  ])("rediss://%s names the server as %j", async (host, expected) => {
+    const names = [];
+    const SNICallback = (name, answer) => {
+      names.push(name);
+      answer(new Error("no certificate"));
+    };
+    const server = createTlsServer({ SNICallback }).listen(0, host);
+    onTestFinished(() => void server.close());
+    await once(server, "listening");
+    const { code, stderr } = await runCommand([
+      "queue",
+      "status",
+      "--redis",
+      `rediss://${host}:${server.address().port}`,
+    ]);
+    expect([code, stderr, names]).toEqual([1, expect.stringMatching(/^error: Redis at .*\n$/), expected]);
+  });
+
   test("a port that never answers is given up", async () => {
     const silent = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
     onTestFinished(() => void silent.close());
@@ -209,13 +336,7 @@ describe("without a server", () => {
   });
 
   test("without BullMQ, pictures are restored and the queue says what to install", async () => {
-    const cwd = scratchFolder(await softFiles(2));
-    for (const name of ["dist", "package.json"]) cpSync(name, join(cwd, name), { recursive: true });
-    mkdirSync(join(cwd, "node_modules"));
-    for (const name of readdirSync("node_modules").filter((name) => !["bullmq", "ioredis"].includes(name))) {
-      symlinkSync(resolve("node_modules", name), join(cwd, "node_modules", name));
-    }
-    const options = { cwd, main: "dist/cli/main.cjs", env: { NODE_PATH: undefined } };
+    const options = installedWith(await softFiles(2), { bullmq: null, ioredis: null });
     expect((await runCommand(FOLDER, options)).code).toBe(0);
     expect(
       await runCommand(["worker", "--redis", `redis://127.0.0.1:${await freePort()}`], options),

@@ -1,3 +1,5 @@
+import { isIP } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { RestoreError } from "../../engine/errors.js";
@@ -13,6 +15,8 @@ export interface QueueAddress {
 export interface QueueConnection {
   bullmq: typeof import("bullmq");
   client: Redis;
+  /** For each of BullMQ's objects. */
+  options: { connection: Redis; skipVersionCheck: boolean };
   queue: Queue<QueuedJob, FileResult>;
   /** "Redis at HOST:PORT", for messages. */
   server: string;
@@ -45,19 +49,24 @@ export async function withQueue<Result>(
   const [bullmq, ioredis] = await loadPackages();
   let wasConnected = false;
   const client = new ioredis.Redis(url.href, {
+    ...tlsOptions(url),
     maxRetriesPerRequest: null,
     disconnectTimeout: 0,
+    enableReadyCheck: false,
     commandTimeout: reconnects ? undefined : COMMAND_TIMEOUT_MS,
     retryStrategy: () => (reconnects && wasConnected ? RECONNECT_DELAY_MS : null),
   });
   let queue: QueueConnection["queue"] | undefined;
   try {
-    await untilReady(client);
+    const mayRunInfo = await untilReady(client);
     wasConnected = true;
-    queue = new bullmq.Queue(address.queue, { connection: client });
+    // ioredis and BullMQ both ask with INFO, which a restricted user may not run.
+    client.options.enableReadyCheck = mayRunInfo;
+    const options = { connection: client, skipVersionCheck: !mayRunInfo };
+    queue = new bullmq.Queue(address.queue, options);
     // The command that met the error rejects with it as well.
     queue.on("error", () => {});
-    return await use({ bullmq, client, queue, server });
+    return await use({ bullmq, client, options, queue, server });
   } catch (error) {
     if (error instanceof RestoreError) throw error;
     throw new Error(`${server} cannot be used: ${redisCause(error)}`);
@@ -65,6 +74,17 @@ export async function withQueue<Result>(
     await queue?.close();
     client.disconnect();
   }
+}
+
+/** Whether the server denies a command to this user, or has had it removed, as hosted servers do. */
+export function isRefusedCommand(error: unknown): boolean {
+  return /^(NOPERM|ERR unknown (sub)?command)/i.test(String((error as Error).message));
+}
+
+/** Hosted servers share an address, and are told apart by the name that the client sends. An address is no name. */
+function tlsOptions({ protocol, hostname }: URL): { tls?: { servername: string } } {
+  const isAddress = isIP(hostname.replace(/^\[|\]$/g, "")) !== 0;
+  return protocol === "rediss:" && !isAddress ? { tls: { servername: hostname } } : {};
 }
 
 export function redisCause(error: unknown): string {
@@ -100,12 +120,25 @@ async function loadPackages(): Promise<[typeof import("bullmq"), { Redis: typeof
   }
 }
 
-/** Any error on the way is fatal: after a refused database number, ioredis would go on in database 0. */
-async function untilReady(client: Redis): Promise<void> {
+/**
+ * Resolves to whether the user may run INFO.
+ * Any error on the way is fatal: after a refused database number, ioredis would go on in database 0.
+ */
+async function untilReady(client: Redis): Promise<boolean> {
   let timer: NodeJS.Timeout | undefined;
-  await new Promise<void>((resolve, reject) => {
+  return new Promise<boolean>((resolve, reject) => {
     timer = setTimeout(() => reject(new Error("timed out")), CONNECT_TIMEOUT_MS);
-    client.on("error", reject).once("ready", resolve);
+    client.on("error", reject).once("ready", () => untilLoaded(client).then(resolve, reject));
     client.once("end", () => reject(new Error("the connection was closed")));
   }).finally(() => clearTimeout(timer));
+}
+
+async function untilLoaded(client: Redis): Promise<boolean> {
+  try {
+    while (/^loading:1/m.test(await client.info("persistence"))) await sleep(RECONNECT_DELAY_MS);
+    return true;
+  } catch (error) {
+    if (isRefusedCommand(error)) return false;
+    throw error;
+  }
 }

@@ -1,7 +1,7 @@
-import type { QueueConnection } from "./connection.js";
+import { isRefusedCommand, type QueueConnection } from "./connection.js";
 
 interface QueueCounts {
-  /** Those that wait for another try are included. */
+  /** All that are yet to run: those with a priority, or that wait for another try or for other jobs, too. */
   waiting: number;
   active: number;
   done: number;
@@ -9,15 +9,32 @@ interface QueueCounts {
 }
 
 interface QueueStatus extends QueueCounts {
-  workers: number;
+  /** Null where the server will not list its clients. */
+  workers: number | null;
   /** The latest first. */
   failures: { input: string | null; error: string }[];
 }
 
 export async function countJobs({ queue }: QueueConnection): Promise<QueueCounts> {
-  const counts = await queue.getJobCounts("waiting", "delayed", "active", "completed", "failed");
-  const { waiting, delayed, active, completed, failed } = counts;
-  return { waiting: waiting + delayed, active, done: completed, failed };
+  // With no state named, BullMQ counts each that its version has.
+  const { active, completed, failed, ...others } = await queue.getJobCounts();
+  return {
+    waiting: Object.values(others).reduce((sum, count) => sum + count),
+    active,
+    done: completed,
+    failed,
+  };
+}
+
+async function countWorkers({ client, queue }: QueueConnection): Promise<number | null> {
+  try {
+    // Where the command is missing, BullMQ would make up one worker.
+    await client.client("LIST");
+    return (await queue.getWorkers()).length;
+  } catch (error) {
+    if (isRefusedCommand(error)) return null;
+    throw error;
+  }
 }
 
 export async function queueStatus(connection: QueueConnection, maxFailures?: number): Promise<QueueStatus> {
@@ -25,7 +42,7 @@ export async function queueStatus(connection: QueueConnection, maxFailures?: num
   const failed = await queue.getFailed(0, maxFailures === undefined ? -1 : maxFailures - 1);
   return {
     ...(await countJobs(connection)),
-    workers: await queue.getWorkersCount(),
+    workers: await countWorkers(connection),
     failures: failed.map(({ data, failedReason }) => ({
       input: data?.input ?? null,
       error: failedReason ?? "",

@@ -1,14 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Job } from "bullmq";
-import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
-import { Gate } from "../../engine/pipeline/budget.js";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
-import { countPixels } from "../../io/index.js";
-import { restoreFile } from "../restore-file.js";
+import { startJobThread } from "../job-thread.js";
 import { type FileResult, failedResult, failureMessage } from "../result.js";
-import { PIXELS_IN_FLIGHT, sweepAfterKilledRuns } from "../run.js";
 import { type QueueConnection, redisCause } from "./connection.js";
-import { decodeJob } from "./job.js";
 import { countJobs } from "./status.js";
 
 interface WorkerSettings {
@@ -28,31 +22,24 @@ interface WorkerSettings {
 /** A picture that kills every worker that takes it (for want of memory, say) must not go round for ever. */
 const MAX_STALLS = 3;
 const POLL_MS = 500;
-/** Trying again cannot cure these. */
-const FINAL_CODES: RestoreErrorCode[] = [
-  "INVALID_OPTION",
-  "INVALID_PSF",
-  "UNSUPPORTED_INPUT",
-  "LIMIT_EXCEEDED",
-];
 
 /** Takes jobs until the signal comes or, with `untilEmpty`, until none waits or runs on any machine. */
 export async function runWorker(connection: QueueConnection, settings: WorkerSettings): Promise<void> {
   const { bullmq, client, queue, server } = connection;
-  const { signal, onResult, onTrouble } = settings;
+  const { root, signal, onResult, onTrouble } = settings;
   const { threads } = (await checkOptions({ threads: settings.threads })).settings;
   // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
   const concurrency = threads + 1;
-  const gate = new Gate(concurrency, PIXELS_IN_FLIGHT);
+  const thread = await startJobThread(concurrency);
   const worker = new bullmq.Worker<unknown, FileResult>(
     queue.name,
-    (job) =>
-      restoreQueued(job, gate, settings).catch((error) => {
-        const isFinal = error instanceof RestoreError && FINAL_CODES.includes(error.code);
-        throw new (isFinal ? bullmq.UnrecoverableError : Error)(error.message);
-      }),
+    async ({ data, attemptsStarted }) => {
+      const outcome = await thread.run({ data, isRetry: attemptsStarted > 1, root, threads });
+      if ("result" in outcome) return outcome.result;
+      throw new (outcome.isFinal ? bullmq.UnrecoverableError : Error)(outcome.error);
+    },
     {
-      connection: client,
+      ...connection.options,
       autorun: false,
       concurrency,
       lockDuration: settings.stallSeconds * 1000,
@@ -88,27 +75,6 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
     while (!signal.aborted && !(settings.untilEmpty && (await isEmpty()))) await sleep(POLL_MS);
   } finally {
     // With the server away, a gentle close would wait for it. BullMQ hands those jobs on as stalled.
-    await worker.close(client.status !== "ready");
-  }
-}
-
-async function restoreQueued(
-  queued: Job,
-  gate: Gate,
-  { root, threads }: WorkerSettings,
-): Promise<FileResult> {
-  const { job, options } = decodeJob(queued.data, root);
-  const { settings, notices } = await checkOptions({
-    ...options,
-    threads,
-    trace: job.traceOutput !== undefined,
-  });
-  if (queued.attemptsStarted > 1) await sweepAfterKilledRuns([job]);
-  const leave = await gate.enter(await countPixels(job.input));
-  try {
-    const result = await restoreFile(job, { ...settings, oneOfMany: true });
-    return { ...result, notices: [...notices, ...result.notices] };
-  } finally {
-    leave();
+    await worker.close(client.status !== "ready").finally(thread.close);
   }
 }
