@@ -81,7 +81,7 @@ async function readStoredPages(
   fileName?: string,
 ): Promise<StoredPage[]> {
   if (format === "tiff") return (await import("./tiff/read.js")).readTiff(bytes, fileName);
-  if (format === "heic") return (await import("./heic.js")).readHeic(bytes);
+  if (format === "heic") return (await import("./heif/heic.js")).readHeic(bytes);
   if (format === "bmp") return (await import("./bmp/read.js")).readBmp(bytes);
   if (format === "netpbm") return (await import("./netpbm.js")).readNetpbm(bytes);
   return readSinglePage(bytes, format);

@@ -1,7 +1,7 @@
 import { withFewestChannels } from "./convert.js";
 import { commonMetadata, decodeSamples, type Header, readHeader } from "./decode.js";
 import { animated, checkPixelCount } from "./faults.js";
-import { heifColourCodes, heifExtras } from "./heif-boxes.js";
+import { heifColourCodes, heifExtras } from "./heif/boxes.js";
 import { likeliestDensity } from "./metadata/density.js";
 import { densityOf, exifOrientation, openExif } from "./metadata/exif.js";
 import type { StoredPage } from "./picture.js";

@@ -187,12 +187,14 @@ describe.runIf(hasRedis)("on a real server", () => {
     await inspect((queue) => addWithPriority(queue, 12));
     const flows = new FlowProducer({ connection: redis.connection });
     const step = (index) => ({ name: "restore", queueName: "restore", data: queued(index) });
-    await flows.add({ ...step(13), children: [step(12)] }).finally(() => flows.close());
-    expect(await status(cwd)).toMatchObject({ waiting: 14 });
-    expect(await drain(cwd)).toHaveLength(14);
+    await flows.add({ ...step(13), children: [step(12)] });
+    // This one waits for ever, since the job before it fails.
+    await flows.add({ ...step(0), children: [{ ...step(1), data: "words" }] }).finally(() => flows.close());
+    expect(await status(cwd)).toMatchObject({ waiting: 16 });
+    expect((await drain(cwd)).filter((result) => result.status === "restored")).toHaveLength(14);
 
     await inspect((queue) => addWithPriority(queue, 3));
-    expect((await start(cwd, "queue", "clear").ended).stderr).toMatch(/^3 cancelled/);
+    expect((await start(cwd, "queue", "clear").ended).stderr).toMatch(/^4 cancelled/);
     expect(await inspect((queue) => queue.count())).toBe(0);
   });
 

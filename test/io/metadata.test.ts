@@ -2,7 +2,7 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { psnr } from "../../src/compare/metrics.js";
 import { cropImage } from "../../src/engine/image.js";
-import { heifColourCodes } from "../../src/io/heif-boxes.js";
+import { heifColourCodes } from "../../src/io/heif/boxes.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { drawScene } from "../../src/simulate/scene.js";

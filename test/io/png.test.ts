@@ -95,6 +95,12 @@ test("gamma, text and an uneven density are kept, and gamma does not touch the s
   expect((await rewritten(file, "jpeg")).notices).toEqual([expect.stringContaining("gamma of 1.00")]);
 });
 
+test("each chunk has the checksum that the specification gives", async () => {
+  const { data } = await encodePicture("png", [noise(30, 20, 3)]);
+  for (const { type, body } of [...listChunks(data), { type: "IEND", body: "" }])
+    expect([type, data.includes(pngChunk(type, body))]).toEqual([type, true]);
+});
+
 test("a picture can be sent to a worker thread", async () => {
   const picture = await readPicture(
     await sharpOf(noise(4, 4, 3))

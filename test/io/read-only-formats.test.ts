@@ -8,7 +8,7 @@ import { readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { runCommand } from "../support/command.js";
 import { filesUnder, scratchFolder } from "../support/folders.js";
-import { firstPage, fixture, rewritten, sharpOf, words } from "./files.js";
+import { firstPage, fixture, packed, rewritten, sharpOf, words } from "./files.js";
 
 const latin1 = (text) => Buffer.from(text, "latin1");
 const [RED, GREEN, BLUE, WHITE] = ["100", "010", "001", "111"];
@@ -28,6 +28,53 @@ function withQuarterTurn(heic) {
   const file = Buffer.from(heic);
   file.write("irot\x03", file.indexOf("pixi"), "latin1");
   return file;
+}
+
+/** Phones store a grid of tiles. This one has the picture of a fixture twice, side by side. */
+function tiledHeic() {
+  const source = fixture("turned.heic");
+  const bytes = (part) => (typeof part === "string" ? latin1(part) : part);
+  const box = (type, ...parts) => {
+    const body = Buffer.concat([type, ...parts].map(bytes));
+    return Buffer.concat([packed([body.length + 4], 32), body]);
+  };
+  const copied = (type) => {
+    const at = source.indexOf(type) - 4;
+    return source.subarray(at, at + source.readUInt32BE(at));
+  };
+  const [shorts, longs] = [16, 32].map(
+    (bits) =>
+      (...values) =>
+        packed(values, bits),
+  );
+  // The fixture's pixels are the first unit of its data, which starts with its length.
+  const start = source.indexOf("mdat") + 4;
+  const tile = source.subarray(start, start + 4 + source.readUInt32BE(start));
+  const items = [Buffer.concat([Buffer.of(0, 0, 0, 1), shorts(192, 64)]), tile, tile];
+  const headFor = (dataAt) => {
+    const offsetOf = (index) => dataAt + Buffer.concat(items.slice(0, index)).length;
+    const places = items.flatMap((item, index) => [
+      shorts(index + 1, 0, 1),
+      longs(offsetOf(index), item.length),
+    ]);
+    const kinds = ["grid", "hvc1", "hvc1"].map((kind, index) =>
+      box("infe", Buffer.of(2, 0, 0, Math.sign(index)), shorts(index + 1, 0), kind, "\0"),
+    );
+    const properties = box("ipco", copied("hvcC"), copied("ispe"), box("ispe", longs(0, 192, 64)));
+    const uses = box("ipma", longs(0, 3), Buffer.of(0, 1, 1, 3, 0, 2, 2, 0x81, 2, 0, 3, 2, 0x81, 2));
+    const meta = box(
+      "meta",
+      longs(0),
+      copied("hdlr"),
+      box("pitm", shorts(0, 0, 1)),
+      box("iloc", shorts(0, 0, 0x4400, 3), ...places),
+      box("iinf", shorts(0, 0, 3), ...kinds),
+      box("iref", longs(0), box("dimg", shorts(1, 2, 2, 3))),
+      box("iprp", properties, uses),
+    );
+    return Buffer.concat([copied("ftyp"), meta]);
+  };
+  return Buffer.concat([headFor(headFor(0).length + 8), box("mdat", ...items)]);
 }
 
 describe("HEIC", () => {
@@ -78,6 +125,13 @@ describe("HEIC", () => {
       [[RED, GREEN, BLUE, WHITE]],
       [expect.stringContaining("2 pictures")],
     ]);
+  });
+
+  test("in tiles is read whole, or not at all", async () => {
+    const file = tiledHeic();
+    const { data, width } = await firstPage(file);
+    expect([width, data.subarray(3 * 96, 3 * 192)]).toEqual([192, data.subarray(0, 3 * 96)]);
+    await expect(readPicture(file.subarray(0, -50))).rejects.toThrow("cut off or damaged");
   });
 
   test("has a video that is missed aloud", async () => {

@@ -156,6 +156,18 @@ describe("OME-XML", () => {
     expect([xmlOf(data).includes("ROI"), notices]).toEqual([false, [without("marked regions")]]);
   });
 
+  test("follows a turn, and peaks that pass the camera's depth", async () => {
+    const sizes = `${TWO_SLICES} PhysicalSizeX="0.1" PhysicalSizeY="0.2" SignificantBits="10"`;
+    const file = tiff([
+      pageOf(0, { 270: ome(image(0, sizes, "<TiffData/>")), 274: 6 }),
+      pageOf(1, { 274: 6 }),
+    ]);
+    const { data } = await rewritten(file, "tiff");
+    expect(
+      listed(data, "Pixels", "SizeX", "SizeY", "PhysicalSizeX", "PhysicalSizeY", "SignificantBits"),
+    ).toEqual(["2 3 0.2 0.1 16"]);
+  });
+
   test("is kept beside ImageJ's description, as Micro-Manager writes the two", async () => {
     const file = tiff([pageOf(0, { 270: twoSlices, 271: "ImageJ=1.53\nslices=2\n" }), pageOf(1)]);
     file.writeUInt16LE(270, file.indexOf(words(16, 271, 2)));

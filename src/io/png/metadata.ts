@@ -95,7 +95,8 @@ function isCarried(chunk: Chunk): boolean {
   const keyword = keywordOf(chunk);
   const hasField =
     keyword === XMP_KEYWORD || Object.values(RAW_PROFILES).some((name) => name.test(rawProfileName(chunk)));
-  return CARRIED_TYPES.has(chunk.type) && !hasField && !STALE_TEXT.test(keyword);
+  const saysNothing = chunk.type === "oFFs" && chunk.body.subarray(0, -1).every((byte) => byte === 0);
+  return CARRIED_TYPES.has(chunk.type) && !saysNothing && !hasField && !STALE_TEXT.test(keyword);
 }
 
 function areUnusual(chromaticities: Buffer | undefined): boolean {

@@ -15,7 +15,7 @@ interface QueueStatus extends QueueCounts {
   failures: { input: string | null; error: string }[];
 }
 
-export async function countJobs({ queue }: QueueConnection): Promise<QueueCounts> {
+async function countJobs({ queue }: QueueConnection): Promise<QueueCounts> {
   // With no state named, BullMQ counts each that its version has.
   const { active, completed, failed, ...others } = await queue.getJobCounts();
   return {
@@ -24,6 +24,12 @@ export async function countJobs({ queue }: QueueConnection): Promise<QueueCounts
     done: completed,
     failed,
   };
+}
+
+/** A job that waits for others is no work yet. It moves on as they end, and never if one of them fails. */
+export async function hasWork({ queue }: QueueConnection): Promise<boolean> {
+  const { completed, failed, "waiting-children": held, ...due } = await queue.getJobCounts();
+  return Object.values(due).some((count) => count > 0);
 }
 
 async function countWorkers({ client, queue }: QueueConnection): Promise<number | null> {
@@ -55,6 +61,7 @@ export async function clearQueue(connection: QueueConnection): Promise<QueueCoun
   const { queue } = connection;
   const counts = await countJobs(connection);
   await queue.drain(true);
+  for (const { id } of await queue.getWaitingChildren()) if (id) await queue.remove(id);
   await queue.clean(0, 0, "completed");
   await queue.clean(0, 0, "failed");
   return counts;

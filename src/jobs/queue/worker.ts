@@ -3,7 +3,7 @@ import { checkOptions } from "../../engine/pipeline/check-options.js";
 import { startJobThread } from "../job-thread.js";
 import { type FileResult, failedResult, failureMessage } from "../result.js";
 import { type QueueConnection, redisCause } from "./connection.js";
-import { countJobs } from "./status.js";
+import { hasWork } from "./status.js";
 
 interface WorkerSettings {
   /** A real path. */
@@ -63,11 +63,7 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
   });
   client.on("ready", () => told.clear());
 
-  const isEmpty = async () => {
-    if (client.status !== "ready") return false;
-    const { waiting, active } = await countJobs(connection);
-    return waiting + active === 0;
-  };
+  const isEmpty = async () => client.status === "ready" && !(await hasWork(connection));
   try {
     // A worker whose start-up failed never recovers, so that must end the command.
     await worker.waitUntilReady();

@@ -1,7 +1,7 @@
-import { bufferOf, hasText } from "./bytes.js";
-import { passesForSrgb } from "./metadata/colour-codes.js";
-import { EXTRAS } from "./metadata/framing.js";
-import type { Metadata } from "./picture.js";
+import { bufferOf, hasText } from "../bytes.js";
+import { passesForSrgb } from "../metadata/colour-codes.js";
+import { EXTRAS } from "../metadata/framing.js";
+import type { Metadata } from "../picture.js";
 
 // What sharp does not report of the container that AVIF and HEIC share.
 
