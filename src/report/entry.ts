@@ -1,4 +1,5 @@
 import type { Region } from "../engine/image.js";
+import type { Layer } from "../web/viewer/viewer.js";
 
 /** In the order of the page: what needs attention comes first. */
 export const STATUSES = [
@@ -20,8 +21,6 @@ export interface StoredPicture {
   width: number;
   height: number;
 }
-
-export type Layer = "before" | "after" | "diff";
 
 /** One picture of a report. Plain data: it passes between threads, and into the page as JSON. */
 export interface ReportEntry {

@@ -8,14 +8,6 @@ export const GENERATOR_TAG = '<meta name="generator" content="potential-restore"
 /** The bundles of ./page, by a path that holds from src/ and from dist/ alike. */
 const bundle = (name: string) => readFile(new URL(`../../dist/report/${name}`, import.meta.url), "utf8");
 
-const choices = (name: string, labels: Record<string, string>) =>
-  Object.entries(labels)
-    .map(
-      ([value, label]) =>
-        `<label><input type="radio" name="${name}" value="${value}"><span>${label}</span></label>`,
-    )
-    .join("");
-
 /** The whole page. Users' text enters it only as JSON, and the script shows it only as text nodes. */
 export async function renderPage(data: ReportData): Promise<string> {
   const [script, style] = await Promise.all([bundle("page.js"), bundle("page.css")]);
@@ -23,7 +15,6 @@ export async function renderPage(data: ReportData): Promise<string> {
   const policy = `default-src 'none'; img-src 'self' file: data:; script-src ${hash(script)}; style-src ${hash(style)}`;
   const isComparison = data.kind === "compare";
   const title = isComparison ? "Comparison report" : "Restoration report";
-  const [before, after] = isComparison ? ["Expected", "Actual"] : ["Before", "After"];
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -50,18 +41,8 @@ ${GENERATOR_TAG}
     <h2 id="name"></h2>
     <p id="summary"></p>
   </header>
-  <div id="tools">
-    <div role="radiogroup" aria-label="View">${choices("view", { split: "Slider", before, after, diff: "Difference" })}</div>
-    <div role="radiogroup" aria-label="Zoom">${choices("zoom", { 0: "Fit", 1: "100%", 2: "200%", 4: "400%" })}</div>
-  </div>
+  <div id="tools"></div>
   <div id="stage">
-    <div id="frame">
-      <div id="scroller" role="group" aria-label="Picture" tabindex="0"><div id="canvas"></div></div>
-      <span class="tag" id="before-tag">${before}</span>
-      <span class="tag" id="after-tag">${after}</span>
-      <input id="slider" type="range" min="0" max="100" step="any" value="50" aria-label="Divide ${before} from ${after}">
-      <div id="divider"></div>
-    </div>
     <p id="blank">There is no picture to show.</p>
     <p id="fault" hidden>A picture did not load. Keep this page beside its folder of pictures.</p>
   </div>

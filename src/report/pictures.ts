@@ -4,7 +4,8 @@ import { formatSize } from "../compare/comparison.js";
 import { stretchedLevels, toEightBits } from "../compare/display.js";
 import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
 import { writePicture } from "../io/index.js";
-import type { Layer, ReportEntry, StoredPicture } from "./entry.js";
+import type { Layer } from "../web/viewer/viewer.js";
+import type { ReportEntry, StoredPicture } from "./entry.js";
 import { REPORT_FILES } from "./folder.js";
 
 /** Above this, lossless copies would take longer to write than the picture took to restore, and fill the disk. */

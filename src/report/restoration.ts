@@ -1,7 +1,7 @@
 import { formatSize } from "../compare/comparison.js";
 import { fullScale, type RawImage } from "../engine/image.js";
 import type { Outcome, TracePoint } from "../engine/pipeline/options.js";
-import type { Psf } from "../engine/psf/psf.js";
+import { drawPsf } from "../web/viewer/draw-psf.js";
 import type { ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
 
@@ -18,8 +18,6 @@ export interface Restoration {
 
 /** About one for every two pixels of the plot. */
 const PLOTTED_POINTS = 120;
-/** Shows a PSF's faint wings, which a linear scale would leave black. */
-const PSF_GAMMA = 0.6;
 
 /** Writes a file's pictures into the report's folder, on any thread, and returns an entry for each page. */
 export async function restorationEntries(folder: string, file: Restoration): Promise<ReportEntry[]> {
@@ -60,12 +58,6 @@ function figuresOf({
   }
   if (stopReason) figures.push(["Iterations", `${iterations}, ${stopReason.replace("-", " ")}`]);
   return figures;
-}
-
-function drawPsf({ width, height, data }: Psf): RawImage {
-  const peak = data.reduce((a, b) => Math.max(a, b));
-  const shown = Uint8Array.from(data, (value) => Math.round(255 * (value / peak) ** PSF_GAMMA));
-  return { data: shown, width, height, channels: 1 };
 }
 
 function thinned(trace: TracePoint[]): ReportEntry["trace"] {

@@ -8,10 +8,10 @@ import { problemEntry } from "../../src/report/entry.js";
 import { openReport } from "../../src/report/report.js";
 import { blurImage } from "../../src/simulate/blur-image.js";
 import { drawScene } from "../../src/simulate/scene.js";
+import { useBrowser } from "../support/browser.js";
 import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { flatImage, withBlock } from "../support/marks.js";
-import { useBrowser } from "./browser.js";
 
 const open = useBrowser();
 const [DARK, LIGHT] = [60, 180];
@@ -32,7 +32,7 @@ function darkAndLight(folder, width, height) {
 /** The red sample that the screen shows at each of these fractions of the way across the picture. */
 async function levelsAcross(page, fractions, down = 0.8) {
   await page.evaluate(() =>
-    Promise.all([...document.querySelectorAll("#canvas img")].map((image) => image.decode())),
+    Promise.all([...document.querySelectorAll("#picture img")].map((image) => image.decode())),
   );
   const { data, width, height, channels } = (await readPicture(await page.locator("#frame").screenshot()))
     .pages[0];
@@ -133,7 +133,7 @@ describe.skipIf(!open)("the report's page", () => {
         ),
       );
     }
-    expect(reached).toEqual(["1 different", "search", "list", "view", "zoom", "scroller", "slider"]);
+    expect(reached).toEqual(["1 different", "search", "list", "view", "zoom", "picture", "slider"]);
   });
 
   test("shows any name as text, and returns to it after a reload", async () => {

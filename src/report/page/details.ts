@@ -1,5 +1,5 @@
+import { byId, element } from "../../web/viewer/dom.js";
 import type { ReportEntry } from "../entry.js";
-import { byId, element } from "./dom.js";
 import { plot } from "./plot.js";
 
 const section = (title: string, content: Node) => element("section", {}, element("h3", {}, title), content);

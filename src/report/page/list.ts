@@ -1,5 +1,5 @@
+import { byId, element } from "../../web/viewer/dom.js";
 import { type ReportEntry, STATUSES, type Status } from "../entry.js";
-import { byId, element } from "./dom.js";
 
 /** The browser skips a group of rows that is out of sight, at a far lower cost than skipping them one by one. */
 const ROWS_PER_GROUP = 40;

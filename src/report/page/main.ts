@@ -1,11 +1,11 @@
+import { byId } from "../../web/viewer/dom.js";
 import type { ReportData } from "../entry.js";
 import { showDetails } from "./details.js";
-import { byId } from "./dom.js";
 import { bindKeys } from "./keys.js";
 import { PictureList } from "./list.js";
-import { Viewer } from "./viewer.js";
+import { reportViewer, showPictures } from "./stage.js";
 
-const { entries }: ReportData = JSON.parse(byId("data").textContent ?? "");
+const { kind, entries }: ReportData = JSON.parse(byId("data").textContent ?? "");
 
 /** The address names the picture, so that a link or a reload leads back to it. */
 const fragmentOf = (name: string) => `#${new URLSearchParams({ picture: name })}`;
@@ -15,10 +15,10 @@ const linkedIndex = () =>
     entries.findIndex(({ name }) => fragmentOf(name) === location.hash),
   );
 
-const viewer = new Viewer();
+const viewer = reportViewer(kind);
 const list = new PictureList(entries, (entry) => {
   showDetails(entry);
-  viewer.show(entry);
+  showPictures(viewer, entry);
   history.replaceState(null, "", fragmentOf(entry.name));
 });
 bindKeys(list, viewer);
