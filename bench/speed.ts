@@ -10,6 +10,7 @@ import { gaussianPsf } from "../src/engine/psf/models.js";
 import { encodePicture, readPicture } from "../src/io/index.js";
 import { drawScene } from "../src/simulate/scene.js";
 import { middleOf, shoot } from "./shot.js";
+import { timeBrowser } from "./speed/browser.js";
 import { type Files, timeCommands, timeStartUp } from "./speed/commands.js";
 import { timeKernels } from "./speed/kernels.js";
 import { timeStages } from "./speed/stages.js";
@@ -25,8 +26,13 @@ const command = new Command("npm run bench:speed --")
   .argument("[picture]", "a sharp 8-bit picture; without it a scene is drawn")
   .option("--megapixels <number>", "the size that is drawn, or the most that is taken", Number, 12)
   .option("--no-peers", "leave out scikit-image and G'MIC, which take minutes")
+  .option("--only-browser", "time only the page, beside the command")
   .parse();
-const { megapixels, peers } = command.opts<{ megapixels: number; peers: boolean }>();
+const { megapixels, peers, onlyBrowser } = command.opts<{
+  megapixels: number;
+  peers: boolean;
+  onlyBrowser?: boolean;
+}>();
 
 async function sharpPicture(path: string | undefined): Promise<RawImage> {
   if (!(megapixels >= 0.1)) throw new Error("--megapixels must be 0.1 or more");
@@ -67,11 +73,17 @@ try {
   console.log(
     `${truth.width}×${truth.height}; ${cpus().length} cores of ${cpus()[0]?.model}; Node ${process.versions.node}`,
   );
-  timeKernels();
-  await timeStages(files.input, files.output);
-  await timeCommands(files, truth, SIGMA, peers);
-  await writeShot(drawScene(SMALL_SIDE + PSF.width - 1, SMALL_SIDE + PSF.height - 1, { channels: 1 }), files);
-  timeStartUp(files, SIGMA, SMALL_REPEATS);
+  await timeBrowser(files.input);
+  if (!onlyBrowser) {
+    timeKernels();
+    await timeStages(files.input, files.output);
+    await timeCommands(files, truth, SIGMA, peers);
+    await writeShot(
+      drawScene(SMALL_SIDE + PSF.width - 1, SMALL_SIDE + PSF.height - 1, { channels: 1 }),
+      files,
+    );
+    timeStartUp(files, SIGMA, SMALL_REPEATS);
+  }
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -8,6 +8,7 @@ import { addBlurCommand } from "./commands/blur.js";
 import { addCompareCommand } from "./commands/compare.js";
 import { addQueueCommands } from "./commands/queue.js";
 import { addRestoreCommand } from "./commands/restore.js";
+import { addViewCommand } from "./commands/view.js";
 import { EXIT_FAILED, EXIT_WRONG_USAGE } from "./exit.js";
 import { say, writeText } from "./terminal.js";
 
@@ -26,6 +27,7 @@ export async function runProgram(argv: string[]): Promise<void> {
       outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")),
     });
   addRestoreCommand(program);
+  addViewCommand(program);
   addBlurCommand(program);
   addCompareCommand(program);
   addQueueCommands(program);

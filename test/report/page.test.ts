@@ -1,5 +1,6 @@
 import { copyFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { diskPsf } from "../../src/engine/psf/models.js";
 import { readPicture, writePicture } from "../../src/io/index.js";
@@ -13,7 +14,8 @@ import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { flatImage, withBlock } from "../support/marks.js";
 
-const open = useBrowser();
+const newPage = useBrowser();
+const open = (folder) => newPage(pathToFileURL(join(folder, "index.html")).href, { offline: true });
 const [DARK, LIGHT] = [60, 180];
 
 async function reportOf(makeEntries) {
@@ -45,7 +47,7 @@ async function press(page, ...keys) {
   for (const key of keys) await page.keyboard.press(key);
 }
 
-describe.skipIf(!open)("the report's page", () => {
+describe.skipIf(!newPage)("the report's page", () => {
   test("shows a restored folder: failures first, then the PSF, the plots and the figures", async () => {
     const cwd = scratchFolder();
     mkdirSync(join(cwd, "in"));

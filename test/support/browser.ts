@@ -1,36 +1,26 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { type Browser, chromium } from "playwright-core";
+import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { findChromium, launchChromium, NO_CHROMIUM, PATIENCE_MILLISECONDS } from "./chromium.js";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome"];
-
-function findChromium() {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  return (
-    process.env.CHROMIUM ??
-    NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync)
-  );
-}
-
-/** Returns a function that opens a report. Without Chromium, the tests are skipped, or in CI they fail. */
+/**
+ * Returns a function that opens a page. The test fails if the page logs an error, or asks for anything outside its own
+ * folder. Without Chromium, the tests are skipped, or in CI they fail.
+ */
 export function useBrowser() {
-  const executablePath = findChromium();
-  if (!executablePath) {
-    const message = "Chromium is not on PATH, and CHROMIUM does not name it";
-    if (process.env.CI) throw new Error(message);
-    process.stderr.write(`Skipped the report's browser tests: ${message}.\n`);
+  if (!findChromium()) {
+    if (process.env.CI) throw new Error(NO_CHROMIUM);
+    process.stderr.write(`Skipped the browser tests: ${NO_CHROMIUM}.\n`);
     return undefined;
   }
   let browser: Browser;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+    browser = await launchChromium();
   });
   afterAll(() => browser?.close());
 
-  return async (folder) => {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, offline: true });
+  return async (address, { beforeLoad = undefined, ...options } = {}) => {
+    const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...options });
+    page.setDefaultTimeout(PATIENCE_MILLISECONDS);
     const [requests, errors] = [[], []];
     page.on("request", (request) => requests.push(request.url()));
     page.on("pageerror", (error) => errors.push(error.message));
@@ -38,9 +28,11 @@ export function useBrowser() {
     onTestFinished(async () => {
       await page.close();
       expect(errors).toEqual([]);
-      expect(requests.filter((url) => !url.startsWith(pathToFileURL(folder).href))).toEqual([]);
+      const folder = new URL(".", address).href;
+      expect(requests.filter((url) => !url.startsWith(folder) && !url.startsWith("blob:"))).toEqual([]);
     });
-    await page.goto(pathToFileURL(join(folder, "index.html")).href);
+    if (beforeLoad) await page.addInitScript(beforeLoad);
+    await page.goto(address);
     return { page, requests };
   };
 }

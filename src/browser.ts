@@ -1,0 +1,74 @@
+import { RestoreError } from "./engine/errors.js";
+import type { RawImage } from "./engine/image.js";
+import { checkOptions, OPTION_RULES } from "./engine/pipeline/check-options.js";
+import { host, type Lease } from "./engine/pipeline/host.js";
+import type { Outcome, RestoreOptions } from "./engine/pipeline/options.js";
+import { restorePages } from "./engine/pipeline/restore-pages.js";
+import { checkRules, oneOf } from "./engine/rules.js";
+import type { BlurEstimate, EstimateOptions } from "./library/types.js";
+import { provideBrowserHost } from "./web/workers/host.js";
+
+export type { RestoreErrorCode } from "./engine/errors.js";
+export type { Progress } from "./engine/pipeline/options.js";
+export type { Blur, Psf } from "./engine/psf/psf.js";
+export { type BlurEstimate, type EstimateOptions, RestoreError, type RestoreOptions };
+
+export interface RestoreResult extends Outcome {
+  /** In the input's colour space. */
+  image: ImageData;
+}
+
+const ESTIMATE_RULES = { family: oneOf("gaussian", "disk", "motion", "shake"), linear: OPTION_RULES.linear };
+
+let started: Promise<void> | undefined;
+
+/** Deblurs a picture on Web Workers. With no options it finds the blur and the noise, and leaves a sharp picture as it is. */
+export async function restore(input: ImageData, options: RestoreOptions = {}): Promise<RestoreResult> {
+  const source = copyOf(input);
+  await start();
+  const { settings, notices } = await checkOptions(options);
+  const [{ image, ...outcome }] = await restorePages([source], settings);
+  const samples = new Uint8ClampedArray(image.data.buffer as ArrayBuffer);
+  return {
+    ...outcome,
+    image: new ImageData(samples, image.width, image.height, { colorSpace: input.colorSpace }),
+    notices: [...notices, ...outcome.notices],
+  };
+}
+
+/** Finds the blur on a Web Worker, and restores nothing. */
+export async function estimateBlur(input: ImageData, options: EstimateOptions = {}): Promise<BlurEstimate> {
+  const { family = "auto", ...rest } = checkRules(ESTIMATE_RULES, options);
+  const image = copyOf(input);
+  await start();
+  const workers = host().leaseWorkers(host().cores()) as Lease;
+  const { blur, notices } = await workers
+    .run("prepare", { image, blur: family, options: rest })
+    .finally(workers.release);
+  return { blur, notices };
+}
+
+/** The engine is a chunk of its own, so that a page which never restores never loads it. */
+function start(): Promise<void> {
+  started ??= import("./web/workers/embedded.js").then(
+    ({ embeddedKit }) => provideBrowserHost(embeddedKit()),
+    (error) => {
+      started = undefined;
+      throw error;
+    },
+  );
+  return started;
+}
+
+/** A copy, since the caller's page goes on running and may draw into its own. */
+function copyOf(input: ImageData): RawImage {
+  const { data, width, height } = Object(input) as ImageData;
+  const isSound = data?.BYTES_PER_ELEMENT === 1 && data.length > 0 && data.length === 4 * width * height;
+  if (!isSound) {
+    throw new RestoreError(
+      "UNSUPPORTED_INPUT",
+      "the picture must be an 8-bit ImageData, as a canvas's getImageData gives",
+    );
+  }
+  return { data: new Uint8Array(data), width, height, channels: 4 };
+}

@@ -1,0 +1,2 @@
+// The build makes this the global Buffer.
+export { Buffer } from "buffer/index.js";

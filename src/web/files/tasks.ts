@@ -1,0 +1,24 @@
+import type { Picture } from "../../io/picture.js";
+import { encodePicture } from "../../io/write.js";
+import { paint } from "./paint.js";
+import { read } from "./read.js";
+
+interface WriteRequest {
+  format: "png" | "jpeg";
+  picture: Picture;
+  unchanged: boolean;
+}
+
+async function write({
+  format,
+  picture,
+  unchanged,
+}: WriteRequest): Promise<{ file: Blob; notices: string[] }> {
+  const { data, notices } = await encodePicture(format, picture.pages, picture, { unchanged });
+  return { file: new Blob([data as BlobPart], { type: `image/${format}` }), notices };
+}
+
+/** The page's work on files, which is src/io's on a worker. The build gives it ./stand-ins for Node and sharp. */
+export const FILE_TASKS = { read, write, paint };
+
+export type FileTasks = typeof FILE_TASKS;

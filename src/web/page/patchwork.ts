@@ -1,0 +1,53 @@
+import { intersect } from "../../engine/deblur/tiles/tiles.js";
+import type { Region } from "../../engine/image.js";
+import { element } from "../viewer/dom.js";
+import type { Sight } from "../viewer/viewer.js";
+
+export interface Patch {
+  place: Region;
+  bitmap: ImageBitmap;
+}
+
+/** From this zoom on, someone who has zoomed in is looking at pixels, and gets them square. */
+const LEAST_SQUARE_ZOOM = 2;
+
+export function overlapOf(a: Region, b: Region): number {
+  const { width, height } = intersect(a, b);
+  return width * height;
+}
+
+/** The patches must not overlap each other. */
+export function isCovered(region: Region, patches: Patch[]): boolean {
+  const covered = patches.reduce((sum, { place }) => sum + overlapOf(place, region), 0);
+  return covered >= region.width * region.height;
+}
+
+/** A canvas of the viewer's size, so that no picture is too large for it. */
+export class Patchwork {
+  readonly canvas = element("canvas");
+  readonly #context = this.canvas.getContext("2d", { colorSpace: "display-p3" }) as CanvasRenderingContext2D;
+  #sight: Sight | undefined;
+
+  /** Later patches cover earlier ones. */
+  redraw(patches: Patch[], sight = this.#sight): void {
+    if (!sight) return;
+    this.#sight = sight;
+    const { canvas } = this;
+    const { frame, zoom, isFitted } = sight;
+    if (canvas.width !== frame.width || canvas.height !== frame.height) Object.assign(canvas, frame);
+    this.#context.clearRect(0, 0, frame.width, frame.height);
+    this.#context.imageSmoothingEnabled = isFitted || zoom < LEAST_SQUARE_ZOOM;
+    this.#context.imageSmoothingQuality = "high";
+    for (const patch of patches) this.draw(patch);
+  }
+
+  draw({ place, bitmap }: Patch): void {
+    if (!this.#sight) return;
+    const { origin, zoom } = this.#sight;
+    // Whole pixels leave no seam between neighbours.
+    const [left, right] = [place.left, place.left + place.width].map((x) => origin.x + Math.round(x * zoom));
+    const [top, bottom] = [place.top, place.top + place.height].map((y) => origin.y + Math.round(y * zoom));
+    this.#context.clearRect(left, top, right - left, bottom - top);
+    this.#context.drawImage(bitmap, left, top, right - left, bottom - top);
+  }
+}

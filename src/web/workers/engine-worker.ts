@@ -1,0 +1,4 @@
+import { TASKS } from "../../engine/pipeline/tasks.js";
+import { answerTasks } from "./answer.js";
+
+answerTasks(TASKS);

@@ -1,0 +1,35 @@
+import { provideAssets } from "../../engine/assets.js";
+import { type Lease, provideHost } from "../../engine/pipeline/host.js";
+import type { TASKS } from "../../engine/pipeline/tasks.js";
+import type { WorkerKit } from "./messages.js";
+import { WorkerPool } from "./pool.js";
+
+/** Each worker holds a tile's planes, and a tab has less memory than a process. */
+const MOST_DEFAULT_THREADS = 8;
+/** Idle workers stay warm this long for the next change of mind, then give their memory back. */
+const IDLE_MILLISECONDS = 60_000;
+
+/** Hands a browser's workers to the engine. */
+export function provideBrowserHost(kit: WorkerKit): void {
+  const pool = new WorkerPool<typeof TASKS>(kit);
+  let leases = 0;
+  let closing: ReturnType<typeof setTimeout> | undefined;
+  provideAssets((name) => kit.assets[name]);
+  provideHost({
+    cores: () => Math.min(navigator.hardwareConcurrency || 1, MOST_DEFAULT_THREADS),
+    mustStayResponsive: true,
+    // Waiting for a worker gives the page its turn, and a timer would crawl in a background tab.
+    nextTurn: async () => {},
+    leaseWorkers(threads, signal): Lease {
+      pool.resize(threads);
+      leases++;
+      clearTimeout(closing);
+      return {
+        run: (name, input) => pool.run(name, input, signal),
+        release() {
+          if (--leases === 0) closing = setTimeout(() => pool.resize(0), IDLE_MILLISECONDS);
+        },
+      };
+    },
+  });
+}

@@ -1,0 +1,81 @@
+import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { request } from "node:http";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { writePicture } from "../../src/io/index.js";
+import { useBrowser } from "../support/browser.js";
+import { untilRestored } from "../support/chromium.js";
+import { runCommand, startCommand, until } from "../support/command.js";
+import { scratchFolder } from "../support/folders.js";
+import { blurredScene, expectSavedAsCommanded } from "./support.js";
+
+const newPage = useBrowser();
+
+async function startView(args, options = {}) {
+  const { output, child } = startCommand(["view", ...args], options);
+  await until(() => output.stdout.endsWith("\n") || child.exitCode !== null);
+  expect(output.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\n$/);
+  return new URL(output.stdout);
+}
+
+/** Unlike fetch, this sends the path and the Host as they are given. */
+function statusOf({ hostname, port }, path, options = {}) {
+  return new Promise((resolve, reject) => {
+    request({ hostname, port, path, ...options }, (response) => resolve(response.resume().statusCode))
+      .on("error", reject)
+      .end();
+  });
+}
+
+describe("restore view", () => {
+  test("gives out the page and the one picture, and only to a loopback Host", async () => {
+    const cwd = scratchFolder({ "secret.txt": "no" });
+    await writePicture(join(cwd, "a.png"), [blurredScene(16, 16)]);
+    const address = await startView(["a.png", "--no-open"], { cwd });
+    for (const path of ["/", "/?x", "/page.js", "/assets/picture.wasm", "/picture"])
+      expect([path, await statusOf(address, path)]).toEqual([path, 200]);
+    for (const path of ["/secret.txt", "/a.png", "/../index.js", "/%2e%2e/index.js", "/assets/", "/%"])
+      expect([path, await statusOf(address, path)]).toEqual([path, 404]);
+    const statusFor = (host) =>
+      statusOf(address, "/picture", { headers: { host: `${host}:${address.port}` } });
+    const hosts = ["localhost", "photos.test", "localhost.photos.test", "127.0.0.1.photos.test"];
+    expect(await Promise.all(hosts.map(statusFor))).toEqual([200, 403, 403, 403]);
+    expect(await statusOf(address, "/picture", { method: "POST" })).toBe(405);
+  });
+
+  test("refuses a bad file, a bad port and one that is taken, before it prints an address", async () => {
+    const cwd = scratchFolder({ "notes.png": "Dear diary" });
+    const address = await startView(["--no-open"]);
+    expect(await statusOf(address, "/picture")).toBe(404);
+    const refusals = [
+      [["notes.png"], 1, /^error: notes\.png: not a .*picture\n$/],
+      [["--port", "70000"], 2, /0 to 65535/],
+      [["--port", address.port], 1, /^error: cannot listen on port \d+: it is in use/],
+    ];
+    for (const [args, code, message] of refusals) {
+      const run = await runCommand(["view", "--no-open", ...args], { cwd });
+      expect(run).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });
+    }
+  });
+
+  test.skipIf(process.platform !== "linux")("opens the address in the user's browser", async () => {
+    const cwd = scratchFolder({ browser: '#!/bin/sh\necho "$1" >"$0.part" && mv "$0.part" "$0.opened"\n' });
+    const browser = join(cwd, "browser");
+    chmodSync(browser, 0o755);
+    const noDesktop = { XDG_CURRENT_DESKTOP: "X-Generic", DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
+    const address = await startView([], { env: { ...noDesktop, BROWSER: browser } });
+    await until(() => existsSync(`${browser}.opened`));
+    expect(readFileSync(`${browser}.opened`, "utf8")).toBe(`${address}\n`);
+  });
+
+  test.skipIf(!newPage)("opens the page with a 16-bit TIFF's first page, sample for sample", async () => {
+    const cwd = scratchFolder();
+    const deep = blurredScene(128, 128, { depth: 16, channels: 1 });
+    await writePicture(join(cwd, "scan.tif"), [deep, blurredScene(16, 16)]);
+    const { page } = await newPage((await startView(["scan.tif", "--no-open"], { cwd })).href);
+    await untilRestored(page);
+    expect(await page.textContent("#notices")).toContain("first of its 2 pages");
+    const { name, saved } = await expectSavedAsCommanded(page, cwd);
+    expect([name, saved.pages[0].data.BYTES_PER_ELEMENT]).toEqual(["scan.restored.png", 2]);
+  });
+});
