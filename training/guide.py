@@ -1,0 +1,127 @@
+"""The guide: Fourier steps and a network in turn, and then the restorer's own convex solve.
+
+The solve is part of what is trained, so the network learns the centre, the trust and the weights that suit it.
+Unrolling follows Zhang, Van Gool and Timofte, "Deep unfolding network for image super-resolution", CVPR 2020.
+"""
+
+import math
+
+import torch
+from torch import Tensor, nn
+
+from .arrays import Random
+from .guide_samples import draw_sample
+from .scenes import Scenes
+from .tensors import (Batch, clipped_error, filtered, from_tones, knee_of, limited, positive, power_of,
+                      squashed, stacked, to_tones)
+from .unet import UNet
+
+WIDTHS = (32, 48, 64)
+# Passes from the last of these on are all alike.
+DISTINCT_PASSES = 4
+USUAL_NOISE, USUAL_MISFIT = 0.008, 0.15
+# These bring the differences that the network sees, and the correction that it gives, to about 1.
+STEP_GAIN, RESIDUAL_GAIN, CORRECTION_GAIN = 4.0, 12.0, 0.1
+# The fidelity is whitened by 1 / (|K|² + this).
+WHITENING = 0.06
+LEAST_WEIGHT, USUAL_WEIGHT = 0.015, 0.25
+# An error of 47 dB is as good as none.
+LEAST_ERROR = 2e-5
+# The early guides get a loss of their own, to learn sooner. The last has only to serve the solve.
+GUIDE_LOSS_SHARE = 0.03
+
+# Luma and two chromas, by a rotation.
+OPPONENT = torch.tensor([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / torch.tensor([[3.0], [2], [6]]).sqrt()
+
+
+def rotated(planes: Tensor, matrix: Tensor) -> Tensor:
+    return torch.bmm(matrix.expand(len(planes), 3, 3), planes.flatten(2)).view(planes.shape)
+
+
+def residual_of(batch: Batch, blurred: Tensor) -> Tensor:
+    """A clipped sample says only that the light was at least so bright."""
+    residual = batch["values"] - blurred
+    return (residual - batch["clipped"] * residual.clamp(max=0)) * batch["observed"]
+
+
+def solved(pull: Tensor, weight: Tensor, passed: Tensor, steps: int) -> Tensor:
+    """Accelerated steps on ½ d·Hd − pull·d + ½ weight·d², each unknown with its own length. `passed` is 1 − H."""
+    length = 1 / (1 + weight)
+    change = ahead = pull * length
+    for step in range(1, steps):
+        before, change = change, (filtered(ahead, passed) + pull) * length
+        ahead = torch.lerp(before, change, 1 + step / (step + 3))
+    return change
+
+
+class Guide(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.net = UNet(16, 8, DISTINCT_PASSES + 3, WIDTHS)
+        # For each pass, and for luma, chroma and a firmer luma: log μ, and its slopes in the noise and the misfit.
+        first = torch.tensor([[math.log(weight), 1.0, 0.4] for weight in (0.01, 0.06, 0.08)])
+        self.couplings = nn.Parameter(first.repeat(DISTINCT_PASSES, 1, 1))
+
+    def forward(self, batch: Batch, passes: int, steps: tuple[int, int]) -> list[Tensor]:
+        """The tones of each pass's guide, and last of the solve, whose `steps` are for luma and chroma."""
+        knee, response = knee_of(batch["is_light"]), batch["response"]
+        power = power_of(response)
+        state = torch.stack([torch.ones(len(knee)), (batch["noise"] / USUAL_NOISE).log(),
+                             (batch["misfit"] / USUAL_MISFIT).log()], 1)
+        guide, trust, memory = batch["values"], batch["observed"], None
+        seen = tones = to_tones(guide, knee)
+        seen_opponent, flags = rotated(seen, OPPONENT), [batch["clipped"].mean(1, keepdim=True), 1 - trust]
+        results = []
+        for number in range(passes):
+            stage = min(number, DISTINCT_PASSES - 1)
+            residual = residual_of(batch, filtered(guide, response))
+            couplings = (state @ self.couplings[stage].T).exp()[:, [0, 1, 1, 2], None, None]
+            pulled = rotated(residual * trust, OPPONENT)
+            moves = filtered(torch.cat([pulled, pulled[:, :1]], 1), response.conj() * (1 / (power + couplings)))
+            centre = rotated(tones, OPPONENT)
+            step = rotated(to_tones(guide + rotated(moves[:, :3], OPPONENT.T), knee), OPPONENT) - centre
+            grey = guide.mean(1, keepdim=True)
+            firm = to_tones(grey + moves[:, 3:], knee) - to_tones(grey, knee)
+            unexplained = seen_opponent - rotated(to_tones(batch["values"] - residual, knee), OPPONENT)
+            planes = torch.cat([centre, STEP_GAIN * step, STEP_GAIN * firm, STEP_GAIN * (seen_opponent - centre),
+                                RESIDUAL_GAIN * unexplained, *flags, 1 - trust], 1)
+            conditions = torch.cat([torch.eye(DISTINCT_PASSES)[stage].expand(len(knee), -1), state[:, 1:],
+                                    1 - batch["is_light"][:, None]], 1)
+            out, memory = self.net(limited(planes), conditions, memory)
+            correction, gates, belief, weights = out.split([3, 2, 1, 2], 1)
+            gates = squashed(gates - 0.3)[:, [0, 1, 1]]
+            tones = rotated(centre + gates * step + CORRECTION_GAIN * correction, OPPONENT.T)
+            results.append(tones)
+            guide, trust = from_tones(tones, knee), squashed(belief + 1.5) / 2
+            tones = tones.clamp(min=0)
+        residual = rotated(residual_of(batch, filtered(guide, response)) * trust, OPPONENT)
+        pull, passed = filtered(residual, response.conj() / (power + WHITENING)), WHITENING / (power + WHITENING)
+        weights = LEAST_WEIGHT + USUAL_WEIGHT * positive(weights)
+        change = torch.cat([solved(pull[:, :1], weights[:, :1], passed, steps[0]),
+                            solved(pull[:, 1:], weights[:, 1:], passed, steps[1])], 1)
+        return [*results, to_tones((guide + rotated(change, OPPONENT.T)).clamp(min=0), knee)]
+
+
+class GuideLessons:
+    """Most steps see four small crops. Some see larger ones, with longer shakes."""
+
+    def __init__(self, scenes: Scenes) -> None:
+        self.scenes = scenes
+
+    def loss(self, model: nn.Module, rng: Random) -> tuple[Tensor, dict[str, float]]:
+        side, count = (160, 2) if rng.random() < 0.15 else (96, 4)
+        batch = stacked([draw_sample(rng, self.scenes, side) for _ in range(count)])
+        knee = knee_of(batch["is_light"])
+        truth = to_tones(batch["truth"], knee)
+        results = model(batch, int(rng.choice([2, 3, 4, 5], p=[0.22, 0.53, 0.13, 0.12])),
+                        (int(rng.integers(7, 13)), int(rng.integers(2, 5))))
+
+        def log_error(tones: Tensor) -> Tensor:
+            error = clipped_error(tones, truth) * batch["observed"]
+            return (error.square().mean((1, 2, 3)) + LEAST_ERROR).log().mean()
+
+        *guides, solve = (log_error(tones) for tones in results)
+        before = float(log_error(to_tones(batch["values"], knee)))
+        gains = {name: 10 / math.log(10) * (before - float(error))
+                 for name, error in (("first", guides[0]), ("guide", guides[-1]), ("solve", solve))}
+        return solve + GUIDE_LOSS_SHARE * torch.stack(guides[:-1]).sum(), gains
