@@ -1,5 +1,6 @@
 export { gatherGradient, scatterChange } from "./estimate/shake-fit";
 export {
+  addAbove,
   applyWindow,
   fillUnobserved,
   filterBand,
@@ -25,13 +26,26 @@ export {
   whittleColumns,
   windowedDifferences,
 } from "./estimate/spectral";
-export { fftFilter, fftForward, fftInverse, spectrumProduct } from "./fft/fft";
+export { fftFilter, fftForward, fftInverse, spectrumProduct, spectrumQuotient } from "./fft/fft";
 export { fftTwiddles } from "./fft/line";
+export { interleaveRow, separateRow } from "./network/channels";
+export {
+  fromTones,
+  makePositive,
+  reciprocal,
+  shortfall,
+  squareRoot,
+  squash,
+  toTones,
+} from "./network/curves";
+export { multiplyRows } from "./network/product";
+export { convolveMap, winogradWorkBytes } from "./network/winograd";
 export { latticePlaces, matchBlocks } from "./objective/block-matching";
+export { centredQuadratic } from "./objective/centred";
 export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./objective/fidelity";
 export { guidedPrior, guideWeights } from "./objective/guided-prior";
 export { addGroupMisfits, fitGroups, removeMisfits, sumDoubts, trustGroups } from "./objective/low-rank";
-export { blend, dot, fromOpponent, largest, multiply, toOpponent } from "./objective/pointwise";
+export { addProduct, blend, dot, fromOpponent, largest, multiply, toOpponent } from "./objective/pointwise";
 export { shrinkWindows } from "./objective/shrink";
 export { proxStep, sumLog } from "./objective/step";
 export { sumTaps } from "./objective/taps";

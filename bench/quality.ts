@@ -3,18 +3,15 @@ import "../src/library/host.js";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
-import { psnr, ssim } from "../src/compare/metrics.js";
 import type { RawImage } from "../src/engine/image.js";
-import { restore } from "../src/index.js";
 import { isPicturePath } from "../src/io/formats.js";
 import { readPicture } from "../src/io/index.js";
-import { mean, table } from "./measure.js";
-import { BLURS } from "./quality/blurs.js";
+import { measureCameraShots } from "./quality/camera.js";
+import { measureExactBlurs } from "./quality/exact.js";
+import { measurePairs } from "./quality/pairs.js";
 import { measureParts } from "./quality/parts.js";
-import { middleOf, shoot } from "./shot.js";
+import { middleOf } from "./shot.js";
 
-const NOISES = [0.002, 0.01, 0.03];
-const QUALITIES = ["fast", "balanced", "best"] as const;
 /** A smaller picture is mostly rim once it is blurred. */
 const LEAST_SIDE = 64;
 
@@ -22,9 +19,18 @@ const command = new Command("npm run bench:quality --")
   .argument("<folder>", "sharp pictures")
   .option("--side <pixels>", "the most that is taken of each picture's middle", Number, 384)
   .option("--parts", "also measure what the start, the solver and the prior each add")
+  .option("--camera", "measure simulated camera shots, and not exact blurs")
+  .option("--pairs", "the folder holds real pairs: blurred/NAME or blurred/NAME_ANY, and sharp/NAME")
+  .option("--psf <blur>", "with --pairs: what to give as --psf")
   .parse();
 const [folder] = command.args;
-const { side, parts } = command.opts<{ side: number; parts?: boolean }>();
+const { side, parts, camera, pairs, psf } = command.opts<{
+  side: number;
+  parts?: boolean;
+  camera?: boolean;
+  pairs?: boolean;
+  psf?: string;
+}>();
 
 async function readFolder(): Promise<RawImage[]> {
   if (!(Number.isInteger(side) && side >= LEAST_SIDE))
@@ -32,35 +38,18 @@ async function readFolder(): Promise<RawImage[]> {
   const found: RawImage[] = [];
   for (const name of readdirSync(folder).filter(isPicturePath).sort()) {
     const [page] = (await readPicture(join(folder, name))).pages;
-    if (Math.min(page.width, page.height) >= LEAST_SIDE) found.push(middleOf(page, side));
+    if (Math.min(page.width, page.height) >= LEAST_SIDE) found.push(middleOf(page, camera ? Infinity : side));
     else console.error(`${name} is left out: it is under ${LEAST_SIDE} pixels on a side`);
   }
   if (found.length === 0) throw new Error(`${folder} holds no pictures to measure`);
   return found;
 }
 
-const pictures = await readFolder().catch((error) => command.error(`error: ${error.message}`));
-const printRow = table(`${pictures.length} pictures, the PSF given: PSNR in dB / SSIM`, [
-  "blur",
-  "noise",
-  "input",
-  ...QUALITIES,
-]);
-for (const [name, psf] of BLURS) {
-  for (const noise of NOISES) {
-    const shots = pictures.map((sharp) => shoot(sharp, psf, noise));
-    const columns = [shots.map(({ blurred }) => blurred)];
-    for (const quality of QUALITIES) {
-      const results = await Promise.all(shots.map(({ blurred }) => restore(blurred, { psf, quality })));
-      columns.push(results.map(({ image }) => image));
-    }
-    const cells = columns.map((images) => {
-      const [decibels, similarity] = [psnr, ssim].map((score) =>
-        mean(images.map((image, i) => score(shots[i].truth, image))),
-      );
-      return `${decibels.toFixed(2)} / ${similarity.toFixed(3)}`;
-    });
-    printRow([name, noise, ...cells]);
-  }
+async function measure(): Promise<void> {
+  if (pairs) return measurePairs(folder, psf);
+  const pictures = await readFolder();
+  await (camera ? measureCameraShots : measureExactBlurs)(pictures);
+  if (parts) measureParts(pictures);
 }
-if (parts) measureParts(pictures);
+
+await measure().catch((error) => command.error(`error: ${error.message}`));

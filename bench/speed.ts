@@ -11,8 +11,10 @@ import { encodePicture, readPicture } from "../src/io/index.js";
 import { drawScene } from "../src/simulate/scene.js";
 import { middleOf, shoot } from "./shot.js";
 import { timeBrowser } from "./speed/browser.js";
+import { timeCameraShots } from "./speed/camera.js";
 import { type Files, timeCommands, timeStartUp } from "./speed/commands.js";
 import { timeKernels } from "./speed/kernels.js";
+import { timeNetwork } from "./speed/network.js";
 import { timeStages } from "./speed/stages.js";
 
 /** A Gaussian is the one blur that every peer takes. */
@@ -76,8 +78,10 @@ try {
   await timeBrowser(files.input);
   if (!onlyBrowser) {
     timeKernels();
+    timeNetwork();
     await timeStages(files.input, files.output);
     await timeCommands(files, truth, SIGMA, peers);
+    await timeCameraShots(sharp, folder);
     await writeShot(
       drawScene(SMALL_SIDE + PSF.width - 1, SMALL_SIDE + PSF.height - 1, { channels: 1 }),
       files,

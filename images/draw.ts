@@ -10,15 +10,28 @@ import type { RawImage } from "../src/engine/image.js";
 import { parseModel } from "../src/engine/psf/spec.js";
 import { readPicture, writePicture } from "../src/io/index.js";
 import { blurImage } from "../src/simulate/blur-image.js";
+import { drawShake, photograph } from "../src/simulate/camera.js";
 import { blankCanvas, paste } from "./canvas.js";
 import { write } from "./lettering.js";
 import { drawChart, drawGarden, drawText, INK } from "./subjects.js";
 
-const SAMPLES = [
-  { name: "blurred.png", draw: drawGarden, psf: "disk:4.5" },
-  { name: "text.png", draw: drawText, psf: "motion:13,20" },
-  { name: "chart.png", draw: drawChart, psf: "gaussian:2" },
-];
+/** `truth` is what a perfect result would be. */
+type Shot = { blurred: RawImage; truth: RawImage };
+
+/** In pixels. */
+const SHAKE = { extent: 19, seed: 2 };
+
+const shaken = (sharp: RawImage): Shot => photograph(sharp, drawShake(sharp, SHAKE.extent, 0, SHAKE.seed));
+const under = (model: string, truth: RawImage): Shot => ({
+  truth,
+  blurred: blurImage(truth, parseModel(model).psf, { noise: NOISE }),
+});
+
+const SAMPLES: Record<string, () => Shot> = {
+  "blurred.png": () => shaken(drawGarden()),
+  "text.png": () => under("motion:13,20", drawText()),
+  "chart.png": () => under("gaussian:2", drawChart()),
+};
 /** About one level in 255. */
 const NOISE = 0.004;
 const GAP = 12;
@@ -48,13 +61,10 @@ function sideBySide(before: RawImage, after: RawImage): RawImage {
   return sheet;
 }
 
-for (const [index, { name, draw, psf }] of SAMPLES.entries()) {
-  const truth = draw();
-  const before = blurImage(truth, parseModel(psf).psf, { noise: NOISE });
+for (const [index, [name, shoot]] of Object.entries(SAMPLES).entries()) {
+  const { blurred: before, truth } = shoot();
   await writePicture(here(name), [before]);
   const after = await restored(here(name));
-  console.log(
-    `${name}: blurred by ${psf}; ${psnr(truth, before).toFixed(1)} dB, restored ${psnr(truth, after).toFixed(1)} dB`,
-  );
+  console.log(`${name}: ${psnr(truth, before).toFixed(1)} dB, restored ${psnr(truth, after).toFixed(1)} dB`);
   if (index === 0) await writePicture(here("before-after.png"), [sideBySide(before, after)]);
 }

@@ -214,3 +214,12 @@ export function shrinkAndTurn(
     }
   }
 }
+
+/** sum += weight · x, where x is above the threshold. */
+export function addAbove(x: i32, threshold: f32, weight: f32, count: i32, sum: i32): void {
+  for (let at = 0; at < 4 * count; at += 16) {
+    const value = v128.load(x + at);
+    const kept = v128.and(value, f32x4.gt(value, f32x4.splat(threshold)));
+    v128.store(sum + at, add(v128.load(sum + at), mul(kept, f32x4.splat(weight))));
+  }
+}

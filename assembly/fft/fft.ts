@@ -205,3 +205,16 @@ export function spectrumProduct(a: i32, b: i32, conjugate: bool, out: i32, bytes
     v128.store(out + at, add(mul(ar, bi), mul(ai, br)), 16);
   }
 }
+
+/** out = a · conj(k) / (|k|² + weight) */
+export function spectrumQuotient(a: i32, k: i32, weight: f32, out: i32, bytes: i32): void {
+  for (let at = 0; at < bytes; at += ELEMENT) {
+    const kr = v128.load(k + at);
+    const ki = v128.load(k + at, 16);
+    const gain = f32x4.div(f32x4.splat(1), add(add(mul(kr, kr), mul(ki, ki)), f32x4.splat(weight)));
+    const re = mul(v128.load(a + at), gain);
+    const im = mul(v128.load(a + at, 16), gain);
+    v128.store(out + at, add(mul(re, kr), mul(im, ki)));
+    v128.store(out + at, sub(mul(im, kr), mul(re, ki)), 16);
+  }
+}

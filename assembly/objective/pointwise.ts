@@ -49,6 +49,13 @@ export function multiply(a: i32, b: i32, count: i32, out: i32): void {
   for (let at = 0; at < 4 * count; at += 16) v128.store(out + at, mul(v128.load(a + at), v128.load(b + at)));
 }
 
+/** sum += a · b */
+export function addProduct(a: i32, b: i32, count: i32, sum: i32): void {
+  for (let at = 0; at < 4 * count; at += 16) {
+    v128.store(sum + at, add(v128.load(sum + at), mul(v128.load(a + at), v128.load(b + at))));
+  }
+}
+
 export function dot(a: i32, b: i32, count: i32): f64 {
   let total: f64 = 0;
   for (let first = 0; first < 4 * count; first += SUM_RUN) {

@@ -4,7 +4,10 @@ import { add, lanesBefore, mul, SUM_RUN, sub, sumLanes } from "../lanes";
 /** Keeps iterates normal numbers: a denormal is slow, and zero is outside the barrier's domain. */
 const SMALLEST: f32 = 1e-18;
 
-/** The gradient step, the barrier's prox and the momentum. Writes the move's three f64 sums to `sums`. */
+/**
+ * The gradient step, the barrier's prox and the momentum. Writes the move's three f64 sums to `sums`. Unless `scales`
+ * is 0, it holds a factor for each unknown's step, and the move is measured in the metric of their inverses.
+ */
 export function proxStep(
   x: i32,
   y: i32,
@@ -12,6 +15,7 @@ export function proxStep(
   next: i32,
   nextY: i32,
   count: i32,
+  scales: i32,
   stepLength: f32,
   t: f32,
   momentum: f32,
@@ -22,7 +26,6 @@ export function proxStep(
   const half = f32x4.splat(0.5);
   const smallest = f32x4.splat(SMALLEST);
   const lengths = f32x4.splat(stepLength);
-  const ts = f32x4.splat(t);
   const momenta = f32x4.splat(momentum);
   let squaredLength: f64 = 0;
   let slope: f64 = 0;
@@ -35,7 +38,9 @@ export function proxStep(
     for (let at = first; at < end; at += 16) {
       const from = v128.load(y + at);
       const g = v128.load(gradient + at);
-      const halfV = mul(sub(from, mul(g, lengths)), half);
+      const scale = scales === 0 ? f32x4.splat(1) : f32x4.pmax(v128.load(scales + at), smallest);
+      const ts = mul(scale, f32x4.splat(t));
+      const halfV = mul(sub(from, mul(mul(g, scale), lengths)), half);
       // For v < 0 the textbook form cancels; t / m is the same root without the subtraction.
       const m = add(f32x4.abs(halfV), f32x4.sqrt(add(mul(halfV, halfV), ts)));
       let to = f32x4.pmax(v128.bitselect(f32x4.div(ts, m), m, f32x4.lt(halfV, zero)), smallest);
@@ -47,9 +52,10 @@ export function proxStep(
       const advance = sub(to, v128.load(x + at));
       v128.store(next + at, to);
       v128.store(nextY + at, add(to, mul(advance, momenta)));
-      squares = add(squares, mul(move, move));
+      const weighted = scales === 0 ? move : f32x4.div(move, scale);
+      squares = add(squares, mul(weighted, move));
       slopes = add(slopes, mul(move, g));
-      alignments = add(alignments, mul(move, advance));
+      alignments = add(alignments, mul(weighted, advance));
     }
     squaredLength += sumLanes(squares);
     slope += sumLanes(slopes);

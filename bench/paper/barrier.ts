@@ -1,5 +1,5 @@
 import { psnr } from "../../src/compare/metrics.js";
-import { solveTile } from "../../src/engine/deblur/solve-tile.js";
+import { solveTile, tileJob } from "../../src/engine/deblur/solve-tile.js";
 import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
 import type { RawImage } from "../../src/engine/image.js";
 import { planRestoration } from "../../src/engine/pipeline/plan.js";
@@ -52,14 +52,14 @@ export function runBarrier(plotPath: string): void {
 
 function restoreAtEachRho(truth: RawImage) {
   const source = blurImage(truth, PSF, { noise: NOISE });
-  const { recipe, tiles } = planRestoration(source, PSF, { noise: NOISE, iterations: ITERATIONS });
+  const { recipe, tiles } = planRestoration(
+    source,
+    { description: "", psf: PSF },
+    { prior: "classic", noise: NOISE, iterations: ITERATIONS },
+  );
   return TOLERANCES.map((barrierTolerance) => {
-    const { pixels } = solveTile({
-      recipe: { ...recipe, solver: { ...recipe.solver, barrierTolerance } },
-      source,
-      frame: tiles[0].frame,
-      keep: boundsOf(source),
-    });
+    const loosened = { ...recipe, solver: { ...recipe.solver, barrierTolerance } };
+    const { pixels } = solveTile(tileJob(source, loosened, tiles[0], boundsOf(source)));
     return { ratio: Math.round(1 / barrierTolerance), pixels, decibels: psnr(truth, pixels) };
   });
 }

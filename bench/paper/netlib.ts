@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { parseMps, solveLinearProgram } from "../../src/lp/index.js";
 import { objectiveError, table, timed } from "../measure.js";
@@ -13,22 +13,16 @@ const SECONDS_LIMIT = 20;
  */
 export function runNetlib(folder: string, tolerance: number, plotPath: string): void {
   const optima = readOptima(join(folder, "optima.tsv"));
-  const printRow = table(`Netlib at ${tolerance.toExponential()}`, [
-    "problem",
-    "rows × columns",
-    "status",
-    "iterations",
-    "objective error",
-    "CPU s",
-    "HiGHS CPU s",
-  ]);
+  const rows: (string | number)[][] = [
+    ["problem", "rows × columns", "status", "iterations", "objective error", "CPU s", "HiGHS CPU s"],
+  ];
   const paths = mpsFilesIn(folder);
   // Unmeasured, so that the first row does not pay for compiling either solver.
   solveBothWays(paths[0], tolerance);
   const runs = paths.map((path) => {
     const { name, program, ours, highs } = solveBothWays(path, tolerance);
     const error = objectiveError(ours.objective, optima.get(name) ?? highs.objective);
-    printRow([
+    rows.push([
       name,
       `${program.rowLower.length} × ${program.costs.length}`,
       ours.status,
@@ -40,6 +34,7 @@ export function runNetlib(folder: string, tolerance: number, plotPath: string): 
     return { ours, highs, error };
   });
 
+  writeFileSync(plotPath.replace(/\.svg$/, ".csv"), rows.map((row) => `${row.join(",")}\n`).join(""));
   const solved = runs.filter(({ ours }) => ours.status === "optimal");
   const logRatios = solved.map(({ ours, highs }) => Math.log(ours.cpuSeconds / highs.cpuSeconds));
   const meanRatio = Math.exp(logRatios.reduce((sum, value) => sum + value, 0) / solved.length);

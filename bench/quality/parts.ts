@@ -1,9 +1,9 @@
 import { psnr } from "../../src/compare/metrics.js";
 import { totalVariationPrior } from "../../src/engine/deblur/prior/total-variation.js";
+import type { ClassicModel } from "../../src/engine/deblur/recipe.js";
 import { classicRoute } from "../../src/engine/deblur/route/classic.js";
 import type { Effort } from "../../src/engine/deblur/route/effort.js";
-import type { Route } from "../../src/engine/deblur/route/route.js";
-import { solveTile } from "../../src/engine/deblur/solve-tile.js";
+import { solveTile, tileJob } from "../../src/engine/deblur/solve-tile.js";
 import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
 import type { RawImage } from "../../src/engine/image.js";
 import { planRestoration } from "../../src/engine/pipeline/plan.js";
@@ -43,12 +43,19 @@ export function measureParts(pictures: RawImage[]): void {
     pictures.map((sharp) => ({ psf, ...shoot(middleOf(sharp, SIDE), psf, NOISE) })),
   );
   for (const { name, change, iterations } of VARIANTS) {
-    const route: Route = (observation, recipe) =>
-      classicRoute(observation, recipe, (effort) => ({ ...effort, ...change?.(effort) }));
+    const route: Parameters<typeof solveTile>[1] = (observation, tile, recipe) =>
+      classicRoute(observation, tile, recipe.route as ClassicModel, recipe, (effort) => ({
+        ...effort,
+        ...change?.(effort),
+      }));
     const scores = shots.map((ofBlur) =>
       ofBlur.map(({ psf, truth, blurred }) => {
-        const { recipe, tiles } = planRestoration(blurred, psf, { iterations });
-        const job = { recipe, source: blurred, frame: tiles[0].frame, keep: boundsOf(blurred) };
+        const { recipe, tiles } = planRestoration(
+          blurred,
+          { description: "", psf },
+          { prior: "classic", iterations },
+        );
+        const job = tileJob(blurred, recipe, tiles[0], boundsOf(blurred));
         return psnr(truth, solveTile(job, route).pixels);
       }),
     );

@@ -14,7 +14,7 @@ export interface Files {
 }
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
-const RESTORE = [process.execPath, pathOf("../../dist/cli/main.cjs")];
+export const RESTORE = [process.execPath, pathOf("../../dist/cli/main.cjs")];
 /** GNU time reports a child's peak memory. */
 const METER = ["/usr/bin/time", "--format=%M"];
 
@@ -39,7 +39,7 @@ function peersOf({ input, psf, output }: Files, sigma: number): Record<string, s
   return peers;
 }
 
-function measure(words: string[]): { seconds: number; megabytes?: number } {
+export function measure(words: string[]): { seconds: number; megabytes?: number } {
   const hasMeter = works([...METER, "true"]);
   const [program, ...rest] = hasMeter ? [...METER, ...words] : words;
   const started = performance.now();

@@ -1,4 +1,4 @@
-import { blurOperator } from "../../src/engine/deblur/operator/choose.js";
+import { uniformOperator } from "../../src/engine/deblur/operator/uniform.js";
 import { GROUP_PERIOD } from "../../src/engine/deblur/prior/layer.js";
 import { gaussianPsf } from "../../src/engine/psf/models.js";
 import { Fft } from "../../src/engine/wasm/fft.js";
@@ -24,7 +24,7 @@ function kernelsAt(side: number, source: Plane, work: Plane): Record<string, () 
   ];
   const psf = gaussianPsf(1.6);
   const response = fft.response(psf);
-  const direct = blurOperator(psf, fft, response);
+  const direct = uniformOperator(psf, fft);
   const space = planeSpace(side, side);
   const weights = windows.allocateWeights();
   const bands = Array(16).fill(0.01);

@@ -23,6 +23,7 @@ export function addPictureFlags(command: Command): Command {
   return command
     .optionsGroup("The picture:")
     .option("--psf <blur>", "auto (the default), a family, a model or a file: see below")
+    .option("--same-blur", "find one blur for all the inputs: frames, a burst, a scanner's pages")
     .option(
       "--noise <level>",
       "auto (the default), poisson, or sigma as a fraction of full scale",
@@ -30,7 +31,13 @@ export function addPictureFlags(command: Command): Command {
     )
     .option("--quality <level>", "fast, balanced (the default) or best", wordParser(OPTION_RULES.quality))
     .option("--strength <x>", "more detail above 1, smoother below", numberParser(OPTION_RULES.strength))
-    .option("--linear", "deblur in linear light, not in the stored values")
+    .option(
+      "--prior <kind>",
+      "auto (the default), learned, or classic: no network",
+      wordParser(OPTION_RULES.prior),
+    )
+    .option("--linear", "the blur was one of light (default: decide from the picture)")
+    .option("--no-linear", "the blur was one of the stored values")
     .option("--crop <x,y,w,h>", "restore this region only, for a quick trial", parseCrop)
     .option("--method <name>", "apg (accelerated, the default) or pg", wordParser(OPTION_RULES.method))
     .option("--iterations <n>", "run exactly this many solver steps", numberParser(OPTION_RULES.iterations));
@@ -73,8 +80,9 @@ export function checkFlags(options: RestoreOptions): ReturnType<typeof checkOpti
 export const PSF_HELP = `
 Blurs for --psf, in pixels and degrees anticlockwise:
   gaussian, disk, motion, shake    estimate within that family
+  defocus                          a radius for each place: brings everything into focus
   gaussian:SIGMA[,MINOR,DEGREES]   soft focus
   disk:RADIUS                      defocus
   motion:LENGTH,DEGREES            straight motion
   airy:RADIUS, moffat:FWHM,BETA    a microscope, a telescope
-  FILE                             a measured PSF: a picture or a text matrix`;
+  FILE                             a measured PSF: a picture or a text matrix; or a saved field`;

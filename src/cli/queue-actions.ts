@@ -1,4 +1,5 @@
 import { RestoreError } from "../engine/errors.js";
+import { sampleOf } from "../engine/estimate/common-blur.js";
 import { isFolder, realPath } from "../jobs/paths.js";
 import { type PictureOptions, pictureOptions } from "../jobs/picture-options.js";
 import { planRun } from "../jobs/plan.js";
@@ -34,12 +35,16 @@ const FAILURES_LISTED = 20;
 export async function add(inputs: string[], flags: QueueFlags & FileFlags & PictureOptions): Promise<void> {
   const root = flags.root === undefined ? undefined : realRoot(flags.root);
   const options = pictureOptions(flags);
-  const { notices } = await checkFlags(options);
+  const { settings, notices } = await checkFlags(options);
+  // A file that is named like a family was read as a file, and the workers must read it too.
+  if (typeof settings.blur !== "string" && /^[a-z]+$/i.test(options.psf ?? ""))
+    options.psf = `./${options.psf}`;
   const { plan, ...counts } = await withQueue(flags, ONCE, async (connection) => {
     const plan = planRun({ ...flags, inputs });
     refuseEmptyPlan(plan, inputs);
     const due = plan.jobs.filter((job) => !(flags.skipExisting && isFinished(job)));
-    const candidates = due.map((local) => ({ local, queued: encodeJob(local, options, root) }));
+    const blurFrom = flags.sameBlur ? sampleOf(plan.jobs).map(({ input }) => input) : undefined;
+    const candidates = due.map((local) => ({ local, queued: encodeJob(local, options, root, blurFrom) }));
     await sweepAfterKilledRuns(plan.jobs);
     return { plan, ...(await addJobs(connection, candidates)), skipped: plan.jobs.length - due.length };
   });

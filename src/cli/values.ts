@@ -1,9 +1,12 @@
 import type { Region } from "../engine/image.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import type { Rule } from "../engine/rules.js";
+import { numberBetween, type Rule } from "../engine/rules.js";
 import { decimalOf, tidy } from "../engine/typed-text.js";
 import { PICTURE_EXTENSIONS } from "../io/formats.js";
 import { commander } from "./commander.js";
+
+/** In degrees. Past this a turn is no longer a shift that grows evenly from the centre. */
+const MOST_ROLL = 10;
 
 function refuse(hint: string): never {
   throw new commander.InvalidArgumentError(hint);
@@ -13,6 +16,12 @@ function toNumber(text: string): number {
   // "1,500" could be either of two numbers.
   if (/^\d*,\d+$/.test(tidy(text))) refuse("Write decimals with a point, and thousands with no separator.");
   return decimalOf(text);
+}
+
+function numbersIn(text: string): number[] {
+  return tidy(text)
+    .split(/\s*[,;]\s*|\s+/)
+    .map(toNumber);
 }
 
 /** A flag's parser: it converts the text, and holds the value to a rule. */
@@ -51,12 +60,20 @@ export const parseNoise = parser(
 
 export const parseCrop = parser(
   (text): Region | undefined => {
-    const fields = tidy(text).split(/\s*[,;]\s*|\s+/);
-    const [left, top, width, height] = fields.map(toNumber);
+    const fields = numbersIn(text);
+    const [left, top, width, height] = fields;
     return fields.length === 4 ? { left, top, width, height } : undefined;
   },
   { ...OPTION_RULES.crop, expected: `X,Y,W,H: ${OPTION_RULES.crop.expected}` },
 );
+
+export const parseRoll = numberParser(numberBetween(-MOST_ROLL, MOST_ROLL));
+
+export const parseSlant = parser((text) => numbersIn(text) as [number, number], {
+  expected: "RADIUS,DEGREES, with a radius of 0 or more",
+  holds: (value) =>
+    Array.isArray(value) && value.length === 2 && value.every(Number.isFinite) && value[0] >= 0,
+});
 
 /** "TIF" or ".tif" becomes ".tif". */
 export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {

@@ -9,6 +9,11 @@ export interface RawImage {
   channels: 1 | 2 | 3 | 4;
 }
 
+export interface Size {
+  width: number;
+  height: number;
+}
+
 export interface Region {
   left: number;
   top: number;

@@ -1,30 +1,73 @@
 import { RestoreError } from "../engine/errors.js";
+import type { Size } from "../engine/image.js";
+import { LIMITS } from "../engine/limits.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { checkSettingsFit } from "../engine/pipeline/restore-pages.js";
+import type { Blur } from "../engine/psf/psf.js";
 import { readPicture, writePicture } from "../io/index.js";
+import { savePsf } from "../io/psf/save.js";
 import { blurImage } from "../simulate/blur-image.js";
+import { rolledBlur, slantedBlur } from "../simulate/fields.js";
 import { checkWritable, isFolder, makeFolderFor } from "./paths.js";
 import { planRun } from "./plan.js";
+
+export interface BlurRequest {
+  output: string;
+  psf: string;
+  seed?: number;
+  /** In degrees. */
+  roll?: number;
+  /** The far side's radius, and its direction in degrees. */
+  slant?: [number, number];
+  savePsf?: string;
+}
+
+function varied(blur: Blur, size: Size, { roll, slant }: BlurRequest): Blur {
+  if (roll === undefined && !slant) return blur;
+  const near = /^disk:([\d.e+-]+)$/.exec(blur.description)?.[1];
+  if (blur.field || (slant && !near)) {
+    throw new RestoreError(
+      "INVALID_OPTION",
+      slant ? "--slant starts from a disc, as in --psf disk:1" : "--roll takes one PSF, not a field",
+    );
+  }
+  const reach = slant
+    ? slant[0]
+    : (Math.hypot(size.width, size.height) * Math.abs(roll ?? 0) * Math.PI) / 720;
+  if (2 * reach + Math.max(blur.psf.width, blur.psf.height) > LIMITS.psfSize) {
+    throw new RestoreError(
+      "INVALID_OPTION",
+      `${slant ? "--slant" : "--roll"} makes a PSF wider than the limit of ${LIMITS.psfSize} pixels`,
+    );
+  }
+  return slant ? slantedBlur(size, Number(near), ...slant) : rolledBlur(size, blur.psf, roll ?? 0);
+}
 
 /** Makes a test picture, under the same rules for its output as a restored one. */
 export async function blurFile(
   input: string,
-  { output: wanted, psf, seed = 1 }: { output: string; psf: string; seed?: number },
+  request: BlurRequest,
   settings: Settings & { noise?: number },
 ): Promise<{ output: string; description: string; notices: string[] }> {
-  const { blur, noise } = settings;
-  if (typeof blur === "string") {
+  const { psf, seed = 1 } = request;
+  const { blur: given, noise } = settings;
+  if (typeof given === "string") {
     throw new RestoreError("INVALID_PSF", `PSF "${psf}": to blur, give a file, or numbers as in gaussian:2`);
   }
   if (isFolder(input))
     throw new RestoreError("INVALID_OPTION", `${input}: blur takes one picture, not a folder`);
   const picture = await readPicture(input);
-  const [{ output }] = planRun({ inputs: [input], output: wanted, psf }).jobs;
+  const [{ output, psfOutput }] = planRun({ ...request, inputs: [input] }).jobs;
   checkWritable(output);
 
   for (const page of picture.pages) checkSettingsFit(page, settings);
-  const pages = picture.pages.map((page, index) => blurImage(page, blur.psf, { noise, seed: seed + index }));
+  const blur = varied(given, picture.pages[0], request);
+  const pages = picture.pages.map((page, index) =>
+    blurImage(page, blur.psf, { noise, seed: seed + index, field: blur.field }),
+  );
   await makeFolderFor(output);
-  const notices = [...picture.notices, ...(await writePicture(output, pages, picture))];
+  if (psfOutput) await makeFolderFor(psfOutput);
+  const psfNotices = psfOutput ? await savePsf(psfOutput, blur) : [];
+  const notices = [...picture.notices, ...psfNotices, ...(await writePicture(output, pages, picture))];
   return { output, description: blur.description, notices };
 }

@@ -3,10 +3,10 @@ import type { RestoreOptions } from "../engine/pipeline/options.js";
 /** The options that decide the pixels, in the form that flags and queued jobs share. */
 export type PictureOptions = { psf?: string } & Pick<
   RestoreOptions,
-  "noise" | "quality" | "strength" | "linear" | "crop" | "method" | "iterations"
+  "sameBlur" | "noise" | "quality" | "strength" | "prior" | "linear" | "crop" | "method" | "iterations"
 >;
 
 export function pictureOptions(from: PictureOptions): PictureOptions {
-  const { psf, noise, quality, strength, linear, crop, method, iterations } = from;
-  return { psf, noise, quality, strength, linear, crop, method, iterations };
+  const { psf, sameBlur, noise, quality, strength, prior, linear, crop, method, iterations } = from;
+  return { psf, sameBlur, noise, quality, strength, prior, linear, crop, method, iterations };
 }

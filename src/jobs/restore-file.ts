@@ -52,7 +52,7 @@ export async function restoreFile(
   hooks.beforeWrite?.();
   for (const path of destinationsOf(job)) await makeFolderFor(path);
   // The picture goes last, since its presence marks the whole job as finished.
-  if (job.psfOutput) await savePsfs(job.psfOutput, pages);
+  const psfNotices = job.psfOutput ? await savePsfs(job.psfOutput, pages) : [];
   if (job.traceOutput) await saveTrace(job.traceOutput, pages);
   const images = pages.map(({ image }) => image);
   const unchanged = !settings.crop && pages.every(({ status }) => status === "unchanged");
@@ -61,7 +61,7 @@ export async function restoreFile(
     crop: settings.crop,
     threads,
   });
-  const notices = [...picture.notices, ...writeNotices];
+  const notices = [...picture.notices, ...psfNotices, ...writeNotices];
 
   const result = finishedResult(job, pages, notices, (performance.now() - started) / 1000);
   await hooks.afterWrite?.(result, picture.pages, pages);

@@ -2,7 +2,7 @@ import type { Outcome } from "../engine/pipeline/options.js";
 
 export type FileStatus = Outcome["status"] | "skipped" | "failed";
 
-interface PageResult extends Pick<Outcome, "noise" | "iterations" | "stopReason"> {
+interface PageResult extends Pick<Outcome, "noise" | "linear" | "prior" | "iterations" | "stopReason"> {
   status: FileStatus;
   /** In `--psf` syntax where a model applies. */
   psf: string | null;
@@ -20,7 +20,16 @@ export interface FileResult extends PageResult {
   pages?: PageResult[];
 }
 
-const NO_FIGURES = { psf: null, noise: null, iterations: 0, stopReason: null, seconds: 0, notices: [] };
+const NO_FIGURES = {
+  psf: null,
+  noise: null,
+  linear: null,
+  prior: null,
+  iterations: 0,
+  stopReason: null,
+  seconds: 0,
+  notices: [],
+};
 
 export function skippedResult(input: string, output: string): FileResult {
   return { input, output, status: "skipped", ...NO_FIGURES, error: null };
@@ -36,10 +45,12 @@ export function finishedResult(
   fileNotices: string[],
   seconds: number,
 ): FileResult {
-  const pages = outcomes.map(({ status, blur, noise, iterations, stopReason }) => ({
+  const pages = outcomes.map(({ status, blur, noise, linear, prior, iterations, stopReason }) => ({
     status,
     psf: blur?.description ?? null,
     noise,
+    linear,
+    prior,
     iterations,
     stopReason,
   }));

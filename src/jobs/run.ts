@@ -5,6 +5,7 @@ import { countPixels, removeAbandonedFiles } from "../io/index.js";
 import { statOf } from "./paths.js";
 import { destinationsOf, type FileHooks, type FileJob, isFinished, restoreFile } from "./restore-file.js";
 import { type FileResult, failedResult, failureMessage, skippedResult } from "./result.js";
+import { withSameBlurOfFiles } from "./same-blur.js";
 
 interface RunOptions extends FileHooks {
   skipExisting?: boolean;
@@ -24,7 +25,7 @@ export const PIXELS_IN_FLIGHT = 26_000_000;
  * `settings.signal`, leaves the remaining jobs unreached. After an abort it waits only for the files that are
  * being written: a solve may take long to notice, and writes nothing when it does.
  */
-export async function runJobs(jobs: FileJob[], settings: Settings, options: RunOptions): Promise<void> {
+export async function runJobs(jobs: FileJob[], wanted: Settings, options: RunOptions): Promise<void> {
   const { onResult, onProgress } = options;
   const due = jobs.filter((job) => {
     const skips = options.skipExisting && isFinished(job);
@@ -32,6 +33,8 @@ export async function runJobs(jobs: FileJob[], settings: Settings, options: RunO
     return !skips;
   });
   await sweepAfterKilledRuns(jobs);
+  // Finished files count too, so that a resumed run finds the same blur.
+  const settings = await withSameBlurOfFiles(wanted, due.length > 0 ? jobs.map(({ input }) => input) : []);
 
   const progressOf = onProgress && progressMeter(due, onProgress);
   let diskIsFull = false;

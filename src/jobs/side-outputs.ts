@@ -1,12 +1,16 @@
 import { extname } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { RestoreError } from "../engine/errors.js";
 import type { Outcome } from "../engine/pipeline/options.js";
-import type { Psf } from "../engine/psf/psf.js";
+import type { Blur } from "../engine/psf/psf.js";
+import { POINT } from "../engine/psf/taps.js";
 import { writeAtomically } from "../io/atomic.js";
 import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { savePsf } from "../io/psf/save.js";
 
-const NO_BLUR: Psf = { width: 1, height: 1, data: Float64Array.of(1) };
+type Saved = Pick<Blur, "psf" | "field">;
+
+const NO_BLUR: Saved = { psf: POINT };
 
 /** `restore --trace a.png b.png` takes the flag for a switch, and would put the trace in place of a.png. */
 export function checkTracePath(path: string): void {
@@ -31,22 +35,22 @@ export function saveTrace(path: string, pages: Outcome[]): Promise<void> {
  * Saves the first page's PSF under `path`, and that of each page that differs as NAME.pageN.EXT.
  * Where no blur was found it is the one-pixel PSF, which reproduces that result too.
  */
-export async function savePsfs(path: string, pages: Outcome[]): Promise<void> {
-  const [first, ...others] = pages.map(({ blur }) => blur?.psf ?? NO_BLUR);
-  await savePsf(path, first);
+export async function savePsfs(path: string, pages: Outcome[]): Promise<string[]> {
+  const [first, ...others] = pages.map(
+    ({ blur }): Saved => (blur ? { psf: blur.psf, field: blur.field } : NO_BLUR),
+  );
+  const notices = await savePsf(path, first);
   const extension = extname(path);
   const stem = path.slice(0, path.length - extension.length);
-  for (const [index, psf] of others.entries()) {
-    if (!isSamePsf(psf, first)) await savePsf(`${stem}.page${index + 2}${extension}`, psf);
+  for (const [index, blur] of others.entries()) {
+    if (!isDeepStrictEqual(blur, first))
+      notices.push(...(await savePsf(`${stem}.page${index + 2}${extension}`, blur)));
   }
+  return notices;
 }
 
 /** For NAME.pageN.EXT, the NAME.EXT whose later pages would be saved there. */
 export function firstPagePath(path: string): string | undefined {
   const parts = /^(.*)\.page\d+(\.[^./\\]*)?$/s.exec(path);
   return parts ? parts[1] + (parts[2] ?? "") : undefined;
-}
-
-function isSamePsf(a: Psf, b: Psf): boolean {
-  return a.width === b.width && a.height === b.height && a.data.every((value, at) => value === b.data[at]);
 }

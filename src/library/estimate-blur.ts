@@ -3,7 +3,7 @@ import { checkRules, oneOf } from "../engine/rules.js";
 import { loadInput } from "./input.js";
 import type { BlurEstimate, EstimateOptions, ImageInput } from "./types.js";
 
-const RULES = { family: oneOf("gaussian", "disk", "motion", "shake"), linear: oneOf(true, false) };
+const RULES = { family: oneOf("gaussian", "disk", "motion", "shake", "defocus"), linear: oneOf(true, false) };
 
 /** Finds the blur of a picture's first page, and restores nothing. */
 export async function estimateBlur(input: ImageInput, options: EstimateOptions = {}): Promise<BlurEstimate> {

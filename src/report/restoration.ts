@@ -1,7 +1,7 @@
 import { formatSize } from "../compare/comparison.js";
 import { fullScale, type RawImage } from "../engine/image.js";
 import type { Outcome, TracePoint } from "../engine/pipeline/options.js";
-import { drawPsf } from "../web/viewer/draw-psf.js";
+import { drawBlur } from "../web/viewer/draw-psf.js";
 import type { ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
 
@@ -28,7 +28,7 @@ export async function restorationEntries(folder: string, file: Restoration): Pro
     const store = new PictureStore(folder, name);
     const before = page.status === "restored" ? file.before[index] : undefined;
     const { pictures, notes } = await store.writeLayers({ before, after: page.image });
-    if (page.blur) pictures.psf = await store.write("psf", drawPsf(page.blur.psf));
+    if (page.blur) pictures.psf = await store.write("psf", drawBlur(page.blur));
     entries.push({
       name,
       status: page.status,

@@ -1,3 +1,4 @@
+import { varyingOperator } from "../engine/deblur/operator/varying.js";
 import {
   allocateLike,
   colourChannels,
@@ -6,7 +7,8 @@ import {
   type RawImage,
   type Region,
 } from "../engine/image.js";
-import type { Psf } from "../engine/psf/psf.js";
+import { boundsOfPsfs } from "../engine/psf/field.js";
+import type { Psf, PsfField } from "../engine/psf/psf.js";
 import { Fft, fftSize } from "../engine/wasm/fft.js";
 import { type Plane, scoped } from "../engine/wasm/memory.js";
 import { seededNormal } from "./random.js";
@@ -14,6 +16,8 @@ import { seededNormal } from "./random.js";
 interface BlurOptions {
   /** The sigma of Gaussian noise, as a fraction of full scale (float pictures: in their own units). */
   noise?: number;
+  /** The blur at each place, where it is not `psf` everywhere. */
+  field?: PsfField;
   seed?: number;
 }
 
@@ -26,7 +30,12 @@ const LEAST_WEIGHT = 1e-3;
  * True convolution, with the picture mirrored at its edges, and then noise. Size, depth and alpha are kept.
  * Transparent and NaN pixels stay as they are and give no light.
  */
-export function blurImage(image: RawImage, psf: Psf, { noise = 0, seed = 1 }: BlurOptions = {}): RawImage {
+export function blurImage(
+  image: RawImage,
+  centre: Psf,
+  { noise = 0, seed = 1, field }: BlurOptions = {},
+): RawImage {
+  const psf = field ? boundsOfPsfs(field.psfs) : centre;
   const { width, height, channels } = image;
   const data = allocateLike(image.data, image.data.length);
   data.set(image.data);
@@ -41,7 +50,7 @@ export function blurImage(image: RawImage, psf: Psf, { noise = 0, seed = 1 }: Bl
 
   scoped(() => {
     const fft = new Fft(side(width, psf.width), side(height, psf.height));
-    const response = fft.response(psf);
+    const response = fft.response(centre);
     const [light, weight] = [fft.allocatePlane(), fft.allocatePlane()];
     // The PSF's last row and column gather from this far above and to the left.
     const [marginX, marginY] = [(psf.width - 1) >> 1, (psf.height - 1) >> 1];
@@ -51,8 +60,10 @@ export function blurImage(image: RawImage, psf: Psf, { noise = 0, seed = 1 }: Bl
         const block = { left: left - marginX, top: top - marginY, width: fft.width, height: fft.height };
         for (let channel = 0; channel < colourChannels(image); channel++) {
           const complete = gather(image, channel, block, light, weight);
-          fft.convolve(light, response, light);
-          if (!complete) fft.convolve(weight, response, weight);
+          for (const plane of complete ? [light] : [light, weight]) {
+            if (field) scoped(() => varyingOperator(field, block, image, fft).apply(plane, plane));
+            else fft.convolve(plane, response, plane);
+          }
           const [lights, weights] = [light.samples, weight.samples];
           for (let y = 0; y < Math.min(stepY, height - top); y++) {
             for (let x = 0; x < Math.min(stepX, width - left); x++) {

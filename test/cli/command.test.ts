@@ -45,6 +45,8 @@ describe("one file", () => {
           noise: expect.closeTo(0.01, 6),
         },
         ...{
+          linear: expect.any(Boolean),
+          prior: expect.stringMatching(/^(learned|classic)$/),
           iterations: 7,
           stopReason: "iteration-limit",
           seconds: expect.any(Number),

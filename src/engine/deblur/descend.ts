@@ -23,6 +23,8 @@ export interface SolverChoices {
 export interface StopRule {
   /** The solver has converged when its gradient mapping, root mean square, is under this share of sigma. */
   tolerance: number;
+  /** It must also have fallen to this share of its first size. */
+  fall?: number;
   mostIterations: number;
 }
 
@@ -38,42 +40,45 @@ export interface Run {
 const BARRIER_TOLERANCE = 1e-3;
 /** The start must be positive. This is far below one 16-bit level. */
 const LEAST_START = 1e-7;
-/** The gradient mapping must fall to this share of its first size, unless it is this share of the tolerance. */
-const LEAST_FALL = 0.6;
-const NEGLIGIBLE = 0.05;
+/** In a nearly empty picture the gradient mapping starts small, so it has to fall as well. */
+const USUAL_FALL = 0.6;
+/** Under this share of sigma it need not. */
+const NEGLIGIBLE = 0.003;
 
-/** Runs the solver from `x`, and leaves its last iterate there. */
+/** Runs the solver from `x`, and leaves its last iterate there. `scales` gives each unknown a step of its own. */
 export function descend(
   x: Plane,
   objective: Objective<Plane>,
   sigma: number,
-  { tolerance, mostIterations }: StopRule,
-  choices: SolverChoices,
+  rule: StopRule,
+  choices: SolverChoices & { scales?: Plane },
 ): Run {
   raiseTo(LEAST_START, x);
-  const problem = { space: planeSpace(x.width, x.height), objective, start: x };
+  const problem = { space: planeSpace(x.width, x.height, choices.scales), objective, start: x };
   const rho = rhoForTolerance(x.length, choices.barrierTolerance ?? BARRIER_TOLERANCE);
   const measure = choices.trace ? potentialMeter(problem, rho) : undefined;
   const trace = measure ? [measure(x)] : [];
   const solution = solve(problem, {
     rho,
     method: choices.method,
-    maxIterations: choices.iterations ?? mostIterations,
-    hasConverged:
-      choices.iterations === undefined ? stopRule(Math.sqrt(x.length) * tolerance * sigma) : undefined,
+    maxIterations: choices.iterations ?? rule.mostIterations,
+    hasConverged: choices.iterations === undefined ? stopRule(rule, Math.sqrt(x.length) * sigma) : undefined,
     onIteration: measure && ((state) => trace.push(measure(state.x))),
   });
   x.copyFrom(solution.x);
   return { iterations: solution.iterations, stopReason: solution.stopReason, trace };
 }
 
-/** Holds once the gradient mapping is under `small`, and has fallen: in a nearly empty picture it starts small. */
-function stopRule(small: number): (state: Iterate<Plane>) => boolean {
+/** `unit` is the length of a vector of sigmas. */
+function stopRule(
+  { tolerance, fall = USUAL_FALL }: StopRule,
+  unit: number,
+): (state: Iterate<Plane>) => boolean {
   let first: number | undefined;
   return ({ move, lipschitz }) => {
     const mapping = lipschitz * Math.sqrt(move.squaredLength);
     first ??= mapping;
-    return mapping <= Math.max(NEGLIGIBLE * small, Math.min(small, LEAST_FALL * first));
+    return mapping <= Math.max(NEGLIGIBLE * unit, Math.min(tolerance * unit, fall * first));
   };
 }
 

@@ -4,6 +4,13 @@ import type { Fidelity } from "./fidelity/fidelity.js";
 import type { BlurOperator } from "./operator/operator.js";
 import type { Prior } from "./prior/prior.js";
 
+/** A flat picture fits exactly, and log f needs f > 0: this share of the noise's own misfit is added. */
+const FLOOR_SHARE = 1e-3;
+
+export function floorOf(x: Plane, sigma: number): number {
+  return FLOOR_SHARE * x.length * sigma ** 2;
+}
+
 /** f(x) = fidelity(blur(x)) + Σ prior + floor, on a stack with one plane a prior. */
 export function pictureObjective(
   blur: BlurOperator,
@@ -12,8 +19,7 @@ export function pictureObjective(
   floor: number,
 ): Objective<Plane> {
   return {
-    // A non-negative PSF that sums to 1 has ‖A‖ ≤ 1.
-    lipschitz: fidelity.curvature + Math.max(...priors.map((prior) => prior.curvature)),
+    lipschitz: blur.squaredNorm * fidelity.curvature + Math.max(...priors.map((prior) => prior.curvature)),
     valueAndGradient(x, gradient) {
       const planes = x.layers(priors.length);
       const slopes = gradient.layers(priors.length);

@@ -1,19 +1,39 @@
-import type { Psf } from "../psf/psf.js";
+import type { Size } from "../image.js";
+import type { Conditions } from "../network/guide.js";
+import type { Psf, PsfField } from "../psf/psf.js";
 import type { SolverChoices } from "./descend.js";
 import type { Noise } from "./noise.js";
 import type { Degradation } from "./operator/transfer-function.js";
+import type { Border } from "./tiles/borders.js";
 import type { Levels } from "./tiles/levels.js";
 
 export type Quality = "fast" | "balanced" | "best";
 
-/** All that the tiles of one picture share. Plain data, so that it can be sent to a worker. */
-export interface Recipe {
-  /** At the size that is solved. */
-  psf: Psf;
-  degradation: Degradation;
-  reduction: number;
-  levels: Levels;
+export interface ClassicModel {
+  prior: "classic";
   noise: Noise;
+  degradation: Degradation;
+}
+
+export interface LearnedModel extends Conditions {
+  prior: "learned";
+}
+
+/** How much work a tile gets. */
+export interface Choices {
   quality: Quality;
   solver: SolverChoices;
+}
+
+/** All that the tiles of one picture share. Plain data, so that it can be sent to a worker. */
+export interface Recipe extends Choices {
+  /** The picture and its blur, at the size that is solved. `psfBounds` holds every PSF of a field. */
+  size: Size;
+  psf: Psf;
+  field?: PsfField;
+  psfBounds: Size;
+  reduction: number;
+  levels: Levels;
+  borders: Border[];
+  route: ClassicModel | LearnedModel;
 }

@@ -1,20 +1,28 @@
-import type { RawImage, Region } from "../image.js";
+import { cropImage, type RawImage, type Region } from "../image.js";
+import { Fft } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import type { Run } from "./descend.js";
+import { uniformOperator } from "./operator/uniform.js";
+import { varyingOperator } from "./operator/varying.js";
 import type { Recipe } from "./recipe.js";
 import { classicRoute } from "./route/classic.js";
-import type { Route } from "./route/route.js";
-import { observeTile } from "./tiles/observe.js";
+import { learnedRoute } from "./route/learned.js";
+import type { Restored } from "./route/route.js";
+import { bordersFrom } from "./tiles/borders.js";
+import { observeTile, type TileObservation } from "./tiles/observe.js";
 import { planeReader } from "./tiles/read-planes.js";
+import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "./tiles/tiles.js";
 import { writePlanes } from "./tiles/write-planes.js";
+import type { TileBlur } from "./workspace.js";
 
 export interface TileJob {
   recipe: Recipe;
-  /** The picture, or as much of it as the tile covers. */
+  /** As much of the picture as the tile covers, and where that lies in the picture. */
   source: RawImage;
-  /** The unknowns, in reduced pixels from the source's corner. */
+  covered: Region;
+  /** The unknowns, in reduced pixels from the picture's corner. */
   frame: Region;
-  /** The part to return, in the source's pixels. */
+  /** The part to return, in the picture's pixels. */
   keep: Region;
 }
 
@@ -22,11 +30,34 @@ export interface TileResult extends Run {
   pixels: RawImage;
 }
 
-export function solveTile({ recipe, source, frame, keep }: TileJob, route: Route = classicRoute): TileResult {
-  const { psf, levels, reduction } = recipe;
+export function tileJob(image: RawImage, recipe: Recipe, { frame }: Tile, keep: Region): TileJob {
+  const covered = intersect(enlarge(frame, recipe.reduction), boundsOf(image));
+  return { recipe, source: cropImage(image, covered), covered, frame, keep };
+}
+
+function followRoute(
+  observation: TileObservation,
+  tile: TileBlur,
+  { route, quality, solver }: Recipe,
+): Restored {
+  return route.prior === "learned"
+    ? learnedRoute(observation, tile, route, { quality, solver })
+    : classicRoute(observation, tile, route, { quality, solver });
+}
+
+/** A benchmark may `follow` a route of its own. */
+export function solveTile(
+  { recipe, source, covered, frame, keep }: TileJob,
+  follow = followRoute,
+): TileResult {
+  const { psf, field, size, levels, reduction } = recipe;
+  const picture = { image: source, levels, borders: bordersFrom(covered, recipe.borders) };
+  const ownFrame = { ...frame, left: Math.min(0, frame.left), top: Math.min(0, frame.top) };
   return scoped(() => {
-    const observation = observeTile(planeReader(source, levels, reduction), frame, psf);
-    const { planes, ...run } = route(observation, recipe);
-    return { ...run, pixels: writePlanes(planes, frame, source, keep, levels, reduction) };
+    const observation = observeTile(planeReader(picture, reduction), ownFrame, recipe.psfBounds);
+    const fft = new Fft(frame.width, frame.height);
+    const blur = field ? varyingOperator(field, frame, size, fft) : uniformOperator(psf, fft);
+    const { planes, ...run } = follow(observation, { fft, blur }, recipe);
+    return { ...run, pixels: writePlanes(planes, ownFrame, picture, relativeTo(covered, keep), reduction) };
   });
 }

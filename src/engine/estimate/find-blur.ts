@@ -1,38 +1,134 @@
+// Look, propose, judge: a map says whether there is anything to undo, and proposals compete on what they restore.
 import type { RawImage } from "../image.js";
-import type { BlurFamily } from "../psf/psf.js";
+import type { Blur, BlurFamily } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
-import { chooseBlur } from "./choose-blur.js";
-import { ShakeSearch } from "./choose-shake.js";
-import { type Finding, found, looksSharp, noDetail, noneOf, tooSmall, weakEvidence } from "./findings.js";
-import { luminanceOf } from "./luminance.js";
-import { type Observations, observe } from "./observations.js";
-import { bestGaussian, bestShape, gaussianBlur, shapeBlur, shapeLike } from "./spectral/parametric.js";
-import { hasPixelDetail, STEEPNESS } from "./steepness.js";
+import { Contest, type Entry, NOTHING, SPARED } from "./contest.js";
+import { defocusOf, depthMapOf, mostSpreadOf } from "./defocus.js";
+import { findBorders } from "./find-borders.js";
+import {
+  type Finding,
+  found,
+  looksSharp,
+  noDetail,
+  noGain,
+  onlyPattern,
+  partlySharp,
+  tooSmall,
+  weakEvidence,
+} from "./findings.js";
+import { type Look, lookAt, SHARP_SPREAD } from "./look.js";
+import { movingPartOf, whereItMoved } from "./moving.js";
+import { ripplesLeftBy } from "./spectral/evidence.js";
+import {
+  bestGaussian,
+  bestShape,
+  gaussianBlur,
+  isMeasured,
+  shapeBlur,
+  shapeLike,
+} from "./spectral/parametric.js";
+import { type Subject, subjectOf } from "./subject.js";
 import { SMALLEST_SIDE } from "./survey.js";
 
+export interface FindOptions {
+  family?: BlurFamily;
+  linear?: boolean;
+  /** One PSF for the whole frame. */
+  isUniform?: boolean;
+}
+
+/** From this share of blurred evidence, a picture with sharp parts is worth a remark; from the second, a search
+ * even with no ripples. */
+const BLURRED_SHARE = { remark: 0.2, search: 0.4 };
+/** The look's chance of a shake: under the first the focus is mapped, and over the others a shake is sought. */
+const SHAKE_CHANCE = { map: 0.3, search: 0.12, despiteSharpParts: 0.6 };
+/** A path with a bright knot looks like defocus, but leaves more ripples than this that no disc removes. */
+const SHAKE_RIPPLES = 0.025;
+/** A model that leaves less than these shares of the ripples is likely the blur, and has no rival. */
+const LEFT_SHARE = { likely: 0.5, decisive: 0.15 };
+/** A blur is about this many of its spreads across. */
+const WIDTH_IN_SPREADS = 3;
+
+const hasSharpParts = ({ sharpest }: Look): boolean => sharpest < SHARP_SPREAD;
+
+function chooseBlur(contest: Contest, look: Look, mayVary: boolean): Finding {
+  const { views } = contest;
+  const shape = bestShape(views, ["disk", "motion"]);
+  const entries: Entry[] = shape ? [{ kind: "shape", blur: shapeBlur(shape) }] : [];
+  const left = (psf: Blur["psf"] | null): number => ripplesLeftBy(views, psf);
+  const ripples = left(null);
+  if (shape && ripples > SHAKE_RIPPLES && left(entries[0].blur.psf) < LEFT_SHARE.decisive * ripples)
+    return found(entries[0].blur);
+  if (!shape && !isMeasured(bestGaussian(views))) return noDetail();
+  entries.push(...contest.smoothBlurs());
+  const unexplained = Math.min(ripples, ...entries.map(({ blur }) => left(blur.psf)));
+  if (
+    look.shake > SHAKE_CHANCE.search ||
+    unexplained > Math.max(SHAKE_RIPPLES, LEFT_SHARE.likely * ripples)
+  ) {
+    entries.push(...contest.shakes(mayVary));
+  }
+  if (mayVary && look.shake < SHAKE_CHANCE.map) entries.push(...contest.depths());
+  const winner = contest.winnerOf([NOTHING, ...entries]);
+  return winner === NOTHING
+    ? noGain(look.shake > 0.5, Math.round(WIDTH_IN_SPREADS * look.spread))
+    : found(winner.blur);
+}
+
+/** Streaks of light, a roll's pivot, a stamp and fine texture under a knot look sharp too. */
+function chooseDespiteSharpParts(contest: Contest, look: Look, mayVary: boolean): Finding {
+  if (look.blurred < BLURRED_SHARE.search && ripplesLeftBy(contest.views, null) < 2 * SHAKE_RIPPLES)
+    return partlySharp(true);
+  const winner = contest.winnerOf([SPARED, ...contest.shakes(mayVary)]);
+  return winner === SPARED ? partlySharp(true) : found(winner.blur);
+}
+
 /** The caller has said what the blur is, so its best member is returned even on weak evidence. */
-function fitFamily(observations: Observations, family: BlurFamily): Finding {
-  const { views } = observations;
+function fitFamily(contest: Contest, look: Look, family: BlurFamily, mayVary: boolean): Finding {
+  const { views } = contest;
   if (family === "gaussian") return found(gaussianBlur(bestGaussian(views)));
   if (family === "shake") {
-    const shake = new ShakeSearch(observations).run();
-    if (!shake) return noneOf(family);
-    return shake.isConvincing ? found(shake.blur) : found(shake.blur, weakEvidence(family));
+    const shakes = contest.shakes(mayVary);
+    if (shakes.length === 0) return onlyPattern();
+    const { blur } = contest.winnerOf(shakes);
+    return hasSharpParts(look) && look.blurred < BLURRED_SHARE.search
+      ? found(blur, weakEvidence(family))
+      : found(blur);
   }
-  const shape = bestShape(views, [family]);
-  return shape ? found(shapeBlur(shape)) : found(shapeBlur(shapeLike(views, family)), weakEvidence(family));
+  const own = family === "motion" ? family : "disk";
+  const shape = bestShape(views, [own]);
+  return shape ? found(shapeBlur(shape)) : found(shapeBlur(shapeLike(views, own)), weakEvidence(own));
+}
+
+function findMovingSubject(subject: Subject, look: Look, options: FindOptions): Finding | null {
+  const map = depthMapOf(subject, look);
+  const part = movingPartOf(subject.image, map);
+  const finding = part && findBlur(part, { ...options, isUniform: true });
+  return finding?.blur ? { ...finding, blur: whereItMoved(finding.blur, map) } : null;
 }
 
 /** Finds the blur from the picture alone; within `family` if one is given. */
-export function findBlur(image: RawImage, options: { family?: BlurFamily; linear?: boolean } = {}): Finding {
+export function findBlur(image: RawImage, options: FindOptions = {}): Finding {
   if (Math.min(image.width, image.height) < SMALLEST_SIDE) return tooSmall();
+  const { family, isUniform } = options;
+  const subject = subjectOf(image, findBorders(image));
+  const look = lookAt(subject.grey(false));
+  if (!look) return noDetail();
+  const isMixed = hasSharpParts(look);
+  if (isMixed && !family && look.blurred < BLURRED_SHARE.remark) return looksSharp();
+  if (isMixed && !family && look.shake < SHAKE_CHANCE.despiteSharpParts) return partlySharp(false);
+  if (family === "defocus" && !isUniform)
+    return found(defocusOf(depthMapOf(subject, look), mostSpreadOf(look)));
+  const moved =
+    isMixed &&
+    !isUniform &&
+    (family === "motion" || family === "shake") &&
+    findMovingSubject(subject, look, options);
+  if (moved) return moved;
   return scoped(() => {
-    const observations = observe(luminanceOf(image, options.linear));
-    const { survey, steepness, views } = observations;
-    if (!options.family && (steepness.share >= STEEPNESS.sharp || hasPixelDetail(survey)))
-      return looksSharp();
-    const [finest] = views;
-    if (!finest) return noDetail();
-    return options.family ? fitFamily(observations, options.family) : chooseBlur(observations);
+    const contest = new Contest(subject, look, image.data instanceof Float32Array ? false : options.linear);
+    if (contest.views.length === 0) return noDetail();
+    if (family) return fitFamily(contest, look, family, !isUniform);
+    return (isMixed ? chooseDespiteSharpParts : chooseBlur)(contest, look, !isUniform);
   });
 }

@@ -19,20 +19,21 @@ export const noDetail = () => leftAlone("no detail to find a blur in", GIVE_A_BL
 
 export const looksSharp = () => leftAlone("looks sharp", "to sharpen it anyway, try --psf gaussian");
 
-export const partlySharp = (family: BlurFamily) =>
+export const partlySharp = (mayHaveMoved: boolean) =>
   leftAlone(
-    "no one blur fits its sharpest parts, so restoring could harm them",
-    `to restore it anyway, try --psf ${family}, and --crop X,Y,W,H for a blurred part`,
+    "part of it is sharp, so the soft rest is probably meant",
+    `--psf defocus brings everything into focus${mayHaveMoved ? ", and --psf motion or --psf shake stills what has moved" : ""}`,
   );
 
-export const noneOf = (family: BlurFamily) =>
-  leftAlone(`no ${family} blur could be fitted`, "try --psf auto or --psf gaussian");
+/** `size` is about how many pixels across the blur is. */
+export const noGain = (isShake: boolean, size: number) =>
+  leftAlone(
+    `looks ${isShake ? "shaken" : "out of focus"} by about ${size} pixels, but no blur that was tried improves it`,
+    `--psf ${isShake ? "shake" : "defocus"} applies the best of them anyway`,
+  );
 
-const TRY_MOVEMENT = "if the camera moved, try --psf shake or --psf motion";
-
-export const uncertain = () => leftAlone("its blur is uncertain", TRY_MOVEMENT);
-
-export const ONLY_SHARPENED = `its blur is uncertain, so it is only sharpened; ${TRY_MOVEMENT}`;
+export const onlyPattern = () =>
+  leftAlone("no shake could be told from the pattern in it", "try --psf gaussian");
 
 export const weakEvidence = (family: BlurFamily) =>
   `shows little sign of ${family} blur, so this is a guess; if it rings, try --psf auto`;

@@ -1,5 +1,5 @@
+import { type Border, spanInside } from "../deblur/tiles/borders.js";
 import { decodeSrgb } from "../deblur/tiles/levels.js";
-import { enlarge } from "../deblur/tiles/tiles.js";
 import { colourChannels, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
 
 /** A grey copy of part of a picture. Always finite; the picture's dark end is 0 and its bright end 1. */
@@ -12,7 +12,7 @@ export interface LuminancePlane {
 }
 
 export interface ObservedPlane extends LuminancePlane {
-  /** 0 where the sample covers a transparent or non-finite pixel: its value is then made up. */
+  /** 0 where the sample covers a border, or a transparent or non-finite pixel: its value is then made up. */
   observed: Uint8Array;
 }
 
@@ -35,24 +35,21 @@ const RANGE_SAMPLES = 8192;
 /** The share of pixels left out at each end of the range, so that hot pixels do not set it. */
 const RANGE_TAIL = 0.002;
 
-/** The linear light of each sRGB level, in levels. */
-function linearTable(top: number): Float32Array {
-  return Float32Array.from({ length: top + 1 }, (_, level) => top * decodeSrgb(level / top));
-}
-
 /** Converts pixels to luma, in the picture's own units. */
 class Luma {
   readonly #image: RawImage;
-  readonly #table: Float32Array | null;
   readonly #colourStep: number;
   readonly #alpha: number;
   readonly #clipLevel: number;
+  readonly #lights: Float32Array | undefined;
 
-  /** Float samples have no white to clip at, and are taken as linear already. */
-  constructor(image: RawImage, linear: boolean) {
+  /** Float samples have no white to clip at, and are linear already. */
+  constructor(image: RawImage, asLight: boolean) {
     const isFloat = image.data instanceof Float32Array;
+    const top = fullScale(image.data);
+    if (asLight && !isFloat)
+      this.#lights = Float32Array.from({ length: top + 1 }, (_, level) => decodeSrgb(level / top));
     this.#image = image;
-    this.#table = linear && !isFloat ? linearTable(fullScale(image.data)) : null;
     this.#colourStep = colourChannels(image) === 3 ? 1 : 0;
     this.#alpha = hasAlpha(image) ? image.channels - 1 : 0;
     this.#clipLevel = isFloat ? Number.POSITIVE_INFINITY : Math.ceil(CLIPPED * fullScale(image.data));
@@ -73,10 +70,10 @@ class Luma {
   ): void {
     const { data, channels } = this.#image;
     const { data: sums, valid, observed } = plane;
-    const table = this.#table;
     const step = this.#colourStep;
     const alpha = this.#alpha;
     const clipLevel = this.#clipLevel;
+    const lights = this.#lights;
     const offset = run * range.low;
     for (let sample = from, at = first * channels; sample < to; sample++) {
       let sum = 0;
@@ -84,10 +81,9 @@ class Luma {
         const red = data[at];
         const green = data[at + step];
         const blue = data[at + step + step];
-        const luma =
-          table === null
-            ? RED * red + GREEN * green + BLUE * blue
-            : RED * table[red] + GREEN * table[green] + BLUE * table[blue];
+        const luma = lights
+          ? RED * lights[red] + GREEN * lights[green] + BLUE * lights[blue]
+          : RED * red + GREEN * green + BLUE * blue;
         if (Number.isFinite(luma) && (alpha === 0 || data[at + alpha] > 0)) {
           sum += luma;
           if (red >= clipLevel || green >= clipLevel) valid[sample] = 0;
@@ -133,8 +129,8 @@ function rangeOf(luma: Luma, pixels: number): Range {
   return { low: sorted[tail], span, median: sorted[last >> 1] };
 }
 
-export function luminanceOf(image: RawImage, linear = false): Luminance {
-  const luma = new Luma(image, linear);
+export function luminanceOf(image: RawImage, borders: Border[] = [], asLight = false): Luminance {
+  const luma = new Luma(image, asLight);
   const range = rangeOf(luma, image.width * image.height);
 
   function read(region: Region, reduction = 1): ObservedPlane {
@@ -151,18 +147,15 @@ export function luminanceOf(image: RawImage, linear = false): Luminance {
         range,
         scale,
       );
+      if (borders.length === 0) continue;
+      const [start, end] = spanInside(borders, region.top + y, region.left, region.left + region.width);
+      const first = from + Math.min(plane.width, Math.ceil((start - region.left) / reduction));
+      const last = from + Math.floor((end - region.left) / reduction);
+      for (const marks of [plane.valid, plane.observed])
+        marks.fill(0, from, first).fill(0, last, from + plane.width);
     }
     return plane;
   }
 
   return { width: image.width, height: image.height, read };
-}
-
-/** The same picture at a whole fraction of its size. */
-export function reducedLuminance(luminance: Luminance, factor: number): Luminance {
-  return {
-    width: Math.floor(luminance.width / factor),
-    height: Math.floor(luminance.height / factor),
-    read: (region, reduction = 1) => luminance.read(enlarge(region, factor), factor * reduction),
-  };
 }

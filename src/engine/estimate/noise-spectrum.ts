@@ -43,7 +43,10 @@ export function fitNoise(powers: Spectrum[], psf: Psf, fft: Fft, step: number): 
     const belief = Math.min(1, Math.max(0, evidence));
     const [ifWhite, ifColoured] = [white, coloured].map(({ mix }) => harmfulVariance(cells, shapes, mix));
     const sigma = Math.sqrt(ifWhite ** (1 - belief) * ifColoured ** belief);
-    return { sigma: Math.min(sigma, mostPlausible(cells, means, step)), isRough: belief === 1 };
+    return {
+      sigma: Math.min(sigma, mostPlausible(cells, means, step)),
+      isRough: belief === 1,
+    };
   });
 }
 

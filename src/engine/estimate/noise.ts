@@ -1,7 +1,6 @@
 import { coloursOf, type Observation, type PlaneReader } from "../deblur/tiles/read-planes.js";
-import type { Size } from "../deblur/tiles/tiles.js";
 import { fillUnobserved } from "../deblur/tiles/unobserved.js";
-import type { Region } from "../image.js";
+import type { Region, Size } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import { Fft } from "../wasm/fft.js";
 import { Plane, scoped } from "../wasm/memory.js";

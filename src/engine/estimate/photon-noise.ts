@@ -1,6 +1,6 @@
 import type { PhotonNoise } from "../deblur/noise.js";
 import type { PlaneReader } from "../deblur/tiles/read-planes.js";
-import type { Size } from "../deblur/tiles/tiles.js";
+import type { Size } from "../image.js";
 import { scoped } from "../wasm/memory.js";
 import { spreadPatches } from "./noise.js";
 

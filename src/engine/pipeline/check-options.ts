@@ -20,7 +20,8 @@ function isRegion(value: unknown): boolean {
 export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
   psf: {
     expected: "auto, a model such as disk:4, a file's path or a matrix",
-    holds: (value) => (typeof value === "string" ? value.trim() !== "" : "data" in Object(value)),
+    holds: (value) =>
+      typeof value === "string" ? value.trim() !== "" : "data" in Object(value) || "psf" in Object(value),
   },
   noise: {
     expected: "auto, poisson or a sigma of 0 or more",
@@ -29,7 +30,9 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
   },
   quality: oneOf("fast", "balanced", "best"),
   strength: numberBetween(...STRENGTH_RANGE),
+  prior: oneOf("auto", "learned", "classic"),
   linear: oneOf(true, false),
+  sameBlur: oneOf(true, false),
   crop: { expected: "a left, top, width and height in whole pixels, at least 1×1", holds: isRegion },
   method: oneOf("apg", "pg"),
   iterations: wholeNumberBetween(1, MAX_ITERATIONS),

@@ -1,12 +1,11 @@
 import type { Noise } from "../deblur/noise.js";
 import type { Recipe } from "../deblur/recipe.js";
-import { decodeSrgb, encodeSrgb, hasClippedSamples, type Levels } from "../deblur/tiles/levels.js";
-import { planeReader } from "../deblur/tiles/read-planes.js";
-import type { Size } from "../deblur/tiles/tiles.js";
+import { decodeSrgb, encodeSrgb, type Levels } from "../deblur/tiles/levels.js";
+import { planeReader, type Source } from "../deblur/tiles/read-planes.js";
 import { estimateNoise } from "../estimate/noise.js";
 import type { NoiseFit } from "../estimate/noise-spectrum.js";
 import { estimatePhotonNoise } from "../estimate/photon-noise.js";
-import { colourChannels, type RawImage } from "../image.js";
+import { colourChannels } from "../image.js";
 
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;
@@ -19,6 +18,8 @@ const ROUGH = {
   /** Cameras smooth chroma until it seems free of noise, but what misfits luma misfits chroma too. */
   chromaShare: 0.8,
 };
+/** White noise is as strong in chroma as in luma, within these logarithms, unless the picture is grey. JPEG's is not. */
+const EVEN = { noise: 0.35, rounding: 0.1, none: 0.02 };
 /** Less would ask for more than f32 and an FFT can give. */
 const LEAST_SIGMA = 1e-4;
 /** Rounding to whole levels adds 0.29 of one. On clean gradients it forms patterns, which do more harm than noise. */
@@ -26,32 +27,32 @@ const ROUNDING_LEVELS = 0.42;
 
 /** The noise to restore with, at the size that is solved: what is `wanted` or estimated, raised to its floors. */
 export function findNoise(
-  image: RawImage,
-  { levels, reduction, psf }: Pick<Recipe, "levels" | "reduction" | "psf">,
-  size: Size,
+  source: Source,
+  { size, reduction, psf }: Pick<Recipe, "size" | "reduction" | "psf">,
   wanted: "auto" | "poisson" | number,
-): Noise {
-  const read = planeReader(image, levels, reduction);
+): Noise & { isRough: boolean; isWhite: boolean } {
+  const { image, levels } = source;
+  const read = planeReader(source, reduction);
   // Noise that is even in the stored values grows with brightness in linear light, much as photon noise does.
   const photons = wanted === "poisson" || levels.linear ? estimatePhotonNoise(read, size) : undefined;
   const unit = storedUnit(levels, { photons }, reduction);
   const oneLevel = (levels.step * levels.scale) / unit;
   const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
-  // With sigma given, the fit could only tell whether the noise is rough, which matters beside clipped lights alone.
-  if (typeof wanted === "number" && !hasClippedSamples(image, levels)) {
-    const sigmas = Array<number>(colourChannels(image)).fill(Math.max(least, wanted / unit));
-    return { sigmas, isRough: false, photons };
-  }
   const fits =
     estimateNoise(read, size, psf, levels.step / reduction) ??
     Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
-  const isRough = fits[0].sigma > ROUGH.leastLevels * oneLevel && fits.some((fit) => fit.isRough);
+  const isOverRounding = fits[0].sigma > ROUGH.leastLevels * oneLevel;
+  const isRough = isOverRounding && fits.some((fit) => fit.isRough);
+  const slack = isOverRounding ? EVEN.noise : EVEN.rounding;
+  const isLikeLuma = ({ sigma }: NoiseFit): boolean =>
+    sigma < EVEN.none * oneLevel || Math.abs(Math.log(sigma / fits[0].sigma)) < slack;
+  const isWhite = !isRough && fits.every(isLikeLuma);
   const first = Math.max(fits[0].sigma, isRough ? ROUGH.levels * oneLevel * Math.sqrt(fits.length) : 0);
   const found = fits.map(({ sigma }, i) =>
     i === 0 ? first : Math.max(sigma, isRough ? ROUGH.chromaShare * first : 0),
   );
   const sigmas = found.map((sigma) => Math.max(least, typeof wanted === "number" ? wanted / unit : sigma));
-  return { sigmas, isRough, photons };
+  return { sigmas, isRough, isWhite, photons };
 }
 
 /** The noise in the stored samples, as a share of full scale, that gives a sigma of 1 in the solver. */

@@ -19,14 +19,18 @@ export interface Progress {
 }
 
 export interface RestoreOptions {
-  /** "auto" (the default), a family to estimate within, a model such as "disk:4", a file's path, or a matrix. */
-  psf?: string | PsfMatrix;
+  /** "auto" (the default), a family to estimate within, a model such as "disk:4", a file's path, a matrix, or a result's `blur`. */
+  psf?: string | PsfMatrix | Blur;
+  /** Find one blur for all the pages, and not one for each. */
+  sameBlur?: boolean;
   /** "auto" (the default), "poisson", or sigma as a fraction of full scale (float pictures: in their own units). */
   noise?: "auto" | "poisson" | number;
   quality?: Quality;
   /** More detail above 1, smoother below. */
   strength?: number;
-  /** Deblur in linear light instead of the stored values. */
+  /** "learned" lets a network guide the solve, and "classic" does not. "auto" (the default) decides from the picture. */
+  prior?: "auto" | "learned" | "classic";
+  /** Whether the blur was one of linear light, or of the stored values. By default the picture decides. */
   linear?: boolean;
   /** Restore and return this region only. */
   crop?: Region;
@@ -54,6 +58,9 @@ export interface Outcome {
   blur: Blur | null;
   /** The noise's sigma, in the units of the `noise` option. Null when unchanged. */
   noise: number | null;
+  /** Whether it was deblurred in linear light, and with which prior. Null when unchanged. */
+  linear: boolean | null;
+  prior: "learned" | "classic" | null;
   /** The most solver iterations that any tile took. */
   iterations: number;
   stopReason: StopReason | null;

@@ -1,16 +1,19 @@
 import { degradationOf } from "../deblur/operator/transfer-function.js";
 import type { Recipe } from "../deblur/recipe.js";
-import { measureLevels } from "../deblur/tiles/levels.js";
-import { reducePsf, reductionFor, spreadOf } from "../deblur/tiles/reduction.js";
+import { measureLevels, photographicLevels } from "../deblur/tiles/levels.js";
+import { reduceField, reducePsf, reductionFor, spreadOf } from "../deblur/tiles/reduction.js";
 import { layTiles, type Tile } from "../deblur/tiles/tiles.js";
+import { findBorders } from "../estimate/find-borders.js";
 import type { RawImage } from "../image.js";
-import type { Psf } from "../psf/psf.js";
+import { boundsOfPsfs } from "../psf/field.js";
+import type { Blur, Psf } from "../psf/psf.js";
+import { chooseModel } from "./choose-model.js";
 import { findNoise, storedUnit } from "./find-noise.js";
 import type { RestoreOptions } from "./options.js";
 
 export type PlanOptions = Pick<
   RestoreOptions,
-  "noise" | "quality" | "strength" | "linear" | "method" | "iterations" | "trace"
+  "noise" | "quality" | "strength" | "prior" | "linear" | "method" | "iterations" | "trace"
 >;
 
 export interface Plan {
@@ -21,33 +24,79 @@ export interface Plan {
 }
 
 /** The pixels round a tile's core that keep its rim from showing: `least`, and this many of the PSF's `spreads`. */
-const CONTEXT = { least: 12, spreads: 3 };
+const CONTEXT = { classic: { least: 12, spreads: 3 }, learned: { least: 12, spreads: 1.5 } };
+/** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
+const GUIDE_NOISE = { rough: 0.35, white: 0.45, leastRough: 0.003 };
+/** No PSF is taken to be exact. This costs an exact one about 0.1 dB. */
+const MISFIT = 0.1;
 
-/** Decides how to restore a picture. It depends on the picture, the PSF and the options alone, so a saved PSF repeats a result. */
-export function planRestoration(image: RawImage, fullPsf: Psf, options: PlanOptions): Plan {
-  const levels = measureLevels(image, options.linear ?? false);
-  const reduction = reductionFor(fullPsf);
-  const psf = reducePsf(fullPsf, reduction);
+/** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */
+export function planRestoration(image: RawImage, blur: Blur, options: PlanOptions): Plan {
+  const reduction = Math.min(...(blur.field?.psfs ?? [blur.psf]).map(reductionFor));
+  const psf = reducePsf(blur.psf, reduction);
+  const field = blur.field && reduceField(blur.field, reduction);
   const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
-  const found = findNoise(image, { levels, reduction, psf }, size, options.noise ?? "auto");
-  const strength = options.strength ?? 1;
-  const noise = { ...found, sigmas: found.sigmas.map((sigma) => sigma / Math.sqrt(strength)) };
-  const solver = {
-    method: options.method ?? "apg",
-    iterations: options.iterations,
-    trace: options.trace ?? false,
+  const psfs = field?.psfs ?? [psf];
+  const borders = findBorders(image);
+  const noiseIn = (linear: boolean) => {
+    const levels = measureLevels(image, linear);
+    const noise = findNoise(
+      { image, levels, borders },
+      { size, reduction, psf: narrowest(psfs) },
+      options.noise ?? "auto",
+    );
+    return { levels, noise, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
   };
+  const stored = noiseIn(false);
+  const { prior, linear } = chooseModel(
+    { image, borders, levels: stored.levels },
+    blur,
+    { ...stored.noise, sigma: stored.sigma },
+    options,
+  );
+  const { levels, noise, sigma } = prior === "classic" && linear ? noiseIn(true) : stored;
+  const calming = 1 / Math.sqrt(options.strength ?? 1);
+
+  function classicParts(): Pick<Recipe, "levels" | "route"> {
+    const assumed = { ...noise, sigmas: noise.sigmas.map((own) => calming * own) };
+    return { levels, route: { prior: "classic", noise: assumed, degradation: degradationOf(psf, assumed) } };
+  }
+
+  function learnedParts(): Pick<Recipe, "levels" | "route"> {
+    const own = photographicLevels(image, linear);
+    const white = photographicLevels(image, false).scale;
+    const share = noise.isWhite ? GUIDE_NOISE.white : GUIDE_NOISE.rough;
+    const least = noise.isWhite || typeof options.noise === "number" ? 0 : GUIDE_NOISE.leastRough;
+    const conditions = {
+      noise: (calming * Math.max(least, share * sigma)) / (reduction * white),
+      misfit: MISFIT,
+      isLight: own.linear,
+    };
+    return { levels: own, route: { prior: "learned", ...conditions } };
+  }
+
+  const { quality = "balanced", method = "apg", iterations, trace = false } = options;
+  const psfBounds = boundsOfPsfs(psfs);
+  const parts = prior === "classic" ? classicParts() : learnedParts();
+  const context = CONTEXT[prior].least + CONTEXT[prior].spreads * Math.max(...psfs.map(spreadOf));
   return {
     recipe: {
+      size,
       psf,
-      degradation: degradationOf(psf, noise),
+      field,
+      psfBounds,
       reduction,
-      levels,
-      noise,
-      quality: options.quality ?? "balanced",
-      solver,
+      borders,
+      quality,
+      solver: { method, iterations, trace },
+      ...parts,
     },
-    tiles: layTiles(size, psf, Math.ceil(CONTEXT.least + CONTEXT.spreads * spreadOf(psf))),
-    noise: found.sigmas[0] * storedUnit(levels, found, reduction),
+    tiles: layTiles(size, psfBounds, Math.ceil(context)),
+    noise: sigma,
   };
+}
+
+/** Under a wider one, the detail of the sharpest parts would pass for noise. */
+function narrowest(psfs: Psf[]): Psf {
+  return psfs.reduce((best, psf) => (spreadOf(psf) < spreadOf(best) ? psf : best));
 }

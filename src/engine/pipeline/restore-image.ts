@@ -1,5 +1,5 @@
 import { combineRuns, type Run } from "../deblur/descend.js";
-import type { TileJob } from "../deblur/solve-tile.js";
+import { tileJob } from "../deblur/solve-tile.js";
 import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "../deblur/tiles/tiles.js";
 import { allocateLike, cropImage, pasteImage, type RawImage, type Region } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
@@ -85,6 +85,8 @@ export async function restoreImage(
         status: "unchanged",
         blur,
         noise: null,
+        linear: null,
+        prior: null,
         iterations: 0,
         stopReason: null,
         trace: [],
@@ -94,7 +96,8 @@ export async function restoreImage(
     await solveTiles(image, plan, draft, run, workers ? TILES_PER_THREAD * threads : 1, settings);
     const solved = combineRuns(draft.runs);
     const trace = solved.trace.map((point, iteration) => ({ iteration, ...point }));
-    return { ...solved, image: draft.image, status: "restored", blur, noise: plan.noise, trace, notices };
+    const model = { noise: plan.noise, linear: plan.recipe.levels.linear, prior: plan.recipe.route.prior };
+    return { ...solved, ...model, image: draft.image, status: "restored", blur, trace, notices };
   } finally {
     picturesInFlight--;
     workers?.release();
@@ -134,12 +137,6 @@ async function solveTiles(
   let done = needed.length - waiting.length;
   let failed = false;
 
-  function jobFor(tile: Tile): TileJob {
-    const covered = intersect(enlarge(tile.frame, recipe.reduction), boundsOf(image));
-    const frame = { ...tile.frame, left: Math.min(0, tile.frame.left), top: Math.min(0, tile.frame.top) };
-    return { recipe, source: cropImage(image, covered), frame, keep: relativeTo(covered, kept(tile)) };
-  }
-
   async function takeTiles(): Promise<void> {
     while (waiting.length > 0) {
       await host().nextTurn();
@@ -147,7 +144,7 @@ async function solveTiles(
       if (failed || waiting.length === 0) return;
       const next = steering?.pickTile?.(waiting.map(({ place }) => place)) ?? 0;
       const [{ tile, index, place }] = waiting.splice(next, 1);
-      const { pixels, ...tileRun } = await run("solveTile", jobFor(tile));
+      const { pixels, ...tileRun } = await run("solveTile", tileJob(image, recipe, tile, kept(tile)));
       if (failed || signal?.aborted) break;
       pasteImage(pixels, draft.image, place);
       draft.runs[index] = tileRun;

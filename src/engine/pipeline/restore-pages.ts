@@ -3,6 +3,7 @@ import { fullScale, type RawImage } from "../image.js";
 import { runWithinBudget } from "./budget.js";
 import type { Outcome, Progress } from "./options.js";
 import { restoreImage, type Settings } from "./restore-image.js";
+import { withSameBlur } from "./same-blur.js";
 
 export type RestoredPage = Outcome & { image: RawImage };
 
@@ -10,8 +11,11 @@ export type RestoredPage = Outcome & { image: RawImage };
 const PAGES_PER_THREAD = 2;
 
 /** Restores each page on its own, several at a time so that a stack of small pages uses every thread. */
-export async function restorePages(pages: RawImage[], settings: Settings): Promise<RestoredPage[]> {
-  for (const page of pages) checkSettingsFit(page, settings);
+export async function restorePages(pages: RawImage[], wanted: Settings): Promise<RestoredPage[]> {
+  for (const page of pages) checkSettingsFit(page, wanted);
+  const settings = await withSameBlur(wanted, [pages], async (all) => all);
+  // A stack is a measurement.
+  const prior = pages.length > 1 && settings.prior !== "learned" ? "classic" : settings.prior;
   const { onProgress, threads } = settings;
   const fractions = new Float64Array(pages.length);
   const listenerFor = (index: number) => (progress: Progress) => {
@@ -24,6 +28,7 @@ export async function restorePages(pages: RawImage[], settings: Settings): Promi
   await runWithinBudget(pages.entries(), budget, async ([index, page]) => {
     restored[index] = await restoreImage(page, {
       ...settings,
+      prior,
       oneOfMany,
       onProgress: onProgress && listenerFor(index),
     });

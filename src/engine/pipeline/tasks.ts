@@ -1,6 +1,7 @@
 import { solveTile } from "../deblur/solve-tile.js";
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
+import { tapAt } from "../psf/taps.js";
 import { type Plan, type PlanOptions, planRestoration } from "./plan.js";
 
 export interface Request {
@@ -26,15 +27,14 @@ async function prepare({ image, blur: wanted, options }: Request): Promise<Prepa
         })
       : { blur: wanted, notices: [] };
   if (!blur) return { blur, plan: null, notices };
-  const { width, height, data } = blur.psf;
-  if (data[(height >> 1) * width + (width >> 1)] === 1) {
+  if ((blur.field?.psfs ?? [blur.psf]).every((psf) => tapAt(psf, 0, 0) === 1)) {
     return {
       blur,
       plan: null,
       notices: [...notices, "the PSF is a single pixel, so there is nothing to undo"],
     };
   }
-  return { blur, plan: planRestoration(image, blur.psf, options), notices };
+  return { blur, plan: planRestoration(image, blur, options), notices };
 }
 
 /** The work that can be done on any thread. Arguments and results are plain data. */

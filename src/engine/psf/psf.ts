@@ -12,13 +12,25 @@ export interface PsfMatrix {
   data: ArrayLike<number>;
 }
 
+/** A blur that varies across the frame: at each place, a blend of some PSFs. */
+export interface PsfField {
+  /** The nodes lie evenly from corner to corner, at least two each way. Between them the shares are bilinear. */
+  columns: number;
+  rows: number;
+  psfs: Psf[];
+  /** For each PSF, its share at each node, row by row. A node's shares sum to 1. */
+  shares: Float32Array[];
+}
+
 /** The kinds of blur that can be estimated from a picture. */
-export type BlurFamily = "gaussian" | "disk" | "motion" | "shake";
+export type BlurFamily = "gaussian" | "disk" | "motion" | "shake" | "defocus";
 
 export interface Blur {
   /** In `--psf` syntax where a model applies ("disk:4.2"); else the file's name, or "shake" and its size. */
   description: string;
+  /** For a field, the PSF at the centre. */
   psf: Psf;
+  field?: PsfField;
 }
 
 /** Sums this close to 1 are rounding: leaving them alone lets a saved PSF load bit for bit. */

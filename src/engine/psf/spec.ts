@@ -63,7 +63,7 @@ const MODELS = new Map<string, Model>(
   }),
 );
 
-const ESTIMATED = ["auto", "gaussian", "disk", "motion", "shake"] as const;
+const ESTIMATED = ["auto", "gaussian", "disk", "motion", "shake", "defocus"] as const;
 /** A word and a colon. One letter would be a Windows drive, and a slash makes it a path. */
 const MODEL_SYNTAX = /^[a-z]{2,}\s*:[^/\\]*$/;
 
@@ -100,11 +100,17 @@ export function parseModel(text: string): Blur {
 
 /** Turns the `psf` option into a blur, or into the family to estimate it within. */
 export async function resolvePsf(
-  option: string | PsfMatrix | undefined,
+  option: string | PsfMatrix | Blur | undefined,
   loadFile: PsfLoader,
 ): Promise<ResolvedPsf> {
   if (option === undefined) return { blur: "auto", notices: [] };
-  if (typeof option !== "string") return (await import("./measured.js")).measuredBlur(option, "matrix");
+  if (typeof option !== "string") {
+    const { measuredAgain, measuredBlur } = await import("./measured.js");
+    return Object(option).psf ? measuredAgain(option as Blur) : measuredBlur(option as PsfMatrix, "matrix");
+  }
+  // A file of this name was read as a PSF before the family existed.
+  if (canonicalName(option) === "defocus")
+    return loadFile(option).catch(() => ({ blur: "defocus", notices: [] }));
   if (namesPsfFile(option)) return loadFile(option);
   return {
     blur: ESTIMATED.find((family) => family === canonicalName(option)) ?? parseModel(option),

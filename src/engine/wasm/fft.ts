@@ -22,6 +22,7 @@ interface FftKernels {
     response: number,
     weight: number,
   ): void;
+  spectrumQuotient(a: number, k: number, weight: number, out: number, bytes: number): void;
   spectrumProduct(a: number, b: number, conjugate: boolean, out: number, bytes: number): void;
 }
 
@@ -138,6 +139,11 @@ export class Fft {
   /** out = a · conj(b) */
   multiplyConjugate(a: Spectrum, b: Spectrum, out: Spectrum): void {
     this.#wasm.spectrumProduct(a.offset, b.offset, true, out.offset, 4 * a.length);
+  }
+
+  /** out = a · conj(k) / (|k|² + weight) */
+  divide(a: Spectrum, k: Spectrum, weight: number, out: Spectrum): void {
+    this.#wasm.spectrumQuotient(a.offset, k.offset, weight, out.offset, 4 * a.length);
   }
 
   #filter(plane: Plane, out: Plane, mode: number, response: Spectrum, weight: number): void {

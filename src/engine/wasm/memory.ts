@@ -87,6 +87,11 @@ export class Plane {
     return this.#layers;
   }
 
+  /** `count` layers of `height` rows from the layer `first` on, as one stack that shares this plane's memory. */
+  part(height: number, first: number, count = 1): Plane {
+    return new Plane(this.width, count * height, this.offset + 4 * first * height * this.width);
+  }
+
   copyFrom(other: Plane): void {
     this.samples.set(other.samples);
   }
@@ -108,4 +113,11 @@ export class Sums {
       this.#view = new Float64Array(kernels().memory.buffer, this.offset, this.#count);
     return this.#view;
   }
+}
+
+/** A stack of `count` copies of a plane. */
+export function repeated(plane: Plane, count: number): Plane {
+  const stack = new Plane(plane.width, count * plane.height);
+  for (const layer of stack.layers(count)) layer.copyFrom(plane);
+  return stack;
 }

@@ -11,7 +11,9 @@ interface PointwiseKernels {
     count: number,
     out: number,
   ): void;
+  centredQuadratic(change: number, pull: number, weights: number, count: number, gradient: number): number;
   multiply(a: number, b: number, count: number, out: number): void;
+  addProduct(a: number, b: number, count: number, sum: number): void;
   dot(a: number, b: number, count: number): number;
   largest(sign: number, x: number, count: number): number;
   lightAboveClipped(
@@ -42,8 +44,23 @@ export function blend(a: number, x: Plane, b: number, y: Plane, out: Plane): voi
   wasm().blend(a, x.offset, b, y.offset, 0, -Infinity, out.length, out.offset);
 }
 
+/** out = a · x + constant */
+export function affine(a: number, x: Plane, constant: number, out: Plane): void {
+  wasm().blend(a, x.offset, 0, x.offset, constant, -Infinity, out.length, out.offset);
+}
+
+/** Given H·change in `gradient`, returns ½ change·(H + weights)·change − pull·change, and leaves its gradient there. */
+export function centredQuadratic(change: Plane, pull: Plane, weights: Plane, gradient: Plane): number {
+  return wasm().centredQuadratic(change.offset, pull.offset, weights.offset, change.length, gradient.offset);
+}
+
 export function multiply(a: Plane, b: Plane, out: Plane): void {
   wasm().multiply(a.offset, b.offset, out.length, out.offset);
+}
+
+/** sum += a · b */
+export function addProduct(a: Plane, b: Plane, sum: Plane): void {
+  wasm().addProduct(a.offset, b.offset, sum.length, sum.offset);
 }
 
 export function dot(a: Plane, b: Plane): number {

@@ -1,8 +1,10 @@
 // Bindings of the shake estimator's kernels. assembly/shake-*.ts gives each one's formula.
+import { callKernel } from "./call.js";
 import type { Spectrum } from "./fft.js";
-import { kernels, Plane, Sums, scoped } from "./memory.js";
+import { Plane, Sums, scoped } from "./memory.js";
 
 type KernelName =
+  | "addAbove"
   | "keepEdges"
   | "filterBand"
   | "shrinkBand"
@@ -20,11 +22,7 @@ type KernelName =
   | "scatterChange"
   | "gatherGradient";
 
-/** Calls a kernel, passing each plane or set of sums as its offset. */
-function call(name: KernelName, ...values: (Plane | Sums | number)[]): number {
-  const kernel = kernels<Record<KernelName, (...values: number[]) => number>>()[name];
-  return kernel(...values.map((value) => (typeof value === "number" ? value : value.offset)));
-}
+const call = callKernel<KernelName>;
 
 function bytesOf(spectrum: Spectrum): number {
   return 4 * spectrum.length;
@@ -40,6 +38,10 @@ function withSums(work: (sums: Sums) => void): [number, number] {
 
 export function keepEdges(x: Plane, threshold: number, out: Plane): void {
   scoped(() => call("keepEdges", x, x.width, x.height, threshold, new Plane(x.width), out));
+}
+
+export function addAbove(x: Plane, threshold: number, weight: number, sum: Plane): void {
+  call("addAbove", x, threshold, weight, x.length, sum);
 }
 
 /** A separable 3×3 filter. */

@@ -9,6 +9,7 @@ interface StepKernels {
     next: number,
     nextY: number,
     count: number,
+    scales: number,
     stepLength: number,
     t: number,
     momentum: number,
@@ -17,8 +18,8 @@ interface StepKernels {
   sumLog(x: number, count: number): number;
 }
 
-/** The solver's vectors as f32 planes of any size. */
-export function planeSpace(width: number, height = 1): Space<Plane> {
+/** The solver's vectors as f32 planes of any size. With `scales`, each unknown's step is that many times as long. */
+export function planeSpace(width: number, height = 1, scales?: Plane): Space<Plane> {
   const wasm = kernels<StepKernels>();
   const size = width * height;
   const sums = new Sums(3);
@@ -35,6 +36,7 @@ export function planeSpace(width: number, height = 1): Space<Plane> {
         next.offset,
         nextY.offset,
         size,
+        scales?.offset ?? 0,
         1 / lipschitz,
         t,
         momentum,

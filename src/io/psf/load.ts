@@ -2,20 +2,27 @@ import { readFile, stat } from "node:fs/promises";
 import { RestoreError } from "../../engine/errors.js";
 import { colourChannels, hasAlpha, type RawImage } from "../../engine/image.js";
 import { LIMITS } from "../../engine/limits.js";
-import { type MeasuredBlur, measuredBlur } from "../../engine/psf/measured.js";
+import {
+  type FieldMatrices,
+  type MeasuredBlur,
+  measuredBlur,
+  measuredField,
+} from "../../engine/psf/measured.js";
 import type { PsfMatrix } from "../../engine/psf/psf.js";
 import { isPicturePath } from "../formats.js";
 import { looksLikePicture } from "../signature.js";
 import { causeOf } from "../system-error.js";
+import { parseField } from "./saved-text.js";
 import { decodeText } from "./text/decode.js";
 import { parseMatrix } from "./text/matrix.js";
 
-/** Loads a picture or a text matrix, whichever the file's content is. */
+/** Loads a picture, a text matrix or a saved field, whichever the file's content is. */
 export async function loadPsf(path: string): Promise<MeasuredBlur> {
-  return measuredBlur(await readMatrix(path), path);
+  const read = await readMatrix(path);
+  return Array.isArray(read) ? measuredField(read, path) : measuredBlur(read, path);
 }
 
-async function readMatrix(path: string): Promise<PsfMatrix> {
+async function readMatrix(path: string): Promise<PsfMatrix | FieldMatrices> {
   try {
     if ((await stat(path)).size > LIMITS.psfFileBytes) {
       throw new RestoreError(
@@ -24,7 +31,10 @@ async function readMatrix(path: string): Promise<PsfMatrix> {
       );
     }
     const bytes = await readFile(path);
-    if (!isPicturePath(path) && !looksLikePicture(bytes)) return parseMatrix(decodeText(bytes));
+    if (!isPicturePath(path) && !looksLikePicture(bytes)) {
+      const text = decodeText(bytes);
+      return parseField(text) ?? parseMatrix(text);
+    }
     const { pages } = await (await import("../read.js")).decodePicture(bytes);
     if (pages.length > 1)
       throw new Error(`it has ${pages.length} pages, but a PSF is one plane: save the focal one`);

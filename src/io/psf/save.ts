@@ -1,9 +1,10 @@
 import { RestoreError } from "../../engine/errors.js";
-import type { Psf } from "../../engine/psf/psf.js";
+import type { Blur } from "../../engine/psf/psf.js";
 import { peakOf } from "../../engine/psf/trim.js";
 import { writeAtomically } from "../atomic.js";
 import { formatOfPath, isPicturePath, isUnsupportedPicturePath } from "../formats.js";
 import { writePicture } from "../index.js";
+import { fieldText, psfText } from "./saved-text.js";
 
 /** Throws unless a PSF can be saved under this name, so that a run can be refused before any work. */
 export function checkPsfPath(path: string): void {
@@ -16,22 +17,25 @@ export function checkPsfPath(path: string): void {
   }
 }
 
-/** Saves a 16-bit PNG, a float TIFF or, under any other extension, text that loads back bit for bit. */
-export async function savePsf(path: string, psf: Psf): Promise<void> {
+/**
+ * Saves a 16-bit PNG, a float TIFF or, under any other extension, text that loads back bit for bit. Only text holds a
+ * field. Returns a notice of what was left out.
+ */
+export async function savePsf(path: string, { psf, field }: Pick<Blur, "psf" | "field">): Promise<string[]> {
   checkPsfPath(path);
   const format = formatOfPath(path);
-  if (!format) return writeAtomically(path, [Buffer.from(psfText(psf, /\.csv$/i.test(path) ? "," : "\t"))]);
+  if (!format) {
+    const separator = /\.csv$/i.test(path) ? "," : "\t";
+    await writeAtomically(path, [Buffer.from(field ? fieldText(field, separator) : psfText(psf, separator))]);
+    return [];
+  }
   const peak = peakOf(psf.data);
   const data =
     format === "tiff"
       ? Float32Array.from(psf.data)
       : Uint16Array.from(psf.data, (value) => Math.round((value / peak) * 65535));
   await writePicture(path, [{ data, width: psf.width, height: psf.height, channels: 1 }]);
-}
-
-function psfText({ width, height, data }: Psf, separator: string): string {
-  const rows = Array.from({ length: height }, (_, y) =>
-    data.subarray(y * width, (y + 1) * width).join(separator),
-  );
-  return `# restore PSF, format 1\n${rows.join("\n")}\n`;
+  return field
+    ? [`the blur varies across the frame, and ${path} holds only its centre; save it as .txt to keep it all`]
+    : [];
 }

@@ -15,6 +15,8 @@ const JOB_VERSION = 1;
 export interface QueuedJob extends FileJob {
   version: typeof JOB_VERSION;
   options: PictureOptions;
+  /** With the `sameBlur` option, the pictures that the blur is found from. */
+  blurFrom?: string[];
   /** Changes when the input or the PSF's file does. Only `queue add` reads it. */
   stamp?: string;
 }
@@ -26,6 +28,7 @@ const KEYS: (keyof QueuedJob)[] = [
   "psfOutput",
   "traceOutput",
   "options",
+  "blurFrom",
   "stamp",
 ];
 
@@ -35,18 +38,32 @@ export function jobId({ output }: QueuedJob): string {
 }
 
 /** With a `root` (a real path), paths are stored relative to it, so each machine may mount it elsewhere. */
-export function encodeJob(job: FileJob, options: PictureOptions, root?: string): QueuedJob {
+export function encodeJob(
+  job: FileJob,
+  options: PictureOptions,
+  root?: string,
+  blurFrom?: string[],
+): QueuedJob {
   const store = (path: string) =>
     root ? relative(root, confine(path, root)).split(sep).join("/") : inRealFolder(path);
   const stamp = [job.input, ...psfUses(options.psf).map(({ path }) => path)]
     .map(statOf)
     .map((stats) => `${stats?.size}@${stats?.mtimeMs}`)
     .join(" ");
-  return { version: JOB_VERSION, ...mapPaths(job, store), options: mapPsfPath(options, store), stamp };
+  return {
+    version: JOB_VERSION,
+    ...mapPaths(job, store),
+    options: mapPsfPath(options, store),
+    blurFrom: blurFrom?.map(store),
+    stamp,
+  };
 }
 
 /** Checks a job from Redis, which anyone may have written. The options' values are left to `checkOptions`. */
-export function decodeJob(data: unknown, root: string): { job: FileJob; options: PictureOptions } {
+export function decodeJob(
+  data: unknown,
+  root: string,
+): { job: FileJob; options: PictureOptions; blurFrom?: string[] } {
   if (!isRecord(data)) throw invalidJob("it is not an object");
   if (data.version !== JOB_VERSION) {
     throw invalidJob(
@@ -68,7 +85,9 @@ export function decodeJob(data: unknown, root: string): { job: FileJob; options:
   const options = mapPsfPath(data.options, locate);
   outputFormat(job.output);
   refuseClashes([...usesOf(job), ...psfUses(options.psf)]);
-  return { job, options };
+  const { blurFrom } = data;
+  if (blurFrom !== undefined && !Array.isArray(blurFrom)) throw invalidJob("its blurFrom is not a list");
+  return { job, options, blurFrom: blurFrom?.map(locate) };
 }
 
 function mapPaths(

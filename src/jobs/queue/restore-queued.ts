@@ -6,6 +6,7 @@ import { countPixels } from "../../io/index.js";
 import { restoreFile } from "../restore-file.js";
 import type { FileResult } from "../result.js";
 import { PIXELS_IN_FLIGHT, sweepAfterKilledRuns } from "../run.js";
+import { withSameBlurOfFiles } from "../same-blur.js";
 import { decodeJob } from "./job.js";
 
 // The entry of the thread on which a worker's jobs run.
@@ -44,7 +45,7 @@ export default function runJob(request: JobRequest): Promise<JobOutcome> {
 }
 
 async function restoreQueued({ data, isRetry, root, threads }: JobRequest): Promise<FileResult> {
-  const { job, options } = decodeJob(data, root);
+  const { job, options, blurFrom = [] } = decodeJob(data, root);
   const { settings, notices } = await checkOptions({
     ...options,
     threads,
@@ -53,7 +54,10 @@ async function restoreQueued({ data, isRetry, root, threads }: JobRequest): Prom
   if (isRetry) await sweepAfterKilledRuns([job]);
   const leave = await gate.enter(await countPixels(job.input));
   try {
-    const result = await restoreFile(job, { ...settings, oneOfMany: true });
+    const result = await restoreFile(job, {
+      ...(await withSameBlurOfFiles(settings, blurFrom)),
+      oneOfMany: true,
+    });
     return { ...result, notices: [...notices, ...result.notices] };
   } finally {
     leave();

@@ -1,5 +1,4 @@
-import type { Size } from "../../engine/deblur/tiles/tiles.js";
-import type { Region } from "../../engine/image.js";
+import type { Region, Size } from "../../engine/image.js";
 import { byId, element } from "../../web/viewer/dom.js";
 import { LAYERS, type Layer, Viewer } from "../../web/viewer/viewer.js";
 import type { ReportEntry, ReportKind } from "../entry.js";

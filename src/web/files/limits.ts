@@ -1,5 +1,5 @@
-import type { Size } from "../../engine/deblur/tiles/tiles.js";
 import { RestoreError } from "../../engine/errors.js";
+import type { Size } from "../../engine/image.js";
 
 /** A tab holds several copies of a picture: two of its samples, two for the screen, and those that workers are sent. */
 const MEGAPIXELS_PER_GIGABYTE = 15;

@@ -1,5 +1,5 @@
-import { boundsOf, intersect, type Size } from "../../engine/deblur/tiles/tiles.js";
-import type { RawImage, Region } from "../../engine/image.js";
+import { boundsOf, intersect } from "../../engine/deblur/tiles/tiles.js";
+import type { RawImage, Region, Size } from "../../engine/image.js";
 import { byId } from "../viewer/dom.js";
 import { Viewer } from "../viewer/viewer.js";
 import type { Display } from "./live-restoration.js";

@@ -27,6 +27,8 @@ export function describeBlur({ description, psf }: Blur): Verdict {
     ];
   if (family === "gaussian")
     return ["Soft", `Each point of light became a glow about ${pixels(GAUSSIAN_WIDTH * size)} wide.`];
+  if (description.startsWith("defocus"))
+    return ["Out of focus", "Each point of light became a disc, larger in some parts than in others."];
   const extent = pixels(Math.max(psf.width, psf.height));
   return description.startsWith("shake")
     ? ["Camera shake", `Each point of light traced this path, within ${extent}.`]

@@ -1,5 +1,4 @@
-import type { Size } from "../../engine/deblur/tiles/tiles.js";
-import type { Region } from "../../engine/image.js";
+import type { Region, Size } from "../../engine/image.js";
 import { addSegments, checkSegment, element } from "./dom.js";
 import { clamp, type Gesture, onGesture, type Point, pointOf } from "./gestures.js";
 

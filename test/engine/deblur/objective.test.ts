@@ -3,15 +3,17 @@ import { gaussianFidelity } from "../../../src/engine/deblur/fidelity/gaussian.j
 import { CHROMA_LIFT, inOpponentBasis } from "../../../src/engine/deblur/fidelity/opponent.js";
 import { poissonFidelity } from "../../../src/engine/deblur/fidelity/poisson.js";
 import { pictureObjective } from "../../../src/engine/deblur/objective.js";
+import { uniformOperator } from "../../../src/engine/deblur/operator/uniform.js";
 import { guidedPrior } from "../../../src/engine/deblur/prior/guided.js";
 import { nonLocalPrior } from "../../../src/engine/deblur/prior/non-local.js";
 import { totalVariationPrior } from "../../../src/engine/deblur/prior/total-variation.js";
 import { dataStep } from "../../../src/engine/deblur/start/data-step.js";
 import { dropRim } from "../../../src/engine/deblur/tiles/unobserved.js";
-import { workspaceFor } from "../../../src/engine/deblur/workspace.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
+import { Fft } from "../../../src/engine/wasm/fft.js";
 import { Plane } from "../../../src/engine/wasm/memory.js";
+import { Windows } from "../../../src/engine/wasm/windows.js";
 import {
   convolveDirectly,
   dot,
@@ -22,11 +24,15 @@ import {
 } from "../../support/planes.js";
 
 const [WIDTH, HEIGHT] = [40, 24];
-const SIZE = { width: WIDTH, height: HEIGHT };
 const random = uniform(7);
 const noisy = (planes = 1) => planeOf(WIDTH, planes * HEIGHT, random);
 const randomPsf = (width, height) =>
   normalisedPsf(width, height, Float64Array.from({ length: width * height }, random));
+
+function workspaceFor(psf) {
+  const fft = new Fft(WIDTH, HEIGHT);
+  return { fft, blur: uniformOperator(psf, fft), windows: new Windows(WIDTH, HEIGHT) };
+}
 
 function insideOf(psf) {
   const inside = planeOf(WIDTH, HEIGHT, () => 1);
@@ -39,7 +45,7 @@ describe.each([
   ["an outer product", parseModel("gaussian:1.5,1,0").psf],
   ["many taps", randomPsf(9, 10)],
 ])("the blur by %s", (_, psf) => {
-  const { blur } = workspaceFor(SIZE, psf);
+  const { blur } = workspaceFor(psf);
   const [x, y, out, inside] = [noisy(), noisy(), noisy(), insideOf(psf)];
   const within = (samples) => Float64Array.from(samples, (sample, i) => sample * inside.samples[i]);
 
@@ -93,7 +99,7 @@ describe.each([
   ["Poisson", poissonFidelity, 1, nonLocalPrior],
   ["Poisson", poissonFidelity, 3, guidedPrior],
 ])("f with a %s fidelity (case %#)", (_, fidelityOf, colours, priorOf) => {
-  const { blur, windows } = workspaceFor(SIZE, randomPsf(3, 5));
+  const { blur, windows } = workspaceFor(randomPsf(3, 5));
   const guide = planeOf(WIDTH, HEIGHT, (x) => Number(x > 17) + 0.01 * random());
   const priors = Array.from({ length: colours }, (_, i) => {
     const precisions = planeOf(WIDTH, HEIGHT, () => 1);
@@ -132,7 +138,7 @@ describe.each([
 
 it("takes a data step to the minimiser of the observed misfit plus the coupling", () => {
   const psf = randomPsf(5, 3);
-  const workspace = workspaceFor(SIZE, psf);
+  const workspace = workspaceFor(psf);
   const [values, weights, from, x] = [noisy(), insideOf(psf), noisy(), noisy()];
   weights.samples.fill(0, 10 * WIDTH + 5, 10 * WIDTH + 12);
   x.copyFrom(from);

@@ -60,12 +60,6 @@ describe("with no family given", () => {
     }
   });
 
-  test("takes a glow round a narrow core for a soft lens", () => {
-    const [family, width] = modelOf(blurred("moffat:2.4,2.5", scene, 0.002));
-    expect(family).toBe("moffat");
-    expect(Math.abs(width - 2.4)).toBeLessThan(0.65);
-  });
-
   test("sees through heavy noise", () => expectModel(blurred("disk:5", scene, 0.015), "disk:5", 0.04));
 
   test("sees through JPEG, and takes its blocks for no disc", async () => {

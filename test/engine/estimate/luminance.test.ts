@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { luminanceOf } from "../../../src/engine/estimate/luminance.js";
 
-const whole = (image, reduction?, linear?) =>
-  luminanceOf(image, linear).read({ left: 0, top: 0, width: image.width, height: image.height }, reduction);
+const whole = (image, reduction?) =>
+  luminanceOf(image).read({ left: 0, top: 0, width: image.width, height: image.height }, reduction);
 const near = (values) => values.map((value) => expect.closeTo(value, 4));
 
 test("mixes colours by JPEG's weights, between the picture's own ends", () => {
@@ -19,8 +19,10 @@ test("reduces by means, and drops the remainder", () => {
 });
 
 test("decodes sRGB for linear light", () => {
-  const image = { data: Uint8Array.of(0, 128, 255), width: 3, height: 1, channels: 1 };
-  expect([...whole(image, 1, true).data]).toEqual(near([0, 0.21586, 1]));
+  const image = { data: Uint8Array.of(0, 128, 255), width: 3, height: 1, channels: 1 as const };
+  expect([...luminanceOf(image, [], true).read({ left: 0, top: 0, width: 3, height: 1 }).data]).toEqual(
+    near([0, 0.21586, 1]),
+  );
 });
 
 test("tells clipped pixels from transparent ones", () => {

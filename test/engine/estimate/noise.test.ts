@@ -7,7 +7,8 @@ import { uniform } from "../../support/planes.js";
 import { lightOf, mapLight, sceneLight, shoot, stored } from "../../support/shots.js";
 
 const scene = sceneLight(240);
-const planFor = (image, model, options = {}) => planRestoration(image, parseModel(model).psf, options);
+const planFor = (image, model, options = {}) =>
+  planRestoration(image, parseModel(model), { prior: "classic", ...options });
 
 it.each([
   ["gaussian:1.6", 0.01],
@@ -16,7 +17,7 @@ it.each([
 ])("finds white noise under %s of %f", (model, sigma) => {
   const { noise, recipe } = planFor(stored(shoot(scene, model, sigma).blurred), model);
   expect(Math.abs(noise / sigma - 1)).toBeLessThan(0.1);
-  expect(recipe.noise.isRough).toBe(false);
+  expect(recipe.route.noise.isRough).toBe(false);
 });
 
 it("does not take the rims of clipped lights for noise", () => {
@@ -33,7 +34,7 @@ it("counts the misfit of a PSF that is only roughly true as noise", () => {
 it("finds the noise that JPEG has cut from the finest detail", async () => {
   const { data } = await encodePicture("jpeg", [stored(shoot(scene, "disk:4", 0.004).blurred)]);
   const { noise, recipe } = planFor((await readPicture(data)).pages[0], "disk:4");
-  expect(recipe.noise.isRough).toBe(true);
+  expect(recipe.route.noise.isRough).toBe(true);
   expect(noise).toBeGreaterThan(0.0035);
   expect(noise).toBeLessThan(0.012);
 });
@@ -49,7 +50,10 @@ it("finds the gain and the read noise of a photon counter", () => {
     mapLight(blurred, (light) => light + Math.sqrt(varianceAt(light)) * normal()),
     Uint16Array,
   );
-  const { levels, noise } = planFor(input, "gaussian:2", { noise: "poisson" }).recipe;
+  const {
+    levels,
+    route: { noise },
+  } = planFor(input, "gaussian:2", { noise: "poisson" }).recipe;
   const { shift, level } = noise.photons;
   for (const light of [0.1, 0.6]) {
     const found = ((noise.sigmas[0] * levels.scale) ** 2 * (light / levels.scale + shift)) / (level + shift);

@@ -1,15 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
-import {
-  enlarged,
-  pruned,
-  recentred,
-  tabulate,
-  tapAt,
-  windingOf,
-} from "../../../src/engine/estimate/shake/taps.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
+import { enlarged, pruned, recentred, tabulate, tapAt, windingOf } from "../../../src/engine/psf/taps.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { mapped, throughJpeg } from "../../support/grey-pictures.js";
@@ -99,7 +92,7 @@ describe("asked for by name, a shake", () => {
     [360, 41],
     [45, 320],
   ])("is a proper PSF in a picture of %i×%i with holes", (width, height) => {
-    const image = cropImage(blurImage(scene, hook(5)), { left: 0, top: 0, width, height });
+    const image = cropImage(blurImage(scene, hook(5)), { left: 0, top: 320 - height, width, height });
     const holed = mapped(image, Float32Array, (value, x, y) =>
       (x * 31 + y * 17) % 199 ? value : Number.NaN,
     );

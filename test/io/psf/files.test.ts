@@ -43,7 +43,7 @@ function load(name, content) {
 describe("a saved PSF loads again", () => {
   const again = async (name, psf) => {
     const path = join(scratchFolder(), name);
-    await savePsf(path, psf);
+    await savePsf(path, { psf });
     return (await resolved(path)).blur.psf;
   };
 

@@ -1,10 +1,16 @@
 // Saturated pixels, and the ringing round them. On the problem, see Whyte, Sivic and Zisserman, "Deblurring shaken
 // and partially saturated images", IJCV, 2014.
-import { highest, lightAboveClipped, lowest } from "../../wasm/pointwise.js";
-import type { Trial } from "../start/trial.js";
-import type { Observation } from "../tiles/read-planes.js";
+import { Plane, scoped } from "../../wasm/memory.js";
+import { highest, lightAboveClipped, lowest, raiseTo } from "../../wasm/pointwise.js";
+import { dataStep } from "../start/data-step.js";
+import { coloursOf, type Observation } from "../tiles/read-planes.js";
+import type { Workspace } from "../workspace.js";
 
 const PROBE = {
+  /** A trial deblurring, gentle enough to ring little. */
+  coupling: 0.02,
+  /** It adds (sigma / this)² to the coupling, so that noise is not taken for light. */
+  contrast: 0.04,
   /** Beside a dark edge, plain white rings up to about this far above itself. */
   margin: 0.08,
   /** Less light than this beyond the margin, in pixels of full brightness, leaves no visible ring. */
@@ -15,8 +21,18 @@ const PROBE = {
  * Whether some clipped samples stand for light that is brighter than white. White paper and a sky that just
  * reaches white do not, and need no special care.
  */
-export function hidesLight({ colour: { values, weights }, after }: Trial): boolean {
-  return lowest(weights) < 0 && lightAboveClipped(after(1), values, weights, PROBE.margin) > PROBE.light;
+export function hidesLight(observation: Observation, workspace: Workspace, sigma: number): boolean {
+  return coloursOf(observation).some((colour) => {
+    const { values, weights } = colour;
+    if (lowest(weights) >= 0) return false;
+    return scoped(() => {
+      const trial = new Plane(values.width, values.height);
+      trial.copyFrom(values);
+      raiseTo(0, trial);
+      dataStep(colour, workspace)(trial, [PROBE.coupling + (sigma / PROBE.contrast) ** 2], 0);
+      return lightAboveClipped(trial, values, weights, PROBE.margin) > PROBE.light;
+    });
+  });
 }
 
 const RINGING = {

@@ -1,7 +1,26 @@
+import type { Spectrum } from "../../wasm/fft.js";
 import type { Plane } from "../../wasm/memory.js";
 
 /** A and Aᵀ. They are exact wherever the PSF fits inside the plane. An output may be its input. */
-export interface BlurOperator {
+export interface Convolution {
   apply(plane: Plane, out: Plane): void;
   adjoint(plane: Plane, out: Plane): void;
+}
+
+/** One PSF of a blur, and its share at each pixel. A uniform blur has one, with no shares. */
+export interface BlurPart {
+  response: Spectrum;
+  shares?: Plane;
+}
+
+export interface BlurOperator extends Convolution {
+  /** The Wiener filter Aᵀ(AAᵀ + weight)⁻¹; where the blur varies, that of the PSF at each pixel. */
+  invert(plane: Plane, weight: number, out: Plane): void;
+  /** (AAᵀ + weight)⁻¹, likewise. It is symmetric and positive. */
+  whiten(plane: Plane, weight: number, out: Plane): void;
+  /** A bound on ‖A‖². */
+  readonly squaredNorm: number;
+  /** The share of each pixel that is not blurred at all, if any is. */
+  readonly unblurred?: Plane;
+  readonly parts: readonly BlurPart[];
 }

@@ -1,17 +1,14 @@
-import { Plane, scoped } from "../../wasm/memory.js";
-import { fromOpponent, lowest, toOpponent } from "../../wasm/pointwise.js";
+import { Plane } from "../../wasm/memory.js";
+import { fromOpponent, toOpponent } from "../../wasm/pointwise.js";
+import { Windows } from "../../wasm/windows.js";
 import { combineRuns } from "../descend.js";
-import { doubtMisfits } from "../fidelity/doubt.js";
 import { CHROMA_LIFT } from "../fidelity/opponent.js";
 import { hidesLight, ringingAmplitudeOf } from "../fidelity/saturation.js";
-import type { Noise } from "../noise.js";
-import type { Recipe } from "../recipe.js";
+import type { Choices, ClassicModel } from "../recipe.js";
 import { stagesOf } from "../start/schedule.js";
 import { improveStart } from "../start/start.js";
-import { trialOf } from "../start/trial.js";
 import type { TileObservation } from "../tiles/observe.js";
-import { coloursOf, type Observation } from "../tiles/read-planes.js";
-import { type Workspace, workspaceFor } from "../workspace.js";
+import type { TileBlur } from "../workspace.js";
 import { CHROMA_EFFORTS, type Effort, LUMA_EFFORTS } from "./effort.js";
 import { solvePart, splitIntoParts } from "./parts.js";
 import type { Restored } from "./route.js";
@@ -19,12 +16,14 @@ import type { Restored } from "./route.js";
 /** Half-quadratic splitting, then the solver. `adjust` lets a benchmark measure what each part of the effort adds. */
 export function classicRoute(
   observation: TileObservation,
-  { psf, noise, quality, degradation, solver }: Recipe,
+  tile: TileBlur,
+  { noise, degradation }: ClassicModel,
+  { quality, solver }: Choices,
   adjust = (effort: Effort): Effort => effort,
 ): Restored {
   const { values, colours, isWhole } = observation;
-  const workspace = workspaceFor(values.layers(colours)[0], psf);
-  const hasHiddenLight = weighSaturation(observation, workspace, noise);
+  const workspace = { ...tile, windows: new Windows(tile.fft.width, tile.fft.height) };
+  const hasHiddenLight = hidesLight(observation, workspace, noise.sigmas[0]);
   const ringingAmplitude = ringingAmplitudeOf(observation, hasHiddenLight);
   const conditions = { degradation, isWhole, hasHiddenLight, ringingAmplitude };
   const x = new Plane(values.width, values.height);
@@ -38,19 +37,4 @@ export function classicRoute(
   });
   if (colours === 3) fromOpponent(x, CHROMA_LIFT);
   return { ...combineRuns(runs), planes: x };
-}
-
-/** Whether the tile has light beyond white. If it has, and the model is inexact, the samples that misfit lose weight. */
-function weighSaturation(
-  observation: Observation,
-  workspace: Workspace,
-  { sigmas: [sigma], isRough }: Noise,
-): boolean {
-  if (lowest(observation.weights) >= 0) return false;
-  return scoped(() => {
-    const trials = coloursOf(observation).map((colour) => trialOf(colour, workspace, sigma));
-    const hasHiddenLight = trials.some(hidesLight);
-    if (hasHiddenLight && isRough) doubtMisfits(trials, workspace, sigma);
-    return hasHiddenLight;
-  });
 }

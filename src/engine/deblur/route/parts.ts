@@ -6,15 +6,12 @@ import { gaussianFidelity } from "../fidelity/gaussian.js";
 import { inOpponentBasis } from "../fidelity/opponent.js";
 import { poissonFidelity } from "../fidelity/poisson.js";
 import type { Noise } from "../noise.js";
-import { pictureObjective } from "../objective.js";
+import { floorOf, pictureObjective } from "../objective.js";
 import type { Layer } from "../prior/layer.js";
 import type { PriorMaker } from "../prior/prior.js";
 import { coloursOf, type Observation } from "../tiles/read-planes.js";
 import type { Workspace } from "../workspace.js";
 import { describeLayers } from "./layers.js";
-
-/** A flat picture fits exactly, and log f needs f > 0: this share of the noise's own misfit is added. */
-const FLOOR_SHARE = 1e-3;
 
 /** One convex problem: a stack of planes, and what was observed of them. */
 export interface Part {
@@ -66,7 +63,7 @@ export function solvePart(
     const priors = layers.map((layer, i) =>
       effort.prior(workspace.windows, x.layers(layers.length)[i], layer),
     );
-    const objective = pictureObjective(workspace.blur, fidelity, priors, FLOOR_SHARE * x.length * sigma ** 2);
+    const objective = pictureObjective(workspace.blur, fidelity, priors, floorOf(x, sigma));
     return descend(x, objective, sigma, effort, solver);
   });
 }

@@ -22,10 +22,7 @@ export type DataStep = (x: Plane, couplings: number[], refinements: number) => v
  * (the rim, holes, clipped lights) the residual is free, and a jump to zero there would ring across the picture.
  * So `refinements` steps of conjugate gradients first choose the free samples that cost the least move.
  */
-export function dataStep(
-  { values, weights, colours }: Observation,
-  { blur, fft, response }: Workspace,
-): DataStep {
+export function dataStep({ values, weights, colours }: Observation, { blur }: Workspace): DataStep {
   const residual = new Plane(values.width, values.height);
   // Most tiles of a large picture are never refined.
   let spare: Plane[] | undefined;
@@ -33,7 +30,7 @@ export function dataStep(
   function costSlope(of: Plane, free: Plane, couplings: number[], out: Plane): void {
     for (const [i, plane] of of.layers(colours).entries()) {
       const layer = out.layers(colours)[i];
-      fft.whiten(plane, response, couplings[i], layer);
+      blur.whiten(plane, couplings[i], layer);
       if (i > 0) blend(couplings[i] / couplings[0], layer, 0, layer, layer);
     }
     if (colours === 3) fromOpponent(out, 0);
@@ -73,7 +70,7 @@ export function dataStep(
     gaussianMisfit(residual, values, weights);
     if (colours === 3) toOpponent(residual, 0);
     if (spare && refinements > 0) chooseFreeSamples(spare, couplings, refinements);
-    for (const [i, plane] of residuals.entries()) fft.invert(plane, response, couplings[i], plane);
+    for (const [i, plane] of residuals.entries()) blur.invert(plane, couplings[i], plane);
     blend(1, x, -1, residual, x);
   };
 }

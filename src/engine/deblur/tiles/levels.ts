@@ -61,15 +61,16 @@ function clipLevel(most: number, top: number): number {
   return [1023, 4095, 16383].includes(most) ? most : Math.ceil(CLIPPED_SHARE * top);
 }
 
-export function hasClippedSamples(image: RawImage, { clipped }: Levels): boolean {
-  if (clipped === Infinity) return false;
-  const { data, channels } = image;
-  const colours = colourChannels(image);
-  for (let at = 0; at < data.length; at += channels) {
-    if (data[at] >= clipped || (colours === 3 && (data[at + 1] >= clipped || data[at + 2] >= clipped)))
-      return true;
-  }
-  return false;
+/** The networks know photographs from black to white, and no dimmer than this at their brightest, in stored values. */
+const DIMMEST_PHOTOGRAPH = 0.25;
+
+/** The levels that the networks take. Data with a pedestal, or in units of its own, keeps those that were measured. */
+export function photographicLevels(image: RawImage, wantsLinear: boolean): Levels {
+  const levels = measureLevels(image, wantsLinear);
+  const { black, scale, linear, clipped, step } = levels;
+  if (black !== 0 || clipped === Infinity) return levels;
+  const white = Math.min(1, scale / (linear ? decodeSrgb(DIMMEST_PHOTOGRAPH) : DIMMEST_PHOTOGRAPH));
+  return { ...levels, scale: white, step: (step * scale) / white };
 }
 
 function isObserved({ data, channels }: RawImage, pixel: number): boolean {

@@ -1,7 +1,6 @@
-import type { Region } from "../../image.js";
+import type { Region, Size } from "../../image.js";
 import type { Observation } from "./read-planes.js";
 import { coloursOf, type PlaneReader } from "./read-planes.js";
-import type { Size } from "./tiles.js";
 import { dropRim, fillUnobserved } from "./unobserved.js";
 
 /** Unobserved samples hold a first guess, and the rim that light from outside the tile reaches has no weight. */

@@ -7,13 +7,14 @@ import {
   type Samples,
 } from "../../image.js";
 import { Plane } from "../../wasm/memory.js";
+import { type Border, spanInside } from "./borders.js";
 import { decodeSrgb, type Levels } from "./levels.js";
 import { boundsOf, enlarge, intersect } from "./tiles.js";
 
 /** Part of a picture in the solver's units, as stacks of one plane a colour. */
 export interface Observation {
   values: Plane;
-  /** 1 for an observed sample, −1 for a clipped one, 0 for one that is transparent, not finite or outside the picture. */
+  /** 1 for an observed sample, −1 for a clipped one, 0 for one that is transparent, not finite, or in or beyond a border. */
   weights: Plane;
   colours: 1 | 3;
 }
@@ -28,7 +29,14 @@ export function coloursOf({ values, weights, colours }: Observation): Observatio
 /** Reads regions of one picture. A region is given in blocks of `reduction` pixels, and each block gives its mean. */
 export type PlaneReader = (frame: Region) => Observation;
 
-export function planeReader(image: RawImage, levels: Levels, reduction: number): PlaneReader {
+/** A picture, and how to read it. */
+export interface Source {
+  image: RawImage;
+  levels: Levels;
+  borders: Border[];
+}
+
+export function planeReader({ image, levels, borders }: Source, reduction: number): PlaneReader {
   const colours = colourChannels(image);
   const table = levelTable(image.data, levels);
   const mayHaveHoles = hasAlpha(image) || !table;
@@ -41,10 +49,12 @@ export function planeReader(image: RawImage, levels: Levels, reduction: number):
     const left = source.left / reduction - frame.left;
     for (let y = source.top; y < source.top + source.height; y++) {
       const first = (y * image.width + source.left) * image.channels;
+      const [from, to] = spanInside(borders, y, source.left, source.left + source.width);
       for (let colour = 0; colour < colours; colour++) {
         if (table) lookUp(image, first + colour, table, levels.clipped, line, lineWeights);
         else rescale(image, first + colour, levels, line, lineWeights);
         if (mayHaveHoles) dropHoles(image, first, line, lineWeights);
+        if (to - from < source.width) lineWeights.fill(0, 0, from - source.left).fill(0, to - source.left);
         const at = (colour * frame.height + Math.floor(y / reduction) - frame.top) * frame.width + left;
         if (reduction === 1) {
           values.samples.set(line, at);

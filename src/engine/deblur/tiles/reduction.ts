@@ -1,4 +1,4 @@
-import type { Psf } from "../../psf/psf.js";
+import type { Psf, PsfField } from "../../psf/psf.js";
 import { ringsFar } from "../operator/transfer-function.js";
 
 /**
@@ -40,6 +40,10 @@ export function reducePsf(psf: Psf, factor: number): Psf {
     }
   }
   return { width, height, data };
+}
+
+export function reduceField(field: PsfField, factor: number): PsfField {
+  return { ...field, psfs: field.psfs.map((psf) => reducePsf(psf, factor)) };
 }
 
 /** The PSF's root-mean-square distance from its centre. */

@@ -1,4 +1,4 @@
-import type { Region } from "../../image.js";
+import type { Region, Size } from "../../image.js";
 import { fftSize } from "../../wasm/fft.js";
 
 /** A piece of the work, in the pixels of the size that is solved. */
@@ -7,11 +7,6 @@ export interface Tile {
   frame: Region;
   /** The part that is kept. The cores of all tiles cover the picture once. */
   core: Region;
-}
-
-export interface Size {
-  width: number;
-  height: number;
 }
 
 /** Up to this side a tile's planes stay in the last-level cache, and the FFT's cost per pixel is flat. */

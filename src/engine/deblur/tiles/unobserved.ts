@@ -1,5 +1,5 @@
+import type { Size } from "../../image.js";
 import type { Plane } from "../../wasm/memory.js";
-import type { Size } from "./tiles.js";
 
 /** Gives samples of weight 0 a first guess: straight lines between their observed neighbours, level past the last. */
 export function fillUnobserved(values: Plane, weights: Plane): void {

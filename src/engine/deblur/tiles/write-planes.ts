@@ -1,7 +1,8 @@
 import { colourChannels, cropImage, fullScale, hasAlpha, type RawImage, type Region } from "../../image.js";
 import type { Plane } from "../../wasm/memory.js";
+import { spanInside } from "./borders.js";
 import { encodeSrgb, type Levels } from "./levels.js";
-import { isHole } from "./read-planes.js";
+import { isHole, type Source } from "./read-planes.js";
 
 /**
  * A copy of `region` of the picture, with its colours taken from `stack`, whose planes cover `frame` in blocks of
@@ -10,9 +11,8 @@ import { isHole } from "./read-planes.js";
 export function writePlanes(
   stack: Plane,
   frame: Region,
-  image: RawImage,
+  { image, levels, borders }: Source,
   region: Region,
-  levels: Levels,
   reduction: number,
 ): RawImage {
   const out = cropImage(image, region);
@@ -24,15 +24,36 @@ export function writePlanes(
       reduction === 1
         ? (y: number) => plane.samples.subarray(y * plane.width + left, y * plane.width + left + region.width)
         : interpolator(plane, left, region.width, reduction);
-    for (let y = 0; y < region.height; y++) storeRow(rowAt(top + y), out, y, colour, levels, mayHaveHoles);
+    for (let y = 0; y < region.height; y++) {
+      const span = spanInside(borders, region.top + y, region.left, region.left + region.width);
+      const [from, to] = span.map((x) => x - region.left);
+      storeRow(rowAt(top + y).subarray(from, to), out, y * out.width + from, colour, levels, mayHaveHoles);
+    }
   }
   return out;
+}
+
+/** sRGB is nearly straight in the root of light, so this many pieces follow it to a tenth of a 16-bit level. */
+const ENCODING_PIECES = 2048;
+let encoding: Float32Array | undefined;
+
+function encodingTable(): Float32Array {
+  encoding ??= Float32Array.from({ length: ENCODING_PIECES + 2 }, (_, i) =>
+    encodeSrgb((i / ENCODING_PIECES) ** 2),
+  );
+  return encoding;
+}
+
+function encodedBy(table: Float32Array, light: number): number {
+  const place = Math.sqrt(light) * ENCODING_PIECES;
+  const before = place | 0;
+  return table[before] + (place - before) * (table[before + 1] - table[before]);
 }
 
 function storeRow(
   line: Float32Array,
   out: RawImage,
-  y: number,
+  firstPixel: number,
   colour: number,
   { black, scale, linear }: Levels,
   mayHaveHoles: boolean,
@@ -40,12 +61,13 @@ function storeRow(
   const { data, channels } = out;
   const isFloat = data instanceof Float32Array;
   const top = fullScale(data);
-  for (let x = 0, at = y * out.width * channels; x < line.length; x++, at += channels) {
+  const table = linear && encodingTable();
+  for (let x = 0, at = firstPixel * channels; x < line.length; x++, at += channels) {
     if (mayHaveHoles && isHole(out, at)) continue;
     const light = line[x] * scale + black;
     if (isFloat) data[at + colour] = light;
     else if (light <= 0 || light >= 1) data[at + colour] = light <= 0 ? 0 : top;
-    else data[at + colour] = (linear ? encodeSrgb(light) : light) * top + 0.5;
+    else data[at + colour] = (table ? encodedBy(table, light) : light) * top + 0.5;
   }
 }
 

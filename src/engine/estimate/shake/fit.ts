@@ -3,7 +3,8 @@
 import type { Objective } from "../../../solver/problem.js";
 import { rhoForTolerance, solve } from "../../../solver/solve.js";
 import type { Psf } from "../../psf/psf.js";
-import { Fft, fftSize, type Spectrum } from "../../wasm/fft.js";
+import { forEachTap, tapAt } from "../../psf/taps.js";
+import { Fft, fftSize } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import {
   type FreeTaps,
@@ -16,14 +17,14 @@ import {
 } from "../../wasm/shake.js";
 import { planeSpace } from "../../wasm/space.js";
 import { placeIn, smoothSpectrum } from "./filters.js";
-import { forEachTap, tapAt } from "./taps.js";
+import { onSmallGrid } from "./lags.js";
 
 /** A ridge on the change, as a share of the curvature's diagonal. It bounds f from below. */
-const DAMPING = 1e-3;
+export const DAMPING = 1e-3;
 /** So tight that the barrier lifts an empty tap by far less than pruning removes. */
-const TOLERANCE = 1e-9;
+export const TOLERANCE = 1e-9;
 /** Where an empty tap starts: the solver needs it positive. */
-const LEAST_START = 1e-9;
+export const LEAST_START = 1e-9;
 
 /** A tap pays half the price where the light around it is this many thresholds. */
 const PATH_THRESHOLDS = 2;
@@ -43,28 +44,6 @@ function squaredNorm({ samples }: Plane): number {
   let sum = 0;
   for (let at = 0; at < samples.length; at++) sum += samples[at] * samples[at];
   return sum;
-}
-
-/** The same function of short lags, as a spectrum on a smaller grid. */
-function onSmallGrid(large: Fft, spectrum: Spectrum, small: Fft): Spectrum {
-  const result = small.allocateSpectrum();
-  scoped(() => {
-    const [from, to] = [large.allocatePlane(), small.allocatePlane()];
-    large.inverse(spectrum, from);
-    const reachX = Math.min(large.width, small.width) / 2 - 1;
-    const reachY = Math.min(large.height, small.height) / 2 - 1;
-    for (let dy = -reachY; dy <= reachY; dy++) {
-      for (const [dx, count] of [
-        [0, reachX + 1],
-        [-reachX, reachX],
-      ]) {
-        const first = placeIn(from, dx, dy);
-        to.samples.set(from.samples.subarray(first, first + count), placeIn(to, dx, dy));
-      }
-    }
-    small.forward(to, result);
-  });
-  return result;
 }
 
 function ignoreSmoothGain(fft: Fft, psf: Psf, model: Quadratic, reach: number): void {
@@ -122,7 +101,6 @@ function quadraticObjective(fft: Fft, lags: Plane, free: FreeTaps): Objective<Pl
 export function fitTaps(large: Fft, model: Quadratic, psf: Psf, support: Psf, settings: FitSettings): Psf {
   const { iterations, significance, sceneReach = 0 } = settings;
   return scoped(() => {
-    // Only lags between two taps matter, so the solver's convolutions run on a grid of twice the PSF's size.
     const side = (taps: number) => fftSize(2 * taps + 4 * sceneReach);
     const fft = new Fft(side(Math.max(psf.width, support.width)), side(Math.max(psf.height, support.height)));
     const curvature = onSmallGrid(large, model.curvature, fft);

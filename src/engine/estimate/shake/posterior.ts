@@ -1,5 +1,6 @@
 // What the blurred picture says about the sharp one, given a PSF: a mean, and how uncertain it is.
 import type { Psf } from "../../psf/psf.js";
+import { tabulate } from "../../psf/taps.js";
 import type { Spectrum } from "../../wasm/fft.js";
 import type { Plane } from "../../wasm/memory.js";
 import {
@@ -12,7 +13,6 @@ import {
   solveLatent,
 } from "../../wasm/shake.js";
 import { DCT_BANDS, placeIn } from "./filters.js";
-import { tabulate } from "./taps.js";
 import type { Level } from "./tile.js";
 
 /** The prior leaves the local mean free. */

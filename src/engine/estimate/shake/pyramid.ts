@@ -5,6 +5,7 @@ import { Plane, scoped } from "../../wasm/memory.js";
 import { blend, multiply } from "../../wasm/pointwise.js";
 import { shrinkPlane } from "../../wasm/shake.js";
 import type { Luminance, LuminancePlane } from "../luminance.js";
+import { toInk } from "./ink.js";
 import { InterestMap } from "./interest.js";
 import { type Contrast, type Level, Tile } from "./tile.js";
 
@@ -24,10 +25,11 @@ const BLACK_LIFT = 0.07;
  * A camera blurs light, and then stores about its square root. That makes one side of a blurred edge look sharp, and
  * squaring undoes it. But squaring hides the shadows, and some pictures are linear already.
  */
-export type Tone = "stored" | "light";
+type Brightness = "stored" | "light";
+export type Tone = Brightness | "ink";
 
 /** Brightness in each tone, and 1 where it is observed, in WASM memory. */
-type Layers = Record<Tone | "valid", Plane>;
+type Layers = Record<Brightness | "valid", Plane>;
 
 function layersOf({ width, height, data, valid }: LuminancePlane): Layers {
   const plane = () => new Plane(width, height);
@@ -43,7 +45,7 @@ function layersOf({ width, height, data, valid }: LuminancePlane): Layers {
 /** `region` of the layers shrunk by `step`, in the shrunk pixels. */
 function shrunk(
   layers: Layers,
-  tone: Tone,
+  tone: Brightness,
   { left, top, width, height }: Region,
   step: number,
 ): LuminancePlane {
@@ -93,8 +95,13 @@ export class Pyramid {
 
   /** The picture reduced by `scale` and cut down to about `pixels`, with room round each tile for a PSF of `extent` reduced pixels. */
   level(tone: Tone, scale: number, pixels: number, extent: number, maxReach: number): Level {
-    const regions = this.#regions(scale, pixels, extent);
-    const pieces = regions.map((region) => this.#read(tone, region, scale));
+    return this.levelOf(this.#regions(scale, pixels, extent), tone, scale, extent, maxReach);
+  }
+
+  /** Likewise, from `regions` of one size. */
+  levelOf(regions: Region[], tone: Tone, scale: number, extent: number, maxReach: number): Level {
+    const pieces = regions.map((region) => this.#read(tone === "ink" ? "light" : tone, region, scale));
+    if (tone === "ink") for (const piece of pieces) toInk(piece, scale);
     const fft = new Fft(fftSize(regions[0].width + extent), fftSize(regions[0].height + extent));
     return {
       fft,
@@ -104,14 +111,14 @@ export class Pyramid {
     };
   }
 
-  #sizeAt(scale: number): Region {
+  sizeAt(scale: number): Region {
     const { width, height } = this.#overview.valid;
     const step = scale / this.#reduction;
     return { left: 0, top: 0, width: Math.floor(width / step), height: Math.floor(height / step) };
   }
 
   #regions(scale: number, pixels: number, extent: number): Region[] {
-    const whole = this.#sizeAt(scale);
+    const whole = this.sizeAt(scale);
     if (whole.width * whole.height <= pixels) return [whole];
     const fitting = (side: number, most: number) => Math.min(most, fftSize(0.95 * side + extent) - extent);
     const shortSide = Math.min(Math.sqrt(pixels / TILES), whole.width, whole.height);
@@ -120,11 +127,11 @@ export class Pyramid {
     const width = fitting(wide ? longSide : shortSide, whole.width);
     const height = fitting(wide ? shortSide : longSide, whole.height);
     const interestScale = Math.max(INTEREST_SCALE, this.#reduction);
-    this.#interest ??= new InterestMap(this.#read("stored", this.#sizeAt(interestScale), interestScale));
+    this.#interest ??= new InterestMap(this.#read("stored", this.sizeAt(interestScale), interestScale));
     return this.#interest.bestRegions(TILES, width, height, whole);
   }
 
-  #read(tone: Tone, region: Region, scale: number): LuminancePlane {
+  #read(tone: Brightness, region: Region, scale: number): LuminancePlane {
     if (scale >= this.#reduction) return shrunk(this.#overview, tone, region, scale / this.#reduction);
     const [left, top, width, height] = [region.left, region.top, region.width, region.height].map((length) =>
       Math.floor(length * scale),

@@ -1,10 +1,10 @@
 // Sharpens the PSF's detail by maximum likelihood, with the sharp picture integrated out.
 import type { Psf } from "../../psf/psf.js";
+import { cropped, pruned, supportAround, withoutSkirts } from "../../psf/taps.js";
 import { scoped } from "../../wasm/memory.js";
 import { offAxisWeights } from "./filters.js";
 import { fitTaps } from "./fit.js";
 import { Posterior } from "./posterior.js";
-import { cropped, pruned, supportAround, withoutSkirts } from "./taps.js";
 import type { Level } from "./tile.js";
 
 /** Updates of the posterior before its model is trusted. */

@@ -5,8 +5,7 @@ import type { Style } from "./sketch.js";
 export interface Search {
   style: Style;
   tone: Tone;
-  /** How many of the coarsest levels are left out. There a small blur is invisible, and thin lines pass for one. */
-  skipped: number;
+  reach: "near" | "wide";
 }
 
 /** The price of an edge pixel over the contrast of the edges: the usual one, and one that admits only the strongest. */
@@ -35,12 +34,11 @@ const EAGER: Style = {
 
 /** No one search finds every PSF, and each of these finds some that the others miss. */
 export const SEARCHES: Search[] = [
-  { style: CAREFUL, tone: "stored", skipped: 0 },
-  { style: CAREFUL, tone: "light", skipped: 0 },
-  { style: EAGER, tone: "light", skipped: 0 },
-  { style: BOLD, tone: "light", skipped: 2 },
-  { style: CAREFUL, tone: "stored", skipped: 2 },
-  { style: CAREFUL, tone: "stored", skipped: 4 },
+  { style: CAREFUL, tone: "stored", reach: "wide" },
+  { style: EAGER, tone: "light", reach: "wide" },
+  { style: CAREFUL, tone: "light", reach: "near" },
+  { style: BOLD, tone: "light", reach: "near" },
+  { style: CAREFUL, tone: "stored", reach: "near" },
 ];
 
 /** For the fine levels, which only add detail to a shape that is known. */
@@ -51,4 +49,13 @@ export const FOLLOWING: Style = {
   mostRounds: 4,
   couplingGrowth: 3,
   trustsStart: true,
+};
+
+/** For print, whose strokes are narrower than the blur: their edges alone would leave the PSF a point. */
+export const INKED: Style = { ...CAREFUL, leastRounds: 7, sparsity: { weight: 4, cost: 0.4 } };
+
+/** For a roll. Its tiles are small, and each round moves the poses by one step. */
+export const ROLLING: Record<"search" | "detail", Style> = {
+  search: { ...FOLLOWING, edgeCost: BOLD.edgeCost, leastRounds: 7 },
+  detail: { ...FOLLOWING, edgeCost: BOLD.edgeCost },
 };

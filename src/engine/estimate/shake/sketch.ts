@@ -1,11 +1,19 @@
 // Finds the PSF's shape: fits it to a sketch of the picture that is flat but for a few sharp edges.
 import type { Psf } from "../../psf/psf.js";
-import { scoped } from "../../wasm/memory.js";
-import { addSketchTerms, discountMisfit, keepEdges, solveLatent } from "../../wasm/shake.js";
+import { extentOf, pruned, recentred, supportAround } from "../../psf/taps.js";
+import type { Fft, Spectrum } from "../../wasm/fft.js";
+import { type Plane, scoped } from "../../wasm/memory.js";
+import {
+  addAbove,
+  addSketchTerms,
+  discountMisfit,
+  keepEdges,
+  type Quadratic,
+  solveLatent,
+} from "../../wasm/shake.js";
 import { LAPLACIAN, smoothSpectrum } from "./filters.js";
 import { fitTaps } from "./fit.js";
-import { extentOf, pruned, recentred, supportAround } from "./taps.js";
-import type { Contrast, Level } from "./tile.js";
+import type { Contrast, Level, Tile } from "./tile.js";
 
 /** A way to sketch. */
 export interface Style {
@@ -19,6 +27,8 @@ export interface Style {
   couplingGrowth: number;
   /** Whether the start is known to be about right, so that its faint parts are kept where the fit confirms them. */
   trustsStart: boolean;
+  /** For ink: how firmly the sketch is held to bare paper, and the price of a sample of ink over that of an edge. */
+  sparsity?: { weight: number; cost: number };
 }
 
 /** Rounds past the least are given while they cover no more pixels than this in all. */
@@ -44,36 +54,69 @@ export function growthOf(psf: Psf): number {
   return Math.max(LEAST_GROWTH, Math.round(GROWTH_SHARE * extentOf(psf)));
 }
 
-/** Alternates an L0-gradient sketch of the picture with a fit of the PSF to the sketch's gradients. */
+/** The price of an edge pixel, once a share of a level's rounds is `done`. */
+export function edgeCostIn(style: Style, contrast: Contrast, done: number): number {
+  return style.edgeCost(contrast) * LAST_COST_SHARE ** done;
+}
+
+/** Draws L0-gradient sketches: Xu, Zheng and Jia, "Unnatural L0 sparse representation", CVPR 2013. Holds WASM memory. */
+export class Sketcher {
+  readonly #fft: Fft;
+  readonly #style: Style;
+  readonly #spectra: Spectrum[];
+  readonly #planes: Plane[];
+  readonly #slopePower: Spectrum;
+  readonly #precision: Spectrum;
+
+  constructor(fft: Fft, style: Style) {
+    this.#fft = fft;
+    this.#style = style;
+    this.#spectra = Array.from({ length: 6 }, () => fft.allocateSpectrum());
+    this.#planes = [fft.allocatePlane(), fft.allocatePlane()];
+    this.#slopePower = fft.response(LAPLACIAN);
+    this.#precision = fft.response({
+      ...LAPLACIAN,
+      data: LAPLACIAN.data.with(4, 4 + (style.sparsity?.weight ?? 0)),
+    });
+  }
+
+  /** How the misfit of the tiles' sketches changes with the PSF, about `psf`. The next call overwrites it. */
+  modelOf(tiles: Tile[], psf: Psf, edgeCost: number): Quadratic {
+    const fft = this.#fft;
+    const { couplingGrowth, wary, sparsity } = this.#style;
+    const [response, latent, pull, curvature, slope, misfit] = this.#spectra;
+    const [sketch, edges] = this.#planes;
+    const model = { curvature, slope };
+    fft.response(psf, response);
+    for (const sum of [curvature, slope, misfit]) sum.samples.fill(0);
+    for (const tile of tiles) {
+      sketch.copyFrom(tile.filled);
+      for (let coupling = FIRST_COUPLING; ; coupling *= couplingGrowth) {
+        keepEdges(sketch, edgeCost / coupling, edges);
+        if (sparsity)
+          addAbove(sketch, Math.sqrt((sparsity.cost * edgeCost) / coupling), sparsity.weight, edges);
+        fft.forward(edges, pull);
+        solveLatent(tile.spectrum, response, { pull, precision: this.#precision }, coupling, latent);
+        if (coupling > LAST_COUPLING) break;
+        fft.inverse(latent, sketch);
+      }
+      tile.predictFrom(latent, response, pull);
+      addSketchTerms(tile.spectrum, response, latent, this.#slopePower, model, misfit);
+    }
+    if (wary) discountMisfit(misfit, MISFIT_FLOOR * smoothSpectrum(fft, misfit, MISFIT_REACH), model);
+    return model;
+  }
+}
+
+/** Alternates a sketch of the picture with a fit of the PSF to the sketch's gradients. */
 export function fitToSketch({ fft, tiles, contrast, maxReach }: Level, start: Psf, style: Style): Psf {
   const affordable = Math.round(SPARE_PIXELS / (fft.width * fft.height * tiles.length));
   const rounds = Math.max(style.leastRounds, Math.min(style.mostRounds, affordable));
   return scoped(() => {
-    const [response, latent, pull, curvature, slope, misfit] = Array.from({ length: 6 }, () =>
-      fft.allocateSpectrum(),
-    );
-    const [sketch, edges] = [fft.allocatePlane(), fft.allocatePlane()];
-    const belief = { pull, precision: fft.response(LAPLACIAN) };
-    const model = { curvature, slope };
+    const sketcher = new Sketcher(fft, style);
     let psf = start;
-    for (const tile of tiles) tile.reset();
     for (let round = 0; round < rounds; round++) {
-      const edgeCost = style.edgeCost(contrast) * LAST_COST_SHARE ** (round / (rounds - 1));
-      fft.response(psf, response);
-      for (const sum of [curvature, slope, misfit]) sum.samples.fill(0);
-      for (const tile of tiles) {
-        sketch.copyFrom(tile.filled);
-        for (let coupling = FIRST_COUPLING; ; coupling *= style.couplingGrowth) {
-          keepEdges(sketch, edgeCost / coupling, edges);
-          fft.forward(edges, pull);
-          solveLatent(tile.spectrum, response, belief, coupling, latent);
-          if (coupling > LAST_COUPLING) break;
-          fft.inverse(latent, sketch);
-        }
-        tile.predictFrom(latent, response, pull);
-        addSketchTerms(tile.spectrum, response, latent, belief.precision, model, misfit);
-      }
-      if (style.wary) discountMisfit(misfit, MISFIT_FLOOR * smoothSpectrum(fft, misfit, MISFIT_REACH), model);
+      const model = sketcher.modelOf(tiles, psf, edgeCostIn(style, contrast, round / (rounds - 1)));
       const support = supportAround(psf, growthOf(psf), maxReach);
       const fitted = fitTaps(fft, model, psf, support, {
         iterations: FIT_ITERATIONS,

@@ -24,9 +24,9 @@ export function chanceRipples({ patches, reduction }: View): number {
   return Math.min(reduction === 1 ? MOST_CHANCE : Number.POSITIVE_INFINITY, CHANCE_RIPPLES / patches);
 }
 
-/** The strongest sign, in any view, of a blur that is not a Gaussian. */
-export function ripplesBeyondChance(views: View[]): number {
-  return Math.max(...views.map((view) => view.ripples.shared - chanceRipples(view)));
+/** The most ripples beyond chance that `psf`, or with null the best Gaussian, leaves in a view. */
+export function ripplesLeftBy(views: View[], psf: Psf | null): number {
+  return Math.max(...views.map((view) => explain([view], psf).ripples - chanceRipples(view)));
 }
 
 /** How well `psf`, or with null the best Gaussian, explains the views. The scene is fitted anew for each. */

@@ -130,6 +130,15 @@ export function bestShape(views: Iterable<View>, families: ShapeFamily[]): Shape
   return found.find(isSame) ?? strongest;
 }
 
+/** The radius that fits best between two, in the finest view that resolves them, if the spectrum shows one. */
+export function discBetween(views: View[], least: number, most: number): number[] {
+  const view = views.find(({ whittle, reduction }) => 2 * most <= whittle.widestBlur * reduction);
+  if (!view) return [];
+  const radius =
+    view.reduction * fitDisk(view.whittle, least / view.reduction, most / view.reduction).values[0];
+  return radius > least && radius < most ? [radius] : [];
+}
+
 /** For want of evidence, the shape with the best Gaussian's spread. */
 export function shapeLike(views: Iterable<View>, family: ShapeFamily): Shape {
   const { major, minor, degrees } = bestGaussian(views);

@@ -1,14 +1,11 @@
 // Geometry on a PSF's taps. Sides are odd throughout, so that the middle element is the centre.
-import { normalisedPsf, type Psf } from "../../psf/psf.js";
+import { normalisedPsf, type Psf } from "./psf.js";
+import { peakOf } from "./trim.js";
 
 export const POINT: Psf = { width: 1, height: 1, data: Float64Array.of(1) };
 
 export function extentOf({ width, height }: Psf): number {
   return Math.max(width, height);
-}
-
-export function peakOf({ data }: Psf): number {
-  return data.reduce((peak, tap) => Math.max(peak, tap), 0);
 }
 
 /** The tap at an offset from the centre; 0 outside. */
@@ -100,7 +97,7 @@ const LEAST_CONFIRMED = 0.002;
  * A path grows fainter beside its peak with each finer scale, so taps that confirm `expected` are spared.
  */
 export function pruned(psf: Psf, leastTap: number, leastIsland: number, expected = POINT): Psf {
-  const peak = peakOf(psf);
+  const peak = peakOf(psf.data);
   const { data } = tabulate(psf.width >> 1, psf.height >> 1, (dx, dy) => {
     const tap = tapAt(psf, dx, dy);
     if (tap > leastTap * peak) return tap;
@@ -167,6 +164,15 @@ export function withoutSkirts(psf: Psf, share: number, reach: number): Psf {
       for (let x = dx - reach; x <= dx + reach; x++) if (tap < share * tapAt(psf, x, y)) return 0;
     }
     return tap;
+  });
+}
+
+/** Gives `share` of each tap to each of its four neighbours. */
+export function softened(psf: Psf, share: number): Psf {
+  return tabulate((psf.width >> 1) + 1, (psf.height >> 1) + 1, (dx, dy) => {
+    const around =
+      tapAt(psf, dx - 1, dy) + tapAt(psf, dx + 1, dy) + tapAt(psf, dx, dy - 1) + tapAt(psf, dx, dy + 1);
+    return (1 - 4 * share) * tapAt(psf, dx, dy) + share * around;
   });
 }
 

@@ -1,0 +1,194 @@
+// The proposals for one picture, and the rounds in which they are judged.
+import { reducePsf, spreadOf } from "../deblur/tiles/reduction.js";
+import { fieldBlur } from "../psf/field.js";
+import { type Blur, normalisedPsf, type Psf } from "../psf/psf.js";
+import { POINT, softened, windingOf } from "../psf/taps.js";
+import { trimZeros } from "../psf/trim.js";
+import { defocusOf, depthMapOf, mostSpreadOf, RADIUS_IN_SPREADS, variesWithDepth } from "./defocus.js";
+import { Judge } from "./judge.js";
+import type { Look } from "./look.js";
+import { ShakeSearch } from "./shake/search.js";
+import { findStreaks } from "./shake/streaks.js";
+import { testimonyOf } from "./shake/testimony.js";
+import { explain, ripplesLeftBy } from "./spectral/evidence.js";
+import { bestGaussian, discBetween, gaussianBlur, shapeBlur } from "./spectral/parametric.js";
+import { type View, viewsOf } from "./spectral/view.js";
+import type { Subject } from "./subject.js";
+
+/**
+ * What is added to each kind's cost. A picture with sharp parts is spared unless the case is plain. A search
+ * for print finds something in any picture. The spectra miss what a field explains.
+ */
+const HANDICAPS = {
+  none: 0,
+  spared: -1.25,
+  soft: 0.05,
+  shape: -0.1,
+  disc: 0,
+  depth: -0.2,
+  search: 0.05,
+  streak: 0,
+  print: 0.3,
+  detail: 0.05,
+  roll: -0.05,
+};
+/** The less a blur undoes, the less it leaves unexplained. So it pays the logarithm of its shortfall from the look, up to this. */
+const MOST_SHORTFALL = 0.6;
+/** A free-form PSF pays this much more where the look is sure of defocus, and a field of discs where it is sure of a shake. */
+const WRONG_KIND = 0.3;
+/**
+ * A pattern that repeats passes for a wide and winding PSF, and leaves a scene of points, whose spectrum is flatter than a
+ * photograph's. Lights that are points would have clipped.
+ */
+const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
+/** Under a roll the streaks differ across the frame, and say only this much against the PSF at its centre. */
+const ROLL_TESTIMONY = 0.7;
+/** The share of each tap that goes to each neighbour. A sketch's edges are sharper than a lens draws, which thins the PSF. */
+const SOFTENING = 0.06;
+/** How many streaks of light are tried, of at least this share of the spread that the look sees. */
+const STREAKS = { count: 3, leastShare: 0.6 };
+/** The discs that are sought and tried, as shares of the spreads that the look sees. */
+const DISCS = { least: 0.7, most: 1.05, likely: 0.95 };
+/** The pieces that are restored in the first round and in the last, and the most spread that the guide is tried on. */
+const TRIALS = { first: 2, last: 4, mostSpread: 12, roomFor: 0.8 };
+/** Ripples from here up are a blur's. Light is taken unless the stored values show this many times as much. */
+const TONE = { ripples: 0.02, ratio: 1.15 };
+
+export interface Entry {
+  kind: keyof typeof HANDICAPS;
+  blur: Blur;
+}
+
+export const NOTHING: Entry = { kind: "none", blur: { description: "none", psf: POINT } };
+export const SPARED: Entry = { ...NOTHING, kind: "spared" };
+
+/** In the form that a saved PSF is read back in. */
+const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(width, height, data));
+
+function shakeEntry(kind: Entry["kind"], found: Psf): Entry {
+  const psf = tidied(softened(found, SOFTENING));
+  return { kind, blur: { description: `shake ${psf.width}×${psf.height}`, psf } };
+}
+
+/** Use it within one `scoped` call. */
+export class Contest {
+  /** The spectra, in the tone where they show the blur best. */
+  readonly views: View[];
+  readonly #subject: Subject;
+  readonly #look: Look;
+  readonly #isLight: boolean;
+  #testimony = (_: Psf): number => 0;
+
+  constructor(subject: Subject, look: Look, linear: boolean | undefined) {
+    const [stored, light] = [false, true].map((isLight) =>
+      (linear ?? isLight) === isLight
+        ? [...viewsOf(isLight ? subject.light : subject.luminance, subject.survey)]
+        : [],
+    );
+    const [inStored, inLight] = [stored, light].map((views) =>
+      Math.max(TONE.ripples, ripplesLeftBy(views, null)),
+    );
+    this.views = (linear ?? inLight > inStored) ? light : stored;
+    this.#isLight = linear ?? TONE.ratio * inLight > inStored;
+    this.#subject = subject;
+    this.#look = look;
+  }
+
+  /** A Gaussian, and discs. */
+  smoothBlurs(): Entry[] {
+    const { least, spread } = this.#look;
+    const radiusOf = (seen: number): number => Math.max(1, RADIUS_IN_SPREADS * seen);
+    const fitted = discBetween(this.views, radiusOf(DISCS.least * least), radiusOf(DISCS.most * spread) + 1);
+    const radii = [...fitted, radiusOf(DISCS.likely * Math.sqrt(least * spread))];
+    return [
+      { kind: "soft", blur: gaussianBlur(bestGaussian(this.views)) },
+      ...radii.map(
+        (size): Entry => ({ kind: "disc", blur: shapeBlur({ family: "disk", size, degrees: 0 }) }),
+      ),
+    ];
+  }
+
+  /** A field of discs, if the focus changes across the frame. */
+  depths(): Entry[] {
+    const map = depthMapOf(this.#subject, this.#look);
+    return variesWithDepth(map) ? [{ kind: "depth", blur: defocusOf(map, mostSpreadOf(this.#look)) }] : [];
+  }
+
+  /** The best free-form PSFs of a first round, the best one's detail, and its roll if that `mayVary`. */
+  shakes(mayVary: boolean): Entry[] {
+    const { spread } = this.#look;
+    const search = new ShakeSearch(this.#subject, spread);
+    const fine = Math.max(1, search.scale / 2);
+    const reach = Math.round(search.reaches.wide / fine);
+    const streaks = findStreaks(
+      this.#subject.grey(false),
+      fine,
+      reach,
+      (STREAKS.leastShare * spread) / fine,
+      STREAKS.count,
+    );
+    const priceOf = testimonyOf(streaks);
+    this.#testimony = (psf) => this.#look.shake * priceOf(reducePsf(psf, fine));
+    const heats = [
+      ...search.shapes().map((psf) => shakeEntry("search", search.enlarge(psf))),
+      ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
+      shakeEntry("print", search.ofPrint()),
+    ];
+    const [first, second = first] = this.#ranked(
+      heats.filter(({ blur }) => !this.#isPattern(blur.psf)),
+      search.scale,
+      TRIALS.first,
+    );
+    if (!first) return [];
+    const [shape, tone] = [
+      search.reduce(first.blur.psf),
+      this.#isLight ? ("light" as const) : ("stored" as const),
+    ];
+    const entries = [first, second, ...search.detailed(shape, tone).map((psf) => shakeEntry("detail", psf))];
+    const field = mayVary && search.rolled(shape, tone);
+    if (field)
+      entries.push({
+        kind: "roll",
+        blur: fieldBlur("shake with a roll", { ...field, psfs: field.psfs.map(tidied) }),
+      });
+    return entries.filter(({ blur }) => !this.#isPattern(blur.psf));
+  }
+
+  winnerOf(entries: Entry[]): Entry {
+    return entries.length === 1 ? entries[0] : this.#ranked(entries, this.#finalScale(), TRIALS.last)[0];
+  }
+
+  #isPattern(psf: Psf): boolean {
+    const hasLights = this.#subject.survey.some(({ clippedShare }) => clippedShare > 0);
+    return (
+      !hasLights &&
+      spreadOf(psf) > PATTERN.spread &&
+      windingOf(psf) > PATTERN.winding &&
+      explain(this.views.slice(-1), psf).slope < PATTERN.slope
+    );
+  }
+
+  #finalScale(): number {
+    return Math.ceil(this.#look.spread / TRIALS.mostSpread) || 1;
+  }
+
+  #handicapOf({ kind, blur }: Entry): number {
+    const { shake, least } = this.#look;
+    const doubt = blur.description.startsWith("shake") ? 1 - shake : kind === "depth" ? shake : 0;
+    const widest = Math.max(...(blur.field?.psfs ?? [blur.psf]).map(spreadOf));
+    const shortfall = Math.min(MOST_SHORTFALL, Math.max(0, Math.log(least / widest)));
+    const contradiction = (kind === "roll" ? ROLL_TESTIMONY : 1) * this.#testimony(blur.psf);
+    return HANDICAPS[kind] + WRONG_KIND * doubt + shortfall + contradiction;
+  }
+
+  #ranked(entries: Entry[], scale: number, count: number): Entry[] {
+    const spreads = entries.map(({ blur }) => spreadOf(blur.psf)).sort((a, b) => a - b);
+    // The pieces have room for all but the widest few.
+    const spread = Math.max(this.#look.spread, spreads[Math.floor(TRIALS.roomFor * spreads.length)] ?? 0);
+    const judge = new Judge(this.#subject, this.#isLight, { spread, scale, count }, this.views);
+    return entries
+      .map((entry) => ({ entry, cost: this.#handicapOf(entry) + judge.costOf(entry.blur) }))
+      .sort((a, b) => a.cost - b.cost)
+      .map(({ entry }) => entry);
+  }
+}

@@ -1,0 +1,77 @@
+// A shake with a roll, as non-negative weights on the camera's poses: Whyte, Sivic, Zisserman and Ponce, "Non-uniform
+// deblurring for shaken images", CVPR 2010. Each tile of the frame sees the poses as a PSF of its own.
+import { type Lever, type Pose, psfOfPoses } from "../../psf/poses.js";
+import { scoped } from "../../wasm/memory.js";
+import { fitPoses } from "./fit-poses.js";
+import { edgeCostIn, Sketcher, type Style } from "./sketch.js";
+import type { Level } from "./tile.js";
+
+/** A pose under this share of the heaviest is dropped after each fit. */
+const LEAST_WEIGHT = 0.012;
+/** Bounds the cost of a fit. A path that needs more has dissolved into a haze. */
+const MOST_POSES = 500;
+
+/** Gathers the weights on whole coordinates, each pose giving to the cells that `shares` names. */
+function gathered(poses: Pose[], shares: (coordinate: number) => [number, number][]): Pose[] {
+  const cells = new Map<number, Pose>();
+  for (const pose of poses) {
+    for (const [x, u] of shares(pose.x)) {
+      for (const [y, v] of shares(pose.y)) {
+        for (const [turn, w] of shares(pose.turn)) {
+          const key = (x * 1024 + y) * 1024 + turn;
+          const cell = cells.get(key) ?? { x, y, turn, weight: 0 };
+          cell.weight += pose.weight * u * v * w;
+          cells.set(key, cell);
+        }
+      }
+    }
+  }
+  return [...cells.values()];
+}
+
+function heaviest(poses: Pose[]): Pose[] {
+  const sorted = poses.toSorted((a, b) => b.weight - a.weight).slice(0, MOST_POSES);
+  const kept = sorted.filter(({ weight }) => weight >= LEAST_WEIGHT * sorted[0].weight);
+  const total = kept.reduce((sum, { weight }) => sum + weight, 0);
+  return kept.map((pose) => ({ ...pose, weight: pose.weight / total }));
+}
+
+/** The same path about its mean, on a grid that is `factor` times as fine. */
+export function rescaled(poses: Pose[], factor: number): Pose[] {
+  const [x, y, turn] = (["x", "y", "turn"] as const).map((key) =>
+    poses.reduce((sum, pose) => sum + pose.weight * pose[key], 0),
+  );
+  const moved = poses.map((pose) => ({
+    ...pose,
+    x: factor * (pose.x - x),
+    y: factor * (pose.y - y),
+    turn: factor * (pose.turn - turn),
+  }));
+  return heaviest(
+    gathered(moved, (at) => [
+      [Math.floor(at), 1 + Math.floor(at) - at],
+      [Math.floor(at) + 1, at - Math.floor(at)],
+    ]),
+  );
+}
+
+/** Alternates a sketch of each tile with a fit of the poses to them all. */
+export function fitRoll(
+  { fft, tiles, contrast }: Level,
+  levers: Lever[],
+  start: Pose[],
+  style: Style,
+): Pose[] {
+  let poses = start;
+  for (let round = 0; round < style.leastRounds; round++) {
+    const edgeCost = edgeCostIn(style, contrast, round / (style.leastRounds - 1));
+    const free = gathered(poses, (at) => [-1, 0, 1].map((step) => [at + step, step === 0 ? 1 : 0]));
+    poses = scoped(() => {
+      const sketcher = new Sketcher(fft, style);
+      const modelOf = (tile: number) =>
+        sketcher.modelOf([tiles[tile]], psfOfPoses(poses, levers[tile]), edgeCost);
+      return heaviest(fitPoses(fft, free, levers, modelOf));
+    });
+  }
+  return poses;
+}

@@ -1,0 +1,104 @@
+// Trial restorations of a few pieces of the picture. A wrong PSF asks for rings, which the guide refuses to draw, so
+// the pieces are left unexplained.
+import { uniformOperator } from "../deblur/operator/uniform.js";
+import { reducePsf } from "../deblur/tiles/reduction.js";
+import type { Region, Size } from "../image.js";
+import { runGuide } from "../network/guide.js";
+import type { Piece } from "../network/scout.js";
+import { psfAt } from "../psf/field.js";
+import type { Blur } from "../psf/psf.js";
+import { kneeOf, toTones } from "../wasm/curves.js";
+import { Fft, fftSize } from "../wasm/fft.js";
+import { type Plane, repeated, scoped } from "../wasm/memory.js";
+import { detailedPlaces } from "./places.js";
+import type { Subject } from "./subject.js";
+
+/** The guide is told the same of every trial, so that trials compare: a usual camera's noise, and a rough PSF. */
+const CONDITIONS = { noise: 0.008, misfit: 0.2 };
+const PASSES = 2;
+/** A piece has this many samples across, besides the blur's reach on either side. */
+const CORE = 88;
+/** The blur's reach, over its spread. */
+const REACH_IN_SPREADS = 2;
+const LEAST_REACH = 8;
+/** In tones. Residuals count by their squares up to about this size, and by their logarithms beyond. */
+const USUAL_RESIDUAL = 0.01;
+
+/** A piece after a trial, whose `values` are the guide's tones. The planes last as long as the call that shows them. */
+export interface Tried extends Piece {
+  /** How much of the piece the guide's picture, blurred again, fails to explain. */
+  unexplained: number;
+}
+
+export interface TrialSize {
+  /** That of the blurs that will be tried, in the picture's pixels. */
+  spread: number;
+  /** The picture is reduced by this, and at most this many pieces of it are used, each from another quarter. */
+  scale: number;
+  count: number;
+}
+
+/** A clipped sample that the prediction passes is explained. */
+function unexplainedOf({ samples: seen }: Plane, { samples: predicted }: Plane, piece: Piece): number {
+  const [window, clipped] = [piece.window.samples, piece.clipped.samples];
+  let [sum, total] = [0, 0];
+  for (let at = 0; at < seen.length; at += 3) {
+    const miss = (seen[at] - predicted[at]) / USUAL_RESIDUAL;
+    const weight = window[at] ** 2;
+    if (miss > 0 || clipped[at] === 0) sum += weight * Math.log(1 + miss * miss);
+    total += weight;
+  }
+  return total > 0 ? sum / total : 0;
+}
+
+/** Holds WASM memory: use it within one `scoped` call. */
+export class Trial {
+  readonly fft: Fft;
+  readonly scale: number;
+  readonly #isLight: boolean;
+  readonly #whole: Size;
+  readonly #pieces: (Piece & { region: Region })[];
+
+  constructor(subject: Subject, isLight: boolean, { spread, scale, count }: TrialSize) {
+    const picture = subject.grey(isLight);
+    const whole = picture.sizeAt(scale);
+    const reach = Math.max(LEAST_REACH, Math.round((REACH_IN_SPREADS * spread) / scale));
+    const [width, height] = [whole.width, whole.height].map((length) =>
+      fftSize(Math.min(length, CORE + 2 * reach)),
+    );
+    this.fft = new Fft(width, height);
+    this.scale = scale;
+    this.#isLight = isLight;
+    this.#whole = whole;
+    this.#pieces = detailedPlaces(subject.survey, this.fft, whole, scale, 2)
+      .slice(0, count)
+      .map((region) => ({ ...picture.piece(region, scale, Math.min(reach, width / 4, height / 4)), region }));
+  }
+
+  /** Restores each piece under the PSF that the blur has at the piece's centre. */
+  run<Result>({ psf, field }: Blur, read: (tried: Tried) => Result): Result[] {
+    const { fft, scale } = this;
+    const isLight = this.#isLight;
+    const uniform = reducePsf(psf, scale);
+    return this.#pieces.map((piece) =>
+      scoped(() => {
+        const { values, clipped, window, region } = piece;
+        const across = (region.left + region.width / 2) / this.#whole.width;
+        const down = (region.top + region.height / 2) / this.#whole.height;
+        const blur = uniformOperator(field ? reducePsf(psfAt(field, across, down), scale) : uniform, fft);
+        const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
+        const [predicted, sharp, seen] = runGuide(
+          evidence,
+          blur,
+          { ...CONDITIONS, isLight },
+          PASSES,
+        ).guide.layers(3);
+        blur.apply(sharp, predicted);
+        seen.copyFrom(values);
+        for (const plane of [predicted, sharp, seen]) toTones(plane, kneeOf(isLight), plane);
+        const unexplained = unexplainedOf(seen, predicted, piece);
+        return read({ values: sharp, clipped, window, unexplained });
+      }),
+    );
+  }
+}

@@ -1,0 +1,48 @@
+import type { Source } from "../deblur/tiles/read-planes.js";
+import { hasStrays } from "../estimate/find-strays.js";
+import { isBlurOfLight } from "../estimate/find-tone.js";
+import { subjectOf } from "../estimate/subject.js";
+import { SMALLEST_SIDE } from "../estimate/survey.js";
+import { colourChannels } from "../image.js";
+import type { Blur } from "../psf/psf.js";
+import type { RestoreOptions } from "./options.js";
+
+export interface Model {
+  prior: "learned" | "classic";
+  linear: boolean;
+}
+
+/**
+ * The network is for what cameras make. Measurements are restored without it, and so is a picture that follows the
+ * plain model exactly: one PSF on the stored values, white noise, and nothing that was not blurred.
+ */
+export function chooseModel(
+  source: Source,
+  blur: Blur,
+  noise: { sigma: number; isWhite: boolean },
+  options: Pick<RestoreOptions, "prior" | "linear" | "noise">,
+): Model {
+  const { image, borders, levels } = source;
+  const { prior = "auto" } = options;
+  const isGrey = colourChannels(image) === 1;
+  // A pedestal is a sensor's offset: no tone curve has one.
+  const isMeasurement =
+    image.data instanceof Float32Array ||
+    (isGrey && image.data instanceof Uint16Array) ||
+    options.noise === "poisson" ||
+    levels.black > 0;
+  const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasurement);
+  if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
+  const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
+  const linear =
+    options.linear ??
+    (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur.psf, !noise.isWhite));
+  // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
+  const isPlain =
+    prior === "auto" &&
+    !linear &&
+    !blur.field &&
+    (noise.isWhite || isGrey) &&
+    !hasStrays(source, blur.psf, noise.sigma);
+  return { prior: isPlain ? "classic" : "learned", linear };
+}

@@ -1,0 +1,67 @@
+import type { Size } from "../image.js";
+import { type Blur, normalisedPsf, type Psf, type PsfField } from "./psf.js";
+
+const RUNG_STEPS = 16;
+
+/** Where a pixel lies between the `nodes` of a field that spans `length` pixels: the node before it, and its way to the next. */
+export function betweenNodes(pixel: number, length: number, nodes: number): [number, number] {
+  const place = Math.min(1, Math.max(0, (pixel + 0.5) / length)) * (nodes - 1);
+  const before = Math.max(0, Math.min(nodes - 2, Math.floor(place)));
+  return [before, place - before];
+}
+
+/** The least size that holds each of the PSFs about its centre. */
+export function boundsOfPsfs(psfs: Psf[]): Size {
+  const side = (key: keyof Size): number => 2 * Math.max(...psfs.map((psf) => psf[key] >> 1)) + 1;
+  return { width: side("width"), height: side("height") };
+}
+
+/** The PSF at a place that is given as shares of the picture's width and height. */
+export function psfAt({ columns, rows, psfs, shares }: PsfField, across: number, down: number): Psf {
+  const [column, u] = betweenNodes(across - 0.5, 1, columns);
+  const [row, v] = betweenNodes(down - 0.5, 1, rows);
+  const along = (own: Float32Array, first: number): number =>
+    (1 - u) * own[first + column] + u * own[first + column + 1];
+  const parts = psfs
+    .map((psf, i) => ({
+      psf,
+      share: (1 - v) * along(shares[i], row * columns) + v * along(shares[i], (row + 1) * columns),
+    }))
+    .filter(({ share }) => share > 0);
+  const { width, height } = boundsOfPsfs(parts.map(({ psf }) => psf));
+  const data = new Float64Array(width * height);
+  for (const { psf, share } of parts) {
+    const first = ((height >> 1) - (psf.height >> 1)) * width + (width >> 1) - (psf.width >> 1);
+    for (const [at, tap] of psf.data.entries()) {
+      data[first + Math.floor(at / psf.width) * width + (at % psf.width)] += share * tap;
+    }
+  }
+  return normalisedPsf(width, height, data);
+}
+
+export function fieldBlur(description: string, field: PsfField): Blur {
+  return { description, psf: psfAt(field, 0.5, 0.5), field };
+}
+
+/** A PSF of its own at each node. */
+export function gridField(columns: number, rows: number, psfs: Psf[]): PsfField {
+  const shares = psfs.map((_, own) => Float32Array.from(psfs, (__, node) => (node === own ? 1 : 0)));
+  return { columns, rows, psfs, shares };
+}
+
+/** A blend of two neighbours on a ladder of PSFs at each node, whose place on the ladder is in `rungs`. */
+export function ladderField(
+  columns: number,
+  rows: number,
+  ladder: Psf[],
+  rungs: ArrayLike<number>,
+): PsfField {
+  // Whole steps keep a saved field short, and its shares exact.
+  const places = Float32Array.from(rungs, (place) => Math.round(place * RUNG_STEPS) / RUNG_STEPS);
+  const all = ladder.map((psf, rung) => ({
+    psf,
+    shares: places.map((place) => Math.max(0, 1 - Math.abs(place - rung))),
+  }));
+  const used = all.filter(({ shares }) => shares.some(Boolean));
+  return { columns, rows, psfs: used.map(({ psf }) => psf), shares: used.map(({ shares }) => shares) };
+}

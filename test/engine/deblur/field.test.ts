@@ -1,0 +1,97 @@
+import { describe, expect, it } from "vitest";
+import { guidedObjectives } from "../../../src/engine/deblur/guided-objective.js";
+import { uniformOperator } from "../../../src/engine/deblur/operator/uniform.js";
+import { varyingOperator } from "../../../src/engine/deblur/operator/varying.js";
+import { gridField, ladderField, psfAt } from "../../../src/engine/psf/field.js";
+import { normalisedPsf } from "../../../src/engine/psf/psf.js";
+import { tapAt } from "../../../src/engine/psf/taps.js";
+import { Fft } from "../../../src/engine/wasm/fft.js";
+import { dot, gradientError, planeOf, uniform, worstDifference } from "../../support/planes.js";
+
+const PICTURE = { width: 90, height: 50 };
+const FRAME = { left: 30, top: -4, width: 40, height: 32 };
+const { width, height } = FRAME;
+const random = uniform(3);
+const noisy = (least = 0) => planeOf(width, height, () => least + random());
+const randomPsf = (across, down) =>
+  normalisedPsf(across, down, Float64Array.from({ length: across * down }, random));
+const fft = new Fft(width, height);
+
+const grid = gridField(
+  3,
+  2,
+  [3, 5, 7, 1, 5, 3].map((side) => randomPsf(side, 5)),
+);
+const ladder = ladderField(
+  4,
+  3,
+  [1, 3, 5].map((side) => randomPsf(side, side)),
+  Array.from({ length: 12 }, () => 2 * random()),
+);
+
+describe.each([
+  ["a grid of PSFs", grid],
+  ["a ladder of PSFs", ladder],
+])("%s", (_, field) => {
+  const blur = varyingOperator(field, FRAME, PICTURE, fft);
+  const [x, y, out] = [noisy(), noisy(), noisy()];
+
+  it("gives each pixel the f64 sum under its own PSF", () => {
+    const expected = Float64Array.from(x.samples, (_, i) => {
+      const [column, row] = [i % width, Math.floor(i / width)];
+      const psf = psfAt(
+        field,
+        (FRAME.left + column + 0.5) / PICTURE.width,
+        (FRAME.top + row + 0.5) / PICTURE.height,
+      );
+      let sum = 0;
+      for (let dy = -3; dy <= 3; dy++) {
+        for (let dx = -3; dx <= 3; dx++) {
+          sum +=
+            tapAt(psf, dx, dy) *
+            x.samples[((row - dy + height) % height) * width + ((column - dx + width) % width)];
+        }
+      }
+      return sum;
+    });
+    blur.apply(x, out);
+    expect(worstDifference(expected, out.samples)).toBeLessThan(1e-5);
+  });
+
+  it("has ⟨Ax, y⟩ = ⟨x, Aᵀy⟩", () => {
+    blur.apply(x, out);
+    const forward = dot(out.samples, y.samples);
+    blur.adjoint(y, out);
+    expect(dot(x.samples, out.samples)).toBeCloseTo(forward, 3);
+  });
+});
+
+it("blends a grid's PSFs bilinearly between its corners", () => {
+  const [first, second] = grid.psfs;
+  expect(tapAt(psfAt(grid, 0, 0), 1, -2)).toBeCloseTo(tapAt(first, 1, -2), 12);
+  expect(tapAt(psfAt(grid, 0.125, 0), 1, -2)).toBeCloseTo(
+    0.75 * tapAt(first, 1, -2) + 0.25 * tapAt(second, 1, -2),
+    12,
+  );
+});
+
+it.each([
+  ["one PSF", uniformOperator(randomPsf(9, 9), fft)],
+  ["a field", varyingOperator(grid, FRAME, PICTURE, fft)],
+])("the guided f of %s has its gradient, and stays above its floor at its minimum", (_, blur) => {
+  const [x, gradient, weights] = [noisy(), noisy(), noisy(0.02)];
+  const objective = guidedObjectives({ fft, blur })(noisy(), noisy(-0.5), weights, 1);
+  objective.valueAndGradient(x, gradient);
+  const spare = noisy();
+  expect(gradientError((at) => objective.valueAndGradient(at, spare), x, gradient.samples, 0.1)).toBeLessThan(
+    1e-3,
+  );
+  const values = Array.from({ length: 40 }, () => {
+    const value = objective.valueAndGradient(x, gradient);
+    x.samples.set(x.samples.map((sample, i) => sample - gradient.samples[i] / (1 + weights.samples[i])));
+    return value;
+  });
+  expect(values.every((value, i) => value > 1 && (i === 0 || value <= values[i - 1] * (1 + 1e-6)))).toBe(
+    true,
+  );
+});
