@@ -50,6 +50,9 @@ export { shrinkWindows } from "./objective/shrink";
 export { proxStep, sumLog } from "./objective/step";
 export { sumTaps } from "./objective/taps";
 export { totalVariation } from "./objective/total-variation";
+export { filterDepth, transformDepth } from "./volume/depth";
+export { addNeighbourMean, relativeCurvature } from "./volume/roughness";
+export { proportionalSteps } from "./volume/steps";
 
 /** The host owns all memory from here on. */
 export function heapBase(): usize {

@@ -15,6 +15,7 @@ import { timeCameraShots } from "./speed/camera.js";
 import { type Files, timeCommands, timeStartUp } from "./speed/commands.js";
 import { timeKernels } from "./speed/kernels.js";
 import { timeNetwork } from "./speed/network.js";
+import { timeStacks } from "./speed/stack.js";
 import { timeStages } from "./speed/stages.js";
 
 /** A Gaussian is the one blur that every peer takes. */
@@ -29,11 +30,13 @@ const command = new Command("npm run bench:speed --")
   .option("--megapixels <number>", "the size that is drawn, or the most that is taken", Number, 12)
   .option("--no-peers", "leave out scikit-image and G'MIC, which take minutes")
   .option("--only-browser", "time only the page, beside the command")
+  .option("--only-stacks", "time only the microscope's stacks")
   .parse();
-const { megapixels, peers, onlyBrowser } = command.opts<{
+const { megapixels, peers, onlyBrowser, onlyStacks } = command.opts<{
   megapixels: number;
   peers: boolean;
   onlyBrowser?: boolean;
+  onlyStacks?: boolean;
 }>();
 
 async function sharpPicture(path: string | undefined): Promise<RawImage> {
@@ -57,11 +60,10 @@ async function writeShot(sharp: RawImage, { input }: Files): Promise<RawImage> {
   return truth;
 }
 
-// As the command does.
-setFlagsFromString("--no-liftoff");
-const sharp = await sharpPicture(command.args[0]).catch((error) => command.error(`error: ${error.message}`));
-const folder = mkdtempSync(join(tmpdir(), "restore-bench-"));
-try {
+async function timePhotograph(folder: string): Promise<void> {
+  const sharp = await sharpPicture(command.args[0]).catch((error) =>
+    command.error(`error: ${error.message}`),
+  );
   const files = {
     input: join(folder, "in.png"),
     psf: join(folder, "psf.txt"),
@@ -88,6 +90,14 @@ try {
     );
     timeStartUp(files, SIGMA, SMALL_REPEATS);
   }
+}
+
+// As the command does.
+setFlagsFromString("--no-liftoff");
+const folder = mkdtempSync(join(tmpdir(), "restore-bench-"));
+try {
+  if (!onlyStacks) await timePhotograph(folder);
+  if (!onlyBrowser) await timeStacks(folder, peers);
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -13,7 +13,7 @@ export interface Files {
   output: string;
 }
 
-const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+export const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 export const RESTORE = [process.execPath, pathOf("../../dist/cli/main.cjs")];
 /** GNU time reports a child's peak memory. */
 const METER = ["/usr/bin/time", "--format=%M"];
@@ -21,9 +21,14 @@ const METER = ["/usr/bin/time", "--format=%M"];
 const works = ([program, ...words]: string[]): boolean =>
   spawnSync(program, words, { stdio: "ignore" }).status === 0;
 
+/** One that has scikit-image. */
+export function findPython(): string | undefined {
+  return ["python3", "/usr/bin/python3"].find((name) => works([name, "-c", "import skimage"]));
+}
+
 function peersOf({ input, psf, output }: Files, sigma: number): Record<string, string[]> {
   const peers: Record<string, string[]> = {};
-  const python = ["python3", "/usr/bin/python3"].find((name) => works([name, "-c", "import skimage"]));
+  const python = findPython();
   if (python) {
     peers["scikit-image Wiener"] = [python, pathOf("peer.py"), "wiener", input, psf, output];
     peers["scikit-image Richardson-Lucy, 30"] = [python, pathOf("peer.py"), "rl", input, psf, output];

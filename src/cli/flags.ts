@@ -2,7 +2,16 @@ import type { Command } from "commander";
 import { RestoreError } from "../engine/errors.js";
 import { checkOptions, OPTION_RULES } from "../engine/pipeline/check-options.js";
 import type { RestoreOptions } from "../engine/pipeline/options.js";
-import { numberParser, parseCrop, parseFormat, parseNoise, parsePath, wordParser } from "./values.js";
+import {
+  numberParser,
+  parseCrop,
+  parseDepth,
+  parseFormat,
+  parseNoise,
+  parsePath,
+  parseVoxel,
+  wordParser,
+} from "./values.js";
 
 export interface FileFlags {
   output?: string;
@@ -39,6 +48,8 @@ export function addPictureFlags(command: Command): Command {
     .option("--linear", "the blur was one of light (default: decide from the picture)")
     .option("--no-linear", "the blur was one of the stored values")
     .option("--crop <x,y,w,h>", "restore this region only, for a quick trial", parseCrop)
+    .option("--voxel <xy,z>", "a stack's voxel size in nanometres, where the file does not say", parseVoxel)
+    .option("--depth <bits>", "write 8, 16 or float samples (default: as the input)", parseDepth)
     .option("--method <name>", "apg (accelerated, the default) or pg", wordParser(OPTION_RULES.method))
     .option("--iterations <n>", "run exactly this many solver steps", numberParser(OPTION_RULES.iterations));
 }
@@ -52,7 +63,7 @@ export function addFileFlags(command: Command): Command {
       parsePath,
     )
     .option("-r, --recursive", "go into sub-folders, and keep the tree")
-    .option("--format <ext>", "write png, jpg, tif, webp or avif (default: as the input)", parseFormat)
+    .option("--format <ext>", "write png, jpg, tif, webp, avif or fits (default: as the input)", parseFormat)
     .option("--skip-existing", "leave finished outputs alone, to resume a run")
     .option(
       "--save-psf <file>",
@@ -85,4 +96,6 @@ Blurs for --psf, in pixels and degrees anticlockwise:
   disk:RADIUS                      defocus
   motion:LENGTH,DEGREES            straight motion
   airy:RADIUS, moffat:FWHM,BETA    a microscope, a telescope
-  FILE                             a measured PSF: a picture or a text matrix; or a saved field`;
+  stars                            from the picture's own stars
+  widefield:NA,WAVELENGTH,INDEX    a stack in 3-D; likewise confocal:. Nanometres, as 460/520 for two channels
+  FILE                             a measured PSF: a picture, a stack, a text matrix or a saved field`;

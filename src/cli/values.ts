@@ -2,6 +2,7 @@ import type { Region } from "../engine/image.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
 import { numberBetween, type Rule } from "../engine/rules.js";
 import { decimalOf, tidy } from "../engine/typed-text.js";
+import type { Voxel } from "../engine/volume/volume.js";
 import { PICTURE_EXTENSIONS } from "../io/formats.js";
 import { commander } from "./commander.js";
 
@@ -75,9 +76,23 @@ export const parseSlant = parser((text) => numbersIn(text) as [number, number], 
     Array.isArray(value) && value.length === 2 && value.every(Number.isFinite) && value[0] >= 0,
 });
 
+/** "100,250", "100 x 250" or "100nm,250nm". */
+export const parseVoxel = parser(
+  (text): Voxel | undefined => {
+    const fields = tidy(text)
+      .replaceAll(/\s*nm/g, "")
+      .split(/\s*[,;x×]\s*|\s+/);
+    const [xy, z] = fields.map(toNumber);
+    return fields.length === 2 ? { xy, z } : undefined;
+  },
+  { ...OPTION_RULES.voxel, expected: `XY,Z: ${OPTION_RULES.voxel.expected}` },
+);
+
+export const parseDepth = parser((text) => decimalOf(text) || tidy(text), OPTION_RULES.depth);
+
 /** "TIF" or ".tif" becomes ".tif". */
 export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {
-  expected: "png, jpg, tif, webp or avif",
+  expected: "png, jpg, tif, webp, avif or fits",
   holds: (extension) => PICTURE_EXTENSIONS.includes(String(extension)),
 });
 

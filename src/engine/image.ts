@@ -41,6 +41,16 @@ export function allocateLike(like: Samples, length: number): Samples {
   return like instanceof Uint16Array ? new Uint16Array(length) : new Uint8Array(length);
 }
 
+/** The same values as floats. Only alpha is scaled, since a float's runs to 1. */
+export function asFloats(image: RawImage): RawImage {
+  if (image.data instanceof Float32Array) return image;
+  const { channels } = image;
+  const data = new Float32Array(image.data);
+  if (channels > colourChannels(image))
+    for (let at = channels - 1; at < data.length; at += channels) data[at] /= fullScale(image.data);
+  return { ...image, data };
+}
+
 /** A copy of `region`, which must lie inside the picture. */
 export function cropImage(image: RawImage, region: Region): RawImage {
   const { channels } = image;

@@ -7,6 +7,8 @@ export const LIMITS = {
   fileBytes: 2 ** 31 - 1,
   /** A PSF's width and height, once its empty margin is trimmed. */
   psfSize: 1025,
+  /** The memory for one block of a stack. The kernels' offsets have 31 bits. */
+  blockBytes: 2_000_000_000,
   /** Just under the longest string that Node can hold. */
   psfFileBytes: 500_000_000,
 } as const;

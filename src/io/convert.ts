@@ -70,17 +70,18 @@ export function pickChannels({ data: source, width, height, channels }: Raster, 
   return { data, ...shape };
 }
 
-/** Lays a picture of whole numbers over white, as a viewer would show it. */
+/** Lays a picture over white, as a viewer would show it. */
 export function withoutAlpha(image: RawImage): RawImage {
   if (!hasAlpha(image)) return image;
   const { data: source, width, height, channels } = image;
   const colours = colourChannels(image);
   const white = fullScale(source);
   const data = allocateLike(source, width * height * colours);
+  const rounding = data instanceof Float32Array ? 0 : 0.5;
   for (let pixel = 0, to = 0; pixel < source.length; pixel += channels) {
     const opacity = source[pixel + colours] / white;
     for (let at = pixel; at < pixel + colours; at++)
-      data[to++] = white + (source[at] - white) * opacity + 0.5;
+      data[to++] = white + (source[at] - white) * opacity + rounding;
   }
   return { data, width, height, channels: colours };
 }

@@ -15,7 +15,7 @@ import { onlyInTiff } from "./tiff/metadata.js";
 
 interface Capacity {
   name: string;
-  /** For whole numbers. Only TIFF holds floats. */
+  /** For whole numbers. Only TIFF and FITS hold floats. */
   bits: number;
   side: number;
   alpha: boolean;
@@ -25,6 +25,7 @@ interface Capacity {
 export const CAPACITIES: Record<PictureFormat, Capacity> = {
   png: { name: "PNG", bits: 16, side: Infinity, alpha: true, grey: true },
   tiff: { name: "TIFF", bits: 16, side: Infinity, alpha: true, grey: true },
+  fits: { name: "FITS", bits: 16, side: Infinity, alpha: false, grey: true },
   jpeg: { name: "JPEG", bits: 8, side: 65500, alpha: false, grey: true },
   webp: { name: "WebP", bits: 8, side: 16383, alpha: true, grey: false },
   avif: { name: "AVIF", bits: 12, side: 16384, alpha: true, grey: false },
@@ -33,13 +34,13 @@ export const CAPACITIES: Record<PictureFormat, Capacity> = {
 /** Makes a page into what `format` can hold, and adds to `notices` whatever is lost or changed on the way. */
 export function fitSamples(
   restored: RawImage,
-  { storage, noData }: Metadata,
+  { storage, noData, depth: asked }: Metadata,
   format: PictureFormat,
   notices: Set<string>,
 ): RawImage {
   const { name, bits, side, alpha, grey } = CAPACITIES[format];
   const isTones = storage !== undefined && hasFullScale(storage);
-  const page = noData && isTones ? withHolesAsTones(restored, storage, noData) : restored;
+  const page = noData && isTones && !asked ? withHolesAsTones(restored, storage, noData) : restored;
   if (Math.max(page.width, page.height) > side) {
     throw new Error(
       `${page.width}×${page.height} is over ${name}'s limit of ${side} pixels a side; use .png or .tif`,
@@ -48,6 +49,10 @@ export function fitSamples(
   if (storage?.palette) notices.add("its palette cannot hold restored tones, so it is written without one");
   else if (storage && storage.bits < 8)
     notices.add(`its ${storage.bits}-bit samples are written as 8-bit, to hold restored tones`);
+  if (asked === "float" && isTones && storage.bits > 8 && storage.bits < 16)
+    notices.add(
+      `its ${storage.bits}-bit values are scaled to 16 bits: ${2 ** storage.bits - 1} becomes 65535`,
+    );
   if (format === "tiff") {
     if (storage?.kind === "float" && storage.bits === 16)
       notices.add("its 16-bit floats are written as 32-bit");
@@ -56,7 +61,7 @@ export function fitSamples(
 
   let fitted = page;
   const range = toneRange(page);
-  if (page.data instanceof Float32Array) {
+  if (page.data instanceof Float32Array && format !== "fits") {
     // Where zero is white in a page of numbers, that is only how they are shown.
     if (storage?.inverted && !isTones) [range.black, range.white] = [range.white, range.black];
     const [black, white] = [range.black, range.white].map((value) => Number(value.toPrecision(6)));
@@ -122,6 +127,10 @@ export function fitMetadata(
   }
   for (const words of tiff && format !== "tiff" ? onlyInTiff(tiff, metadata) : [])
     notices.add(`${name} cannot hold its ${words}, which .tif keeps`);
+  if (metadata.fits && format !== "fits")
+    notices.add(`${name} cannot hold its FITS header, which .fits keeps`);
+  if (format === "fits" && (metadata.icc || metadata.exif || metadata.xmp || metadata.photoshop))
+    notices.add(`${name} cannot hold its colour profile, EXIF, XMP or captions, which .tif keeps`);
   if (metadata.photoshop && (format === "webp" || format === "avif"))
     notices.add(
       `${name} cannot hold its IPTC captions and Photoshop resources, which .jpg, .png and .tif keep`,

@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 
-export type PictureFormat = "png" | "jpeg" | "tiff" | "webp" | "avif";
+export type PictureFormat = "png" | "jpeg" | "tiff" | "webp" | "avif" | "fits";
 
 /** These are read, and not written. */
 export type SourceFormat = PictureFormat | "heic" | "bmp" | "gif" | "netpbm";
@@ -16,6 +16,9 @@ const FORMAT_OF_EXTENSION = new Map<string, PictureFormat>([
   [".tiff", "tiff"],
   [".webp", "webp"],
   [".avif", "avif"],
+  [".fits", "fits"],
+  [".fit", "fits"],
+  [".fts", "fits"],
 ]);
 
 /** The extensions that are read and written: lower case, with the dot. */
@@ -28,6 +31,10 @@ const READ_ONLY_EXTENSIONS = new Map<string, SourceFormat>([
   [".dib", "bmp"],
   [".gif", "gif"],
   [".stk", "tiff"],
+  ...[".fits", ".fit", ".fts"].flatMap((own) =>
+    [".gz", ".fz"].map((packed) => [own + packed, "fits"] as const),
+  ),
+  [".fz", "fits"],
 ]);
 
 const CAMERA_RAW_EXTENSIONS = new Set(
@@ -35,9 +42,14 @@ const CAMERA_RAW_EXTENSIONS = new Set(
     " ",
   ),
 );
-const OTHER_PICTURE_EXTENSIONS = new Set(".jxl .jp2 .psd .exr .fit .fits .fts".split(" "));
+const OTHER_PICTURE_EXTENSIONS = new Set(".jxl .jp2 .psd .exr".split(" "));
 
-const extensionOf = (path: string) => extname(path).toLowerCase();
+/** In its own letter case. That of a compressed FITS has two parts. */
+export function fullExtension(path: string): string {
+  return /(?<=[^/\\])\.(fits?|fts)\.[fg]z$/i.exec(path)?.[0] ?? extname(path);
+}
+
+const extensionOf = (path: string) => fullExtension(path).toLowerCase();
 
 /** The format that is written under this name. */
 export function formatOfPath(path: string): PictureFormat | undefined {
@@ -81,6 +93,6 @@ export function outputFormat(path: string): PictureFormat {
   if (format) return format;
   throw new RestoreError(
     "INVALID_OPTION",
-    `${path}: the output must end in .png, .jpg, .tif, .webp or .avif`,
+    `${path}: the output must end in .png, .jpg, .tif, .webp, .avif or .fits`,
   );
 }

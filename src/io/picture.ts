@@ -1,4 +1,7 @@
 import type { RawImage } from "../engine/image.js";
+import type { Depth } from "../engine/pipeline/depth.js";
+import type { Voxel } from "../engine/volume/volume.js";
+import type { FitsMetadata } from "./fits/units.js";
 import type { SourceFormat } from "./formats.js";
 import type { Entry } from "./tiff/directory.js";
 
@@ -10,8 +13,8 @@ export interface Picture {
   /** One for each page. Writing needs this, and not `pages`. */
   metadata: Metadata[];
   /**
-   * The file itself, to be copied when nothing changes. Absent where reading converted the colours, or where
-   * it names other files.
+   * The file itself, to be copied when nothing changes. Absent where reading converted the colours, where
+   * it names other files, and for compressed FITS.
    */
   original?: Uint8Array;
   /** One-line remarks for the user. They do not name the file. */
@@ -27,6 +30,8 @@ export interface StoredPage {
   isUpright?: boolean;
   /** A copy of the file would lead its readers to other files. */
   namesFiles?: boolean;
+  /** A copy of the file would be compressed in a way that its format's name does not tell. */
+  isUnpacked?: boolean;
   metadata: Metadata;
   notices: string[];
 }
@@ -53,8 +58,20 @@ export interface Metadata {
   pngChunks?: { type: string; body: Uint8Array }[];
   jpegComments?: Uint8Array[];
   tiff?: TiffMetadata;
+  fits?: FitsMetadata;
+  /** The depth that was asked for, which overrules `storage` on writing. */
+  depth?: Depth;
   /** What the file holds that only a copy of it can keep, in words that fit "written without its ...". */
   leftOut?: string[];
+}
+
+/** Where a page lies among a file's others. Each axis counts from 0. */
+export interface PagePlace {
+  z: number;
+  channel?: number;
+  time?: number;
+  series?: number;
+  voxel?: Partial<Voxel>;
 }
 
 /** The sample value that marks a missing measurement. In a page those samples are NaN. */

@@ -69,7 +69,8 @@ export async function decodePicture(bytes: Uint8Array, fileName?: string): Promi
     format,
     pages,
     metadata,
-    original: converted.length > 0 || stored.some(({ namesFiles }) => namesFiles) ? undefined : bytes,
+    original:
+      converted.length > 0 || stored.some((page) => page.namesFiles || page.isUnpacked) ? undefined : bytes,
     notices: [...new Set(stored.flatMap(({ notices }) => notices))],
   };
 }
@@ -82,6 +83,7 @@ async function readStoredPages(
 ): Promise<StoredPage[]> {
   if (format === "tiff") return (await import("./tiff/read.js")).readTiff(bytes, fileName);
   if (format === "heic") return (await import("./heif/heic.js")).readHeic(bytes);
+  if (format === "fits") return (await import("./fits/read.js")).readFits(bytes);
   if (format === "bmp") return (await import("./bmp/read.js")).readBmp(bytes);
   if (format === "netpbm") return (await import("./netpbm.js")).readNetpbm(bytes);
   return readSinglePage(bytes, format);

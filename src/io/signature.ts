@@ -30,7 +30,9 @@ const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceForm
   ["hex", /^(ff4fff51|0000000c6a502020)/, foreign("JPEG 2000")],
   ["hex", /^762f3101/, foreign("OpenEXR")],
   ["latin1", /^8BPS/, foreign("Photoshop's format")],
-  ["latin1", /^SIMPLE {2}=/, foreign("FITS")],
+  ["latin1", /^SIMPLE {2}=/, "fits"],
+  // FITS is the one format that is read through gzip.
+  ["hex", /^1f8b08/, "fits"],
   ["latin1", /^(P[1-6](\s*#|\s+\d)|P7\r?\n)/, "netpbm"],
   ["latin1", /^P[Ff]\s+\d/, foreign("Netpbm's float map (PFM)")],
   ["latin1", /^%PDF-/, foreign("PDF")],
@@ -55,6 +57,6 @@ export function formatOfBytes(bytes: Uint8Array): SourceFormat {
   const cause =
     bytes.length === 0
       ? "the file is empty"
-      : "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF or Netpbm picture";
+      : "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF, FITS or Netpbm picture";
   throw new RestoreError("UNREADABLE_INPUT", cause);
 }

@@ -1,7 +1,9 @@
 import { RestoreError } from "../engine/errors.js";
 import type { RawImage, Region } from "../engine/image.js";
+import type { Depth } from "../engine/pipeline/depth.js";
 import { writeAtomically } from "./atomic.js";
 import { CAPACITIES, fitMetadata, fitSamples, refreshedMetadata } from "./fit.js";
+import type { Treatment } from "./fits/write.js";
 import { outputFormat, type PictureFormat } from "./formats.js";
 import { framingOf, type LeftOut } from "./metadata/framing.js";
 import type { Picture } from "./picture.js";
@@ -13,6 +15,10 @@ interface WriteOptions {
   unchanged?: boolean;
   /** The part of the source that the pages show, so that places in its metadata can follow. */
   crop?: Region;
+  /** The pages were converted to this depth on purpose, so they do not go back into the source's sample type. */
+  depth?: Depth;
+  /** What was done to each page, for a format that keeps a history. */
+  outcomes?: Treatment[];
   /** The most cores that compressing a PNG or TIFF may keep busy. The bytes do not depend on it. */
   threads?: number;
 }
@@ -54,11 +60,11 @@ async function* encode(
   format: PictureFormat,
   allPages: RawImage[],
   source: Source | undefined,
-  { unchanged, crop, threads }: WriteOptions,
+  { unchanged, crop, depth, outcomes, threads }: WriteOptions,
   notices: Set<string>,
 ): AsyncGenerator<Uint8Array> {
-  if (unchanged && source?.original && source.format === format) return yield source.original;
-  const kept = format === "tiff" ? allPages : allPages.slice(0, 1);
+  if (unchanged && !depth && source?.original && source.format === format) return yield source.original;
+  const kept = format === "tiff" || format === "fits" ? allPages : allPages.slice(0, 1);
   if (kept.length < allPages.length) {
     notices.add(
       `${CAPACITIES[format].name} cannot hold pages: only the first of ${allPages.length} is written; .tif keeps them all`,
@@ -66,13 +72,15 @@ async function* encode(
   }
   const leftOut: LeftOut = new Set();
   const pages = kept.map((page, number): FittedPage => {
-    const stored = source?.metadata[number] ?? {};
+    const stored = { ...source?.metadata[number], depth };
     const framing = framingOf(page, stored, crop);
     const image = fitSamples(page, stored, format, notices);
     const metadata = fitMetadata(image, refreshedMetadata(stored, framing, format, leftOut), format, notices);
     return { image, metadata, framing };
   });
-  yield* await encodeFitted(format, pages, leftOut, threads);
+  if (format === "fits")
+    yield* (await import("./fits/write.js")).encodeFits(pages, { crop, outcomes, notices });
+  else yield* await encodeFitted(format, pages, leftOut, threads);
   for (const words of leftOut) notices.add(`it is written without its ${words}`);
 }
 

@@ -2,7 +2,7 @@ import { RestoreError } from "../engine/errors.js";
 import type { Size } from "../engine/image.js";
 import { LIMITS } from "../engine/limits.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
-import { checkSettingsFit } from "../engine/pipeline/restore-pages.js";
+import { checkSettingsFit, hasDepth } from "../engine/pipeline/restore-pages.js";
 import type { Blur } from "../engine/psf/psf.js";
 import { readPicture, writePicture } from "../io/index.js";
 import { savePsf } from "../io/psf/save.js";
@@ -51,6 +51,7 @@ export async function blurFile(
 ): Promise<{ output: string; description: string; notices: string[] }> {
   const { psf, seed = 1 } = request;
   const { blur: given, noise } = settings;
+  if (hasDepth(settings)) throw new RestoreError("INVALID_PSF", `PSF "${psf}": to blur, give a flat PSF`);
   if (typeof given === "string") {
     throw new RestoreError("INVALID_PSF", `PSF "${psf}": to blur, give a file, or numbers as in gaussian:2`);
   }

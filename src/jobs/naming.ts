@@ -1,6 +1,6 @@
 import { extname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
-import { defaultExtension, formatOfPath, isPicturePath, outputFormat } from "../io/formats.js";
+import { defaultExtension, formatOfPath, fullExtension, isPicturePath, outputFormat } from "../io/formats.js";
 import { isFolder, statOf } from "./paths.js";
 
 export interface Naming {
@@ -75,7 +75,7 @@ export function sideOutputNamer(
 }
 
 function stemOf(path: string): string {
-  return isPicturePath(path) ? path.slice(0, -extname(path).length) : path;
+  return isPicturePath(path) ? path.slice(0, -fullExtension(path).length) : path;
 }
 
 function endsInSeparator(path: string): boolean {

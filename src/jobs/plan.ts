@@ -1,6 +1,5 @@
 import { statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { namesPsfFile } from "../engine/psf/spec.js";
 import { isPicturePath } from "../io/formats.js";
 import { checkPsfPath } from "../io/psf/save.js";
 import { causeOf } from "../io/system-error.js";
@@ -14,6 +13,7 @@ import {
   sideOutputNamer,
 } from "./naming.js";
 import { isFolder, isWithin, realPath } from "./paths.js";
+import { psfFiles } from "./psf-files.js";
 import type { FileJob } from "./restore-file.js";
 import { type FileResult, failedResult } from "./result.js";
 import { checkTracePath, firstPagePath } from "./side-outputs.js";
@@ -99,11 +99,11 @@ function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
 function exclusions(folder: string, { output, psf }: Request): (path: string) => boolean {
   const outputFolder = output === undefined ? undefined : realPath(output);
   const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realPath(folder), outputFolder);
-  const psfFile = psfUses(psf).map(({ path }) => realPath(path))[0];
+  const psfs = psfFiles(psf).map(realPath);
   return (path) => {
     // A link to a file among the outputs stays an input, so that it is protected as one.
     if (isFolder(path)) return holdsOnlyOutputs && isWithin(realPath(path), outputFolder);
-    return isMarkedAsOutput(path) || (psfFile !== undefined && realPath(path) === psfFile);
+    return isMarkedAsOutput(path) || (psfs.length > 0 && psfs.includes(realPath(path)));
   };
 }
 
@@ -141,7 +141,5 @@ export function usesOf({ input, output, psfOutput, traceOutput }: FileJob): File
 }
 
 export function psfUses(psf: string | undefined): FileUse[] {
-  return psf !== undefined && namesPsfFile(psf)
-    ? [{ path: psf, role: `the PSF ${psf}`, access: "read" }]
-    : [];
+  return psfFiles(psf).map((path) => ({ path, role: `the PSF ${path}`, access: "read" }));
 }

@@ -1,8 +1,9 @@
 import type { RawImage } from "../engine/image.js";
 import { host } from "../engine/pipeline/host.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
-import { type RestoredPage, restorePages } from "../engine/pipeline/restore-pages.js";
-import { readPicture, writePicture } from "../io/index.js";
+import { hasDepth, type RestoredPage, restorePages } from "../engine/pipeline/restore-pages.js";
+import { originOf, readPicture, writePicture } from "../io/index.js";
+import { checkVolumePsfPath } from "../io/psf/save.js";
 import { checkWritable, makeFolderFor, statOf } from "./paths.js";
 import { type FileResult, finishedResult } from "./result.js";
 import { savePsfs, saveTrace } from "./side-outputs.js";
@@ -42,11 +43,14 @@ export async function restoreFile(
 ): Promise<FileResult> {
   const started = performance.now();
   destinationsOf(job).forEach(checkWritable);
+  if (job.psfOutput && hasDepth(settings)) checkVolumePsfPath(job.psfOutput);
   const { threads } = settings;
   const isLarge = (statOf(job.input)?.size ?? 0) > LARGE_FILE_BYTES;
   const workers = threads > 1 && isLarge ? host().leaseWorkers(threads) : undefined;
   const picture = await readPicture(job.input).finally(() => workers?.release());
-  const pages = await restorePages(picture.pages, settings);
+  // A volume is never copied, and its file is as large as its samples.
+  if (hasDepth(settings)) picture.original = undefined;
+  const pages = await restorePages(picture.pages, settings, originOf(picture));
   settings.signal?.throwIfAborted();
 
   hooks.beforeWrite?.();
@@ -59,6 +63,8 @@ export async function restoreFile(
   const writeNotices = await writePicture(job.output, images, picture, {
     unchanged,
     crop: settings.crop,
+    depth: settings.depth,
+    outcomes: pages,
     threads,
   });
   const notices = [...picture.notices, ...psfNotices, ...writeNotices];

@@ -6,7 +6,7 @@ import type { Blur } from "../engine/psf/psf.js";
 import { POINT } from "../engine/psf/taps.js";
 import { writeAtomically } from "../io/atomic.js";
 import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
-import { savePsf } from "../io/psf/save.js";
+import { savePsf, saveVolumePsf } from "../io/psf/save.js";
 
 type Saved = Pick<Blur, "psf" | "field">;
 
@@ -21,8 +21,9 @@ export function checkTracePath(path: string): void {
 /** Writes `iteration,f,potential`, after a column for the page where there are several. */
 export function saveTrace(path: string, pages: Outcome[]): Promise<void> {
   const paged = pages.length > 1;
-  const rows = pages.flatMap(({ trace }, index) =>
-    trace.map(
+  // The planes of a volume share one trace.
+  const rows = pages.flatMap(({ trace, stack }, index) =>
+    (stack && stack.pages[0] !== index ? [] : trace).map(
       ({ iteration, f, potential }) => `${paged ? `${index + 1},` : ""}${iteration},${f},${potential}\n`,
     ),
   );
@@ -36,17 +37,28 @@ export function saveTrace(path: string, pages: Outcome[]): Promise<void> {
  * Where no blur was found it is the one-pixel PSF, which reproduces that result too.
  */
 export async function savePsfs(path: string, pages: Outcome[]): Promise<string[]> {
+  if (pages[0].blur?.volume) return saveVolumePsfs(path, pages).then(() => []);
   const [first, ...others] = pages.map(
     ({ blur }): Saved => (blur ? { psf: blur.psf, field: blur.field } : NO_BLUR),
   );
   const notices = await savePsf(path, first);
-  const extension = extname(path);
-  const stem = path.slice(0, path.length - extension.length);
   for (const [index, blur] of others.entries()) {
-    if (!isDeepStrictEqual(blur, first))
-      notices.push(...(await savePsf(`${stem}.page${index + 2}${extension}`, blur)));
+    if (!isDeepStrictEqual(blur, first)) notices.push(...(await savePsf(pagePath(path, index + 2), blur)));
   }
   return notices;
+}
+
+/** Each is saved once, for the first page that it serves. */
+async function saveVolumePsfs(path: string, pages: Outcome[]): Promise<void> {
+  const volumes = pages.map(({ blur }) => blur?.volume);
+  for (const [index, volume] of volumes.entries())
+    if (volume && volumes.indexOf(volume) === index)
+      await saveVolumePsf(index ? pagePath(path, index + 1) : path, volume);
+}
+
+function pagePath(path: string, page: number): string {
+  const extension = extname(path);
+  return `${path.slice(0, path.length - extension.length)}.page${page}${extension}`;
 }
 
 /** For NAME.pageN.EXT, the NAME.EXT whose later pages would be saved there. */

@@ -26,6 +26,8 @@ export async function loadInput(input: ImageInput): Promise<LoadedInput> {
     return { ...(await decode(path)), path };
   }
   if (types.isUint8Array(input)) return decode(input);
+  if (Array.isArray(input) && input.length > 0 && input.every((page) => "data" in Object(page)))
+    return { pages: input.map(checkedImage) };
   if (typeof input !== "object" || input === null || !("data" in input)) {
     const hint = types.isPromise(input) ? "; await it first" : "";
     throw refuse(`the picture must be a path, a Buffer or raw samples, not ${brief(input)}${hint}`);

@@ -1,6 +1,7 @@
 import { checkOptions } from "../engine/pipeline/check-options.js";
 import type { RestoreOptions } from "../engine/pipeline/options.js";
 import { restorePages } from "../engine/pipeline/restore-pages.js";
+import { originOf } from "../io/index.js";
 import { loadInput } from "./input.js";
 import { resultOf } from "./result.js";
 import type { ImageInput, RestoreResult } from "./types.js";
@@ -10,5 +11,6 @@ export async function restore(input: ImageInput, options: RestoreOptions = {}): 
   const { settings, notices } = await checkOptions(options);
   settings.signal?.throwIfAborted();
   const loaded = await loadInput(input);
-  return resultOf(loaded, await restorePages(loaded.pages, settings), notices, settings);
+  const origin = loaded.picture && originOf(loaded.picture);
+  return resultOf(loaded, await restorePages(loaded.pages, settings, origin), notices, settings);
 }

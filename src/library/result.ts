@@ -12,7 +12,7 @@ export function resultOf(
   input: LoadedInput,
   restored: RestoredPage[],
   psfNotices: string[],
-  { threads, crop }: Pick<Settings, "threads" | "crop">,
+  { threads, crop, depth }: Pick<Settings, "threads" | "crop" | "depth">,
 ): RestoreResult {
   const { path } = input;
   const source = input.picture && { ...input.picture, pages: [] };
@@ -26,6 +26,8 @@ export function resultOf(
   const writeOptions = () => ({
     threads,
     crop,
+    depth,
+    outcomes: pages,
     unchanged: untouched?.every((page, at) => areIdentical(page, images[at])),
   });
 
@@ -48,7 +50,7 @@ export function resultOf(
       if (!format) {
         throw new RestoreError(
           "INVALID_OPTION",
-          `the format must be png, jpeg, tiff, webp or avif, not ${JSON.stringify(wanted)}`,
+          `the format must be png, jpeg, tiff, webp, avif or fits, not ${JSON.stringify(wanted)}`,
         );
       }
       const encoded = await encodePicture(format, images, source, writeOptions());

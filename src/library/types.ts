@@ -18,8 +18,8 @@ export interface SharpOutput {
   info: { format: string; width: number; height: number; channels: number };
 }
 
-/** A file's path or URL, a file's bytes, or raw samples. */
-export type ImageInput = string | URL | Uint8Array | RawInput | SharpOutput;
+/** A file's path or URL, a file's bytes, raw samples, or those of each plane of a stack. */
+export type ImageInput = string | URL | Uint8Array | RawInput | RawInput[] | SharpOutput;
 
 export interface RestoredPage extends Outcome {
   image: RawImage;

@@ -1,16 +1,17 @@
 import { formatSize } from "../compare/comparison.js";
 import { fullScale, type RawImage } from "../engine/image.js";
-import type { Outcome, TracePoint } from "../engine/pipeline/options.js";
+import type { RestoredPage, TracePoint } from "../engine/pipeline/options.js";
 import { drawBlur } from "../web/viewer/draw-psf.js";
 import type { ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
+import { viewsOf } from "./views.js";
 
 export interface Restoration {
   /** Unique within the report. */
   name: string;
   /** The input's pages, cropped as the results are. */
   before: RawImage[];
-  after: (Outcome & { image: RawImage })[];
+  after: RestoredPage[];
   seconds: number;
   /** Remarks on the file as a whole. */
   notices?: string[];
@@ -19,22 +20,25 @@ export interface Restoration {
 /** About one for every two pixels of the plot. */
 const PLOTTED_POINTS = 120;
 
-/** Writes a file's pictures into the report's folder, on any thread, and returns an entry for each page. */
+/** Writes a file's pictures into the report's folder, on any thread, and returns an entry for each page or view. */
 export async function restorationEntries(folder: string, file: Restoration): Promise<ReportEntry[]> {
   const entries: ReportEntry[] = [];
   const isPaged = file.after.length > 1;
-  for (const [index, page] of file.after.entries()) {
-    const name = isPaged ? `${file.name}, page ${index + 1}` : file.name;
+  for (const { label, before: input, after: page, note } of viewsOf(file.before, file.after)) {
+    const name = label ? `${file.name}, ${label}` : file.name;
     const store = new PictureStore(folder, name);
-    const before = page.status === "restored" ? file.before[index] : undefined;
+    const before = page.status === "restored" ? input : undefined;
     const { pictures, notes } = await store.writeLayers({ before, after: page.image });
     if (page.blur) pictures.psf = await store.write("psf", drawBlur(page.blur));
     entries.push({
       name,
       status: page.status,
       summary: page.blur?.description ?? "no blur found",
-      figures: [...figuresOf(page), [isPaged ? "Time, all pages" : "Time", `${file.seconds.toFixed(2)} s`]],
-      notes: [...new Set([...page.notices, ...(file.notices ?? []), ...notes])],
+      figures: [
+        ...figuresOf(page, file.after[page.stack?.pages[0] ?? -1]?.image),
+        [isPaged ? "Time, all pages" : "Time", `${file.seconds.toFixed(2)} s`],
+      ],
+      notes: [...new Set([...page.notices, ...(file.notices ?? []), ...(note ? [note] : []), ...notes])],
       pictures,
       trace: thinned(page.trace),
     });
@@ -42,17 +46,19 @@ export async function restorationEntries(folder: string, file: Restoration): Pro
   return entries;
 }
 
-function figuresOf({
-  image,
-  blur,
-  noise,
-  iterations,
-  stopReason,
-}: Restoration["after"][0]): ReportEntry["figures"] {
-  const figures: ReportEntry["figures"] = [["Picture", describeImage(image)]];
+/** For a view of a volume, `plane` is one of its planes. */
+function figuresOf(page: RestoredPage, plane = page.image): ReportEntry["figures"] {
+  const { blur, noise, camera, stack, iterations, stopReason } = page;
+  const figures: ReportEntry["figures"] = [["Picture", describeImage(plane)]];
+  if (stack) figures.push(["Planes", String(stack.pages.length)]);
+  if (camera)
+    figures.push([
+      "Gain, offset",
+      [camera.gain, camera.offset].map((value) => Number(value.toPrecision(3))).join(", "),
+    ]);
   if (blur) figures.push(["PSF size", formatSize(blur.psf)]);
   if (noise !== null) {
-    const white = fullScale(image.data);
+    const white = fullScale(plane.data);
     const inLevels = white > 1 ? ` (${Number((noise * white).toPrecision(3))} levels)` : "";
     figures.push(["Noise σ", `${Number(noise.toPrecision(3))}${inLevels}`]);
   }

@@ -7,8 +7,8 @@ export function barrierProx(v: number, t: number): number {
   return Math.max(v < 0 ? t / larger : larger, Number.MIN_VALUE);
 }
 
-/** Plain arrays of doubles, for an f that is written in JavaScript. */
-export function arraySpace(size: number): Space<Float64Array> {
+/** Plain arrays of doubles, for an f that is written in JavaScript. `steps` gives each unknown its own. */
+export function arraySpace(size: number, steps?: Float64Array): Space<Float64Array> {
   return {
     size,
     allocate: () => new Float64Array(size),
@@ -19,13 +19,14 @@ export function arraySpace(size: number): Space<Float64Array> {
       let slope = 0;
       let overshoot = 0;
       for (let j = 0; j < size; j++) {
-        next[j] = barrierProx(y[j] - gradient[j] / lipschitz, t);
+        const own = steps ? steps[j] : 1;
+        next[j] = barrierProx(y[j] - (own * gradient[j]) / lipschitz, own * t);
         const advance = next[j] - x[j];
         const d = next[j] - y[j];
         nextY[j] = next[j] + momentum * advance;
-        squaredLength += d * d;
+        squaredLength += (d * d) / own;
         slope += gradient[j] * d;
-        overshoot -= d * advance;
+        overshoot -= (d * advance) / own;
       }
       move.squaredLength = squaredLength;
       move.slope = slope;

@@ -32,7 +32,7 @@ const ROUNDING_SLACK = 1e-12;
 
 /** Reduces φ(x) = ρ log f(x) − Σ log xⱼ by proximal gradient steps, endlessly. */
 export function* reducePotential<V>(
-  { space, objective, start }: Problem<V>,
+  { space, objective, start, rescale }: Problem<V>,
   { rho, method, restart = true }: StepRule,
 ): Generator<Iterate<V>, never> {
   let x = start;
@@ -48,13 +48,18 @@ export function* reducePotential<V>(
   let stepsSinceRestart = 0;
   space.copy(x, y);
 
+  function evaluate(): number {
+    rescale?.(y, x);
+    return objective.valueAndGradient(y, gradient);
+  }
+
   for (;;) {
-    let value = objective.valueAndGradient(y, gradient);
+    let value = evaluate();
     if (!isUsable(value) && stepsSinceRestart > 0) {
       // The momentum may have carried y out of f's domain, which need not reach past the orthant.
       space.copy(x, y);
       stepsSinceRestart = 0;
-      value = objective.valueAndGradient(y, gradient);
+      value = evaluate();
     }
     if (!isUsable(value)) {
       throw new RangeError(`f must be positive and finite, but is ${value} at iteration ${state.iteration}`);

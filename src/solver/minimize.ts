@@ -8,9 +8,12 @@ import {
   VANISHING_VALUE,
 } from "./checked-function.js";
 import { ITERATION_LIMIT, numberRule, TOLERANCE } from "./options.js";
+import { LEAST_SHARE_OF_X, type Problem } from "./problem.js";
 import { type Iterate, type Method, rhoForTolerance, type StopReason, solve } from "./solve.js";
 
 export type { ConvexFunction };
+
+type StepsAt = (x: Float64Array, steps: Float64Array) => void;
 
 export interface MinimizeOptions {
   /** "apg" by default. */
@@ -21,6 +24,11 @@ export interface MinimizeOptions {
   rho?: number;
   /** A Lipschitz constant of ∇f. Without one the solver backtracks. */
   lipschitz?: number;
+  /**
+   * A positive factor for each unknown's step, or a function that writes them for the point x > 0 that the step
+   * starts from. `lipschitz` is then a constant in the metric Σ uⱼ² / stepsⱼ.
+   */
+  steps?: ArrayLike<number> | StepsAt;
   /** Positive, and left as it is. All ones by default. */
   start?: ArrayLike<number>;
   /** An f that is low enough. Give one when the infimum is 0, where the relative gap is always 1. */
@@ -64,13 +72,14 @@ export function minimize(f: ConvexFunction, size: number, options: MinimizeOptio
   checkArguments(f, size, options);
   const { method = "apg", tolerance = DEFAULT_TOLERANCE, lipschitz, target = 0, onIteration } = options;
   const rho = options.rho ?? rhoForTolerance(size, BARRIER_SHARE * tolerance);
-  const space = arraySpace(size);
+  const { steps, rescale } = stepSizes(options.steps, size);
+  const space = arraySpace(size, steps);
   const start = options.start ? Float64Array.from(options.start) : space.allocate().fill(1);
   const objective = new CheckedFunction(f, start, lipschitz);
   const isCheckDue = (iteration: number) => lipschitz === undefined || iteration % STEPS_PER_CHECK === 0;
 
   const solution = solve(
-    { space, objective, start },
+    { space, objective, start, rescale },
     {
       rho,
       method,
@@ -84,10 +93,28 @@ export function minimize(f: ConvexFunction, size: number, options: MinimizeOptio
       hasConverged: (state) =>
         isCheckDue(state.iteration) &&
         (objective.lastValue <= Math.max(target, VANISHING_VALUE) ||
-          isSettled(state, objective, rho, (1 - BARRIER_SHARE) * tolerance)),
+          isSettled(state, objective, rho, (1 - BARRIER_SHARE) * tolerance, steps)),
     },
   );
   return { ...solution, f: objective.value(solution.x) };
+}
+
+function stepSizes(
+  given: MinimizeOptions["steps"],
+  size: number,
+): { steps?: Float64Array } & Pick<Problem<Float64Array>, "rescale"> {
+  if (typeof given !== "function") return { steps: given && Float64Array.from(given) };
+  const steps = new Float64Array(size);
+  return {
+    steps,
+    rescale(y, x) {
+      for (let j = 0; j < size; j++) y[j] = Math.max(y[j], LEAST_SHARE_OF_X * x[j], Number.MIN_VALUE);
+      given(y, steps);
+      const at = steps.findIndex((step) => !(step > 0 && step < Infinity));
+      if (at >= 0)
+        throw new RangeError(`steps must be positive and finite, but element ${at} is ${steps[at]}`);
+    },
+  };
 }
 
 /**
@@ -99,6 +126,7 @@ function isSettled(
   { lastValue: value, lastGradient: gradient }: CheckedFunction,
   rho: number,
   tolerance: number,
+  steps?: Float64Array,
 ): boolean {
   const largest = largestMagnitude(x);
   let deviation = 0;
@@ -110,7 +138,8 @@ function isSettled(
     fallsOutward ||= gradient[j] < 0;
   }
   if (value <= ROUNDING * sensitivity) return true;
-  const travelling = fallsOutward && iteration * Math.sqrt(move.squaredLength) > TRAVELLING * largest;
+  const pace = Math.sqrt(move.squaredLength * (steps ? largestMagnitude(steps) : 1));
+  const travelling = fallsOutward && iteration * pace > TRAVELLING * largest;
   return deviation <= tolerance * value && !travelling;
 }
 
@@ -121,20 +150,27 @@ function checkArguments(f: ConvexFunction, size: number, options: MinimizeOption
     throw invalid(`size must be a positive whole number, not ${size}`);
   const positive = numberRule("a positive number", (value) => value > 0 && value < Infinity);
   const leastRho = size + Math.sqrt(size);
-  const { start } = checkRules<MinimizeOptions>(
+  const { start, steps } = checkRules<MinimizeOptions>(
     {
       method: oneOf("apg", "pg"),
       tolerance: TOLERANCE,
       rho: numberRule(`finite and at least n + √n = ${leastRho}`, (rho) => rho >= leastRho && rho < Infinity),
       lipschitz: positive,
       start: { expected: `an array of ${size} numbers`, holds: (value) => Object(value).length === size },
+      steps: {
+        expected: `an array of ${size} numbers, or a function`,
+        holds: (value) => typeof value === "function" || Object(value).length === size,
+      },
       target: positive,
       maxIterations: ITERATION_LIMIT,
       onIteration: { expected: "a function", holds: (value) => typeof value === "function" },
     },
     options,
   );
-  for (let j = 0; start && j < size; j++) {
-    if (!positive.holds(start[j])) throw invalid(`start[${j}] must be ${positive.expected}, not ${start[j]}`);
+  for (const [name, values] of Object.entries({ start, steps })) {
+    for (let j = 0; typeof values === "object" && j < size; j++) {
+      if (!positive.holds(values[j]))
+        throw invalid(`${name}[${j}] must be ${positive.expected}, not ${values[j]}`);
+    }
   }
 }

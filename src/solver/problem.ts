@@ -19,6 +19,8 @@ export interface Space<V> {
   /**
    * The fused step. With v = y − gradient / lipschitz, writes next = (v + √(v² + 4t)) / 2 and
    * nextY = next + momentum · (next − x), and fills `move`. The outputs alias no input.
+   * A space may give each unknown a step of its own: dⱼ then multiplies gradientⱼ and t, and divides the terms
+   * of the move's `squaredLength` and `overshoot`. The Lipschitz constant is then one in that metric.
    */
   step(
     x: V,
@@ -53,4 +55,9 @@ export interface Problem<V> {
   objective: Objective<V>;
   /** Strictly positive. The solver uses it as one of its work vectors. */
   start: V;
+  /** For steps that follow the iterate: sets the space's steps for y, which it may first draw back towards x. */
+  rescale?(y: V, x: V): void;
 }
+
+/** Steps in proportion to y need y > 0, so momentum may take it no lower than this share of x. */
+export const LEAST_SHARE_OF_X = 0.2;

@@ -15,7 +15,7 @@ const frames = sharp(noise(4, 8, 3).data, { raw: { width: 4, height: 8, channels
 
 test.each([
   ["empty.png", Buffer.alloc(0), "the file is empty"],
-  ["words.png", latin1("hello"), "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF or Netpbm picture"],
+  ["words.png", latin1("hello"), "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF, FITS or Netpbm picture"],
   ["burst.heic", latin1("\0\0\0\x18ftypmsf1\0\0\0\0msf1hevc"), "animation"],
   ["moving.gif", await frames.clone().gif().toBuffer(), "animation"],
   ["float.pfm", latin1("Pf\n1 1\n-1\n\0\0\0\0"), "float map (PFM) is not supported"],
@@ -25,7 +25,7 @@ test.each([
     "not grey or RGB",
   ],
   ["vast.pgm", latin1("P5 90000 90000 255\n"), "over the limit of 500"],
-  ["sky.fits", latin1("SIMPLE  =    T"), "FITS is not supported"],
+  ["sky.fits", latin1("SIMPLE  =    T"), "a header has no end"],
   ["drawing.png", latin1('<?xml version="1.0"?><svg width="1" height="1"/>'), "SVG is not supported"],
   ["camera.NEF", grey(), "camera raw"],
   ["dng.tif", grey({ 50706: Buffer.of(1, 4, 0, 0) }), "camera raw"],

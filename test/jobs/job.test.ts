@@ -29,6 +29,22 @@ test("version 1 is written and read as documented, wherever the root is mounted"
   });
 });
 
+test.each(["stars", "widefield:1.4,460/520,1.515"])("%s is stored as it is, and is no path", (psf) => {
+  const root = storage();
+  const options = { psf, voxel: { xy: 65, z: 200 }, depth: "float" };
+  const job = encodeJob({ input: join(root, "in/a.png"), output: join(root, "a.tif") }, options, root);
+  expect(decodeJob(job, root).options).toEqual(options);
+});
+
+test("the PSF of every channel must lie under the root", () => {
+  const root = storage();
+  const job = { ...stored, options: { psf: "k{channel}.txt" } };
+  writeFileSync(join(root, "k1.txt"), "1");
+  expect(decodeJob(job, root).options.psf).toBe(join(root, "k{channel}.txt"));
+  symlinkSync("../root-other/b.png", join(root, "k2.txt"));
+  expect(() => decodeJob(job, root)).toThrow("outside --root");
+});
+
 test("an output has one id under any of its names, and a changed PSF file changes the stamp", () => {
   const root = storage();
   const encode = (output) =>

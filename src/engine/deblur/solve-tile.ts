@@ -24,6 +24,8 @@ export interface TileJob {
   frame: Region;
   /** The part to return, in the picture's pixels. */
   keep: Region;
+  /** Return floats, whatever the source's depth. */
+  isUnrounded?: boolean;
 }
 
 export interface TileResult extends Run {
@@ -47,7 +49,7 @@ function followRoute(
 
 /** A benchmark may `follow` a route of its own. */
 export function solveTile(
-  { recipe, source, covered, frame, keep }: TileJob,
+  { recipe, source, covered, frame, keep, isUnrounded }: TileJob,
   follow = followRoute,
 ): TileResult {
   const { psf, field, size, levels, reduction } = recipe;
@@ -58,6 +60,9 @@ export function solveTile(
     const fft = new Fft(frame.width, frame.height);
     const blur = field ? varyingOperator(field, frame, size, fft) : uniformOperator(psf, fft);
     const { planes, ...run } = follow(observation, { fft, blur }, recipe);
-    return { ...run, pixels: writePlanes(planes, ownFrame, picture, relativeTo(covered, keep), reduction) };
+    return {
+      ...run,
+      pixels: writePlanes(planes, ownFrame, picture, relativeTo(covered, keep), reduction, isUnrounded),
+    };
   });
 }

@@ -1,4 +1,5 @@
 import type { Region } from "../image.js";
+import { resolveInstrument } from "../psf/instruments.js";
 import { resolvePsf } from "../psf/spec.js";
 import { checkRules, numberBetween, oneOf, type Rule, wholeNumberBetween } from "../rules.js";
 import { host } from "./host.js";
@@ -9,6 +10,8 @@ import type { Settings } from "./restore-image.js";
 const STRENGTH_RANGE = [0.001, 1000] as const;
 const MAX_ITERATIONS = 1_000_000;
 const MAX_THREADS = 1024;
+/** Sizes below this were meant as micrometres. */
+const VOXEL_RANGE = [5, 100_000] as const;
 
 function isRegion(value: unknown): boolean {
   const { left, top, width, height } = Object(value) as Region;
@@ -34,6 +37,11 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
   linear: oneOf(true, false),
   sameBlur: oneOf(true, false),
   crop: { expected: "a left, top, width and height in whole pixels, at least 1×1", holds: isRegion },
+  voxel: {
+    expected: `an xy and a z in nanometres, from ${VOXEL_RANGE.join(" to ")}`,
+    holds: (value) => [Object(value).xy, Object(value).z].every(numberBetween(...VOXEL_RANGE).holds),
+  },
+  depth: oneOf(8, 16, "float"),
   method: oneOf("apg", "pg"),
   iterations: wholeNumberBetween(1, MAX_ITERATIONS),
   trace: oneOf(true, false),
@@ -47,6 +55,12 @@ export async function checkOptions(
   options: RestoreOptions,
 ): Promise<{ settings: Settings; notices: string[] }> {
   const { psf, threads = host().cores(), ...rest } = checkRules(OPTION_RULES, options);
+  const named = typeof psf === "string" && (await resolveInstrument(psf, host().loadPsf));
+  if (named)
+    return {
+      settings: { ...rest, threads, blur: "auto", instrument: named.instrument },
+      notices: named.notices,
+    };
   const { blur, notices } = await resolvePsf(psf, host().loadPsf);
   return { settings: { ...rest, threads, blur }, notices };
 }

@@ -1,16 +1,11 @@
 import type { Method, StopReason } from "../../solver/solve.js";
 import type { Quality } from "../deblur/recipe.js";
-import type { Region } from "../image.js";
-import type { Blur } from "../psf/psf.js";
+import type { RawImage, Region } from "../image.js";
+import type { Blur, PsfMatrix } from "../psf/psf.js";
+import type { Voxel } from "../volume/volume.js";
+import type { Depth } from "./depth.js";
 
-export type { Quality };
-
-/** A PSF of any scale, row by row from the top. */
-export interface PsfMatrix {
-  width: number;
-  height: number;
-  data: ArrayLike<number>;
-}
+export type { PsfMatrix, Quality };
 
 export interface Progress {
   stage: "estimate" | "solve";
@@ -34,6 +29,10 @@ export interface RestoreOptions {
   linear?: boolean;
   /** Restore and return this region only. */
   crop?: Region;
+  /** A stack's voxel size in nanometres, where its file does not say. */
+  voxel?: Voxel;
+  /** The result's samples. By default they are the input's. */
+  depth?: Depth;
   method?: Method;
   /** Run exactly this many solver iterations on every tile, in place of the stop rule. */
   iterations?: number;
@@ -61,6 +60,10 @@ export interface Outcome {
   /** Whether it was deblurred in linear light, and with which prior. Null when unchanged. */
   linear: boolean | null;
   prior: "learned" | "classic" | null;
+  /** For stacks and star fields: the samples' units to a photon, and the level at which light starts. */
+  camera?: { gain: number; offset: number };
+  /** For a plane of a volume: its channel and time, all of its pages, counted from 0, and its voxels' size. */
+  stack?: { name: string; pages: number[]; voxel: Partial<Voxel> };
   /** The most solver iterations that any tile took. */
   iterations: number;
   stopReason: StopReason | null;
@@ -69,3 +72,5 @@ export interface Outcome {
   /** One-line remarks for the user, such as why a picture was left alone. */
   notices: string[];
 }
+
+export type RestoredPage = Outcome & { image: RawImage };

@@ -2,7 +2,9 @@ import { combineRuns, type Run } from "../deblur/descend.js";
 import { tileJob } from "../deblur/solve-tile.js";
 import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "../deblur/tiles/tiles.js";
 import { allocateLike, cropImage, pasteImage, type RawImage, type Region } from "../image.js";
+import type { Instrument } from "../psf/instruments.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
+import { changesDepth } from "./depth.js";
 import { host, type Lease } from "./host.js";
 import type { Outcome, RestoreOptions } from "./options.js";
 import type { Plan } from "./plan.js";
@@ -11,6 +13,8 @@ import { type Preparation, type Request, runHere } from "./tasks.js";
 /** The options once they are checked and the PSF is loaded. */
 export interface Settings extends Omit<RestoreOptions, "psf"> {
   blur: Blur | BlurFamily | "auto";
+  /** What `psf` named, if that was no single blur. `restorePages` sees to it. */
+  instrument?: Instrument;
   threads: number;
   /** Other pictures follow, so that even a small one is worth starting the workers for. */
   oneOfMany?: boolean;
@@ -74,7 +78,7 @@ export async function restoreImage(
     await host().nextTurn();
     const draft =
       steering?.draft ??
-      emptyDraft(await prepare({ image, blur: wanted, options }, estimate, steering?.found), image, crop);
+      emptyDraft(await prepare({ image, blur: wanted, options }, estimate, steering?.found), image, settings);
     signal?.throwIfAborted();
     steering?.onDraft?.(draft);
     const { blur, plan, notices } = draft.preparation;
@@ -112,10 +116,13 @@ async function prepare(request: Request, run: Lease["run"], found?: Preparation)
 }
 
 /** With nothing to undo, the draft is the picture itself. */
-function emptyDraft(preparation: Preparation, image: RawImage, crop: Region | undefined): Draft {
+function emptyDraft(preparation: Preparation, image: RawImage, { crop, depth }: Settings): Draft {
   if (!preparation.plan) return { preparation, image: crop ? cropImage(image, crop) : image, runs: [] };
   const { width, height } = crop ?? image;
-  const data = allocateLike(image.data, width * height * image.channels);
+  const data = allocateLike(
+    changesDepth(image, depth) ? new Float32Array() : image.data,
+    width * height * image.channels,
+  );
   return { preparation, image: { ...image, width, height, data }, runs: [] };
 }
 
@@ -144,7 +151,10 @@ async function solveTiles(
       if (failed || waiting.length === 0) return;
       const next = steering?.pickTile?.(waiting.map(({ place }) => place)) ?? 0;
       const [{ tile, index, place }] = waiting.splice(next, 1);
-      const { pixels, ...tileRun } = await run("solveTile", tileJob(image, recipe, tile, kept(tile)));
+      const { pixels, ...tileRun } = await run("solveTile", {
+        ...tileJob(image, recipe, tile, kept(tile)),
+        isUnrounded: draft.image.data instanceof Float32Array,
+      });
       if (failed || signal?.aborted) break;
       pasteImage(pixels, draft.image, place);
       draft.runs[index] = tileRun;

@@ -1,21 +1,58 @@
 import { RestoreError } from "../errors.js";
 import { fullScale, type RawImage } from "../image.js";
 import { runWithinBudget } from "./budget.js";
-import type { Outcome, Progress } from "./options.js";
+import { blurOfChannel, channelBlurs, checkChannelCount, restoreByColour } from "./channels.js";
+import { changesDepth, clippingNotice, withDepth } from "./depth.js";
+import type { Progress, RestoredPage } from "./options.js";
+import { maybeStars, type Origin, stacksOf } from "./origin.js";
 import { restoreImage, type Settings } from "./restore-image.js";
 import { withSameBlur } from "./same-blur.js";
 
-export type RestoredPage = Outcome & { image: RawImage };
+export type { RestoredPage };
 
 /** Each thread has a page waiting, so that it never idles between two. */
 const PAGES_PER_THREAD = 2;
 
-/** Restores each page on its own, several at a time so that a stack of small pages uses every thread. */
-export async function restorePages(pages: RawImage[], wanted: Settings): Promise<RestoredPage[]> {
-  for (const page of pages) checkSettingsFit(page, wanted);
+/** Restores a file's pages: as volumes if the PSF has depth, and otherwise each on its own. */
+export async function restorePages(
+  pages: RawImage[],
+  settings: Settings,
+  origin: Origin = {},
+): Promise<RestoredPage[]> {
+  for (const page of pages) checkSettingsFit(page, settings);
+  const blurs = channelBlurs(settings);
+  if (blurs) checkChannelCount(blurs.length, "files", pages, stacksOf(pages, origin));
+  const restored = hasDepth(settings)
+    ? await (await import("./restore-stacks.js")).restoreStacks(pages, stacksOf(pages, origin), settings)
+    : await restoreEach(pages, settings, origin);
+  return restored.map((page, index) => inDepth(page, pages[index], settings));
+}
+
+export function hasDepth(settings: Settings): boolean {
+  const blur = blurOfChannel(settings, 0);
+  return "optics" in (settings.instrument ?? {}) || (typeof blur === "object" && blur.volume !== undefined);
+}
+
+function inDepth(page: RestoredPage, input: RawImage, { depth }: Settings): RestoredPage {
+  if (!depth || !changesDepth(input, depth)) return withClippingTold(page, input);
+  const { image, notices } = withDepth(page.image, input, depth);
+  return { ...page, image, notices: [...page.notices, ...notices] };
+}
+
+/** A photograph's lights are expected to reach white, but a 16-bit measurement's peaks are not. */
+function withClippingTold(page: RestoredPage, input: RawImage): RestoredPage {
+  const top = fullScale(input.data);
+  const isMeasurement = input.data instanceof Uint16Array && page.prior === "classic" && !page.camera;
+  const isClipped = isMeasurement && page.image.data.includes(top) && !input.data.includes(top);
+  return isClipped ? { ...page, notices: [...page.notices, clippingNotice(0, top)] } : page;
+}
+
+/** Several at a time, so that a stack of small pages uses every thread. */
+async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin): Promise<RestoredPage[]> {
   const settings = await withSameBlur(wanted, [pages], async (all) => all);
-  // A stack is a measurement.
-  const prior = pages.length > 1 && settings.prior !== "learned" ? "classic" : settings.prior;
+  const isMeasurement = origin.isMeasurement || pages.length > 1;
+  const prior = isMeasurement && settings.prior !== "learned" ? "classic" : settings.prior;
+  const stacks = channelBlurs(settings) && stacksOf(pages, origin);
   const { onProgress, threads } = settings;
   const fractions = new Float64Array(pages.length);
   const listenerFor = (index: number) => (progress: Progress) => {
@@ -26,14 +63,21 @@ export async function restorePages(pages: RawImage[], wanted: Settings): Promise
   const oneOfMany = settings.oneOfMany || pages.length > 1;
   const budget = { maxCount: PAGES_PER_THREAD * threads };
   await runWithinBudget(pages.entries(), budget, async ([index, page]) => {
-    restored[index] = await restoreImage(page, {
-      ...settings,
-      prior,
-      oneOfMany,
-      onProgress: onProgress && listenerFor(index),
-    });
+    const own = { ...settings, prior, oneOfMany, onProgress: onProgress && listenerFor(index) };
+    const channel = stacks?.find((stack) => stack.pages.includes(index))?.channel;
+    restored[index] = await (channel === undefined
+      ? restoreFlat(page, own, origin)
+      : restoreByColour(page, (grey, colour) =>
+          restoreFlat(grey, { ...own, blur: blurOfChannel(settings, channel + colour) }, origin),
+        ));
   });
   return restored;
+}
+
+async function restoreFlat(page: RawImage, settings: Settings, origin: Origin): Promise<RestoredPage> {
+  const sky = maybeStars(page, settings, origin) && (await import("./restore-sky.js"));
+  const { instrument: _, ...plain } = settings;
+  return (sky && (await sky.restoreSky(page, settings, origin))) || restoreImage(page, plain);
 }
 
 export function checkSettingsFit({ data, width, height }: RawImage, { crop, noise }: Settings): void {

@@ -10,13 +10,17 @@ export async function withSameBlur<Source>(
   sources: Source[],
   read: (source: Source) => Promise<RawImage[]>,
 ): Promise<Settings> {
-  const { sameBlur, blur, linear, signal } = settings;
-  if (!sameBlur || typeof blur !== "string") return settings;
+  const { sameBlur, blur, instrument, linear, signal } = settings;
+  if (!sameBlur || typeof blur !== "string" || (instrument && !("stars" in instrument))) return settings;
   const { findCommonBlur, middleOf, sampleOf } = await import("../estimate/common-blur.js");
   const middles: RawImage[] = [];
   for (const source of sampleOf(sources)) {
     if (signal?.aborted) return settings;
-    middles.push(...sampleOf(await read(source)).map(middleOf));
+    const pages = await read(source);
+    const stars =
+      pages[0] && middles.length === 0 && (await import("./restore-sky.js")).blurOfStars(pages[0], settings);
+    if (stars) return { ...settings, sameBlur: false, blur: stars, instrument: { stars: true } };
+    middles.push(...sampleOf(pages).map(middleOf));
   }
   if (middles.length === 0) return settings;
   const finding = findCommonBlur(sampleOf(middles), { family: blur === "auto" ? undefined : blur, linear });

@@ -2,6 +2,8 @@ import { solveTile } from "../deblur/solve-tile.js";
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { tapAt } from "../psf/taps.js";
+import { solveSky } from "../stars/solve-sky.js";
+import { solveBlock } from "../volume/solve-block.js";
 import { type Plan, type PlanOptions, planRestoration } from "./plan.js";
 
 export interface Request {
@@ -38,7 +40,7 @@ async function prepare({ image, blur: wanted, options }: Request): Promise<Prepa
 }
 
 /** The work that can be done on any thread. Arguments and results are plain data. */
-export const TASKS = { prepare, solveTile };
+export const TASKS = { prepare, solveTile, solveBlock, solveSky };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];

@@ -1,3 +1,5 @@
+import type { Volume, Voxel } from "../volume/volume.js";
+
 /** A point spread function: non-negative, summing to 1, centred on element (height >> 1, width >> 1). */
 export interface Psf {
   width: number;
@@ -9,6 +11,8 @@ export interface Psf {
 export interface PsfMatrix {
   width: number;
   height: number;
+  /** For a stack: this many planes follow each other. */
+  depth?: number;
   data: ArrayLike<number>;
 }
 
@@ -28,6 +32,8 @@ export type BlurFamily = "gaussian" | "disk" | "motion" | "shake" | "defocus";
 export interface Blur {
   /** In `--psf` syntax where a model applies ("disk:4.2"); else the file's name, or "shake" and its size. */
   description: string;
+  /** For a stack, the PSF in three dimensions. `psf` is then its focal plane. */
+  volume?: Volume & { voxel?: Partial<Voxel> };
   /** For a field, the PSF at the centre. */
   psf: Psf;
   field?: PsfField;

@@ -1,6 +1,7 @@
 import { RestoreError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { decimalOf, tidy } from "../typed-text.js";
+import { namesOptics } from "./instruments.js";
 import type { MeasuredBlur } from "./measured.js";
 import { airyPsf, diskPsf, gaussianPsf, modelReach, moffatPsf, motionPsf } from "./models.js";
 import type { Blur, BlurFamily, Psf, PsfMatrix } from "./psf.js";
@@ -105,6 +106,9 @@ export async function resolvePsf(
 ): Promise<ResolvedPsf> {
   if (option === undefined) return { blur: "auto", notices: [] };
   if (typeof option !== "string") {
+    // A blur that an earlier run returned may have a volume.
+    const stack = (option as Blur)?.volume ?? (option as PsfMatrix);
+    if ((stack?.depth ?? 1) !== 1) return (await import("./volume/blur.js")).measuredVolume(stack, "matrix");
     const { measuredAgain, measuredBlur } = await import("./measured.js");
     return Object(option).psf ? measuredAgain(option as Blur) : measuredBlur(option as PsfMatrix, "matrix");
   }
@@ -125,6 +129,7 @@ export function namesPsfFile(option: string): boolean {
     name === "" ||
     ESTIMATED.some((family) => family === name) ||
     MODELS.has(name) ||
+    namesOptics(option) ||
     MODEL_SYNTAX.test(tidy(option))
   );
 }

@@ -96,6 +96,10 @@ export function fromOpponent(stack: Plane, lift: number): void {
   wasm().fromOpponent(stack.offset, stack.length / 3, lift);
 }
 
+export function addConstant(constant: number, plane: Plane): void {
+  wasm().blend(1, plane.offset, 0, plane.offset, constant, -Infinity, plane.length, plane.offset);
+}
+
 export function gaussianMisfit(blurred: Plane, observed: Plane, weights: Plane): number {
   return wasm().gaussianFidelity(blurred.offset, observed.offset, weights.offset, blurred.length);
 }

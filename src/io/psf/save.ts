@@ -1,6 +1,8 @@
 import { RestoreError } from "../../engine/errors.js";
+import type { RawImage } from "../../engine/image.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { peakOf } from "../../engine/psf/trim.js";
+import { planeOf, type Volume } from "../../engine/volume/volume.js";
 import { writeAtomically } from "../atomic.js";
 import { formatOfPath, isPicturePath, isUnsupportedPicturePath } from "../formats.js";
 import { writePicture } from "../index.js";
@@ -9,16 +11,19 @@ import { fieldText, psfText } from "./saved-text.js";
 /** Throws unless a PSF can be saved under this name, so that a run can be refused before any work. */
 export function checkPsfPath(path: string): void {
   const format = formatOfPath(path);
-  if (isUnsupportedPicturePath(path) || (isPicturePath(path) && format !== "png" && format !== "tiff")) {
+  if (
+    isUnsupportedPicturePath(path) ||
+    (isPicturePath(path) && !["png", "tiff", "fits"].includes(format ?? ""))
+  ) {
     throw new RestoreError(
       "INVALID_OPTION",
-      `${path}: a PSF cannot be saved exactly in that format; use .txt, .csv, .png or .tif`,
+      `${path}: a PSF cannot be saved exactly in that format; use .txt, .csv, .png, .tif or .fits`,
     );
   }
 }
 
 /**
- * Saves a 16-bit PNG, a float TIFF or, under any other extension, text that loads back bit for bit. Only text holds a
+ * Saves a 16-bit PNG, a float TIFF or FITS or, under any other extension, text that loads back bit for bit. Only text holds a
  * field. Returns a notice of what was left out.
  */
 export async function savePsf(path: string, { psf, field }: Pick<Blur, "psf" | "field">): Promise<string[]> {
@@ -31,11 +36,27 @@ export async function savePsf(path: string, { psf, field }: Pick<Blur, "psf" | "
   }
   const peak = peakOf(psf.data);
   const data =
-    format === "tiff"
+    format !== "png"
       ? Float32Array.from(psf.data)
       : Uint16Array.from(psf.data, (value) => Math.round((value / peak) * 65535));
   await writePicture(path, [{ data, width: psf.width, height: psf.height, channels: 1 }]);
   return field
     ? [`the blur varies across the frame, and ${path} holds only its centre; save it as .txt to keep it all`]
     : [];
+}
+
+export function checkVolumePsfPath(path: string): void {
+  if (!["tiff", "fits"].includes(formatOfPath(path) ?? ""))
+    throw new RestoreError("INVALID_OPTION", `${path}: a PSF with depth is saved as .tif or .fits`);
+}
+
+/** Saves a PSF that has depth as a stack of floats. */
+export async function saveVolumePsf(path: string, volume: Volume): Promise<void> {
+  checkVolumePsfPath(path);
+  const { width, height, depth } = volume;
+  const planeAt = (z: number): RawImage => ({ data: planeOf(volume, z), width, height, channels: 1 });
+  await writePicture(
+    path,
+    Array.from({ length: depth }, (_, z) => planeAt(z)),
+  );
 }

@@ -83,7 +83,7 @@ function describeSheets(root: XmlElement, sheets: Sheet[], leftOut: LeftOut): bo
 }
 
 /** Tells whether a plane's UUID element, if it has one, means this file. Files get renamed, so names count last. */
-function ownershipTest(
+export function ownershipTest(
   root: XmlElement,
   fileName: string | undefined,
 ): (file: XmlElement | undefined) => boolean {
@@ -115,7 +115,7 @@ function restatePixels(pixels: XmlElement, planes: Sheet[]): boolean {
   restate("SizeX", raster.width);
   restate("SizeY", raster.height);
   if (raster.channels > 1) restate("Interleaved", !storage.planar);
-  if (storage.bits !== metadata.storage?.bits) {
+  if (storage.bits !== metadata.storage?.bits || storage.kind !== metadata.storage.kind) {
     restate("Type", storage.kind === "float" ? "float" : `uint${storage.bits}`);
     pixels.removeAttribute("SignificantBits");
   }

@@ -66,7 +66,7 @@ export function rowDecoder(
   };
 }
 
-function sampleReader(buffer: ArrayBuffer, { kind, bits }: Storage): () => Row {
+export function sampleReader(buffer: ArrayBuffer, { kind, bits }: Storage): () => Row {
   const Type = arrayType(kind, bits);
   if (Type) {
     const row = new Type(buffer);

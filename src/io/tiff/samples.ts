@@ -115,7 +115,7 @@ function expand(stored: Uint8Array, decompress: Decompress, length: number): Uin
 }
 
 /** Measures what storing numbers as 32-bit floats does to them. */
-class RoundingMeter {
+export class RoundingMeter {
   worst = 0;
   #lowest = Infinity;
   #highest = -Infinity;

@@ -29,6 +29,15 @@ export function shapePlanes(description: string, page: Extent): { planes: number
   return { planes: Number.isInteger(planes) ? planes : 0, isTruncated: TRUNCATED.test(description) };
 }
 
+/** The array's axes that run across its pages, slowest first. */
+export function leadingAxes(description: string, page: Extent): { letter?: string; length: number }[] {
+  const letters = AXES.exec(description)?.[0];
+  const shape = shapeOf(description);
+  return shape
+    .map((length, axis) => ({ letter: letters?.[axis], length }))
+    .filter((_, axis) => product(shape.slice(axis + 1)) >= product(pageShape(page)));
+}
+
 /** The description for `sheets`, the first of which bears it. Nothing if it cannot be made true. */
 export function refreshedShape(description: string, sheets: Sheet[], leftOut: LeftOut): string | undefined {
   const [{ raster, storage, metadata }] = sheets;

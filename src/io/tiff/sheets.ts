@@ -34,7 +34,7 @@ export function sheetsOf(pages: FittedPage[]): Sheet[] {
       colours: colourChannels(image),
       alpha: hasAlpha(image) ? (parts?.[0].channels.at(-1) ?? image.channels - 1) : undefined,
       // ImageJ mixes up the planes of colour, but needs those of any other channels.
-      storage: { ...storageFor(image, metadata.storage), planar: parts && metadata.storage?.planar },
+      storage: { ...storageFor(image, metadata), planar: parts && metadata.storage?.planar },
     });
     at += images.length;
   }
@@ -50,12 +50,13 @@ function partsFrom(pages: FittedPage[], first: number): ChannelPart[] | undefine
 }
 
 /** The source's sample type where the page can go back into it, and otherwise the page's own. */
-function storageFor({ data, channels }: RawImage, source: Storage | undefined): Storage {
+function storageFor({ data, channels }: RawImage, { storage: source, depth }: Metadata): Storage {
   const inverted = source?.inverted && channels < 3;
   if (data instanceof Float32Array) {
-    if (!source || hasFullScale(source)) return { kind: "float", bits: 32 };
+    if (!source || depth || hasFullScale(source)) return { kind: "float", bits: 32 };
     return source.kind === "float" && source.bits === 16 ? { kind: "float", bits: 32, inverted } : source;
   }
-  const bits = data instanceof Uint16Array && source?.packed ? source.bits : 8 * data.BYTES_PER_ELEMENT;
+  const bits =
+    data instanceof Uint16Array && source?.packed && !depth ? source.bits : 8 * data.BYTES_PER_ELEMENT;
   return { kind: "unsigned", bits, inverted };
 }

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
-import { namesPsfFile } from "../../engine/psf/spec.js";
 import { outputFormat } from "../../io/formats.js";
 import { refuseClashes } from "../clashes.js";
 import { isWithin, realPath, statOf } from "../paths.js";
 import { type PictureOptions, pictureOptions } from "../picture-options.js";
 import { psfUses, usesOf } from "../plan.js";
+import { isPsfPath, psfFiles } from "../psf-files.js";
 import type { FileJob } from "../restore-file.js";
 
 const JOB_VERSION = 1;
@@ -82,7 +82,9 @@ export function decodeJob(
     return confine(resolve(root, path), root);
   };
   const job = mapPaths(data as unknown as FileJob, locate);
-  const options = mapPsfPath(data.options, locate);
+  const options = mapPsfPath(data.options, locate, root);
+  // Each channel's file may be a link of its own.
+  for (const path of psfFiles(options.psf)) confine(path, root);
   outputFormat(job.output);
   refuseClashes([...usesOf(job), ...psfUses(options.psf)]);
   const { blurFrom } = data;
@@ -102,8 +104,8 @@ function mapPaths(
   };
 }
 
-function mapPsfPath(options: PictureOptions, map: (path: string) => string): PictureOptions {
-  return options.psf !== undefined && namesPsfFile(options.psf)
+function mapPsfPath(options: PictureOptions, map: (path: string) => string, folder?: string): PictureOptions {
+  return options.psf !== undefined && isPsfPath(options.psf, folder)
     ? { ...options, psf: map(options.psf) }
     : options;
 }

@@ -160,7 +160,7 @@ test.each([
 
 test("a faulty file is named", async () => {
   const stack = tiff(Array(3).fill(tiffPage(Uint8Array.of(1), 1)));
-  await expect(load("beads.tif", stack)).rejects.toThrow(/^PSF .*beads.tif: it has 3 pages/);
+  await expect(load("beads.tif", stack)).rejects.toThrow(/^PSF .*beads.tif: its peak lies on its edge/);
   await expect(load("cut.png", "\x89PN")).rejects.toThrow(/^PSF .*cut.png: not a PNG/);
   await expect(load("a.txt", "1 2\n3")).rejects.toMatchObject({
     code: "INVALID_PSF",

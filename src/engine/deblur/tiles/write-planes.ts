@@ -1,4 +1,12 @@
-import { colourChannels, cropImage, fullScale, hasAlpha, type RawImage, type Region } from "../../image.js";
+import {
+  asFloats,
+  colourChannels,
+  cropImage,
+  fullScale,
+  hasAlpha,
+  type RawImage,
+  type Region,
+} from "../../image.js";
 import type { Plane } from "../../wasm/memory.js";
 import { spanInside } from "./borders.js";
 import { encodeSrgb, type Levels } from "./levels.js";
@@ -6,7 +14,7 @@ import { isHole, type Source } from "./read-planes.js";
 
 /**
  * A copy of `region` of the picture, with its colours taken from `stack`, whose planes cover `frame` in blocks of
- * `reduction` pixels. Alpha and unobserved pixels stay as they are.
+ * `reduction` pixels. Alpha and unobserved pixels stay as they are. If `isUnrounded`, it has floats in the same units.
  */
 export function writePlanes(
   stack: Plane,
@@ -14,8 +22,9 @@ export function writePlanes(
   { image, levels, borders }: Source,
   region: Region,
   reduction: number,
+  isUnrounded = false,
 ): RawImage {
-  const out = cropImage(image, region);
+  const out = isUnrounded ? asFloats(cropImage(image, region)) : cropImage(image, region);
   const mayHaveHoles = hasAlpha(image) || image.data instanceof Float32Array;
   const left = region.left - frame.left * reduction;
   const top = region.top - frame.top * reduction;
@@ -27,7 +36,15 @@ export function writePlanes(
     for (let y = 0; y < region.height; y++) {
       const span = spanInside(borders, region.top + y, region.left, region.left + region.width);
       const [from, to] = span.map((x) => x - region.left);
-      storeRow(rowAt(top + y).subarray(from, to), out, y * out.width + from, colour, levels, mayHaveHoles);
+      storeRow(
+        rowAt(top + y).subarray(from, to),
+        out,
+        y * out.width + from,
+        colour,
+        levels,
+        fullScale(image.data),
+        mayHaveHoles,
+      );
     }
   }
   return out;
@@ -56,16 +73,16 @@ function storeRow(
   firstPixel: number,
   colour: number,
   { black, scale, linear }: Levels,
+  top: number,
   mayHaveHoles: boolean,
 ): void {
   const { data, channels } = out;
   const isFloat = data instanceof Float32Array;
-  const top = fullScale(data);
   const table = linear && encodingTable();
   for (let x = 0, at = firstPixel * channels; x < line.length; x++, at += channels) {
     if (mayHaveHoles && isHole(out, at)) continue;
     const light = line[x] * scale + black;
-    if (isFloat) data[at + colour] = light;
+    if (isFloat) data[at + colour] = (linear && top > 1 ? encodeSrgb(light) : light) * top;
     else if (light <= 0 || light >= 1) data[at + colour] = light <= 0 ? 0 : top;
     else data[at + colour] = (table ? encodedBy(table, light) : light) * top + 0.5;
   }

@@ -44,3 +44,6 @@ export function inflateSync(bytes: Uint8Array, { maxOutputLength = Infinity }: O
   if (stream.err !== Z_OK || !stream.ended) throw new Error(stream.msg || "unexpected end of file");
   return Buffer.concat(pieces);
 }
+
+/** pako tells the two apart by their headers. */
+export const gunzipSync = inflateSync;

@@ -1,0 +1,52 @@
+// A PSF for each channel.
+import { RestoreError } from "../errors.js";
+import { allocateLike, colourChannels, hasAlpha, type RawImage } from "../image.js";
+import type { Blur } from "../psf/psf.js";
+import type { RestoredPage } from "./options.js";
+import type { Stack } from "./origin.js";
+import type { Settings } from "./restore-image.js";
+
+export function channelBlurs({ instrument }: Settings): Blur[] | undefined {
+  return instrument && "channels" in instrument ? instrument.channels : undefined;
+}
+
+export function blurOfChannel(settings: Settings, channel: number): Settings["blur"] {
+  return channelBlurs(settings)?.[channel] ?? settings.blur;
+}
+
+export function checkChannelCount(given: number, what: string, pages: RawImage[], stacks: Stack[]): void {
+  const channels = Math.max(...stacks.map((stack) => stack.channel + colourChannels(pages[stack.pages[0]])));
+  if (given < channels)
+    throw new RestoreError(
+      "INVALID_PSF",
+      `it has ${channels} channels, but the PSF has ${what} for ${given}`,
+    );
+}
+
+/** Restores each colour of a page as a grey picture. The outcome is that of the first. */
+export async function restoreByColour(
+  page: RawImage,
+  restoreGrey: (grey: RawImage, colour: number) => Promise<RestoredPage>,
+): Promise<RestoredPage> {
+  if (colourChannels(page) === 1) return restoreGrey(page, 0);
+  const { channels } = page;
+  const step = hasAlpha(page) ? 2 : 1;
+  const parts: RestoredPage[] = [];
+  for (const colour of [0, 1, 2]) {
+    const data = allocateLike(page.data, page.width * page.height * step);
+    for (let at = 0; at < data.length; at++)
+      data[at] = page.data[Math.floor(at / step) * channels + (at % step ? 3 : colour)];
+    parts.push(await restoreGrey({ ...page, data, channels: step }, colour));
+  }
+  const [{ image }] = parts;
+  const data = allocateLike(image.data, image.width * image.height * channels);
+  for (let at = 0; at < data.length; at++)
+    data[at] =
+      parts[(at % channels) % 3].image.data[Math.floor(at / channels) * step + (at % channels === 3 ? 1 : 0)];
+  const outcome = parts.find(({ status }) => status === "restored") ?? parts[0];
+  return {
+    ...outcome,
+    image: { ...image, data, channels },
+    notices: parts.flatMap(({ notices }) => notices),
+  };
+}

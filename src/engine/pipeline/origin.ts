@@ -1,0 +1,36 @@
+import type { RawImage } from "../image.js";
+import type { Voxel } from "../volume/volume.js";
+import type { Settings } from "./restore-image.js";
+
+/** The pages that show one channel at one time, in the order of their depth. */
+export interface Stack {
+  pages: number[];
+  /** Counted from 0. The colours of an RGB page are this channel and the next two. */
+  channel: number;
+  /** Tells it from the file's other stacks, as in "channel 2, time 5". Empty if there are none. */
+  name: string;
+  voxel: Partial<Voxel>;
+}
+
+/** What a file says of its pages, beyond their samples. */
+export interface Origin {
+  /** The samples are an instrument's readings, and no photograph. */
+  isMeasurement?: boolean;
+  /** Called only where the PSF needs it. Without it, the pages are one stack. */
+  stacks?: () => Stack[];
+}
+
+export function stacksOf(pages: unknown[], { stacks }: Origin): Stack[] {
+  return stacks?.() ?? [{ pages: [...pages.keys()], channel: 0, name: "", voxel: {} }];
+}
+
+/** Stars are looked for where the samples may well be proportional to light. */
+export function maybeStars(
+  { data }: RawImage,
+  { instrument, blur, prior, linear }: Settings,
+  origin: Origin,
+): boolean {
+  if (instrument && "stars" in instrument) return true;
+  const isDeep = origin.isMeasurement || !(data instanceof Uint8Array);
+  return isDeep && prior !== "learned" && !linear && (blur === "auto" || typeof blur === "object");
+}

@@ -1,0 +1,124 @@
+import { RestoreError } from "../errors.js";
+import { colourChannels, type RawImage } from "../image.js";
+import type { Optics } from "../psf/instruments.js";
+import type { Blur } from "../psf/psf.js";
+import { volumeBlur } from "../psf/volume/blur.js";
+import { airyRadius, opticalPsf } from "../psf/volume/optics.js";
+import { planStack } from "../volume/plan-stack.js";
+import type { Volume, Voxel } from "../volume/volume.js";
+import { blurOfChannel, checkChannelCount } from "./channels.js";
+import { depthOf } from "./depth.js";
+import type { RestoredPage } from "./options.js";
+import type { Stack } from "./origin.js";
+import type { Settings } from "./restore-image.js";
+import { channelsOf, choicesFor, restoreVolumes } from "./restore-volumes.js";
+
+/** Voxel sizes that differ by less than this factor are the same, rounded differently. */
+const SAME_VOXEL = 1.05;
+/** Past this many Airy radii to a pixel, the PSF is a point: the sizes were given in the wrong unit. */
+const COARSEST_PIXEL = 20;
+
+/** Restores each stack as a volume. Its pages share one outcome. */
+export async function restoreStacks(
+  pages: RawImage[],
+  stacks: Stack[],
+  settings: Settings,
+): Promise<RestoredPage[]> {
+  const { instrument, onProgress, signal } = settings;
+  if (settings.prior === "learned")
+    throw new RestoreError(
+      "INVALID_OPTION",
+      "the learned prior is for photographs, and cannot take a PSF with depth",
+    );
+  for (const stack of stacks) checkStack(stack, pages, stacks.length);
+  const optics = instrument && "optics" in instrument ? instrument.optics : undefined;
+  if (optics && optics.wavelengths.length > 1)
+    checkChannelCount(optics.wavelengths.length, "wavelengths", pages, stacks);
+  onProgress?.({ stage: "estimate", fraction: 0 });
+
+  const models = new Map<string, Blur>();
+  const volumes = stacks.map((stack) => {
+    signal?.throwIfAborted();
+    const planes = stack.pages.map((page) => pages[page]);
+    const voxel = settings.voxel ?? stack.voxel;
+    const blurs = Array.from({ length: colourChannels(planes[0]) }, (_, colour) =>
+      optics
+        ? modelFor(optics, stack.channel + colour, voxel, planes.length, models)
+        : (blurOfChannel(settings, stack.channel + colour) as Blur),
+    );
+    const choices = choicesFor(planes[0], settings);
+    const plans = channelsOf(planes).map((channel) =>
+      planStack(channel, blurs[channel.colour].volume as Volume, choices),
+    );
+    return { planes, blur: blurs[0], plans, notices: blurs.flatMap((blur) => voxelNotices(blur, voxel)) };
+  });
+
+  const restored: RestoredPage[] = [];
+  for (const [index, { images, notices, ...outcome }] of (
+    await restoreVolumes(volumes, settings)
+  ).entries()) {
+    const { name, pages: members } = stacks[index];
+    const stack = { name, pages: members, voxel: settings.voxel ?? stacks[index].voxel };
+    for (const [z, image] of images.entries())
+      restored[members[z]] = { ...outcome, stack, image, notices: [...volumes[index].notices, ...notices] };
+  }
+  return restored;
+}
+
+function checkStack({ pages: members }: Stack, pages: RawImage[], stacks: number): void {
+  if (members.length < 2) {
+    const cause =
+      stacks > 1
+        ? "the file says that its pages are channels or times, not planes: correct its axes, or give a flat PSF"
+        : "the picture is flat: give the PSF's focal plane, or a flat model such as airy:RADIUS";
+    throw new RestoreError("INVALID_PSF", `the PSF has depth, but ${cause}`);
+  }
+  const kindOf = (page: RawImage) => [page.width, page.height, page.channels, depthOf(page)].join();
+  if (members.some((page) => kindOf(pages[page]) !== kindOf(pages[members[0]])))
+    throw new RestoreError(
+      "UNSUPPORTED_INPUT",
+      "its pages differ in size or kind, so they are no planes of one volume",
+    );
+}
+
+function modelFor(
+  { microscope, aperture, wavelengths, index }: Optics,
+  channel: number,
+  { xy, z }: Partial<Voxel>,
+  planes: number,
+  made: Map<string, Blur>,
+): Blur {
+  if (!xy || !z) {
+    const missing = xy ? "how far apart its planes are" : "how large its voxels are";
+    throw new RestoreError(
+      "INVALID_OPTION",
+      `the file does not say ${missing}: give --voxel XY,Z in nanometres`,
+    );
+  }
+  const lens = { aperture, wavelength: wavelengths[channel] ?? wavelengths[0], index };
+  if (xy > COARSEST_PIXEL * airyRadius(lens)) {
+    throw new RestoreError(
+      "INVALID_OPTION",
+      `these optics blur far less than a pixel of ${rounded(xy)} nm: give --voxel XY,Z in nanometres, in the specimen`,
+    );
+  }
+  const description = `${microscope}:${aperture},${lens.wavelength},${index}`;
+  const key = [description, xy, z, planes].join();
+  const blur =
+    made.get(key) ?? volumeBlur(description, opticalPsf(microscope, lens, { xy, z }, planes), { xy, z });
+  made.set(key, blur);
+  return blur;
+}
+
+function voxelNotices({ description, volume }: Blur, ofStack: Partial<Voxel>): string[] {
+  return (["xy", "z"] as const).flatMap((axis) => {
+    const [own, wanted] = [volume?.voxel?.[axis], ofStack[axis]];
+    if (!own || !wanted || Math.max(own / wanted, wanted / own) < SAME_VOXEL) return [];
+    const what = axis === "z" ? "planes" : "pixels";
+    return `PSF ${description}: its ${what} are ${rounded(own)} nm apart and the stack's ${rounded(wanted)}, but it is used as it is`;
+  });
+}
+
+function rounded(nanometres: number): number {
+  return Number(nanometres.toPrecision(4));
+}

@@ -1,0 +1,87 @@
+// The values of the `psf` option that only scientific pictures take.
+import { RestoreError } from "../errors.js";
+import { decimalOf, tidy } from "../typed-text.js";
+import type { MeasuredBlur } from "./measured.js";
+import type { Blur } from "./psf.js";
+import type { Microscope } from "./volume/optics.js";
+
+export interface Optics {
+  microscope: Microscope;
+  aperture: number;
+  /** One for all channels, or one for each. */
+  wavelengths: number[];
+  index: number;
+}
+
+export type Instrument = { stars: true } | { optics: Optics } | { channels: Blur[] };
+
+export const CHANNEL_PLACEHOLDER = "{channel}";
+export const OPTICS_USAGE = "NA,WAVELENGTH[/WAVELENGTH…],INDEX";
+
+const OPTICS_SYNTAX = /^(wide[ -]?field|confocal)\s*(?::(.*))?$/s;
+/** From deep ultraviolet to infrared, and from air to beyond any oil. */
+const WAVELENGTHS = [150, 3000];
+const INDICES = [1, 2.5];
+const LEAST_APERTURE = 0.01;
+
+/** Whether the text names optics. They may hold slashes, and yet are no path. */
+export function namesOptics(text: string): boolean {
+  return OPTICS_SYNTAX.exec(tidy(text))?.[2] !== undefined;
+}
+
+/** Whether the text is a word that names a file if there is one, and otherwise an instrument. */
+export function isInstrumentWord(text: string): boolean {
+  return tidy(text) === "stars" || (OPTICS_SYNTAX.test(tidy(text)) && !namesOptics(text));
+}
+
+export function channelPath(pattern: string, channel: number): string {
+  return pattern.replaceAll(CHANNEL_PLACEHOLDER, String(channel));
+}
+
+/** Undefined if the text names no instrument. */
+export async function resolveInstrument(
+  text: string,
+  loadFile: (path: string) => Promise<MeasuredBlur>,
+): Promise<{ instrument: Instrument; notices: string[] } | undefined> {
+  const loadIfThere = (path: string) =>
+    loadFile(path).catch((error) => {
+      if (["ENOENT", "EISDIR"].includes(error.cause?.code)) return undefined;
+      throw error;
+    });
+  if (namesOptics(text) || (isInstrumentWord(text) && !(await loadFile(text).catch(() => undefined))))
+    return {
+      instrument: tidy(text) === "stars" ? { stars: true } : { optics: parseOptics(text) },
+      notices: [],
+    };
+  if (!text.includes(CHANNEL_PLACEHOLDER)) return undefined;
+  const files = [await loadFile(channelPath(text, 1))];
+  for (let next = await loadIfThere(channelPath(text, 2)); next; ) {
+    if (!next.blur.volume !== !files[0].blur.volume)
+      throw new RestoreError("INVALID_PSF", `PSF ${text}: some of its files are stacks, and some are flat`);
+    next = await loadIfThere(channelPath(text, files.push(next) + 1));
+  }
+  return {
+    instrument: { channels: files.map(({ blur }) => blur) },
+    notices: files.flatMap(({ notices }) => notices),
+  };
+}
+
+function parseOptics(text: string): Optics {
+  const fault = (cause: string) => new RestoreError("INVALID_PSF", `PSF ${JSON.stringify(text)}: ${cause}`);
+  const [, word, numbers = ""] = OPTICS_SYNTAX.exec(tidy(text)) ?? [];
+  const microscope = word === "confocal" ? word : "widefield";
+  const fields = numbers.split(",");
+  const [aperture, index] = [fields[0], fields[2] ?? ""].map(decimalOf);
+  const wavelengths = (fields[1] ?? "").split("/").map((field) => decimalOf(field.replace(/nm\s*$/, "")));
+  if (fields.length !== 3 || [aperture, index, ...wavelengths].some(Number.isNaN))
+    throw fault(`write it as ${microscope}:${OPTICS_USAGE}, as in ${microscope}:1.4,520,1.515`);
+  if (!wavelengths.every((wavelength) => wavelength >= WAVELENGTHS[0] && wavelength <= WAVELENGTHS[1]))
+    throw fault(`a wavelength must be from ${WAVELENGTHS.join(" to ")} nanometres`);
+  if (!(index >= INDICES[0] && index <= INDICES[1]))
+    throw fault(
+      `the immersion's index must be from ${INDICES.join(" to ")}: 1 for air, 1.33 for water, 1.515 for oil`,
+    );
+  if (!(aperture >= LEAST_APERTURE && aperture < index))
+    throw fault(`the NA must be at least ${LEAST_APERTURE}, and below the immersion's index of ${index}`);
+  return { microscope, aperture, wavelengths, index };
+}

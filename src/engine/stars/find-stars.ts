@@ -1,0 +1,230 @@
+// Stars are the peaks that share one shape, which is measured by adaptive moments (Bernstein and Jarvis, AJ 123,
+// 2002). Galaxies, blends and cosmic rays each have their own, as in PSFEx's selection (Bertin, ASP Conf. 442, 2011).
+import { median, quantile, robustSigma, sum } from "../statistics.js";
+import { binned, smoothed, withoutPeaks } from "../volume/filters.js";
+import type { Volume } from "../volume/volume.js";
+
+/** The covariance of the Gaussian that fits best. */
+export interface Shape {
+  xx: number;
+  xy: number;
+  yy: number;
+}
+
+export interface Star extends Shape {
+  x: number;
+  y: number;
+  /** That Gaussian's peak, above the sky. */
+  height: number;
+}
+
+interface Source extends Star {
+  sky: number;
+  /** Its brightest sample. */
+  top: number;
+}
+
+export interface StarField {
+  /** Unsaturated and of one shape, brightest first. */
+  stars: Star[];
+  /** Every peak that was measured, of any shape. */
+  sources: Star[];
+  shape: Shape;
+  /** The sky's noise. */
+  sigma: number;
+  /** How many clear stars they are worth: a faint one counts for less. */
+  worth: number;
+}
+
+export const FWHM_PER_SIGMA = 2.3548;
+/** Peaks are sought after this much smoothing, and above a sky that has lost all that is narrower than twice this. */
+const DETECTION_SIGMA = 1.5;
+const SKY_REACH = 12;
+/** In sigmas of one pixel's noise. The smoothing has cut that noise fivefold. */
+const LEAST_HEIGHT = 1.2;
+const MOST_SOURCES = 250;
+/** Narrower than this a peak is a hot pixel or a cosmic ray, and wider it is no star. */
+const SIGMA_RANGE = [0.45, 14];
+const MOMENT_ROUNDS = 25;
+/** The fit has settled when a round changes the shape by less than this share, and the centre by less than this. */
+const SETTLED = 0.015;
+/** The weight is cut at this many sigmas, and the sky is read from there to the next. */
+const WINDOW = { weight: 3.5, sky: 4.5 };
+/** Shapes are alike when their covariances differ by less than this share, plus what noise adds at a ratio of 1. */
+const ALIKE = { share: 0.2, noise: 4 };
+/** The signal-to-noise ratio at which a star's shape is plain. */
+const CLEAR_STAR = 20;
+const ENOUGH_STARS = 4;
+/** A sensor stops being linear a little under its ceiling. */
+const LINEAR_SHARE = 0.9;
+/** A top that three pixels share was clipped. */
+const FLAT_TOP_PIXELS = 3;
+
+/** `whole` has no holes. Binning it brings out wide, faint stars. Undefined if it has no peak of a star's size. */
+export function findStars(whole: Volume, binning: number, most = MOST_SOURCES): StarField | undefined {
+  const picture = binning > 1 ? binned(whole, binning) : whole;
+  const sigma = noiseOf(picture);
+  const saturation = saturationOf(whole);
+  const measured: Source[] = [];
+  for (const peak of peaksOf(picture, sigma).slice(0, 2 * most)) {
+    // A long trail has many peaks.
+    if (measured.some((other) => squaredDistance(other, peak.x - other.x, peak.y - other.y) < 4)) continue;
+    const source = measure(picture, peak);
+    if (source && measured.push(source) === most) break;
+  }
+  const sources = measured.map((source) => unbinned(source, binning));
+  const linear = sources.filter(({ top }) => top < saturation);
+  const signalToNoise = ({ height, xx, yy }: Star) =>
+    (height * Math.sqrt(Math.PI * Math.sqrt(xx * yy))) / (binning * sigma || Number.EPSILON);
+  const allowed = linear.map((source) => Math.hypot(ALIKE.share, ALIKE.noise / signalToNoise(source)));
+  const worth = (group: Star[]) =>
+    sum(group.map((star) => Math.min(1, signalToNoise(star) / CLEAR_STAR) ** 2));
+  const groups = linear.map((one) => linear.filter((other, at) => difference(one, other) < allowed[at]));
+  // Faint galaxies may outnumber the stars. Of the groups that are plain enough, stars are the brighter and narrower.
+  const enough = Math.min(ENOUGH_STARS, Math.max(...groups.map(worth)));
+  const claim = (group: Star[]) =>
+    sum(
+      group.map((star) => Math.log1p((signalToNoise(star) / CLEAR_STAR) ** 2) / Math.sqrt(star.xx + star.yy)),
+    );
+  const [stars = []] = groups
+    .filter((group) => worth(group) >= enough)
+    .map((group) => ({ group, claim: claim(group) }))
+    .sort((a, b) => b.claim - a.claim)
+    .map(({ group }) => group);
+  if (stars.length === 0) return undefined;
+  const [xx, xy, yy] = (["xx", "xy", "yy"] as const).map((key) => median(stars.map((star) => star[key])));
+  return { stars, sources, shape: { xx, xy, yy }, sigma, worth: worth(stars) };
+}
+
+function unbinned(source: Source, binning: number): Source {
+  const [x, y] = [source.x, source.y].map((place) => (place + 0.5) * binning - 0.5);
+  const [xx, xy, yy] = [source.xx, source.xy, source.yy].map((moment) => moment * binning ** 2);
+  return { ...source, x, y, xx, xy, yy };
+}
+
+/** In sigmas of the shape. */
+export function squaredDistance({ xx, xy, yy }: Shape, dx: number, dy: number): number {
+  return (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy);
+}
+
+/** The sigmas along the long and the short axis. */
+export function axesOf({ xx, xy, yy }: Shape): [number, number] {
+  const spread = Math.hypot((xx - yy) / 2, xy);
+  return [Math.sqrt((xx + yy) / 2 + spread), Math.sqrt((xx + yy) / 2 - spread)];
+}
+
+function difference(a: Shape, b: Shape): number {
+  return Math.sqrt(
+    ((a.xx - b.xx) ** 2 + 4 * (a.xy - b.xy) ** 2 + (a.yy - b.yy) ** 2) /
+      (a.xx ** 2 + 4 * a.xy ** 2 + a.yy ** 2),
+  );
+}
+
+const NOISE_SAMPLES = 20_000;
+
+function noiseOf({ data }: Volume): number {
+  const step = Math.ceil(data.length / NOISE_SAMPLES) | 1;
+  const differences: number[] = [];
+  // Two apart, since resampling and debayering make neighbours alike.
+  for (let at = 2; at < data.length; at += step) differences.push((data[at] - data[at - 2]) / Math.SQRT2);
+  return robustSigma(differences) || quantile(differences.map(Math.abs), 0.95);
+}
+
+function saturationOf({ data }: Volume): number {
+  let [highest, count] = [-Infinity, 0];
+  for (let at = 0; at < data.length; at++) {
+    if (data[at] > highest) [highest, count] = [data[at], 0];
+    if (data[at] === highest) count++;
+  }
+  return count >= FLAT_TOP_PIXELS ? LINEAR_SHARE * highest : Infinity;
+}
+
+interface Peak {
+  x: number;
+  y: number;
+  height: number;
+  sky: number;
+}
+
+/** Highest first. */
+function peaksOf(picture: Volume, sigma: number): Peak[] {
+  const { width, height } = picture;
+  const soft = smoothed(picture, DETECTION_SIGMA);
+  const [light, sky] = [soft.data, withoutPeaks(soft, SKY_REACH).data];
+  const around = [-1, 0, 1].flatMap((down) => [-1, 0, 1].map((across) => down * width + across));
+  const peaks: Peak[] = [];
+  for (let y = 1; y < height - 1; y++) {
+    for (let x = 1, at = y * width + 1; x < width - 1; x++, at++) {
+      if (
+        light[at] - sky[at] <= LEAST_HEIGHT * sigma ||
+        light[at] < light[at + 1] ||
+        light[at] <= light[at - 1]
+      )
+        continue;
+      if (around.every((step) => light[at + step] <= light[at]))
+        peaks.push({ x, y, height: light[at] - sky[at], sky: sky[at] });
+    }
+  }
+  return peaks.sort((a, b) => b.height - a.height);
+}
+
+/** Weighs the light by a Gaussian, and fits the Gaussian to it in turn. Undefined if that does not settle on a star. */
+function measure(picture: Volume, { x, y, height, sky }: Peak): Source | undefined {
+  let source: Source = {
+    x,
+    y,
+    height,
+    xx: DETECTION_SIGMA ** 2,
+    xy: 0,
+    yy: DETECTION_SIGMA ** 2,
+    sky,
+    top: 0,
+  };
+  for (let round = 0; round < MOMENT_ROUNDS; round++) {
+    const next = refitted(picture, source);
+    if (!next) return undefined;
+    const move = Math.hypot(next.x - source.x, next.y - source.y);
+    if (round > 0 && difference(next, source) < SETTLED && move < SETTLED) return next;
+    source = next;
+  }
+  return undefined;
+}
+
+function refitted({ width, height, data }: Volume, source: Source): Source | undefined {
+  const across = Math.ceil(WINDOW.sky * Math.sqrt(source.xx));
+  const down = Math.ceil(WINDOW.sky * Math.sqrt(source.yy));
+  const left = Math.round(source.x) - across;
+  const first = Math.round(source.y) - down;
+  if (left < 0 || first < 0 || left + 2 * across >= width || first + 2 * down >= height) return undefined;
+  // Σ light · (1, dx, dy, dx², dx dy, dy²)
+  const sums = new Float64Array(6);
+  const rim: number[] = [];
+  let top = -Infinity;
+  for (let y = first; y <= first + 2 * down; y++) {
+    for (let x = left; x <= left + 2 * across; x++) {
+      const dx = x - source.x;
+      const dy = y - source.y;
+      const value = data[y * width + x];
+      const distance = squaredDistance(source, dx, dy);
+      if (distance > WINDOW.weight ** 2) {
+        if (distance < WINDOW.sky ** 2) rim.push(value);
+        continue;
+      }
+      const light = (value - source.sky) * Math.exp(-distance / 2);
+      sums[0] += light;
+      sums[1] += light * dx;
+      sums[2] += light * dy;
+      sums[3] += light * dx * dx;
+      sums[4] += light * dx * dy;
+      sums[5] += light * dy * dy;
+      top = Math.max(top, value);
+    }
+  }
+  const [, dx, dy, dxx, dxy, dyy] = sums.map((moment) => moment / sums[0]);
+  // The product of two equal Gaussians has half their covariance.
+  const [xx, xy, yy] = [2 * (dxx - dx * dx), 2 * (dxy - dx * dy), 2 * (dyy - dy * dy)];
+  const [long, short] = axesOf({ xx, xy, yy });
+  if (!(sums[0] > 0 && short >= SIGMA_RANGE[0] && long <= SIGMA_RANGE[1])) return undefined;
+  const peak = sums[0] / (Math.PI * long * short);
+  return { x: source.x + 2 * dx, y: source.y + 2 * dy, height: peak, xx, xy, yy, sky: median(rim), top };
+}

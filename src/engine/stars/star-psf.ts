@@ -1,0 +1,144 @@
+// The PSF as a smooth profile plus a table of what the stars plainly add to it, as in DAOPHOT (Stetson, PASP 99, 1987).
+import { LOBES, lanczosTaps } from "../lanczos.js";
+import { type Blur, normalisedPsf } from "../psf/psf.js";
+import { trimZeros } from "../psf/trim.js";
+import { median, sum } from "../statistics.js";
+import type { Volume } from "../volume/volume.js";
+import {
+  axesOf,
+  FWHM_PER_SIGMA,
+  type Shape,
+  type Star,
+  type StarField,
+  squaredDistance,
+} from "./find-stars.js";
+
+// These radii are in sigmas of the stars' shape.
+/** The core that scales a star. */
+const CORE = 2;
+/** The wings' power law is fitted between these two, and goes on to the reach. */
+const WING_START = 3;
+const MEASURED = 5;
+const REACH = 12;
+const SKY = [8, 10];
+/** Wings that fell more slowly would hold endless light. Where they seem to fall faster, neighbours have raised the sky. */
+const POWERS = { least: 3, most: 5.5 };
+/** In pixels. */
+const MOST_REACH = 100;
+/** A star is isolated if nothing of this share of its height lies within so many sigmas. */
+const NEIGHBOUR = { share: 0.1, sigmas: 6 };
+const MOST_STARS = 60;
+/** Past this peak signal-to-noise ratio a star counts no more: its own faults outweigh the noise. */
+const AMPLE_SIGNAL = 200;
+/** Rings of the profile to a sigma. */
+const RINGS = 2;
+/** A pixel departs from the profile when it does so by this many sigmas. */
+const SIGNIFICANT = 4;
+
+/** The mean star. Undefined if none is isolated. */
+export function starPsf(
+  picture: Volume,
+  { stars, sources, shape, sigma }: StarField,
+): { blur: Blur; count: number } | undefined {
+  const isIsolated = (star: Star) =>
+    !sources.some(
+      (other) =>
+        other !== star &&
+        other.height > NEIGHBOUR.share * star.height &&
+        squaredDistance(shape, other.x - star.x, other.y - star.y) < NEIGHBOUR.sigmas ** 2,
+    );
+  const chosen = stars.filter(isIsolated).slice(0, MOST_STARS);
+  if (chosen.length === 0) return undefined;
+  const [long, short] = axesOf(shape);
+  const reach = Math.min(MOST_REACH, Math.ceil(REACH * long));
+  const side = 2 * reach + 1;
+  const radii = radiiOf(shape, reach);
+  const stamps = chosen.map((star) => stampOf(picture, star, reach, radii));
+  const weights = chosen.map(({ height }) => Math.min(AMPLE_SIGNAL, height / sigma || AMPLE_SIGNAL) ** 2);
+  const mean = radii.map((_, at) =>
+    robustMean(
+      stamps.map((stamp) => stamp[at]),
+      weights,
+    ),
+  );
+  const psf = trimZeros(normalisedPsf(side, side, withWings(mean, radii)));
+  const [major, minor] = [long, short].map((width) => (FWHM_PER_SIGMA * width).toFixed(1));
+  const size = major === minor ? major : `${major}×${minor}`;
+  return { blur: { description: `stars ${size}`, psf }, count: chosen.length };
+}
+
+function radiiOf(shape: Shape, reach: number): Float64Array {
+  const side = 2 * reach + 1;
+  return Float64Array.from({ length: side * side }, (_, at) =>
+    Math.sqrt(squaredDistance(shape, (at % side) - reach, Math.floor(at / side) - reach)),
+  );
+}
+
+/** The star centred on a pixel, less its sky, with a core that sums to 1. NaN outside the picture. */
+function stampOf(
+  { width, height, data }: Volume,
+  star: Star,
+  reach: number,
+  radii: Float64Array,
+): Float64Array {
+  const side = 2 * reach + 1;
+  const [across, down] = [lanczosTaps(star.x % 1), lanczosTaps(star.y % 1)];
+  const stamp = radii.map((radius, at) => {
+    const left = Math.floor(star.x) + (at % side) - reach - LOBES + 1;
+    const top = Math.floor(star.y) + Math.floor(at / side) - reach - LOBES + 1;
+    if (radius > SKY[1] || left < 0 || top < 0 || left + 2 * LOBES > width || top + 2 * LOBES > height)
+      return Number.NaN;
+    let value = 0;
+    for (let y = 0; y < down.length; y++)
+      for (let x = 0; x < across.length; x++)
+        value += down[y] * across[x] * data[(top + y) * width + left + x];
+    return value;
+  });
+  const outermost = Math.min(SKY[0], radii.reduce((most, radius) => Math.max(most, radius)) / 2);
+  const sky = median(stamp.filter((value, at) => radii[at] > outermost && !Number.isNaN(value)));
+  const core = sum(stamp.filter((_, at) => radii[at] < CORE).map((value) => value - sky));
+  return stamp.map((value) => (value - sky) / core);
+}
+
+/** The weighted mean of the middle half of the weight, which a neighbour in a few of the stamps does not reach. */
+function robustMean(values: number[], weights: number[]): number {
+  const order = [...values.keys()]
+    .filter((at) => Number.isFinite(values[at]))
+    .sort((a, b) => values[a] - values[b]);
+  const total = sum(order.map((at) => weights[at]));
+  let [passed, mean] = [0, 0];
+  for (const at of order) {
+    const from = Math.max(passed, total / 4);
+    passed += weights[at];
+    mean += (values[at] * Math.max(0, Math.min(passed, (3 * total) / 4) - from)) / (total / 2);
+  }
+  return mean;
+}
+
+/**
+ * The wings hold much of the light and lie under the noise. There each ring's mean stands for its pixels, and further
+ * out, where an error in the sky would outweigh them, the power law that the last rings follow.
+ */
+function withWings(mean: Float64Array, radii: Float64Array): Float64Array {
+  const rings = Array.from({ length: RINGS * MEASURED + 2 }, (_, ring) => {
+    const members = mean.filter((_, at) => Math.round(RINGS * radii[at]) === ring);
+    return Math.max(0, sum(members) / members.length || 0);
+  });
+  for (let ring = RINGS * WING_START; ring < rings.length; ring++)
+    rings[ring] = Math.max(
+      rings[ring],
+      rings[RINGS * WING_START] * ((RINGS * WING_START) / ring) ** POWERS.most,
+    );
+  const [inner, edge] = [WING_START, MEASURED].map((radius) => rings[RINGS * radius]);
+  const power = Math.max(POWERS.least, Math.log(inner / edge) / Math.log(MEASURED / WING_START) || Infinity);
+  const outer = mean.filter((_, at) => radii[at] > SKY[0] && radii[at] < SKY[1]);
+  const noise = Math.sqrt(sum(outer.map((value) => value * value)) / outer.length) || 0;
+  return mean.map((value, at) => {
+    if (radii[at] > MEASURED) return radii[at] > REACH ? 0 : edge * (MEASURED / radii[at]) ** power;
+    const place = RINGS * radii[at];
+    const ring = Math.floor(place);
+    return value > SIGNIFICANT * noise
+      ? value
+      : rings[ring] + (place - ring) * (rings[ring + 1] - rings[ring]);
+  });
+}

@@ -1,0 +1,23 @@
+/** A normal distribution's sigma, in median absolute deviations. */
+const SIGMAS_PER_MAD = 1.4826;
+
+/** The value that `share` of the values lie below. NaN if there are none. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  const sorted = Float64Array.from(values).sort();
+  return sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))] ?? Number.NaN;
+}
+
+export function median(values: ArrayLike<number>): number {
+  return quantile(values, 0.5);
+}
+
+/** The sigma of values that scatter about `centre`, which outliers hardly move. */
+export function robustSigma(values: number[], centre = 0): number {
+  return SIGMAS_PER_MAD * median(values.map((value) => Math.abs(value - centre)));
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at];
+  return total;
+}

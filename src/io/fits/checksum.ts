@@ -1,0 +1,44 @@
+// The FITS Standard 4.0, §4.4.2.7 and appendix J.
+import { restated, textOf } from "./header.js";
+import { headerBytes, type Unit } from "./units.js";
+
+const ZERO = "0".charCodeAt(0);
+const PUNCTUATION = /[:-@[-`]/;
+
+/** Makes a unit's checksums true again, if it has any. */
+export function withChecksums({ cards, data }: Unit): Unit {
+  if (textOf(cards, "CHECKSUM") === undefined && textOf(cards, "DATASUM") === undefined)
+    return { cards, data };
+  const dataSum = onesComplementSum(data, 0);
+  const zeroed = restated(cards, { DATASUM: String(dataSum), CHECKSUM: "0".repeat(16) });
+  return {
+    cards: restated(zeroed, { CHECKSUM: asText(~onesComplementSum(headerBytes(zeroed), dataSum)) }),
+    data,
+  };
+}
+
+function onesComplementSum(bytes: Uint8Array, start: number): number {
+  let sum = start;
+  for (let at = 0; at < bytes.length; at += 4) {
+    // Bytes past the end count as the zeros that will pad them.
+    sum += ((bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]) >>> 0;
+    if (sum >= 2 ** 32) sum -= 2 ** 32 - 1;
+  }
+  return sum;
+}
+
+/** Sixteen letters and digits, which add `value` to the sum when they replace zeros. */
+function asText(value: number): string {
+  const codes: number[] = [];
+  for (let place = 0; place < 4; place++) {
+    const byte = (value >>> (24 - 8 * place)) & 255;
+    for (const pair of [0, 2]) {
+      let [up, down] = [ZERO + (byte >> 2) + (pair === 0 ? byte & 3 : 0), ZERO + (byte >> 2)];
+      while (PUNCTUATION.test(String.fromCharCode(up, down))) [up, down] = [up + 1, down - 1];
+      // The value starts one byte before a word does.
+      codes[(4 * pair + place + 1) % 16] = up;
+      codes[(4 * pair + place + 5) % 16] = down;
+    }
+  }
+  return String.fromCharCode(...codes);
+}

@@ -1,0 +1,45 @@
+// How an image unit's numbers map to pages.
+import { axesOf, type Cards, numberOf, textOf } from "./header.js";
+import { product } from "./units.js";
+
+/** value = zero + scale · stored number */
+export interface Coding {
+  bitpix: number;
+  zero: number;
+  scale: number;
+  /** The stored whole number that marks a missing sample. */
+  blank?: number;
+}
+
+export interface Shape {
+  width: number;
+  height: number;
+  channels: 1 | 3;
+  pages: number;
+}
+
+export const UNSIGNED_16: Coding = { bitpix: 16, zero: 32768, scale: 1 };
+
+export function codingOf(cards: Cards): Coding {
+  const bitpix = numberOf(cards, "BITPIX") ?? 0;
+  return {
+    bitpix,
+    zero: numberOf(cards, "BZERO") ?? 0,
+    scale: numberOf(cards, "BSCALE") || 1,
+    blank: bitpix > 0 ? numberOf(cards, "BLANK") : undefined,
+  };
+}
+
+/** The array that a page of this coding is read into. */
+export function samplesFor({ bitpix, zero, scale, blank }: Coding) {
+  if (scale !== 1 || blank !== undefined) return Float32Array;
+  if (bitpix === 8 && zero === 0) return Uint8Array;
+  return bitpix === 16 && zero === UNSIGNED_16.zero ? Uint16Array : Float32Array;
+}
+
+/** Three planes are red, green and blue, unless the header gives their axis another meaning. */
+export function shapeOf(cards: Cards, prefix = ""): Shape {
+  const [width = 0, height = 0, ...others] = axesOf(cards, prefix);
+  const isColour = others[0] === 3 && /^(rgb.*)?$/i.test(textOf(cards, "CTYPE3") ?? "");
+  return { width, height, channels: isColour ? 3 : 1, pages: product(others) / (isColour ? 3 : 1) };
+}

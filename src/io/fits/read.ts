@@ -1,0 +1,138 @@
+import type { RawImage } from "../../engine/image.js";
+import { LIMITS } from "../../engine/limits.js";
+import { hasText } from "../bytes.js";
+import { checkPixelCount, damaged, tooManyPages, unsupported } from "../faults.js";
+import type { Storage, StoredPage } from "../picture.js";
+import { RoundingMeter } from "../tiff/samples.js";
+import { axesOf, keyOf, textOf, without } from "./header.js";
+import { codingOf, type Shape, samplesFor, shapeOf } from "./image.js";
+import { decodeNumbers, gunzip, storageOf } from "./numbers.js";
+import { isTiled, untiled } from "./tiled.js";
+import { isImage, runsUpward, splitUnits, type Unit } from "./units.js";
+
+const MOSAIC = "it is a colour camera's raw mosaic, which deblurring mixes up: debayer it first";
+
+export function readFits(bytes: Uint8Array): StoredPage[] {
+  const file = hasText(bytes, "SIMPLE") ? bytes : gunzip(bytes);
+  if (!hasText(file, "SIMPLE")) throw unsupported("a gzip file that holds no FITS", "unpack it first");
+  const stored = splitUnits(file);
+  const chosen = pictureUnits(stored);
+  checkSize(chosen.map(storedShape));
+  const { units, indices } = withoutCompression(stored, chosen);
+  const isCompressed = file !== bytes || chosen.some(isTiled);
+  const others = stored.filter((unit) => holdsPicture(unit) && !chosen.includes(unit)).length;
+
+  return indices.flatMap((unit, series) => {
+    const { cards } = units[unit];
+    const shape = shapeOf(cards);
+    const meter = new RoundingMeter();
+    const images = Array.from({ length: shape.pages }, (_, page) =>
+      decodePage(units[unit], shape, page, meter),
+    );
+    if (meter.losesDetail())
+      throw unsupported(
+        "a FITS image whose values do not fit 32-bit floats",
+        "subtract their offset or scale them",
+      );
+    const notices = [
+      others > 0 &&
+        `${others} more of its units hold${others > 1 ? "" : "s"} an image, which is not restored`,
+      shape.channels === 1 && textOf(cards, "BAYERPAT") && MOSAIC,
+    ].filter((notice): notice is string => Boolean(notice));
+    const depth = axesOf(cards)[shape.channels === 3 ? 3 : 2] ?? 1;
+    return images.map((image, page) => {
+      const place = { series, z: page % depth, channel: Math.floor(page / depth) };
+      const fits = { units, unit, place, runsUpward: runsUpward(cards) };
+      return {
+        image,
+        notices,
+        isUnpacked: isCompressed,
+        metadata: { storage: storageFor(units[unit], image), fits },
+      };
+    });
+  });
+}
+
+function storedShape(unit: Unit): Shape {
+  return shapeOf(unit.cards, isTiled(unit) ? "Z" : "");
+}
+
+function holdsPicture(unit: Unit): boolean {
+  const { width, height, pages } = storedShape(unit);
+  return (isImage(unit) || isTiled(unit)) && width * height * pages > 0;
+}
+
+/** The first image, and those named like it, as a mosaic camera's are. Others may be its weights, errors or masks. */
+function pictureUnits(units: Unit[]): Unit[] {
+  const images = units.filter(holdsPicture);
+  if (images.length === 0) throw unsupported("a FITS file that holds no image of two or more axes");
+  const nameOf = ({ cards }: Unit) => textOf(cards, "EXTNAME")?.replace(/\d+|^COMPRESSED_IMAGE$/g, "");
+  return images.filter((unit) => unit === images[0] || (nameOf(unit) && nameOf(unit) === nameOf(images[0])));
+}
+
+function checkSize(shapes: Shape[]): void {
+  if (
+    !shapes.every(({ width, height, pages }) =>
+      [width, height, pages].every((n) => Number.isInteger(n) && n > 0),
+    )
+  )
+    throw damaged("a header does not give its image's size");
+  if (shapes.reduce((sum, { pages }) => sum + pages, 0) > LIMITS.pages) throw tooManyPages();
+  checkPixelCount(shapes.flatMap((shape) => Array(shape.pages).fill(shape)));
+}
+
+/** An image that was primary before it was compressed becomes so again, with what the empty primary header said. */
+function withoutCompression(stored: Unit[], chosen: Unit[]): { units: Unit[]; indices: number[] } {
+  const [first, second] = stored;
+  const wasPrimary =
+    chosen[0] === second &&
+    isTiled(second) &&
+    first.data.length === 0 &&
+    textOf(second.cards, "ZSIMPLE") === "T";
+  const units = stored.map((unit) =>
+    chosen.includes(unit) && isTiled(unit) ? untiled(unit, wasPrimary && unit === second) : unit,
+  );
+  const indices = chosen.map((unit) => stored.indexOf(unit));
+  if (!wasPrimary) return { units, indices };
+  const { cards, data } = units[1];
+  const keys = new Set(cards.map(keyOf));
+  const more = without(first.cards, /^(CHECKSUM|DATASUM|BZERO|BSCALE)$/).filter(
+    (card) => !keys.has(keyOf(card)),
+  );
+  return {
+    units: [{ cards: [...cards, ...more], data }, ...units.slice(2)],
+    indices: indices.map((at) => at - 1),
+  };
+}
+
+function decodePage(
+  { cards, data }: Unit,
+  { width, height, channels }: Shape,
+  page: number,
+  meter: RoundingMeter,
+): RawImage {
+  const coding = codingOf(cards);
+  const { bitpix, zero, scale, blank } = coding;
+  const samples = new (samplesFor(coding))(width * height * channels);
+  const rowBytes = (width * Math.abs(bitpix)) / 8;
+  const isUpward = runsUpward(cards);
+  const values = new Float64Array(width);
+  for (let row = 0; row < channels * height; row++) {
+    const from = (page * channels * height + row) * rowBytes;
+    const numbers = decodeNumbers(data.subarray(from, from + rowBytes), bitpix);
+    const y = isUpward ? height - 1 - (row % height) : row % height;
+    for (let x = 0, to = y * width * channels + Math.floor(row / height); x < width; x++, to += channels) {
+      values[x] = numbers[x] === blank ? Number.NaN : zero + scale * numbers[x];
+      samples[to] = values[x];
+    }
+    if (samples instanceof Float32Array) meter.add(values);
+  }
+  return { data: samples, width, height, channels };
+}
+
+/** The sample type that another format would need for the same values. */
+function storageFor({ cards }: Unit, { data }: RawImage): Storage {
+  if (!(data instanceof Float32Array)) return { kind: "unsigned", bits: 8 * data.BYTES_PER_ELEMENT };
+  const { bitpix, zero, scale, blank } = codingOf(cards);
+  return zero === 0 && scale === 1 && blank === undefined ? storageOf(bitpix) : storageOf(-32);
+}

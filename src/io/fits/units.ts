@@ -1,0 +1,81 @@
+// A FITS file is a row of units, each a header and its data, and both padded to whole blocks.
+import { hasText, latin1Of } from "../bytes.js";
+import { damaged, missingPixels } from "../faults.js";
+import type { PagePlace } from "../picture.js";
+import { axesOf, CARD_LENGTH, type Cards, keyOf, numberOf, textOf } from "./header.js";
+
+export interface Unit {
+  cards: Cards;
+  /** Without its padding. */
+  data: Uint8Array;
+}
+
+export interface FitsMetadata {
+  /** All of the file's, shared by its pages. The ones that hold pages are no longer compressed. */
+  units: Unit[];
+  unit: number;
+  place: PagePlace;
+  runsUpward: boolean;
+}
+
+const BLOCK_BYTES = 2880;
+export const BITPIX_VALUES = [8, 16, 32, 64, -32, -64];
+
+export function product(lengths: number[]): number {
+  return lengths.reduce((all, length) => all * length, 1);
+}
+
+function paddingAfter(length: number): number {
+  return (BLOCK_BYTES - (length % BLOCK_BYTES)) % BLOCK_BYTES;
+}
+
+export function isImage({ cards }: Unit): boolean {
+  const kind = textOf(cards, "XTENSION");
+  return kind === undefined ? textOf(cards, "GROUPS") !== "T" : kind === "IMAGE";
+}
+
+/** The first row is the bottom one, unless the header says otherwise as amateurs' programs do. */
+export function runsUpward(cards: Cards): boolean {
+  return textOf(cards, "ROWORDER") !== "TOP-DOWN";
+}
+
+export function splitUnits(file: Uint8Array): Unit[] {
+  const units: Unit[] = [];
+  for (let at = 0; at === 0 || hasText(file, "XTENSION", at); ) {
+    const cards: string[] = [];
+    for (; ; at += CARD_LENGTH) {
+      if (at + CARD_LENGTH > file.length) throw damaged("a header has no end");
+      const card = latin1Of(file.subarray(at, at + CARD_LENGTH));
+      if (keyOf(card) === "END") break;
+      cards.push(card);
+    }
+    at += CARD_LENGTH + paddingAfter(at + CARD_LENGTH);
+    const length = dataBytes(cards);
+    if (length > 0 && at + length > file.length) throw missingPixels("of its data");
+    units.push({ cards, data: file.subarray(at, at + length) });
+    at += length + paddingAfter(length);
+  }
+  return units;
+}
+
+function dataBytes(cards: Cards): number {
+  const bitpix = numberOf(cards, "BITPIX") ?? 0;
+  const axes = axesOf(cards);
+  const [extra, groups] = [numberOf(cards, "PCOUNT") ?? 0, numberOf(cards, "GCOUNT") ?? 1];
+  const isCount = (value: number) => Number.isSafeInteger(value) && value >= 0;
+  if (!BITPIX_VALUES.includes(bitpix) || ![...axes, extra, groups].every(isCount))
+    throw damaged("a header does not give its data's size");
+  const samples = axes.length === 0 ? 0 : product(textOf(cards, "GROUPS") === "T" ? axes.slice(1) : axes);
+  return (Math.abs(bitpix) / 8) * groups * (extra + samples);
+}
+
+export function headerBytes(cards: Cards): Buffer {
+  const text = cards.join("") + "END".padEnd(CARD_LENGTH);
+  return Buffer.from(text + " ".repeat(paddingAfter(text.length)), "latin1");
+}
+
+export function unitBytes({ cards, data }: Unit): Uint8Array[] {
+  // A table of text is padded with spaces.
+  const padding = Buffer.alloc(paddingAfter(data.length), textOf(cards, "XTENSION") === "TABLE" ? " " : 0);
+  return [headerBytes(cards), data, padding];
+}

@@ -1,0 +1,134 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { blender, layBlocks } from "../../../src/engine/volume/blocks.js";
+import { findCamera, survey } from "../../../src/engine/volume/camera.js";
+import { PhotonFit } from "../../../src/engine/volume/photon-fit.js";
+import { roughness } from "../../../src/engine/volume/roughness.js";
+import { cutOut } from "../../../src/engine/volume/volume.js";
+import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
+import { VolumeFilter } from "../../../src/engine/wasm/volume-fft.js";
+import { record } from "../../../src/simulate/specimens.js";
+import { dot, gradientError, planeOf, uniform, worstDifference } from "../../support/planes.js";
+import { randomVolume, total, volumeOf } from "../../support/volumes.js";
+
+const wrap = (at, side) => ((at % side) + side) % side;
+
+/** By the definition. Past the first and last planes lie zeros. */
+function convolved({ width, height, depth, data }, kernel) {
+  return volumeOf([width, height, depth], (x, y, z) =>
+    kernel.data.reduce((sum, tap, i) => {
+      const column = wrap(x - (i % kernel.width) + (kernel.width >> 1), width);
+      const row = wrap(y - (Math.floor(i / kernel.width) % kernel.height) + (kernel.height >> 1), height);
+      const plane = z - Math.floor(i / (kernel.width * kernel.height)) + (kernel.depth >> 1);
+      return sum + tap * (data[(plane * height + row) * width + column] ?? 0);
+    }, 0),
+  );
+}
+
+function stackOf({ width, height, depth, data }) {
+  return planeOf(width, height * depth, (x, y) => data[y * width + x]);
+}
+
+test.each([8, 10, 12, 18, 30])("the 3-D FFT convolves and correlates, at a length of %d", (length) =>
+  scoped(() => {
+    const kernel = randomVolume([3, 4, 5], 1);
+    const [x, y] = [2, 3].map((seed) => randomVolume([16, 8, 6], seed));
+    const filter = new VolumeFilter(16, 8, length, kernel, 2, 0);
+    const through = (volume, way) => {
+      const stack = stackOf(volume);
+      for (const [z, plane] of stack.layers(6).entries()) filter.put(z, plane);
+      filter[way](6, 6);
+      for (const [z, plane] of stack.layers(6).entries()) filter.take(z, plane);
+      return stack.samples.slice();
+    };
+    const blurred = through(x, "convolve");
+    expect(worstDifference(blurred, convolved(x, kernel).data)).toBeLessThan(1e-4);
+    expect(dot(through(y, "correlate"), x.data) / dot(blurred, y.data)).toBeCloseTo(1, 5);
+  }),
+);
+
+test("the misfit is the Poisson deviance of the samples that were observed", () =>
+  scoped(() => {
+    const psf = randomVolume([3, 3, 3], 4);
+    const samples = randomVolume([11, 5, 4], 5);
+    samples.data = samples.data.map((value) => 50 + 40 * value);
+    samples.data[17] = Number.NaN;
+    const camera = { gain: 2, offset: 50, shift: 0.5, ceiling: Infinity, mean: 1 };
+    const fit = new PhotonFit(samples, { psf, camera, lateralMargin: 2, axialMargin: 2 });
+    const unknowns = randomVolume([fit.width, fit.height, fit.depth], 6);
+    const blurred = cutOut(convolved(unknowns, psf), { from: [0, 0, 2], to: [11, 5, 6] });
+    const deviances = samples.data.map((sample, at) => {
+      const [y, u] = [(sample - 50) / 2 + 0.5, blurred.data[at] + 0.5];
+      return u - y - y * Math.log(u / y) || 0;
+    });
+    const [x, gradient, spare] = [stackOf(unknowns), fit.allocate(), fit.allocate()];
+    expect(fit.misfit(x, gradient) / total(deviances)).toBeCloseTo(1, 4);
+    expect(gradientError((at) => fit.misfit(at, spare), x, gradient.samples.slice(), 0.02)).toBeLessThan(
+      0.01,
+    );
+  }));
+
+test("the roughness and its gradient are as defined, and it is convex", () =>
+  scoped(() => {
+    const penalty = roughness(8, 5, { weight: 3, floor: 0.1, axialShare: 0.3 });
+    const gradient = new Plane(8, 20);
+    const valueAt = (x) => {
+      gradient.samples.fill(0);
+      return penalty(x.layers(4), gradient.layers(4));
+    };
+    const [a, b] = [7, 8].map((seed) => randomVolume([8, 5, 4], seed));
+    const at = (x, y, z) => a.data[(Math.min(3, Math.max(0, z)) * 5 + wrap(y, 5)) * 8 + wrap(x, 8)];
+    const terms = volumeOf([8, 5, 4], (x, y, z) => {
+      const lateral = at(x - 1, y, z) + at(x + 1, y, z) + at(x, y - 1, z) + at(x, y + 1, z);
+      const mean = 0.175 * lateral + 0.15 * (at(x, y, z - 1) + at(x, y, z + 1));
+      return (3 * (at(x, y, z) - mean) ** 2) / (at(x, y, z) + mean + 0.1);
+    });
+    const x = stackOf(a);
+    expect(valueAt(x) / total(terms.data)).toBeCloseTo(1, 5);
+    const slope = gradient.samples.slice();
+    expect(gradientError(valueAt, x, slope, 0.02)).toBeLessThan(0.01);
+    const tangent = valueAt(x) + dot(slope, b.data) - dot(slope, a.data);
+    expect(valueAt(stackOf(b))).toBeGreaterThan(tangent);
+  }));
+
+test("blocks blend back into their volume, in any order and under any crop", () => {
+  const counts = fc.tuple(...[3, 3, 2].map((max) => fc.integer({ min: 1, max })));
+  const property = fc.property(counts, fc.nat(20), fc.nat(), (count, left, seed) => {
+    const volume = randomVolume([41, 33, 19], 1);
+    const region = { from: [left, 2, 0], to: [left + 20, 33, 19] };
+    const out = new Float32Array(volume.data.length);
+    const blend = blender(region, ({ from }, { width, height, data }) =>
+      data.forEach((value, i) => {
+        const [y, z] = [
+          from[1] + (Math.floor(i / width) % height),
+          from[2] + Math.floor(i / (width * height)),
+        ];
+        out[(z * 33 + y) * 41 + from[0] + (i % width)] += value;
+      }),
+    );
+    const random = uniform(seed);
+    for (const block of layBlocks([41, 33, 19], count, [7, 6, 5]).sort(() => random() - 0.5))
+      blend(block, cutOut(volume, block.kept));
+    const blended = cutOut({ ...volume, data: out }, region);
+    expect(worstDifference(blended.data, cutOut(volume, region).data)).toBeLessThan(1e-5);
+  });
+  fc.assert(property, { seed: 1, numRuns: 12 });
+});
+
+test.each([
+  { gain: 0.5, offset: 100, readNoise: 1.4 },
+  { gain: 7, offset: 1500, readNoise: 1.4 },
+])("the gain and the offset of %o are found under haze", (sensor) => {
+  const light = volumeOf([90, 90, 18], (x) => 40 + x * x * 0.1);
+  const camera = findCamera(survey({ planes: record(light, sensor), colour: 0 }), 0.9);
+  expect(camera.gain / sensor.gain).toBeCloseTo(1, 1);
+  expect(Math.abs(camera.offset - sensor.offset) / sensor.gain).toBeLessThan(8);
+});
+
+test("an empty background is the offset, however loud the read noise", () => {
+  const light = volumeOf([90, 90, 18], (x) => (x < 80 ? 0 : 20 * (x - 80)));
+  const planes = record(light, { gain: 1, offset: 400, readNoise: 10 });
+  const camera = findCamera(survey({ planes, colour: 0 }), 0.1);
+  expect(Math.abs(camera.offset - 400)).toBeLessThan(8);
+  expect(Math.sqrt(camera.shift) * camera.gain).toBeCloseTo(10, -0.4);
+});

@@ -1,0 +1,174 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { restore } from "../../src/index.js";
+import { encodePicture, readPicture } from "../../src/io/index.js";
+import { loadPsf } from "../../src/io/psf/load.js";
+import { runCommand } from "../support/command.js";
+import { scratchFolder } from "../support/folders.js";
+import { noise, rewritten } from "./files.js";
+
+const padded = (bytes, fill) =>
+  Buffer.concat([bytes, Buffer.alloc((2880 - (bytes.length % 2880)) % 2880, fill)]);
+const WRITERS = {
+  8: "setUint8",
+  16: "setInt16",
+  32: "setInt32",
+  64: "setBigInt64",
+  "-32": "setFloat32",
+  "-64": "setFloat64",
+};
+
+/** A unit as the standard lays it out. `more` holds the cards' values as they are written. */
+function unit(bitpix, axes, values, more = {}) {
+  const { XTENSION, ...others } = more;
+  const fields = {
+    ...(XTENSION ? { XTENSION } : { SIMPLE: "T" }),
+    BITPIX: bitpix,
+    NAXIS: axes.length,
+    ...Object.fromEntries(axes.map((length, axis) => [`NAXIS${axis + 1}`, length])),
+    ...others,
+  };
+  const cards = Object.entries(fields).map(
+    ([key, value]) => `${key.padEnd(8)}= ${String(value).padStart(20)}`,
+  );
+  const data = new DataView(new ArrayBuffer((values.length * Math.abs(bitpix)) / 8));
+  for (const [at, value] of values.entries())
+    data[WRITERS[bitpix]]((at * Math.abs(bitpix)) / 8, bitpix === 64 ? BigInt(value) : value);
+  const header = [...cards, "END"].map((card) => card.padEnd(80)).join("");
+  return Buffer.concat([padded(Buffer.from(header), " "), padded(Buffer.from(data.buffer), 0)]);
+}
+
+const samplesOf = async (file) => (await readPicture(file)).pages.map(({ data }) => [...data]);
+const cardIn = (file, key) =>
+  file
+    .toString("latin1")
+    .match(/.{80}/gs)
+    .find((card) => card.startsWith(key.padEnd(8)));
+const valueIn = (file, key) => Number(cardIn(file, key).slice(10, 30));
+const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
+const POINT = { width: 1, height: 1, data: [1] };
+
+describe("FITS is read with its first row at the bottom, and written back byte for byte", () => {
+  test.each([
+    [8, {}, [3, 4, 1, 2]],
+    [8, { BZERO: -128 }, [-125, -124, -127, -126]],
+    [16, {}, [3, 4, 1, 2]],
+    [16, { BZERO: "32768.0", BSCALE: 1 }, [32771, 32772, 32769, 32770]],
+    [16, { BZERO: "1.0D1", BSCALE: 0.5, BLANK: 2 }, [11.5, 12, 10.5, Number.NaN]],
+    [32, { ROWORDER: "'TOP-DOWN'" }, [1, 2, 3, 4]],
+    [64, {}, [3, 4, 1, 2]],
+    [-32, {}, [3, 4, 1, 2]],
+    [-64, { BSCALE: 2 }, [6, 8, 2, 4]],
+  ])("at BITPIX %d with %o", async (bitpix, cards, samples) => {
+    const file = unit(bitpix, [2, 2], [1, 2, 3, 4], cards);
+    expect(await samplesOf(file)).toEqual([samples]);
+    expect((await rewritten(file, "fits")).data.equals(file)).toBe(true);
+  });
+
+  test.each([
+    [{}, [[1, 3, 5, 2, 4, Number.NaN]]],
+    [
+      { CTYPE3: "'FREQ'" },
+      [
+        [1, 2],
+        [3, 4],
+        [5, Number.NaN],
+      ],
+    ],
+  ])("as a cube of three planes with %o", async (cards, pages) => {
+    const file = unit(-32, [2, 1, 3], [1, 2, 3, 4, 5, Number.NaN], cards);
+    expect(await samplesOf(file)).toEqual(pages);
+    expect(await samplesOf((await rewritten(file, "fits")).data)).toEqual(pages);
+  });
+});
+
+test("tiles of Rice and gzip, with dithered floats, read as astropy reads them", async () => {
+  const plain = await samplesOf(fixture("untiled.fits.gz"));
+  expect(plain).toHaveLength(6);
+  expect(await samplesOf(fixture("tiled.fits.fz"))).toEqual(plain);
+  const unpacked = await (await restore(fixture("tiled.fits.fz"), { psf: POINT })).toBuffer();
+  expect([await samplesOf(unpacked), cardIn(unpacked, "ZIMAGE")]).toEqual([plain, undefined]);
+});
+
+describe("a restored FITS", () => {
+  const values = [...noise(12, 10, 1).data].map(
+    (value, at) => 30_000 + (at === 65 ? 2700 : [53, 64, 66, 77].includes(at) ? 1200 : value >> 4),
+  );
+  const cards = { OBJECT: "'M 13'", CRPIX1: 5.5, CRPIX2: 6, DATAMAX: 1, CHECKSUM: "'0'", DATASUM: "'0'" };
+  const mask = unit(8, [12, 10], [...values.keys()], {
+    XTENSION: "'IMAGE'",
+    PCOUNT: 0,
+    GCOUNT: 1,
+    EXTNAME: "'MASK'",
+  });
+  const table = unit(8, [3, 1], [7, 8, 9], { XTENSION: "'BINTABLE'", PCOUNT: 0, GCOUNT: 1 });
+  const file = Buffer.concat([unit(16, [12, 10], values, cards), mask, table]);
+
+  test("keeps its header and other units, and gains a history and true checksums", async () => {
+    const result = await restore(file, { psf: "gaussian:0.8" });
+    const out = await result.toBuffer();
+    expect(out.subarray(5760).equals(file.subarray(5760))).toBe(true);
+    expect([cardIn(out, "OBJECT"), valueIn(out, "DATAMAX")]).toEqual([cardIn(file, "OBJECT"), 32767]);
+    expect(cardIn(out, "HISTORY")).toContain("PSF gaussian:0.8");
+    let sum = 0;
+    for (let at = 0; at < 5760; at += 4) sum += out.readUInt32BE(at);
+    expect(sum % (2 ** 32 - 1)).toBe(0);
+    expect(result.notices.join()).toContain("-32768 to 32767 were clipped; --depth float");
+  });
+
+  test("is cropped from the top left, with its coordinates and its mask", async () => {
+    const crop = { left: 2, top: 1, width: 3, height: 2 };
+    const out = await (await restore(file, { psf: POINT, crop, depth: "float" })).toBuffer();
+    const kept = [86, 87, 88, 98, 99, 100];
+    expect(["BITPIX", "CRPIX1", "CRPIX2"].map((key) => valueIn(out, key))).toEqual([-32, 3.5, -1]);
+    expect(kept.map((_, at) => out.readFloatBE(2880 + 4 * at))).toEqual(kept.map((at) => values[at]));
+    expect([...out.subarray(8640, 8646)]).toEqual(kept);
+  });
+
+  test("is named and compared by the command, and comes out of gzip", async () => {
+    const cwd = scratchFolder({ "a.fit.gz": gzipSync(file), "b.fits": file });
+    expect(await runCommand(["a.fit.gz", "--psf", "gaussian:0.01"], { cwd })).toMatchObject({ code: 0 });
+    expect(readFileSync(join(cwd, "a.restored.fits")).equals(file)).toBe(true);
+    expect(await runCommand(["compare", "a.restored.fits", "b.fits"], { cwd })).toMatchObject({ code: 0 });
+  });
+});
+
+test("a PSF in FITS points the same way as a picture in FITS, about the same centre", async () => {
+  const cwd = scratchFolder({ "psf.fits": unit(-32, [1, 4], [0, 0, 3, 1]) });
+  expect([...(await loadPsf(join(cwd, "psf.fits"))).blur.psf.data]).toEqual([0.25, 0.75, 0]);
+});
+
+test.each([
+  [[noise(3, 2, 3, Uint16Array)]],
+  [[1, 2, 3].map((seed) => noise(3, 2, 1, Uint8Array, seed))],
+  [[noise(3, 2, 1), noise(2, 4, 1, Float32Array)]],
+])("pages from elsewhere come back from FITS as they were (%$)", async (pages) => {
+  expect((await readPicture((await encodePicture("fits", pages)).data)).pages).toEqual(pages);
+});
+
+test.each([
+  [
+    unit(16, [40, 40], Array(1600).fill(1)).subarray(0, 5000),
+    "cut off or damaged (some of its data are missing)",
+  ],
+  [gzipSync(unit(8, [2, 2], [1, 2, 3, 4])).subarray(0, 60), "cut off or damaged"],
+  [gzipSync("words"), "a gzip file that holds no FITS"],
+  [unit(16, [4], [1, 2, 3, 4]), "holds no image of two or more axes"],
+  [unit(12, [2, 2], []), "does not give its data's size"],
+  [unit(-64, [2, 1], [1e15, 1e15 + 1]), "do not fit 32-bit floats"],
+  [
+    Buffer.from(fixture("tiled.fits.fz").toString("latin1").replace("'RICE_1  '", "'PLIO_1  '"), "latin1"),
+    "funpack",
+  ],
+  [
+    Buffer.from(
+      fixture("tiled.fits.fz")
+        .toString("latin1")
+        .replace(/(ZNAXIS1 = +) {8}40/, "$19000000000"),
+      "latin1",
+    ),
+    "over the limit",
+  ],
+])("a bad FITS is refused (%$)", (file, message) => expect(readPicture(file)).rejects.toThrow(message));
