@@ -74,7 +74,7 @@ function shakeEntry(kind: Entry["kind"], found: Psf): Entry {
 export class Contest {
   /** The spectra, in the tone where they show the blur best. */
   readonly views: View[];
-  readonly #subject: Subject;
+  readonly subject: Subject;
   readonly #look: Look;
   readonly #isLight: boolean;
   #testimony = (_: Psf): number => 0;
@@ -90,7 +90,7 @@ export class Contest {
     );
     this.views = (linear ?? inLight > inStored) ? light : stored;
     this.#isLight = linear ?? TONE.ratio * inLight > inStored;
-    this.#subject = subject;
+    this.subject = subject;
     this.#look = look;
   }
 
@@ -110,18 +110,18 @@ export class Contest {
 
   /** A field of discs, if the focus changes across the frame. */
   depths(): Entry[] {
-    const map = depthMapOf(this.#subject, this.#look);
+    const map = depthMapOf(this.subject, this.#look);
     return variesWithDepth(map) ? [{ kind: "depth", blur: defocusOf(map, mostSpreadOf(this.#look)) }] : [];
   }
 
   /** The best free-form PSFs of a first round, the best one's detail, and its roll if that `mayVary`. */
   shakes(mayVary: boolean): Entry[] {
     const { spread } = this.#look;
-    const search = new ShakeSearch(this.#subject, spread);
+    const search = new ShakeSearch(this.subject, spread);
     const fine = Math.max(1, search.scale / 2);
     const reach = Math.round(search.reaches.wide / fine);
     const streaks = findStreaks(
-      this.#subject.grey(false),
+      this.subject.grey(false),
       fine,
       reach,
       (STREAKS.leastShare * spread) / fine,
@@ -159,7 +159,7 @@ export class Contest {
   }
 
   #isPattern(psf: Psf): boolean {
-    const hasLights = this.#subject.survey.some(({ clippedShare }) => clippedShare > 0);
+    const hasLights = this.subject.survey.some(({ clippedShare }) => clippedShare > 0);
     return (
       !hasLights &&
       spreadOf(psf) > PATTERN.spread &&
@@ -185,7 +185,7 @@ export class Contest {
     const spreads = entries.map(({ blur }) => spreadOf(blur.psf)).sort((a, b) => a - b);
     // The pieces have room for all but the widest few.
     const spread = Math.max(this.#look.spread, spreads[Math.floor(TRIALS.roomFor * spreads.length)] ?? 0);
-    const judge = new Judge(this.#subject, this.#isLight, { spread, scale, count }, this.views);
+    const judge = new Judge(this.subject, this.#isLight, { spread, scale, count }, this.views);
     return entries
       .map((entry) => ({ entry, cost: this.#handicapOf(entry) + judge.costOf(entry.blur) }))
       .sort((a, b) => a.cost - b.cost)

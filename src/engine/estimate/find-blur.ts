@@ -46,6 +46,8 @@ const SHAKE_CHANCE = { map: 0.3, search: 0.12, despiteSharpParts: 0.6 };
 const SHAKE_RIPPLES = 0.025;
 /** A model that leaves less than these shares of the ripples is likely the blur, and has no rival. */
 const LEFT_SHARE = { likely: 0.5, decisive: 0.15 };
+/** A narrower Gaussian is what demosaicing and resizing leave in any picture. */
+const LEAST_SIGMA = 0.8;
 /** A blur is about this many of its spreads across. */
 const WIDTH_IN_SPREADS = 3;
 
@@ -59,7 +61,11 @@ function chooseBlur(contest: Contest, look: Look, mayVary: boolean): Finding {
   const ripples = left(null);
   if (shape && ripples > SHAKE_RIPPLES && left(entries[0].blur.psf) < LEFT_SHARE.decisive * ripples)
     return found(entries[0].blur);
-  if (!shape && !isMeasured(bestGaussian(views))) return noDetail();
+  const gaussian = bestGaussian(views);
+  if (!shape && !isMeasured(gaussian)) return noDetail();
+  // Only compression hides the ripples of a disc or a shake.
+  const smooth = gaussianBlur(gaussian);
+  if (!shape && ripples < SHAKE_RIPPLES && contest.subject.hasWhiteNoise(smooth.psf) && gaussian.major > LEAST_SIGMA) return found(smooth);
   entries.push(...contest.smoothBlurs());
   const unexplained = Math.min(ripples, ...entries.map(({ blur }) => left(blur.psf)));
   if (

@@ -1,6 +1,8 @@
 import type { Border } from "../deblur/tiles/borders.js";
-import { photographicLevels } from "../deblur/tiles/levels.js";
+import { measureLevels, photographicLevels } from "../deblur/tiles/levels.js";
 import type { RawImage } from "../image.js";
+import type { Psf } from "../psf/psf.js";
+import { findNoise } from "./find-noise.js";
 import { GreyPicture } from "./grey-picture.js";
 import { type Luminance, luminanceOf } from "./luminance.js";
 import { type Block, surveyOf } from "./survey.js";
@@ -13,6 +15,7 @@ export interface Subject {
   light: Luminance;
   survey: Block[];
   grey(isLight: boolean): GreyPicture;
+  hasWhiteNoise(psf: Psf): boolean;
 }
 
 /** The picture is at least `SMALLEST_SIDE` each way. */
@@ -24,6 +27,7 @@ export function subjectOf(image: RawImage, borders: Border[]): Subject {
     luminance,
     light: luminanceOf(image, borders, true),
     survey: surveyOf(luminance),
+    hasWhiteNoise: (psf) => findNoise({ image, borders, levels: measureLevels(image, false) }, { size: image, reduction: 1, psf }, "auto").isWhite,
     grey(isLight) {
       const grey =
         greys.get(isLight) ?? new GreyPicture({ image, borders, levels: photographicLevels(image, isLight) });

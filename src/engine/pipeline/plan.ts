@@ -8,7 +8,7 @@ import type { RawImage } from "../image.js";
 import { boundsOfPsfs } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { chooseModel } from "./choose-model.js";
-import { findNoise, storedUnit } from "./find-noise.js";
+import { findNoise, storedUnit } from "../estimate/find-noise.js";
 import type { RestoreOptions } from "./options.js";
 
 export type PlanOptions = Pick<
