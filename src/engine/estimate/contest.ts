@@ -4,6 +4,7 @@ import { fieldBlur } from "../psf/field.js";
 import { type Blur, normalisedPsf, type Psf } from "../psf/psf.js";
 import { POINT, softened, windingOf } from "../psf/taps.js";
 import { trimZeros } from "../psf/trim.js";
+import { showsBlocks } from "./blocking.js";
 import { defocusOf, depthMapOf, mostSpreadOf, RADIUS_IN_SPREADS, variesWithDepth } from "./defocus.js";
 import { Judge } from "./judge.js";
 import type { Look } from "./look.js";
@@ -45,14 +46,16 @@ const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
 const ROLL_TESTIMONY = 0.7;
 /** The share of each tap that goes to each neighbour. A sketch's edges are sharper than a lens draws, which thins the PSF. */
 const SOFTENING = 0.06;
+/** From this scale up the first round says little, and its runner-up gets its detail too. */
+const COARSE_SCALE = 4;
 /** How many streaks of light are tried, of at least this share of the spread that the look sees. */
 const STREAKS = { count: 3, leastShare: 0.6 };
 /** The discs that are sought and tried, as shares of the spreads that the look sees. */
 const DISCS = { least: 0.7, most: 1.05, likely: 0.95 };
 /** The pieces that are restored in the first round and in the last, and the most spread that the guide is tried on. */
 const TRIALS = { first: 2, last: 4, mostSpread: 12, roomFor: 0.8 };
-/** Ripples from here up are a blur's. Light is taken unless the stored values show this many times as much. */
-const TONE = { ripples: 0.02, ratio: 1.15 };
+/** Ripples from here up are a blur's. A JPEG is tried in light, and others as stored, unless the other tone shows this many times as much. */
+const TONE = { ripples: 0.02, ratio: 1.1 };
 
 export interface Entry {
   kind: keyof typeof HANDICAPS;
@@ -89,7 +92,7 @@ export class Contest {
       Math.max(TONE.ripples, ripplesLeftBy(views, null)),
     );
     this.views = (linear ?? inLight > inStored) ? light : stored;
-    this.#isLight = linear ?? TONE.ratio * inLight > inStored;
+    this.#isLight = linear ?? (showsBlocks(subject.image) ? TONE.ratio : 1 / TONE.ratio) * inLight > inStored;
     this.subject = subject;
     this.#look = look;
   }
@@ -145,6 +148,11 @@ export class Contest {
       this.#isLight ? ("light" as const) : ("stored" as const),
     ];
     const entries = [first, second, ...search.detailed(shape, tone).map((psf) => shakeEntry("detail", psf))];
+    if (search.scale >= COARSE_SCALE && second !== first) {
+      entries.push(
+        ...search.detailed(search.reduce(second.blur.psf), tone).map((psf) => shakeEntry("detail", psf)),
+      );
+    }
     const field = mayVary && search.rolled(shape, tone);
     if (field)
       entries.push({

@@ -65,7 +65,13 @@ function chooseBlur(contest: Contest, look: Look, mayVary: boolean): Finding {
   if (!shape && !isMeasured(gaussian)) return noDetail();
   // Only compression hides the ripples of a disc or a shake.
   const smooth = gaussianBlur(gaussian);
-  if (!shape && ripples < SHAKE_RIPPLES && contest.subject.hasWhiteNoise(smooth.psf) && gaussian.major > LEAST_SIGMA) return found(smooth);
+  if (
+    !shape &&
+    ripples < SHAKE_RIPPLES &&
+    contest.subject.hasWhiteNoise(smooth.psf) &&
+    gaussian.major > LEAST_SIGMA
+  )
+    return found(smooth);
   entries.push(...contest.smoothBlurs());
   const unexplained = Math.min(ripples, ...entries.map(({ blur }) => left(blur.psf)));
   if (

@@ -8,8 +8,11 @@ import { explain } from "./spectral/evidence.js";
 import { type View, viewsOf } from "./spectral/view.js";
 import type { Subject } from "./subject.js";
 
-/** The PSF may explain light's spectrum this much worse, and light still be chosen. A camera's noise is rough. */
-const ALLOWANCE = { rough: 0.045, white: -0.006 };
+/** What the noise says of where a picture is from. */
+export type Origin = "compressed" | "rough" | "white";
+
+/** The PSF may explain light's spectrum this much worse, and light still be chosen. Nearly every JPEG is a camera's. */
+const ALLOWANCE: Record<Origin, number> = { compressed: 0.045, rough: 0.004, white: -0.015 };
 /** Dips that would be lost in this noise are no evidence. */
 const LEAST_SIGMA = 0.002;
 /** A patch resolves the dips of a PSF that is at most this share of its side. */
@@ -27,9 +30,9 @@ function viewFor(psf: Psf, views: Iterable<View>): View[] {
   return last;
 }
 
-/** `subject` is called only if the PSF has dips. */
-export function isBlurOfLight(subject: () => Subject, psf: Psf, hasRoughNoise: boolean): boolean {
-  if (!ringsFar(psf, LEAST_SIGMA)) return hasRoughNoise;
+/** `subject` is called only if it is needed. */
+export function isBlurOfLight(subject: () => Subject, psf: Psf, origin: Origin): boolean {
+  if (origin !== "rough" && !ringsFar(psf, LEAST_SIGMA)) return origin === "compressed";
   const { luminance, light, survey } = subject();
   let patches = 0;
   const [inLight, inStored] = [light, luminance].map((own) =>
@@ -39,6 +42,6 @@ export function isBlurOfLight(subject: () => Subject, psf: Psf, hasRoughNoise: b
       return explain(views, psf).cost - explain(views, null).cost;
     }),
   );
-  if (patches < FEWEST_PATCHES) return hasRoughNoise;
-  return inLight - inStored < ALLOWANCE[hasRoughNoise ? "rough" : "white"];
+  if (patches < FEWEST_PATCHES) return origin !== "white";
+  return inLight - inStored < ALLOWANCE[origin];
 }

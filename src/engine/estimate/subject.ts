@@ -27,7 +27,12 @@ export function subjectOf(image: RawImage, borders: Border[]): Subject {
     luminance,
     light: luminanceOf(image, borders, true),
     survey: surveyOf(luminance),
-    hasWhiteNoise: (psf) => findNoise({ image, borders, levels: measureLevels(image, false) }, { size: image, reduction: 1, psf }, "auto").isWhite,
+    hasWhiteNoise: (psf) =>
+      findNoise(
+        { image, borders, levels: measureLevels(image, false) },
+        { size: image, reduction: 1, psf },
+        "auto",
+      ).isWhite,
     grey(isLight) {
       const grey =
         greys.get(isLight) ?? new GreyPicture({ image, borders, levels: photographicLevels(image, isLight) });

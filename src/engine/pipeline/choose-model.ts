@@ -1,4 +1,5 @@
 import type { Source } from "../deblur/tiles/read-planes.js";
+import { showsBlocks } from "../estimate/blocking.js";
 import { hasStrays } from "../estimate/find-strays.js";
 import { isBlurOfLight } from "../estimate/find-tone.js";
 import { subjectOf } from "../estimate/subject.js";
@@ -34,15 +35,12 @@ export function chooseModel(
   const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasurement);
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
   const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
+  const origin = showsBlocks(image) ? "compressed" : noise.isWhite ? "white" : "rough";
   const linear =
-    options.linear ??
-    (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur.psf, !noise.isWhite));
+    options.linear ?? (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur.psf, origin));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
+  const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
   const isPlain =
-    prior === "auto" &&
-    !linear &&
-    !blur.field &&
-    (noise.isWhite || isGrey) &&
-    !hasStrays(source, blur.psf, noise.sigma);
+    prior === "auto" && !linear && !blur.field && hasPlainNoise && !hasStrays(source, blur.psf, noise.sigma);
   return { prior: isPlain ? "classic" : "learned", linear };
 }

@@ -4,11 +4,11 @@ import { measureLevels, photographicLevels } from "../deblur/tiles/levels.js";
 import { reduceField, reducePsf, reductionFor, spreadOf } from "../deblur/tiles/reduction.js";
 import { layTiles, type Tile } from "../deblur/tiles/tiles.js";
 import { findBorders } from "../estimate/find-borders.js";
+import { findNoise, storedUnit } from "../estimate/find-noise.js";
 import type { RawImage } from "../image.js";
 import { boundsOfPsfs } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { chooseModel } from "./choose-model.js";
-import { findNoise, storedUnit } from "../estimate/find-noise.js";
 import type { RestoreOptions } from "./options.js";
 
 export type PlanOptions = Pick<
