@@ -1,8 +1,10 @@
 // The blur's size at each place: the scout's readings, spread into flat parts but not across the edges of things.
 // Weighted least squares, after Farbman, Fattal, Lischinski and Szeliski, "Edge-preserving decompositions", 2008.
 import { CELL, LEAST_SPREAD } from "../network/scout.js";
-import type { Cell } from "./look.js";
+import { betweenNodes } from "../psf/field.js";
+import { cellsInRange, type Look } from "./look.js";
 import type { Luminance } from "./luminance.js";
+import type { Subject } from "./subject.js";
 
 /** Nodes that lie evenly from corner to corner, as a field's do. */
 export interface BlurMap {
@@ -24,7 +26,16 @@ const ROUNDS = 3;
 const SWEEPS = 40;
 const OVER_RELAXATION = 1.7;
 
-function brightnessAt(luminance: Luminance, columns: number, rows: number, pitch: number): Float32Array {
+/** The spread at a place that is given as shares of the picture's width and height. */
+export function spreadAt({ columns, rows, spreads }: BlurMap, across: number, down: number): number {
+  const [[column, u], [row, v]] = [betweenNodes(across - 0.5, 1, columns), betweenNodes(down - 0.5, 1, rows)];
+  const along = (at: number): number => (1 - u) * spreads[at] + u * spreads[at + 1];
+  return (1 - v) * along(row * columns + column) + v * along((row + 1) * columns + column);
+}
+
+/** The mean brightness round each node. */
+export function brightnessAt(luminance: Luminance, columns: number, rows: number): Float32Array {
+  const pitch = Math.min(luminance.width / (columns - 1), luminance.height / (rows - 1));
   const { width, height, data } = luminance.read({ ...luminance, left: 0, top: 0 }, Math.floor(pitch));
   const nearest = (node: number, nodes: number, length: number): number =>
     Math.round((node * (length - 1)) / (nodes - 1));
@@ -35,8 +46,8 @@ function brightnessAt(luminance: Luminance, columns: number, rows: number, pitch
   );
 }
 
-/** `scale` is that of the finest of the cells. */
-export function mapOf(cells: Cell[], scale: number, luminance: Luminance): BlurMap {
+export function mapOf({ luminance, grey }: Subject, look: Look): BlurMap {
+  const { cells, scale } = cellsInRange(grey(false), look);
   const { width, height } = luminance;
   const pitch = Math.min(PITCH * CELL * scale, width, height);
   const [columns, rows] = [width, height].map((length) => 1 + Math.round(length / pitch));
@@ -50,7 +61,7 @@ export function mapOf(cells: Cell[], scale: number, luminance: Luminance): BlurM
   }));
   const total = readings.reduce((sum, { weight }) => sum + weight, 0);
   sizes.fill(readings.reduce((sum, { weight, size }) => sum + weight * size, 0) / total);
-  const brightness = brightnessAt(luminance, columns, rows, pitch);
+  const brightness = brightnessAt(luminance, columns, rows);
   const tieOf = (at: number, next: number): number => {
     const step =
       ((brightness[at] - brightness[next]) / STEP.brightness) ** 2 +

@@ -5,7 +5,8 @@ import { type Blur, normalisedPsf, type Psf } from "../psf/psf.js";
 import { POINT, softened, windingOf } from "../psf/taps.js";
 import { trimZeros } from "../psf/trim.js";
 import { showsBlocks } from "./blocking.js";
-import { defocusOf, depthMapOf, mostSpreadOf, RADIUS_IN_SPREADS, variesWithDepth } from "./defocus.js";
+import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
+import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
 import { Judge } from "./judge.js";
 import type { Look } from "./look.js";
 import { ShakeSearch } from "./shake/search.js";
@@ -114,7 +115,7 @@ export class Contest {
   /** A field of discs, if the focus changes across the frame. */
   depths(): Entry[] {
     const map = depthMapOf(this.subject, this.#look);
-    return variesWithDepth(map) ? [{ kind: "depth", blur: defocusOf(map, mostSpreadOf(this.#look)) }] : [];
+    return variesWithDepth(map) ? [{ kind: "depth", blur: defocusOf(map) }] : [];
   }
 
   /** The best free-form PSFs of a first round, the best one's detail, and its roll if that `mayVary`. */

@@ -2,8 +2,9 @@
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
+import { mapOf } from "./blur-map.js";
 import { Contest, type Entry, NOTHING, SPARED } from "./contest.js";
-import { defocusOf, depthMapOf, mostSpreadOf } from "./defocus.js";
+import { defocusOf, depthMapOf } from "./defocus/defocus.js";
 import { findBorders } from "./find-borders.js";
 import {
   type Finding,
@@ -113,7 +114,7 @@ function fitFamily(contest: Contest, look: Look, family: BlurFamily, mayVary: bo
 }
 
 function findMovingSubject(subject: Subject, look: Look, options: FindOptions): Finding | null {
-  const map = depthMapOf(subject, look);
+  const map = mapOf(subject, look);
   const part = movingPartOf(subject.image, map);
   const finding = part && findBlur(part, { ...options, isUniform: true });
   return finding?.blur ? { ...finding, blur: whereItMoved(finding.blur, map) } : null;
@@ -129,8 +130,7 @@ export function findBlur(image: RawImage, options: FindOptions = {}): Finding {
   const isMixed = hasSharpParts(look);
   if (isMixed && !family && look.blurred < BLURRED_SHARE.remark) return looksSharp();
   if (isMixed && !family && look.shake < SHAKE_CHANCE.despiteSharpParts) return partlySharp(false);
-  if (family === "defocus" && !isUniform)
-    return found(defocusOf(depthMapOf(subject, look), mostSpreadOf(look)));
+  if (family === "defocus" && !isUniform) return found(defocusOf(depthMapOf(subject, look)));
   const moved =
     isMixed &&
     !isUniform &&

@@ -109,7 +109,7 @@ function moffatCore(fwhm: number, beta: number): number {
 }
 
 /** Bessel's integral by the midpoint rule, which is exact to rounding for a periodic integrand this smooth. */
-function besselJ1(x: number): number {
+export function besselJ1(x: number): number {
   const points = 32;
   let sum = 0;
   for (let point = 0; point < points; point++) {
