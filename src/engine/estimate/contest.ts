@@ -2,7 +2,7 @@
 import { reducePsf, spreadOf } from "../deblur/tiles/reduction.js";
 import { fieldBlur } from "../psf/field.js";
 import { type Blur, normalisedPsf, type Psf } from "../psf/psf.js";
-import { POINT, softened, windingOf } from "../psf/taps.js";
+import { POINT, piecesOf, softened, windingOf } from "../psf/taps.js";
 import { trimZeros } from "../psf/trim.js";
 import { showsBlocks } from "./blocking.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
@@ -10,7 +10,7 @@ import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
 import { Judge } from "./judge.js";
 import type { Look } from "./look.js";
 import { ShakeSearch } from "./shake/search.js";
-import { findStreaks } from "./shake/streaks.js";
+import { findStreaks, likeness } from "./shake/streaks.js";
 import { testimonyOf } from "./shake/testimony.js";
 import { explain, ripplesLeftBy } from "./spectral/evidence.js";
 import { bestGaussian, discBetween, gaussianBlur, shapeBlur } from "./spectral/parametric.js";
@@ -30,7 +30,7 @@ const HANDICAPS = {
   depth: -0.2,
   search: 0.05,
   streak: 0,
-  print: 0.3,
+  print: 0.15,
   detail: 0.05,
   roll: -0.05,
 };
@@ -38,6 +38,8 @@ const HANDICAPS = {
 const MOST_SHORTFALL = 0.6;
 /** A free-form PSF pays this much more where the look is sure of defocus, and a field of discs where it is sure of a shake. */
 const WRONG_KIND = 0.3;
+/** A hand draws one path. A PSF in more pieces than this has copied bits of the scene, and pays for the logarithm of the excess. */
+const SCATTERED = { pieces: 2, price: 0.6 };
 /**
  * A pattern that repeats passes for a wide and winding PSF, and leaves a scene of points, whose spectrum is flatter than a
  * photograph's. Lights that are points would have clipped.
@@ -47,8 +49,10 @@ const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
 const ROLL_TESTIMONY = 0.7;
 /** The share of each tap that goes to each neighbour. A sketch's edges are sharper than a lens draws, which thins the PSF. */
 const SOFTENING = 0.06;
-/** From this scale up the first round says little, and its runner-up gets its detail too. */
-const COARSE_SCALE = 4;
+/** PSFs from the first of these likenesses up are tried as one, and from the second their detail would end the same. */
+const ALIKE = { same: 0.985, kin: 0.85 };
+/** The first round is rough, so a runner-up within this of the best gets its detail too. */
+const CLOSE = 0.45;
 /** How many streaks of light are tried, of at least this share of the spread that the look sees. */
 const STREAKS = { count: 3, leastShare: 0.6 };
 /** The discs that are sought and tried, as shares of the spreads that the look sees. */
@@ -72,6 +76,12 @@ const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(wi
 function shakeEntry(kind: Entry["kind"], found: Psf): Entry {
   const psf = tidied(softened(found, SOFTENING));
   return { kind, blur: { description: `shake ${psf.width}×${psf.height}`, psf } };
+}
+
+/** Without those that are this `alike` to an earlier one, at the search's scale. */
+function distinct<Own extends Entry>(entries: Own[], search: ShakeSearch, alike: number): Own[] {
+  const shapes = entries.map(({ blur }) => search.reduce(blur.psf));
+  return entries.filter((_, i) => shapes.slice(0, i).every((other) => likeness(other, shapes[i], 2) < alike));
 }
 
 /** Use it within one `scoped` call. */
@@ -133,28 +143,27 @@ export class Contest {
     );
     const priceOf = testimonyOf(streaks);
     this.#testimony = (psf) => this.#look.shake * priceOf(reducePsf(psf, fine));
+    const tone = this.#isLight ? "light" : "stored";
     const heats = [
-      ...search.shapes().map((psf) => shakeEntry("search", search.enlarge(psf))),
+      ...search.shapes(tone).map((psf) => shakeEntry("search", search.enlarge(psf))),
       ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
       shakeEntry("print", search.ofPrint()),
     ];
-    const [first, second = first] = this.#ranked(
-      heats.filter(({ blur }) => !this.#isPattern(blur.psf)),
+    const ranked = this.#ranked(
+      distinct(
+        heats.filter(({ blur }) => !this.#isPattern(blur.psf)),
+        search,
+        ALIKE.same,
+      ),
       search.scale,
       TRIALS.first,
     );
-    if (!first) return [];
-    const [shape, tone] = [
-      search.reduce(first.blur.psf),
-      this.#isLight ? ("light" as const) : ("stored" as const),
-    ];
-    const entries = [first, second, ...search.detailed(shape, tone).map((psf) => shakeEntry("detail", psf))];
-    if (search.scale >= COARSE_SCALE && second !== first) {
-      entries.push(
-        ...search.detailed(search.reduce(second.blur.psf), tone).map((psf) => shakeEntry("detail", psf)),
-      );
-    }
-    const field = mayVary && search.rolled(shape, tone);
+    if (ranked.length === 0) return [];
+    const [first, second] = distinct(ranked, search, ALIKE.kin);
+    const rivals = second && second.cost < first.cost + CLOSE ? [first, second] : [first];
+    const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone));
+    const entries: Entry[] = [...rivals, ...details.map((psf) => shakeEntry("detail", psf))];
+    const field = mayVary && search.rolled(search.reduce(first.blur.psf), tone);
     if (field)
       entries.push({
         kind: "roll",
@@ -164,7 +173,7 @@ export class Contest {
   }
 
   winnerOf(entries: Entry[]): Entry {
-    return entries.length === 1 ? entries[0] : this.#ranked(entries, this.#finalScale(), TRIALS.last)[0];
+    return this.#ranked(entries, this.#finalScale(), TRIALS.last)[0];
   }
 
   #isPattern(psf: Psf): boolean {
@@ -187,17 +196,15 @@ export class Contest {
     const widest = Math.max(...(blur.field?.psfs ?? [blur.psf]).map(spreadOf));
     const shortfall = Math.min(MOST_SHORTFALL, Math.max(0, Math.log(least / widest)));
     const contradiction = (kind === "roll" ? ROLL_TESTIMONY : 1) * this.#testimony(blur.psf);
-    return HANDICAPS[kind] + WRONG_KIND * doubt + shortfall + contradiction;
+    const scattering = SCATTERED.price * Math.max(0, Math.log(piecesOf(blur.psf) / SCATTERED.pieces));
+    return HANDICAPS[kind] + WRONG_KIND * doubt + shortfall + contradiction + scattering;
   }
 
-  #ranked(entries: Entry[], scale: number, count: number): Entry[] {
+  #ranked(entries: Entry[], scale: number, count: number): (Entry & { cost: number })[] {
     const spreads = entries.map(({ blur }) => spreadOf(blur.psf)).sort((a, b) => a - b);
     // The pieces have room for all but the widest few.
     const spread = Math.max(this.#look.spread, spreads[Math.floor(TRIALS.roomFor * spreads.length)] ?? 0);
     const judge = new Judge(this.subject, this.#isLight, { spread, scale, count }, this.views);
-    return entries
-      .map((entry) => ({ entry, cost: this.#handicapOf(entry) + judge.costOf(entry.blur) }))
-      .sort((a, b) => a.cost - b.cost)
-      .map(({ entry }) => entry);
+    return judge.ranked(entries.map((entry) => ({ ...entry, handicap: this.#handicapOf(entry) })));
   }
 }

@@ -83,7 +83,7 @@ function chooseBlur(contest: Contest, look: Look, mayVary: boolean): Finding {
   }
   if (mayVary && look.shake < SHAKE_CHANCE.map) entries.push(...contest.depths());
   const winner = contest.winnerOf([NOTHING, ...entries]);
-  return winner === NOTHING
+  return winner.kind === "none"
     ? noGain(look.shake > 0.5, Math.round(WIDTH_IN_SPREADS * look.spread))
     : found(winner.blur);
 }
@@ -93,7 +93,7 @@ function chooseDespiteSharpParts(contest: Contest, look: Look, mayVary: boolean)
   if (look.blurred < BLURRED_SHARE.search && ripplesLeftBy(contest.views, null) < 2 * SHAKE_RIPPLES)
     return partlySharp(true);
   const winner = contest.winnerOf([SPARED, ...contest.shakes(mayVary)]);
-  return winner === SPARED ? partlySharp(true) : found(winner.blur);
+  return winner.kind === "spared" ? partlySharp(true) : found(winner.blur);
 }
 
 /** The caller has said what the blur is, so its best member is returned even on weak evidence. */

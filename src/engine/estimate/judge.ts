@@ -1,6 +1,7 @@
 // Proposals compete on what they restore. The best explains the picture and its spectrum, and leaves it sharp.
-import { LEAST_SPREAD, Scout } from "../network/scout.js";
+import { LEAST_SPREAD, type Reading, Scout } from "../network/scout.js";
 import type { Blur } from "../psf/psf.js";
+import { sum } from "../statistics.js";
 import { weightOf } from "./look.js";
 import { explain } from "./spectral/evidence.js";
 import type { View } from "./spectral/view.js";
@@ -12,7 +13,28 @@ const WEIGHTS = { unexplained: 1, blurLeft: 1.1, ripples: 0.75 };
 /** Less than these is rounding, and chance. */
 const LEAST = { unexplained: 0.02, ripples: 0.02 };
 
-const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
+/** After each piece, proposals that are this far behind the best are not tried on the rest. */
+const HOPELESS = [1.1, 0.8, 0.5];
+
+export interface Proposal {
+  blur: Blur;
+  /** What is known against it beforehand. */
+  handicap: number;
+}
+
+interface Outcome {
+  unexplained: number;
+  readings: Reading[];
+}
+
+function costOfTrials(outcomes: Outcome[]): number {
+  const readings = outcomes.flatMap((outcome) => outcome.readings);
+  const unexplained = sum(outcomes.map((outcome) => outcome.unexplained)) / outcomes.length;
+  const blurLeft =
+    sum(readings.map((own) => weightOf(own) * Math.log(own.spread + LEAST_SPREAD))) /
+    (sum(readings.map(weightOf)) || 1);
+  return WEIGHTS.unexplained * Math.log(unexplained + LEAST.unexplained) + WEIGHTS.blurLeft * blurLeft;
+}
 
 /** Holds WASM memory: use it within one `scoped` call. */
 export class Judge {
@@ -26,22 +48,31 @@ export class Judge {
     this.#views = views;
   }
 
-  /** Lower is better. */
-  costOf(proposal: Blur): number {
-    const pieces = this.#trial.run(proposal, (tried) => ({
-      unexplained: tried.unexplained,
-      readings: this.#scout.inspect(tried),
-    }));
-    const readings = pieces.flatMap((piece) => piece.readings);
-    const unexplained = Math.log(
-      sum(pieces.map((piece) => piece.unexplained)) / pieces.length + LEAST.unexplained,
-    );
-    const blurLeft =
-      sum(readings.map((own) => weightOf(own) * Math.log(own.spread + LEAST_SPREAD))) /
-      (sum(readings.map(weightOf)) || 1);
+  /** The proposals that have any hope, the best first. A lower cost is better. */
+  ranked<Own extends Proposal>(proposals: Own[]): (Own & { cost: number })[] {
+    let running = proposals.map((proposal) => {
+      const known = proposal.handicap + this.#costOfRipples(proposal.blur);
+      return { proposal, known, cost: known, outcomes: [] as Outcome[] };
+    });
+    for (let piece = 0; piece < this.#trial.count && running.length > 1; piece++) {
+      for (const runner of running) {
+        runner.outcomes.push(
+          this.#trial.run(piece, runner.proposal.blur, (tried) => ({
+            unexplained: tried.unexplained,
+            readings: this.#scout.inspect(tried),
+          })),
+        );
+        runner.cost = runner.known + costOfTrials(runner.outcomes);
+      }
+      const [best] = running.sort((a, b) => a.cost - b.cost);
+      running = running.filter(({ cost }) => !(cost > best.cost + HOPELESS[piece]));
+    }
+    return running.map(({ proposal, cost }) => ({ ...proposal, cost }));
+  }
+
+  #costOfRipples({ description, psf }: Blur): number {
     // The spectra of a frame whose focus varies fit no one disc.
-    const spectra = explain(this.#views, proposal.description.startsWith("defocus") ? null : proposal.psf);
-    const ripples = Math.log(Math.max(0, spectra.ripples) + LEAST.ripples);
-    return WEIGHTS.unexplained * unexplained + WEIGHTS.blurLeft * blurLeft + WEIGHTS.ripples * ripples;
+    const { ripples } = explain(this.#views, description.startsWith("defocus") ? null : psf);
+    return WEIGHTS.ripples * Math.log(Math.max(0, ripples) + LEAST.ripples);
   }
 }

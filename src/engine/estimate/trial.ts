@@ -75,30 +75,25 @@ export class Trial {
       .map((region) => ({ ...picture.piece(region, scale, Math.min(reach, width / 4, height / 4)), region }));
   }
 
-  /** Restores each piece under the PSF that the blur has at the piece's centre. */
-  run<Result>({ psf, field }: Blur, read: (tried: Tried) => Result): Result[] {
-    const { fft, scale } = this;
-    const isLight = this.#isLight;
-    const uniform = reducePsf(psf, scale);
-    return this.#pieces.map((piece) =>
-      scoped(() => {
-        const { values, clipped, window, region } = piece;
-        const across = (region.left + region.width / 2) / this.#whole.width;
-        const down = (region.top + region.height / 2) / this.#whole.height;
-        const blur = uniformOperator(field ? reducePsf(psfAt(field, across, down), scale) : uniform, fft);
-        const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
-        const [predicted, sharp, seen] = runGuide(
-          evidence,
-          blur,
-          { ...CONDITIONS, isLight },
-          PASSES,
-        ).guide.layers(3);
-        blur.apply(sharp, predicted);
-        seen.copyFrom(values);
-        for (const plane of [predicted, sharp, seen]) toTones(plane, kneeOf(isLight), plane);
-        const unexplained = unexplainedOf(seen, predicted, piece);
-        return read({ values: sharp, clipped, window, unexplained });
-      }),
-    );
+  get count(): number {
+    return this.#pieces.length;
+  }
+
+  /** Restores one of the pieces under the PSF that the blur has at its centre. */
+  run<Result>(index: number, { psf, field }: Blur, read: (tried: Tried) => Result): Result {
+    const [piece, isLight] = [this.#pieces[index], this.#isLight];
+    const { values, clipped, window, region } = piece;
+    const across = (region.left + region.width / 2) / this.#whole.width;
+    const down = (region.top + region.height / 2) / this.#whole.height;
+    return scoped(() => {
+      const blur = uniformOperator(reducePsf(field ? psfAt(field, across, down) : psf, this.scale), this.fft);
+      const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
+      const { guide } = runGuide(evidence, blur, { ...CONDITIONS, isLight }, PASSES);
+      const [predicted, sharp, seen] = guide.layers(3);
+      blur.apply(sharp, predicted);
+      seen.copyFrom(values);
+      for (const plane of [predicted, sharp, seen]) toTones(plane, kneeOf(isLight), plane);
+      return read({ values: sharp, clipped, window, unexplained: unexplainedOf(seen, predicted, piece) });
+    });
   }
 }

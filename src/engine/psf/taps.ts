@@ -1,4 +1,5 @@
 // Geometry on a PSF's taps. Sides are odd throughout, so that the middle element is the centre.
+import { sum } from "../statistics.js";
 import { normalisedPsf, type Psf } from "./psf.js";
 import { peakOf } from "./trim.js";
 
@@ -111,6 +112,18 @@ export function pruned(psf: Psf, leastTap: number, leastIsland: number, expected
     if (mass < Math.min(heaviest, leastIsland * total)) for (const at of members) data[at] = 0;
   }
   return { ...psf, data };
+}
+
+/** Taps under this share of the peak join no pieces. */
+const LEAST_JOINING = 0.04;
+
+/** About how many pieces the PSF's light is in. */
+export function piecesOf(psf: Psf): number {
+  const least = LEAST_JOINING * peakOf(psf.data);
+  const masses = islandsOf({ ...psf, data: psf.data.map((tap) => (tap < least ? 0 : tap)) }).map(
+    ({ mass }) => mass,
+  );
+  return sum(masses) ** 2 / sum(masses.map((mass) => mass * mass));
 }
 
 /** The groups of positive taps that touch, corners included. */

@@ -1,16 +1,19 @@
 // The pose step: the tiles' quadratic models, summed and minimised over non-negative weights by the solver.
 import { rhoForTolerance, solve } from "../../../solver/solve.js";
 import { type Lever, type Pose, shiftAt } from "../../psf/poses.js";
+import { squareRoot } from "../../wasm/curves.js";
 import { Fft, fftSize, type Spectrum } from "../../wasm/fft.js";
 import { Plane } from "../../wasm/memory.js";
-import { dot } from "../../wasm/pointwise.js";
+import { affine, blend, dot, highest, multiply } from "../../wasm/pointwise.js";
 import type { Quadratic } from "../../wasm/shake.js";
 import { planeSpace } from "../../wasm/space.js";
 import { placeIn } from "./filters.js";
 import { DAMPING, LEAST_START, TOLERANCE } from "./fit.js";
 import { onSmallGrid } from "./lags.js";
 
-const ITERATIONS = 20;
+const ITERATIONS = 30;
+/** Thousands of nearly empty poses overlap, and would set the step for all. So a pose's step is its share of the heaviest, plus this. */
+const LEAST_SCALE = 0.1;
 /** A pose that has no weight yet must beat the slope's noise by this factor to gain any. */
 const SIGNIFICANCE = 0.25;
 /** The largest curvature is found by this many power steps, which fall short of it by less than this factor. */
@@ -66,7 +69,8 @@ export function fitPoses(
     );
   const fft = new Fft(side("x"), side("y"));
   const taps = fft.allocatePlane();
-  const [slope, change, curved] = [0, 1, 2].map(() => new Plane(free.length));
+  const [origin, slope, change, curved] = [0, 1, 2, 3].map(() => new Plane(free.length));
+  origin.samples.set(free.map(({ weight }) => weight));
   let [diagonal, noise] = [0, 0];
   const terms = levers.flatMap((lever, tile): Term[] => {
     const model = modelOf(tile);
@@ -86,7 +90,7 @@ export function fitPoses(
 
   const ridge = DAMPING * diagonal;
   function curve(): void {
-    curved.samples.set(change.samples.map((value) => ridge * value));
+    affine(ridge, change, 0, curved);
     for (const { projection, curvature, gain } of terms) {
       projection.scatter(change.samples, taps);
       fft.convolve(taps, curvature, taps);
@@ -94,25 +98,29 @@ export function fitPoses(
     }
   }
 
+  const [scales, roots] = [0, 1].map(() => new Plane(free.length));
+  affine(1 / highest(origin), origin, LEAST_SCALE, scales);
+  squareRoot(scales, roots);
   let largest = 1;
   curved.samples.fill(free.length ** -0.5);
   for (let step = 0; step < POWER.steps; step++) {
-    change.samples.set(curved.samples.map((value) => value / largest));
+    affine(1 / largest, curved, 0, change);
+    multiply(change, roots, change);
     curve();
+    multiply(curved, roots, curved);
     largest = Math.sqrt(dot(curved, curved));
   }
   const floor = dot(slope, slope) / ridge + ridge;
   const objective = {
     lipschitz: POWER.margin * largest,
     valueAndGradient(weights: Plane, gradient: Plane): number {
-      change.samples.set(weights.samples.map((weight, i) => weight - free[i].weight));
+      blend(1, weights, -1, origin, change);
       curve();
-      const slopes = slope.samples;
-      gradient.samples.set(curved.samples.map((value, i) => value + slopes[i]));
+      blend(1, curved, 1, slope, gradient);
       return floor + dot(change, curved) / 2 + dot(change, slope);
     },
   };
-  const space = planeSpace(free.length);
+  const space = planeSpace(free.length, 1, scales);
   const start = space.allocate();
   start.samples.set(free.map(({ weight }) => Math.max(weight, LEAST_START)));
   const rho = rhoForTolerance(space.size, TOLERANCE);

@@ -7,9 +7,15 @@ import { edgeCostIn, Sketcher, type Style } from "./sketch.js";
 import type { Level } from "./tile.js";
 
 /** A pose under this share of the heaviest is dropped after each fit. */
-const LEAST_WEIGHT = 0.012;
+const LEAST_WEIGHT = 0.015;
 /** Bounds the cost of a fit. A path that needs more has dissolved into a haze. */
 const MOST_POSES = 500;
+
+/**
+ * A sketch keeps some blur, so each fit gathers the light in knots. Raising it to a power spreads it along the path. A
+ * level's last rounds are plain, and clear the haze that this lifts.
+ */
+const EVENING = { power: 0.94, plainRounds: 2 };
 
 /** Gathers the weights on whole coordinates, each pose giving to the cells that `shares` names. */
 function gathered(poses: Pose[], shares: (coordinate: number) => [number, number][]): Pose[] {
@@ -70,7 +76,10 @@ export function fitRoll(
       const sketcher = new Sketcher(fft, style);
       const modelOf = (tile: number) =>
         sketcher.modelOf([tiles[tile]], psfOfPoses(poses, levers[tile]), edgeCost);
-      return heaviest(fitPoses(fft, free, levers, modelOf));
+      const power = round < style.leastRounds - EVENING.plainRounds ? EVENING.power : 1;
+      return heaviest(
+        fitPoses(fft, free, levers, modelOf).map((pose) => ({ ...pose, weight: pose.weight ** power })),
+      );
     });
   }
   return poses;

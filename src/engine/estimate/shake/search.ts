@@ -10,7 +10,7 @@ import type { Subject } from "../subject.js";
 import { Pyramid, type Tone } from "./pyramid.js";
 import { refine } from "./refine.js";
 import { fitRoll, rescaled } from "./roll.js";
-import { FOLLOWING, INKED, ROLLING, SEARCHES } from "./searches.js";
+import { FOLLOWING, INKED, ROLLING, SEARCHES, type Search } from "./searches.js";
 import { fitToSketch, growthOf, type Style } from "./sketch.js";
 import type { Level } from "./tile.js";
 
@@ -33,14 +33,22 @@ const DETAIL_SHARE = 1 / 4;
 /** How many pixels a level may have while the searches compete, and after. */
 const SEARCH_PIXELS = 100_000;
 const DETAIL_PIXELS = 300_000;
-/** Print is dense with evidence, and at coarser levels its lines pass for a PSF. */
-const PRINT = { pixels: 60_000, levels: 4, reach: 20 };
+/**
+ * Print is dense with evidence. Its search starts at the larger of a scale and some spreads, since at coarser levels its
+ * lines pass for a PSF, and ends this many levels further down.
+ */
+const PRINT = {
+  pixels: 60_000,
+  start: { scale: 4, spreads: 1.2 },
+  levels: 6,
+  reach: { pixels: 20, spreads: 4.5 },
+};
 
 /**
- * A roll is sought from this many levels above the deciding one, where it is about a sample, on tiles of at most this side
- * and share of the frame, in so many parts of the frame each way. At the deciding level it must move the corners by this many samples.
+ * A roll is sought on tiles of at most this side and share of the frame, in so many parts of the frame each way, at the
+ * deciding level and this many finer ones. Coarser tiles are too small, and would spoil the shape that it starts from.
  */
-const ROLL = { levels: 3, side: 96, share: 0.22, parts: 4, least: 1.1 };
+const ROLL = { side: 96, share: 0.22, parts: 4, levels: 2 };
 
 const scaleOf = (level: number) => 2 ** (level / 2);
 const levelOf = (scale: number) => Math.round(2 * Math.log2(scale));
@@ -59,11 +67,13 @@ export class ShakeSearch {
   readonly scale: number;
   readonly #subject: Subject;
   readonly #pyramid: Pyramid;
+  readonly #spread: number;
   readonly reaches: Record<keyof typeof REACH, number>;
 
   constructor(subject: Subject, spread: number) {
     const { luminance } = subject;
     this.#subject = subject;
+    this.#spread = spread;
     const most = MOST_REACH_SHARE * Math.min(luminance.width, luminance.height);
     const [near, wide] = [REACH.near, REACH.wide].map(({ pixels, spreads }) =>
       Math.round(Math.min(most, Math.max(pixels, spreads * spread))),
@@ -75,9 +85,14 @@ export class ShakeSearch {
   }
 
   /** What each way of searching finds from a point. */
-  shapes(): Psf[] {
+  shapes(likely: Tone): Psf[] {
     const last = levelOf(this.scale);
-    return SEARCHES.map(({ style, tone, reach: kind }) => {
+    const isDistinct = ({ style, tone, reach }: Search, i: number): boolean =>
+      SEARCHES.findIndex(
+        (other) =>
+          other.style === style && other.tone === tone && this.reaches[other.reach] === this.reaches[reach],
+      ) === i;
+    return SEARCHES.filter(isDistinct).map(({ style, tone = likely, reach: kind }) => {
       const reach = this.reaches[kind];
       const first = Math.max(last, levelOf(reach / FIRST_REACH));
       return this.#descend({ tone, pixels: SEARCH_PIXELS, reach }, style, POINT, first + 1, last);
@@ -86,13 +101,12 @@ export class ShakeSearch {
 
   /** The PSF at full size, if the picture is ink on paper. Small print is lost at any smaller size. */
   ofPrint(): Psf {
-    const course: Course = {
-      tone: "ink",
-      pixels: PRINT.pixels,
-      reach: Math.max(this.reaches.near, Math.min(this.reaches.wide, PRINT.reach)),
-    };
-    const last = levelOf(Math.max(1, this.scale / 2));
-    return this.enlarge(this.#descend(course, INKED, POINT, last + PRINT.levels, last), scaleOf(last));
+    const { pixels, start, levels, reach } = PRINT;
+    const wanted = Math.round(Math.max(reach.pixels, reach.spreads * this.#spread));
+    const course: Course = { tone: "ink", pixels, reach: Math.min(this.reaches.wide, wanted) };
+    const first = levelOf(Math.max(start.scale, start.spreads * this.#spread));
+    const last = Math.max(0, first - levels);
+    return this.enlarge(this.#descend(course, INKED, POINT, first, last), scaleOf(last));
   }
 
   /** At full size. */
@@ -115,16 +129,15 @@ export class ShakeSearch {
     return [sketched, recentred(refined, course.reach)].map((psf) => this.enlarge(psf, scaleOf(last)));
   }
 
-  /** A shape as the poses of a camera that rolls too, and those as a field. Null if no roll is found. */
-  rolled(shape: Psf, tone: Tone): PsfField | null {
+  /** A shape as the poses of a camera that rolls too, and those as a field. */
+  rolled(shape: Psf, tone: Tone): PsfField {
     const deciding = levelOf(this.scale);
     let poses: Pose[] = [];
     let scale = this.scale;
     forEachTap(shape, (weight, x, y) => poses.push({ x, y, turn: 0, weight }));
-    for (let index = deciding + ROLL.levels; index >= Math.max(0, deciding - 2); index--) {
+    for (let index = deciding; index >= Math.max(0, deciding - ROLL.levels); index--) {
       poses = this.#posesAt(tone, scaleOf(index), rescaled(poses, scale / scaleOf(index)));
       scale = scaleOf(index);
-      if (index === deciding && rollOf(poses) < ROLL.least) return null;
     }
     const psfFor = (lever: Lever): Psf => enlarged(psfOfPoses(poses, lever), scale, this.reaches.wide);
     return rollField(this.#subject.image, scale * rollOf(poses), psfFor);

@@ -4,13 +4,16 @@ import type { Style } from "./sketch.js";
 
 export interface Search {
   style: Style;
-  tone: Tone;
+  /** Without one, that which the spectra favour. */
+  tone?: Tone;
   reach: "near" | "wide";
 }
 
 /** The price of an edge pixel over the contrast of the edges: the usual one, and one that admits only the strongest. */
 const EDGE_COST = 0.3;
 const BOLD_EDGE_COST = 0.9;
+/** The small tiles of a roll need more of their edges. */
+const ROLL_EDGE_COST = 0.25;
 /** The price over the contrast of the whole level. */
 const OVERALL_COST = 1.5;
 
@@ -35,9 +38,9 @@ const EAGER: Style = {
 /** No one search finds every PSF, and each of these finds some that the others miss. */
 export const SEARCHES: Search[] = [
   { style: CAREFUL, tone: "stored", reach: "wide" },
-  { style: EAGER, tone: "light", reach: "wide" },
+  { style: EAGER, reach: "wide" },
   { style: CAREFUL, tone: "light", reach: "near" },
-  { style: BOLD, tone: "light", reach: "near" },
+  { style: BOLD, reach: "near" },
   { style: CAREFUL, tone: "stored", reach: "near" },
 ];
 
@@ -54,8 +57,10 @@ export const FOLLOWING: Style = {
 /** For print, whose strokes are narrower than the blur: their edges alone would leave the PSF a point. */
 export const INKED: Style = { ...CAREFUL, leastRounds: 7, sparsity: { weight: 4, cost: 0.4 } };
 
-/** For a roll. Its tiles are small, and each round moves the poses by one step. */
-export const ROLLING: Record<"search" | "detail", Style> = {
-  search: { ...FOLLOWING, edgeCost: BOLD.edgeCost, leastRounds: 7 },
-  detail: { ...FOLLOWING, edgeCost: BOLD.edgeCost },
+const ROLLING_DETAIL: Style = {
+  ...CAREFUL,
+  edgeCost: ({ edges }) => ROLL_EDGE_COST * edges,
+  leastRounds: 4,
 };
+/** For a roll. Each round moves the poses by one step, so the first level needs more. */
+export const ROLLING = { search: { ...ROLLING_DETAIL, leastRounds: 7 }, detail: ROLLING_DETAIL };
