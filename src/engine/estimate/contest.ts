@@ -1,16 +1,15 @@
 // The proposals for one picture, and the rounds in which they are judged.
 import { reducePsf, spreadOf } from "../deblur/tiles/reduction.js";
-import { fieldBlur } from "../psf/field.js";
-import { type Blur, normalisedPsf, type Psf } from "../psf/psf.js";
-import { POINT, piecesOf, softened, windingOf } from "../psf/taps.js";
-import { trimZeros } from "../psf/trim.js";
+import type { Psf } from "../psf/psf.js";
+import { piecesOf, windingOf } from "../psf/taps.js";
 import { showsBlocks } from "./blocking.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
 import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
+import { ALIKE, consensusOf, distinct, type Entry, type Judged, rollEntry, shakeEntry } from "./entries.js";
 import { Judge } from "./judge.js";
 import type { Look } from "./look.js";
 import { ShakeSearch } from "./shake/search.js";
-import { findStreaks, likeness } from "./shake/streaks.js";
+import { findStreaks } from "./shake/streaks.js";
 import { testimonyOf } from "./shake/testimony.js";
 import { explain, ripplesLeftBy } from "./spectral/evidence.js";
 import { bestGaussian, discBetween, gaussianBlur, shapeBlur } from "./spectral/parametric.js";
@@ -19,9 +18,9 @@ import type { Subject } from "./subject.js";
 
 /**
  * What is added to each kind's cost. A picture with sharp parts is spared unless the case is plain. A search
- * for print finds something in any picture. The spectra miss what a field explains.
+ * for print finds something in any picture. Four pieces miss much of what a field explains.
  */
-const HANDICAPS = {
+const HANDICAPS: Record<Entry["kind"], number> = {
   none: 0,
   spared: -1.25,
   soft: 0.05,
@@ -32,7 +31,7 @@ const HANDICAPS = {
   streak: 0,
   print: 0.15,
   detail: 0.05,
-  roll: -0.05,
+  roll: -0.3,
 };
 /** The less a blur undoes, the less it leaves unexplained. So it pays the logarithm of its shortfall from the look, up to this. */
 const MOST_SHORTFALL = 0.6;
@@ -47,10 +46,6 @@ const SCATTERED = { pieces: 2, price: 0.6 };
 const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
 /** Under a roll the streaks differ across the frame, and say only this much against the PSF at its centre. */
 const ROLL_TESTIMONY = 0.7;
-/** The share of each tap that goes to each neighbour. A sketch's edges are sharper than a lens draws, which thins the PSF. */
-const SOFTENING = 0.06;
-/** PSFs from the first of these likenesses up are tried as one, and from the second their detail would end the same. */
-const ALIKE = { same: 0.985, kin: 0.85 };
 /** The first round is rough, so a runner-up within this of the best gets its detail too. */
 const CLOSE = 0.45;
 /** How many streaks of light are tried, of at least this share of the spread that the look sees. */
@@ -60,29 +55,7 @@ const DISCS = { least: 0.7, most: 1.05, likely: 0.95 };
 /** The pieces that are restored in the first round and in the last, and the most spread that the guide is tried on. */
 const TRIALS = { first: 2, last: 4, mostSpread: 12, roomFor: 0.8 };
 /** Ripples from here up are a blur's. A JPEG is tried in light, and others as stored, unless the other tone shows this many times as much. */
-const TONE = { ripples: 0.02, ratio: 1.1 };
-
-export interface Entry {
-  kind: keyof typeof HANDICAPS;
-  blur: Blur;
-}
-
-export const NOTHING: Entry = { kind: "none", blur: { description: "none", psf: POINT } };
-export const SPARED: Entry = { ...NOTHING, kind: "spared" };
-
-/** In the form that a saved PSF is read back in. */
-const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(width, height, data));
-
-function shakeEntry(kind: Entry["kind"], found: Psf): Entry {
-  const psf = tidied(softened(found, SOFTENING));
-  return { kind, blur: { description: `shake ${psf.width}×${psf.height}`, psf } };
-}
-
-/** Without those that are this `alike` to an earlier one, at the search's scale. */
-function distinct<Own extends Entry>(entries: Own[], search: ShakeSearch, alike: number): Own[] {
-  const shapes = entries.map(({ blur }) => search.reduce(blur.psf));
-  return entries.filter((_, i) => shapes.slice(0, i).every((other) => likeness(other, shapes[i], 2) < alike));
-}
+const TONE = { ripples: 0.02, compressed: 1.35, other: 1.1 };
 
 /** Use it within one `scoped` call. */
 export class Contest {
@@ -103,7 +76,8 @@ export class Contest {
       Math.max(TONE.ripples, ripplesLeftBy(views, null)),
     );
     this.views = (linear ?? inLight > inStored) ? light : stored;
-    this.#isLight = linear ?? (showsBlocks(subject.image) ? TONE.ratio : 1 / TONE.ratio) * inLight > inStored;
+    this.#isLight =
+      linear ?? (showsBlocks(subject.image) ? TONE.compressed : 1 / TONE.other) * inLight > inStored;
     this.subject = subject;
     this.#look = look;
   }
@@ -152,28 +126,23 @@ export class Contest {
     const ranked = this.#ranked(
       distinct(
         heats.filter(({ blur }) => !this.#isPattern(blur.psf)),
-        search,
+        search.scale,
         ALIKE.same,
       ),
       search.scale,
       TRIALS.first,
     );
     if (ranked.length === 0) return [];
-    const [first, second] = distinct(ranked, search, ALIKE.kin);
+    const [first, second] = distinct(ranked, search.scale, ALIKE.kin);
     const rivals = second && second.cost < first.cost + CLOSE ? [first, second] : [first];
     const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone));
     const entries: Entry[] = [...rivals, ...details.map((psf) => shakeEntry("detail", psf))];
-    const field = mayVary && search.rolled(search.reduce(first.blur.psf), tone);
-    if (field)
-      entries.push({
-        kind: "roll",
-        blur: fieldBlur("shake with a roll", { ...field, psfs: field.psfs.map(tidied) }),
-      });
+    if (mayVary) entries.push(rollEntry(search.rolled(search.reduce(first.blur.psf), tone), fine));
     return entries.filter(({ blur }) => !this.#isPattern(blur.psf));
   }
 
   winnerOf(entries: Entry[]): Entry {
-    return this.#ranked(entries, this.#finalScale(), TRIALS.last)[0];
+    return consensusOf(this.#ranked(entries, this.#finalScale(), TRIALS.last));
   }
 
   #isPattern(psf: Psf): boolean {
@@ -200,7 +169,7 @@ export class Contest {
     return HANDICAPS[kind] + WRONG_KIND * doubt + shortfall + contradiction + scattering;
   }
 
-  #ranked(entries: Entry[], scale: number, count: number): (Entry & { cost: number })[] {
+  #ranked(entries: Entry[], scale: number, count: number): Judged[] {
     const spreads = entries.map(({ blur }) => spreadOf(blur.psf)).sort((a, b) => a - b);
     // The pieces have room for all but the widest few.
     const spread = Math.max(this.#look.spread, spreads[Math.floor(TRIALS.roomFor * spreads.length)] ?? 0);

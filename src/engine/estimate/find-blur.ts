@@ -3,8 +3,9 @@ import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
 import { mapOf } from "./blur-map.js";
-import { Contest, type Entry, NOTHING, SPARED } from "./contest.js";
+import { Contest } from "./contest.js";
 import { defocusOf, depthMapOf } from "./defocus/defocus.js";
+import { type Entry, NOTHING, SPARED } from "./entries.js";
 import { findBorders } from "./find-borders.js";
 import {
   type Finding,

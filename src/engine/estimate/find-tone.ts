@@ -1,7 +1,7 @@
 // A camera blurs light, and a program mostly blurs the stored values. A file of any format may hold either. A tone
 // curve fills the dips that a blur leaves in the spectrum, so they are deepest where the blur was applied.
 import { ringsFar } from "../deblur/operator/transfer-function.js";
-import type { Psf } from "../psf/psf.js";
+import type { Blur, Psf } from "../psf/psf.js";
 import { extentOf } from "../psf/taps.js";
 import { scoped } from "../wasm/memory.js";
 import { explain } from "./spectral/evidence.js";
@@ -12,7 +12,7 @@ import type { Subject } from "./subject.js";
 export type Origin = "compressed" | "rough" | "white";
 
 /** The PSF may explain light's spectrum this much worse, and light still be chosen. Nearly every JPEG is a camera's. */
-const ALLOWANCE: Record<Origin, number> = { compressed: 0.045, rough: 0.004, white: -0.015 };
+const ALLOWANCE: Record<Origin, number> = { compressed: 0.045, rough: 0, white: -0.015 };
 /** Dips that would be lost in this noise are no evidence. */
 const LEAST_SIGMA = 0.002;
 /** A patch resolves the dips of a PSF that is at most this share of its side. */
@@ -31,7 +31,9 @@ function viewFor(psf: Psf, views: Iterable<View>): View[] {
 }
 
 /** `subject` is called only if it is needed. */
-export function isBlurOfLight(subject: () => Subject, psf: Psf, origin: Origin): boolean {
+export function isBlurOfLight(subject: () => Subject, { psf, field }: Blur, origin: Origin): boolean {
+  // The spectra of a field fit no one PSF in either tone, and it is cameras that make fields.
+  if (field && origin !== "white") return true;
   if (origin !== "rough" && !ringsFar(psf, LEAST_SIGMA)) return origin === "compressed";
   const { luminance, light, survey } = subject();
   let patches = 0;

@@ -70,9 +70,11 @@ export class Judge {
     return running.map(({ proposal, cost }) => ({ ...proposal, cost }));
   }
 
-  #costOfRipples({ description, psf }: Blur): number {
-    // The spectra of a frame whose focus varies fit no one disc.
-    const { ripples } = explain(this.#views, description.startsWith("defocus") ? null : psf);
+  #costOfRipples({ psf, field }: Blur): number {
+    // The spectra of a frame whose blur varies may fit no one PSF.
+    const ripples = Math.min(
+      ...(field ? [psf, null] : [psf]).map((own) => explain(this.#views, own).ripples),
+    );
     return WEIGHTS.ripples * Math.log(Math.max(0, ripples) + LEAST.ripples);
   }
 }

@@ -37,7 +37,7 @@ export function chooseModel(
   const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
   const origin = showsBlocks(image) ? "compressed" : noise.isWhite ? "white" : "rough";
   const linear =
-    options.linear ?? (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur.psf, origin));
+    options.linear ?? (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur, origin));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
   const isPlain =

@@ -69,22 +69,24 @@ function catmullRom(distance: number): number {
   return d < 1 ? (1.5 * d - 2.5) * d * d + 1 : ((2.5 - 0.5 * d) * d - 4) * d + 2;
 }
 
+function tapBetween(psf: Psf, x: number, y: number): number {
+  let total = 0;
+  for (let row = Math.floor(y) - 1; row <= Math.floor(y) + 2; row++) {
+    for (let column = Math.floor(x) - 1; column <= Math.floor(x) + 2; column++) {
+      const tap = tapAt(psf, column, row);
+      if (tap > 0) total += tap * catmullRom(x - column) * catmullRom(y - row);
+    }
+  }
+  return Math.max(0, total);
+}
+
 /** Enlarges by `factor` (1 or more) about the exact centroid, which becomes the centre. */
 export function enlarged(psf: Psf, factor: number, maxReach: number): Psf {
   const centroid = centroidOf(psf);
   const reach = (side: number) => Math.ceil(((side >> 1) + 2) * factor);
-  const taps = tabulate(reach(psf.width), reach(psf.height), (dx, dy) => {
-    const x = centroid.x + dx / factor;
-    const y = centroid.y + dy / factor;
-    let sum = 0;
-    for (let row = Math.floor(y) - 1; row <= Math.floor(y) + 2; row++) {
-      for (let column = Math.floor(x) - 1; column <= Math.floor(x) + 2; column++) {
-        const tap = tapAt(psf, column, row);
-        if (tap > 0) sum += tap * catmullRom(x - column) * catmullRom(y - row);
-      }
-    }
-    return Math.max(0, sum);
-  });
+  const taps = tabulate(reach(psf.width), reach(psf.height), (dx, dy) =>
+    tapBetween(psf, centroid.x + dx / factor, centroid.y + dy / factor),
+  );
   return cropped(taps, maxReach);
 }
 
@@ -180,13 +182,42 @@ export function withoutSkirts(psf: Psf, share: number, reach: number): Psf {
   });
 }
 
-/** Gives `share` of each tap to each of its four neighbours. */
-export function softened(psf: Psf, share: number): Psf {
-  return tabulate((psf.width >> 1) + 1, (psf.height >> 1) + 1, (dx, dy) => {
-    const around =
-      tapAt(psf, dx - 1, dy) + tapAt(psf, dx + 1, dy) + tapAt(psf, dx, dy - 1) + tapAt(psf, dx, dy + 1);
-    return (1 - 4 * share) * tapAt(psf, dx, dy) + share * around;
+/** The best cosine between two PSFs whose centres are within `reach` of each other: 1 if they are the same. */
+export function likeness(a: Psf, b: Psf, reach = 1): number {
+  const side = 2 * reach + 1;
+  const products = new Float64Array(side * side);
+  forEachTap(a, (tap, dx, dy) => {
+    for (let i = 0; i < products.length; i++)
+      products[i] += tap * tapAt(b, dx + (i % side) - reach, dy + Math.floor(i / side) - reach);
   });
+  return Math.max(...products) / Math.sqrt(energyOf(a) * energyOf(b));
+}
+
+const energies = new WeakMap<Psf, number>();
+
+function energyOf(psf: Psf): number {
+  const energy = energies.get(psf) ?? psf.data.reduce((sum, tap) => sum + tap * tap, 0);
+  energies.set(psf, energy);
+  return energy;
+}
+
+/** Not normalised. */
+export function raised(psf: Psf, power: number): Psf {
+  return { ...psf, data: psf.data.map((tap) => tap ** power) };
+}
+
+/** The mean of PSFs that are alike, each moved onto the first. Their bright taps align them, since a faint haze would not. */
+export function meanOf([first, ...others]: Psf[]): Psf {
+  const home = centroidOf(raised(first, 2));
+  const shifts = others.map((psf) => centroidOf(raised(psf, 2))).map(({ x, y }) => [x - home.x, y - home.y]);
+  const reach = Math.max(...[first, ...others].map(extentOf)) >> 1;
+  const total = tabulate(reach, reach, (dx, dy) =>
+    others.reduce(
+      (tap, psf, i) => tap + tapBetween(psf, dx + shifts[i][0], dy + shifts[i][1]),
+      tapAt(first, dx, dy),
+    ),
+  );
+  return cropped(total, reach);
 }
 
 /**

@@ -15,7 +15,7 @@ const MOST_POSES = 500;
  * A sketch keeps some blur, so each fit gathers the light in knots. Raising it to a power spreads it along the path. A
  * level's last rounds are plain, and clear the haze that this lifts.
  */
-const EVENING = { power: 0.94, plainRounds: 2 };
+export const EVENING = { power: 0.94, plainRounds: 2 };
 
 /** Gathers the weights on whole coordinates, each pose giving to the cells that `shares` names. */
 function gathered(poses: Pose[], shares: (coordinate: number) => [number, number][]): Pose[] {

@@ -2,7 +2,7 @@
 import { reducePsf } from "../../deblur/tiles/reduction.js";
 import { type Lever, leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
 import type { Psf, PsfField } from "../../psf/psf.js";
-import { enlarged, extentOf, forEachTap, POINT, recentred } from "../../psf/taps.js";
+import { cropped, enlarged, extentOf, forEachTap, POINT, pruned, recentred } from "../../psf/taps.js";
 import { fftSize } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
 import { detailedPlaces } from "../places.js";
@@ -45,10 +45,10 @@ const PRINT = {
 };
 
 /**
- * A roll is sought on tiles of at most this side and share of the frame, in so many parts of the frame each way, at the
- * deciding level and this many finer ones. Coarser tiles are too small, and would spoil the shape that it starts from.
+ * A roll is sought on tiles of at most this side and share of the frame, in so many parts of the frame each way, at so
+ * many levels above and below the deciding one. It starts without the shape's faint taps, which are mostly the scene's.
  */
-const ROLL = { side: 96, share: 0.22, parts: 4, levels: 2 };
+const ROLL = { side: 96, share: 0.22, parts: 4, above: 1, below: 2, leastTap: 0.15 };
 
 const scaleOf = (level: number) => 2 ** (level / 2);
 const levelOf = (scale: number) => Math.round(2 * Math.log2(scale));
@@ -134,8 +134,10 @@ export class ShakeSearch {
     const deciding = levelOf(this.scale);
     let poses: Pose[] = [];
     let scale = this.scale;
-    forEachTap(shape, (weight, x, y) => poses.push({ x, y, turn: 0, weight }));
-    for (let index = deciding; index >= Math.max(0, deciding - ROLL.levels); index--) {
+    forEachTap(cropped(pruned(shape, ROLL.leastTap, 0), this.reaches.wide), (weight, x, y) =>
+      poses.push({ x, y, turn: 0, weight }),
+    );
+    for (let index = deciding + ROLL.above; index >= Math.max(0, deciding - ROLL.below); index--) {
       poses = this.#posesAt(tone, scaleOf(index), rescaled(poses, scale / scaleOf(index)));
       scale = scaleOf(index);
     }

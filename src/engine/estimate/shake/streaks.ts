@@ -2,7 +2,7 @@
 import { spreadOf } from "../../deblur/tiles/reduction.js";
 import { gaussianPsf } from "../../psf/models.js";
 import type { Psf } from "../../psf/psf.js";
-import { forEachTap, recentred, tapAt, withoutSkirts } from "../../psf/taps.js";
+import { likeness, recentred, withoutSkirts } from "../../psf/taps.js";
 import { Fft, fftSize } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
 import type { GreyPicture } from "../grey-picture.js";
@@ -105,25 +105,6 @@ function streaksIn(picture: GreyPicture, scale: number, reach: number): Streak[]
           });
       }),
     );
-}
-
-/** The best cosine between two PSFs whose centres are within `reach` of each other: 1 if they are the same. */
-export function likeness(a: Psf, b: Psf, reach = 1): number {
-  const side = 2 * reach + 1;
-  const products = new Float64Array(side * side);
-  forEachTap(a, (tap, dx, dy) => {
-    for (let i = 0; i < products.length; i++)
-      products[i] += tap * tapAt(b, dx + (i % side) - reach, dy + Math.floor(i / side) - reach);
-  });
-  return Math.max(...products) / Math.sqrt(energyOf(a) * energyOf(b));
-}
-
-const energies = new WeakMap<Psf, number>();
-
-function energyOf(psf: Psf): number {
-  const energy = energies.get(psf) ?? psf.data.reduce((sum, tap) => sum + tap * tap, 0);
-  energies.set(psf, energy);
-  return energy;
 }
 
 /**

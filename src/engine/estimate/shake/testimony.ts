@@ -2,7 +2,8 @@
 // would rather keep, so a blur that does not follow them pays a price.
 import { spreadOf } from "../../deblur/tiles/reduction.js";
 import type { Psf } from "../../psf/psf.js";
-import { likeness, type RepeatedStreak } from "./streaks.js";
+import { likeness, raised } from "../../psf/taps.js";
+import type { RepeatedStreak } from "./streaks.js";
 
 /** The price, in the judge's units, rises with the streak's height from `faint`, and is whole from so many repeats. */
 const PRICE = { faint: 0.15, slope: 12, most: 2.6, repeats: 8 };
@@ -15,7 +16,7 @@ const SHIFT = 8;
 
 const within = (value: number, most: number): number => Math.min(most, Math.max(0, value));
 /** A clipped streak shows where the light went, and not how long it dwelt. */
-const pathOf = (psf: Psf): Psf => ({ ...psf, data: psf.data.map(Math.sqrt) });
+const pathOf = (psf: Psf): Psf => raised(psf, 0.5);
 
 /** Gives the price of a PSF at the streaks' own scale. */
 export function testimonyOf(streaks: RepeatedStreak[]): (psf: Psf) => number {

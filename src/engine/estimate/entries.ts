@@ -1,0 +1,74 @@
+// The proposals that enter the contest, and how fits of one shake are told apart and merged.
+import { reducePsf } from "../deblur/tiles/reduction.js";
+import { fieldBlur, psfAt } from "../psf/field.js";
+import { type Blur, normalisedPsf, type Psf, type PsfField } from "../psf/psf.js";
+import { likeness, meanOf, POINT, raised } from "../psf/taps.js";
+import { trimZeros } from "../psf/trim.js";
+import { EVENING } from "./shake/roll.js";
+
+export interface Entry {
+  kind:
+    | "none"
+    | "spared"
+    | "soft"
+    | "shape"
+    | "disc"
+    | "depth"
+    | "search"
+    | "streak"
+    | "print"
+    | "detail"
+    | "roll";
+  blur: Blur;
+}
+
+export interface Judged extends Entry {
+  cost: number;
+}
+
+export const NOTHING: Entry = { kind: "none", blur: { description: "none", psf: POINT } };
+export const SPARED: Entry = { ...NOTHING, kind: "spared" };
+
+/** The likenesses from which two PSFs are tried as one, a field's corners show no roll, and two fits are of one path. */
+export const ALIKE = { same: 0.985, uniform: 0.95, kin: 0.85 };
+/** Fits of one PSF may lie this many samples apart. */
+const SHIFT = 2;
+const CORNERS = [0.15, 0.85].flatMap((down) => [0.15, 0.85].map((across) => [across, down]));
+/** The judge cannot tell fits apart whose costs are within this, and their mean errs less than any of them. */
+const TIED = 0.3;
+
+/** In the form that a saved PSF is read back in. */
+const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(width, height, data));
+
+export function shakeEntry(kind: Entry["kind"], found: Psf): Entry {
+  const psf = tidied(found);
+  return { kind, blur: { description: `shake ${psf.width}×${psf.height}`, psf } };
+}
+
+/** Without those that are this `alike` to an earlier one, at 1 / `scale` of their size. */
+export function distinct<Item extends Entry>(items: Item[], scale: number, alike: number): Item[] {
+  const shapes = items.map((item) => reducePsf(item.blur.psf, scale));
+  return items.filter((_, i) =>
+    shapes.slice(0, i).every((other) => likeness(other, shapes[i], SHIFT) < alike),
+  );
+}
+
+/** A field that hardly varies is one more fit of a single PSF. */
+export function rollEntry(field: PsfField, scale: number): Entry {
+  const corners = CORNERS.map(([across, down]) => reducePsf(psfAt(field, across, down), scale));
+  return corners.every((psf, i) =>
+    corners.slice(0, i).every((other) => likeness(psf, other, SHIFT) > ALIKE.uniform),
+  )
+    ? shakeEntry("detail", psfAt(field, 0.5, 0.5))
+    : { kind: "roll", blur: fieldBlur("shake with a roll", { ...field, psfs: field.psfs.map(tidied) }) };
+}
+
+/** The best entry. If that is a shake's detail, the mean of the fits that tie with it. */
+export function consensusOf([best, ...others]: Judged[]): Entry {
+  if (best.kind !== "detail") return best;
+  const tied = others.filter(
+    ({ kind, cost, blur }) =>
+      kind === "detail" && cost < best.cost + TIED && likeness(blur.psf, best.blur.psf, SHIFT) > ALIKE.kin,
+  );
+  return shakeEntry("detail", raised(meanOf([best, ...tied].map(({ blur }) => blur.psf)), EVENING.power));
+}
