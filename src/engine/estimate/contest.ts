@@ -2,7 +2,7 @@
 import { reducePsf, spreadOf } from "../deblur/tiles/reduction.js";
 import type { Psf } from "../psf/psf.js";
 import { piecesOf, windingOf } from "../psf/taps.js";
-import { showsBlocks } from "./blocking.js";
+import { showsCompression } from "./compression.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
 import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
 import { ALIKE, consensusOf, distinct, type Entry, type Judged, rollEntry, shakeEntry } from "./entries.js";
@@ -77,7 +77,7 @@ export class Contest {
     );
     this.views = (linear ?? inLight > inStored) ? light : stored;
     this.#isLight =
-      linear ?? (showsBlocks(subject.image) ? TONE.compressed : 1 / TONE.other) * inLight > inStored;
+      linear ?? (showsCompression(subject.image) ? TONE.compressed : 1 / TONE.other) * inLight > inStored;
     this.subject = subject;
     this.#look = look;
   }

@@ -2,7 +2,7 @@
 import { reducePsf } from "../deblur/tiles/reduction.js";
 import { fieldBlur, psfAt } from "../psf/field.js";
 import { type Blur, normalisedPsf, type Psf, type PsfField } from "../psf/psf.js";
-import { likeness, meanOf, POINT, raised } from "../psf/taps.js";
+import { likeness, meanOf, POINT, pruned, raised } from "../psf/taps.js";
 import { trimZeros } from "../psf/trim.js";
 import { EVENING } from "./shake/roll.js";
 
@@ -34,6 +34,8 @@ export const ALIKE = { same: 0.985, uniform: 0.95, kin: 0.85 };
 /** Fits of one PSF may lie this many samples apart. */
 const SHIFT = 2;
 const CORNERS = [0.15, 0.85].flatMap((down) => [0.15, 0.85].map((across) => [across, down]));
+/** A fit of poses leaves specks far from the path, each with less than this share of the light. */
+const LEAST_ISLAND = 0.01;
 /** The judge cannot tell fits apart whose costs are within this, and their mean errs less than any of them. */
 const TIED = 0.3;
 
@@ -59,7 +61,7 @@ export function rollEntry(field: PsfField, scale: number): Entry {
   return corners.every((psf, i) =>
     corners.slice(0, i).every((other) => likeness(psf, other, SHIFT) > ALIKE.uniform),
   )
-    ? shakeEntry("detail", psfAt(field, 0.5, 0.5))
+    ? shakeEntry("detail", pruned(psfAt(field, 0.5, 0.5), 0, LEAST_ISLAND))
     : { kind: "roll", blur: fieldBlur("shake with a roll", { ...field, psfs: field.psfs.map(tidied) }) };
 }
 

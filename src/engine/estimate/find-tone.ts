@@ -44,6 +44,6 @@ export function isBlurOfLight(subject: () => Subject, { psf, field }: Blur, orig
       return explain(views, psf).cost - explain(views, null).cost;
     }),
   );
-  if (patches < FEWEST_PATCHES) return origin !== "white";
+  if (patches < FEWEST_PATCHES) return origin === "compressed";
   return inLight - inStored < ALLOWANCE[origin];
 }

@@ -1,5 +1,5 @@
 import type { Source } from "../deblur/tiles/read-planes.js";
-import { showsBlocks } from "../estimate/blocking.js";
+import { showsCompression } from "../estimate/compression.js";
 import { hasStrays } from "../estimate/find-strays.js";
 import { isBlurOfLight } from "../estimate/find-tone.js";
 import { subjectOf } from "../estimate/subject.js";
@@ -35,7 +35,7 @@ export function chooseModel(
   const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasurement);
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
   const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
-  const origin = showsBlocks(image) ? "compressed" : noise.isWhite ? "white" : "rough";
+  const origin = showsCompression(image) ? "compressed" : noise.isWhite ? "white" : "rough";
   const linear =
     options.linear ?? (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur, origin));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
