@@ -50,5 +50,7 @@ function showsBlocks({ data, width, height, channels }: RawImage): boolean {
   const excess = Math.max(
     ...sums.map((sum, i) => (2 * sum) / (sums[(i + 2) % BLOCK] + sums[(i + 6) % BLOCK]) - 1),
   );
-  return excess > EXCESS.share + EXCESS.chance / Math.sqrt(count);
+  // Flat parts are no evidence.
+  const steps = Math.min(count, ...sums);
+  return excess > EXCESS.share + EXCESS.chance / Math.sqrt(steps);
 }

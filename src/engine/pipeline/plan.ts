@@ -1,7 +1,13 @@
 import { degradationOf } from "../deblur/operator/transfer-function.js";
 import type { Recipe } from "../deblur/recipe.js";
 import { measureLevels, photographicLevels } from "../deblur/tiles/levels.js";
-import { reduceField, reducePsf, reductionFor, spreadOf } from "../deblur/tiles/reduction.js";
+import {
+  hastyReductionFor,
+  reduceField,
+  reducePsf,
+  reductionFor,
+  spreadOf,
+} from "../deblur/tiles/reduction.js";
 import { layTiles, type Tile } from "../deblur/tiles/tiles.js";
 import { findBorders } from "../estimate/find-borders.js";
 import { findNoise, storedUnit } from "../estimate/find-noise.js";
@@ -32,29 +38,36 @@ const MISFIT = 0.1;
 
 /** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(image: RawImage, blur: Blur, options: PlanOptions): Plan {
-  const reduction = Math.min(...(blur.field?.psfs ?? [blur.psf]).map(reductionFor));
-  const psf = reducePsf(blur.psf, reduction);
-  const field = blur.field && reduceField(blur.field, reduction);
-  const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
-  const psfs = field?.psfs ?? [psf];
+  const { quality = "balanced", method = "apg", iterations, trace = false } = options;
   const borders = findBorders(image);
-  const noiseIn = (linear: boolean) => {
+  const leastOf = (reductionOf: (psf: Psf) => number): number =>
+    Math.min(...(blur.field?.psfs ?? [blur.psf]).map(reductionOf));
+  const measure = (reduction: number, linear: boolean) => {
+    const psf = reducePsf(blur.psf, reduction);
+    const field = blur.field && reduceField(blur.field, reduction);
+    const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
     const levels = measureLevels(image, linear);
     const noise = findNoise(
       { image, levels, borders },
-      { size, reduction, psf: narrowest(psfs) },
+      { size, reduction, psf: narrowest(field?.psfs ?? [psf]) },
       options.noise ?? "auto",
     );
-    return { levels, noise, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
+    return { psf, field, size, levels, noise, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
   };
-  const stored = noiseIn(false);
+  const careful = leastOf(reductionFor);
+  const stored = measure(careful, false);
   const { prior, linear } = chooseModel(
     { image, borders, levels: stored.levels },
     blur,
     { ...stored.noise, sigma: stored.sigma },
     options,
   );
-  const { levels, noise, sigma } = prior === "classic" && linear ? noiseIn(true) : stored;
+  const reduction =
+    prior === "learned" && quality !== "best" ? leastOf((own) => hastyReductionFor(own, image)) : careful;
+  const isClassicLight = prior === "classic" && linear;
+  const { psf, field, size, levels, noise, sigma } =
+    isClassicLight || reduction !== careful ? measure(reduction, isClassicLight) : stored;
+  const psfs = field?.psfs ?? [psf];
   const calming = 1 / Math.sqrt(options.strength ?? 1);
 
   function classicParts(): Pick<Recipe, "levels" | "route"> {
@@ -75,7 +88,6 @@ export function planRestoration(image: RawImage, blur: Blur, options: PlanOption
     return { levels: own, route: { prior: "learned", ...conditions } };
   }
 
-  const { quality = "balanced", method = "apg", iterations, trace = false } = options;
   const psfBounds = boundsOfPsfs(psfs);
   const parts = prior === "classic" ? classicParts() : learnedParts();
   const context = CONTEXT[prior].least + CONTEXT[prior].spreads * Math.max(...psfs.map(spreadOf));
