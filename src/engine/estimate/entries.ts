@@ -4,7 +4,7 @@ import { fieldBlur, psfAt } from "../psf/field.js";
 import { type Blur, normalisedPsf, type Psf, type PsfField } from "../psf/psf.js";
 import { likeness, meanOf, POINT, pruned, raised } from "../psf/taps.js";
 import { trimZeros } from "../psf/trim.js";
-import { EVENING } from "./shake/roll.js";
+import { EVENING, FIT_SHIFT, isUniform } from "./shake/roll.js";
 
 export interface Entry {
   kind:
@@ -29,11 +29,8 @@ export interface Judged extends Entry {
 export const NOTHING: Entry = { kind: "none", blur: { description: "none", psf: POINT } };
 export const SPARED: Entry = { ...NOTHING, kind: "spared" };
 
-/** The likenesses from which two PSFs are tried as one, a field's corners show no roll, and two fits are of one path. */
-export const ALIKE = { same: 0.985, uniform: 0.95, kin: 0.85 };
-/** Fits of one PSF may lie this many samples apart. */
-const SHIFT = 2;
-const CORNERS = [0.15, 0.85].flatMap((down) => [0.15, 0.85].map((across) => [across, down]));
+/** The likenesses from which two PSFs are tried as one, and two fits are of one path. */
+export const ALIKE = { same: 0.985, kin: 0.85 };
 /** A fit of poses leaves specks far from the path, each with less than this share of the light. */
 const LEAST_ISLAND = 0.01;
 /** The judge cannot tell fits apart whose costs are within this, and their mean errs less than any of them. */
@@ -51,16 +48,13 @@ export function shakeEntry(kind: Entry["kind"], found: Psf): Entry {
 export function distinct<Item extends Entry>(items: Item[], scale: number, alike: number): Item[] {
   const shapes = items.map((item) => reducePsf(item.blur.psf, scale));
   return items.filter((_, i) =>
-    shapes.slice(0, i).every((other) => likeness(other, shapes[i], SHIFT) < alike),
+    shapes.slice(0, i).every((other) => likeness(other, shapes[i], FIT_SHIFT) < alike),
   );
 }
 
 /** A field that hardly varies is one more fit of a single PSF. */
 export function rollEntry(field: PsfField, scale: number): Entry {
-  const corners = CORNERS.map(([across, down]) => reducePsf(psfAt(field, across, down), scale));
-  return corners.every((psf, i) =>
-    corners.slice(0, i).every((other) => likeness(psf, other, SHIFT) > ALIKE.uniform),
-  )
+  return isUniform(field, scale)
     ? shakeEntry("detail", pruned(psfAt(field, 0.5, 0.5), 0, LEAST_ISLAND))
     : { kind: "roll", blur: fieldBlur("shake with a roll", { ...field, psfs: field.psfs.map(tidied) }) };
 }
@@ -70,7 +64,9 @@ export function consensusOf([best, ...others]: Judged[]): Entry {
   if (best.kind !== "detail") return best;
   const tied = others.filter(
     ({ kind, cost, blur }) =>
-      kind === "detail" && cost < best.cost + TIED && likeness(blur.psf, best.blur.psf, SHIFT) > ALIKE.kin,
+      kind === "detail" &&
+      cost < best.cost + TIED &&
+      likeness(blur.psf, best.blur.psf, FIT_SHIFT) > ALIKE.kin,
   );
   return shakeEntry("detail", raised(meanOf([best, ...tied].map(({ blur }) => blur.psf)), EVENING.power));
 }

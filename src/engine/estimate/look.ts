@@ -83,10 +83,12 @@ function covering(whole: Size): Region[] {
 
 function closeUps(cells: Cell[], whole: Size): Region[] {
   const { count, side } = CLOSE_UPS;
-  const promise = ({ weight, spread, contrast }: Cell): number =>
-    (weight * contrast) / (spread + LEAST_SPREAD);
+  const ranked = cells.map((cell) => ({
+    cell,
+    promise: (cell.weight * cell.contrast) / (cell.spread + LEAST_SPREAD),
+  }));
   const chosen: Cell[] = [];
-  for (const cell of cells.toSorted((a, b) => promise(b) - promise(a))) {
+  for (const { cell } of ranked.sort((a, b) => b.promise - a.promise)) {
     if (chosen.length === count) break;
     if (chosen.every(({ x, y }) => Math.hypot(x - cell.x, y - cell.y) > 2 * side)) chosen.push(cell);
   }

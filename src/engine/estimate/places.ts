@@ -1,4 +1,5 @@
 // Where in a picture to look closely.
+import { enlarge } from "../deblur/tiles/tiles.js";
 import type { Region, Size } from "../image.js";
 import type { Block } from "./survey.js";
 
@@ -11,6 +12,18 @@ export function regionAround(x: number, y: number, { width, height }: Size, whol
   const start = (centre: number, side: number, length: number): number =>
     Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
   return { left: start(x, width, whole.width), top: start(y, height, whole.height), width, height };
+}
+
+function detailIn(survey: Block[], { left, top, width, height }: Region): number {
+  let total = 0;
+  let count = 1;
+  for (const { x, y, range } of survey) {
+    if (Math.abs(y - top - height / 2) >= INSIDE * height || Math.abs(x - left - width / 2) >= INSIDE * width)
+      continue;
+    total += Math.sqrt(range || 0);
+    count++;
+  }
+  return total / count;
 }
 
 /**
@@ -32,12 +45,7 @@ export function detailedPlaces(
   const stride = Math.ceil(survey.length / MOST_TRIED);
   for (const centre of survey.filter((_, i) => i % stride === 0)) {
     const region = regionAround(centre.x / scale, centre.y / scale, size, whole);
-    const inside = survey.filter(
-      ({ x, y }) =>
-        Math.abs((x / scale - region.left) / size.width - 0.5) < INSIDE &&
-        Math.abs((y / scale - region.top) / size.height - 0.5) < INSIDE,
-    );
-    const detail = inside.reduce((sum, { range }) => sum + Math.sqrt(range || 0), 0) / (inside.length + 1);
+    const detail = detailIn(survey, enlarge(region, scale));
     const part = partOf(region.top, "height") * parts + partOf(region.left, "width");
     if (detail > (best.get(part)?.detail ?? -1)) best.set(part, { region, detail });
   }

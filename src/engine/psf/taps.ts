@@ -187,8 +187,9 @@ export function likeness(a: Psf, b: Psf, reach = 1): number {
   const side = 2 * reach + 1;
   const products = new Float64Array(side * side);
   forEachTap(a, (tap, dx, dy) => {
-    for (let i = 0; i < products.length; i++)
-      products[i] += tap * tapAt(b, dx + (i % side) - reach, dy + Math.floor(i / side) - reach);
+    for (let y = dy - reach, i = 0; y <= dy + reach; y++) {
+      for (let x = dx - reach; x <= dx + reach; x++) products[i++] += tap * tapAt(b, x, y);
+    }
   });
   return Math.max(...products) / Math.sqrt(energyOf(a) * energyOf(b));
 }

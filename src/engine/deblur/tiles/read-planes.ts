@@ -47,28 +47,25 @@ export function planeReader({ image, levels, borders }: Source, reduction: numbe
     const line = new Float32Array(source.width);
     const lineWeights = new Float32Array(source.width);
     const left = source.left / reduction - frame.left;
-    for (let y = source.top; y < source.top + source.height; y++) {
-      const first = (y * image.width + source.left) * image.channels;
-      const [from, to] = spanInside(borders, y, source.left, source.left + source.width);
+    const bottom = source.top + source.height;
+    for (let top = source.top; top < bottom; top += reduction) {
+      const rows = Math.min(reduction, bottom - top);
       for (let colour = 0; colour < colours; colour++) {
-        if (table) lookUp(image, first + colour, table, levels.clipped, line, lineWeights);
-        else rescale(image, first + colour, levels, line, lineWeights);
-        if (mayHaveHoles) dropHoles(image, first, line, lineWeights);
-        if (to - from < source.width) lineWeights.fill(0, 0, from - source.left).fill(0, to - source.left);
-        const at = (colour * frame.height + Math.floor(y / reduction) - frame.top) * frame.width + left;
-        if (reduction === 1) {
-          values.samples.set(line, at);
-          weights.samples.set(lineWeights, at);
-        } else {
-          addToBlocks(
-            line,
-            lineWeights,
-            reduction,
-            y % reduction,
-            values.samples.subarray(at),
-            weights.samples.subarray(at),
-          );
+        line.fill(0);
+        lineWeights.fill(1);
+        for (let y = top; y < top + rows; y++) {
+          const first = (y * image.width + source.left) * image.channels;
+          const [from, to] = spanInside(borders, y, source.left, source.left + source.width);
+          if (table) addLevels(image, first + colour, table, levels.clipped, line, lineWeights);
+          else addFloats(image, first + colour, levels, line);
+          if (mayHaveHoles) dropHoles(image, first, line, lineWeights);
+          if (to - from < source.width) lineWeights.fill(0, 0, from - source.left).fill(0, to - source.left);
         }
+        if (reduction > 1) toBlocks(line, lineWeights, reduction, rows);
+        const at = (colour * frame.height + top / reduction - frame.top) * frame.width + left;
+        const blocks = Math.ceil(source.width / reduction);
+        values.samples.set(line.subarray(0, blocks), at);
+        weights.samples.set(lineWeights.subarray(0, blocks), at);
       }
     }
     return { values, weights, colours };
@@ -85,7 +82,7 @@ function levelTable(data: Samples, { black, scale, linear }: Levels): Float32Arr
   return table;
 }
 
-function lookUp(
+function addLevels(
   { data, channels }: RawImage,
   first: number,
   table: Float32Array,
@@ -95,20 +92,18 @@ function lookUp(
 ): void {
   for (let x = 0, at = first; x < line.length; x++, at += channels) {
     const sample = data[at];
-    line[x] = table[sample];
-    weights[x] = sample < clipped ? 1 : -1;
+    line[x] += table[sample];
+    if (sample >= clipped && weights[x] === 1) weights[x] = -1;
   }
 }
 
-function rescale(
+function addFloats(
   { data, channels }: RawImage,
   first: number,
   { black, scale }: Levels,
   line: Float32Array,
-  weights: Float32Array,
 ): void {
-  for (let x = 0, at = first; x < line.length; x++, at += channels) line[x] = (data[at] - black) / scale;
-  weights.fill(1);
+  for (let x = 0, at = first; x < line.length; x++, at += channels) line[x] += (data[at] - black) / scale;
 }
 
 /** Whether the pixel whose first sample is `at` is transparent, or not finite in some channel. */
@@ -126,24 +121,17 @@ function dropHoles(image: RawImage, first: number, line: Float32Array, weights: 
   }
 }
 
-/** Brings one more row into the running means. One hole makes its block a hole, and one clipped sample clips it. */
-function addToBlocks(
-  line: Float32Array,
-  lineWeights: Float32Array,
-  reduction: number,
-  rowsSoFar: number,
-  means: Float32Array,
-  weights: Float32Array,
-): void {
+/** Turns the sums of columns of `rows` samples into the means of blocks. One hole makes its block a hole, and one clipped sample clips it. */
+function toBlocks(line: Float32Array, weights: Float32Array, reduction: number, rows: number): void {
   for (let block = 0, x = 0; x < line.length; block++) {
     const count = Math.min(reduction, line.length - x);
     let sum = 0;
-    let weight = rowsSoFar === 0 ? 1 : weights[block];
+    let weight = 1;
     for (const end = x + count; x < end; x++) {
       sum += line[x];
-      if (weight !== 0 && lineWeights[x] !== 1) weight = lineWeights[x];
+      if (weight !== 0 && weights[x] !== 1) weight = weights[x];
     }
-    means[block] += (sum / count - means[block]) / (rowsSoFar + 1);
+    line[block] = sum / (count * rows);
     weights[block] = weight;
   }
 }

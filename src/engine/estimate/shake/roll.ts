@@ -1,6 +1,11 @@
 // A shake with a roll, as non-negative weights on the camera's poses: Whyte, Sivic, Zisserman and Ponce, "Non-uniform
 // deblurring for shaken images", CVPR 2010. Each tile of the frame sees the poses as a PSF of its own.
+
+import { reducePsf } from "../../deblur/tiles/reduction.js";
+import { psfAt } from "../../psf/field.js";
 import { type Lever, type Pose, psfOfPoses } from "../../psf/poses.js";
+import type { PsfField } from "../../psf/psf.js";
+import { likeness } from "../../psf/taps.js";
 import { scoped } from "../../wasm/memory.js";
 import { fitPoses } from "./fit-poses.js";
 import { edgeCostIn, Sketcher, type Style } from "./sketch.js";
@@ -16,6 +21,22 @@ const MOST_POSES = 500;
  * level's last rounds are plain, and clear the haze that this lifts.
  */
 export const EVENING = { power: 0.94, plainRounds: 2 };
+
+/** Fits of one PSF may lie this many samples apart. */
+export const FIT_SHIFT = 2;
+/** With no roll, the PSFs at these shares of the frame's sides are this alike. */
+const CORNERS = { shares: [0.15, 0.85], alike: 0.95 };
+
+/** The PSFs are compared at 1 / `scale` of their size. */
+export function isUniform(field: PsfField, scale: number): boolean {
+  const { shares, alike } = CORNERS;
+  const corners = shares.flatMap((down) =>
+    shares.map((across) => reducePsf(psfAt(field, across, down), scale)),
+  );
+  return corners.every((psf, i) =>
+    corners.slice(0, i).every((other) => likeness(psf, other, FIT_SHIFT) > alike),
+  );
+}
 
 /** Gathers the weights on whole coordinates, each pose giving to the cells that `shares` names. */
 function gathered(poses: Pose[], shares: (coordinate: number) => [number, number][]): Pose[] {

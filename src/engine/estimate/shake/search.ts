@@ -1,6 +1,6 @@
 // Free-form PSFs, found coarse to fine: Cho and Lee, "Fast motion deblurring", SIGGRAPH Asia 2009.
 import { reducePsf } from "../../deblur/tiles/reduction.js";
-import { type Lever, leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
+import { leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
 import type { Psf, PsfField } from "../../psf/psf.js";
 import { cropped, enlarged, extentOf, forEachTap, POINT, pruned, recentred } from "../../psf/taps.js";
 import { fftSize } from "../../wasm/fft.js";
@@ -9,7 +9,7 @@ import { detailedPlaces } from "../places.js";
 import type { Subject } from "../subject.js";
 import { Pyramid, type Tone } from "./pyramid.js";
 import { refine } from "./refine.js";
-import { fitRoll, rescaled } from "./roll.js";
+import { fitRoll, isUniform, rescaled } from "./roll.js";
 import { FOLLOWING, INKED, ROLLING, SEARCHES, type Search } from "./searches.js";
 import { fitToSketch, growthOf, type Style } from "./sketch.js";
 import type { Level } from "./tile.js";
@@ -134,15 +134,19 @@ export class ShakeSearch {
     const deciding = levelOf(this.scale);
     let poses: Pose[] = [];
     let scale = this.scale;
-    forEachTap(cropped(pruned(shape, ROLL.leastTap, 0), this.reaches.wide), (weight, x, y) =>
-      poses.push({ x, y, turn: 0, weight }),
-    );
+    const field = (): PsfField =>
+      rollField(this.#subject.image, scale * rollOf(poses), (lever) =>
+        enlarged(psfOfPoses(poses, lever), scale, this.reaches.wide),
+      );
+    const start = cropped(pruned(shape, ROLL.leastTap, 0), this.reaches.wide);
+    forEachTap(start, (weight, x, y) => poses.push({ x, y, turn: 0, weight }));
     for (let index = deciding + ROLL.above; index >= Math.max(0, deciding - ROLL.below); index--) {
       poses = this.#posesAt(tone, scaleOf(index), rescaled(poses, scale / scaleOf(index)));
       scale = scaleOf(index);
+      // Where the rest would not reach full size, it is only worth its time for a roll.
+      if (index === deciding && deciding > ROLL.below && isUniform(field(), scale)) break;
     }
-    const psfFor = (lever: Lever): Psf => enlarged(psfOfPoses(poses, lever), scale, this.reaches.wide);
-    return rollField(this.#subject.image, scale * rollOf(poses), psfFor);
+    return field();
   }
 
   #posesAt(tone: Tone, scale: number, start: Pose[]): Pose[] {
