@@ -23,7 +23,7 @@ import type { Subject } from "./subject.js";
 const HANDICAPS: Record<Entry["kind"], number> = {
   none: 0,
   spared: -1.25,
-  soft: 0.05,
+  soft: 0,
   shape: -0.1,
   disc: 0,
   depth: -0.2,

@@ -2,7 +2,16 @@ import { describe, expect, test } from "vitest";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
-import { enlarged, pruned, recentred, tabulate, tapAt, windingOf } from "../../../src/engine/psf/taps.js";
+import {
+  enlarged,
+  meanOf,
+  piecesOf,
+  pruned,
+  recentred,
+  tabulate,
+  tapAt,
+  windingOf,
+} from "../../../src/engine/psf/taps.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { mapped, throughJpeg } from "../../support/grey-pictures.js";
@@ -115,6 +124,16 @@ describe("taps", () => {
 
   test("enlarging gives the path as it would be drawn larger", () => {
     expect(likeness(enlarged(hook(14, 0.8), 2, 50), hook(28, 1.6))).toBeGreaterThan(0.97);
+  });
+
+  test("the mean of one path at two places is that path", () => {
+    const moved = traceOf((time) => [time ** 1.3 - 0.42, 0.35 * Math.sin(5 * time ** 2.6) + 0.03], 14, 0.8);
+    expect(likeness(meanOf([hook(14, 0.8), moved]), hook(14, 0.8))).toBeGreaterThan(0.99);
+  });
+
+  test("a path is one piece, and four equal spots are four", () => {
+    expect(piecesOf(hook(20))).toBeCloseTo(1, 2);
+    expect(piecesOf(tabulate(3, 3, (x, y) => Number(Math.abs(x * y) === 9)))).toBe(4);
   });
 
   test("pruning drops faint taps and light islands, but not a faint tap that was expected", () => {

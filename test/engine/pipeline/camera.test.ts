@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { alignedPsnr } from "../../../bench/quality/aligned.js";
 import { psnr } from "../../../src/compare/metrics.js";
 import { cropImage } from "../../../src/engine/image.js";
+import { planRestoration } from "../../../src/engine/pipeline/plan.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { restore } from "../../../src/index.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
@@ -47,6 +48,7 @@ describe("a camera's shake", async () => {
   it("is found, and its blur gives the same pixels again", async () => {
     const found = await restore(input);
     expect(gainOf(found)).toBeGreaterThan(4);
+    expect(found.blur.field).toBeUndefined();
     expect((await restore(input, { psf: found.blur })).image).toEqual(found.image);
   });
 
@@ -56,10 +58,24 @@ describe("a camera's shake", async () => {
   });
 });
 
+it("solves a large photograph with a long shake at half its size, unless the best is asked for", async () => {
+  const psf = drawShake(scene, 60, 0, 2);
+  const { input } = await shotOf(psf);
+  const [width, height] = [3200, 2240];
+  const data = new Uint8Array(width * height).map(
+    (_, at) => input.data[(Math.floor(at / width) % 320) * 400 + (at % 400)],
+  );
+  const reductionOf = (image, quality) =>
+    planRestoration(image, psf, { quality, prior: "learned" }).recipe.reduction;
+  const large = { ...input, width, height, data };
+  expect([reductionOf(input), reductionOf(large), reductionOf(large, "best")]).toEqual([1, 2, 1]);
+});
+
 it("takes a blur of the stored values for what it is, and gives measurements no network", async () => {
   const input = blurImage(scene, shake.psf, { noise: 0.004 });
   expect((await restore(input, { psf: shake.psf })).linear).toBe(false);
-  expect((await restore(photograph(scene, shake).blurred, { psf: shake.psf })).linear).toBe(true);
+  const disc = parseModel("disk:4");
+  expect((await restore(photograph(scene, disc).blurred, { psf: disc })).linear).toBe(true);
   expect((await restore(mapped(input, Float32Array, Number), { psf: shake.psf })).prior).toBe("classic");
 });
 
