@@ -35,18 +35,15 @@ function largestLane(v: v128): f32 {
 
 /**
  * Slopes of the 2×2 cells of a block `cells` + 1 samples square, where `cells` is a multiple of 4 and a NaN
- * sample voids its cells. Writes f32s to `out`: the mean squared slope, the range of the samples, the
- * mean square of the cells' chequered part (noise, mostly), and the steepest slope in each of `directions` evenly spaced directions.
+ * sample voids its cells. Writes f32s to `out`: the mean squared slope, and the range of the samples.
  */
-export function blockSlopes(block: i32, cells: i32, directions: i32, work: i32, out: i32): void {
+export function blockSlopes(block: i32, cells: i32, out: i32): void {
   const stride = 4 * (cells + 1);
   let squares = splat(0);
-  let chequers = splat(0);
   let highest = splat(-Infinity);
   let lowest = splat(Infinity);
-  let end = work;
   for (let row = block; row < block + cells * stride; row += stride) {
-    for (let at = row; at < row + 4 * cells; at += 16, end += 32) {
+    for (let at = row; at < row + 4 * cells; at += 16) {
       const corner = v128.load(at);
       const opposite = v128.load(at + stride, 4);
       const falling = sub(opposite, corner);
@@ -55,14 +52,7 @@ export function blockSlopes(block: i32, cells: i32, directions: i32, work: i32, 
       const known = f32x4.eq(sum, sum);
       const across = v128.and(mul(sum, splat(0.5)), known);
       const down = v128.and(mul(sub(falling, rising), splat(0.5)), known);
-      v128.store(end, across);
-      v128.store(end, down, 16);
       squares = add(squares, add(mul(across, across), mul(down, down)));
-      const chequer = v128.and(
-        sub(add(corner, opposite), add(v128.load(at, 4), v128.load(at + stride))),
-        known,
-      );
-      chequers = add(chequers, mul(chequer, chequer));
       // pmax and pmin keep their first argument when the second is NaN.
       highest = f32x4.pmax(f32x4.pmax(highest, corner), opposite);
       lowest = f32x4.pmin(f32x4.pmin(lowest, corner), opposite);
@@ -70,17 +60,6 @@ export function blockSlopes(block: i32, cells: i32, directions: i32, work: i32, 
   }
   store<f32>(out, f32(sumLanes(squares) / (cells * cells)));
   store<f32>(out, max<f32>(0, largestLane(highest) + largestLane(f32x4.neg(lowest))), 4);
-  store<f32>(out, f32(sumLanes(chequers) / (4 * cells * cells)), 8);
-  for (let direction = 0; direction < directions; direction++) {
-    const angle = (Math.PI * direction) / directions;
-    const cos = splat(f32(Math.cos(angle)));
-    const sin = splat(f32(Math.sin(angle)));
-    let steepest = splat(0);
-    for (let at = work; at < end; at += 32) {
-      steepest = f32x4.pmax(steepest, f32x4.abs(add(mul(v128.load(at), cos), mul(v128.load(at, 16), sin))));
-    }
-    store<f32>(out + 4 * direction, largestLane(steepest), 12);
-  }
 }
 
 /** The windowed differences between samples `step` apart in a patch `size` + 1 square. NaN gives 0. */

@@ -96,7 +96,7 @@ function closeUps(cells: Cell[], whole: Size): Region[] {
 }
 
 /** The spread that this share of the evidence lies under. */
-export function spreadUnder(cells: (Reading & { weight: number })[], share: number): number {
+function spreadUnder(cells: Cell[], share: number): number {
   let left = share * cells.reduce((sum, { weight }) => sum + weight, 0);
   for (const { spread, weight } of cells.toSorted((a, b) => a.spread - b.spread)) {
     left -= weight;

@@ -7,11 +7,8 @@ export interface Block extends BlockSlopes {
   x: number;
   y: number;
   clippedShare: number;
-  /** As `steepest`, but away from clipped pixels: a blurred light that is bright enough has a steep edge too. */
-  steepestUnclipped: Float32Array;
 }
 
-export const DIRECTIONS = 8;
 const BLOCK_CELLS = 32;
 /** Bounds the cost. A subject that covers 1% of the frame still gets a dozen blocks. */
 const MOST_BLOCKS = 1200;
@@ -66,7 +63,7 @@ export function surveyOf(luminance: Luminance): Block[] {
   const pitch = Math.max(BLOCK_CELLS, Math.sqrt((width * height) / MOST_BLOCKS));
   const blocks: Block[] = [];
   scoped(() => {
-    const measure = slopeMeter(BLOCK_CELLS, DIRECTIONS);
+    const measure = slopeMeter(BLOCK_CELLS);
     for (const top of spread(Math.ceil(height / pitch), height - side)) {
       for (const left of spread(Math.ceil(width / pitch), width - side)) {
         const plane = luminance.read({ left: BORDER + left, top: BORDER + top, width: side, height: side });
@@ -77,7 +74,6 @@ export function surveyOf(luminance: Luminance): Block[] {
           x: BORDER + left + side / 2,
           y: BORDER + top + side / 2,
           clippedShare: clipped / side ** 2,
-          steepestUnclipped: clipped ? measure(plane.data).steepest : slopes.steepest,
         });
       }
     }

@@ -16,7 +16,7 @@ export interface Optics {
 export type Instrument = { stars: true } | { optics: Optics } | { channels: Blur[] };
 
 export const CHANNEL_PLACEHOLDER = "{channel}";
-export const OPTICS_USAGE = "NA,WAVELENGTH[/WAVELENGTH…],INDEX";
+const OPTICS_USAGE = "NA,WAVELENGTH[/WAVELENGTH…],INDEX";
 
 const OPTICS_SYNTAX = /^(wide[ -]?field|confocal)\s*(?::(.*))?$/s;
 /** From deep ultraviolet to infrared, and from air to beyond any oil. */

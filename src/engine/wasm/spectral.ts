@@ -2,7 +2,7 @@ import type { Spectrum } from "./fft.js";
 import { kernels, Plane, Sums } from "./memory.js";
 
 interface SpectralKernels {
-  blockSlopes(block: number, cells: number, directions: number, work: number, out: number): void;
+  blockSlopes(block: number, cells: number, out: number): void;
   windowedDifferences(patch: number, size: number, step: number, window: number, out: number): void;
   addPower(spectrum: number, weight: number, total: number, bytes: number): void;
   gather(source: number, indices: number, out: number, count: number): void;
@@ -26,22 +26,17 @@ export interface BlockSlopes {
   meanSquare: number;
   /** The brightest sample less the darkest. */
   range: number;
-  /** The variance that white noise would need to give the block's finest detail. */
-  grain: number;
-  /** The steepest slope in each direction, turning clockwise from the right through half a circle. */
-  steepest: Float32Array;
 }
 
 /** Measures blocks `cells` + 1 samples square, where `cells` is a multiple of 4. NaN samples are passed over. */
-export function slopeMeter(cells: number, directions: number): (samples: Float32Array) => BlockSlopes {
+export function slopeMeter(cells: number): (samples: Float32Array) => BlockSlopes {
   const block = new Plane(cells + 1, cells + 1);
-  const work = new Plane(2 * cells, cells);
-  const out = new Plane(3 + directions);
+  const out = new Plane(2);
   return (samples) => {
     block.samples.set(samples);
-    wasm().blockSlopes(block.offset, cells, directions, work.offset, out.offset);
-    const [meanSquare, range, grain] = out.samples;
-    return { meanSquare, range, grain, steepest: out.samples.slice(3) };
+    wasm().blockSlopes(block.offset, cells, out.offset);
+    const [meanSquare, range] = out.samples;
+    return { meanSquare, range };
   };
 }
 
@@ -69,7 +64,7 @@ export function gather(source: Plane, indices: Plane, out: Plane): void {
 /** The rows of a Whittle table before its features. */
 export const WHITTLE_ROWS = { power: 0, weight: 1, pinkShape: 2, features: 3 };
 
-/** Runs `whittleColumns` of assembly/spectral.ts over a table whose width is a multiple of 4. */
+/** Runs `whittleColumns` of assembly/estimate/spectral.ts over a table whose width is a multiple of 4. */
 export class WhittlePass {
   readonly #table: Plane;
   readonly #cap: number;

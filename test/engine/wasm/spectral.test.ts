@@ -7,9 +7,7 @@ test("block slopes are those of a tilted plane, gaps passed over", () =>
   scoped(() => {
     const samples = Float32Array.from({ length: 81 }, (_, at) => 3 * (at % 9) + 4 * Math.floor(at / 9));
     samples[40] = Number.NaN;
-    const { meanSquare, range, grain, steepest } = slopeMeter(8, 4)(samples);
-    expect([meanSquare, range, grain]).toEqual([(25 * 60) / 64, 56, 0]);
-    expect(worstDifference(steepest, [3, 7 / Math.SQRT2, 4, 1 / Math.SQRT2])).toBeLessThan(1e-5);
+    expect(slopeMeter(8)(samples)).toEqual({ meanSquare: (25 * 60) / 64, range: 56 });
   }));
 
 test("windowed differences follow the formula", () =>

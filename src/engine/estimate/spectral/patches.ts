@@ -23,7 +23,7 @@ const KEPT_SHARE = 0.6;
 const CLIPPING_PENALTY = 30;
 
 /** The side, in the picture's pixels, of a patch at this reduction: one sample more than its differences. */
-export function patchSide({ width, height }: Frame, reduction: number): number | undefined {
+function patchSide({ width, height }: Frame, reduction: number): number | undefined {
   const fitting = PATCH_SIZES.map((size) => (size + 1) * reduction).filter(
     (side) => side <= Math.min(width, height),
   );
@@ -86,23 +86,5 @@ export function informativePatches(frame: Frame, survey: Block[], reduction: num
       region,
       weight: Math.sqrt(trust) / (energy + typical),
       hasLights: trust < 1,
-    }));
-}
-
-/** Full-size patches centred on these blocks. */
-export function patchesAround(frame: Frame, blocks: Block[], hasLights: boolean): Patch[] {
-  const side = patchSide(frame, 1);
-  if (!side) return [];
-  return blocks
-    .filter((block) => block.meanSquare > 0)
-    .map(({ x, y, meanSquare }) => ({
-      region: {
-        left: startAround(x, side, frame.width),
-        top: startAround(y, side, frame.height),
-        width: side,
-        height: side,
-      },
-      weight: 1 / meanSquare,
-      hasLights,
     }));
 }

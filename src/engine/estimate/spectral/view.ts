@@ -22,7 +22,7 @@ const REDUCTIONS = [1, 2, 4];
 /** A reduced view of fewer patches is too noisy to add anything. */
 const FEWEST_PATCHES = 3;
 
-export function viewOf(luminance: Luminance, patches: Patch[], reduction: number): View {
+function viewOf(luminance: Luminance, patches: Patch[], reduction: number): View {
   const whittle = new Whittle(patchSpectrum(luminance, patches, reduction));
   const round = fitRound(whittle);
   const elliptical = fitElliptical(whittle, round);
