@@ -45,7 +45,7 @@ const SCATTERED = { pieces: 2, price: 0.6 };
  */
 const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
 /** Under a roll the streaks differ across the frame, and say only this much against the PSF at its centre. */
-const ROLL_TESTIMONY = 0.7;
+const ROLL_TESTIMONY = 0.85;
 /** The first round is rough, so a runner-up within this of the best gets its detail too. */
 const CLOSE = 0.45;
 /** How many streaks of light are tried, of at least this share of the spread that the look sees. */

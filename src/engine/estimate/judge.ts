@@ -13,8 +13,8 @@ const WEIGHTS = { unexplained: 1, blurLeft: 1.1, ripples: 0.75 };
 /** Less than these is rounding, and chance. */
 const LEAST = { unexplained: 0.02, ripples: 0.02 };
 
-/** After each piece, proposals that are this far behind the best are not tried on the rest. */
-const HOPELESS = [1.1, 0.8, 0.5];
+/** After each piece, proposals that are this far behind the best are not tried on the rest. One piece with a lamp in it can mislead. */
+const HOPELESS = [1.7, 0.9, 0.6];
 
 export interface Proposal {
   blur: Blur;
