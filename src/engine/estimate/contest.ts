@@ -26,7 +26,7 @@ const HANDICAPS: Record<Entry["kind"], number> = {
   soft: 0,
   shape: -0.1,
   disc: 0,
-  depth: -0.2,
+  depth: -0.55,
   search: 0.05,
   streak: 0,
   print: 0.15,
@@ -36,7 +36,7 @@ const HANDICAPS: Record<Entry["kind"], number> = {
 /** The less a blur undoes, the less it leaves unexplained. So it pays the logarithm of its shortfall from the look, up to this. */
 const MOST_SHORTFALL = 0.6;
 /** A free-form PSF pays this much more where the look is sure of defocus, and a field of discs where it is sure of a shake. */
-const WRONG_KIND = 0.3;
+const WRONG_KIND = 0.5;
 /** A hand draws one path. A PSF in more pieces than this has copied bits of the scene, and pays for the logarithm of the excess. */
 const SCATTERED = { pieces: 2, price: 0.6 };
 /**

@@ -50,6 +50,8 @@ const SHAKE_RIPPLES = 0.025;
 const LEFT_SHARE = { likely: 0.5, decisive: 0.15 };
 /** A narrower Gaussian is what demosaicing and resizing leave in any picture. */
 const LEAST_SIGMA = 0.8;
+/** Where the focus varies, the spectra show only the sharpest part: a sigma under this share of the spread that the look sees. */
+const LEAST_SHARE_OF_LOOK = 0.4;
 /** A blur is about this many of its spreads across. */
 const WIDTH_IN_SPREADS = 3;
 
@@ -71,7 +73,7 @@ function chooseBlur(contest: Contest, look: Look, mayVary: boolean): Finding {
     !shape &&
     ripples < SHAKE_RIPPLES &&
     contest.subject.hasWhiteNoise(smooth.psf) &&
-    gaussian.major > LEAST_SIGMA
+    gaussian.major > Math.max(LEAST_SIGMA, LEAST_SHARE_OF_LOOK * look.spread)
   )
     return found(smooth);
   entries.push(...contest.smoothBlurs());
