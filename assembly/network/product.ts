@@ -2,7 +2,7 @@
 import { add, mul } from "../lanes";
 
 /**
- * out = keep · out + bias + left × weights, for a multiple of 4 rows, of 8 columns and of 8 in depth. The weights come
+ * out = keep · out + bias + left × weights, for a multiple of 4 rows and of 8 columns. The weights come
  * in panels of 8 columns: the biases, then a row for each step in depth. Strides are in bytes.
  */
 export function multiplyRows(
@@ -19,7 +19,7 @@ export function multiplyRows(
   const panelBytes = 32 * (depth + 1);
   for (let column = 0; column < 4 * columns; column += 32, weights += panelBytes) {
     for (let row = 0; row < rows; row += 4) {
-      // Four rows by eight columns fill half of the registers, which leaves room for the factors.
+      // Four rows by eight columns, and one step's factors, just fill the registers. Two steps a turn would spill.
       let a0 = v128.load(weights);
       let a1 = v128.load(weights, 16);
       let b0 = a0;
@@ -29,12 +29,12 @@ export function multiplyRows(
       let d0 = a0;
       let d1 = a1;
       let from = left + row * leftStride;
-      for (let at = weights + 32; at < weights + panelBytes; at += 64, from += 8) {
+      for (let at = weights + 32; at < weights + panelBytes; at += 32, from += 4) {
         const second = from + leftStride;
         const third = second + leftStride;
         const fourth = third + leftStride;
-        let low = v128.load(at);
-        let high = v128.load(at, 16);
+        const low = v128.load(at);
+        const high = v128.load(at, 16);
         let factor = v128.load32_splat(from);
         a0 = add(a0, mul(factor, low));
         a1 = add(a1, mul(factor, high));
@@ -45,20 +45,6 @@ export function multiplyRows(
         c0 = add(c0, mul(factor, low));
         c1 = add(c1, mul(factor, high));
         factor = v128.load32_splat(fourth);
-        d0 = add(d0, mul(factor, low));
-        d1 = add(d1, mul(factor, high));
-        low = v128.load(at, 32);
-        high = v128.load(at, 48);
-        factor = v128.load32_splat(from, 4);
-        a0 = add(a0, mul(factor, low));
-        a1 = add(a1, mul(factor, high));
-        factor = v128.load32_splat(second, 4);
-        b0 = add(b0, mul(factor, low));
-        b1 = add(b1, mul(factor, high));
-        factor = v128.load32_splat(third, 4);
-        c0 = add(c0, mul(factor, low));
-        c1 = add(c1, mul(factor, high));
-        factor = v128.load32_splat(fourth, 4);
         d0 = add(d0, mul(factor, low));
         d1 = add(d1, mul(factor, high));
       }

@@ -2,6 +2,7 @@ import type { Objective } from "../../solver/problem.js";
 import { squareRoot } from "../wasm/curves.js";
 import type { Plane } from "../wasm/memory.js";
 import { addProduct, blend, centredQuadratic, dot, multiply } from "../wasm/pointwise.js";
+import type { CentredPrior } from "./prior/centred.js";
 import type { TileBlur } from "./workspace.js";
 
 /**
@@ -11,14 +12,14 @@ import type { TileBlur } from "./workspace.js";
 const WHITENING = 0.06;
 
 /**
- * Makes f(x) = ½ ‖F (K d − residual)‖² + ½ Σ weight · d² + floor, in the change d = x − centre. Where the blur varies,
+ * Makes f(x) = ½ ‖F (K d − residual)‖² + prior(d) + floor, in the change d = x − centre. Where the blur varies,
  * the first term is summed over its PSFs, each within a window that is the root of its share. That term's curvature is
- * under 1, so with a step of 1 / (1 + weight) for each unknown the Lipschitz constant is 1.
+ * under 1, so with a step of 1 / (1 + the prior's curvature) for each unknown the Lipschitz constant is 1.
  */
 export function guidedObjectives({
   fft,
   blur,
-}: TileBlur): (centre: Plane, residual: Plane, weights: Plane, floor: number) => Objective<Plane> {
+}: TileBlur): (centre: Plane, residual: Plane, prior: CentredPrior, floor: number) => Objective<Plane> {
   const parts = blur.parts.map(({ response, shares }) => {
     const passed = fft.allocateSpectrum();
     fft.divide(response, response, WHITENING, passed);
@@ -42,7 +43,7 @@ export function guidedObjectives({
     }
   }
 
-  return (centre, residual, weights, floor) => {
+  return (centre, residual, prior, floor) => {
     const pull = fft.allocatePlane();
     blur.whiten(residual, WHITENING, pull);
     const atCentre = floor + dot(residual, pull) / 2;
@@ -52,7 +53,9 @@ export function guidedObjectives({
       valueAndGradient(x, gradient) {
         blend(1, x, -1, centre, change);
         sumOverParts(change, ({ passed }, from, to) => fft.convolve(from, passed, to), gradient);
-        return atCentre + centredQuadratic(change, pull, weights, gradient);
+        return (
+          atCentre + centredQuadratic(change, pull, prior.weights, gradient) + prior.addRest(change, gradient)
+        );
       },
     };
   };

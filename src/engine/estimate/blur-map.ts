@@ -1,7 +1,6 @@
 // The blur's size at each place: the scout's readings, spread into flat parts but not across the edges of things.
 // Weighted least squares, after Farbman, Fattal, Lischinski and Szeliski, "Edge-preserving decompositions", 2008.
 import { CELL, LEAST_SPREAD } from "../network/scout.js";
-import { betweenNodes } from "../psf/field.js";
 import { cellsInRange, type Look } from "./look.js";
 import type { Luminance } from "./luminance.js";
 import type { Subject } from "./subject.js";
@@ -25,13 +24,6 @@ const SOFT_TRUST = 0.22;
 const ROUNDS = 3;
 const SWEEPS = 40;
 const OVER_RELAXATION = 1.7;
-
-/** The spread at a place that is given as shares of the picture's width and height. */
-export function spreadAt({ columns, rows, spreads }: BlurMap, across: number, down: number): number {
-  const [[column, u], [row, v]] = [betweenNodes(across - 0.5, 1, columns), betweenNodes(down - 0.5, 1, rows)];
-  const along = (at: number): number => (1 - u) * spreads[at] + u * spreads[at + 1];
-  return (1 - v) * along(row * columns + column) + v * along((row + 1) * columns + column);
-}
 
 /** The mean brightness round each node. */
 export function brightnessAt(luminance: Luminance, columns: number, rows: number): Float32Array {

@@ -56,10 +56,13 @@ function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[]
     const scout = new Scout(regions[0].width, regions[0].height);
     return regions.flatMap((region) =>
       scoped(() => scout.inspect(picture.piece(region, scale, TAPER))).map((reading) => ({
-        ...reading,
         x: (region.left + reading.x) * scale,
         y: (region.top + reading.y) * scale,
         spread: reading.spread * scale,
+        // Spreading the reading would give each cell a shape of its own, which is many times slower to make and to read.
+        scatter: reading.scatter,
+        shake: reading.shake,
+        contrast: reading.contrast,
         weight: weightOf(reading),
       })),
     );

@@ -67,10 +67,11 @@ export function surveyOf(luminance: Luminance): Block[] {
     for (const top of spread(Math.ceil(height / pitch), height - side)) {
       for (const left of spread(Math.ceil(width / pitch), width - side)) {
         const plane = luminance.read({ left: BORDER + left, top: BORDER + top, width: side, height: side });
-        const slopes = measure(withGaps(plane));
+        const { meanSquare, range } = measure(withGaps(plane));
         const clipped = blankClipping(plane);
         blocks.push({
-          ...slopes,
+          meanSquare,
+          range,
           x: BORDER + left + side / 2,
           y: BORDER + top + side / 2,
           clippedShare: clipped / side ** 2,

@@ -16,17 +16,21 @@ export function boundsOfPsfs(psfs: Psf[]): Size {
   return { width: side("width"), height: side("height") };
 }
 
-/** The PSF at a place that is given as shares of the picture's width and height. */
-export function psfAt({ columns, rows, psfs, shares }: PsfField, across: number, down: number): Psf {
-  const [column, u] = betweenNodes(across - 0.5, 1, columns);
-  const [row, v] = betweenNodes(down - 0.5, 1, rows);
-  const along = (own: Float32Array, first: number): number =>
-    (1 - u) * own[first + column] + u * own[first + column + 1];
-  const parts = psfs
-    .map((psf, i) => ({
-      psf,
-      share: (1 - v) * along(shares[i], row * columns) + v * along(shares[i], (row + 1) * columns),
-    }))
+/** A value that is known at the nodes, at a place that is given as shares of the picture's width and height. */
+export function valueAt(
+  values: Float32Array,
+  { columns, rows }: Pick<PsfField, "columns" | "rows">,
+  across: number,
+  down: number,
+): number {
+  const [[column, u], [row, v]] = [betweenNodes(across - 0.5, 1, columns), betweenNodes(down - 0.5, 1, rows)];
+  const along = (at: number): number => (1 - u) * values[at] + u * values[at + 1];
+  return (1 - v) * along(row * columns + column) + v * along((row + 1) * columns + column);
+}
+
+export function psfAt(field: PsfField, across: number, down: number): Psf {
+  const parts = field.psfs
+    .map((psf, i) => ({ psf, share: valueAt(field.shares[i], field, across, down) }))
     .filter(({ share }) => share > 0);
   const { width, height } = boundsOfPsfs(parts.map(({ psf }) => psf));
   const data = new Float64Array(width * height);

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { guidedObjectives } from "../../../src/engine/deblur/guided-objective.js";
 import { uniformOperator } from "../../../src/engine/deblur/operator/uniform.js";
 import { varyingOperator } from "../../../src/engine/deblur/operator/varying.js";
+import { bandedPrior, pixelPrior } from "../../../src/engine/deblur/prior/centred.js";
 import { gridField, ladderField, psfAt } from "../../../src/engine/psf/field.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { tapAt } from "../../../src/engine/psf/taps.js";
@@ -75,23 +76,50 @@ it("blends a grid's PSFs bilinearly between its corners", () => {
   );
 });
 
+/** Weights that jump a hundredfold from pixel to pixel, which a step must allow for. */
+const roughWeights = () => planeOf(width, height, () => 0.1 * 100 ** random());
+const flat = planeOf(width, height, () => 0.5);
+
 it.each([
-  ["one PSF", uniformOperator(randomPsf(9, 9), fft)],
-  ["a field", varyingOperator(grid, FRAME, PICTURE, fft)],
-])("the guided f of %s has its gradient, and stays above its floor at its minimum", (_, blur) => {
-  const [x, gradient, weights] = [noisy(), noisy(), noisy(0.02)];
-  const objective = guidedObjectives({ fft, blur })(noisy(), noisy(-0.5), weights, 1);
-  objective.valueAndGradient(x, gradient);
-  const spare = noisy();
-  expect(gradientError((at) => objective.valueAndGradient(at, spare), x, gradient.samples, 0.1)).toBeLessThan(
-    1e-3,
-  );
-  const values = Array.from({ length: 40 }, () => {
-    const value = objective.valueAndGradient(x, gradient);
-    x.samples.set(x.samples.map((sample, i) => sample - gradient.samples[i] / (1 + weights.samples[i])));
-    return value;
-  });
-  expect(values.every((value, i) => value > 1 && (i === 0 || value <= values[i - 1] * (1 + 1e-6)))).toBe(
-    true,
-  );
+  ["one PSF", uniformOperator(randomPsf(9, 9), fft), pixelPrior(roughWeights())],
+  ["a field", varyingOperator(grid, FRAME, PICTURE, fft), pixelPrior(roughWeights())],
+  [
+    "a busy guide's bands",
+    uniformOperator(randomPsf(9, 9), fft),
+    bandedPrior(noisy(), roughWeights(), 0.05, true),
+  ],
+  [
+    "a flat guide's bands",
+    uniformOperator(randomPsf(9, 9), fft),
+    bandedPrior(flat, roughWeights(), 0.05, true),
+  ],
+])(
+  "the guided f of %s has its gradient, and falls towards its floor at each scaled step",
+  (_, blur, prior) => {
+    const [x, gradient] = [noisy(), noisy()];
+    const objective = guidedObjectives({ fft, blur })(noisy(), noisy(-0.5), prior, 1);
+    objective.valueAndGradient(x, gradient);
+    const spare = noisy();
+    expect(
+      gradientError((at) => objective.valueAndGradient(at, spare), x, gradient.samples, 0.1),
+    ).toBeLessThan(1e-3);
+    const values = Array.from({ length: 40 }, () => {
+      const value = objective.valueAndGradient(x, gradient);
+      x.samples.set(
+        x.samples.map((sample, i) => sample - gradient.samples[i] / (1 + prior.curvatures.samples[i])),
+      );
+      return value;
+    });
+    expect(values.every((value, i) => value > 1 && (i === 0 || value <= values[i - 1] * (1 + 1e-6)))).toBe(
+      true,
+    );
+  },
+);
+
+it("holds a change that runs across the guide's stripes more loosely than one that runs along them", () => {
+  const stripes = (isUpright) =>
+    planeOf(width, height, (x, y) => 0.5 + 0.3 * Math.cos(0.5 * Math.PI * (isUpright ? x : y) + 0.4));
+  const prior = bandedPrior(stripes(true), flat, 0.005, false);
+  const [alike, crossing] = [true, false].map((isUpright) => prior.addRest(stripes(isUpright), noisy()));
+  expect(alike).toBeLessThan(crossing / 10);
 });

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { spreadAt } from "../../../src/engine/estimate/blur-map.js";
 import { refinedMap } from "../../../src/engine/estimate/defocus/radius-map.js";
 import { ringPowers, SIDE } from "../../../src/engine/estimate/defocus/rings.js";
 import { smoothLabels } from "../../../src/engine/estimate/defocus/semi-global.js";
 import { luminanceOf } from "../../../src/engine/estimate/luminance.js";
 import { subjectOf } from "../../../src/engine/estimate/subject.js";
+import { valueAt } from "../../../src/engine/psf/field.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { photograph } from "../../../src/simulate/camera.js";
 import { drawScene } from "../../../src/simulate/scene.js";
@@ -53,8 +53,8 @@ describe("the map of two depths", () => {
 
   test("finds each radius within 15%, from a guess that is the same everywhere", () => {
     const map = mapFrom(3.8);
-    expect(Math.abs((Math.SQRT2 * spreadAt(map, 0.2, 0.5)) / 3 - 1)).toBeLessThan(0.15);
-    expect(Math.abs((Math.SQRT2 * spreadAt(map, 0.8, 0.5)) / 6 - 1)).toBeLessThan(0.15);
+    expect(Math.abs((Math.SQRT2 * valueAt(map.spreads, map, 0.2, 0.5)) / 3 - 1)).toBeLessThan(0.15);
+    expect(Math.abs((Math.SQRT2 * valueAt(map.spreads, map, 0.8, 0.5)) / 6 - 1)).toBeLessThan(0.15);
   });
 
   test("leaves what the scout calls sharp", () => {

@@ -13,6 +13,7 @@ import {
 import { combineRuns, descend, type StopRule } from "../descend.js";
 import { guidedObjectives } from "../guided-objective.js";
 import { floorOf } from "../objective.js";
+import { bandedPrior, pixelPrior } from "../prior/centred.js";
 import type { Choices, LearnedModel, Quality } from "../recipe.js";
 import type { Observation } from "../tiles/read-planes.js";
 import type { TileBlur } from "../workspace.js";
@@ -83,8 +84,9 @@ export function learnedRoute(
     scoped(() => {
       const own = weights.layers(2)[Math.min(i, 1)];
       centre.copyFrom(plane);
-      reciprocal(own, 1, scales);
-      const objective = objectiveOf(centre, residual.layers(3)[i], own, floorOf(plane, model.noise));
+      const prior = i === 0 ? bandedPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
+      reciprocal(prior.curvatures, 1, scales);
+      const objective = objectiveOf(centre, residual.layers(3)[i], prior, floorOf(plane, model.noise));
       const choices = { barrierTolerance: BARRIER_TOLERANCE, ...solver, scales };
       return descend(plane, objective, model.noise, i === 0 ? effort.luma : effort.chroma, choices);
     }),

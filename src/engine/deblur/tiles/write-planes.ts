@@ -9,6 +9,7 @@ import {
 } from "../../image.js";
 import type { Plane } from "../../wasm/memory.js";
 import { spanInside } from "./borders.js";
+import { interpolator } from "./interpolate.js";
 import { encodeSrgb, type Levels } from "./levels.js";
 import { isHole, type Source } from "./read-planes.js";
 
@@ -86,45 +87,4 @@ function storeRow(
     else if (light <= 0 || light >= 1) data[at + colour] = light <= 0 ? 0 : top;
     else data[at + colour] = (table ? encodedBy(table, light) : light) * top + 0.5;
   }
-}
-
-/** The four Catmull-Rom weights for a full-size pixel, and the four blocks that they apply to. */
-function cubicAt(pixel: number, reduction: number, blocks: number): { indices: number[]; weights: number[] } {
-  const position = (pixel + 0.5) / reduction - 0.5;
-  const before = Math.floor(position);
-  const t = position - before;
-  const u = 1 - t;
-  return {
-    indices: [-1, 0, 1, 2].map((step) => Math.min(blocks - 1, Math.max(0, before + step))),
-    weights: [-0.5 * t * u * u, 1 + t * t * (1.5 * t - 2.5), 1 + u * u * (1.5 * u - 2.5), -0.5 * u * t * t],
-  };
-}
-
-/** Gives full-size rows of a reduced plane, `width` pixels from `left`. */
-function interpolator(
-  plane: Plane,
-  left: number,
-  width: number,
-  reduction: number,
-): (y: number) => Float32Array {
-  const columns = Array.from({ length: width }, (_, x) => cubicAt(left + x, reduction, plane.width));
-  const indices = Int32Array.from(columns.flatMap((column) => column.indices));
-  const weights = Float32Array.from(columns.flatMap((column) => column.weights));
-  const between = new Float32Array(plane.width);
-  const line = new Float32Array(width);
-  return (y) => {
-    const { samples } = plane;
-    const down = cubicAt(y, reduction, plane.height);
-    between.fill(0);
-    for (const [i, weight] of down.weights.entries()) {
-      const first = down.indices[i] * plane.width;
-      for (let x = 0; x < between.length; x++) between[x] += weight * samples[first + x];
-    }
-    for (let x = 0; x < width; x++) {
-      let sum = 0;
-      for (let tap = 4 * x; tap < 4 * x + 4; tap++) sum += weights[tap] * between[indices[tap]];
-      line[x] = sum;
-    }
-    return line;
-  };
 }

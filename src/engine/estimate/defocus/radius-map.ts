@@ -1,8 +1,9 @@
 // The scout tells a smooth thing from a blurred one poorly, and its sizes are a fifth off. So the dips in each place's
 // spectrum choose the radius, and the scout's map only leans on that choice.
 import { LEAST_SPREAD } from "../../network/scout.js";
+import { valueAt } from "../../psf/field.js";
 import { quantile } from "../../statistics.js";
-import { type BlurMap, brightnessAt, spreadAt } from "../blur-map.js";
+import { type BlurMap, brightnessAt } from "../blur-map.js";
 import { SHARP_SPREAD } from "../look.js";
 import type { Subject } from "../subject.js";
 import { discFitter } from "./disc-fit.js";
@@ -34,7 +35,7 @@ export function refinedMap({ light, luminance }: Subject, rough: BlurMap): BlurM
   const pitch = Math.max(NODES.pitch * scale, Math.sqrt((width * height) / NODES.most));
   const [columns, rows] = [width, height].map((length) => 1 + Math.ceil(length / pitch));
   const seen = Array.from({ length: columns * rows }, (_, node) =>
-    spreadAt(rough, (node % columns) / (columns - 1), Math.floor(node / columns) / (rows - 1)),
+    valueAt(rough.spreads, rough, (node % columns) / (columns - 1), Math.floor(node / columns) / (rows - 1)),
   );
   const costsOf = discFitter(
     Array.from(

@@ -45,7 +45,11 @@ class Projection {
 
   gather({ samples }: Plane, gain: number, sums: Float32Array): void {
     const [places, shares] = [this.#places, this.#shares];
-    for (let at = 0; at < places.length; at++) sums[at >> 2] += gain * shares[at] * samples[places[at]];
+    for (let at = 0; at < places.length; at += 4) {
+      const upper = shares[at] * samples[places[at]] + shares[at + 1] * samples[places[at + 1]];
+      const lower = shares[at + 2] * samples[places[at + 2]] + shares[at + 3] * samples[places[at + 3]];
+      sums[at >> 2] += gain * (upper + lower);
+    }
   }
 }
 
