@@ -7,6 +7,8 @@ export interface StepRule {
   method: Method;
   /** Whether APG drops its momentum when it overshoots. On by default; the note's APG does not. */
   restart?: boolean;
+  /** The momentum starts as it would be after this many steps. */
+  headStart?: number;
 }
 
 /** The solver's state after a step. The object and its vectors are reused by the next step. */
@@ -33,7 +35,7 @@ const ROUNDING_SLACK = 1e-12;
 /** Reduces φ(x) = ρ log f(x) − Σ log xⱼ by proximal gradient steps, endlessly. */
 export function* reducePotential<V>(
   { space, objective, start, rescale }: Problem<V>,
-  { rho, method, restart = true }: StepRule,
+  { rho, method, restart = true, headStart = 0 }: StepRule,
 ): Generator<Iterate<V>, never> {
   let x = start;
   let y = space.allocate();
@@ -45,7 +47,7 @@ export function* reducePotential<V>(
   const move: Move = { squaredLength: 0, slope: 0, overshoot: 0 };
   const state: Iterate<V> = { iteration: 0, x, value: 0, lipschitz: 0, t: 0, move, restarted: false };
   let lipschitz = objective.lipschitz ?? objective.lipschitzGuess ?? 1;
-  let stepsSinceRestart = 0;
+  let stepsSinceRestart = headStart;
   space.copy(x, y);
 
   function evaluate(): number {

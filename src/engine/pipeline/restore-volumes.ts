@@ -6,7 +6,7 @@ import type { SkyRecipe } from "../stars/solve-sky.js";
 import { type Block, blender } from "../volume/blocks.js";
 import { meanNoise } from "../volume/camera.js";
 import type { BlockPlan, Choices } from "../volume/plan-stack.js";
-import type { BlockRecipe } from "../volume/solve-block.js";
+import type { BlockRecipe } from "../volume/recipe.js";
 import { type Box, type Channel, overlap, readBox, type Volume, within } from "../volume/volume.js";
 import { runWithinBudget } from "./budget.js";
 import { changesDepth, clippingNotice } from "./depth.js";

@@ -24,6 +24,11 @@ const STOP_RULES: Record<Quality, { fall: number; mostIterations: number }> = {
   best: { fall: 5e-4, mostIterations: 1000 },
 };
 const WINDOW = 10;
+/**
+ * A start from a coarse answer lacks only the detail that steps reach slowest, and nothing that could overshoot. So its
+ * momentum starts as after this many steps, and f falls so steeply that the stop rule's limit is this many times as high.
+ */
+const REFINING = { headStart: 30, fall: 4 };
 /** A blank block has next to no penalty, so this share of the misfit stands in. */
 const LEAST_PENALTY = 0.01;
 /** Slopes here are about a thousandth, and the barrier must stay far under them. */
@@ -44,6 +49,7 @@ export function converge(
   terms: Terms,
   curvatures: Plane,
   { quality, method, iterations, trace: isTraced }: Effort,
+  isRefining = false,
 ): Run & { x: Plane } {
   const steps = new Plane(x.width, x.height);
   const space = planeSpace(x.width, x.height, steps);
@@ -60,6 +66,7 @@ export function converge(
     return value;
   };
   const { fall, mostIterations } = STOP_RULES[quality];
+  const leastFall = isRefining ? REFINING.fall * fall : fall;
   const solution = solve(
     {
       space,
@@ -70,8 +77,9 @@ export function converge(
     {
       rho,
       method,
+      headStart: isRefining ? REFINING.headStart : 0,
       maxIterations: iterations ?? mostIterations,
-      hasConverged: iterations === undefined ? hasLevelledOff(() => fall * yardstick) : undefined,
+      hasConverged: iterations === undefined ? hasLevelledOff(() => leastFall * yardstick) : undefined,
     },
   );
   if (isTraced) valueAndGradient(solution.x, steps);

@@ -6,8 +6,8 @@ import { type Camera, findCamera, survey } from "./camera.js";
 import type { Effort } from "./converge.js";
 import { photonsPerPoint } from "./detail.js";
 import { domainOf } from "./photon-fit.js";
+import type { BlockRecipe } from "./recipe.js";
 import type { RoughnessWeights } from "./roughness.js";
-import type { BlockRecipe } from "./solve-block.js";
 import { type Channel, sidesOf, sizeOf, type Triple, triple, type Volume } from "./volume.js";
 
 export interface Choices {
@@ -25,7 +25,7 @@ export interface BlockPlan<Recipe> {
 }
 
 /** The prior's weight where the PSF is a voxel wide and a typical point has one photon. Set on simulated cells. */
-const PRIOR_WEIGHT = 1.15e-3;
+const PRIOR_WEIGHT = 1.8e-3;
 /** Voxels cannot hold detail that is narrower than this, however narrow the PSF is. */
 const LEAST_WIDTH = 2;
 /** Optics blur more along the depth than cells are smooth along it. */

@@ -1,16 +1,13 @@
 import type { Run } from "../deblur/descend.js";
-import { scoped } from "../wasm/memory.js";
+import { type Plane, scoped } from "../wasm/memory.js";
+import { addConstant } from "../wasm/pointwise.js";
 import type { Camera } from "./camera.js";
-import { converge, type Effort } from "./converge.js";
-import { type Imaging, PhotonFit } from "./photon-fit.js";
-import { ROUGHNESS_CURVATURE, type RoughnessWeights, roughness } from "./roughness.js";
+import { coarseRecipe, coarseSamples, spreadOut } from "./coarse.js";
+import { converge, type Terms } from "./converge.js";
+import { PhotonFit } from "./photon-fit.js";
+import type { BlockRecipe } from "./recipe.js";
+import { ROUGHNESS_CURVATURE, roughness } from "./roughness.js";
 import type { Box, Volume } from "./volume.js";
-
-/** What all the blocks of a volume share. */
-export interface BlockRecipe extends Imaging {
-  prior: RoughnessWeights;
-  effort: Effort;
-}
 
 export interface BlockJob<Recipe = BlockRecipe> {
   recipe: Recipe;
@@ -23,28 +20,37 @@ export interface BlockResult extends Run {
   samples: Volume;
 }
 
+/** A block is first solved at half its size, unless that leaves a shorter side than this. */
+const LEAST_COARSE_SIDE = 32;
+
 /** Restores one block of a stack. */
 export function solveBlock({ recipe, samples, keep }: BlockJob): BlockResult {
   return scoped(() => {
-    const fit = new PhotonFit(samples, recipe);
-    const penalty = roughness(fit.width, fit.height, recipe.prior);
-    const [start, curvatures] = [fit.allocate(), fit.allocate()];
-    fit.extend(startOf(samples, recipe.camera), start);
-    fit.sensitivity(curvatures);
-    const bounds = curvatures.samples;
-    const ofPrior = ROUGHNESS_CURVATURE * recipe.prior.weight;
-    for (let at = 0; at < bounds.length; at++) bounds[at] += ofPrior;
-    const { x, ...run } = converge(
-      start,
-      (at, gradient) => ({
-        misfit: fit.misfit(at, gradient),
-        penalty: penalty(at.layers(fit.depth), gradient.layers(fit.depth)),
-      }),
-      curvatures,
-      recipe.effort,
-    );
+    const { fit, x, ...run } = solveCoarseToFine(samples, recipe);
     return { ...run, samples: fit.samplesOf(x, keep) };
   });
+}
+
+function solveCoarseToFine(samples: Volume, recipe: BlockRecipe): Run & { fit: PhotonFit; x: Plane } {
+  const { camera, prior, effort } = recipe;
+  const fit = new PhotonFit(samples, recipe);
+  const start = fit.allocate();
+  const hasCoarse = Math.min(samples.width, samples.height) >= 2 * LEAST_COARSE_SIDE;
+  if (hasCoarse) {
+    scoped(() => {
+      const { x } = solveCoarseToFine(coarseSamples(samples, camera.ceiling), coarseRecipe(recipe));
+      spreadOut(x.layers(fit.depth), samples, start.layers(fit.depth));
+    });
+  } else fit.extend(startOf(samples, camera), start);
+  const penalty = roughness(fit.width, fit.height, prior);
+  const curvatures = fit.allocate();
+  fit.sensitivity(curvatures);
+  addConstant(ROUGHNESS_CURVATURE * prior.weight, curvatures);
+  const terms: Terms = (at, gradient) => ({
+    misfit: fit.misfit(at, gradient),
+    penalty: penalty(at.layers(fit.depth), gradient.layers(fit.depth)),
+  });
+  return { fit, ...converge(start, terms, curvatures, effort, hasCoarse) };
 }
 
 /** Half-way between the photons and their mean: positive, and with half of their noise. */
