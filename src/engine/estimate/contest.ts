@@ -48,6 +48,8 @@ const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
 const ROLL_TESTIMONY = 0.85;
 /** The first round is rough, so a runner-up within this of the best gets its detail too. */
 const CLOSE = 0.45;
+/** Print is sought at both sizes that the look read, if one is this many times the other. */
+const OTHER_SIZE = 1.8;
 /** How many streaks of light are tried, of at least this share of the spread that the look sees. */
 const STREAKS = { count: 3, leastShare: 0.6 };
 /** The discs that are sought and tried, as shares of the spreads that the look sees. */
@@ -104,7 +106,7 @@ export class Contest {
 
   /** The best free-form PSFs of a first round, the best one's detail, and its roll if that `mayVary`. */
   shakes(mayVary: boolean): Entry[] {
-    const { spread } = this.#look;
+    const { spread, unreduced } = this.#look;
     const search = new ShakeSearch(this.subject, spread);
     const fine = Math.max(1, search.scale / 2);
     const reach = Math.round(search.reaches.wide / fine);
@@ -121,7 +123,7 @@ export class Contest {
     const heats = [
       ...search.shapes(tone).map((psf) => shakeEntry("search", search.enlarge(psf))),
       ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
-      shakeEntry("print", search.ofPrint()),
+      ...(spread > OTHER_SIZE * unreduced ? [spread, unreduced] : [spread]).map((own) => shakeEntry("print", search.ofPrint(own))),
     ];
     const ranked = this.#ranked(
       distinct(
@@ -160,7 +162,8 @@ export class Contest {
   }
 
   #handicapOf({ kind, blur }: Entry): number {
-    const { shake, least } = this.#look;
+    const { shake, unreduced } = this.#look;
+    const least = kind === "print" ? Math.min(this.#look.least, unreduced) : this.#look.least;
     const doubt = blur.description.startsWith("shake") ? 1 - shake : kind === "depth" ? shake : 0;
     const widest = Math.max(...(blur.field?.psfs ?? [blur.psf]).map(spreadOf));
     const shortfall = Math.min(MOST_SHORTFALL, Math.max(0, Math.log(least / widest)));

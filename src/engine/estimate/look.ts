@@ -18,6 +18,8 @@ export interface Look {
   scale: number;
   /** The root-mean-square radius of the blur: its typical size where there is any, and that of the sharpest parts. */
   spread: number;
+  /** The same before the picture was reduced further. Small print that has run together looks like a far larger blur there. */
+  unreduced: number;
   /** The scene's own soft parts add to `spread`, and the blur is seldom less than this. */
   least: number;
   sharpest: number;
@@ -133,6 +135,7 @@ export function lookAt(picture: GreyPicture): Look | null {
   let telling = blurredOf(seen, seenScale);
   const blurred = totalOf(telling) / totalOf(seen);
   const sharpest = spreadUnder(finest, SUBJECT_SHARE);
+  const unreduced = spreadUnder(telling, 0.5);
   while (telling.length > 0 && Math.min(whole.width, whole.height) >= 2 * scale * LEAST_SIDE) {
     const coarser = mapAt(2 * scale);
     const [here, there] = [spreadUnder(telling, 0.5), spreadUnder(coarser, 0.5)];
@@ -147,6 +150,7 @@ export function lookAt(picture: GreyPicture): Look | null {
     cells,
     scale,
     spread: spreadUnder(telling, 0.5),
+    unreduced,
     least: spreadUnder(telling, SUBJECT_SHARE),
     sharpest,
     blurred,

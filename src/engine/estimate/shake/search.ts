@@ -67,13 +67,11 @@ export class ShakeSearch {
   readonly scale: number;
   readonly #subject: Subject;
   readonly #pyramid: Pyramid;
-  readonly #spread: number;
   readonly reaches: Record<keyof typeof REACH, number>;
 
   constructor(subject: Subject, spread: number) {
     const { luminance } = subject;
     this.#subject = subject;
-    this.#spread = spread;
     const most = MOST_REACH_SHARE * Math.min(luminance.width, luminance.height);
     const [near, wide] = [REACH.near, REACH.wide].map(({ pixels, spreads }) =>
       Math.round(Math.min(most, Math.max(pixels, spreads * spread))),
@@ -99,12 +97,12 @@ export class ShakeSearch {
     });
   }
 
-  /** The PSF at full size, if the picture is ink on paper. Small print is lost at any smaller size. */
-  ofPrint(): Psf {
+  /** The PSF at full size, if the picture is ink on paper under a blur of this spread. Small print is lost at any smaller size. */
+  ofPrint(spread: number): Psf {
     const { pixels, start, levels, reach } = PRINT;
-    const wanted = Math.round(Math.max(reach.pixels, reach.spreads * this.#spread));
+    const wanted = Math.round(Math.max(reach.pixels, reach.spreads * spread));
     const course: Course = { tone: "ink", pixels, reach: Math.min(this.reaches.wide, wanted) };
-    const first = levelOf(Math.max(start.scale, start.spreads * this.#spread));
+    const first = levelOf(Math.max(start.scale, start.spreads * spread));
     const last = Math.max(0, first - levels);
     return this.enlarge(this.#descend(course, INKED, POINT, first, last), scaleOf(last));
   }
