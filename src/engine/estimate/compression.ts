@@ -35,18 +35,37 @@ function lacksChromaGrain({ data, width, height, channels }: RawImage): boolean 
   return chroma > GRAIN.least * count && chroma < CHROMA_SHARE * luma;
 }
 
-/** JPEG codes blocks of 8×8 pixels apart, and leaves a faint step between them, wherever their grid now lies. */
+/** JPEG codes blocks of 8×8 pixels apart, and leaves a faint step between them both ways, wherever their grid now lies. */
 function showsBlocks({ data, width, height, channels }: RawImage): boolean {
-  const [sums, green] = [new Float64Array(BLOCK), channels < 3 ? 0 : 1];
-  const columns = BLOCK * Math.floor((width - 3) / BLOCK);
+  const green = data.subarray(channels < 3 ? 0 : 1);
+  const [across, down] = [
+    { count: width, stride: channels },
+    { count: height, stride: width * channels },
+  ];
+  return stepsAlong(green, across, down) && stepsAlong(green, down, across);
+}
+
+interface Axis {
+  count: number;
+  stride: number;
+}
+
+function stepsAlong(samples: RawImage["data"], { count: length, stride }: Axis, lines: Axis): boolean {
+  const sums = new Float64Array(BLOCK);
+  const read = BLOCK * Math.floor((length - 3) / BLOCK);
   let count = 0;
-  for (let y = 0; y < height; y += Math.ceil((width * height) / SAMPLES), count += columns / BLOCK) {
-    for (let x = 0, at = y * width * channels + green; x < columns; x++, at += channels) {
-      const step = 3 * (data[at + 2 * channels] - data[at + channels]) - (data[at + 3 * channels] - data[at]);
-      sums[x % BLOCK] += Math.min(LARGEST_STEP, Math.abs(step));
+  for (
+    let line = 0;
+    line < lines.count;
+    line += Math.ceil((length * lines.count) / SAMPLES), count += read / BLOCK
+  ) {
+    for (let i = 0, at = line * lines.stride; i < read; i++, at += stride) {
+      const step =
+        3 * (samples[at + 2 * stride] - samples[at + stride]) - (samples[at + 3 * stride] - samples[at]);
+      sums[i % BLOCK] += Math.min(LARGEST_STEP, Math.abs(step));
     }
   }
-  // Demosaicing makes odd and even columns differ, so each place is held against those of its own parity.
+  // Demosaicing makes odd and even places differ, so each is held against those of its own parity.
   const excess = Math.max(
     ...sums.map((sum, i) => (2 * sum) / (sums[(i + 2) % BLOCK] + sums[(i + 6) % BLOCK]) - 1),
   );

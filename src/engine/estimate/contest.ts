@@ -56,7 +56,10 @@ const STREAKS = { count: 3, leastShare: 0.6 };
 const DISCS = { least: 0.7, most: 1.05, likely: 0.95 };
 /** The pieces that are restored in the first round and in the last, and the most spread that the guide is tried on. */
 const TRIALS = { first: 2, last: 4, mostSpread: 12, roomFor: 0.8 };
-/** Ripples from here up are a blur's. A JPEG is tried in light, and others as stored, unless the other tone shows this many times as much. */
+/**
+ * The tone of the trials, which must be chosen before any PSF is known. Ripples from here up are a blur's. A JPEG is tried
+ * in light, and others as stored, unless the other tone shows this many times as much.
+ */
 const TONE = { ripples: 0.02, compressed: 1.35, other: 1.1 };
 
 /** Use it within one `scoped` call. */
@@ -104,7 +107,7 @@ export class Contest {
     return variesWithDepth(map) ? [{ kind: "depth", blur: defocusOf(map) }] : [];
   }
 
-  /** The best free-form PSFs of a first round, the best one's detail, and its roll if that `mayVary`. */
+  /** The best free-form PSF of a first round and a close rival, the detail of each, and the best one's roll if that `mayVary`. */
   shakes(mayVary: boolean): Entry[] {
     const { spread, unreduced } = this.#look;
     const search = new ShakeSearch(this.subject, spread);
@@ -123,7 +126,9 @@ export class Contest {
     const heats = [
       ...search.shapes(tone).map((psf) => shakeEntry("search", search.enlarge(psf))),
       ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
-      ...(spread > OTHER_SIZE * unreduced ? [spread, unreduced] : [spread]).map((own) => shakeEntry("print", search.ofPrint(own))),
+      ...(spread > OTHER_SIZE * unreduced ? [spread, unreduced] : [spread]).map((own) =>
+        shakeEntry("print", search.ofPrint(own)),
+      ),
     ];
     const ranked = this.#ranked(
       distinct(

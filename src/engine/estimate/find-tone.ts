@@ -11,8 +11,8 @@ import type { Subject } from "./subject.js";
 /** What the noise says of where a picture is from. */
 export type Origin = "compressed" | "rough" | "white";
 
-/** The PSF may explain light's spectrum this much worse, and light still be chosen. Nearly every JPEG is a camera's. */
-const ALLOWANCE: Record<Origin, number> = { compressed: 0.045, rough: 0, white: -0.015 };
+/** The PSF may explain light's spectrum this much worse, and light still be chosen. Nearly every JPEG is a camera's, and a tie is no evidence of one. */
+const ALLOWANCE: Record<Origin, number> = { compressed: 0.045, rough: -0.003, white: -0.015 };
 /** Dips that would be lost in this noise are no evidence. */
 const LEAST_SIGMA = 0.002;
 /** A patch resolves the dips of a PSF that is at most this share of its side. */

@@ -65,7 +65,9 @@ export class Judge {
         runner.cost = runner.known + costOfTrials(runner.outcomes);
       }
       const [best] = running.sort((a, b) => a.cost - b.cost);
-      running = running.filter(({ cost }) => !(cost > best.cost + HOPELESS[piece]));
+      running = running.filter(
+        ({ cost }) => cost <= best.cost + (HOPELESS[piece] ?? Number.POSITIVE_INFINITY),
+      );
     }
     return running.map(({ proposal, cost }) => ({ ...proposal, cost }));
   }

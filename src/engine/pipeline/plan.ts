@@ -33,7 +33,7 @@ export interface Plan {
 const CONTEXT = { classic: { least: 12, spreads: 3 }, learned: { least: 12, spreads: 1.5 } };
 /** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
 const GUIDE_NOISE = { rough: 0.35, white: 0.45, leastRough: 0.003 };
-/** No PSF is taken to be exact. This costs an exact one about 0.1 dB. */
+/** No PSF is taken to be exact. This costs an exact one about 0.3 dB. */
 const MISFIT = 0.1;
 
 /** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */

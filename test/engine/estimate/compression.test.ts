@@ -30,3 +30,9 @@ test("a lone dot is no camera's picture, and comes back whole", async () => {
   expect(result).toMatchObject({ linear: false, prior: "classic" });
   expect(result.image.data[20 * 47 + 25]).toBeGreaterThan(220);
 });
+
+test("a pattern with a period of 8 pixels one way is no JPEG's grid", () => {
+  const { data, ...size } = blurredWith(0.004);
+  const banded = data.map((value, at) => Math.min(255, value + (Math.floor(at / size.channels / 8) % 2) * 2));
+  expect(showsCompression({ ...size, data: banded })).toBe(false);
+});

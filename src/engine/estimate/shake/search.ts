@@ -10,7 +10,7 @@ import type { Subject } from "../subject.js";
 import { Pyramid, type Tone } from "./pyramid.js";
 import { refine } from "./refine.js";
 import { fitRoll, isUniform, rescaled } from "./roll.js";
-import { FOLLOWING, INKED, ROLLING, SEARCHES, type Search } from "./searches.js";
+import { FOLLOWING, INKED, ROLLING, SEARCHES } from "./searches.js";
 import { fitToSketch, growthOf, type Style } from "./sketch.js";
 import type { Level } from "./tile.js";
 
@@ -85,13 +85,17 @@ export class ShakeSearch {
   /** What each way of searching finds from a point. */
   shapes(likely: Tone): Psf[] {
     const last = levelOf(this.scale);
-    const isDistinct = ({ style, tone, reach }: Search, i: number): boolean =>
-      SEARCHES.findIndex(
-        (other) =>
-          other.style === style && other.tone === tone && this.reaches[other.reach] === this.reaches[reach],
-      ) === i;
-    return SEARCHES.filter(isDistinct).map(({ style, tone = likely, reach: kind }) => {
-      const reach = this.reaches[kind];
+    const searches = SEARCHES.map(({ style, tone = likely, reach }) => ({
+      style,
+      tone,
+      reach: this.reaches[reach],
+    }));
+    const distinct = searches.filter((own, i) =>
+      searches
+        .slice(0, i)
+        .every(({ style, tone, reach }) => style !== own.style || tone !== own.tone || reach !== own.reach),
+    );
+    return distinct.map(({ style, tone, reach }) => {
       const first = Math.max(last, levelOf(reach / FIRST_REACH));
       return this.#descend({ tone, pixels: SEARCH_PIXELS, reach }, style, POINT, first + 1, last);
     });

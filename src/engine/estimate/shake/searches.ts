@@ -2,7 +2,7 @@
 import type { Tone } from "./pyramid.js";
 import type { Style } from "./sketch.js";
 
-export interface Search {
+interface Search {
   style: Style;
   /** Without one, that which the spectra favour. */
   tone?: Tone;
