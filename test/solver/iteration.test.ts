@@ -35,12 +35,16 @@ test.each([-1e9, -30, -0.05, 0, 1e-3])("the prox of %d meets its optimality cond
   expect((u * (u - v)) / 1e-11).toBeCloseTo(1, 8);
 });
 
-test.each(["pg", "apg"])("%s follows the note's recursion", (method) => {
+test.each([
+  ["pg", 0],
+  ["apg", 0],
+  ["apg", 30],
+])("%s follows the note's recursion, with a head start of %i steps", (method, headStart) => {
   const shape = bowl(5);
   const rho = 5 + Math.sqrt(5);
   let [x, previous] = [Array(5).fill(1), Array(5).fill(1)];
-  for (const state of firstSteps(30, problemOf(shape), { rho, method, restart: false })) {
-    const k = state.iteration;
+  for (const state of firstSteps(30, problemOf(shape), { rho, method, restart: false, headStart })) {
+    const k = state.iteration + headStart;
     const y = x.map((value, j) => value + (method === "apg" ? (k - 2) / (k + 1) : 0) * (value - previous[j]));
     const gradient = [];
     const t = shape.f(y, gradient) / rho;
