@@ -9,6 +9,7 @@ import { ALIKE, consensusOf, distinct, type Entry, type Judged, rollEntry, shake
 import { Judge } from "./judge.js";
 import type { Look } from "./look.js";
 import { ShakeSearch } from "./shake/search.js";
+import { LARGE_PRINT, SMALL_PRINT } from "./shake/searches.js";
 import { findStreaks } from "./shake/streaks.js";
 import { testimonyOf } from "./shake/testimony.js";
 import { explain, ripplesLeftBy } from "./spectral/evidence.js";
@@ -31,7 +32,7 @@ const HANDICAPS: Record<Entry["kind"], number> = {
   streak: 0,
   print: 0.15,
   detail: 0.05,
-  roll: -0.3,
+  roll: -0.45,
 };
 /** The less a blur undoes, the less it leaves unexplained. So it pays the logarithm of its shortfall from the look, up to this. */
 const MOST_SHORTFALL = 0.6;
@@ -48,8 +49,6 @@ const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
 const ROLL_TESTIMONY = 0.85;
 /** The first round is rough, so a runner-up within this of the best gets its detail too. */
 const CLOSE = 0.45;
-/** Print is sought at both sizes that the look read, if one is this many times the other. */
-const OTHER_SIZE = 1.8;
 /** How many streaks of light are tried, of at least this share of the spread that the look sees. */
 const STREAKS = { count: 3, leastShare: 0.6 };
 /** The discs that are sought and tried, as shares of the spreads that the look sees. */
@@ -109,7 +108,7 @@ export class Contest {
 
   /** The best free-form PSF of a first round and a close rival, the detail of each, and the best one's roll if that `mayVary`. */
   shakes(mayVary: boolean): Entry[] {
-    const { spread, unreduced } = this.#look;
+    const { spread, isLined } = this.#look;
     const search = new ShakeSearch(this.subject, spread);
     const fine = Math.max(1, search.scale / 2);
     const reach = Math.round(search.reaches.wide / fine);
@@ -126,9 +125,7 @@ export class Contest {
     const heats = [
       ...search.shapes(tone).map((psf) => shakeEntry("search", search.enlarge(psf))),
       ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
-      ...(spread > OTHER_SIZE * unreduced ? [spread, unreduced] : [spread]).map((own) =>
-        shakeEntry("print", search.ofPrint(own)),
-      ),
+      shakeEntry("print", search.ofPrint(LARGE_PRINT, spread)),
     ];
     const ranked = this.#ranked(
       distinct(
@@ -139,11 +136,13 @@ export class Contest {
       search.scale,
       TRIALS.first,
     );
-    if (ranked.length === 0) return [];
+    // The first round's scale is too coarse to judge these.
+    const smallPrint = SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way, spread)));
+    if (ranked.length === 0) return smallPrint;
     const [first, second] = distinct(ranked, search.scale, ALIKE.kin);
     const rivals = second && second.cost < first.cost + CLOSE ? [first, second] : [first];
-    const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone));
-    const entries: Entry[] = [...rivals, ...details.map((psf) => shakeEntry("detail", psf))];
+    const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone, isLined));
+    const entries: Entry[] = [...rivals, ...smallPrint, ...details.map((psf) => shakeEntry("detail", psf))];
     if (mayVary) entries.push(rollEntry(search.rolled(search.reduce(first.blur.psf), tone), fine));
     return entries.filter(({ blur }) => !this.#isPattern(blur.psf));
   }
@@ -167,8 +166,7 @@ export class Contest {
   }
 
   #handicapOf({ kind, blur }: Entry): number {
-    const { shake, unreduced } = this.#look;
-    const least = kind === "print" ? Math.min(this.#look.least, unreduced) : this.#look.least;
+    const { shake, least } = this.#look;
     const doubt = blur.description.startsWith("shake") ? 1 - shake : kind === "depth" ? shake : 0;
     const widest = Math.max(...(blur.field?.psfs ?? [blur.psf]).map(spreadOf));
     const shortfall = Math.min(MOST_SHORTFALL, Math.max(0, Math.log(least / widest)));

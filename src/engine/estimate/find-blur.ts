@@ -20,6 +20,7 @@ import {
 } from "./findings.js";
 import { type Look, lookAt, SHARP_SPREAD } from "./look.js";
 import { movingPartOf, whereItMoved } from "./moving.js";
+import { smearInSharpParts } from "./smear.js";
 import { ripplesLeftBy } from "./spectral/evidence.js";
 import {
   bestGaussian,
@@ -63,7 +64,10 @@ function chooseBlur(contest: Contest, look: Look, mayVary: boolean): Finding {
   const entries: Entry[] = shape ? [{ kind: "shape", blur: shapeBlur(shape) }] : [];
   const left = (psf: Blur["psf"] | null): number => ripplesLeftBy(views, psf);
   const ripples = left(null);
-  if (shape && ripples > SHAKE_RIPPLES && left(entries[0].blur.psf) < LEFT_SHARE.decisive * ripples)
+  if (
+    shape?.isPlainMotion ||
+    (shape && ripples > SHAKE_RIPPLES && left(entries[0].blur.psf) < LEFT_SHARE.decisive * ripples)
+  )
     return found(entries[0].blur);
   const gaussian = bestGaussian(views);
   if (!shape && !isMeasured(gaussian)) return noDetail();
@@ -131,14 +135,13 @@ export function findBlur(image: RawImage, options: FindOptions = {}): Finding {
   const look = lookAt(subject.grey(false));
   if (!look) return noDetail();
   const isMixed = hasSharpParts(look);
+  const isMoving = family === "motion" || family === "shake";
+  const smear = isMixed && (!family || isMoving) && smearInSharpParts(subject, look);
+  if (smear) return found(smear);
   if (isMixed && !family && look.blurred < BLURRED_SHARE.remark) return looksSharp();
   if (isMixed && !family && look.shake < SHAKE_CHANCE.despiteSharpParts) return partlySharp(false);
   if (family === "defocus" && !isUniform) return found(defocusOf(depthMapOf(subject, look)));
-  const moved =
-    isMixed &&
-    !isUniform &&
-    (family === "motion" || family === "shake") &&
-    findMovingSubject(subject, look, options);
+  const moved = isMixed && !isUniform && isMoving && findMovingSubject(subject, look, options);
   if (moved) return moved;
   return scoped(() => {
     const contest = new Contest(subject, look, image.data instanceof Float32Array ? false : options.linear);

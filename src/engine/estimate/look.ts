@@ -4,6 +4,7 @@ import { LEAST_SPREAD, type Reading, Scout, TAPER } from "../network/scout.js";
 import { fftSize } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import type { GreyPicture } from "./grey-picture.js";
+import { isLined } from "./lines.js";
 import { regionAround } from "./places.js";
 import { spread as spreadEvenly } from "./survey.js";
 
@@ -18,11 +19,13 @@ export interface Look {
   scale: number;
   /** The root-mean-square radius of the blur: its typical size where there is any, and that of the sharpest parts. */
   spread: number;
-  /** The same before the picture was reduced further. Small print that has run together looks like a far larger blur there. */
-  unreduced: number;
   /** The scene's own soft parts add to `spread`, and the blur is seldom less than this. */
   least: number;
   sharpest: number;
+  /** The cells that are sharp. */
+  sharpCells: Cell[];
+  /** Whether the picture is mostly lines, as a page is. */
+  isLined: boolean;
   /** The share of the evidence that is plainly blurred. */
   blurred: number;
   /** The chance that it is a shake, and not defocus. */
@@ -135,9 +138,11 @@ export function lookAt(picture: GreyPicture): Look | null {
   let telling = blurredOf(seen, seenScale);
   const blurred = totalOf(telling) / totalOf(seen);
   const sharpest = spreadUnder(finest, SUBJECT_SHARE);
-  const unreduced = spreadUnder(telling, 0.5);
+  const hasLines = isLined(picture, 2 * scale);
   while (telling.length > 0 && Math.min(whole.width, whole.height) >= 2 * scale * LEAST_SIDE) {
     const coarser = mapAt(2 * scale);
+    // Small print runs together there, and its lines pass for a long shake.
+    if (hasLines && shakeChance(coarser) > 0.5) break;
     const [here, there] = [spreadUnder(telling, 0.5), spreadUnder(coarser, 0.5)];
     const isHidden = there > HIDDEN.growth * here && shakeChance(coarser) > HIDDEN.shake;
     // Thin streaks of light vanish in a smaller picture.
@@ -150,9 +155,10 @@ export function lookAt(picture: GreyPicture): Look | null {
     cells,
     scale,
     spread: spreadUnder(telling, 0.5),
-    unreduced,
     least: spreadUnder(telling, SUBJECT_SHARE),
     sharpest,
+    sharpCells: finest.filter(({ spread }) => spread < SHARP_SPREAD),
+    isLined: hasLines,
     blurred,
     shake: shakeChance(telling),
   };

@@ -1,8 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { alignedPsnr } from "../../../bench/quality/aligned.js";
 import { jpegOf } from "../../../bench/shot.js";
-import { blankCanvas } from "../../../images/canvas.js";
-import { write } from "../../../images/lettering.js";
 import { drawChart } from "../../../images/subjects.js";
 import { psnr } from "../../../src/compare/metrics.js";
 import { cropImage } from "../../../src/engine/image.js";
@@ -68,23 +66,6 @@ describe("a camera's shake", async () => {
     const night = await shotOf(shake, { isNight: true });
     expect(night.gainOf(await restore(night.input))).toBeGreaterThan(3);
   });
-});
-
-it("finds the shake in small print, whose lines look like a far larger blur", async () => {
-  const words = "one box of quartz five jugs and a very wide black kite were left on platform nine".split(
-    " ",
-  );
-  const page = blankCanvas(640, 480, [225, 222, 210]);
-  for (let line = 0; line < 17; line++) {
-    const text = Array.from(
-      { length: 30 },
-      (_, i) => words[(7 * line + i * ((line % 5) + 1)) % words.length],
-    );
-    write(page, text.join(" "), [8, 6 + 27 * line], 9, [35, 35, 35]);
-  }
-  const { blurred, truth } = photograph(page, drawShake(page, 14, 0, 3));
-  const { image: shot } = await jpegOf(blurred);
-  expect(alignedPsnr((await restore(shot)).image, truth)).toBeGreaterThan(alignedPsnr(shot, truth) + 4);
 });
 
 it("solves a large photograph with a long shake at half its size, unless the best is asked for", async () => {

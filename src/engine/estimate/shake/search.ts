@@ -10,11 +10,11 @@ import type { Subject } from "../subject.js";
 import { Pyramid, type Tone } from "./pyramid.js";
 import { refine } from "./refine.js";
 import { fitRoll, isUniform, rescaled } from "./roll.js";
-import { FOLLOWING, INKED, ROLLING, SEARCHES } from "./searches.js";
+import { type Extent, FOLLOWING, FOLLOWING_LINES, type PrintSearch, ROLLING, SEARCHES } from "./searches.js";
 import { fitToSketch, growthOf, type Style } from "./sketch.js";
 import type { Level } from "./tile.js";
 
-/** How far a PSF may reach from its centre: the larger of some pixels and some spreads. Lines of text pass for a wider one. */
+/** How far a PSF may reach from its centre. Lines of text pass for a wider one. */
 const REACH = {
   near: { pixels: 9, spreads: 3.4 },
   /** A path with a bright knot looks far smaller than it is. */
@@ -33,16 +33,8 @@ const DETAIL_SHARE = 1 / 4;
 /** How many pixels a level may have while the searches compete, and after. */
 const SEARCH_PIXELS = 100_000;
 const DETAIL_PIXELS = 300_000;
-/**
- * Print is dense with evidence. Its search starts at the larger of a scale and some spreads, since at coarser levels its
- * lines pass for a PSF, and ends this many levels further down.
- */
-const PRINT = {
-  pixels: 60_000,
-  start: { scale: 4, spreads: 1.2 },
-  levels: 6,
-  reach: { pixels: 20, spreads: 4.5 },
-};
+/** Print is dense with evidence, so it needs fewer pixels. Its search ends this many levels below its start. */
+const PRINT = { pixels: 60_000, levels: 6 };
 
 /**
  * A roll is sought on tiles of at most this side and share of the frame, in so many parts of the frame each way, at so
@@ -50,6 +42,7 @@ const PRINT = {
  */
 const ROLL = { side: 96, share: 0.22, parts: 4, above: 1, below: 2, leastTap: 0.15 };
 
+const lengthOf = ({ pixels, spreads }: Extent, spread: number) => Math.max(pixels, spreads * spread);
 const scaleOf = (level: number) => 2 ** (level / 2);
 const levelOf = (scale: number) => Math.round(2 * Math.log2(scale));
 
@@ -73,8 +66,8 @@ export class ShakeSearch {
     const { luminance } = subject;
     this.#subject = subject;
     const most = MOST_REACH_SHARE * Math.min(luminance.width, luminance.height);
-    const [near, wide] = [REACH.near, REACH.wide].map(({ pixels, spreads }) =>
-      Math.round(Math.min(most, Math.max(pixels, spreads * spread))),
+    const [near, wide] = [REACH.near, REACH.wide].map((reach) =>
+      Math.round(Math.min(most, lengthOf(reach, spread))),
     );
     this.scale =
       spread < SLIGHT_SPREAD ? 1 : 2 ** Math.max(1, Math.ceil(Math.log2(spread / DECIDING_SPREAD)));
@@ -101,14 +94,13 @@ export class ShakeSearch {
     });
   }
 
-  /** The PSF at full size, if the picture is ink on paper under a blur of this spread. Small print is lost at any smaller size. */
-  ofPrint(spread: number): Psf {
-    const { pixels, start, levels, reach } = PRINT;
-    const wanted = Math.round(Math.max(reach.pixels, reach.spreads * spread));
-    const course: Course = { tone: "ink", pixels, reach: Math.min(this.reaches.wide, wanted) };
-    const first = levelOf(Math.max(start.scale, start.spreads * spread));
-    const last = Math.max(0, first - levels);
-    return this.enlarge(this.#descend(course, INKED, POINT, first, last), scaleOf(last));
+  /** The PSF at full size, if the picture is ink on paper under a blur of this spread. */
+  ofPrint({ style, start, reach }: PrintSearch, spread: number): Psf {
+    const wanted = Math.round(lengthOf(reach, spread));
+    const course: Course = { tone: "ink", pixels: PRINT.pixels, reach: Math.min(this.reaches.wide, wanted) };
+    const first = levelOf(lengthOf(start, spread));
+    const last = Math.max(0, first - PRINT.levels);
+    return this.enlarge(this.#descend(course, style, POINT, first, last), scaleOf(last));
   }
 
   /** At full size. */
@@ -121,11 +113,18 @@ export class ShakeSearch {
     return reducePsf(psf, this.scale);
   }
 
-  /** A shape at full size, with its detail fitted in two ways. */
-  detailed(shape: Psf, tone: Tone): Psf[] {
+  /** A shape at full size, with its detail fitted in two ways. The second would copy lines of print. */
+  detailed(shape: Psf, tone: Tone, isLined: boolean): Psf[] {
     const course = { tone, pixels: DETAIL_PIXELS, reach: this.reaches.wide };
     const last = levelOf(Math.max(1, DETAIL_SHARE * this.scale));
-    const sketched = this.#descend(course, FOLLOWING, shape, levelOf(this.scale), last);
+    const sketched = this.#descend(
+      course,
+      isLined ? FOLLOWING_LINES : FOLLOWING,
+      shape,
+      levelOf(this.scale),
+      last,
+    );
+    if (isLined) return [this.enlarge(sketched, scaleOf(last))];
     // Refining trusts the finest detail, which JPEG and denoising may have spoilt.
     const refined = this.#atLevel(course, last, sketched, (level) => refine(level, sketched));
     return [sketched, recentred(refined, course.reach)].map((psf) => this.enlarge(psf, scaleOf(last)));

@@ -24,6 +24,8 @@ const CAREFUL: Style = {
   mostRounds: 12,
   couplingGrowth: 2,
   trustsStart: false,
+  significance: 0.7,
+  leastIsland: 0.02,
 };
 /** Escapes from a point where the blur's own trace is crisp: round lights and pen strokes. */
 const BOLD: Style = { ...CAREFUL, edgeCost: ({ edges }) => BOLD_EDGE_COST * edges };
@@ -54,8 +56,39 @@ export const FOLLOWING: Style = {
   trustsStart: true,
 };
 
-/** For print, whose strokes are narrower than the blur: their edges alone would leave the PSF a point. */
-export const INKED: Style = { ...CAREFUL, leastRounds: 7, sparsity: { weight: 4, cost: 0.4 } };
+/** A length, as the larger of some pixels and some of the blur's spreads. */
+export interface Extent {
+  pixels: number;
+  spreads: number;
+}
+
+/** A search that takes the picture for ink on paper. It starts at the scale `start`: at coarser ones, lines pass for a PSF. */
+export interface PrintSearch {
+  style: Style;
+  start: Extent;
+  reach: Extent;
+}
+
+/** The strokes of print are narrower than the blur: their edges alone would leave the PSF a point. */
+const INKED: Style = { ...CAREFUL, leastRounds: 7, sparsity: { weight: 4, cost: 0.4 } };
+export const LARGE_PRINT: PrintSearch = {
+  style: INKED,
+  start: { pixels: 4, spreads: 1.2 },
+  reach: { pixels: 20, spreads: 4.5 },
+};
+
+/** Small letters run together, and pass for a haze along their line. So these keep only a firm path, in one piece or few. */
+const FIRM = { significance: 2.2, leastIsland: 0.25 };
+export const FOLLOWING_LINES: Style = { ...FOLLOWING, ...FIRM, leastIsland: 0.15, trustsStart: false };
+const SHORT_REACH = { pixels: 14, spreads: 3.5 };
+export const SMALL_PRINT: PrintSearch[] = [
+  { style: { ...INKED, ...FIRM }, start: { pixels: 2.8, spreads: 0.45 }, reach: SHORT_REACH },
+  {
+    style: { ...INKED, ...FIRM, leastRounds: 11, sparsity: { weight: 4, cost: 0.55 } },
+    start: { pixels: 4, spreads: 0.65 },
+    reach: SHORT_REACH,
+  },
+];
 
 const ROLLING_DETAIL: Style = {
   ...CAREFUL,

@@ -27,6 +27,9 @@ export interface Style {
   couplingGrowth: number;
   /** Whether the start is known to be about right, so that its faint parts are kept where the fit confirms them. */
   trustsStart: boolean;
+  /** How far a new tap must beat the noise, and the least share of the light that a piece of the PSF keeps. */
+  significance: number;
+  leastIsland: number;
   /** For ink: how firmly the sketch is held to bare paper, and the price of a sample of ink over that of an edge. */
   sparsity?: { weight: number; cost: number };
 }
@@ -42,10 +45,8 @@ const LAST_COUPLING = 20;
 const MISFIT_REACH = 8;
 const MISFIT_FLOOR = 0.1;
 const FIT_ITERATIONS = 25;
-const SIGNIFICANCE = 0.7;
 /** What is pruned after each fit. A hand often rests for half the exposure, so the rest of its path is faint. */
 const LEAST_TAP = 0.015;
-const LEAST_ISLAND = 0.02;
 /** How far the PSF may grow in one round: a share of its extent, but never too little to start from a point. */
 const GROWTH_SHARE = 0.2;
 const LEAST_GROWTH = 2;
@@ -120,10 +121,10 @@ export function fitToSketch({ fft, tiles, contrast, maxReach }: Level, start: Ps
       const support = supportAround(psf, growthOf(psf), maxReach);
       const fitted = fitTaps(fft, model, psf, support, {
         iterations: FIT_ITERATIONS,
-        significance: SIGNIFICANCE,
+        significance: style.significance,
       });
       psf = recentred(
-        pruned(fitted, LEAST_TAP, LEAST_ISLAND, style.trustsStart ? start : undefined),
+        pruned(fitted, LEAST_TAP, style.leastIsland, style.trustsStart ? start : undefined),
         maxReach,
       );
     }

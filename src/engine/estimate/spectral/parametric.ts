@@ -55,6 +55,8 @@ const BY_RIPPLES = { explained: 0.6, removed: 0.03 };
 /** A shape that gains this much, and removes this share of the ripples, ends the search. */
 const DECISIVE_GAIN = 0.08;
 const DECISIVE_EXPLAINED = 0.88;
+/** No shake and no sharp scene was seen to fit a straight motion this well. What is left may be the pitch of print. */
+const PLAIN_MOTION = { gain: 0.13, explained: 0.68 };
 /** Near the widest blur that a view resolves, any steep spectrum fits. The next view sees such a blur properly. */
 const USABLE_WIDTH = 0.93;
 /** Two views have found the same shape when its sizes differ by less than this share. */
@@ -117,7 +119,10 @@ function* shapesIn(views: Iterable<View>, families: ShapeFamily[]): Generator<Sh
 }
 
 /** The shape with the strongest evidence, as the finest view that finds it measures it. */
-export function bestShape(views: Iterable<View>, families: ShapeFamily[]): Shape | null {
+export function bestShape(
+  views: Iterable<View>,
+  families: ShapeFamily[],
+): (Shape & { isPlainMotion: boolean }) | null {
   const found: ShapeEvidence[] = [];
   for (const shape of shapesIn(views, families)) {
     found.push(shape);
@@ -127,7 +132,11 @@ export function bestShape(views: Iterable<View>, families: ShapeFamily[]): Shape
   const strongest = found.reduce((best, shape) => (shape.gain > best.gain ? shape : best));
   const isSame = ({ family, size }: ShapeEvidence) =>
     family === strongest.family && Math.abs(size / strongest.size - 1) < SAME_SIZE;
-  return found.find(isSame) ?? strongest;
+  const isPlainMotion =
+    strongest.family === "motion" &&
+    strongest.gain > PLAIN_MOTION.gain &&
+    strongest.explained > PLAIN_MOTION.explained;
+  return { ...(found.find(isSame) ?? strongest), isPlainMotion };
 }
 
 /** The radius that fits best between two, in the finest view that resolves them, if the spectrum shows one. */

@@ -1,0 +1,20 @@
+// A straight motion leaves the edges along it crisp, so smeared lines of print can look sharp. Their spectrum is not deceived.
+import type { Blur } from "../psf/psf.js";
+import { scoped } from "../wasm/memory.js";
+import type { Look } from "./look.js";
+import { bestShape, shapeBlur } from "./spectral/parametric.js";
+import { viewsOf } from "./spectral/view.js";
+import type { Subject } from "./subject.js";
+
+/** The side of the squares in which the look's cells and the survey's blocks are matched, in the look's samples. */
+const SQUARE = 32;
+
+/** The motion that the parts which look sharp have plainly undergone. A subject that was panned with has none. */
+export function smearInSharpParts({ light, survey }: Subject, { sharpCells, scale }: Look): Blur | null {
+  const squareOf = ({ x, y }: { x: number; y: number }): string =>
+    [x, y].map((at) => Math.floor(at / (SQUARE * scale))).join();
+  const sharp = new Set(sharpCells.map(squareOf));
+  const blocks = survey.filter((block) => sharp.has(squareOf(block)));
+  const shape = scoped(() => bestShape(viewsOf(light, blocks), ["motion"]));
+  return shape?.isPlainMotion ? shapeBlur(shape) : null;
+}
