@@ -8,6 +8,7 @@ import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
 import { ALIKE, consensusOf, distinct, type Entry, type Judged, rollEntry, shakeEntry } from "./entries.js";
 import { Judge } from "./judge.js";
 import type { Look } from "./look.js";
+import { variationOf } from "./shake/roll.js";
 import { ShakeSearch } from "./shake/search.js";
 import { LARGE_PRINT, SMALL_PRINT } from "./shake/searches.js";
 import { findStreaks } from "./shake/streaks.js";
@@ -23,7 +24,7 @@ import type { Subject } from "./subject.js";
  */
 const HANDICAPS: Record<Entry["kind"], number> = {
   none: 0,
-  spared: -1.25,
+  spared: -1.2,
   soft: 0,
   shape: -0.1,
   disc: 0,
@@ -32,7 +33,7 @@ const HANDICAPS: Record<Entry["kind"], number> = {
   streak: 0,
   print: 0.15,
   detail: 0.05,
-  roll: -0.45,
+  roll: -0.25,
 };
 /** The less a blur undoes, the less it leaves unexplained. So it pays the logarithm of its shortfall from the look, up to this. */
 const MOST_SHORTFALL = 0.6;
@@ -45,6 +46,8 @@ const SCATTERED = { pieces: 2, price: 0.6 };
  * photograph's. Lights that are points would have clipped.
  */
 const PATTERN = { spread: 10, winding: 1.35, slope: 1.8 };
+/** The more a roll varies, the more of it the pieces miss. That is measured where its spread is about so many samples. */
+const VARYING = { credit: 0.6, spread: 5 };
 /** Under a roll the streaks differ across the frame, and say only this much against the PSF at its centre. */
 const ROLL_TESTIMONY = 0.85;
 /** The first round is rough, so a runner-up within this of the best gets its detail too. */
@@ -166,13 +169,22 @@ export class Contest {
   }
 
   #handicapOf({ kind, blur }: Entry): number {
-    const { shake, least } = this.#look;
+    const { shake, least, spread } = this.#look;
     const doubt = blur.description.startsWith("shake") ? 1 - shake : kind === "depth" ? shake : 0;
     const widest = Math.max(...(blur.field?.psfs ?? [blur.psf]).map(spreadOf));
     const shortfall = Math.min(MOST_SHORTFALL, Math.max(0, Math.log(least / widest)));
     const contradiction = (kind === "roll" ? ROLL_TESTIMONY : 1) * this.#testimony(blur.psf);
     const scattering = SCATTERED.price * Math.max(0, Math.log(piecesOf(blur.psf) / SCATTERED.pieces));
-    return HANDICAPS[kind] + WRONG_KIND * doubt + shortfall + contradiction + scattering;
+    const variation =
+      kind === "roll" && blur.field ? variationOf(blur.field, Math.round(spread / VARYING.spread) || 1) : 0;
+    return (
+      HANDICAPS[kind] +
+      WRONG_KIND * doubt +
+      shortfall +
+      contradiction +
+      scattering -
+      VARYING.credit * variation
+    );
   }
 
   #ranked(entries: Entry[], scale: number, count: number): Judged[] {

@@ -24,19 +24,25 @@ export const EVENING = { power: 0.94, plainRounds: 2 };
 
 /** Fits of one PSF may lie this many samples apart. */
 export const FIT_SHIFT = 2;
-/** With no roll, the PSFs at these shares of the frame's sides are this alike. */
-const CORNERS = { shares: [0.15, 0.85], alike: 0.95 };
+/** With no roll, the PSFs at these shares of the frame's sides differ by less than this. */
+const CORNERS = { shares: [0.15, 0.85], variation: 0.05 };
 
-/** The PSFs are compared at 1 / `scale` of their size. */
-export function isUniform(field: PsfField, scale: number): boolean {
-  const { shares, alike } = CORNERS;
+/** How unlike the PSFs near the corners are, from 0 to 1, at 1 / `scale` of their size. */
+export function variationOf(field: PsfField, scale: number): number {
+  const { shares } = CORNERS;
   const corners = shares.flatMap((down) =>
     shares.map((across) => reducePsf(psfAt(field, across, down), scale)),
   );
-  return corners.every((psf, i) =>
-    corners.slice(0, i).every((other) => likeness(psf, other, FIT_SHIFT) > alike),
+  return (
+    1 -
+    Math.min(
+      ...corners.flatMap((psf, i) => corners.slice(0, i).map((other) => likeness(psf, other, FIT_SHIFT))),
+    )
   );
 }
+
+export const isUniform = (field: PsfField, scale: number): boolean =>
+  variationOf(field, scale) < CORNERS.variation;
 
 /** Gathers the weights on whole coordinates, each pose giving to the cells that `shares` names. */
 function gathered(poses: Pose[], shares: (coordinate: number) => [number, number][]): Pose[] {
