@@ -1,8 +1,10 @@
 // No blind method knows where the camera pointed, so a result is scored where it lies best over the truth.
 import { colourChannels, fullScale, type RawImage } from "../../src/engine/image.js";
 
-/** The rim that is left out, which is also the farthest that a block is moved. */
+/** The rim that is left out. */
 const RIM = 40;
+/** The whole frame is first tried at every `step` up to `reach`, half the longest shake, reading every `stride` pixels. */
+const SCAN = { reach: 80, step: 8, stride: 24 };
 /** Each block of about this side is aligned alone, which stands for a turn of the whole frame. */
 const BLOCK = 240;
 /** The search reads every so many pixels, and ends at a step of this many. */
@@ -23,14 +25,16 @@ function momentsOf(
   [dx, dy]: number[],
   stride: number,
 ): number[] {
-  const { data, width, channels } = image;
+  const { data, width, height, channels } = image;
+  const corner = (at: number, length: number): number =>
+    Math.max(0, Math.min(length - 4, Math.floor(at) - 1));
   const [across, down] = [dx, dy].map((shift) => cubic(shift - Math.floor(shift)));
   const [white, trueWhite] = [fullScale(data), fullScale(truth.data)];
   let [own, shared, wanted, count] = [0, 0, 0, 0];
   for (let y = top; y < bottom; y += stride) {
     for (let x = left; x < right; x += stride) {
       for (let c = 0; c < colourChannels(image); c++, count++) {
-        const first = ((y + Math.floor(dy) - 1) * width + x + Math.floor(dx) - 1) * channels + c;
+        const first = (corner(y + dy, height) * width + corner(x + dx, width)) * channels + c;
         let moved = 0;
         for (let i = 0; i < 16; i++)
           moved +=
@@ -49,8 +53,20 @@ function momentsOf(
 const errorOf = ([own, shared, wanted, count]: number[]): number =>
   (wanted - shared ** 2 / (own || 1)) / count;
 
-function bestShift(errorAt: (shift: number[]) => number): number[] {
-  let best = { shift: [0, 0], error: errorAt([0, 0]) };
+function roughShift(image: RawImage, truth: RawImage): number[] {
+  const frame = [RIM, RIM, truth.width - RIM, truth.height - RIM];
+  let best = { shift: [0, 0], error: Infinity };
+  for (let dy = -SCAN.reach; dy <= SCAN.reach; dy += SCAN.step) {
+    for (let dx = -SCAN.reach; dx <= SCAN.reach; dx += SCAN.step) {
+      const error = errorOf(momentsOf(image, truth, frame, [dx, dy], SCAN.stride));
+      if (error < best.error) best = { shift: [dx, dy], error };
+    }
+  }
+  return best.shift;
+}
+
+function bestNear(start: number[], errorAt: (shift: number[]) => number): { shift: number[]; error: number } {
+  let best = { shift: start, error: errorAt(start) };
   for (let step = SEARCH.first; step > SEARCH.last; ) {
     const before = best;
     for (const move of [
@@ -60,12 +76,12 @@ function bestShift(errorAt: (shift: number[]) => number): number[] {
       [0, -step],
     ]) {
       const shift = best.shift.map((along, axis) => along + move[axis]);
-      const error = shift.every((along) => Math.abs(along) < RIM - 2) ? errorAt(shift) : Infinity;
+      const error = errorAt(shift);
       if (error < best.error) best = { shift, error };
     }
     if (best === before) step /= 2;
   }
-  return best.shift;
+  return best;
 }
 
 export function alignedPsnr(image: RawImage, truth: RawImage): number {
@@ -75,10 +91,14 @@ export function alignedPsnr(image: RawImage, truth: RawImage): number {
       [i, i + 1].map((edge) => RIM + Math.floor((edge * (length - 2 * RIM)) / count)),
     );
   });
+  // The scan can slip by a period of a pattern.
+  const starts = [[0, 0], roughShift(image, truth)];
   const moments = rows.flatMap(([top, bottom]) =>
     columns.map(([left, right]) => {
       const block = [left, top, right, bottom];
-      const shift = bestShift((tried) => errorOf(momentsOf(image, truth, block, tried, SEARCH.stride)));
+      const errorAt = (tried: number[]): number =>
+        errorOf(momentsOf(image, truth, block, tried, SEARCH.stride));
+      const [{ shift }] = starts.map((start) => bestNear(start, errorAt)).sort((a, b) => a.error - b.error);
       return momentsOf(image, truth, block, shift, 1);
     }),
   );

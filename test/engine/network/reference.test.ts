@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { uniformOperator } from "../../../src/engine/deblur/operator/uniform.js";
+import { pixelPrior } from "../../../src/engine/deblur/prior/centred.js";
 import { learnedRoute } from "../../../src/engine/deblur/route/learned.js";
 import { runGuide } from "../../../src/engine/network/guide.js";
 import { Scout } from "../../../src/engine/network/scout.js";
@@ -30,7 +31,7 @@ test("the guide is the trainer's", () => {
   expect(worstDifference(reference.guide, tonesOf(guide))).toBeLessThan(1e-3);
 });
 
-test("the solver reaches the minimum that the trainer does", () => {
+test("the solver reaches the minimum that the trainer does, whose prior has no bands", () => {
   const observation = {
     values: valuesOf(3),
     weights: stackOf(3, (level) => (level === 255 ? -1 : 1)),
@@ -42,6 +43,7 @@ test("the solver reaches the minimum that the trainer does", () => {
     { fft, blur },
     { prior: "learned", ...conditions },
     { quality: "best", solver },
+    (_, weights) => pixelPrior(weights),
   );
   const errors = tonesOf(planes)
     .map((tone, i) => Math.abs(tone - reference.solved[i]))

@@ -67,6 +67,7 @@ export function learnedRoute(
   tile: TileBlur,
   model: LearnedModel,
   { quality, solver }: Choices,
+  lumaPrior = bandedPrior,
 ): Restored {
   const effort = EFFORTS[quality];
   const { colours } = observation;
@@ -84,7 +85,7 @@ export function learnedRoute(
     scoped(() => {
       const own = weights.layers(2)[Math.min(i, 1)];
       centre.copyFrom(plane);
-      const prior = i === 0 ? bandedPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
+      const prior = i === 0 ? lumaPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
       reciprocal(prior.curvatures, 1, scales);
       const objective = objectiveOf(centre, residual.layers(3)[i], prior, floorOf(plane, model.noise));
       const choices = { barrierTolerance: BARRIER_TOLERANCE, ...solver, scales };
