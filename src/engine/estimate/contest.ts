@@ -125,29 +125,26 @@ export class Contest {
     const priceOf = testimonyOf(streaks);
     this.#testimony = (psf) => this.#look.shake * priceOf(reducePsf(psf, fine));
     const tone = this.#isLight ? "light" : "stored";
+    const isPath = ({ blur }: Entry): boolean => !this.#isPattern(blur.psf);
     const heats = [
       ...search.shapes(tone).map((psf) => shakeEntry("search", search.enlarge(psf))),
       ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
       shakeEntry("print", search.ofPrint(LARGE_PRINT, spread)),
     ];
     const ranked = this.#ranked(
-      distinct(
-        heats.filter(({ blur }) => !this.#isPattern(blur.psf)),
-        search.scale,
-        ALIKE.same,
-      ),
+      distinct(heats.filter(isPath), search.scale, ALIKE.same),
       search.scale,
       TRIALS.first,
     );
     // The first round's scale is too coarse to judge these.
     const smallPrint = SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way, spread)));
-    if (ranked.length === 0) return smallPrint;
+    if (ranked.length === 0) return smallPrint.filter(isPath);
     const [first, second] = distinct(ranked, search.scale, ALIKE.kin);
     const rivals = second && second.cost < first.cost + CLOSE ? [first, second] : [first];
     const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone, isLined));
     const entries: Entry[] = [...rivals, ...smallPrint, ...details.map((psf) => shakeEntry("detail", psf))];
     if (mayVary) entries.push(rollEntry(search.rolled(search.reduce(first.blur.psf), tone), fine));
-    return entries.filter(({ blur }) => !this.#isPattern(blur.psf));
+    return entries.filter(isPath);
   }
 
   winnerOf(entries: Entry[]): Entry {
