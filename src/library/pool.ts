@@ -10,7 +10,7 @@ interface Pool {
 /** Idle workers stay this long for the next picture, then give their memory back. They never hold the process open. */
 const IDLE_MILLISECONDS = 5000;
 
-/** A tile's buffers are freed only by a collection, and a small young heap has those often. That saves 25 MB a worker. */
+/** A tile's buffers are freed only by a collection, and a small young heap has those often. That saves up to 25 MB a worker. */
 const YOUNG_MEGABYTES = 6;
 
 /** Pictures that ask for the same number of threads share their workers. */
