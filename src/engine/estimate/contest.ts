@@ -129,7 +129,7 @@ export class Contest {
     const heats = [
       ...search.shapes(tone).map((psf) => shakeEntry("search", search.enlarge(psf))),
       ...streaks.map(({ psf }) => shakeEntry("streak", search.enlarge(psf, fine))),
-      shakeEntry("print", search.ofPrint(LARGE_PRINT, spread)),
+      shakeEntry("print", search.ofPrint(LARGE_PRINT)),
     ];
     const ranked = this.#ranked(
       distinct(heats.filter(isPath), search.scale, ALIKE.same),
@@ -137,7 +137,7 @@ export class Contest {
       TRIALS.first,
     );
     // The first round's scale is too coarse to judge these.
-    const smallPrint = SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way, spread)));
+    const smallPrint = SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way)));
     if (ranked.length === 0) return smallPrint.filter(isPath);
     const [first, second] = distinct(ranked, search.scale, ALIKE.kin);
     const rivals = second && second.cost < first.cost + CLOSE ? [first, second] : [first];

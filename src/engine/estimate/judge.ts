@@ -66,7 +66,7 @@ export class Judge {
       }
       const [best] = running.sort((a, b) => a.cost - b.cost);
       running = running.filter(
-        ({ cost }) => cost <= best.cost + (HOPELESS[piece] ?? Number.POSITIVE_INFINITY),
+        ({ cost }) => !(cost > best.cost + (HOPELESS[piece] ?? Number.POSITIVE_INFINITY)),
       );
     }
     return running.map(({ proposal, cost }) => ({ ...proposal, cost }));

@@ -12,7 +12,7 @@ const PIECES = { across: 3, side: 96, taper: 24 };
 const CYCLES = { least: 4, most: 9 };
 /** Between two harmonics, where lines have no power and a lone edge has as much. */
 const BETWEEN = 1.5;
-/** Of a typical piece's detail. Photographs have up to 0.2 at one frequency, and pages 0.3 to 0.9. */
+/** Of a typical piece's detail. Most photographs have up to 0.2 at one frequency, and most pages 0.3 to 0.9. */
 const LINED_SHARE = 0.3;
 
 function peakShareOf(fft: Fft, spectrum: Float32Array): number {

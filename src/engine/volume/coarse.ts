@@ -8,7 +8,7 @@ import { emptyVolume, planeOf, type Volume } from "./volume.js";
 /** The voxels that make one coarse voxel. */
 const BINNED = 4;
 
-/** The means of 2×2 samples. One that is missing, or clipped, makes the mean so. */
+/** The means of 2×2 samples. One that is missing, or clipped, makes the mean missing. */
 export function coarseSamples({ width, height, depth, data }: Volume, ceiling: number): Volume {
   const out = emptyVolume([width >> 1, height >> 1, depth]);
   for (let z = 0, to = 0; z < depth; z++) {

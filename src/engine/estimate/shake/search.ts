@@ -60,11 +60,13 @@ export class ShakeSearch {
   readonly scale: number;
   readonly #subject: Subject;
   readonly #pyramid: Pyramid;
+  readonly #spread: number;
   readonly reaches: Record<keyof typeof REACH, number>;
 
   constructor(subject: Subject, spread: number) {
     const { luminance } = subject;
     this.#subject = subject;
+    this.#spread = spread;
     const most = MOST_REACH_SHARE * Math.min(luminance.width, luminance.height);
     const [near, wide] = [REACH.near, REACH.wide].map((reach) =>
       Math.round(Math.min(most, lengthOf(reach, spread))),
@@ -94,11 +96,11 @@ export class ShakeSearch {
     });
   }
 
-  /** The PSF at full size, if the picture is ink on paper under a blur of this spread. */
-  ofPrint({ style, start, reach }: PrintSearch, spread: number): Psf {
-    const wanted = Math.round(lengthOf(reach, spread));
+  /** The PSF at full size, if the picture is ink on paper. */
+  ofPrint({ style, start, reach }: PrintSearch): Psf {
+    const wanted = Math.round(lengthOf(reach, this.#spread));
     const course: Course = { tone: "ink", pixels: PRINT.pixels, reach: Math.min(this.reaches.wide, wanted) };
-    const first = levelOf(lengthOf(start, spread));
+    const first = levelOf(lengthOf(start, this.#spread));
     const last = Math.max(0, first - PRINT.levels);
     return this.enlarge(this.#descend(course, style, POINT, first, last), scaleOf(last));
   }
