@@ -4,6 +4,7 @@ import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "../deblur/t
 import { allocateLike, cropImage, pasteImage, type RawImage, type Region } from "../image.js";
 import type { Instrument } from "../psf/instruments.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
+import { releaseMemory } from "../wasm/memory.js";
 import { changesDepth } from "./depth.js";
 import { host, type Lease } from "./host.js";
 import type { Outcome, RestoreOptions } from "./options.js";
@@ -97,6 +98,7 @@ export async function restoreImage(
         notices,
       };
     }
+    if (workers) releaseMemory();
     await solveTiles(image, plan, draft, run, workers ? TILES_PER_THREAD * threads : 1, settings);
     const solved = combineRuns(draft.runs);
     const trace = solved.trace.map((point, iteration) => ({ iteration, ...point }));

@@ -12,6 +12,7 @@ const GUARD_BYTES = 64;
 /** Each growth may set off a garbage collection, while pages that are never touched cost nothing. */
 const LEAST_GROWTH_BYTES = 16 << 20;
 
+let compiled: WebAssembly.Module | undefined;
 let instance: MemoryExports | undefined;
 let top = 0;
 /** Memory from here on has never been handed out, so it is still zero. */
@@ -20,11 +21,17 @@ let untouched = 0;
 /** This thread's instance of the picture module. `Exports` declares the kernels that the caller uses. */
 export function kernels<Exports>(): Exports & MemoryExports {
   if (!instance) {
-    const bytes = readAsset("picture.wasm");
-    instance = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as MemoryExports;
+    compiled ??= new WebAssembly.Module(readAsset("picture.wasm"));
+    instance = new WebAssembly.Instance(compiled).exports as unknown as MemoryExports;
     top = instance.heapBase();
+    untouched = 0;
   }
   return instance as Exports & MemoryExports;
+}
+
+/** WASM memory never shrinks, so a thread that is done with it drops the whole instance, unless anything lives there. */
+export function releaseMemory(): void {
+  if (top === instance?.heapBase()) instance = undefined;
 }
 
 /** The offset of `bytes` zeroed bytes, which live until the enclosing `scoped` call returns. */
