@@ -1,6 +1,21 @@
 import { defineConfig } from "vitest/config";
 
+const NAMED_IMPORT = /^import (\{[^}]*\}) from ("[^"]+");/gm;
+
+/** Vitest reads each imported name through a getter, which halves the speed of the engine's loops. This reads it once. */
+function bindImports(code: string, id: string) {
+  if (!/\/src\/(engine|simulate|solver)\//.test(id)) return;
+  const bound = code.replace(
+    NAMED_IMPORT,
+    (_, names: string, path: string, at: number) =>
+      `import * as module${at} from ${path}; const ${names.replaceAll(" as ", ": ")} = module${at};`,
+  );
+  // The lines stay where they were.
+  return { code: bound, map: null };
+}
+
 export default defineConfig({
+  plugins: [{ name: "bind-imports", enforce: "post", transform: bindImports }],
   test: {
     include: ["test/**/*.test.ts"],
     setupFiles: ["src/library/host.ts"],
