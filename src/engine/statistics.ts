@@ -21,3 +21,9 @@ export function sum(values: ArrayLike<number>): number {
   for (let at = 0; at < values.length; at++) total += values[at];
   return total;
 }
+
+/** `count` offsets from 0 to `room`. */
+export function evenOffsets(count: number, room: number): number[] {
+  if (count <= 1) return [room >> 1];
+  return Array.from({ length: count }, (_, index) => Math.round((index * room) / (count - 1)));
+}

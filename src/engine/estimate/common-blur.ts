@@ -1,10 +1,10 @@
 // One blur for many pictures: it is found in a montage of their middles.
 import { spanInside } from "../deblur/tiles/borders.js";
 import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { evenOffsets } from "../statistics.js";
 import { type FindOptions, findBlur } from "./find-blur.js";
 import { findBorders } from "./find-borders.js";
 import type { Finding } from "./findings.js";
-import { spread } from "./survey.js";
 
 /** More pictures, or more of each, would go unread: the searches look at fewer pixels than these. */
 const SAMPLE = { count: 6, side: 1024 };
@@ -14,7 +14,7 @@ const GAP = 24;
 /** The items that stand for them all: the first, the last, and others evenly between. */
 export function sampleOf<Item>(items: Item[]): Item[] {
   if (items.length <= SAMPLE.count) return items;
-  return spread(SAMPLE.count, items.length - 1).map((index) => items[index]);
+  return evenOffsets(SAMPLE.count, items.length - 1).map((index) => items[index]);
 }
 
 /** The middle of a picture as RGB and alpha, with its borders transparent. */

@@ -1,7 +1,7 @@
 // The proposals for one picture, and the rounds in which they are judged.
-import { reducePsf, spreadOf } from "../deblur/tiles/reduction.js";
+import { reducePsf } from "../deblur/tiles/reduction.js";
 import type { Psf } from "../psf/psf.js";
-import { piecesOf, windingOf } from "../psf/taps.js";
+import { piecesOf, spreadOf, windingOf } from "../psf/taps.js";
 import { showsCompression } from "./compression.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
 import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
@@ -17,6 +17,7 @@ import { explain, ripplesLeftBy } from "./spectral/evidence.js";
 import { bestGaussian, discBetween, gaussianBlur, shapeBlur } from "./spectral/parametric.js";
 import { type View, viewsOf } from "./spectral/view.js";
 import type { Subject } from "./subject.js";
+import { PIECES, trialScaleFor } from "./trial.js";
 
 /**
  * What is added to each kind's cost. A picture with sharp parts is spared unless the case is plain. A search
@@ -56,8 +57,8 @@ const CLOSE = 0.45;
 const STREAKS = { count: 3, leastShare: 0.6 };
 /** The discs that are sought and tried, as shares of the spreads that the look sees. */
 const DISCS = { least: 0.7, most: 1.05, likely: 0.95 };
-/** The pieces that are restored in the first round and in the last, and the most spread that the guide is tried on. */
-const TRIALS = { first: 2, last: 4, mostSpread: 12, roomFor: 0.8 };
+/** The first round restores this many pieces. The pieces have room for this share of the proposals. */
+const TRIALS = { first: 2, roomFor: 0.8 };
 /**
  * The tone of the trials, which must be chosen before any PSF is known. Ripples from here up are a blur's. A JPEG is tried
  * in light, and others as stored, unless the other tone shows this many times as much.
@@ -148,7 +149,7 @@ export class Contest {
   }
 
   winnerOf(entries: Entry[]): Entry {
-    return consensusOf(this.#ranked(entries, this.#finalScale(), TRIALS.last));
+    return consensusOf(this.#ranked(entries, trialScaleFor(this.#look.spread), PIECES));
   }
 
   #isPattern(psf: Psf): boolean {
@@ -159,10 +160,6 @@ export class Contest {
       windingOf(psf) > PATTERN.winding &&
       explain(this.views.slice(-1), psf).slope < PATTERN.slope
     );
-  }
-
-  #finalScale(): number {
-    return Math.ceil(this.#look.spread / TRIALS.mostSpread) || 1;
   }
 
   #handicapOf({ kind, blur }: Entry): number {
@@ -186,7 +183,6 @@ export class Contest {
 
   #ranked(entries: Entry[], scale: number, count: number): Judged[] {
     const spreads = entries.map(({ blur }) => spreadOf(blur.psf)).sort((a, b) => a - b);
-    // The pieces have room for all but the widest few.
     const spread = Math.max(this.#look.spread, spreads[Math.floor(TRIALS.roomFor * spreads.length)] ?? 0);
     const judge = new Judge(this.subject, this.#isLight, { spread, scale, count }, this.views);
     return judge.ranked(entries.map((entry) => ({ ...entry, handicap: this.#handicapOf(entry) })));

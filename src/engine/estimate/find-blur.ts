@@ -131,12 +131,13 @@ function findMovingSubject(subject: Subject, look: Look, options: FindOptions): 
 export function findBlur(image: RawImage, options: FindOptions = {}): Finding {
   if (Math.min(image.width, image.height) < SMALLEST_SIDE) return tooSmall();
   const { family, isUniform } = options;
+  const linear = image.data instanceof Float32Array ? false : options.linear;
   const subject = subjectOf(image, findBorders(image));
   const look = lookAt(subject.grey(false));
   if (!look) return noDetail();
   const isMixed = hasSharpParts(look);
   const isMoving = family === "motion" || family === "shake";
-  const smear = isMixed && (!family || isMoving) && smearInSharpParts(subject, look);
+  const smear = isMixed && (!family || isMoving) && smearInSharpParts(subject, look, linear);
   if (smear) return found(smear);
   if (isMixed && !family && look.blurred < BLURRED_SHARE.remark) return looksSharp();
   if (isMixed && !family && look.shake < SHAKE_CHANCE.despiteSharpParts) return partlySharp(false);
@@ -144,7 +145,7 @@ export function findBlur(image: RawImage, options: FindOptions = {}): Finding {
   const moved = isMixed && !isUniform && isMoving && findMovingSubject(subject, look, options);
   if (moved) return moved;
   return scoped(() => {
-    const contest = new Contest(subject, look, image.data instanceof Float32Array ? false : options.linear);
+    const contest = new Contest(subject, look, linear);
     if (contest.views.length === 0) return noDetail();
     if (family) return fitFamily(contest, look, family, !isUniform);
     return (isMixed ? chooseDespiteSharpParts : chooseBlur)(contest, look, !isUniform);

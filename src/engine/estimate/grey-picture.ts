@@ -6,16 +6,15 @@ import type { Piece } from "../network/scout.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { affine, blend, lowest, multiply, raiseTo } from "../wasm/pointwise.js";
 import { applyWindow } from "../wasm/shake.js";
+import { LUMA } from "./luminance.js";
 
-/** JPEG's own weights: this mix alone is free of its coarse chroma. */
-const LUMA = [0.299, 0.587, 0.114];
 /** Floats have no white. The networks know none brighter than this, so a hot pixel counts as clipped there. */
 const BRIGHTEST = 1.5;
 
 function lumaOf(stack: Plane, colours: number, out: Plane): void {
   const [red, green = red, blue = red] = stack.layers(colours);
-  blend(LUMA[0], red, LUMA[1], green, out);
-  blend(1, out, LUMA[2], blue, out);
+  blend(LUMA.red, red, LUMA.green, green, out);
+  blend(1, out, LUMA.blue, blue, out);
 }
 
 /** Rises smoothly over `taper` samples from each end of the first `used` of a line. */

@@ -1,12 +1,12 @@
 // The scout's map of the blur, read at the sizes of the picture where the blur is within its range.
 import type { Region, Size } from "../image.js";
 import { LEAST_SPREAD, type Reading, Scout, TAPER } from "../network/scout.js";
+import { evenOffsets } from "../statistics.js";
 import { fftSize } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import type { GreyPicture } from "./grey-picture.js";
 import { isLined } from "./lines.js";
 import { regionAround } from "./places.js";
-import { spread as spreadEvenly } from "./survey.js";
 
 /** A reading in the picture's own pixels, and its weight as evidence. */
 export interface Cell extends Reading {
@@ -82,7 +82,7 @@ function covering(whole: Size): Region[] {
   const [across, down] = [whole.width, whole.height].map((length) => {
     const count = Math.max(1, Math.ceil((length - PIECE.overlap) / (PIECE.side - PIECE.overlap)));
     const side = fftSize((length - PIECE.overlap) / count + PIECE.overlap);
-    return { side, starts: spreadEvenly(count, Math.max(0, length - side)) };
+    return { side, starts: evenOffsets(count, Math.max(0, length - side)) };
   });
   return down.starts.flatMap((top) =>
     across.starts.map((left) => ({ left, top, width: across.side, height: down.side })),

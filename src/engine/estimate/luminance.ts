@@ -25,9 +25,7 @@ export interface Luminance {
 }
 
 /** JPEG's own luma weights: this mix alone is free of its coarse chroma. */
-const RED = 0.299;
-const GREEN = 0.587;
-const BLUE = 0.114;
+export const LUMA = { red: 0.299, green: 0.587, blue: 0.114 };
 /** A channel above this share of full scale counts as clipped; JPEG noise scatters true white down to it. */
 const CLIPPED = 0.985;
 /** About how many pixels are looked at to find the picture's range. */
@@ -82,8 +80,8 @@ class Luma {
         const green = data[at + step];
         const blue = data[at + step + step];
         const luma = lights
-          ? RED * lights[red] + GREEN * lights[green] + BLUE * lights[blue]
-          : RED * red + GREEN * green + BLUE * blue;
+          ? LUMA.red * lights[red] + LUMA.green * lights[green] + LUMA.blue * lights[blue]
+          : LUMA.red * red + LUMA.green * green + LUMA.blue * blue;
         if (Number.isFinite(luma) && (alpha === 0 || data[at + alpha] > 0)) {
           sum += luma;
           if (red >= clipLevel || green >= clipLevel) valid[sample] = 0;

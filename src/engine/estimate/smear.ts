@@ -10,11 +10,15 @@ import type { Subject } from "./subject.js";
 const SQUARE = 32;
 
 /** The motion that the parts which look sharp have plainly undergone. A subject that was panned with has none. */
-export function smearInSharpParts({ light, survey }: Subject, { sharpCells, scale }: Look): Blur | null {
+export function smearInSharpParts(
+  { luminance, light, survey }: Subject,
+  { sharpCells, scale }: Look,
+  isLight = true,
+): Blur | null {
   const squareOf = ({ x, y }: { x: number; y: number }): string =>
     [x, y].map((at) => Math.floor(at / (SQUARE * scale))).join();
   const sharp = new Set(sharpCells.map(squareOf));
   const blocks = survey.filter((block) => sharp.has(squareOf(block)));
-  const shape = scoped(() => bestShape(viewsOf(light, blocks), ["motion"]));
+  const shape = scoped(() => bestShape(viewsOf(isLight ? light : luminance, blocks), ["motion"]));
   return shape?.isPlainMotion ? shapeBlur(shape) : null;
 }

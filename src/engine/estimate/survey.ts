@@ -1,3 +1,4 @@
+import { evenOffsets } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
 import { type BlockSlopes, slopeMeter } from "../wasm/spectral.js";
 import type { Luminance, ObservedPlane } from "./luminance.js";
@@ -20,12 +21,6 @@ const FLANK = 4;
 const WHITE_GROUND = 0.15;
 
 export const SMALLEST_SIDE = BLOCK_CELLS + 1 + 2 * BORDER;
-
-/** `count` evenly spread offsets from 0 to `room`. */
-export function spread(count: number, room: number): number[] {
-  if (count <= 1) return [room >> 1];
-  return Array.from({ length: count }, (_, index) => Math.round((index * room) / (count - 1)));
-}
 
 /** The plane's samples, with NaN where nothing was observed. Overwrites the plane. */
 export function withGaps({ data, observed }: ObservedPlane): Float32Array {
@@ -64,8 +59,8 @@ export function surveyOf(luminance: Luminance): Block[] {
   const blocks: Block[] = [];
   scoped(() => {
     const measure = slopeMeter(BLOCK_CELLS);
-    for (const top of spread(Math.ceil(height / pitch), height - side)) {
-      for (const left of spread(Math.ceil(width / pitch), width - side)) {
+    for (const top of evenOffsets(Math.ceil(height / pitch), height - side)) {
+      for (const left of evenOffsets(Math.ceil(width / pitch), width - side)) {
         const plane = luminance.read({ left: BORDER + left, top: BORDER + top, width: side, height: side });
         const { meanSquare, range } = measure(withGaps(plane));
         const clipped = blankClipping(plane);

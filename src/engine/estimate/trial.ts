@@ -24,6 +24,13 @@ const LEAST_REACH = 8;
 /** In tones. Residuals count by their squares up to about this size, and by their logarithms beyond. */
 const USUAL_RESIDUAL = 0.01;
 
+/** The guide is tried on a spread of at most this many samples. */
+const MOST_SPREAD = 12;
+/** A full trial has one piece from each quarter of the frame. */
+export const PIECES = 4;
+
+export const trialScaleFor = (spread: number): number => Math.ceil(spread / MOST_SPREAD) || 1;
+
 /** A piece after a trial, whose `values` are the guide's tones. The planes last as long as the call that shows them. */
 export interface Tried extends Piece {
   /** How much of the piece the guide's picture, blurred again, fails to explain. */

@@ -1,17 +1,15 @@
 import type { Source } from "../deblur/tiles/read-planes.js";
 import { showsCompression } from "../estimate/compression.js";
+import { findMisfit } from "../estimate/find-misfit.js";
 import { hasStrays } from "../estimate/find-strays.js";
 import { isBlurOfLight } from "../estimate/find-tone.js";
-import { subjectOf } from "../estimate/subject.js";
+import { type Subject, subjectOf } from "../estimate/subject.js";
 import { SMALLEST_SIDE } from "../estimate/survey.js";
 import { colourChannels } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import type { RestoreOptions } from "./options.js";
 
-export interface Model {
-  prior: "learned" | "classic";
-  linear: boolean;
-}
+export type Model = { linear: boolean } & ({ prior: "classic" } | { prior: "learned"; misfit: number });
 
 /**
  * The network is for what cameras make. Measurements are restored without it, and so is a picture that follows the
@@ -35,12 +33,14 @@ export function chooseModel(
   const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasurement);
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
   const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
+  let surveyed: Subject | undefined;
+  const subject = (): Subject => (surveyed ??= subjectOf(image, borders));
   const origin = showsCompression(image) ? "compressed" : noise.isWhite ? "white" : "rough";
-  const linear =
-    options.linear ?? (canBeTried && isBlurOfLight(() => subjectOf(image, borders), blur, origin));
+  const linear = options.linear ?? (canBeTried && isBlurOfLight(subject, blur, origin));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
   const isPlain =
     prior === "auto" && !linear && !blur.field && hasPlainNoise && !hasStrays(source, blur.psf, noise.sigma);
-  return { prior: isPlain ? "classic" : "learned", linear };
+  if (isPlain) return { prior: "classic", linear };
+  return { prior: "learned", linear, misfit: findMisfit(canBeTried ? subject() : null, blur, linear) };
 }

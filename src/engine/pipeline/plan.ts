@@ -1,19 +1,14 @@
 import { degradationOf } from "../deblur/operator/transfer-function.js";
 import type { Recipe } from "../deblur/recipe.js";
 import { measureLevels, photographicLevels } from "../deblur/tiles/levels.js";
-import {
-  hastyReductionFor,
-  reduceField,
-  reducePsf,
-  reductionFor,
-  spreadOf,
-} from "../deblur/tiles/reduction.js";
+import { hastyReductionFor, reduceField, reducePsf, reductionFor } from "../deblur/tiles/reduction.js";
 import { layTiles, type Tile } from "../deblur/tiles/tiles.js";
 import { findBorders } from "../estimate/find-borders.js";
 import { findNoise, storedUnit } from "../estimate/find-noise.js";
 import type { RawImage } from "../image.js";
 import { boundsOfPsfs } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
+import { spreadOf } from "../psf/taps.js";
 import { chooseModel } from "./choose-model.js";
 import type { RestoreOptions } from "./options.js";
 
@@ -33,8 +28,6 @@ export interface Plan {
 const CONTEXT = { classic: { least: 12, spreads: 3 }, learned: { least: 12, spreads: 1.5 } };
 /** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
 const GUIDE_NOISE = { rough: 0.35, white: 0.45, leastRough: 0.003 };
-/** No PSF is taken to be exact. This costs an exact one about 0.3 dB. */
-const MISFIT = 0.1;
 
 /** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(image: RawImage, blur: Blur, options: PlanOptions): Plan {
@@ -56,12 +49,13 @@ export function planRestoration(image: RawImage, blur: Blur, options: PlanOption
   };
   const careful = leastOf(reductionFor);
   const stored = measure(careful, false);
-  const { prior, linear } = chooseModel(
+  const model = chooseModel(
     { image, borders, levels: stored.levels },
     blur,
     { ...stored.noise, sigma: stored.sigma },
     options,
   );
+  const { prior, linear } = model;
   const reduction =
     prior === "learned" && quality !== "best" ? leastOf((own) => hastyReductionFor(own, image)) : careful;
   const isClassicLight = prior === "classic" && linear;
@@ -75,21 +69,21 @@ export function planRestoration(image: RawImage, blur: Blur, options: PlanOption
     return { levels, route: { prior: "classic", noise: assumed, degradation: degradationOf(psf, assumed) } };
   }
 
-  function learnedParts(): Pick<Recipe, "levels" | "route"> {
+  function learnedParts(misfit: number): Pick<Recipe, "levels" | "route"> {
     const own = photographicLevels(image, linear);
     const white = photographicLevels(image, false).scale;
     const share = noise.isWhite ? GUIDE_NOISE.white : GUIDE_NOISE.rough;
     const least = noise.isWhite || typeof options.noise === "number" ? 0 : GUIDE_NOISE.leastRough;
     const conditions = {
       noise: (calming * Math.max(least, share * sigma)) / (reduction * white),
-      misfit: MISFIT,
+      misfit,
       isLight: own.linear,
     };
     return { levels: own, route: { prior: "learned", ...conditions } };
   }
 
   const psfBounds = boundsOfPsfs(psfs);
-  const parts = prior === "classic" ? classicParts() : learnedParts();
+  const parts = model.prior === "classic" ? classicParts() : learnedParts(model.misfit);
   const context = CONTEXT[prior].least + CONTEXT[prior].spreads * Math.max(...psfs.map(spreadOf));
   return {
     recipe: {

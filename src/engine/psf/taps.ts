@@ -9,6 +9,13 @@ export function extentOf({ width, height }: Psf): number {
   return Math.max(width, height);
 }
 
+/** The PSF's root-mean-square distance from its centre. */
+export function spreadOf({ width, height, data }: Psf): number {
+  const squared = (i: number): number =>
+    ((i % width) - (width >> 1)) ** 2 + (Math.floor(i / width) - (height >> 1)) ** 2;
+  return Math.sqrt(data.reduce((sum, tap, i) => sum + tap * squared(i), 0));
+}
+
 /** The tap at an offset from the centre; 0 outside. */
 export function tapAt({ width, height, data }: Psf, dx: number, dy: number): number {
   const x = dx + (width >> 1);

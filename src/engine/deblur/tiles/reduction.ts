@@ -60,10 +60,3 @@ export function reducePsf(psf: Psf, factor: number): Psf {
 export function reduceField(field: PsfField, factor: number): PsfField {
   return { ...field, psfs: field.psfs.map((psf) => reducePsf(psf, factor)) };
 }
-
-/** The PSF's root-mean-square distance from its centre. */
-export function spreadOf({ width, height, data }: Psf): number {
-  const squared = (i: number): number =>
-    ((i % width) - (width >> 1)) ** 2 + (Math.floor(i / width) - (height >> 1)) ** 2;
-  return Math.sqrt(data.reduce((sum, tap, i) => sum + tap * squared(i), 0));
-}

@@ -23,7 +23,7 @@ const SCOUT = { weight: 0.4, error: 0.2 };
 /** The price of a change of 1 in that logarithm, and of a jump, which halves at a step of this size in brightness. */
 const TIES = { slope: 6, jump: 4, brightness: 0.35 };
 
-const spreadOf = (label: number): number => LEAST_SPREAD * Math.expm1(STEP * label);
+const spreadAt = (label: number): number => LEAST_SPREAD * Math.expm1(STEP * label);
 const labelOf = (spread: number): number => Math.log1p(spread / LEAST_SPREAD) / STEP;
 
 /** The scout's map of a defocused picture, made more exact. What it calls sharp stays so. */
@@ -40,7 +40,7 @@ export function refinedMap({ light, luminance }: Subject, rough: BlurMap): BlurM
   const costsOf = discFitter(
     Array.from(
       { length: labelOf((RADII.most * scale) / RADIUS_IN_SPREADS) },
-      (_, label) => (RADIUS_IN_SPREADS * spreadOf(label)) / scale,
+      (_, label) => (RADIUS_IN_SPREADS * spreadAt(label)) / scale,
     ),
   );
   const costs = ringPowers(light, scale, columns, rows).map((powers, node) => {
@@ -54,6 +54,6 @@ export function refinedMap({ light, luminance }: Subject, rough: BlurMap): BlurM
     slope: TIES.slope * STEP,
     jump: (node, next) => TIES.jump / (1 + ((brightness[node] - brightness[next]) / TIES.brightness) ** 2),
   });
-  const spreads = labels.map((label, node) => (seen[node] < SHARP_SPREAD ? seen[node] : spreadOf(label)));
+  const spreads = labels.map((label, node) => (seen[node] < SHARP_SPREAD ? seen[node] : spreadAt(label)));
   return { columns, rows, spreads };
 }

@@ -49,7 +49,6 @@ export const SEARCHES: Search[] = [
 /** For the fine levels, which only add detail to a shape that is known. */
 export const FOLLOWING: Style = {
   ...CAREFUL,
-  edgeCost: ({ edges }) => EDGE_COST * edges,
   leastRounds: 4,
   mostRounds: 4,
   couplingGrowth: 3,

@@ -1,8 +1,7 @@
 // A small light draws the PSF itself: Hu, Cho, Wang and Yang, "Deblurring low-light images with light streaks", CVPR 2014.
-import { spreadOf } from "../../deblur/tiles/reduction.js";
 import { gaussianPsf } from "../../psf/models.js";
 import type { Psf } from "../../psf/psf.js";
-import { likeness, recentred, withoutSkirts } from "../../psf/taps.js";
+import { likeness, recentred, spreadOf, withoutSkirts } from "../../psf/taps.js";
 import { Fft, fftSize } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
 import type { GreyPicture } from "../grey-picture.js";

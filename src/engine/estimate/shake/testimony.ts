@@ -1,8 +1,7 @@
 // A bright streak that comes many times is the PSF, drawn. To the judge such streaks look like sharp lines, which it
 // would rather keep, so a blur that does not follow them pays a price.
-import { spreadOf } from "../../deblur/tiles/reduction.js";
 import type { Psf } from "../../psf/psf.js";
-import { likeness, raised } from "../../psf/taps.js";
+import { likeness, raised, spreadOf } from "../../psf/taps.js";
 import type { RepeatedStreak } from "./streaks.js";
 
 /** The price, in the judge's units, rises with the streak's height from `faint`, and is whole from so many repeats. */

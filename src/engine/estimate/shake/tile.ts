@@ -17,7 +17,6 @@ export class Tile {
   readonly spectrum: Spectrum;
   readonly #bound: Plane;
   readonly #fft: Fft;
-  readonly #picture: { width: number; height: number };
 
   constructor(fft: Fft, { width, height, data, valid }: LuminancePlane) {
     this.#fft = fft;
@@ -34,14 +33,6 @@ export class Tile {
     let count = 0;
     for (let at = 0; at < valid.length; at++) count += valid[at];
     this.observedCount = count;
-    this.#picture = { width, height };
-    this.reset();
-  }
-
-  /** Forgets every guess, so that one PSF's do not favour it over the next. */
-  reset(): void {
-    const fft = this.#fft;
-    const { width, height } = this.#picture;
     this.filled.copyFrom(this.#bound);
     const { samples } = this.filled;
     bridge(samples, height, fft.width, width, fft.width, 1);

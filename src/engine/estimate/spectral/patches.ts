@@ -1,5 +1,6 @@
 import type { Region } from "../../image.js";
-import { type Block, hasWhiteGround, spread } from "../survey.js";
+import { evenOffsets } from "../../statistics.js";
+import { type Block, hasWhiteGround } from "../survey.js";
 
 type Frame = Pick<Region, "width" | "height">;
 
@@ -42,7 +43,7 @@ function startsAlong(length: number, side: number, blockCentres: number[]): numb
   const centres = [...new Set(blockCentres)];
   const count = 1 + Math.ceil((2 * (length - side)) / side);
   return count <= centres.length
-    ? spread(count, length - side)
+    ? evenOffsets(count, length - side)
     : centres.map((centre) => startAround(centre, side, length));
 }
 

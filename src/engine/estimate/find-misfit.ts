@@ -1,0 +1,28 @@
+// How far the picture departs from its blur. Told of a large misfit, the guide draws fewer rings and less detail.
+
+import type { Blur } from "../psf/psf.js";
+import { spreadOf } from "../psf/taps.js";
+import { sum } from "../statistics.js";
+import { scoped } from "../wasm/memory.js";
+import type { Subject } from "./subject.js";
+import { PIECES, Trial, trialScaleFor } from "./trial.js";
+
+/**
+ * The misfit is this share of what a trial leaves unexplained: about 0.4 on a simulated shot with its true PSF, and up
+ * to 2 on real night scenes. No PSF is taken to be exact, and past the most the picture only gets softer.
+ */
+const MISFIT = { share: 0.2, least: 0.1, most: 0.4 };
+
+/** As a share of the scene's contrast. A picture too small to be tried has no `subject`. */
+export function findMisfit(subject: Subject | null, blur: Blur, isLight: boolean): number {
+  if (!subject) return MISFIT.least;
+  const spread = spreadOf(blur.psf);
+  const unexplained = scoped(() => {
+    const trial = new Trial(subject, isLight, { spread, scale: trialScaleFor(spread), count: PIECES });
+    const outcomes = Array.from({ length: trial.count }, (_, piece) =>
+      trial.run(piece, blur, (tried) => tried.unexplained),
+    );
+    return sum(outcomes) / trial.count;
+  });
+  return Math.min(MISFIT.most, Math.max(MISFIT.least, MISFIT.share * unexplained || 0));
+}
