@@ -137,14 +137,15 @@ export class Contest {
       search.scale,
       TRIALS.first,
     );
-    // The first round's scale is too coarse to judge these.
-    const smallPrint = SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way)));
-    if (ranked.length === 0) return smallPrint.filter(isPath);
-    const [first, second] = distinct(ranked, search.scale, ALIKE.kin);
-    const rivals = second && second.cost < first.cost + CLOSE ? [first, second] : [first];
+    const smallPrint = (): Entry[] => SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way)));
+    if (ranked.length === 0) return smallPrint().filter(isPath);
+    const close = ranked.filter(({ cost }) => cost < ranked[0].cost + CLOSE);
+    const rivals = distinct(close, search.scale, ALIKE.kin).slice(0, 2);
     const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone, isLined));
-    const entries: Entry[] = [...rivals, ...smallPrint, ...details.map((psf) => shakeEntry("detail", psf))];
-    if (mayVary) entries.push(rollEntry(search.rolled(search.reduce(first.blur.psf), tone), fine));
+    // The first round's scale is too coarse to judge small print, but it tells whether the picture may be a page.
+    const pages = isLined || close.some(({ kind }) => kind === "print") ? smallPrint() : [];
+    const entries: Entry[] = [...rivals, ...pages, ...details.map((psf) => shakeEntry("detail", psf))];
+    if (mayVary) entries.push(rollEntry(search.rolled(search.reduce(rivals[0].blur.psf), tone), fine));
     return entries.filter(isPath);
   }
 
