@@ -20,12 +20,20 @@ export type PlanOptions = Pick<
 export interface Plan {
   recipe: Recipe;
   tiles: Tile[];
+  /** How far past its core each tile is kept, to fade into its neighbours. */
+  fade: number;
   /** The noise's sigma, in the units of the `noise` option. */
   noise: number;
 }
 
-/** The pixels round a tile's core that keep its rim from showing: `least`, and this many of the PSF's `spreads`. */
-const CONTEXT = { classic: { least: 12, spreads: 3 }, learned: { least: 12, spreads: 1.5 } };
+/**
+ * The pixels round a tile's core that keep its rim from showing: `least`, and this many of the PSF's `spreads`. The
+ * guide sees further than that, so its tiles also `fade` into each other.
+ */
+const CONTEXT = {
+  classic: { least: 12, spreads: 3, fade: 0 },
+  learned: { least: 12, spreads: 1.5, fade: 12 },
+};
 /** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
 const GUIDE_NOISE = { rough: 0.35, white: 0.45, leastRough: 0.003 };
 
@@ -98,6 +106,7 @@ export function planRestoration(image: RawImage, blur: Blur, options: PlanOption
       ...parts,
     },
     tiles: layTiles(size, psfBounds, Math.ceil(context)),
+    fade: CONTEXT[prior].fade,
     noise: sigma,
   };
 }

@@ -1,14 +1,12 @@
-import { combineRuns, type Run } from "../deblur/descend.js";
-import { tileJob } from "../deblur/solve-tile.js";
-import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "../deblur/tiles/tiles.js";
-import { allocateLike, cropImage, pasteImage, type RawImage, type Region } from "../image.js";
+import { combineRuns } from "../deblur/descend.js";
+import { allocateLike, cropImage, type RawImage } from "../image.js";
 import type { Instrument } from "../psf/instruments.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { releaseMemory } from "../wasm/memory.js";
 import { changesDepth } from "./depth.js";
 import { host, type Lease } from "./host.js";
 import type { Outcome, RestoreOptions } from "./options.js";
-import type { Plan } from "./plan.js";
+import { type Draft, type Steering, solveTiles } from "./solve-tiles.js";
 import { type Preparation, type Request, runHere } from "./tasks.js";
 
 /** The options once they are checked and the PSF is loaded. */
@@ -22,34 +20,10 @@ export interface Settings extends Omit<RestoreOptions, "psf"> {
   steering?: Steering;
 }
 
-/** For a caller that shows one page while it is restored. None of it changes a pixel of the result. */
-export interface Steering {
-  /** What an earlier run found for the same `blur` setting. Its blur is kept, and only the plan is made again. */
-  found?: Preparation;
-  /** Carries on a run with the same settings that was aborted. */
-  draft?: Draft;
-  /** Called before the first tile. The draft then fills as the tiles finish. */
-  onDraft?: (draft: Draft) => void;
-  /** The index of the tile to solve next, given their places in the result. */
-  pickTile?: (waiting: Region[]) => number;
-  /** Called once this place of the draft's image is final. */
-  onTile?: (place: Region) => void;
-}
-
-/** A restoration as far as it has come. */
-export interface Draft {
-  preparation: Preparation;
-  image: RawImage;
-  /** By the tile's index, with gaps where tiles are still to be solved. */
-  runs: Run[];
-}
-
 /** A lone picture of up to this many samples is done before workers would have started. */
 const MOST_SAMPLES_IN_THREAD = 600_000;
 /** Up to this many samples, copying a picture to a worker for its estimation costs next to nothing. */
 const MOST_SAMPLES_TO_COPY = 8_000_000;
-/** Roughly the share of the time that estimation takes. */
-const ESTIMATE_SHARE = 0.15;
 /** Each worker has a tile waiting, so that it never idles while this thread cuts the next. */
 const TILES_PER_THREAD = 2;
 
@@ -100,7 +74,7 @@ export async function restoreImage(
     }
     if (workers) releaseMemory();
     await solveTiles(image, plan, draft, run, workers ? TILES_PER_THREAD * threads : 1, settings);
-    const solved = combineRuns(draft.runs);
+    const solved = combineRuns(draft.runs.filter(Boolean));
     const trace = solved.trace.map((point, iteration) => ({ iteration, ...point }));
     const model = { noise: plan.noise, linear: plan.recipe.levels.linear, prior: plan.recipe.route.prior };
     return { ...solved, ...model, image: draft.image, status: "restored", blur, trace, notices };
@@ -119,57 +93,12 @@ async function prepare(request: Request, run: Lease["run"], found?: Preparation)
 
 /** With nothing to undo, the draft is the picture itself. */
 function emptyDraft(preparation: Preparation, image: RawImage, { crop, depth }: Settings): Draft {
-  if (!preparation.plan) return { preparation, image: crop ? cropImage(image, crop) : image, runs: [] };
+  if (!preparation.plan)
+    return { preparation, image: crop ? cropImage(image, crop) : image, runs: [], pieces: [] };
   const { width, height } = crop ?? image;
   const data = allocateLike(
     changesDepth(image, depth) ? new Float32Array() : image.data,
     width * height * image.channels,
   );
-  return { preparation, image: { ...image, width, height, data }, runs: [] };
-}
-
-/** Fills the draft, `atOnce` tiles at a time. They are the whole picture's tiles, so a crop shows its very pixels. */
-async function solveTiles(
-  image: RawImage,
-  { recipe, tiles }: Plan,
-  draft: Draft,
-  run: Lease["run"],
-  atOnce: number,
-  { onProgress, signal, crop, steering }: Settings,
-): Promise<void> {
-  const region = crop ?? boundsOf(image);
-  const kept = (tile: Tile): Region => intersect(enlarge(tile.core, recipe.reduction), region);
-  const needed = tiles
-    .filter((tile) => kept(tile).width * kept(tile).height > 0)
-    .map((tile, index) => ({ tile, index, place: relativeTo(region, kept(tile)) }));
-  const waiting = needed.filter(({ index }) => !draft.runs[index]);
-  let done = needed.length - waiting.length;
-  let failed = false;
-
-  async function takeTiles(): Promise<void> {
-    while (waiting.length > 0) {
-      await host().nextTurn();
-      signal?.throwIfAborted();
-      if (failed || waiting.length === 0) return;
-      const next = steering?.pickTile?.(waiting.map(({ place }) => place)) ?? 0;
-      const [{ tile, index, place }] = waiting.splice(next, 1);
-      const { pixels, ...tileRun } = await run("solveTile", {
-        ...tileJob(image, recipe, tile, kept(tile)),
-        isUnrounded: draft.image.data instanceof Float32Array,
-      });
-      if (failed || signal?.aborted) break;
-      pasteImage(pixels, draft.image, place);
-      draft.runs[index] = tileRun;
-      steering?.onTile?.(place);
-      onProgress?.({ stage: "solve", fraction: 1 - (1 - ESTIMATE_SHARE) * (1 - ++done / needed.length) });
-    }
-  }
-
-  try {
-    await Promise.all(Array.from({ length: atOnce }, takeTiles));
-  } catch (error) {
-    failed = true;
-    throw error;
-  }
-  signal?.throwIfAborted();
+  return { preparation, image: { ...image, width, height, data }, runs: [], pieces: [] };
 }

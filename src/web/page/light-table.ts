@@ -1,9 +1,9 @@
-import { boundsOf, intersect } from "../../engine/deblur/tiles/tiles.js";
+import { boundsOf, intersect, overlap } from "../../engine/deblur/tiles/tiles.js";
 import type { RawImage, Region, Size } from "../../engine/image.js";
 import { byId } from "../viewer/dom.js";
 import { Viewer } from "../viewer/viewer.js";
 import type { Display } from "./live-restoration.js";
-import { isCovered, overlapOf, type Patch, Patchwork } from "./patchwork.js";
+import { isCovered, type Patch, Patchwork } from "./patchwork.js";
 
 /** Makes part of a picture ready for the screen. */
 export type Painter = (image: RawImage, place: Region) => Promise<ImageBitmap>;
@@ -59,7 +59,7 @@ export class LightTable implements Display {
     const { whole, after } = this.viewer.inSight();
     const farther = this.#bounds.width + this.#bounds.height;
     const ranks = waiting.map((place) => {
-      const misses = [after, whole].filter((region) => overlapOf(place, region) === 0).length;
+      const misses = [after, whole].filter((region) => !overlap(place, region)).length;
       const across = place.left + place.width / 2 - after.left;
       return (
         misses * farther + Math.hypot(across, place.top + place.height / 2 - after.top - after.height / 2)
@@ -73,7 +73,7 @@ export class LightTable implements Display {
     const patch = { place, bitmap: await (this.#paint as Painter)(image, place) };
     if (fresh !== this.#fresh) return release([patch]);
     fresh.push(patch);
-    const hidden = this.#expired.filter((old) => isCovered(old.place, fresh));
+    const hidden = this.#expired.filter((old) => overlap(old.place, place) && isCovered(old.place, fresh));
     this.#expired = this.#expired.filter((old) => !hidden.includes(old));
     release(hidden);
     this.#after.draw(patch);

@@ -1,6 +1,7 @@
 import type { RawImage, Region } from "../../engine/image.js";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
-import { type Draft, restoreImage, type Steering } from "../../engine/pipeline/restore-image.js";
+import { restoreImage } from "../../engine/pipeline/restore-image.js";
+import type { Draft, Steering } from "../../engine/pipeline/solve-tiles.js";
 import type { Preparation } from "../../engine/pipeline/tasks.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { parseModel } from "../../engine/psf/spec.js";

@@ -1,5 +1,5 @@
 import { hasAlpha, type RawImage } from "../../engine/image.js";
-import type { Draft } from "../../engine/pipeline/restore-image.js";
+import type { Draft } from "../../engine/pipeline/solve-tiles.js";
 import type { Picture } from "../../io/picture.js";
 import type { FileTasks } from "../files/tasks.js";
 import type { NamedPicture } from "../handover.js";

@@ -11,7 +11,7 @@ export interface Patch {
 /** From this zoom on, someone who has zoomed in is looking at pixels, and gets them square. */
 const LEAST_SQUARE_ZOOM = 2;
 
-export function overlapOf(a: Region, b: Region): number {
+function overlapOf(a: Region, b: Region): number {
   const { width, height } = intersect(a, b);
   return width * height;
 }

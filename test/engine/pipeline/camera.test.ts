@@ -94,6 +94,12 @@ it("does no harm with a PSF that is a fifth too wide", async () => {
   expect(gainOf(await restore(input, { psf: "disk:4.8" }))).toBeGreaterThan(0);
 });
 
+it("tells the guide of a larger misfit where the PSF is wrong", async () => {
+  const { input } = await shotOf(shake, { isNight: true });
+  const misfitUnder = (blur) => planRestoration(input, blur, { linear: true }).recipe.route.misfit;
+  expect(misfitUnder(drawShake(scene, 24, 0, 5))).toBeGreaterThan(1.5 * misfitUnder(shake));
+});
+
 describe("a blur that varies", () => {
   it("is found where the camera rolled", async () => {
     const wide = drawScene(640, 480, { channels: 1, seed: 3 });

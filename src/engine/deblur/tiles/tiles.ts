@@ -5,7 +5,7 @@ import { fftSize } from "../../wasm/fft.js";
 export interface Tile {
   /** The unknowns. Its sides are FFT sizes, and it reaches past the picture at the picture's edges. */
   frame: Region;
-  /** The part that is kept. The cores of all tiles cover the picture once. */
+  /** Its own part. The cores of all tiles cover the picture once. */
   core: Region;
 }
 
@@ -69,8 +69,17 @@ export function intersect(a: Region, b: Region): Region {
   };
 }
 
+export function overlap(a: Region, b: Region): boolean {
+  const { width, height } = intersect(a, b);
+  return width * height > 0;
+}
+
 export function enlarge({ left, top, width, height }: Region, factor: number): Region {
   return { left: left * factor, top: top * factor, width: width * factor, height: height * factor };
+}
+
+export function grown({ left, top, width, height }: Region, margin: number): Region {
+  return { left: left - margin, top: top - margin, width: width + 2 * margin, height: height + 2 * margin };
 }
 
 /** `region` as seen from the top left corner of `origin`. */
