@@ -9,7 +9,17 @@ import { colourChannels } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import type { RestoreOptions } from "./options.js";
 
-export type Model = { linear: boolean } & ({ prior: "classic" } | { prior: "learned"; misfit: number });
+export interface LearnedChoice {
+  prior: "learned";
+  linear: boolean;
+  contrast: number;
+  misfit: number;
+}
+
+export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
+
+/** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
+const CAMERA_CONTRAST = 0.3;
 
 /**
  * The network is for what cameras make. Measurements are restored without it, and so is a picture that follows the
@@ -42,5 +52,10 @@ export function chooseModel(
   const isPlain =
     prior === "auto" && !linear && !blur.field && hasPlainNoise && !hasStrays(source, blur.psf, noise.sigma);
   if (isPlain) return { prior: "classic", linear };
-  return { prior: "learned", linear, misfit: findMisfit(canBeTried ? subject() : null, blur, linear) };
+  return {
+    prior: "learned",
+    linear,
+    contrast: linear && origin !== "white" ? CAMERA_CONTRAST : 0,
+    misfit: findMisfit(canBeTried ? subject() : null, blur, linear),
+  };
 }

@@ -9,7 +9,7 @@ import type { RawImage } from "../image.js";
 import { boundsOfPsfs } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { spreadOf } from "../psf/taps.js";
-import { chooseModel } from "./choose-model.js";
+import { chooseModel, type LearnedChoice } from "./choose-model.js";
 import type { RestoreOptions } from "./options.js";
 
 export type PlanOptions = Pick<
@@ -77,7 +77,7 @@ export function planRestoration(image: RawImage, blur: Blur, options: PlanOption
     return { levels, route: { prior: "classic", noise: assumed, degradation: degradationOf(psf, assumed) } };
   }
 
-  function learnedParts(misfit: number): Pick<Recipe, "levels" | "route"> {
+  function learnedParts({ contrast, misfit }: LearnedChoice): Pick<Recipe, "levels" | "route"> {
     const own = photographicLevels(image, linear);
     const white = photographicLevels(image, false).scale;
     const share = noise.isWhite ? GUIDE_NOISE.white : GUIDE_NOISE.rough;
@@ -87,11 +87,11 @@ export function planRestoration(image: RawImage, blur: Blur, options: PlanOption
       misfit,
       isLight: own.linear,
     };
-    return { levels: own, route: { prior: "learned", ...conditions } };
+    return { levels: { ...own, contrast }, route: { prior: "learned", ...conditions } };
   }
 
   const psfBounds = boundsOfPsfs(psfs);
-  const parts = model.prior === "classic" ? classicParts() : learnedParts(model.misfit);
+  const parts = model.prior === "classic" ? classicParts() : learnedParts(model);
   const context = CONTEXT[prior].least + CONTEXT[prior].spreads * Math.max(...psfs.map(spreadOf));
   return {
     recipe: {

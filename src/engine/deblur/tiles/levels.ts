@@ -9,6 +9,8 @@ export interface Levels {
   scale: number;
   /** Whether light is the sample decoded from sRGB, rather than the sample over full scale. */
   linear: boolean;
+  /** That of a camera's S-curve, which is undone before sRGB is. */
+  contrast: number;
   /** Samples from this one up are clipped. */
   clipped: number;
   /** One stored level, in the solver's units. */
@@ -38,6 +40,20 @@ export function encodeSrgb(light: number): number {
   return light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
 }
 
+/** An S-curve from black to white, whose slope at the middle is √(1 + contrast). */
+function withContrast(tone: number, contrast: number): number {
+  const swing = 2 * tone - 1;
+  if (contrast === 0 || Math.abs(swing) >= 1) return tone;
+  return (1 + swing * Math.sqrt((1 + contrast) / (1 + contrast * swing ** 2))) / 2;
+}
+
+/** The light of a stored value, both as shares of white. */
+export const toLight = (stored: number, contrast: number): number =>
+  decodeSrgb(withContrast(stored, -contrast / (1 + contrast)));
+
+export const fromLight = (light: number, contrast: number): number =>
+  withContrast(encodeSrgb(light), contrast);
+
 export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
   const isFloat = image.data instanceof Float32Array;
   // Float samples are linear already.
@@ -53,7 +69,14 @@ export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
   const scale = Math.max(range, LEAST_LEVELS * level);
   const darkest = light(least);
   const black = darkest < 0 ? darkest - ROOM_BELOW * scale : Math.max(0, darkest - HIGHEST_PEDESTAL * scale);
-  return { black, scale, linear, clipped: isFloat ? Infinity : clipLevel(most, top), step: level / scale };
+  return {
+    black,
+    scale,
+    linear,
+    contrast: 0,
+    clipped: isFloat ? Infinity : clipLevel(most, top),
+    step: level / scale,
+  };
 }
 
 /** Cameras store 10, 12 or 14 bits in 16: a picture whose brightest sample is just such a maximum clips there. */

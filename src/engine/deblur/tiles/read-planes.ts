@@ -8,7 +8,7 @@ import {
 } from "../../image.js";
 import { Plane } from "../../wasm/memory.js";
 import { type Border, spanInside } from "./borders.js";
-import { decodeSrgb, type Levels } from "./levels.js";
+import { type Levels, toLight } from "./levels.js";
 import { boundsOf, enlarge, intersect } from "./tiles.js";
 
 /** Part of a picture in the solver's units, as stacks of one plane a colour. */
@@ -72,12 +72,12 @@ export function planeReader({ image, levels, borders }: Source, reduction: numbe
   };
 }
 
-function levelTable(data: Samples, { black, scale, linear }: Levels): Float32Array | null {
+function levelTable(data: Samples, { black, scale, linear, contrast }: Levels): Float32Array | null {
   if (data instanceof Float32Array) return null;
   const top = fullScale(data);
   const table = new Float32Array(top + 1);
   for (let level = 0; level <= top; level++) {
-    table[level] = ((linear ? decodeSrgb(level / top) : level / top) - black) / scale;
+    table[level] = ((linear ? toLight(level / top, contrast) : level / top) - black) / scale;
   }
   return table;
 }

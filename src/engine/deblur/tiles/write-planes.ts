@@ -10,7 +10,7 @@ import {
 import type { Plane } from "../../wasm/memory.js";
 import { spanInside } from "./borders.js";
 import { interpolator } from "./interpolate.js";
-import { encodeSrgb, type Levels } from "./levels.js";
+import { fromLight, type Levels } from "./levels.js";
 import { isHole, type Source } from "./read-planes.js";
 
 /**
@@ -53,13 +53,16 @@ export function writePlanes(
 
 /** sRGB is nearly straight in the root of light, so this many pieces follow it to a tenth of a 16-bit level. */
 const ENCODING_PIECES = 2048;
-let encoding: Float32Array | undefined;
+const encodings = new Map<number, Float32Array>();
 
-function encodingTable(): Float32Array {
-  encoding ??= Float32Array.from({ length: ENCODING_PIECES + 2 }, (_, i) =>
-    encodeSrgb((i / ENCODING_PIECES) ** 2),
-  );
-  return encoding;
+function encodingTable(contrast: number): Float32Array {
+  const table =
+    encodings.get(contrast) ??
+    Float32Array.from({ length: ENCODING_PIECES + 2 }, (_, i) =>
+      fromLight((i / ENCODING_PIECES) ** 2, contrast),
+    );
+  encodings.set(contrast, table);
+  return table;
 }
 
 function encodedBy(table: Float32Array, light: number): number {
@@ -73,17 +76,17 @@ function storeRow(
   out: RawImage,
   firstPixel: number,
   colour: number,
-  { black, scale, linear }: Levels,
+  { black, scale, linear, contrast }: Levels,
   top: number,
   mayHaveHoles: boolean,
 ): void {
   const { data, channels } = out;
   const isFloat = data instanceof Float32Array;
-  const table = linear && encodingTable();
+  const table = linear && encodingTable(contrast);
   for (let x = 0, at = firstPixel * channels; x < line.length; x++, at += channels) {
     if (mayHaveHoles && isHole(out, at)) continue;
     const light = line[x] * scale + black;
-    if (isFloat) data[at + colour] = (linear && top > 1 ? encodeSrgb(light) : light) * top;
+    if (isFloat) data[at + colour] = (linear && top > 1 ? fromLight(light, contrast) : light) * top;
     else if (light <= 0 || light >= 1) data[at + colour] = light <= 0 ? 0 : top;
     else data[at + colour] = (table ? encodedBy(table, light) : light) * top + 0.5;
   }
