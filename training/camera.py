@@ -45,8 +45,11 @@ def draw_camera(rng: Random) -> Camera:
         return rng.uniform(low, high) if chance(rng, probability) else 0
 
     gamma = rng.uniform(1.95, 2.45) if chance(rng, 0.8) else rng.uniform(1.5, 2.8)
-    return Camera(0 if chance(rng, 0.3) else gamma, sometimes(0.75, 0, 0.4), sometimes(0.15, -0.03, 0.06),
-                  sometimes(0.2, 0.3, 1.7), sometimes(0.2, -0.1, 0.3), sometimes(0.7, 0, 0.7), rng.uniform(0.7, 1.4))
+    # Compact cameras and phones do everything harder.
+    zeal = 2 if chance(rng, 0.25) else 1
+    return Camera(0 if chance(rng, 0.3) else gamma, sometimes(0.75, 0, 0.4 * zeal), sometimes(0.15 * zeal, -0.03, 0.06),
+                  sometimes(0.2 * zeal, 0.3, 1.7), sometimes(0.2 * zeal, -0.1, 0.3), sometimes(0.7, 0, 0.7 * zeal),
+                  rng.uniform(0.7, 1.4))
 
 
 def demosaiced(light: Array) -> Array:

@@ -8,6 +8,7 @@ import math
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 
 from .arrays import Random
 from .guide_samples import draw_sample
@@ -29,6 +30,8 @@ LEAST_WEIGHT, USUAL_WEIGHT = 0.015, 0.25
 LEAST_ERROR = 2e-5
 # The early guides get a loss of their own, to learn sooner. The last has only to serve the solve.
 GUIDE_LOSS_SHARE = 0.03
+# Rings, specks and grids show in flat parts, whose error is lost in the mean. So each block's slopes count too.
+SLOPE_LOSS_SHARE, SLOPE_BLOCK = 0.4, 8
 
 # Luma and two chromas, by a rotation.
 OPPONENT = torch.tensor([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / torch.tensor([[3.0], [2], [6]]).sqrt()
@@ -52,6 +55,15 @@ def solved(pull: Tensor, weight: Tensor, passed: Tensor, steps: int) -> Tensor:
         before, change = change, (filtered(ahead, passed) + pull) * length
         ahead = torch.lerp(before, change, 1 + step / (step + 3))
     return change
+
+
+def log_error(error: Tensor) -> Tensor:
+    return (error.square().mean((1, 2, 3)) + LEAST_ERROR).log().mean()
+
+
+def log_slope_error(error: Tensor) -> Tensor:
+    squares = sum(((error - error.roll(1, axis)).square() for axis in (2, 3)), torch.zeros(()))
+    return (functional.avg_pool2d(squares.mean(1, keepdim=True), SLOPE_BLOCK) + LEAST_ERROR).log().mean()
 
 
 class Guide(nn.Module):
@@ -109,19 +121,16 @@ class GuideLessons:
         self.scenes = scenes
 
     def loss(self, model: nn.Module, rng: Random) -> tuple[Tensor, dict[str, float]]:
-        side, count = (160, 2) if rng.random() < 0.15 else (96, 4)
+        side, count = (160, 2) if rng.random() < 0.2 else (96, 4)
         batch = stacked([draw_sample(rng, self.scenes, side) for _ in range(count)])
         knee = knee_of(batch["is_light"])
         truth = to_tones(batch["truth"], knee)
         results = model(batch, int(rng.choice([2, 3, 4, 5], p=[0.22, 0.53, 0.13, 0.12])),
                         (int(rng.integers(7, 13)), int(rng.integers(2, 5))))
 
-        def log_error(tones: Tensor) -> Tensor:
-            error = clipped_error(tones, truth) * batch["observed"]
-            return (error.square().mean((1, 2, 3)) + LEAST_ERROR).log().mean()
-
-        *guides, solve = (log_error(tones) for tones in results)
-        before = float(log_error(to_tones(batch["values"], knee)))
-        gains = {name: 10 / math.log(10) * (before - float(error))
+        *guides, solve, before = (clipped_error(tones, truth) * batch["observed"]
+                                  for tones in (*results, to_tones(batch["values"], knee)))
+        gains = {name: 10 / math.log(10) * float(log_error(before) - log_error(error.detach()))
                  for name, error in (("first", guides[0]), ("guide", guides[-1]), ("solve", solve))}
-        return solve + GUIDE_LOSS_SHARE * torch.stack(guides[:-1]).sum(), gains
+        early = torch.stack([log_error(error) for error in guides[:-1]]).sum()
+        return log_error(solve) + SLOPE_LOSS_SHARE * log_slope_error(solve) + GUIDE_LOSS_SHARE * early, gains

@@ -13,7 +13,7 @@ LIGHT_SHARE = 0.84
 SHAKE_SHARE = 0.6
 EXACT_SHARE = 0.4
 # How far the restorer's estimates of the noise and the misfit may be off, in natural logarithms.
-NOISE_SCATTER, MISFIT_SCATTER = 0.2, 0.3
+NOISE_SCATTER, MISFIT_SCATTER = 0.3, 0.6
 LEAST_MISFIT = 0.05
 
 
@@ -38,7 +38,7 @@ def draw_sample(rng: Random, scenes: Scenes, side: int) -> dict[str, Array]:
     assumed = true = response_of(blur.taps(), side)
     blurred, misfit = convolve(sharp, true), 0.0
     if not chance(rng, EXACT_SHARE):
-        amount = log_uniform(rng, 0.25, 1.6)
+        amount = log_uniform(rng, 0.25, 1.9)
         assumed = response_of(misjudged(rng, blur, amount), side)
         assumed = assumed * shift_of(*offset_between(assumed, true), side)
         misfit = misfit_of(true, assumed)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from .arrays import LUMA, Array, Random, chance, decode_srgb, log_uniform, soften
-from .drawing import draw_print, draw_shapes, find_fonts
+from .drawing import draw_print, draw_shapes, find_fonts, word
 
 # Reducing a photograph gives it the density of detail that other cameras and subjects have.
 SCALES = (1, 0.75, 0.55, 0.4)
@@ -49,10 +49,24 @@ def add_lamps(rng: Random, light: Array) -> Array:
     return light + lamps
 
 
+def add_sign(rng: Random, light: Array) -> Array:
+    """Letters or a panel that are brighter than white all over, and must not be taken for a cluster of points."""
+    cover, side = np.zeros(light.shape[:2], np.uint8), len(light)
+    if chance(rng, 0.6):
+        size = log_uniform(rng, 0.5, 2.2)
+        cv2.putText(cover, word(rng).upper(), rng.integers((-10, 25), (side // 2, side)).tolist(), int(rng.integers(4)),
+                    size, 255, 1 + int(size * rng.uniform(1, 5)), cv2.LINE_AA)
+    else:
+        box = rng.uniform(0, side, 2).tolist(), rng.uniform(4, side / 2, 2).tolist(), rng.normal(0, 20)
+        cv2.fillConvexPoly(cover, cv2.boxPoints(box).astype(np.int32), 255, cv2.LINE_AA)
+    tint = rng.permutation([1, *rng.uniform(0.1 if chance(rng, 0.4) else 0.7, 1, 2)])
+    return light + cover[..., None] / 255 * log_uniform(rng, 1, 20) * tint
+
+
 def lift_highlights(rng: Random, light: Array) -> Array:
     """Gives the brightest parts the light that the photograph's own camera clipped."""
     brightness = light @ LUMA
-    knee, peak = np.quantile(brightness[::3, ::3], rng.uniform(0.85, 0.995)), brightness.max()
+    knee, peak = np.quantile(brightness[::3, ::3], rng.uniform(0.6, 0.995)), brightness.max()
     share = ((brightness - knee) / (peak - knee + 0.05)).clip(0, 1)
     return light * (1 + log_uniform(rng, 1, 25) * share ** 2)[..., None]
 
@@ -93,7 +107,8 @@ class Scenes:
             light += rng.uniform(0, 0.6) * ((light @ LUMA)[..., None] - light) + log_uniform(rng, 0.001, 0.05)
         if chance(rng, night_share):
             light *= log_uniform(rng, 0.015, 0.8)
-            light = add_lamps(rng, light) if chance(rng, 0.75) else lift_highlights(rng, light)
+            light = add_sign(rng, light) if chance(rng, 0.2) else light
+            light = add_lamps(rng, light) if chance(rng, 0.7) else lift_highlights(rng, light)
         else:
             light *= log_uniform(rng, 0.7, 1.4) if chance(rng, 0.8) else log_uniform(rng, 0.1, 2.5)
             light = lift_highlights(rng, light) if chance(rng, 0.08) else light

@@ -1,8 +1,14 @@
 """The U-Net of both networks. It never works at full size: its levels are at 1/2, 1/4 and 1/8."""
 
+from pathlib import Path
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
+
+# Where the processor lacks bfloat16, emulating it takes several times as long as float32.
+PROCESSOR = Path("/proc/cpuinfo")
+HAS_BFLOAT16 = PROCESSOR.exists() and "avx512_bf16" in PROCESSOR.read_text()
 
 
 class Block(nn.Module):
@@ -52,7 +58,7 @@ class UNet(nn.Module):
 
     def forward(self, planes: Tensor, conditions: Tensor, memory: Tensor | None = None) -> tuple[Tensor, Tensor]:
         """Returns the output planes, and the last features, which are the next pass's `memory`."""
-        with torch.autocast("cpu", enabled=self.training):
+        with torch.autocast("cpu", enabled=self.training and HAS_BFLOAT16):
             fine, middle, coarse = self.encode(planes, conditions, memory)
             middle = self.blocks[3](middle + unfolded(self.up[2](coarse)))
             fine = self.blocks[4](fine + unfolded(self.up[1](middle)))

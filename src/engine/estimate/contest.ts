@@ -139,7 +139,7 @@ export class Contest {
     );
     const smallPrint = (): Entry[] => SMALL_PRINT.map((way) => shakeEntry("print", search.ofPrint(way)));
     if (ranked.length === 0) return smallPrint().filter(isPath);
-    const close = ranked.filter(({ cost }) => cost < ranked[0].cost + CLOSE);
+    const close = ranked.filter(({ cost }, place) => place === 0 || cost < ranked[0].cost + CLOSE);
     const rivals = distinct(close, search.scale, ALIKE.kin).slice(0, 2);
     const details = rivals.flatMap(({ blur }) => search.detailed(search.reduce(blur.psf), tone, isLined));
     // The first round's scale is too coarse to judge small print, but it tells whether the picture may be a page.
