@@ -12,10 +12,13 @@ import { PIECES, Trial, trialScaleFor } from "./trial.js";
  * to 2 on real night scenes. No PSF is taken to be exact, and past the most the picture only gets softer.
  */
 const MISFIT = { share: 0.2, least: 0.1, most: 0.4 };
+/** A field may be far off in places that no piece shows. On a phone's real defocus, saying so gains 0.5 dB. */
+const LEAST_OF_FIELD = 0.25;
 
 /** As a share of the scene's contrast. A picture too small to be tried has no `subject`. */
 export function findMisfit(subject: Subject | null, blur: Blur, isLight: boolean): number {
-  if (!subject) return MISFIT.least;
+  const least = blur.field ? LEAST_OF_FIELD : MISFIT.least;
+  if (!subject) return least;
   const spread = spreadOf(blur.psf);
   const unexplained = scoped(() => {
     const trial = new Trial(subject, isLight, { spread, scale: trialScaleFor(spread), count: PIECES });
@@ -24,5 +27,5 @@ export function findMisfit(subject: Subject | null, blur: Blur, isLight: boolean
     );
     return sum(outcomes) / trial.count;
   });
-  return Math.min(MISFIT.most, Math.max(MISFIT.least, MISFIT.share * unexplained || 0));
+  return Math.min(MISFIT.most, Math.max(least, MISFIT.share * unexplained || 0));
 }

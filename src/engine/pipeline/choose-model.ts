@@ -55,7 +55,7 @@ export function chooseModel(
   return {
     prior: "learned",
     linear,
-    contrast: linear && origin !== "white" ? CAMERA_CONTRAST : 0,
+    contrast: linear && !hasPlainNoise ? CAMERA_CONTRAST : 0,
     misfit: findMisfit(canBeTried ? subject() : null, blur, linear),
   };
 }

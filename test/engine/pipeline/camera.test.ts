@@ -100,6 +100,14 @@ it("tells the guide of a larger misfit where the PSF is wrong", async () => {
   expect(misfitUnder(drawShake(scene, 24, 0, 5))).toBeGreaterThan(1.5 * misfitUnder(shake));
 });
 
+it("trusts a field less than one PSF, though both fit", async () => {
+  const misfitUnder = async (blur) =>
+    planRestoration((await shotOf(blur)).input, blur, {}).recipe.route.misfit;
+  expect(await misfitUnder(slantedBlur(scene, 3, 5, 0))).toBeGreaterThan(
+    1.5 * (await misfitUnder(parseModel("disk:4"))),
+  );
+});
+
 describe("a blur that varies", () => {
   it("is found where the camera rolled", async () => {
     const wide = drawScene(640, 480, { channels: 1, seed: 3 });
