@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 const NAMED_IMPORT = /^import (\{[^}]*\}) from ("[^"]+");/gm;
 
-/** Vitest reads each imported name through a getter, which halves the speed of the engine's loops. This reads it once. */
+/** Vitest reads each imported name through a getter, which adds about a sixth to a search's time. This reads it once. */
 function bindImports(code: string, id: string) {
   if (!/\/src\/(engine|simulate|solver)\//.test(id)) return;
   const bound = code.replace(

@@ -12,7 +12,7 @@ import { PIECES, Trial, trialScaleFor } from "./trial.js";
  * to 2 on real night scenes. No PSF is taken to be exact, and past the most the picture only gets softer.
  */
 const MISFIT = { share: 0.2, least: 0.1, most: 0.4 };
-/** A field may be far off in places that no piece shows. On a phone's real defocus, saying so gains 0.5 dB. */
+/** A field may be far off in places that no piece shows. On a phone's real defocus, saying so gains about 0.4 dB. */
 const LEAST_OF_FIELD = 0.25;
 
 /** As a share of the scene's contrast. A picture too small to be tried has no `subject`. */
