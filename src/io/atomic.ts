@@ -1,7 +1,9 @@
-import { readdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import { open, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { RestoreError } from "../engine/errors.js";
+import { type Access, restrictGroup } from "./access.js";
+import { joinParts, type Parts } from "./parts.js";
 import { causeOf } from "./system-error.js";
 
 /** Host and process, so that a later run can tell whose file it is. It omits the output's name, which may be long. */
@@ -14,23 +16,38 @@ const thisHost = () =>
     .toLowerCase()
     .replace(/[^a-z0-9]/g, "");
 
-/** Writes beside `path` and then renames, so that the file appears whole or not at all. */
-export async function writeAtomically(
-  path: string,
-  parts: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
-): Promise<void> {
+/**
+ * Writes beside `path` and then renames, so that the file appears whole or not at all, even after a power cut.
+ * It is no more readable than `access`, nor than the file that it replaces.
+ */
+export async function writeAtomically(path: string, parts: Parts, access?: Access): Promise<void> {
   const unique = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER).toString(36);
   const temporary = join(dirname(path), `.restore-${thisHost()}-${process.pid}-${unique}.tmp`);
   try {
     const existing = await stat(path).catch(() => undefined);
     // A rename would replace a pipe or a device such as /dev/stdout, not write to it.
-    if (existing && !existing.isFile()) return await writeFile(path, parts);
-    await writeFile(temporary, parts, { flag: "wx", mode: existing && existing.mode & 0o777 });
+    if (existing && !existing.isFile()) return await writeFile(path, await joinParts(parts));
+    const file = await open(temporary, "wx", (existing?.mode ?? 0o666) & (access?.mode ?? 0o777));
+    try {
+      if (access) await restrictGroup(file, access);
+      for await (const part of parts) {
+        if ("bytes" in part) await file.write(part.bytes, 0, part.bytes.length, part.at);
+        else await file.writeFile(part);
+      }
+      await file.sync().catch(unlessUnsupported);
+    } finally {
+      await file.close();
+    }
     await rename(temporary, path);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => {});
     throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
   }
+}
+
+/** Some network and FUSE file systems cannot sync. */
+function unlessUnsupported(error: NodeJS.ErrnoException): void {
+  if (!["EINVAL", "ENOTSUP", "ENOSYS"].includes(error.code ?? "")) throw error;
 }
 
 export function isTemporaryName(name: string): boolean {

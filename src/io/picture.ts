@@ -1,8 +1,10 @@
 import type { RawImage } from "../engine/image.js";
 import type { Depth } from "../engine/pipeline/depth.js";
 import type { Voxel } from "../engine/volume/volume.js";
+import type { Access } from "./access.js";
 import type { FitsMetadata } from "./fits/units.js";
 import type { SourceFormat } from "./formats.js";
+import type { FileRecord } from "./record.js";
 import type { Entry } from "./tiff/directory.js";
 
 /** Plain data, so it can be sent to a worker thread. */
@@ -17,6 +19,10 @@ export interface Picture {
    * it names other files, and for compressed FITS.
    */
   original?: Uint8Array;
+  /** Who may read the file, where it came from a path. */
+  access?: Access;
+  /** What it says of its making, if restore wrote it. */
+  record?: FileRecord;
   /** One-line remarks for the user. They do not name the file. */
   notices: string[];
 }
@@ -59,6 +65,8 @@ export interface Metadata {
   jpegComments?: Uint8Array[];
   tiff?: TiffMetadata;
   fits?: FitsMetadata;
+  /** The line that says how the file being written was made. The first page alone has it. */
+  record?: string;
   /** The depth that was asked for, which overrules `storage` on writing. */
   depth?: Depth;
   /** What the file holds that only a copy of it can keep, in words that fit "written without its ...". */

@@ -2,11 +2,13 @@ import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 import { LIMITS } from "../engine/limits.js";
+import { accessOf } from "./access.js";
 import { cameraRaw, overLimit } from "./faults.js";
 import { isCameraRawPath, type SourceFormat } from "./formats.js";
 import { uprightMetadata } from "./metadata/exif.js";
 import { orientImage } from "./orient.js";
 import type { Picture, StoredPage } from "./picture.js";
+import { checkRecord, type FoundRecord, recordOf } from "./record.js";
 import { loadSharp } from "./sharp.js";
 import { formatOfBytes } from "./signature.js";
 import { readSinglePage } from "./single-page.js";
@@ -21,12 +23,25 @@ export async function readPicture(
   name = typeof input === "string" ? input : "the picture's bytes",
 ): Promise<Picture> {
   try {
-    return await (typeof input === "string"
-      ? decodePicture(await readBytes(input), basename(input))
-      : decodePicture(input));
+    if (typeof input !== "string") return await decodePicture(input);
+    return {
+      ...(await decodePicture(await readBytes(input), basename(input))),
+      access: await accessOf(input),
+    };
   } catch (error) {
     const code = error instanceof RestoreError ? error.code : "UNREADABLE_INPUT";
     throw new RestoreError(code, `${name}: ${causeOf(error)}`, { cause: error });
+  }
+}
+
+/** The record in a file of any format. Nothing if it has none, or is no file that can be read. */
+export async function readRecord(input: string | Uint8Array): Promise<FoundRecord | undefined> {
+  if (typeof input !== "string") return checkRecord(input);
+  try {
+    // Reading a pipe would wait, and take what it holds.
+    return (await stat(input)).isFile() ? checkRecord(await readFile(input)) : undefined;
+  } catch {
+    return undefined;
   }
 }
 
@@ -71,6 +86,7 @@ export async function decodePicture(bytes: Uint8Array, fileName?: string): Promi
     metadata,
     original:
       converted.length > 0 || stored.some((page) => page.namesFiles || page.isUnpacked) ? undefined : bytes,
+    record: recordOf(bytes),
     notices: [...new Set(stored.flatMap(({ notices }) => notices))],
   };
 }

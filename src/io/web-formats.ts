@@ -2,6 +2,7 @@ import { buffer as gather } from "node:stream/consumers";
 import type { Sharp } from "sharp";
 import type { RawImage } from "../engine/image.js";
 import { bufferOf } from "./bytes.js";
+import { withRecordProperty } from "./metadata/xmp.js";
 import type { Metadata } from "./picture.js";
 import { encodePng } from "./png/write.js";
 import { loadSharp } from "./sharp.js";
@@ -23,7 +24,8 @@ export function isLossyWebp(file: Uint8Array): boolean {
 
 /** sharp attaches metadata without touching the samples only when it finds both in one file, so it is given a PNG. */
 async function openWithMetadata(image: RawImage, metadata: Metadata, threads?: number): Promise<Sharp> {
-  const { icc, exif, xmp, density } = metadata;
+  const { icc, exif, density, record } = metadata;
+  const xmp = record ? withRecordProperty(metadata.xmp, record) : metadata.xmp;
   const carrier = await gather(encodePng(image, { icc, exif, xmp, density }, threads));
   const opened = loadSharp()(carrier, { limitInputPixels: false, ignoreIcc: true, failOn: "error" });
   if (icc) opened.keepIccProfile();

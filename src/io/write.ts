@@ -1,12 +1,15 @@
 import { RestoreError } from "../engine/errors.js";
 import type { RawImage, Region } from "../engine/image.js";
 import type { Depth } from "../engine/pipeline/depth.js";
+import type { Access } from "./access.js";
 import { writeAtomically } from "./atomic.js";
 import { CAPACITIES, fitMetadata, fitSamples, refreshedMetadata } from "./fit.js";
 import type { Treatment } from "./fits/write.js";
 import { outputFormat, type PictureFormat } from "./formats.js";
 import { framingOf, type LeftOut } from "./metadata/framing.js";
+import { joinParts, type Parts } from "./parts.js";
 import type { Picture } from "./picture.js";
+import { type FileRecord, recordText, sealed } from "./record.js";
 import { causeOf } from "./system-error.js";
 import type { FittedPage } from "./tiff/sheets.js";
 
@@ -21,10 +24,14 @@ interface WriteOptions {
   outcomes?: Treatment[];
   /** The most cores that compressing a PNG or TIFF may keep busy. The bytes do not depend on it. */
   threads?: number;
+  /** Goes into the file, with its digest. A copy of the source has none. */
+  record?: FileRecord;
+  /** Who may read the file. By default, whoever may read the source. */
+  access?: Access;
 }
 
 /** Where the pages came from. Its own pixels are not needed. */
-type Source = Pick<Picture, "format" | "metadata" | "original">;
+type Source = Pick<Picture, "format" | "metadata" | "original" | "access">;
 
 /** Writes whole or not at all, in the format of the extension. Returns notices of what that format could not hold. */
 export async function writePicture(
@@ -34,7 +41,8 @@ export async function writePicture(
   options: WriteOptions = {},
 ): Promise<string[]> {
   const notices = new Set<string>();
-  await writeAtomically(path, encode(outputFormat(path), pages, source, options, notices));
+  const parts = encodeSealed(outputFormat(path), pages, source, options, notices);
+  await writeAtomically(path, parts, options.access ?? source?.access);
   return [...notices];
 }
 
@@ -45,22 +53,28 @@ export async function encodePicture(
   options: WriteOptions = {},
 ): Promise<{ data: Buffer; notices: string[] }> {
   const notices = new Set<string>();
-  const parts: Uint8Array[] = [];
   try {
-    for await (const part of encode(format, pages, source, options, notices)) parts.push(part);
+    return {
+      data: await joinParts(encodeSealed(format, pages, source, options, notices)),
+      notices: [...notices],
+    };
   } catch (error) {
     throw new RestoreError("WRITE_FAILED", `the picture cannot be encoded: ${causeOf(error)}`, {
       cause: error,
     });
   }
-  return { data: Buffer.concat(parts), notices: [...notices] };
+}
+
+function encodeSealed(...[format, pages, source, options, notices]: Parameters<typeof encode>): Parts {
+  const parts = encode(format, pages, source, options, notices);
+  return options.record ? sealed(parts) : parts;
 }
 
 async function* encode(
   format: PictureFormat,
   allPages: RawImage[],
   source: Source | undefined,
-  { unchanged, crop, depth, outcomes, threads }: WriteOptions,
+  { unchanged, crop, depth, outcomes, threads, record }: WriteOptions,
   notices: Set<string>,
 ): AsyncGenerator<Uint8Array> {
   if (unchanged && !depth && source?.original && source.format === format) return yield source.original;
@@ -72,7 +86,11 @@ async function* encode(
   }
   const leftOut: LeftOut = new Set();
   const pages = kept.map((page, number): FittedPage => {
-    const stored = { ...source?.metadata[number], depth };
+    const stored = {
+      ...source?.metadata[number],
+      depth,
+      record: record && number === 0 ? recordText(record) : undefined,
+    };
     const framing = framingOf(page, stored, crop);
     const image = fitSamples(page, stored, format, notices);
     const metadata = fitMetadata(image, refreshedMetadata(stored, framing, format, leftOut), format, notices);

@@ -1,6 +1,6 @@
 // The FITS Standard 4.0, §4.4.2.7 and appendix J.
-import { restated, textOf } from "./header.js";
-import { headerBytes, type Unit } from "./units.js";
+import { type Cards, cardOf, numberOf, restated, textOf } from "./header.js";
+import { cardsAt, headerBytes, type Unit } from "./units.js";
 
 const ZERO = "0".charCodeAt(0);
 const PUNCTUATION = /[:-@[-`]/;
@@ -10,11 +10,20 @@ export function withChecksums({ cards, data }: Unit): Unit {
   if (textOf(cards, "CHECKSUM") === undefined && textOf(cards, "DATASUM") === undefined)
     return { cards, data };
   const dataSum = onesComplementSum(data, 0);
-  const zeroed = restated(cards, { DATASUM: String(dataSum), CHECKSUM: "0".repeat(16) });
-  return {
-    cards: restated(zeroed, { CHECKSUM: asText(~onesComplementSum(headerBytes(zeroed), dataSum)) }),
-    data,
-  };
+  // With the data's sum in it, the header can be edited again without the data.
+  const stated = textOf(cards, "DATASUM") === undefined ? [...cards, cardOf("DATASUM", "0")] : cards;
+  return { cards: withHeaderSum(restated(stated, { DATASUM: String(dataSum) }), dataSum), data };
+}
+
+/** The header that `bytes` start with, its checksum made true after an edit. Nothing if it has no end. */
+export function headerWithChecksum(bytes: Uint8Array): Buffer | undefined {
+  const cards = cardsAt(bytes, 0);
+  return cards && headerBytes(withHeaderSum(cards, numberOf(cards, "DATASUM") ?? 0));
+}
+
+function withHeaderSum(cards: Cards, dataSum: number): Cards {
+  const zeroed = restated(cards, { CHECKSUM: "0".repeat(16) });
+  return restated(zeroed, { CHECKSUM: asText(~onesComplementSum(headerBytes(zeroed), dataSum)) });
 }
 
 function onesComplementSum(bytes: Uint8Array, start: number): number {

@@ -39,17 +39,24 @@ export function runsUpward(cards: Cards): boolean {
   return textOf(cards, "ROWORDER") !== "TOP-DOWN";
 }
 
+/** The header that starts here, unless it has no end. */
+export function cardsAt(file: Uint8Array, start: number): Cards | undefined {
+  const cards: string[] = [];
+  for (let at = start; at + CARD_LENGTH <= file.length; at += CARD_LENGTH) {
+    const card = latin1Of(file.subarray(at, at + CARD_LENGTH));
+    if (keyOf(card) === "END") return cards;
+    cards.push(card);
+  }
+  return undefined;
+}
+
 export function splitUnits(file: Uint8Array): Unit[] {
   const units: Unit[] = [];
   for (let at = 0; at === 0 || hasText(file, "XTENSION", at); ) {
-    const cards: string[] = [];
-    for (; ; at += CARD_LENGTH) {
-      if (at + CARD_LENGTH > file.length) throw damaged("a header has no end");
-      const card = latin1Of(file.subarray(at, at + CARD_LENGTH));
-      if (keyOf(card) === "END") break;
-      cards.push(card);
-    }
-    at += CARD_LENGTH + paddingAfter(at + CARD_LENGTH);
+    const cards = cardsAt(file, at);
+    if (!cards) throw damaged("a header has no end");
+    at += (cards.length + 1) * CARD_LENGTH;
+    at += paddingAfter(at);
     const length = dataBytes(cards);
     if (length > 0 && at + length > file.length) throw missingPixels("of its data");
     units.push({ cards, data: file.subarray(at, at + length) });

@@ -2,6 +2,7 @@ import type { RawImage, Region } from "../../engine/image.js";
 import { clippingNotice, depthOf } from "../../engine/pipeline/depth.js";
 import type { Outcome } from "../../engine/pipeline/options.js";
 import { storedLevel } from "../no-data.js";
+import { withRecordCards } from "../record.js";
 import type { FittedPage } from "../tiff/sheets.js";
 import { withChecksums } from "./checksum.js";
 import { croppedUnit } from "./crop.js";
@@ -28,6 +29,8 @@ const CODINGS = {
 /** Pages from a FITS file go back into their units, between the others. Any others get a bare header. */
 export async function* encodeFits(pages: FittedPage[], context: Context): AsyncGenerator<Uint8Array> {
   const units = pages[0].metadata.fits ? refilledUnits(pages, context) : newUnits(pages, context);
+  const cards = withRecordCards(units[0].cards, pages[0].metadata.record);
+  if (cards !== units[0].cards) units[0] = withChecksums({ ...units[0], cards });
   for (const unit of units) yield* unitBytes(unit).filter((bytes) => bytes.length > 0);
 }
 

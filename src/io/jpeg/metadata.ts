@@ -3,6 +3,7 @@ import { EXIF_PREFIX } from "../metadata/exif.js";
 import { EXTRAS, type LeftOut } from "../metadata/framing.js";
 import { PHOTOSHOP_PREFIX } from "../metadata/photoshop.js";
 import type { Density, Metadata } from "../picture.js";
+import { holdsRecord } from "../record.js";
 import { encodeSegment, JFIF_PREFIX, JFIF_UNITS, listSegments, MARKER, SEGMENT_BYTES } from "./segments.js";
 import { EXTENSION_PREFIX, joinedXmp, XMP_PREFIX, xmpSegments } from "./xmp.js";
 
@@ -32,7 +33,9 @@ export function readJpegMetadata(file: Uint8Array, hasGainMap: boolean): Metadat
     xmp: xmp && joinedXmp(detached(xmp), bodies(MARKER.exifOrXmp, EXTENSION_PREFIX)),
     photoshop: photoshop.length > 0 ? Buffer.concat(photoshop) : undefined,
     density: jfifDensity(bodies(MARKER.jfif, JFIF_PREFIX)[0]),
-    jpegComments: bodies(MARKER.comment).map(detached),
+    jpegComments: bodies(MARKER.comment)
+      .filter((body) => !holdsRecord(body))
+      .map(detached),
     leftOut: [...trailerContents(trailer, hasGainMap), ...(isSigned ? [EXTRAS.credentials] : [])],
   };
 }
@@ -58,7 +61,7 @@ function trailerContents(trailer: Buffer, hasGainMap: boolean): string[] {
 
 /** The segments that go between the file's start and its tables. */
 export function encodeJpegMetadata(metadata: Metadata, leftOut: LeftOut): Buffer[] {
-  const { density, exif, xmp, icc, photoshop, jpegComments = [] } = metadata;
+  const { density, exif, xmp, icc, photoshop, jpegComments = [], record } = metadata;
   const unlessTooLarge = (kind: string, segments: Buffer[] | undefined) => {
     if (!segments) leftOut.add(`${kind} data, which is too large for JPEG`);
     return segments ?? [];
@@ -72,6 +75,7 @@ export function encodeJpegMetadata(metadata: Metadata, leftOut: LeftOut): Buffer
       encodeSegment(MARKER.photoshop, PHOTOSHOP_PREFIX, piece),
     ),
     ...jpegComments.map((comment) => encodeSegment(MARKER.comment, "", comment)),
+    ...(record ? [encodeSegment(MARKER.comment, record)] : []),
   ];
 }
 

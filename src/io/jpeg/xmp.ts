@@ -8,7 +8,7 @@ import {
   type XmlElement,
   xmlText,
 } from "../metadata/xml.js";
-import { parseXmp, XMP_NAMESPACES } from "../metadata/xmp.js";
+import { EMPTY_PACKET, parseXmp, XMP_NAMESPACES } from "../metadata/xmp.js";
 import { bigEndianWords } from "../png/chunks.js";
 import { encodeSegment, MARKER, SEGMENT_BYTES } from "./segments.js";
 
@@ -22,7 +22,6 @@ const DIGEST_LENGTH = 32;
 const PIECE_HEADER_BYTES = DIGEST_LENGTH + 8;
 const POINTER = "HasExtendedXMP";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
-const EMPTY_PACKET = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="${XMP_NAMESPACES.rdf}"/></x:xmpmeta>`;
 
 /** The two as one packet, which any format can hold. If the extension is incomplete, the first as it is. */
 export function joinedXmp(standard: Uint8Array, pieces: Buffer[]): Uint8Array {

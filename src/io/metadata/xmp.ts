@@ -10,6 +10,10 @@ export const XMP_NAMESPACES = {
   xmpNote: "http://ns.adobe.com/xmp/note/",
 };
 
+const RECORD_NAMESPACE = "urn:potential-restore:xmp:1/";
+const ROOT_END = /<\/\w+:RDF\s*>/;
+export const EMPTY_PACKET = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="${XMP_NAMESPACES.rdf}"></rdf:RDF></x:xmpmeta>`;
+
 /** Each pattern is matched with a property's namespace, a space and its name. Without words, nothing is reported. */
 type Stale = [property: RegExp, words?: string];
 
@@ -21,6 +25,7 @@ const NEVER_TRUE: Stale[] = [
   [/ns\.google\.com\/photos\/1\.0\/container\//],
   [/ HasExtendedXMP$/, "extended XMP, which is incomplete"],
   [/xap\/1\.0\/ Thumbnails$/],
+  [new RegExp(`^${RECORD_NAMESPACE} Record$`)],
 ];
 /** These give places in the stored picture. */
 const TRUE_IN_PLACE: Stale[] = [
@@ -34,7 +39,7 @@ const TRUE_OF_CMYK: Stale = [
 ];
 /** A packet with none of these words needs no change, and so is not parsed. */
 const MAY_GO_STALE =
-  /ns\.adobe\.com\/(tiff|exif|hdr)|tiff:|exif:|ns\.google\.com|Region|MotionPhoto|MicroVideo|GainMap|Thumbnails|HasExtended|ColorMode|ICCProfile/;
+  /ns\.adobe\.com\/(tiff|exif|hdr)|tiff:|exif:|ns\.google\.com|Region|MotionPhoto|MicroVideo|GainMap|Thumbnails|HasExtended|ColorMode|ICCProfile|restore-record/;
 
 export function parseXmp(packet: Uint8Array): XmlDocument | undefined {
   return parseXml(bufferOf(packet).toString("utf8"), XMP_NAMESPACES);
@@ -99,4 +104,17 @@ function restate(properties: XmlNode[], { width, height, orientation }: Framing)
     set(across, down[0].textContent);
     set(down, former);
   }
+}
+
+/** The packet with the record as one more property, for the formats that have no other place for text. */
+export function withRecordProperty(packet: Uint8Array | undefined, record: string): Uint8Array {
+  const stated = packet && bufferOf(packet).toString("latin1");
+  const text = stated && ROOT_END.test(stated) ? stated : EMPTY_PACKET;
+  // All the descriptions of a packet must be about the same thing.
+  const about = /\srdf:about=("[^"]*"|'[^']*')/.exec(text)?.[1] ?? '""';
+  const description = `<rdf:Description xmlns:rdf="${XMP_NAMESPACES.rdf}" rdf:about=${about} xmlns:restore="${RECORD_NAMESPACE}"><restore:Record>${record}</restore:Record></rdf:Description>`;
+  return Buffer.from(
+    text.replace(ROOT_END, (end) => description + end),
+    "latin1",
+  );
 }

@@ -6,6 +6,7 @@ import { exifOrientation, openExif, withoutExifPrefix } from "../metadata/exif.j
 import { EXTRAS, type Framing, type LeftOut } from "../metadata/framing.js";
 import { swapsAxes } from "../orient.js";
 import type { Density, Metadata, StoredPage } from "../picture.js";
+import { holdsRecord, recordChunk } from "../record.js";
 import { bigEndianWords, type Chunk, encodeChunk, listChunks } from "./chunks.js";
 import {
   encodeRawProfile,
@@ -96,7 +97,13 @@ function isCarried(chunk: Chunk): boolean {
   const hasField =
     keyword === XMP_KEYWORD || Object.values(RAW_PROFILES).some((name) => name.test(rawProfileName(chunk)));
   const saysNothing = chunk.type === "oFFs" && chunk.body.subarray(0, -1).every((byte) => byte === 0);
-  return CARRIED_TYPES.has(chunk.type) && !saysNothing && !hasField && !STALE_TEXT.test(keyword);
+  return (
+    CARRIED_TYPES.has(chunk.type) &&
+    !saysNothing &&
+    !hasField &&
+    !STALE_TEXT.test(keyword) &&
+    !holdsRecord(chunk.body)
+  );
 }
 
 function areUnusual(chromaticities: Buffer | undefined): boolean {
@@ -128,7 +135,7 @@ export function refreshedPngChunks(
 
 /** The chunks that go between the header and the pixels. */
 export function* encodePngMetadata(metadata: Metadata): Generator<Uint8Array> {
-  const { icc, exif, xmp, photoshop, density, colourCodes: codes, pngChunks = [] } = metadata;
+  const { icc, exif, xmp, photoshop, density, colourCodes: codes, pngChunks = [], record } = metadata;
   if (codes)
     yield encodeChunk("cICP", Uint8Array.of(codes.primaries, codes.transfer, 0, codes.narrowRange ? 0 : 1));
   if (icc) yield encodeChunk("iCCP", Buffer.from("ICC profile\0\0"), deflateSync(icc));
@@ -138,6 +145,7 @@ export function* encodePngMetadata(metadata: Metadata): Generator<Uint8Array> {
       bigEndianWords(...wholePerMetre(density)),
       Uint8Array.of(density.unit === "none" ? 0 : 1),
     );
+  if (record) yield recordChunk(record);
   if (exif) yield encodeChunk("eXIf", exif);
   if (xmp) yield encodeChunk("iTXt", Buffer.from(`${XMP_KEYWORD}\0\0\0\0\0`), xmp);
   if (photoshop) yield encodeRawProfile("8bim", photoshop);

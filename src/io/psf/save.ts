@@ -3,10 +3,17 @@ import type { RawImage } from "../../engine/image.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { peakOf } from "../../engine/psf/trim.js";
 import { planeOf, type Volume } from "../../engine/volume/volume.js";
+import type { Access } from "../access.js";
 import { writeAtomically } from "../atomic.js";
 import { formatOfPath, isPicturePath, isUnsupportedPicturePath } from "../formats.js";
 import { writePicture } from "../index.js";
+import { type FileRecord, recordText, sealed } from "../record.js";
 import { fieldText, psfText } from "./saved-text.js";
+
+interface SaveOptions {
+  record?: FileRecord;
+  access?: Access;
+}
 
 /** Throws unless a PSF can be saved under this name, so that a run can be refused before any work. */
 export function checkPsfPath(path: string): void {
@@ -26,12 +33,20 @@ export function checkPsfPath(path: string): void {
  * Saves a 16-bit PNG, a float TIFF or FITS or, under any other extension, text that loads back bit for bit. Only text holds a
  * field. Returns a notice of what was left out.
  */
-export async function savePsf(path: string, { psf, field }: Pick<Blur, "psf" | "field">): Promise<string[]> {
+export async function savePsf(
+  path: string,
+  { psf, field }: Pick<Blur, "psf" | "field">,
+  options: SaveOptions = {},
+): Promise<string[]> {
   checkPsfPath(path);
   const format = formatOfPath(path);
   if (!format) {
     const separator = /\.csv$/i.test(path) ? "," : "\t";
-    await writeAtomically(path, [Buffer.from(field ? fieldText(field, separator) : psfText(psf, separator))]);
+    const text = field ? fieldText(field, separator) : psfText(psf, separator);
+    const { record, access } = options;
+    // On the first line, since programs that read the rows may skip just that one.
+    const recorded = record ? text.replace("\n", () => `; ${recordText(record)}\n`) : text;
+    await writeAtomically(path, sealed([Buffer.from(recorded)]), access);
     return [];
   }
   const peak = peakOf(psf.data);
@@ -39,7 +54,7 @@ export async function savePsf(path: string, { psf, field }: Pick<Blur, "psf" | "
     format !== "png"
       ? Float32Array.from(psf.data)
       : Uint16Array.from(psf.data, (value) => Math.round((value / peak) * 65535));
-  await writePicture(path, [{ data, width: psf.width, height: psf.height, channels: 1 }]);
+  await writePicture(path, [{ data, width: psf.width, height: psf.height, channels: 1 }], undefined, options);
   return field
     ? [`the blur varies across the frame, and ${path} holds only its centre; save it as .txt to keep it all`]
     : [];
@@ -51,12 +66,14 @@ export function checkVolumePsfPath(path: string): void {
 }
 
 /** Saves a PSF that has depth as a stack of floats. */
-export async function saveVolumePsf(path: string, volume: Volume): Promise<void> {
+export async function saveVolumePsf(path: string, volume: Volume, options: SaveOptions = {}): Promise<void> {
   checkVolumePsfPath(path);
   const { width, height, depth } = volume;
   const planeAt = (z: number): RawImage => ({ data: planeOf(volume, z), width, height, channels: 1 });
   await writePicture(
     path,
     Array.from({ length: depth }, (_, z) => planeAt(z)),
+    undefined,
+    options,
   );
 }

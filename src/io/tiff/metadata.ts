@@ -2,6 +2,7 @@ import { detached } from "../bytes.js";
 import { densityEntries, densityOf, encodeExif, openExif } from "../metadata/exif.js";
 import type { LeftOut } from "../metadata/framing.js";
 import type { Metadata, TiffMetadata } from "../picture.js";
+import { holdsRecord } from "../record.js";
 import { layoutDescriptions, refreshedDescriptions, statesLayout } from "./descriptions.js";
 import { type Directory, type Entry, TYPE, textEntry } from "./directory.js";
 import { MAP_COORDINATES, noDataOf, refreshedGeoEntries } from "./geo.js";
@@ -51,7 +52,9 @@ export function readTiffMetadata(
   const noData = noDataOf(page, layout);
   // These pages are converted, so the stored value would mean something else.
   const keepsLevels = !palette && !cmyk && bits >= 8;
-  const otherTags = [...page.entries.keys()].filter(isLeftOut);
+  const otherTags = [...page.entries.values()]
+    .filter(({ tag, bytes }) => isLeftOut(tag) || (tag === TAG.imageHistory && !holdsRecord(bytes)))
+    .map(({ tag }) => tag);
   return {
     storage: { kind, bits, palette, inverted: photometric === PHOTOMETRIC.whiteIsZero, planar, packed, cmyk },
     icc,
@@ -94,7 +97,7 @@ export function metadataEntries(
   leftOut: LeftOut,
 ): Entry[] {
   const { metadata, framing } = sheets[index];
-  const { exif, icc, xmp, photoshop, density, noData, tiff } = metadata;
+  const { exif, icc, xmp, photoshop, density, noData, tiff, record } = metadata;
   const own = refreshedGeoEntries(tiff?.entries ?? [], framing, littleEndian, leftOut);
   return [
     ...refreshedDescriptions(sheets, index, leftOut).map((text) => textEntry(TAG.description, text)),
@@ -102,6 +105,7 @@ export function metadataEntries(
     ...(framing.isInPlace ? own : withoutImageJRegions(own, littleEndian, leftOut)),
     ...(density ? densityEntries(density, littleEndian) : []),
     ...(noData ? [textEntry(TAG.noData, noData.text)] : []),
+    ...(record ? [textEntry(TAG.imageHistory, record)] : []),
     ...(icc ? [{ tag: TAG.icc, type: TYPE.undefined, bytes: icc }] : []),
     ...(xmp ? [{ tag: TAG.xmp, type: TYPE.byte, bytes: xmp }] : []),
     ...(photoshop ? [{ tag: TAG.photoshop, type: TYPE.byte, bytes: photoshop }] : []),

@@ -39,6 +39,7 @@ export const TAG = {
   exif: 34665,
   icc: 34675,
   gps: 34853,
+  imageHistory: 37395,
   subjectArea: 37396,
   exifWidth: 40962,
   exifHeight: 40963,
