@@ -20,16 +20,22 @@ export class BlurPad {
 
   constructor(canvas: HTMLCanvasElement, onDrag: (to: Point) => void) {
     this.#canvas = Object.assign(canvas, { width: SIDE, height: SIDE });
-    onGesture(canvas, ({ at }) => {
-      if (!this.#shown.handle) return;
-      this.#isHeld = true;
-      const { left, top, width } = canvas.getBoundingClientRect();
-      onDrag({ x: ((at.x - left) / width - 0.5) * this.#span, y: (0.5 - (at.y - top) / width) * this.#span });
+    onGesture(canvas, {
+      sharesWithScrolling: () => true,
+      step: ({ at }) => {
+        if (!this.#shown.handle) return;
+        this.#isHeld = true;
+        const { left, top, width } = canvas.getBoundingClientRect();
+        onDrag({
+          x: ((at.x - left) / width - 0.5) * this.#span,
+          y: (0.5 - (at.y - top) / width) * this.#span,
+        });
+      },
+      end: () => {
+        this.#isHeld = false;
+        this.show(this.#shown.psf, this.#shown.handle);
+      },
     });
-    canvas.onlostpointercapture = () => {
-      this.#isHeld = false;
-      this.show(this.#shown.psf, this.#shown.handle);
-    };
   }
 
   show(psf?: Psf, handle?: Point): void {

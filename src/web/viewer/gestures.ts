@@ -11,28 +11,56 @@ export interface Gesture {
   spread?: number;
 }
 
-/** Reports a press, and each step of a drag or a pinch. */
-export function onGesture(target: HTMLElement, step: (gesture: Gesture) => void): void {
+export interface GestureListener {
+  /** The first pointer has come down on `target`. Nothing should change yet: a finger may be about to scroll. */
+  begin?(target: EventTarget | null): void;
+  /** Whether the page scrolls under this finger. If so, it is followed only once it has clearly gone sideways. */
+  sharesWithScrolling(): boolean;
+  /** A mouse's press, or a step of a drag or a pinch. */
+  step(gesture: Gesture): void;
+  end?(): void;
+}
+
+/** A finger goes sideways once it is this many CSS pixels across, and this many times as far across as down. */
+const SIDEWAYS = { pixels: 10, ratio: 2 };
+
+/** Where `target` shares with scrolling, its style must be `touch-action: pan-y`. */
+export function onGesture(target: HTMLElement, listener: GestureListener): void {
   const pointers = new Map<number, Point>();
+  /** Where a finger came down, until it is known not to scroll. */
+  let undecided: Point | undefined;
   const grip = () => {
     const [a, b = a] = pointers.values();
     return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, span: Math.hypot(a.x - b.x, a.y - b.y) };
   };
   target.onpointerdown = (event) => {
     if (event.button !== 0) return;
+    const at = pointOf(event);
     target.setPointerCapture(event.pointerId);
-    pointers.set(event.pointerId, pointOf(event));
-    if (pointers.size === 1) step({ at: pointOf(event), moved: { x: 0, y: 0 } });
+    pointers.set(event.pointerId, at);
+    undecided = undefined;
+    if (pointers.size > 1) return;
+    listener.begin?.(event.target);
+    if (event.pointerType === "mouse") listener.step({ at, moved: { x: 0, y: 0 } });
+    else if (listener.sharesWithScrolling()) undecided = at;
   };
   target.onpointermove = (event) => {
     if (!pointers.has(event.pointerId)) return;
+    if (undecided && !goesSideways(undecided, pointOf(event))) return;
+    undecided = undefined;
     const from = grip();
     pointers.set(event.pointerId, pointOf(event));
     const to = grip();
     const spread = from.span > 0 && to.span > 0 ? to.span / from.span : undefined;
-    step({ at: to, moved: { x: to.x - from.x, y: to.y - from.y }, spread });
+    listener.step({ at: to, moved: { x: to.x - from.x, y: to.y - from.y }, spread });
   };
-  target.onpointerup = target.onpointercancel = (event) => pointers.delete(event.pointerId);
+  target.onpointerup = target.onpointercancel = (event) => {
+    if (pointers.delete(event.pointerId) && pointers.size === 0) listener.end?.();
+  };
+}
+
+function goesSideways(from: Point, to: Point): boolean {
+  return Math.abs(to.x - from.x) >= Math.max(SIDEWAYS.pixels, SIDEWAYS.ratio * Math.abs(to.y - from.y));
 }
 
 export function pointOf({ clientX, clientY }: MouseEvent): Point {

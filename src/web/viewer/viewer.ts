@@ -32,6 +32,8 @@ export const LAYERS: Layer[] = ["after", "before", "diff"];
 const FIT = 0;
 const ZOOM_BUTTONS = [FIT, 1, 2, 4];
 const MOST_ZOOM = 16;
+/** `lookAt` enlarges a region at most this much, and to at most this share of the stage, so that its surroundings show. */
+const CLOSE_LOOK = { zoom: 4, share: 0.5 };
 /** Turning the wheel this far doubles the zoom. A touchpad's pinch comes as a wheel with Ctrl, in far smaller steps. */
 const WHEEL_PIXELS = { turned: 300, pinched: 70 };
 const WHEEL_LINE_PIXELS = 30;
@@ -53,6 +55,8 @@ export class Viewer {
   #centre: Point = { x: 0, y: 0 };
   #chosenView: View = "split";
   #chosenZoom = FIT;
+  /** What the present drag moves, and where the divider was when it began. */
+  #grip: { moves: "divider" | "picture"; divider: number } = { moves: "picture", divider: 0 };
   #sight: Sight = { frame: this.#size, origin: this.#centre, zoom: 1, isFitted: true };
 
   constructor(options: ViewerOptions) {
@@ -74,13 +78,16 @@ export class Viewer {
     stage.prepend(this.#frame);
 
     this.#slider.oninput = () => this.#placeDivider();
-    this.#surface.ondblclick = (event) => {
+    this.#frame.ondblclick = (event) => {
       this.#centre = this.#pictureAt(pointOf(event));
       this.toggleZoom();
     };
     this.#frame.addEventListener("wheel", (event) => this.#turnWheel(event), { passive: false });
-    onGesture(divider, ({ at }) => this.#slideTo(at));
-    onGesture(this.#surface, (gesture) => this.#follow(gesture));
+    onGesture(this.#frame, {
+      begin: (target) => this.#grab(target === divider),
+      sharesWithScrolling: () => this.#grip.moves === "divider",
+      step: (gesture) => this.#follow(gesture),
+    });
     new ResizeObserver(() => this.#layOut()).observe(stage);
   }
 
@@ -105,6 +112,15 @@ export class Viewer {
     this.#slider.valueAsNumber = 50;
     this.#setView("split");
     this.#setZoom(FIT);
+  }
+
+  /** Centres on a region, at a whole zoom where that is larger than "Fit". */
+  lookAt({ left, top, width, height }: Region): void {
+    const room = this.#room();
+    const filling = CLOSE_LOOK.share * Math.min(room.width / width, room.height / height);
+    const zoom = Math.min(CLOSE_LOOK.zoom, Math.floor(filling));
+    this.#centre = { x: left + width / 2, y: top + height / 2 };
+    this.#setZoom(zoom > this.#fittingZoom() ? zoom : FIT);
   }
 
   /** The part of the picture that is in the frame, and the part of that which the slider leaves to "after". */
@@ -232,10 +248,21 @@ export class Viewer {
     };
   }
 
+  #grab(isOnDivider: boolean): void {
+    const moves = isOnDivider || !this.canPan() ? "divider" : "picture";
+    this.#grip = { moves, divider: this.#slider.valueAsNumber };
+  }
+
   #follow({ at, moved, spread }: Gesture): void {
-    if (spread) this.zoomBy(spread, at);
-    if (this.canPan()) this.pan(-moved.x, -moved.y);
-    else if (!spread) this.#slideTo(at);
+    if (spread) {
+      // Two fingers never land at once, and the first may have slid the divider.
+      this.#grip.moves = "picture";
+      this.#slider.valueAsNumber = this.#grip.divider;
+      this.#placeDivider();
+      this.zoomBy(spread, at);
+    }
+    if (this.#grip.moves === "picture") this.pan(-moved.x, -moved.y);
+    else this.#slideTo(at);
   }
 
   #turnWheel(event: WheelEvent): void {
