@@ -2,6 +2,9 @@ import type { Picture } from "../io/picture.js";
 
 // How `restore view` hands a decoded picture to the page: a line of JSON, then the bytes of the arrays in it.
 
+/** The page asks for `route` if its address has the query `flag`. The answer is empty if the command was given no file. */
+export const HANDOVER = { flag: "view", route: "picture" };
+
 export interface NamedPicture {
   /** As the user would type it in a command. */
   path: string;

@@ -14,7 +14,7 @@ const newPage = useBrowser();
 async function startView(args, options = {}) {
   const { output, child } = startCommand(["view", ...args], options);
   await until(() => output.stdout.endsWith("\n") || child.exitCode !== null);
-  expect(output.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\n$/);
+  expect(output.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[0-9a-f]{32}\/\?view\n$/);
   return new URL(output.stdout);
 }
 
@@ -28,25 +28,32 @@ function statusOf({ hostname, port }, path, options = {}) {
 }
 
 describe("restore view", () => {
-  test("gives out the page and the one picture, and only to a loopback Host", async () => {
+  test("gives out the page and the one picture, only under its secret and to a loopback Host", async () => {
     const cwd = scratchFolder({ "secret.txt": "no" });
     await writePicture(join(cwd, "a.png"), [blurredScene(16, 16)]);
-    const address = await startView(["a.png", "--no-open"], { cwd });
-    for (const path of ["/", "/?x", "/page.js", "/assets/picture.wasm", "/picture"])
-      expect([path, await statusOf(address, path)]).toEqual([path, 200]);
-    for (const path of ["/secret.txt", "/a.png", "/../index.js", "/%2e%2e/index.js", "/assets/", "/%"])
-      expect([path, await statusOf(address, path)]).toEqual([path, 404]);
+    const [address, other] = await Promise.all([1, 2].map(() => startView(["a.png", "--no-open"], { cwd })));
+    const folder = address.pathname;
+    const expectStatus = async (status, paths) => {
+      for (const path of paths) expect([path, await statusOf(address, path)]).toEqual([path, status]);
+    };
+    const inFolder = (names) => names.map((name) => folder + name);
+    await expectStatus(200, inFolder(["", "?x", "page.js", "assets/picture.wasm", "picture"]));
+    await expectStatus(
+      404,
+      inFolder(["secret.txt", "a.png", "../index.js", "%2e%2e/index.js", "assets/", "%"]),
+    );
+    await expectStatus(403, ["/", "/picture", "/page.js", `${other.pathname}picture`, folder.slice(0, -2)]);
     const statusFor = (host) =>
-      statusOf(address, "/picture", { headers: { host: `${host}:${address.port}` } });
+      statusOf(address, `${folder}picture`, { headers: { host: `${host}:${address.port}` } });
     const hosts = ["localhost", "photos.test", "localhost.photos.test", "127.0.0.1.photos.test"];
     expect(await Promise.all(hosts.map(statusFor))).toEqual([200, 403, 403, 403]);
-    expect(await statusOf(address, "/picture", { method: "POST" })).toBe(405);
+    expect(await statusOf(address, `${folder}picture`, { method: "POST" })).toBe(405);
   });
 
   test("refuses a bad file, a bad port and one that is taken, before it prints an address", async () => {
     const cwd = scratchFolder({ "notes.png": "Dear diary" });
     const address = await startView(["--no-open"]);
-    expect(await statusOf(address, "/picture")).toBe(404);
+    expect(await (await fetch(new URL("picture", address))).text()).toBe("");
     const refusals = [
       [["notes.png"], 1, /^error: notes\.png: not a .*picture\n$/],
       [["--port", "70000"], 2, /0 to 65535/],
@@ -58,15 +65,21 @@ describe("restore view", () => {
     }
   });
 
-  test.skipIf(process.platform !== "linux")("opens the address in the user's browser", async () => {
-    const cwd = scratchFolder({ browser: '#!/bin/sh\necho "$1" >"$0.part" && mv "$0.part" "$0.opened"\n' });
-    const browser = join(cwd, "browser");
-    chmodSync(browser, 0o755);
-    const noDesktop = { XDG_CURRENT_DESKTOP: "X-Generic", DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
-    const address = await startView([], { env: { ...noDesktop, BROWSER: browser } });
-    await until(() => existsSync(`${browser}.opened`));
-    expect(readFileSync(`${browser}.opened`, "utf8")).toBe(`${address}\n`);
-  });
+  test.skipIf(process.platform !== "linux")(
+    "starts the user's browser with a link that works once",
+    async () => {
+      const cwd = scratchFolder({ browser: '#!/bin/sh\necho "$1" >"$0.part" && mv "$0.part" "$0.opened"\n' });
+      const browser = join(cwd, "browser");
+      chmodSync(browser, 0o755);
+      const noDesktop = { XDG_CURRENT_DESKTOP: "X-Generic", DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
+      const address = await startView([], { env: { ...noDesktop, BROWSER: browser } });
+      await until(() => existsSync(`${browser}.opened`));
+      const link = readFileSync(`${browser}.opened`, "utf8").trim();
+      expect(link).not.toContain(address.pathname);
+      expect(await fetch(link)).toMatchObject({ status: 200, url: address.href });
+      expect((await fetch(link)).status).toBe(403);
+    },
+  );
 
   test.skipIf(!newPage)("opens the page with a 16-bit TIFF's first page, sample for sample", async () => {
     const cwd = scratchFolder();

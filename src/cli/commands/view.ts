@@ -36,10 +36,10 @@ export function addViewCommand(program: Command): void {
 async function view(path: string | undefined, { port = 0, open }: ViewFlags): Promise<void> {
   const { servePage } = await import("../../web/server.js");
   const picture = path === undefined ? undefined : { path, picture: firstPageOf(await readPicture(path)) };
-  const address = await servePage(port, picture);
+  const { address, ticket } = await servePage(port, picture);
   print(address);
   say(open ? "Opening the page. Ctrl-C stops the server." : "Open that address. Ctrl-C stops the server.");
-  if (open) await openInBrowser(address);
+  if (open) await openInBrowser(ticket);
 }
 
 async function openInBrowser(address: string): Promise<void> {

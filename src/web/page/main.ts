@@ -3,7 +3,7 @@ import { cropImage } from "../../engine/image.js";
 import { host } from "../../engine/pipeline/host.js";
 import type { Picture } from "../../io/picture.js";
 import { checkFitsBrowser } from "../files/limits.js";
-import { type NamedPicture, unpackPicture } from "../handover.js";
+import { HANDOVER, type NamedPicture, unpackPicture } from "../handover.js";
 import { byId } from "../viewer/dom.js";
 import { type KeyAction, onKey, viewerAction } from "../viewer/keys.js";
 import { provideBrowserHost } from "../workers/host.js";
@@ -76,8 +76,8 @@ function refresh(): void {
   table.setWorking(current.live.phase === "finding" || current.live.phase === "restoring");
 }
 
-async function readHandedOver(url: string): Promise<NamedPicture> {
-  const named = unpackPicture(await (await fetchOwn(url)).arrayBuffer());
+async function readHandedOver(packed: Blob): Promise<NamedPicture> {
+  const named = unpackPicture(await packed.arrayBuffer());
   checkFitsBrowser(named.picture.pages[0]);
   return named;
 }
@@ -101,5 +101,9 @@ onPicture((path, content) =>
 );
 byId("dismiss").onclick = dismissFailure;
 started.catch((error) => showFailure("The page cannot start", error));
-const { picture: handedOver } = document.body.dataset;
-if (handedOver) void open("The picture", () => readHandedOver(handedOver));
+if (new URLSearchParams(location.search).has(HANDOVER.flag)) {
+  fetchOwn(HANDOVER.route).then(
+    (packed) => (packed.size > 0 ? open("The picture", () => readHandedOver(packed)) : undefined),
+    (error) => showFailure("The picture cannot be opened", error),
+  );
+}
