@@ -5,6 +5,8 @@ export interface Finding {
   blur: Blur | null;
   /** One line each. They read after the picture's name. */
   notices: string[];
+  /** From 0 to 1: how likely the result is plainly better than the input. */
+  confidence?: number;
 }
 
 export const found = (blur: Blur, ...notices: string[]): Finding => ({ blur, notices });

@@ -8,6 +8,7 @@ import type { Depth } from "./depth.js";
 export type { PsfMatrix, Quality };
 
 export interface Progress {
+  /** Finding the blur, then restoring. */
   stage: "estimate" | "solve";
   /** How much of the whole job is done, from 0 to 1. */
   fraction: number;
@@ -55,6 +56,10 @@ export interface Outcome {
   status: "restored" | "unchanged";
   /** Null when no blur was found. */
   blur: Blur | null;
+  /** The blur's root-mean-square radius in pixels, over the whole frame. 0 when no blur was found. */
+  blurSize: number;
+  /** From 0 to 1: how likely the result is plainly better than the input. Null unless the blur was searched for. */
+  confidence: number | null;
   /** The noise's sigma, in the units of the `noise` option. Null when unchanged. */
   noise: number | null;
   /** Whether it was deblurred in linear light, and with which prior. Null when unchanged. */

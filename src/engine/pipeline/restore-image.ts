@@ -2,6 +2,7 @@ import { combineRuns } from "../deblur/descend.js";
 import { allocateLike, cropImage, type RawImage } from "../image.js";
 import type { Instrument } from "../psf/instruments.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
+import { blurSizeOf } from "../psf/size.js";
 import { releaseMemory } from "../wasm/memory.js";
 import { changesDepth } from "./depth.js";
 import { host, type Lease } from "./host.js";
@@ -56,20 +57,20 @@ export async function restoreImage(
       emptyDraft(await prepare({ image, blur: wanted, options }, estimate, steering?.found), image, settings);
     signal?.throwIfAborted();
     steering?.onDraft?.(draft);
-    const { blur, plan, notices } = draft.preparation;
+    const { blur, plan, notices, confidence = null } = draft.preparation;
+    const found = { blur, blurSize: blurSizeOf(blur), confidence, notices };
     if (!plan) {
       onProgress?.({ stage: "solve", fraction: 1 });
       return {
         image: draft.image,
         status: "unchanged",
-        blur,
+        ...found,
         noise: null,
         linear: null,
         prior: null,
         iterations: 0,
         stopReason: null,
         trace: [],
-        notices,
       };
     }
     if (workers) releaseMemory();
@@ -77,7 +78,7 @@ export async function restoreImage(
     const solved = combineRuns(draft.runs.filter(Boolean));
     const trace = solved.trace.map((point, iteration) => ({ iteration, ...point }));
     const model = { noise: plan.noise, linear: plan.recipe.levels.linear, prior: plan.recipe.route.prior };
-    return { ...solved, ...model, image: draft.image, status: "restored", blur, trace, notices };
+    return { ...solved, ...model, image: draft.image, status: "restored", ...found, trace };
   } finally {
     picturesInFlight--;
     workers?.release();
@@ -88,7 +89,7 @@ async function prepare(request: Request, run: Lease["run"], found?: Preparation)
   if (!found) return run("prepare", request);
   if (!found.blur) return found;
   const planned = await run("prepare", { ...request, blur: found.blur });
-  return { ...planned, notices: [...new Set([...found.notices, ...planned.notices])] };
+  return { ...found, ...planned, notices: [...new Set([...found.notices, ...planned.notices])] };
 }
 
 /** With nothing to undo, the draft is the picture itself. */

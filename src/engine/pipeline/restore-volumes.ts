@@ -2,6 +2,7 @@ import { combineRuns, type Run } from "../deblur/descend.js";
 import { boundsOf } from "../deblur/tiles/tiles.js";
 import { asFloats, colourChannels, cropImage, fullScale, hasAlpha, type RawImage } from "../image.js";
 import type { Blur } from "../psf/psf.js";
+import { blurSizeOf } from "../psf/size.js";
 import type { SkyRecipe } from "../stars/solve-sky.js";
 import { type Block, blender } from "../volume/blocks.js";
 import { meanNoise } from "../volume/camera.js";
@@ -128,6 +129,8 @@ class Draft {
     const common = {
       images: this.#images,
       blur,
+      blurSize: blurSizeOf(blur),
+      confidence: null,
       trace: trace.map((point, iteration) => ({ iteration, ...point })),
     };
     if (cameras.length === 0) {

@@ -59,6 +59,8 @@ export async function solveTiles(
   const keepOf = (index: number): Region => intersect(kept[index], region);
   let done = needed.length - waiting.length;
   let failed = false;
+  const report = () =>
+    onProgress?.({ stage: "solve", fraction: 1 - (1 - ESTIMATE_SHARE) * (1 - done / needed.length) });
 
   function finishCells(index: number, pixels: RawImage): void {
     for (const [number, cell] of cells.entries()) {
@@ -88,10 +90,12 @@ export async function solveTiles(
       if (failed || signal?.aborted) break;
       draft.runs[index] = tileRun;
       finishCells(index, pixels);
-      onProgress?.({ stage: "solve", fraction: 1 - (1 - ESTIMATE_SHARE) * (1 - ++done / needed.length) });
+      done++;
+      report();
     }
   }
 
+  report();
   try {
     await Promise.all(Array.from({ length: atOnce }, takeTiles));
   } catch (error) {

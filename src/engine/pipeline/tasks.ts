@@ -1,4 +1,5 @@
 import { solveTile } from "../deblur/solve-tile.js";
+import type { Finding } from "../estimate/findings.js";
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { tapAt } from "../psf/taps.js";
@@ -12,31 +13,30 @@ export interface Request {
   options: PlanOptions;
 }
 
-export interface Preparation {
-  blur: Blur | null;
+export interface Preparation extends Finding {
   /** Null when there is nothing to undo. */
   plan: Plan | null;
-  notices: string[];
 }
 
 /** Finds the blur, unless it is given, and the noise. */
 async function prepare({ image, blur: wanted, options }: Request): Promise<Preparation> {
-  const { blur, notices } =
+  const finding: Finding =
     typeof wanted === "string"
       ? (await import("../estimate/find-blur.js")).findBlur(image, {
           family: wanted === "auto" ? undefined : wanted,
           linear: options.linear,
         })
       : { blur: wanted, notices: [] };
-  if (!blur) return { blur, plan: null, notices };
+  const { blur, notices } = finding;
+  if (!blur) return { ...finding, plan: null };
   if ((blur.field?.psfs ?? [blur.psf]).every((psf) => tapAt(psf, 0, 0) === 1)) {
     return {
-      blur,
+      ...finding,
       plan: null,
       notices: [...notices, "the PSF is a single pixel, so there is nothing to undo"],
     };
   }
-  return { blur, plan: planRestoration(image, blur, options), notices };
+  return { ...finding, plan: planRestoration(image, blur, options) };
 }
 
 /** The work that can be done on any thread. Arguments and results are plain data. */

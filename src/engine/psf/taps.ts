@@ -42,7 +42,7 @@ export function forEachTap(psf: Psf, visit: (tap: number, dx: number, dy: number
   }
 }
 
-function centroidOf(psf: Psf): { x: number; y: number } {
+export function centroidOf(psf: Psf): { x: number; y: number } {
   let [x, y, total] = [0, 0, 0];
   forEachTap(psf, (tap, dx, dy) => {
     x += tap * dx;
