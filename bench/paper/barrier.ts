@@ -1,9 +1,9 @@
 import { psnr } from "../../src/compare/metrics.js";
 import { solveTile, tileJob } from "../../src/engine/deblur/solve-tile.js";
-import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
 import type { RawImage } from "../../src/engine/image.js";
 import { planRestoration } from "../../src/engine/pipeline/plan.js";
 import { diskPsf } from "../../src/engine/psf/models.js";
+import { boundsOf } from "../../src/engine/region.js";
 import { blurImage } from "../../src/simulate/blur-image.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { table } from "../measure.js";

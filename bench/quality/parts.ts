@@ -1,12 +1,12 @@
 import { psnr } from "../../src/compare/metrics.js";
-import { totalVariationPrior } from "../../src/engine/deblur/prior/total-variation.js";
 import type { ClassicModel } from "../../src/engine/deblur/recipe.js";
-import { classicRoute } from "../../src/engine/deblur/route/classic.js";
-import type { Effort } from "../../src/engine/deblur/route/effort.js";
 import { solveTile, tileJob } from "../../src/engine/deblur/solve-tile.js";
-import { boundsOf } from "../../src/engine/deblur/tiles/tiles.js";
 import type { RawImage } from "../../src/engine/image.js";
 import { planRestoration } from "../../src/engine/pipeline/plan.js";
+import { totalVariationPrior } from "../../src/engine/problem/prior/total-variation.js";
+import { boundsOf } from "../../src/engine/region.js";
+import { classicRoute } from "../../src/engine/routes/classic/classic.js";
+import type { Effort } from "../../src/engine/routes/classic/effort.js";
 import { mean, table } from "../measure.js";
 import { middleOf, shoot } from "../shot.js";
 import { BLURS } from "./blurs.js";

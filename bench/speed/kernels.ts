@@ -1,5 +1,5 @@
-import { uniformOperator } from "../../src/engine/deblur/operator/uniform.js";
-import { GROUP_PERIOD } from "../../src/engine/deblur/prior/layer.js";
+import { uniformOperator } from "../../src/engine/problem/operator/uniform.js";
+import { GROUP_PERIOD } from "../../src/engine/problem/prior/layer.js";
 import { gaussianPsf } from "../../src/engine/psf/models.js";
 import { Fft } from "../../src/engine/wasm/fft.js";
 import { Groups } from "../../src/engine/wasm/groups.js";

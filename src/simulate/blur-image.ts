@@ -1,4 +1,3 @@
-import { varyingOperator } from "../engine/deblur/operator/varying.js";
 import {
   allocateLike,
   colourChannels,
@@ -7,6 +6,7 @@ import {
   type RawImage,
   type Region,
 } from "../engine/image.js";
+import { varyingOperator } from "../engine/problem/operator/varying.js";
 import { boundsOfPsfs } from "../engine/psf/field.js";
 import type { Psf, PsfField } from "../engine/psf/psf.js";
 import { Fft, fftSize } from "../engine/wasm/fft.js";

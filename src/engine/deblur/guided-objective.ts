@@ -1,8 +1,8 @@
 import type { Objective } from "../../solver/problem.js";
+import type { CentredPrior } from "../problem/prior/centred.js";
 import { squareRoot } from "../wasm/curves.js";
 import type { Plane } from "../wasm/memory.js";
 import { addProduct, blend, centredQuadratic, dot, multiply } from "../wasm/pointwise.js";
-import type { CentredPrior } from "./prior/centred.js";
 import type { TileBlur } from "./workspace.js";
 
 /**

@@ -1,8 +1,8 @@
 import type { Objective } from "../../solver/problem.js";
+import type { Fidelity } from "../problem/fidelity/fidelity.js";
+import type { BlurOperator } from "../problem/operator/operator.js";
+import type { Prior } from "../problem/prior/prior.js";
 import type { Plane } from "../wasm/memory.js";
-import type { Fidelity } from "./fidelity/fidelity.js";
-import type { BlurOperator } from "./operator/operator.js";
-import type { Prior } from "./prior/prior.js";
 
 /** A flat picture fits exactly, and log f needs f > 0: this share of the noise's own misfit is added. */
 const FLOOR_SHARE = 1e-3;

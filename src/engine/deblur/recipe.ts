@@ -1,11 +1,11 @@
+import type { Border } from "../analysis/borders.js";
+import type { Levels } from "../analysis/levels.js";
+import type { Noise } from "../analysis/noise-model.js";
 import type { Size } from "../image.js";
 import type { Conditions } from "../network/guide.js";
 import type { Psf, PsfField } from "../psf/psf.js";
+import type { Degradation } from "../routes/classic/degradation.js";
 import type { SolverChoices } from "./descend.js";
-import type { Noise } from "./noise.js";
-import type { Degradation } from "./operator/transfer-function.js";
-import type { Border } from "./tiles/borders.js";
-import type { Levels } from "./tiles/levels.js";
 
 export type Quality = "fast" | "balanced" | "best";
 

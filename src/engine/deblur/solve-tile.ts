@@ -1,17 +1,18 @@
+import { bordersFrom } from "../analysis/borders.js";
+import { planeReader } from "../analysis/read-planes.js";
 import { cropImage, type RawImage, type Region } from "../image.js";
+import { uniformOperator } from "../problem/operator/uniform.js";
+import { varyingOperator } from "../problem/operator/varying.js";
+import { boundsOf, enlarge, intersect, relativeTo } from "../region.js";
+import { classicRoute } from "../routes/classic/classic.js";
+import { learnedRoute } from "../routes/learned.js";
 import { Fft } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import type { Run } from "./descend.js";
-import { uniformOperator } from "./operator/uniform.js";
-import { varyingOperator } from "./operator/varying.js";
 import type { Recipe } from "./recipe.js";
-import { classicRoute } from "./route/classic.js";
-import { learnedRoute } from "./route/learned.js";
 import type { Restored } from "./route/route.js";
-import { bordersFrom } from "./tiles/borders.js";
 import { observeTile, type TileObservation } from "./tiles/observe.js";
-import { planeReader } from "./tiles/read-planes.js";
-import { boundsOf, enlarge, intersect, relativeTo, type Tile } from "./tiles/tiles.js";
+import type { Tile } from "./tiles/tiles.js";
 import { writePlanes } from "./tiles/write-planes.js";
 import type { TileBlur } from "./workspace.js";
 

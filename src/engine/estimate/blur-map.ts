@@ -1,9 +1,10 @@
 // The blur's size at each place: the scout's readings, spread into flat parts but not across the edges of things.
 // Weighted least squares, after Farbman, Fattal, Lischinski and Szeliski, "Edge-preserving decompositions", 2008.
+
+import type { Luminance } from "../analysis/luminance.js";
+import type { Subject } from "../analysis/subject.js";
 import { CELL, LEAST_SPREAD } from "../network/scout.js";
 import { cellsInRange, type Look } from "./look.js";
-import type { Luminance } from "./luminance.js";
-import type { Subject } from "./subject.js";
 
 /** Nodes that lie evenly from corner to corner, as a field's do. */
 export interface BlurMap {

@@ -1,9 +1,9 @@
 // One blur for many pictures: it is found in a montage of their middles.
-import { spanInside } from "../deblur/tiles/borders.js";
+import { spanInside } from "../analysis/borders.js";
+import { findBorders } from "../analysis/find-borders.js";
 import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
 import { evenOffsets } from "../statistics.js";
 import { type FindOptions, findBlur } from "./find-blur.js";
-import { findBorders } from "./find-borders.js";
 import type { Finding } from "./findings.js";
 
 /** More pictures, or more of each, would go unread: the searches look at fewer pixels than these. */

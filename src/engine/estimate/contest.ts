@@ -1,8 +1,10 @@
 // The proposals for one picture, and the rounds in which they are judged.
-import { reducePsf } from "../deblur/tiles/reduction.js";
+
+import { showsCompression } from "../analysis/compression.js";
+import type { Subject } from "../analysis/subject.js";
 import type { Psf } from "../psf/psf.js";
+import { reducePsf } from "../psf/reduction.js";
 import { piecesOf, spreadOf, windingOf } from "../psf/taps.js";
-import { showsCompression } from "./compression.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
 import { RADIUS_IN_SPREADS } from "./defocus/radius-map.js";
 import { ALIKE, consensusOf, distinct, type Entry, type Judged, rollEntry, shakeEntry } from "./entries.js";
@@ -16,7 +18,6 @@ import { testimonyOf } from "./shake/testimony.js";
 import { explain, ripplesLeftBy } from "./spectral/evidence.js";
 import { bestGaussian, discBetween, gaussianBlur, shapeBlur } from "./spectral/parametric.js";
 import { type View, viewsOf } from "./spectral/view.js";
-import type { Subject } from "./subject.js";
 import { PIECES, trialScaleFor } from "./trial.js";
 
 /**

@@ -1,7 +1,8 @@
 // The proposals that enter the contest, and how fits of one shake are told apart and merged.
-import { reducePsf } from "../deblur/tiles/reduction.js";
+
 import { fieldBlur, psfAt } from "../psf/field.js";
 import { type Blur, normalisedPsf, type Psf, type PsfField } from "../psf/psf.js";
+import { reducePsf } from "../psf/reduction.js";
 import { likeness, meanOf, POINT, pruned, raised } from "../psf/taps.js";
 import { trimZeros } from "../psf/trim.js";
 import { EVENING, FIT_SHIFT, isUniform } from "./shake/roll.js";

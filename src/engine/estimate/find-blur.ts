@@ -1,4 +1,8 @@
 // Look, propose, judge: a map says whether there is anything to undo, and proposals compete on what they restore.
+
+import { findBorders } from "../analysis/find-borders.js";
+import { type Subject, subjectOf } from "../analysis/subject.js";
+import { SMALLEST_SIDE } from "../analysis/survey.js";
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
@@ -6,7 +10,6 @@ import { mapOf } from "./blur-map.js";
 import { Contest } from "./contest.js";
 import { defocusOf, depthMapOf } from "./defocus/defocus.js";
 import { type Entry, NOTHING, SPARED } from "./entries.js";
-import { findBorders } from "./find-borders.js";
 import {
   type Finding,
   found,
@@ -30,8 +33,6 @@ import {
   shapeBlur,
   shapeLike,
 } from "./spectral/parametric.js";
-import { type Subject, subjectOf } from "./subject.js";
-import { SMALLEST_SIDE } from "./survey.js";
 
 export interface FindOptions {
   family?: BlurFamily;

@@ -1,10 +1,10 @@
 // How far the picture departs from its blur. Told of a large misfit, the guide draws fewer rings and less detail.
 
+import type { Subject } from "../analysis/subject.js";
 import type { Blur } from "../psf/psf.js";
 import { spreadOf } from "../psf/taps.js";
 import { sum } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
-import type { Subject } from "./subject.js";
 import { PIECES, Trial, trialScaleFor } from "./trial.js";
 
 /**

@@ -1,11 +1,11 @@
-import type { Noise } from "../deblur/noise.js";
+import { decodeSrgb, encodeSrgb, type Levels } from "../analysis/levels.js";
+import type { Noise } from "../analysis/noise-model.js";
+import { estimatePhotonNoise } from "../analysis/photon-noise.js";
+import { planeReader, type Source } from "../analysis/read-planes.js";
 import type { Recipe } from "../deblur/recipe.js";
-import { decodeSrgb, encodeSrgb, type Levels } from "../deblur/tiles/levels.js";
-import { planeReader, type Source } from "../deblur/tiles/read-planes.js";
 import { colourChannels } from "../image.js";
 import { estimateNoise } from "./noise.js";
 import type { NoiseFit } from "./noise-spectrum.js";
-import { estimatePhotonNoise } from "./photon-noise.js";
 
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;

@@ -1,12 +1,13 @@
 // A camera blurs light, and a program mostly blurs the stored values. A file of any format may hold either. A tone
 // curve fills the dips that a blur leaves in the spectrum, so they are deepest where the blur was applied.
-import { ringsFar } from "../deblur/operator/transfer-function.js";
+
+import type { Subject } from "../analysis/subject.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { extentOf } from "../psf/taps.js";
+import { ringsFar } from "../psf/transfer-function.js";
 import { scoped } from "../wasm/memory.js";
 import { explain } from "./spectral/evidence.js";
 import { type View, viewsOf } from "./spectral/view.js";
-import type { Subject } from "./subject.js";
 
 /** What the noise says of where a picture is from. */
 export type Origin = "compressed" | "rough" | "white";

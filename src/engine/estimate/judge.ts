@@ -1,11 +1,12 @@
 // Proposals compete on what they restore. The best explains the picture and its spectrum, and leaves it sharp.
+
+import type { Subject } from "../analysis/subject.js";
 import { LEAST_SPREAD, type Reading, Scout } from "../network/scout.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
 import { weightOf } from "./look.js";
 import { explain } from "./spectral/evidence.js";
 import type { View } from "./spectral/view.js";
-import type { Subject } from "./subject.js";
 import { Trial, type TrialSize } from "./trial.js";
 
 /** The weights of the three logarithms. They were fitted to pick the highest gain on simulated camera shots. */

@@ -1,10 +1,11 @@
 // Lines of print, bars and blinds repeat, which puts much of their detail at one frequency. No blur does that.
+
+import type { GreyPicture } from "../analysis/grey-picture.js";
+import { regionAround } from "../analysis/places.js";
 import { median } from "../statistics.js";
 import { Fft } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import { addConstant, dot, multiply } from "../wasm/pointwise.js";
-import type { GreyPicture } from "./grey-picture.js";
-import { regionAround } from "./places.js";
 
 /** The pieces that are read: so many each way, of this side. */
 const PIECES = { across: 3, side: 96, taper: 24 };

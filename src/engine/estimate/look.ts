@@ -1,12 +1,13 @@
 // The scout's map of the blur, read at the sizes of the picture where the blur is within its range.
+
+import type { GreyPicture } from "../analysis/grey-picture.js";
+import { regionAround } from "../analysis/places.js";
 import type { Region, Size } from "../image.js";
 import { LEAST_SPREAD, type Reading, Scout, TAPER } from "../network/scout.js";
 import { evenOffsets } from "../statistics.js";
 import { fftSize } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
-import type { GreyPicture } from "./grey-picture.js";
 import { isLined } from "./lines.js";
-import { regionAround } from "./places.js";
 
 /** A reading in the picture's own pixels, and its weight as evidence. */
 export interface Cell extends Reading {

@@ -1,11 +1,12 @@
 // A subject that moved in a sharp scene: its blur is found from its own pixels, and undone only there.
+
+import { SMALLEST_SIDE } from "../analysis/survey.js";
 import { allocateLike, colourChannels, fullScale, type RawImage } from "../image.js";
 import { fieldBlur, ladderField } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
 import { POINT, spreadOf } from "../psf/taps.js";
 import type { BlurMap } from "./blur-map.js";
 import { SHARP_SPREAD } from "./look.js";
-import { SMALLEST_SIDE } from "./survey.js";
 
 /** A place has moved if its spread is this many times that of a sharp one. */
 const MOVED = 2;

@@ -1,5 +1,5 @@
-import { coloursOf, type Observation, type PlaneReader } from "../deblur/tiles/read-planes.js";
-import { fillUnobserved } from "../deblur/tiles/unobserved.js";
+import { coloursOf, type Observation, type PlaneReader } from "../analysis/read-planes.js";
+import { fillUnobserved } from "../analysis/unobserved.js";
 import type { Region, Size } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import { Fft } from "../wasm/fft.js";

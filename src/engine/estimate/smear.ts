@@ -1,10 +1,11 @@
 // A straight motion leaves the edges along it crisp, so smeared lines of print can look sharp. Their spectrum is not deceived.
+
+import type { Subject } from "../analysis/subject.js";
 import type { Blur } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
 import type { Look } from "./look.js";
 import { bestShape, shapeBlur } from "./spectral/parametric.js";
 import { viewsOf } from "./spectral/view.js";
-import type { Subject } from "./subject.js";
 
 /** The side of the squares in which the look's cells and the survey's blocks are matched, in the look's samples. */
 const SQUARE = 32;

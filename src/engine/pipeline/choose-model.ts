@@ -1,10 +1,10 @@
-import type { Source } from "../deblur/tiles/read-planes.js";
-import { showsCompression } from "../estimate/compression.js";
+import { showsCompression } from "../analysis/compression.js";
+import { hasStrays } from "../analysis/find-strays.js";
+import type { Source } from "../analysis/read-planes.js";
+import { type Subject, subjectOf } from "../analysis/subject.js";
+import { SMALLEST_SIDE } from "../analysis/survey.js";
 import { findMisfit } from "../estimate/find-misfit.js";
-import { hasStrays } from "../estimate/find-strays.js";
 import { isBlurOfLight } from "../estimate/find-tone.js";
-import { type Subject, subjectOf } from "../estimate/subject.js";
-import { SMALLEST_SIDE } from "../estimate/survey.js";
 import { colourChannels } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import type { RestoreOptions } from "./options.js";

@@ -1,14 +1,14 @@
-import { degradationOf } from "../deblur/operator/transfer-function.js";
+import { findBorders } from "../analysis/find-borders.js";
+import { measureLevels, photographicLevels } from "../analysis/levels.js";
 import type { Recipe } from "../deblur/recipe.js";
-import { measureLevels, photographicLevels } from "../deblur/tiles/levels.js";
-import { hastyReductionFor, reduceField, reducePsf, reductionFor } from "../deblur/tiles/reduction.js";
 import { layTiles, type Tile } from "../deblur/tiles/tiles.js";
-import { findBorders } from "../estimate/find-borders.js";
 import { findNoise, storedUnit } from "../estimate/find-noise.js";
 import type { RawImage } from "../image.js";
 import { boundsOfPsfs } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
+import { hastyReductionFor, reduceField, reducePsf, reductionFor } from "../psf/reduction.js";
 import { spreadOf } from "../psf/taps.js";
+import { degradationOf } from "../routes/classic/degradation.js";
 import { chooseModel, type LearnedChoice } from "./choose-model.js";
 import type { RestoreOptions } from "./options.js";
 

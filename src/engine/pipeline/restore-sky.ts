@@ -1,11 +1,11 @@
+import { middleOf } from "../analysis/filters.js";
 import { RestoreError } from "../errors.js";
 import type { RawImage } from "../image.js";
 import type { Blur } from "../psf/psf.js";
+import { planSky } from "../routes/sky/plan-sky.js";
 import { findStars, type StarField } from "../stars/find-stars.js";
-import { planSky } from "../stars/plan-sky.js";
 import { starPsf } from "../stars/star-psf.js";
 import { median } from "../statistics.js";
-import { middleOf } from "../volume/filters.js";
 import type { Volume } from "../volume/volume.js";
 import type { RestoredPage } from "./options.js";
 import { maybeStars, type Origin } from "./origin.js";

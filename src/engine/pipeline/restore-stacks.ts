@@ -4,7 +4,7 @@ import type { Optics } from "../psf/instruments.js";
 import type { Blur } from "../psf/psf.js";
 import { volumeBlur } from "../psf/volume/blur.js";
 import { airyRadius, opticalPsf } from "../psf/volume/optics.js";
-import { planStack } from "../volume/plan-stack.js";
+import { planStack } from "../routes/stack/plan-stack.js";
 import type { Volume, Voxel } from "../volume/volume.js";
 import { blurOfChannel, checkChannelCount } from "./channels.js";
 import { depthOf } from "./depth.js";

@@ -1,12 +1,12 @@
+import { meanNoise } from "../analysis/camera.js";
 import { combineRuns, type Run } from "../deblur/descend.js";
-import { boundsOf } from "../deblur/tiles/tiles.js";
 import { asFloats, colourChannels, cropImage, fullScale, hasAlpha, type RawImage } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import { blurSizeOf } from "../psf/size.js";
-import type { SkyRecipe } from "../stars/solve-sky.js";
+import { boundsOf } from "../region.js";
+import type { SkyRecipe } from "../routes/sky/solve-sky.js";
+import type { BlockPlan, Choices } from "../routes/stack/plan-stack.js";
 import { type Block, blender } from "../volume/blocks.js";
-import { meanNoise } from "../volume/camera.js";
-import type { BlockPlan, Choices } from "../volume/plan-stack.js";
 import type { BlockRecipe } from "../volume/recipe.js";
 import { type Box, type Channel, overlap, readBox, type Volume, within } from "../volume/volume.js";
 import { runWithinBudget } from "./budget.js";

@@ -1,8 +1,8 @@
 import type { Run } from "../deblur/descend.js";
 import { tileJob } from "../deblur/solve-tile.js";
 import { cellsOf, joinPieces } from "../deblur/tiles/seams.js";
-import { boundsOf, enlarge, grown, intersect, overlap, relativeTo } from "../deblur/tiles/tiles.js";
 import { cropImage, pasteImage, type RawImage, type Region } from "../image.js";
+import { boundsOf, enlarge, grown, intersect, overlap, relativeTo } from "../region.js";
 import { host, type Lease } from "./host.js";
 import type { RestoreOptions } from "./options.js";
 import type { Plan } from "./plan.js";

@@ -3,8 +3,8 @@ import type { Finding } from "../estimate/findings.js";
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { tapAt } from "../psf/taps.js";
-import { solveSky } from "../stars/solve-sky.js";
-import { solveBlock } from "../volume/solve-block.js";
+import { solveSky } from "../routes/sky/solve-sky.js";
+import { solveBlock } from "../routes/stack/solve-block.js";
 import { type Plan, type PlanOptions, planRestoration } from "./plan.js";
 
 export interface Request {

@@ -1,7 +1,8 @@
 // Stars are the peaks that share one shape, which is measured by adaptive moments (Bernstein and Jarvis, AJ 123,
 // 2002). Galaxies, blends and cosmic rays each have their own, as in PSFEx's selection (Bertin, ASP Conf. 442, 2011).
+
+import { binned, smoothed, withoutPeaks } from "../analysis/filters.js";
 import { median, quantile, robustSigma, sum } from "../statistics.js";
-import { binned, smoothed, withoutPeaks } from "../volume/filters.js";
 import type { Volume } from "../volume/volume.js";
 
 /** The covariance of the Gaussian that fits best. */

@@ -1,10 +1,11 @@
 // The Poisson likelihood with unobserved borders (Bertero and Boccacci, A&A 437, 2005), shifted by the read noise
 // (Snyder, Hammoud and White, JOSA A 1993).
+
+import { type Camera, LEAST_SHIFT } from "../analysis/camera.js";
 import { fftSize } from "../wasm/fft.js";
 import { Plane } from "../wasm/memory.js";
 import { addConstant, poissonMisfit } from "../wasm/pointwise.js";
 import { depthSize, VolumeFilter } from "../wasm/volume-fft.js";
-import { type Camera, LEAST_SHIFT } from "./camera.js";
 import { type Box, cutOut, type Triple, type Volume } from "./volume.js";
 
 /** How the samples came about, and how far the unknowns reach past them. */

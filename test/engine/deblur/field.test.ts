@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { guidedObjectives } from "../../../src/engine/deblur/guided-objective.js";
-import { uniformOperator } from "../../../src/engine/deblur/operator/uniform.js";
-import { varyingOperator } from "../../../src/engine/deblur/operator/varying.js";
-import { bandedPrior, pixelPrior } from "../../../src/engine/deblur/prior/centred.js";
+import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
+import { varyingOperator } from "../../../src/engine/problem/operator/varying.js";
+import { bandedPrior, pixelPrior } from "../../../src/engine/problem/prior/centred.js";
 import { gridField, ladderField, psfAt } from "../../../src/engine/psf/field.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { tapAt } from "../../../src/engine/psf/taps.js";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { degradationOf } from "../../../src/engine/deblur/operator/transfer-function.js";
-import { reducePsf, reductionFor } from "../../../src/engine/deblur/tiles/reduction.js";
 import { layTiles } from "../../../src/engine/deblur/tiles/tiles.js";
+import { reducePsf, reductionFor } from "../../../src/engine/psf/reduction.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { spreadOf } from "../../../src/engine/psf/taps.js";
+import { degradationOf } from "../../../src/engine/psf/transfer-function.js";
 import { fftSize } from "../../../src/engine/wasm/fft.js";
 
 const psfOf = (model) => parseModel(model).psf;

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { luminanceOf } from "../../../src/engine/analysis/luminance.js";
+import { subjectOf } from "../../../src/engine/analysis/subject.js";
 import { refinedMap } from "../../../src/engine/estimate/defocus/radius-map.js";
 import { ringPowers, SIDE } from "../../../src/engine/estimate/defocus/rings.js";
 import { smoothLabels } from "../../../src/engine/estimate/defocus/semi-global.js";
-import { luminanceOf } from "../../../src/engine/estimate/luminance.js";
-import { subjectOf } from "../../../src/engine/estimate/subject.js";
 import { valueAt } from "../../../src/engine/psf/field.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { photograph } from "../../../src/simulate/camera.js";

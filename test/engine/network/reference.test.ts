@@ -1,11 +1,11 @@
 // New weights need a new reference: python3 -m training.reference
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { uniformOperator } from "../../../src/engine/deblur/operator/uniform.js";
-import { pixelPrior } from "../../../src/engine/deblur/prior/centred.js";
-import { learnedRoute } from "../../../src/engine/deblur/route/learned.js";
 import { runGuide } from "../../../src/engine/network/guide.js";
 import { Scout } from "../../../src/engine/network/scout.js";
+import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
+import { pixelPrior } from "../../../src/engine/problem/prior/centred.js";
+import { learnedRoute } from "../../../src/engine/routes/learned.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
 import { planeOf, worstDifference } from "../../support/planes.js";
 

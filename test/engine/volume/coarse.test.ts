@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { coarseRecipe, coarseSamples, spreadOut } from "../../../src/engine/volume/coarse.js";
+import { coarseRecipe, coarseSamples, spreadOut } from "../../../src/engine/routes/stack/coarse.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
 import { planeOf, worstDifference } from "../../support/planes.js";
 import { blob, total, volumeOf } from "../../support/volumes.js";

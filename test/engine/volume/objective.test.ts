@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { findCamera, survey } from "../../../src/engine/analysis/camera.js";
+import { roughness } from "../../../src/engine/problem/prior/roughness.js";
 import { blender, layBlocks } from "../../../src/engine/volume/blocks.js";
-import { findCamera, survey } from "../../../src/engine/volume/camera.js";
 import { PhotonFit } from "../../../src/engine/volume/photon-fit.js";
-import { roughness } from "../../../src/engine/volume/roughness.js";
 import { cutOut } from "../../../src/engine/volume/volume.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
 import { VolumeFilter } from "../../../src/engine/wasm/volume-fft.js";

@@ -1,7 +1,7 @@
+import type { Observation } from "../../analysis/read-planes.js";
+import { coloursOf, type PlaneReader } from "../../analysis/read-planes.js";
+import { dropRim, fillUnobserved } from "../../analysis/unobserved.js";
 import type { Region, Size } from "../../image.js";
-import type { Observation } from "./read-planes.js";
-import { coloursOf, type PlaneReader } from "./read-planes.js";
-import { dropRim, fillUnobserved } from "./unobserved.js";
 
 /** Unobserved samples hold a first guess, and the rim that light from outside the tile reaches has no weight. */
 export interface TileObservation extends Observation {

@@ -1,6 +1,6 @@
 // Neighbouring tiles may disagree a little, so where the parts that they keep overlap, one fades into the other.
 import type { RawImage, Region } from "../../image.js";
-import { overlap } from "./tiles.js";
+import { overlap } from "../../region.js";
 
 /** A part of the picture that the same tiles cover: one, two along a seam, or four where seams cross. */
 export interface Cell {

@@ -1,3 +1,6 @@
+import { spanInside } from "../../analysis/borders.js";
+import { fromLight, type Levels } from "../../analysis/levels.js";
+import { isHole, type Source } from "../../analysis/read-planes.js";
 import {
   asFloats,
   colourChannels,
@@ -8,10 +11,7 @@ import {
   type Region,
 } from "../../image.js";
 import type { Plane } from "../../wasm/memory.js";
-import { spanInside } from "./borders.js";
 import { interpolator } from "./interpolate.js";
-import { fromLight, type Levels } from "./levels.js";
-import { isHole, type Source } from "./read-planes.js";
 
 /**
  * A copy of `region` of the picture, with its colours taken from `stack`, whose planes cover `frame` in blocks of

@@ -1,10 +1,11 @@
 // Defocus that changes with depth: a disc of its own radius at each place.
+
+import type { Subject } from "../../analysis/subject.js";
 import { discField } from "../../psf/disc-field.js";
 import type { Blur } from "../../psf/psf.js";
 import { quantile } from "../../statistics.js";
 import { type BlurMap, mapOf } from "../blur-map.js";
 import { type Look, SHARP_SPREAD } from "../look.js";
-import type { Subject } from "../subject.js";
 import { RADIUS_IN_SPREADS, refinedMap } from "./radius-map.js";
 
 /** The map counts the lens's and the scene's own softness too, so this share of it is undone. */

@@ -1,11 +1,12 @@
 // The scout tells a smooth thing from a blurred one poorly, and its sizes are a fifth off. So the dips in each place's
 // spectrum choose the radius, and the scout's map only leans on that choice.
+
+import type { Subject } from "../../analysis/subject.js";
 import { LEAST_SPREAD } from "../../network/scout.js";
 import { valueAt } from "../../psf/field.js";
 import { quantile } from "../../statistics.js";
 import { type BlurMap, brightnessAt } from "../blur-map.js";
 import { SHARP_SPREAD } from "../look.js";
-import type { Subject } from "../subject.js";
 import { discFitter } from "./disc-fit.js";
 import { ringPowers, SIDE } from "./rings.js";
 import { smoothLabels } from "./semi-global.js";

@@ -1,7 +1,8 @@
 // The power in rings of frequency, in a window round each node of a grid.
+
+import type { Luminance } from "../../analysis/luminance.js";
 import { Fft } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
-import type { Luminance } from "../luminance.js";
 
 /** The window's side, in samples. Ring k holds the frequencies of about k cycles across it. */
 export const SIDE = 48;

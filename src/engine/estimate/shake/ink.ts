@@ -1,6 +1,6 @@
 // Print as ink on paper, which is sparse even where its edges are not: Pan, Hu, Su and Yang, "Deblurring text images
 // via L0-regularized intensity and gradient prior", CVPR 2014.
-import type { LuminancePlane } from "../luminance.js";
+import type { LuminancePlane } from "../../analysis/luminance.js";
 
 /** In the picture's pixels: a block of this side reaches some bare paper between the lines. */
 const BLOCK = 40;

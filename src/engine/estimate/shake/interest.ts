@@ -1,6 +1,7 @@
 // Where a picture says most about its blur: at unclipped edges that run in several directions.
+
+import type { LuminancePlane } from "../../analysis/luminance.js";
 import type { Region } from "../../image.js";
-import type { LuminancePlane } from "../luminance.js";
 
 const CELL = 8;
 /** Edges of one direction show only one projection of the PSF, so they count for this much less. */

@@ -1,10 +1,11 @@
 // The picture at any scale, cut down to its most telling parts so that cost does not grow with its size.
+
+import type { Luminance, LuminancePlane } from "../../analysis/luminance.js";
 import type { Region } from "../../image.js";
 import { Fft, fftSize } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { blend, multiply } from "../../wasm/pointwise.js";
 import { shrinkPlane } from "../../wasm/shake.js";
-import type { Luminance, LuminancePlane } from "../luminance.js";
 import { toInk } from "./ink.js";
 import { InterestMap } from "./interest.js";
 import { type Contrast, type Level, Tile } from "./tile.js";

@@ -1,10 +1,10 @@
 // A shake with a roll, as non-negative weights on the camera's poses: Whyte, Sivic, Zisserman and Ponce, "Non-uniform
 // deblurring for shaken images", CVPR 2010. Each tile of the frame sees the poses as a PSF of its own.
 
-import { reducePsf } from "../../deblur/tiles/reduction.js";
 import { psfAt } from "../../psf/field.js";
 import { type Lever, type Pose, psfOfPoses } from "../../psf/poses.js";
 import type { PsfField } from "../../psf/psf.js";
+import { reducePsf } from "../../psf/reduction.js";
 import { likeness } from "../../psf/taps.js";
 import { scoped } from "../../wasm/memory.js";
 import { fitPoses } from "./fit-poses.js";

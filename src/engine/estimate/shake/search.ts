@@ -1,12 +1,13 @@
 // Free-form PSFs, found coarse to fine: Cho and Lee, "Fast motion deblurring", SIGGRAPH Asia 2009.
-import { reducePsf } from "../../deblur/tiles/reduction.js";
+
+import { detailedPlaces } from "../../analysis/places.js";
+import type { Subject } from "../../analysis/subject.js";
 import { leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
 import type { Psf, PsfField } from "../../psf/psf.js";
+import { reducePsf } from "../../psf/reduction.js";
 import { cropped, enlarged, extentOf, forEachTap, POINT, pruned, recentred } from "../../psf/taps.js";
 import { fftSize } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
-import { detailedPlaces } from "../places.js";
-import type { Subject } from "../subject.js";
 import { Pyramid, type Tone } from "./pyramid.js";
 import { refine } from "./refine.js";
 import { fitRoll, isUniform, rescaled } from "./roll.js";

@@ -1,10 +1,11 @@
 // A small light draws the PSF itself: Hu, Cho, Wang and Yang, "Deblurring low-light images with light streaks", CVPR 2014.
+
+import type { GreyPicture } from "../../analysis/grey-picture.js";
 import { gaussianPsf } from "../../psf/models.js";
 import type { Psf } from "../../psf/psf.js";
 import { likeness, recentred, spreadOf, withoutSkirts } from "../../psf/taps.js";
 import { Fft, fftSize } from "../../wasm/fft.js";
 import { scoped } from "../../wasm/memory.js";
-import type { GreyPicture } from "../grey-picture.js";
 
 /** The picture is searched in pieces of this side, and its middle alone if it has more than this many. */
 const PIECE = { side: 320, most: 16 };

@@ -1,7 +1,7 @@
+import type { LuminancePlane } from "../../analysis/luminance.js";
 import type { Fft, Spectrum } from "../../wasm/fft.js";
 import type { Plane } from "../../wasm/memory.js";
 import { fillUnobserved } from "../../wasm/shake.js";
-import type { LuminancePlane } from "../luminance.js";
 
 /** Under any brightness: the margin may be filled with whatever is predicted. */
 const NO_BOUND = -1e3;

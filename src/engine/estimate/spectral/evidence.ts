@@ -1,6 +1,7 @@
 // What the spectra say for and against a candidate blur, whatever its family.
-import { reducePsf } from "../../deblur/tiles/reduction.js";
+
 import type { Psf } from "../../psf/psf.js";
+import { reducePsf } from "../../psf/reduction.js";
 import { fitPsf } from "./families.js";
 import { ripplesOf } from "./ripples.js";
 import type { View } from "./view.js";

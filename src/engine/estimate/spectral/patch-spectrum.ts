@@ -1,8 +1,8 @@
+import type { Luminance } from "../../analysis/luminance.js";
+import { blankClipping, withGaps } from "../../analysis/survey.js";
 import { Fft, type Spectrum } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { addPower, windowedDifferences } from "../../wasm/spectral.js";
-import type { Luminance } from "../luminance.js";
-import { blankClipping, withGaps } from "../survey.js";
 import type { Patch } from "./patches.js";
 
 /** The mean power spectrum of the slopes in some patches. Lives in WASM memory. */

@@ -1,6 +1,6 @@
+import { type Block, hasWhiteGround } from "../../analysis/survey.js";
 import type { Region } from "../../image.js";
 import { evenOffsets } from "../../statistics.js";
-import { type Block, hasWhiteGround } from "../survey.js";
 
 type Frame = Pick<Region, "width" | "height">;
 

@@ -1,5 +1,5 @@
-import type { Luminance } from "../luminance.js";
-import type { Block } from "../survey.js";
+import type { Luminance } from "../../analysis/luminance.js";
+import type { Block } from "../../analysis/survey.js";
 import { fitElliptical, fitRound } from "./families.js";
 import { patchSpectrum } from "./patch-spectrum.js";
 import { informativePatches, type Patch } from "./patches.js";

@@ -1,0 +1,84 @@
+// Filters on a flat picture. Its edge pixels repeat outward.
+import { gaussianPsf, modelReach } from "../psf/models.js";
+import { sum } from "../statistics.js";
+import { type Channel, emptyVolume, readBox, sizeOf, triple, type Volume } from "../volume/volume.js";
+
+/** Combines `line`, from `first` on, into `out`. */
+type Accumulate = (out: Float32Array, line: Float32Array, first: number, tap: number) => void;
+
+function separable(picture: Volume, reach: number, start: number, accumulate: Accumulate): Volume {
+  const { width, height, data } = picture;
+  const out = new Float32Array(data.length).fill(start);
+  const padded = new Float32Array(width + 2 * reach);
+  const middle = padded.subarray(reach, reach + width);
+  for (let y = 0; y < height; y++) {
+    middle.fill(start);
+    for (let tap = 0; tap <= 2 * reach; tap++)
+      accumulate(middle, data, Math.min(height - 1, Math.max(0, y + tap - reach)) * width, tap);
+    padded.fill(middle[0], 0, reach).fill(middle[width - 1], reach + width);
+    const row = out.subarray(y * width, (y + 1) * width);
+    for (let tap = 0; tap <= 2 * reach; tap++) accumulate(row, padded, tap, tap);
+  }
+  return { ...picture, data: out };
+}
+
+export function smoothed(picture: Volume, sigma: number): Volume {
+  const { width, data } = gaussianPsf(sigma);
+  const taps = Array.from({ length: width }, (_, row) => sum(data.subarray(row * width, (row + 1) * width)));
+  return separable(picture, width >> 1, 0, (out, line, first, tap) => {
+    const weight = taps[tap];
+    for (let x = 0; x < out.length; x++) out[x] += weight * line[first + x];
+  });
+}
+
+/** The detail at the scale of `sigma`, as a difference of Gaussians, and the smoother of the two. */
+export function bandPassed(picture: Volume, sigma: number): { detail: Volume; level: Volume } {
+  const [detail, level] = [sigma / 2, sigma].map((width) => smoothed(picture, width));
+  for (let at = 0; at < detail.data.length; at++) detail.data[at] -= level.data[at];
+  return { detail, level };
+}
+
+/** The share of white noise's variance that `bandPassed` keeps. */
+export function whiteNoiseGain(sigma: number): number {
+  const side = 2 * modelReach.gaussian(sigma) + 1;
+  const impulse = emptyVolume([side, side, 1]);
+  impulse.data[impulse.data.length >> 1] = 1;
+  return sum(bandPassed(impulse, sigma).detail.data.map((tap) => tap * tap));
+}
+
+/** The morphological opening: the picture without the peaks that are narrower than 2 · reach + 1. */
+export function withoutPeaks(picture: Volume, reach: number): Volume {
+  const eroded = separable(picture, reach, Infinity, (out, line, first) => {
+    for (let x = 0; x < out.length; x++) out[x] = Math.min(out[x], line[first + x]);
+  });
+  return separable(eroded, reach, -Infinity, (out, line, first) => {
+    for (let x = 0; x < out.length; x++) out[x] = Math.max(out[x], line[first + x]);
+  });
+}
+
+/** A copy in which each missing sample is the last one known, or `fallback`. */
+export function withoutHoles(picture: Volume, fallback: number): Volume {
+  const data = picture.data.slice();
+  for (let at = 0; at < data.length; at++)
+    if (!Number.isFinite(data[at])) data[at] = at % picture.width > 0 ? data[at - 1] : fallback;
+  return { ...picture, data };
+}
+
+/** The means of squares of `side` pixels. */
+export function binned({ width, height, data }: Volume, side: number): Volume {
+  const out = emptyVolume([Math.floor(width / side), Math.floor(height / side), 1]);
+  for (let y = 0; y < out.height * side; y++) {
+    const row = Math.floor(y / side) * out.width;
+    for (let x = 0; x < out.width * side; x++)
+      out.data[row + Math.floor(x / side)] += data[y * width + x] / side ** 2;
+  }
+  return out;
+}
+
+/** The middle of a flat channel, where the optics are best, up to `most` pixels a side and with no holes. */
+export function middleOf(channel: Channel, most: number): Volume {
+  const size = sizeOf(channel);
+  const from = triple((axis) => Math.max(0, size[axis] - most) >> 1);
+  const middle = readBox(channel, { from, to: triple((axis) => Math.min(size[axis], from[axis] + most)) });
+  return withoutHoles(middle, middle.data.find(Number.isFinite) ?? 0);
+}

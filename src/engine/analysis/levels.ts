@@ -1,0 +1,137 @@
+import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+
+/**
+ * How a picture's samples map to the solver's units, in which the picture spans about 0 to 1 whatever its
+ * depth or exposure: value = (light − black) / scale.
+ */
+export interface Levels {
+  black: number;
+  scale: number;
+  /** Whether light is the sample decoded from sRGB, rather than the sample over full scale. */
+  linear: boolean;
+  /** That of a camera's S-curve, which is undone before sRGB is. */
+  contrast: number;
+  /** Samples from this one up are clipped. */
+  clipped: number;
+  /** One stored level, in the solver's units. */
+  step: number;
+}
+
+/** About how many pixels are looked at to find the range. */
+const PROBES = 8192;
+/** The share of samples left out at each end of the range, so that stars and hot pixels do not set it. */
+const TAIL = 0.002;
+/** JPEG scatters true white over the top few levels. */
+const CLIPPED_SHARE = 253 / 255;
+/** A flat picture has no range of its own, and is given this many levels. */
+const LEAST_LEVELS = 16;
+/** Black lies at most this many ranges under the darkest sample: a higher pedestal would waste f32's digits. */
+const HIGHEST_PEDESTAL = 2;
+/** Where samples go negative, the sharp picture may go lower still, by this share of the range. */
+const ROOM_BELOW = 0.25;
+/** f32 samples resolve about this share of their size, once an FFT has rounded them. */
+const FLOAT_STEP = 1e-5;
+
+export function decodeSrgb(stored: number): number {
+  return stored <= 0.04045 ? stored / 12.92 : ((stored + 0.055) / 1.055) ** 2.4;
+}
+
+export function encodeSrgb(light: number): number {
+  return light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
+}
+
+/** An S-curve from black to white, whose slope at the middle is √(1 + contrast). */
+function withContrast(tone: number, contrast: number): number {
+  const swing = 2 * tone - 1;
+  if (contrast === 0 || Math.abs(swing) >= 1) return tone;
+  return (1 + swing * Math.sqrt((1 + contrast) / (1 + contrast * swing ** 2))) / 2;
+}
+
+/** The light of a stored value, both as shares of white. */
+export const toLight = (stored: number, contrast: number): number =>
+  decodeSrgb(withContrast(stored, -contrast / (1 + contrast)));
+
+export const fromLight = (light: number, contrast: number): number =>
+  withContrast(encodeSrgb(light), contrast);
+
+export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
+  const isFloat = image.data instanceof Float32Array;
+  // Float samples are linear already.
+  const linear = wantsLinear && !isFloat;
+  const top = fullScale(image.data);
+  const light = (sample: number): number => (linear ? decodeSrgb(sample / top) : sample / top);
+  const sorted = probe(image).sort();
+  const at = (share: number): number => light(sorted[Math.round(share * (sorted.length - 1))] ?? 0);
+  const { least, most } = extremes(image);
+  const size = Math.max(Math.abs(at(TAIL)), Math.abs(at(1 - TAIL))) || Math.max(most, -least) || 1;
+  const level = isFloat ? size * FLOAT_STEP : 1 / top;
+  const range = at(1 - TAIL) - at(TAIL) || light(most) - light(least);
+  const scale = Math.max(range, LEAST_LEVELS * level);
+  const darkest = light(least);
+  const black = darkest < 0 ? darkest - ROOM_BELOW * scale : Math.max(0, darkest - HIGHEST_PEDESTAL * scale);
+  return {
+    black,
+    scale,
+    linear,
+    contrast: 0,
+    clipped: isFloat ? Infinity : clipLevel(most, top),
+    step: level / scale,
+  };
+}
+
+/** Cameras store 10, 12 or 14 bits in 16: a picture whose brightest sample is just such a maximum clips there. */
+function clipLevel(most: number, top: number): number {
+  return [1023, 4095, 16383].includes(most) ? most : Math.ceil(CLIPPED_SHARE * top);
+}
+
+/** The networks know photographs from black to white, and no dimmer than this at their brightest, in stored values. */
+const DIMMEST_PHOTOGRAPH = 0.25;
+
+/** The levels that the networks take. Data with a pedestal, or in units of its own, keeps those that were measured. */
+export function photographicLevels(image: RawImage, wantsLinear: boolean): Levels {
+  const levels = measureLevels(image, wantsLinear);
+  const { black, scale, linear, clipped, step } = levels;
+  if (black !== 0 || clipped === Infinity) return levels;
+  const white = Math.min(1, scale / (linear ? decodeSrgb(DIMMEST_PHOTOGRAPH) : DIMMEST_PHOTOGRAPH));
+  return { ...levels, scale: white, step: (step * scale) / white };
+}
+
+function isObserved({ data, channels }: RawImage, pixel: number): boolean {
+  return !hasAlpha({ channels }) || data[(pixel + 1) * channels - 1] > 0;
+}
+
+function probe(image: RawImage): Float32Array {
+  const pixels = image.width * image.height;
+  const count = Math.min(pixels, PROBES);
+  const colours = colourChannels(image);
+  const found = new Float32Array(count * colours);
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    // The golden-ratio jitter keeps the probes from falling into step with the picture's width.
+    const pixel = Math.floor(((i + ((i * 0.618034) % 1)) * pixels) / count);
+    if (!isObserved(image, pixel)) continue;
+    for (let c = 0; c < colours; c++) {
+      const sample = image.data[pixel * image.channels + c];
+      if (Number.isFinite(sample)) found[kept++] = sample;
+    }
+  }
+  return found.subarray(0, kept);
+}
+
+function extremes(image: RawImage): { least: number; most: number } {
+  const { data, channels } = image;
+  // Eight bits have no pedestal that matters and no lower clip level, so the pass is saved.
+  if (data instanceof Uint8Array) return { least: 0, most: 255 };
+  const colours = colourChannels(image);
+  let least = Infinity;
+  let most = -Infinity;
+  for (let pixel = 0; pixel * channels < data.length; pixel++) {
+    if (!isObserved(image, pixel)) continue;
+    for (let at = pixel * channels; at < pixel * channels + colours; at++) {
+      const sample = data[at];
+      if (sample < least && sample > -Infinity) least = sample;
+      if (sample > most && sample < Infinity) most = sample;
+    }
+  }
+  return least > most ? { least: 0, most: 0 } : { least, most };
+}

@@ -1,0 +1,40 @@
+import { combineRuns } from "../../deblur/descend.js";
+import type { Choices, ClassicModel } from "../../deblur/recipe.js";
+import type { Restored } from "../../deblur/route/route.js";
+import type { TileObservation } from "../../deblur/tiles/observe.js";
+import type { TileBlur } from "../../deblur/workspace.js";
+import { CHROMA_LIFT } from "../../problem/fidelity/opponent.js";
+import { Plane } from "../../wasm/memory.js";
+import { fromOpponent, toOpponent } from "../../wasm/pointwise.js";
+import { Windows } from "../../wasm/windows.js";
+import { CHROMA_EFFORTS, type Effort, LUMA_EFFORTS } from "./effort.js";
+import { solvePart, splitIntoParts } from "./parts.js";
+import { hidesLight, ringingAmplitudeOf } from "./saturation.js";
+import { stagesOf } from "./schedule.js";
+import { improveStart } from "./start.js";
+
+/** Half-quadratic splitting, then the solver. `adjust` lets a benchmark measure what each part of the effort adds. */
+export function classicRoute(
+  observation: TileObservation,
+  tile: TileBlur,
+  { noise, degradation }: ClassicModel,
+  { quality, solver }: Choices,
+  adjust = (effort: Effort): Effort => effort,
+): Restored {
+  const { values, colours, isWhole } = observation;
+  const workspace = { ...tile, windows: new Windows(tile.fft.width, tile.fft.height) };
+  const hasHiddenLight = hidesLight(observation, workspace, noise.sigmas[0]);
+  const ringingAmplitude = ringingAmplitudeOf(observation, hasHiddenLight);
+  const conditions = { degradation, isWhole, hasHiddenLight, ringingAmplitude };
+  const x = new Plane(values.width, values.height);
+  x.copyFrom(values);
+  if (colours === 3) toOpponent(x, CHROMA_LIFT);
+  const runs = splitIntoParts(x, observation, hasHiddenLight, noise, workspace).map((part, i) => {
+    const effort = adjust(i === 0 ? LUMA_EFFORTS[quality][degradation] : CHROMA_EFFORTS[quality]);
+    const stages = stagesOf(effort.rounds, effort.schedule, part.layers, conditions);
+    improveStart(part.x, part.layers, part.observation, workspace, stages);
+    return solvePart(part, effort, solver, workspace);
+  });
+  if (colours === 3) fromOpponent(x, CHROMA_LIFT);
+  return { ...combineRuns(runs), planes: x };
+}

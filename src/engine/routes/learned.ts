@@ -1,0 +1,94 @@
+import type { Observation } from "../analysis/read-planes.js";
+import { combineRuns, descend, type StopRule } from "../deblur/descend.js";
+import { guidedObjectives } from "../deblur/guided-objective.js";
+import { floorOf } from "../deblur/objective.js";
+import type { Choices, LearnedModel, Quality } from "../deblur/recipe.js";
+import type { Restored } from "../deblur/route/route.js";
+import type { TileBlur } from "../deblur/workspace.js";
+import { type Evidence, type Guidance, runGuide } from "../network/guide.js";
+import { bandedPrior, pixelPrior } from "../problem/prior/centred.js";
+import { reciprocal } from "../wasm/curves.js";
+import { Plane, repeated, scoped } from "../wasm/memory.js";
+import { addProduct, affine, blend, fromOpponent, multiply, raiseTo, toOpponent } from "../wasm/pointwise.js";
+
+const fallingTo = (fall: number, mostIterations: number): StopRule => ({
+  tolerance: Infinity,
+  fall,
+  mostIterations,
+});
+
+/** The network's passes, and the solver's work on luma and on each chroma. */
+const EFFORTS: Record<Quality, { passes: number; luma: StopRule; chroma: StopRule }> = {
+  fast: { passes: 2, luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
+  balanced: { passes: 3, luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
+  best: { passes: 5, luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
+};
+
+/** A chroma is at most √2 times luma, so lifting it by this much of luma, and a little more, leaves it room to move. */
+const LIFT = { share: 2, least: 0.5 };
+/** In light, black is a 3,000th of white from the next level, and a lamp makes f large: the barrier must lift little. */
+const BARRIER_TOLERANCE = 1e-6;
+
+/** The network always sees three colours. */
+function evidenceOf({ values, weights, colours }: Observation): Evidence {
+  const [first] = weights.layers(colours);
+  const observed = new Plane(first.width, first.height);
+  multiply(first, first, observed);
+  affine(-1, weights, 0, weights);
+  raiseTo(0, weights);
+  if (colours === 3) return { values, clipped: weights, observed };
+  return { values: repeated(values, 3), clipped: repeated(weights, 3), observed };
+}
+
+/** Where there is no blur, f's centre is the observation itself, and nothing pulls away from it. */
+function spareUnblurred({ values }: Evidence, { guide, residual }: Guidance, unblurred: Plane): void {
+  scoped(() => {
+    const change = new Plane(unblurred.width, unblurred.height);
+    for (const [i, plane] of guide.layers(3).entries()) {
+      blend(1, values.layers(3)[i], -1, plane, change);
+      addProduct(unblurred, change, plane);
+    }
+    affine(-1, unblurred, 1, change);
+    for (const plane of residual.layers(3)) multiply(plane, change, plane);
+  });
+}
+
+/** The network gives f its centre, its trust and its weights. The solver then starts from that centre. */
+export function learnedRoute(
+  observation: Observation,
+  tile: TileBlur,
+  model: LearnedModel,
+  { quality, solver }: Choices,
+  lumaPrior = bandedPrior,
+): Restored {
+  const effort = EFFORTS[quality];
+  const { colours } = observation;
+  const evidence = evidenceOf(observation);
+  const guidance = runGuide(evidence, tile.blur, model, effort.passes);
+  if (tile.blur.unblurred) spareUnblurred(evidence, guidance, tile.blur.unblurred);
+  const { guide: x, residual, weights } = guidance;
+  toOpponent(x, 0);
+  const [luma, ...chromas] = x.layers(3);
+  const [lift, centre, scales] = [0, 1, 2].map(() => tile.fft.allocatePlane());
+  affine(LIFT.share, luma, LIFT.least, lift);
+  for (const chroma of chromas) blend(1, chroma, 1, lift, chroma);
+  const objectiveOf = guidedObjectives(tile);
+  const runs = [luma, ...chromas].slice(0, colours).map((plane, i) =>
+    scoped(() => {
+      const own = weights.layers(2)[Math.min(i, 1)];
+      centre.copyFrom(plane);
+      const prior = i === 0 ? lumaPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
+      reciprocal(prior.curvatures, 1, scales);
+      const objective = objectiveOf(centre, residual.layers(3)[i], prior, floorOf(plane, model.noise));
+      const choices = { barrierTolerance: BARRIER_TOLERANCE, ...solver, scales };
+      return descend(plane, objective, model.noise, i === 0 ? effort.luma : effort.chroma, choices);
+    }),
+  );
+  if (colours === 1) {
+    affine(1 / Math.sqrt(3), luma, 0, luma);
+    return { ...combineRuns(runs), planes: luma };
+  }
+  for (const chroma of chromas) blend(1, chroma, -1, lift, chroma);
+  fromOpponent(x, 0);
+  return { ...combineRuns(runs), planes: x };
+}

@@ -1,0 +1,139 @@
+// A sky is a smooth layer plus a sparse, positive one, as in Hook and Lucy's two-channel restoration (The Restoration
+// of HST Images and Spectra II, 1994). A star then has no need to dig a ring into the sky or the nebula under it.
+
+import { smoothed, withoutHoles, withoutPeaks } from "../../analysis/filters.js";
+import { ROUGHNESS_CURVATURE, type RoughnessWeights, roughness } from "../../problem/prior/roughness.js";
+import { gaussianPsf } from "../../psf/models.js";
+import { median } from "../../statistics.js";
+import { converge, type Terms } from "../../volume/converge.js";
+import { PhotonFit } from "../../volume/photon-fit.js";
+import type { BlockRecipe } from "../../volume/recipe.js";
+import type { Volume } from "../../volume/volume.js";
+import { Fft } from "../../wasm/fft.js";
+import { Plane, scoped } from "../../wasm/memory.js";
+import { blend, dot, raiseTo } from "../../wasm/pointwise.js";
+import type { BlockJob, BlockResult } from "../stack/solve-block.js";
+import { starlikeDetail } from "./grain.js";
+
+export interface SkyRecipe extends BlockRecipe {
+  stars: {
+    /** The sigmas of a star as it was recorded, and as it is restored. */
+    seeing: number;
+    restored: number;
+    prior: RoughnessWeights;
+    /** The PSF's full width at half its peak. */
+    width: number;
+    /** What a photon costs in the stars' layer, where the noise is one photon. */
+    cost: number;
+    /** How far a star's peak stands above its four neighbours, as a share of its height. */
+    sharpest: number;
+  };
+}
+
+/** No PSF is known better than this share, so the light of a bright star counts as noise too. */
+const PSF_ERROR = 0.02;
+/** A pixel is a defect if it is this much sharper than a star could be, by so many sigmas. */
+const DEFECT = { sharper: 1.5, sigmas: 6 };
+/** A star's light lies within so many of the PSF's widths. */
+const STAR_REACH = 1.5;
+/** A nebula's detail grows with its light, so the prior gives way from this many sigmas above the floor. */
+const PLAIN_SKY = 5;
+/**
+ * The sky is calm where, over so many of the PSF's widths, its detail has less than this excess over the noise's power.
+ * There the diffuse layer is stiffer by so many times, and starlight dearer, since noise is all that they could fit.
+ */
+const CALM = { widths: 1.5, excess: 0.8, stiffer: 10, dearer: 1.6 };
+const SAMPLING_STEP = 13;
+/** Both layers start at no less than this share of the noise. */
+const LEAST_START = 0.05;
+
+/** What a first look at a block says of each pixel. */
+type Look = Record<"sky" | "starlight" | "trust" | "cost" | "stiffness", Float32Array>;
+
+/** Restores one block of a star field. The unknowns are the diffuse layer, then the stars'. */
+export function solveSky({ recipe, samples, keep }: BlockJob<SkyRecipe>): BlockResult {
+  const look = lookAt(samples, recipe);
+  return scoped(() => {
+    const fit = new PhotonFit(samples, recipe, look.trust);
+    const { width, height } = fit;
+    const extended = (data: Float32Array, plane = fit.allocate()) => {
+      fit.extend({ ...samples, data }, plane);
+      return plane;
+    };
+    const [start, curvatures] = [new Plane(width, 2 * height), new Plane(width, 2 * height)];
+    extended(look.sky, start.layers(2)[0]);
+    extended(look.starlight, start.layers(2)[1]);
+    const [costs, stiffness, scene] = [extended(look.cost), extended(look.stiffness), fit.allocate()];
+    const ofDiffuse = roughness(width, height, recipe.prior, stiffness);
+    const ofStars = roughness(width, height, recipe.stars.prior);
+    fit.sensitivity(scene);
+    blend(1, scene, ROUGHNESS_CURVATURE * recipe.prior.weight, stiffness, curvatures.layers(2)[0]);
+    blend(1, scene, 1, costs, curvatures.layers(2)[1]);
+    raiseTo(2 * ROUGHNESS_CURVATURE * recipe.stars.prior.weight, curvatures);
+
+    // The stars keep the Gaussian that was taken out of the PSF, but the diffuse light is restored in full.
+    const fft = new Fft(width, height);
+    const gaussian = fft.response(gaussianPsf(recipe.stars.restored));
+    const terms: Terms = (at, gradient) => {
+      const [[diffuse, stars], [byDiffuse, byStars]] = [at.layers(2), gradient.layers(2)];
+      fft.convolve(diffuse, gaussian, scene);
+      blend(1, scene, 1, stars, scene);
+      const misfit = fit.misfit(scene, scene) + dot(costs, stars);
+      fft.correlate(scene, gaussian, byDiffuse);
+      blend(1, scene, 1, costs, byStars);
+      return { misfit, penalty: ofDiffuse([diffuse], [byDiffuse]) + ofStars([stars], [byStars]) };
+    };
+    const { x, ...run } = converge(start, terms, curvatures, recipe.effort);
+    blend(1, x.layers(2)[0], 1, x.layers(2)[1], scene);
+    return { ...run, samples: fit.samplesOf(scene, keep) };
+  });
+}
+
+function lookAt(samples: Volume, { camera, stars }: SkyRecipe): Look {
+  const { gain, offset, shift } = camera;
+  const noise = Math.sqrt(shift);
+  const photons = withoutHoles(samples, offset + gain * camera.mean);
+  const detail = starlikeDetail(photons, camera, stars.seeing);
+  const activity = smoothed(
+    { ...detail, data: detail.data.map((score) => score * score) },
+    CALM.widths * stars.width,
+  ).data;
+  for (let at = 0; at < photons.data.length; at++) photons.data[at] = (photons.data[at] - offset) / gain;
+  const soft = smoothed(photons, stars.width / 4);
+  const sky = smoothed(withoutPeaks(soft, Math.ceil(STAR_REACH * stars.width)), stars.width).data;
+  // The opening follows the noise's troughs. A sky that started that low would take long to settle.
+  const lift = median(
+    soft.data.map((light, at) => light - sky[at]).filter((_, at) => at % SAMPLING_STEP === 0),
+  );
+  const [starlight, trust, cost, stiffness] = [0, 1, 2, 3].map(() => new Float32Array(sky.length));
+  for (let at = 0; at < sky.length; at++) {
+    sky[at] += Math.min(lift, noise);
+    const variance = Math.max(0, soft.data[at]) + shift;
+    const own = Math.max(LEAST_START * noise, soft.data[at] - sky[at]);
+    const belief = variance / (variance + (PSF_ERROR * own) ** 2);
+    trust[at] = isDefect(photons, at, sky[at], variance, stars.sharpest) ? 0 : belief;
+    const calm = 1 / (1 + (Math.max(0, activity[at] - 1) / CALM.excess) ** 2);
+    // Light that lies in a bright star's wings is a halo that the PSF lacks, and no ring of stars.
+    const price = detail.data[at] > 0 ? belief : 1 - detail.data[at];
+    cost[at] = (stars.cost * price * (1 + CALM.dearer * calm)) / Math.sqrt(variance);
+    starlight[at] = own;
+    sky[at] = Math.max(LEAST_START * noise, sky[at]);
+    stiffness[at] = (1 + CALM.stiffer * calm) / (1 + sky[at] / (PLAIN_SKY * noise));
+  }
+  return { sky, starlight, trust, cost, stiffness };
+}
+
+/** A hot or dead pixel differs from all its neighbours by more than the PSF allows. */
+function isDefect(
+  { width, data }: Volume,
+  at: number,
+  sky: number,
+  variance: number,
+  sharpest: number,
+): boolean {
+  const beside =
+    ((data[at - 1] ?? sky) + (data[at + 1] ?? sky) + (data[at - width] ?? sky) + (data[at + width] ?? sky)) /
+    4;
+  const allowed = DEFECT.sharper * sharpest * Math.max(0, Math.max(data[at], beside) - sky);
+  return Math.abs(data[at] - beside) > allowed + DEFECT.sigmas * Math.sqrt(variance);
+}
