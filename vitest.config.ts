@@ -18,7 +18,7 @@ export default defineConfig({
   plugins: [{ name: "bind-imports", enforce: "post", transform: bindImports }],
   test: {
     include: ["test/**/*.test.ts"],
-    setupFiles: ["src/library/host.ts"],
+    setupFiles: ["src/threads/host.ts"],
     // The default leaves one core idle, which is half of a small machine.
     maxWorkers: "100%",
     // Only a guard against hangs: many tests start the command, and shared machines are slow.

@@ -1,5 +1,5 @@
 // The experiments of Skajaa's note, as Markdown tables and SVG plots: `npm run bench:paper`, after `npm run build`.
-import "../src/library/host.js";
+import "../src/threads/host.js";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";

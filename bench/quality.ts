@@ -1,5 +1,5 @@
 // Blurs a folder of sharp pictures and scores their restorations: `npm run bench:quality -- DIR`, after `npm run build`.
-import "../src/library/host.js";
+import "../src/threads/host.js";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";

@@ -1,5 +1,5 @@
 // Times the kernels, the stages and the whole command: `npm run bench:speed`, after `npm run build`.
-import "../src/library/host.js";
+import "../src/threads/host.js";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";

@@ -1,4 +1,4 @@
-import "./library/host.js";
+import "./threads/host.js";
 
 export { RestoreError, type RestoreErrorCode } from "./engine/errors.js";
 export type { RawImage } from "./engine/image.js";

@@ -1,4 +1,4 @@
-import loadHighs from "highs";
+import highsModule from "highs";
 import type { LinearProgram } from "../../src/lp/index.js";
 
 export interface HighsResult {
@@ -7,7 +7,8 @@ export interface HighsResult {
   objective: number;
 }
 
-const highs = await loadHighs();
+// Its types describe its CommonJS build, in which the loader lies one level down.
+const highs = await (highsModule as unknown as typeof highsModule.default)();
 
 /** Solves the program with HiGHS. `options` are its own, such as `solver` and `time_limit`. */
 export function solveWithHighs(

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import "../library/host.js";
+import "../threads/host.js";
 import { runProgram } from "./program.js";
 
 void runProgram(process.argv);

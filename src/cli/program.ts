@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { RestoreError } from "../engine/errors.js";
 import { loadSharp } from "../io/sharp.js";
+import { VERSION } from "../threads/package.js";
 import { commander } from "./commander.js";
 import { addBlurCommand } from "./commands/blur.js";
 import { addCompareCommand } from "./commands/compare.js";
@@ -13,9 +14,8 @@ import { EXIT_FAILED, EXIT_WRONG_USAGE } from "./exit.js";
 import { say, writeText } from "./terminal.js";
 
 export async function runProgram(argv: string[]): Promise<void> {
-  const { version } = createRequire(import.meta.url)("../../package.json");
   const program = new commander.Command("restore")
-    .version(version, "-V, --version", "print the version")
+    .version(VERSION, "-V, --version", "print the version")
     .helpOption("-h, --help", "print this help")
     .enablePositionalOptions()
     .exitOverride()

@@ -4,7 +4,8 @@ export type RestoreErrorCode =
   | "UNREADABLE_INPUT"
   | "UNSUPPORTED_INPUT"
   | "LIMIT_EXCEEDED"
-  | "WRITE_FAILED";
+  | "WRITE_FAILED"
+  | "WORKER_FAILED";
 
 /** A fault in what the caller gave. The message is one line that names the culprit and the cause. */
 export class RestoreError extends Error {

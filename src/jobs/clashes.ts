@@ -1,8 +1,8 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
-import { REPORT_FILES } from "../report/folder.js";
 import { nearestExisting, realPath, statOf } from "./paths.js";
+import { REPORT_FILES } from "./report-folder.js";
 import { firstPagePath } from "./side-outputs.js";
 
 export interface FileUse {

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { isTemporaryName } from "../io/atomic.js";
 import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { causeOf } from "../io/system-error.js";
-import { REPORT_FILES } from "../report/folder.js";
 import { realPath, statOf } from "./paths.js";
+import { REPORT_FILES } from "./report-folder.js";
 
 interface WalkOptions {
   recursive?: boolean;

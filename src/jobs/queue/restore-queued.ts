@@ -1,8 +1,9 @@
-import "../../library/host.js";
+import "../../threads/host.js";
 import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
 import { Gate } from "../../engine/pipeline/budget.js";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
 import { countPixels } from "../../io/index.js";
+import { serve } from "../../threads/serve.js";
 import { restoreFile } from "../restore-file.js";
 import type { FileResult } from "../result.js";
 import { PIXELS_IN_FLIGHT, sweepAfterKilledRuns } from "../run.js";
@@ -34,7 +35,9 @@ const FINAL_CODES: RestoreErrorCode[] = [
 /** BullMQ limits how many jobs are in hand, and this how many pixels. */
 const gate = new Gate(Infinity, PIXELS_IN_FLIGHT);
 
-export default function runJob(request: JobRequest): Promise<JobOutcome> {
+serve({ runJob });
+
+function runJob(request: JobRequest): Promise<JobOutcome> {
   return restoreQueued(request).then(
     (result) => ({ result }),
     (error) => ({

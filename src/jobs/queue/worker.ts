@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
-import { startJobThread } from "../job-thread.js";
+import { ThreadPool } from "../../threads/pool.js";
 import { type FileResult, failedResult, failureMessage } from "../result.js";
 import { type QueueConnection, redisCause } from "./connection.js";
+import type { JobOutcome, JobRequest } from "./restore-queued.js";
 import { hasWork } from "./status.js";
 
 interface WorkerSettings {
@@ -30,11 +31,13 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
   const { threads } = (await checkOptions({ threads: settings.threads })).settings;
   // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
   const concurrency = threads + 1;
-  const thread = await startJobThread(concurrency);
+  // However long the jobs compute on their thread, this one stays free to renew their locks.
+  const thread = new ThreadPool("queue-thread", { threads: 1, tasksPerThread: concurrency });
   const worker = new bullmq.Worker<unknown, FileResult>(
     queue.name,
     async ({ data, attemptsStarted }) => {
-      const outcome = await thread.run({ data, isRetry: attemptsStarted > 1, root, threads });
+      const request: JobRequest = { data, isRetry: attemptsStarted > 1, root, threads };
+      const outcome = await thread.run<JobOutcome>("runJob", request);
       if ("result" in outcome) return outcome.result;
       throw new (outcome.isFinal ? bullmq.UnrecoverableError : Error)(outcome.error);
     },
@@ -71,6 +74,6 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
     while (!signal.aborted && !(settings.untilEmpty && (await isEmpty()))) await sleep(POLL_MS);
   } finally {
     // With the server away, a gentle close would wait for it. BullMQ hands those jobs on as stalled.
-    await worker.close(client.status !== "ready").finally(thread.close);
+    await worker.close(client.status !== "ready").finally(() => thread.close());
   }
 }

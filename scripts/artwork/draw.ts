@@ -1,16 +1,16 @@
-// Draws the sample pictures of this folder: `npm run images`, after `npm run build`.
-import "../src/library/host.js";
+// Draws the samples in images/, and the before and after: `npm run images`, after `npm run build`.
+import "../../src/threads/host.js";
 import { execFileSync } from "node:child_process";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { psnr } from "../src/compare/metrics.js";
-import type { RawImage } from "../src/engine/image.js";
-import { parseModel } from "../src/engine/psf/spec.js";
-import { readPicture, writePicture } from "../src/io/index.js";
-import { blurImage } from "../src/simulate/blur-image.js";
-import { drawShake, photograph } from "../src/simulate/camera.js";
+import { psnr } from "../../src/compare/metrics.js";
+import type { RawImage } from "../../src/engine/image.js";
+import { parseModel } from "../../src/engine/psf/spec.js";
+import { readPicture, writePicture } from "../../src/io/index.js";
+import { blurImage } from "../../src/simulate/blur-image.js";
+import { drawShake, photograph } from "../../src/simulate/camera.js";
 import { blankCanvas, paste } from "./canvas.js";
 import { write } from "./lettering.js";
 import { drawChart, drawGarden, drawText, INK } from "./subjects.js";
@@ -44,7 +44,9 @@ async function restored(path: string): Promise<RawImage> {
   const folder = await mkdtemp(join(tmpdir(), "restore-images-"));
   try {
     const output = join(folder, "out.png");
-    execFileSync(process.execPath, [here("../dist/cli/main.cjs"), path, "-o", output], { stdio: "inherit" });
+    execFileSync(process.execPath, [here("../../dist/cli/main.cjs"), path, "-o", output], {
+      stdio: "inherit",
+    });
     return (await readPicture(output)).pages[0];
   } finally {
     await rm(folder, { recursive: true });
@@ -63,8 +65,9 @@ function sideBySide(before: RawImage, after: RawImage): RawImage {
 
 for (const [index, [name, shoot]] of Object.entries(SAMPLES).entries()) {
   const { blurred: before, truth } = shoot();
-  await writePicture(here(name), [before]);
-  const after = await restored(here(name));
+  await writePicture(here(`../../images/${name}`), [before]);
+  const after = await restored(here(`../../images/${name}`));
   console.log(`${name}: ${psnr(truth, before).toFixed(1)} dB, restored ${psnr(truth, after).toFixed(1)} dB`);
-  if (index === 0) await writePicture(here("before-after.png"), [sideBySide(before, after)]);
+  if (index === 0)
+    await writePicture(here("../../docs/artwork/before-after.png"), [sideBySide(before, after)]);
 }

@@ -1,4 +1,4 @@
-import type { RawImage } from "../src/engine/image.js";
+import type { RawImage } from "../../src/engine/image.js";
 
 export type Point = [x: number, y: number];
 export type Colour = [red: number, green: number, blue: number];

@@ -1,4 +1,4 @@
-// Builds the page into dist/web, and dist/browser.js: `npm run build:web`. It takes whatever dist/assets holds.
+// Builds the page into dist/web, and dist/browser.js: `npm run build -- web`. It takes whatever dist/assets holds.
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
@@ -48,7 +48,6 @@ function licencesOf(inputs: string[]): string {
   return [readFileSync("LICENSE", "utf8"), ...sections].join(`\n\n${"-".repeat(80)}\n\n`);
 }
 
-// The compiler has put its own output for src/web here.
 rmSync(SITE, { recursive: true, force: true });
 mkdirSync(SITE, { recursive: true });
 const assets = readdirSync("dist/assets");

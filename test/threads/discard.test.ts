@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { discard } from "../../src/library/discard.js";
+import { discard } from "../../src/threads/discard.js";
 
 it("frees a job's arrays, however deep, but for those that the result shares", () => {
   const [dead, shared] = [new Uint8Array(8), new Float64Array(4)];

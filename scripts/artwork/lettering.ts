@@ -1,4 +1,4 @@
-import type { RawImage } from "../src/engine/image.js";
+import type { RawImage } from "../../src/engine/image.js";
 import { type Colour, type Point, stroke } from "./canvas.js";
 
 /** Each stroke is a run of points, two digits each, on a grid 4 wide and 6 high. No system font is needed. */

@@ -1,5 +1,5 @@
-import type { RawImage } from "../src/engine/image.js";
-import { drawScene } from "../src/simulate/scene.js";
+import type { RawImage } from "../../src/engine/image.js";
+import { drawScene } from "../../src/simulate/scene.js";
 import { blankCanvas, type Colour, type Point, paste, stroke } from "./canvas.js";
 import { write } from "./lettering.js";
 

@@ -1,0 +1,21 @@
+// Importing this module hands Node's files and threads to the engine.
+import { setImmediate } from "node:timers/promises";
+import { provideAssets } from "../engine/assets.js";
+import { type Host, provideHost } from "../engine/pipeline/host.js";
+import { readAssetFile } from "./assets.js";
+import { capacity } from "./capacity.js";
+import { SOLVERS_AHEAD, solvers } from "./solvers.js";
+
+export const NODE_HOST: Host = {
+  cores: () => capacity().threads,
+  mustStayResponsive: false,
+  leaseWorkers: (threads) => ({
+    run: (name, input) => solvers(threads).run("solve", { name, input }),
+    release: solvers(threads).hold(SOLVERS_AHEAD),
+  }),
+  nextTurn: () => setImmediate(),
+  loadPsf: async (path) => (await import("../io/psf/load.js")).loadPsf(path),
+};
+
+provideAssets(readAssetFile);
+provideHost(NODE_HOST);

@@ -1,0 +1,17 @@
+import { ThreadPool } from "./pool.js";
+
+/** A tile's buffers are freed only by a collection, and a small young heap has those often. That saves up to 25 MB a worker. */
+const YOUNG_MEGABYTES = 6;
+
+/** So many start while their picture is still being read or searched. The others start when there is work for them. */
+export const SOLVERS_AHEAD = 2;
+
+const pools = new Map<number, ThreadPool>();
+
+/** The threads that run the engine's tasks. Pictures that ask for the same number share them. */
+export function solvers(threads: number): ThreadPool {
+  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_MEGABYTES };
+  const pool = pools.get(threads) ?? new ThreadPool("solver-thread", { threads, resourceLimits });
+  pools.set(threads, pool);
+  return pool;
+}
