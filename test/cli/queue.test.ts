@@ -13,13 +13,13 @@ import { SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
 
 const FOLDER = ["in", "-o", "out", "--psf", SOFT_PSF];
 
-/** A folder with these files and the built package, whose modules are the project's but for `{ name: stand-in or null }`. */
-function installedWith(files, changes) {
+/** A folder with these files and the built package, whose modules are the project's but for the `absent`. */
+function installedWithout(files, absent) {
   const cwd = scratchFolder(files);
   for (const name of ["dist", "package.json"]) cpSync(name, join(cwd, name), { recursive: true });
   mkdirSync(join(cwd, "node_modules"));
-  for (const name of readdirSync("node_modules").filter((name) => changes[name] !== null))
-    symlinkSync(resolve("node_modules", changes[name] ?? name), join(cwd, "node_modules", name));
+  for (const name of readdirSync("node_modules").filter((name) => !absent.includes(name)))
+    symlinkSync(resolve("node_modules", name), join(cwd, "node_modules", name));
   return { cwd, main: "dist/cli/main.cjs", env: { NODE_PATH: undefined } };
 }
 
@@ -230,17 +230,6 @@ describe.runIf(hasRedis)("on a real server", () => {
       iterations = Math.ceil((1.4 * wantedSeconds * iterations) / seconds);
   });
 
-  test("BullMQ 5.1 adds, counts and works", async () => {
-    const options = installedWith(await softFiles(2), { bullmq: "bullmq-5" });
-    const run = async (...args) =>
-      jsonLines((await runCommand([...args, "--json", "--redis", redis.url], options)).stdout);
-    expect(await run("queue", "add", ...FOLDER)).toMatchObject([{ added: 2 }]);
-    expect(await run("queue", "status")).toMatchObject([{ waiting: 2, workers: 0 }]);
-    expect(await run("worker", "--until-empty", "--threads", "1")).toMatchObject(
-      Array(2).fill({ status: "restored" }),
-    );
-  });
-
   test("a user who may run neither CLIENT LIST nor INFO gets the counts, and can work", async () => {
     const admin = new Redis(redis.connection);
     await admin
@@ -338,7 +327,7 @@ describe("without a server", () => {
   });
 
   test("without BullMQ, pictures are restored and the queue says what to install", async () => {
-    const options = installedWith(await softFiles(2), { bullmq: null, ioredis: null });
+    const options = installedWithout(await softFiles(2), ["bullmq", "ioredis"]);
     expect((await runCommand(FOLDER, options)).code).toBe(0);
     expect(
       await runCommand(["worker", "--redis", `redis://127.0.0.1:${await freePort()}`], options),

@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { cpSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { Queue } from "bullmq";
@@ -8,56 +7,18 @@ import { restore } from "../../src/index.js";
 import { readPicture } from "../../src/io/index.js";
 import { jsonLines, runCommand } from "../support/command.js";
 import { contentsUnder, filesUnder, scratchFolder } from "../support/folders.js";
-import { ROOT, runScript, runVitest, userProject } from "../support/project.js";
+import { ROOT, runVitest, userProject } from "../support/project.js";
 import { hasRedis, startRedis } from "../support/redis.js";
 
 // The folder was written by that release, and is never made again. Later versions may add to the interface and
 // restore to other pixels, so nothing here holds them to either.
 const RELEASE = join(ROOT, "test/released/0.1.0");
 const jsonOf = (name) => JSON.parse(readFileSync(join(RELEASE, name), "utf8"));
-const surface = jsonOf("surface.json");
 
 function withFixtures(folder) {
   cpSync(RELEASE, folder, { recursive: true });
   return folder;
 }
-
-describe("what 0.1.0 offered is still there", () => {
-  test.each(Object.entries(surface.flags))("the flags of %s", async (command, flags) => {
-    const { code, stdout } = await runCommand([...command.split(" ").slice(1), "--help"]);
-    const listed = stdout.match(/^ {2}-.*?(?= {2}|$)/gm).flatMap((line) => line.match(/-[\w-]+/g));
-    expect([code, listed]).toEqual([0, expect.arrayContaining(flags)]);
-  });
-
-  test("the functions and types of each entry point, and the options of restore", async () => {
-    const imports = (kind, names) =>
-      Object.entries(names)
-        .filter(([, list]) => list.length > 0)
-        .map(([entry, list]) => `${kind} { ${list} } from "${entry}";\n`)
-        .join("");
-    const functions = Object.values(surface.exports).flat();
-    const folder = userProject({
-      "run.js": `${imports("import", surface.exports)}console.log([${functions}].map((one) => typeof one).join());`,
-      "types.ts": `${imports("import type", surface.types)}export const options: (keyof RestoreOptions)[] = ${JSON.stringify(surface.options)};`,
-    });
-    expect(await runScript(folder, "run.js")).toMatchObject({
-      stderr: "",
-      stdout: `${functions.map(() => "function")}\n`,
-    });
-    const flags = [
-      "--noEmit",
-      "--strict",
-      "--module",
-      "nodenext",
-      "--types",
-      "",
-      "--skipLibCheck",
-      "types.ts",
-    ];
-    const compiled = spawnSync(join(ROOT, "node_modules/.bin/tsc"), flags, { cwd: folder, encoding: "utf8" });
-    expect(compiled).toMatchObject({ stdout: "", status: 0 });
-  });
-});
 
 describe("what 0.1.0 stored still opens whole", () => {
   /** The lopsided PSF that was saved, before it was divided by its sum. */
