@@ -26,6 +26,8 @@ export interface Channel {
 /** A voxel's size in nanometres. */
 export interface Voxel {
   xy: number;
+  /** Only where pixels are not square: their height. `xy` is then their width. */
+  y?: number;
   z: number;
 }
 

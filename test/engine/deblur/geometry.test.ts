@@ -4,7 +4,7 @@ import { layTiles } from "../../../src/engine/deblur/tiles/tiles.js";
 import { reducePsf, reductionFor } from "../../../src/engine/psf/reduction.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { spreadOf } from "../../../src/engine/psf/taps.js";
-import { degradationOf } from "../../../src/engine/psf/transfer-function.js";
+import { degradationOf } from "../../../src/engine/routes/classic/degradation.js";
 import { fftSize } from "../../../src/engine/wasm/fft.js";
 
 const psfOf = (model) => parseModel(model).psf;
