@@ -13,10 +13,7 @@ const CODECS = [
 /** Lets src/io run in a worker. An import that the stand-ins lack stops the build. */
 const withoutNode: Plugin = {
   name: "without-node",
-  setup({ onResolve, onLoad }) {
-    // The page has no files or streams, and never calls the functions that use them.
-    onResolve({ filter: /^node:(fs|stream)\b/ }, ({ path }) => ({ path, namespace: "unused" }));
-    onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {};" }));
+  setup({ onResolve }) {
     onResolve({ filter: /^node:/ }, () => ({ path: `${process.cwd()}/${STAND_INS}/node.ts` }));
   },
 };

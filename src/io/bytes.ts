@@ -1,4 +1,4 @@
-import type { Samples } from "../engine/image.js";
+import { allocateLike, type Samples } from "../engine/image.js";
 
 /** The same memory as a Buffer. */
 export function bufferOf(view: ArrayBufferView): Buffer {
@@ -27,6 +27,28 @@ export function piecesOf(bytes: Uint8Array, length: number): Uint8Array[] {
   return Array.from({ length: Math.ceil(bytes.length / length) }, (_, piece) =>
     bytes.subarray(piece * length, (piece + 1) * length),
   );
+}
+
+/** `whole` less `parts`, which are views of it, in order. */
+export function withoutParts(whole: Uint8Array, parts: Uint8Array[]): Uint8Array {
+  if (parts.length === 0) return whole;
+  const kept: Uint8Array[] = [];
+  let at = 0;
+  for (const { byteOffset, length } of parts) {
+    kept.push(whole.subarray(at, byteOffset - whole.byteOffset));
+    at = Math.max(at, byteOffset - whole.byteOffset + length);
+  }
+  return Buffer.concat([...kept, whole.subarray(at)]);
+}
+
+/** Zeroed samples of the same type, be it one that only exact reading gives. */
+export function samplesLike(like: Samples, length: number): Samples {
+  return like.BYTES_PER_ELEMENT === 8 ? doubles(length) : allocateLike(like, length);
+}
+
+/** For `exact` reading. */
+export function doubles(length: number): Samples {
+  return new Float64Array(length) as unknown as Samples;
 }
 
 /** Reverses the bytes of each sample, in place. */

@@ -1,4 +1,5 @@
 import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
+import { samplesLike } from "./bytes.js";
 
 export interface Range {
   black: number;
@@ -43,6 +44,17 @@ export function withDepth(image: RawImage, bits: 8 | 16, { black, white }: Range
   return { ...image, data };
 }
 
+/** Stretches video's levels, 16 to 235 at 8 bits, to the whole scale, in place. */
+export function widenNarrowRange(image: RawImage, bits: number): void {
+  const { data, channels } = image;
+  const top = fullScale(data);
+  const level = (top * 2 ** (bits - 8)) / (2 ** bits - 1);
+  const colours = colourChannels(image);
+  for (let at = 0; at < data.length; at++)
+    if (at % channels < colours)
+      data[at] = top * Math.min(1, Math.max(0, (data[at] / level - 16) / 219)) + 0.5;
+}
+
 /** Drops from RGB or RGBA what says nothing: alpha that is opaque everywhere and, if `toGrey`, equal colours. */
 export function withFewestChannels(image: RawImage, toGrey: boolean): RawImage {
   const { data: source, channels } = image;
@@ -62,7 +74,7 @@ export type Raster = Omit<RawImage, "channels"> & { channels: number };
 export function pickChannels({ data: source, width, height, channels }: Raster, picked: number[]): RawImage {
   const shape = { width, height, channels: picked.length as RawImage["channels"] };
   if (picked.length === channels) return { data: source, ...shape };
-  const data = allocateLike(source, width * height * picked.length);
+  const data = samplesLike(source, width * height * picked.length);
   for (const [place, channel] of picked.entries()) {
     for (let from = channel, to = place; to < data.length; from += channels, to += picked.length)
       data[to] = source[from];

@@ -1,104 +1,78 @@
-import type { Metadata as Header, Sharp, SharpOptions } from "sharp";
-import type { RawImage } from "../engine/image.js";
-import { damaged, unsupported } from "./faults.js";
-import { densityOf, openExif, withoutExifPrefix } from "./metadata/exif.js";
-import type { Metadata, Storage } from "./picture.js";
-import { loadSharp } from "./sharp.js";
-import { causeOf } from "./system-error.js";
+import { fullScale } from "../engine/image.js";
+import { Budget } from "./budget.js";
+import type { Codecs } from "./codecs.js";
+import type { SourceFormat } from "./formats.js";
+import { openExif, uprightMetadata } from "./metadata/exif.js";
+import { checkXml } from "./metadata/xml.js";
+import { orientImage } from "./orient.js";
+import type { Metadata, Picture, StoredPage } from "./picture.js";
+import type { DecodeOptions, Reading } from "./reading.js";
+import { recordOf } from "./record.js";
+import { formatOfBytes } from "./signature.js";
 
-export type { Header };
-
-/** Flaws that cameras and editors leave in sound files. Any other warning means that pixels are missing or wrong. */
-const HARMLESS_WARNING =
-  /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision|iCCP|Unknown field|ASCII value|not sorted/i;
-
-function open(bytes: Uint8Array, options: SharpOptions): Sharp {
-  // The callers apply this project's own limit, with a message that names it.
-  return loadSharp()(bytes, { limitInputPixels: false, ...options });
-}
-
-function codecFault(error: unknown): Error {
-  const detail = causeOf(error).replace(
-    /^(Input buffer has corrupt header:?|[Vv]ips\w+:|\w+(load\w*|2vips):| )+/,
-    "",
+/** Decodes a file's bytes exactly or not at all. Its errors give the cause alone, and name no file. */
+export async function decodePicture(
+  bytes: Uint8Array,
+  codecs: Codecs,
+  options: DecodeOptions = {},
+): Promise<Picture> {
+  const format = formatOfBytes(bytes);
+  const budget = new Budget(bytes.length, options.maxPixels);
+  const stored = await readStoredPages(bytes, format, { ...options, codecs, budget });
+  for (const { metadata } of stored) payForWriting(metadata, budget);
+  const pages = stored.map(({ image, orientation, isUpright }) =>
+    isUpright ? image : orientImage(image, orientation),
   );
-  if (/precision|Unsupported JPEG process|not configured|not implemented|arithmetic coding/i.test(detail)) {
-    return unsupported(`its encoding (${detail})`);
-  }
-  return damaged(detail || "its header cannot be read", error);
-}
-
-/** Reads the header alone. */
-export async function readHeader(bytes: Uint8Array, options: SharpOptions = {}): Promise<Header> {
-  try {
-    return await open(bytes, { ...options, failOn: "error" }).metadata();
-  } catch (error) {
-    throw codecFault(error);
-  }
-}
-
-/** What sharp reports alike for every format that is, or may be, lossy. */
-export function commonMetadata(header: Header): Metadata & { storage: Storage } {
-  const exif = header.exif && withoutExifPrefix(header.exif);
+  const metadata = stored.map(({ metadata, orientation }, page) => {
+    const { width, height, data } = pages[page];
+    const white = data.BYTES_PER_ELEMENT <= 2 ? fullScale(data) : undefined;
+    return uprightMetadata({ ...metadata, white }, { width, height, orientation });
+  });
+  const converted = metadata.filter(({ storage }) => storage?.cmyk);
+  for (const page of converted) page.icc = undefined;
+  const isCopyable = converted.length === 0 && !stored.some((page) => page.namesFiles || page.isUnpacked);
   return {
-    storage: {
-      kind: "unsigned",
-      bits: header.bitsPerSample ?? 8,
-      lossy: true,
-      cmyk: header.space === "cmyk",
-    },
-    icc: header.icc,
-    xmp: header.xmp,
-    exif,
-    density: densityOf(openExif(exif)),
+    format,
+    pages,
+    metadata,
+    original: isCopyable ? bytes : undefined,
+    record: recordOf(bytes),
+    notices: [...new Set(stored.flatMap(({ notices }) => notices))],
   };
 }
 
-/** The stored samples, with no colour management. CMYK alone is converted, to sRGB. */
-export async function decodeSamples(
+/** Metadata is parsed when it is written, but a refusal should come before the work. */
+function payForWriting({ exif, xmp, icc, photoshop, tiff }: Metadata, budget: Budget): void {
+  budget.spend((openExif(exif)?.weight() ?? 0) + (icc?.length ?? 0) + (photoshop?.length ?? 0), "metadata");
+  if (xmp) checkXml(xmp, budget, "XMP");
+  for (const text of tiff?.descriptions ?? []) checkXml(Buffer.from(text, "latin1"), budget, "description");
+}
+
+/** The readers load on demand, to keep start-up short. */
+async function readStoredPages(
   bytes: Uint8Array,
-  header: Header,
-  page?: number,
-): Promise<{ image: RawImage; notices: string[] }> {
-  const cmyk = header.space === "cmyk";
-  if (!["b-w", "grey16", "srgb", "rgb16", "cmyk"].includes(header.space)) {
-    throw unsupported(`the colour space ${header.space}`);
+  format: SourceFormat,
+  reading: Reading,
+): Promise<StoredPage[]> {
+  switch (format) {
+    case "png":
+      return (await import("./png/read.js")).readPng(bytes, reading);
+    case "jpeg":
+      return (await import("./jpeg/read.js")).readJpeg(bytes, reading);
+    case "tiff":
+      return (await import("./tiff/read.js")).readTiff(bytes, reading);
+    case "webp":
+      return (await import("./webp.js")).readWebp(bytes, reading);
+    case "heic":
+    case "avif":
+      return (await import("./heif/read.js")).readHeif(bytes, format, reading);
+    case "gif":
+      return (await import("./gif.js")).readGif(bytes, reading);
+    case "fits":
+      return (await import("./fits/read.js")).readFits(bytes, reading);
+    case "bmp":
+      return (await import("./bmp/read.js")).readBmp(bytes, reading);
+    case "netpbm":
+      return (await import("./netpbm.js")).readNetpbm(bytes, reading);
   }
-  const deep = header.depth === "ushort" && !cmyk;
-  // sharp drops the alpha of 8-bit grey, unless it is read as colour.
-  const greyWithAlpha = header.space === "b-w" && header.channels === 2;
-  const notices = cmyk ? ["CMYK was converted to 8-bit sRGB"] : [];
-  const decode = (failOn: "warning" | "error") =>
-    open(bytes, { page, failOn, ignoreIcc: !cmyk })
-      .toColourspace(cmyk || greyWithAlpha ? "srgb" : header.space)
-      .raw({ depth: deep ? "ushort" : "uchar" })
-      .toBuffer({ resolveWithObject: true });
-
-  const { data, info } = await decode("warning")
-    .catch((error: Error) => {
-      if (!error.message.split("\n").every(isHarmless)) throw error;
-      notices.push(`the file has a flaw that was read past (${causeOf(error)})`);
-      return decode("error");
-    })
-    .catch((error: unknown) => {
-      throw codecFault(error);
-    });
-  const { width, height, channels } = info;
-  if (greyWithAlpha) return { image: { data: greyAndAlphaOf(data), width, height, channels: 2 }, notices };
-  const buffer = data.buffer as ArrayBuffer;
-  const samples = new (deep ? Uint16Array : Uint8Array)(buffer, data.byteOffset, width * height * channels);
-  return { image: { data: samples, width, height, channels }, notices };
-}
-
-function isHarmless(line: string): boolean {
-  return line === "" || HARMLESS_WARNING.test(line) || line.includes("failOn");
-}
-
-function greyAndAlphaOf(rgba: Uint8Array): Uint8Array {
-  const pairs = new Uint8Array(rgba.length / 2);
-  for (let to = 0; to < pairs.length; to += 2) {
-    pairs[to] = rgba[2 * to];
-    pairs[to + 1] = rgba[2 * to + 3];
-  }
-  return pairs;
 }

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { promisify } from "node:util";
-import { constants, deflate, deflateRaw, type ZlibOptions } from "node:zlib";
+import { constants, deflate, type ZlibOptions } from "node:zlib";
 
 /** Large enough to hide the cost of a hand-over to zlib's threads, and small enough to stay in the cache. */
 const BAND_BYTES = 1 << 19;
@@ -30,25 +30,19 @@ function effort(band: Uint8Array): ZlibOptions {
   };
 }
 
-/**
- * Compresses `count` bands side by side and yields them in order. The bytes do not depend on `threads`.
- * "separate" makes a zlib stream of each; "joined" makes the pieces of one raw Deflate stream.
- */
+/** Makes a zlib stream of each of `count` bands, side by side, and yields them in order. */
 export async function* deflateBands(
   count: number,
   bandAt: (index: number) => Uint8Array,
-  framing: "separate" | "joined",
   threads = availableParallelism(),
 ): AsyncGenerator<Buffer> {
-  const compress = promisify(framing === "joined" ? deflateRaw : deflate);
+  const compress = promisify(deflate);
   // One band more than threads is ready when a thread comes free.
   const mostPending = threads > 1 ? Math.min(threads, MOST_THREADS) + 1 : 1;
   const pending: Promise<Buffer>[] = [];
   for (let index = 0; index < count; index++) {
     const band = bandAt(index);
-    const finishFlush =
-      framing === "joined" && index < count - 1 ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
-    pending.push(compress(band, { ...effort(band), finishFlush }));
+    pending.push(compress(band, effort(band)));
     if (pending.length === mostPending) yield* pending.splice(0, 1);
   }
   yield* pending;

@@ -33,13 +33,3 @@ export function overLimit(amount: string, limit: string): RestoreError {
 export function tooManyPages(): RestoreError {
   return overLimit("its number of pages", `${LIMITS.pages} pages`);
 }
-
-export function checkPixelCount(pages: { width: number; height: number }[]): void {
-  const pixels = pages.reduce((sum, { width, height }) => sum + width * height, 0);
-  if (pixels <= LIMITS.pixels) return;
-  const size = pages.length > 1 ? `${pages.length} pages` : `${pages[0].width}×${pages[0].height}`;
-  throw overLimit(
-    `its size (${size}, ${Math.ceil(pixels / 1e6)} megapixels)`,
-    `${LIMITS.pixels / 1e6} megapixels`,
-  );
-}

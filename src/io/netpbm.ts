@@ -1,8 +1,9 @@
 import type { RawImage, Samples } from "../engine/image.js";
 import { LIMITS } from "../engine/limits.js";
 import { bufferOf, widen } from "./bytes.js";
-import { checkPixelCount, damaged, missingPixels, tooManyPages, unsupported } from "./faults.js";
+import { damaged, missingPixels, tooManyPages, unsupported } from "./faults.js";
 import type { StoredPage } from "./picture.js";
+import type { Reading } from "./reading.js";
 
 interface Header {
   /** The digit after the P: 1 to 3 are text, 4 to 6 the same as bytes, and 7 is PAM. */
@@ -23,18 +24,16 @@ const HIGHEST_WHITE = 65535;
 const LONGEST_WORD = 256;
 
 /** PBM, PGM, PPM and PAM. Pictures that follow each other in one file are its pages. */
-export function readNetpbm(file: Uint8Array): StoredPage[] {
+export function readNetpbm(file: Uint8Array, { budget }: Reading): StoredPage[] {
   const scanner = new Scanner(bufferOf(file));
   const headers: Header[] = [];
   const pages: StoredPage[] = [];
-  let pixels = 0;
   for (let kind = scanner.nextKind(); kind; kind = scanner.nextKind()) {
     if (pages.length === LIMITS.pages) throw tooManyPages();
     const header = checked(kind === PAM ? pamHeader(scanner) : plainHeader(scanner, kind));
     const { width, height, channels, white } = header;
     headers.push(header);
-    pixels += width * height;
-    if (pixels > LIMITS.pixels) checkPixelCount(headers);
+    budget.admit(headers);
     const data = readSamples(scanner, header);
     if (data.some((sample) => sample > white))
       throw damaged(`a sample is above its stated maximum of ${white}`);

@@ -1,4 +1,5 @@
-import { allocateLike, type RawImage } from "../engine/image.js";
+import type { RawImage } from "../engine/image.js";
+import { samplesLike } from "./bytes.js";
 
 /** Turning a picture walks its columns; blocks of this many keep the rows that they touch in the cache. */
 const BLOCK = 64;
@@ -9,6 +10,11 @@ export function swapsAxes(orientation = 1): boolean {
 
 export function movesPixels(orientation = 1): boolean {
   return orientation >= 2 && orientation <= 8;
+}
+
+/** All but the quarter turns undo themselves. */
+export function undoing(orientation = 1): number {
+  return orientation === 6 ? 8 : orientation === 8 ? 6 : orientation;
 }
 
 const mirrorsColumns = (orientation: number) => [2, 3, 7, 8].includes(orientation);
@@ -38,7 +44,7 @@ export function orientImage(image: RawImage, orientation = 1): RawImage {
   const [width, height, stepX, stepY] = swapsAxes(orientation)
     ? [image.height, image.width, rowStep, columnStep]
     : [image.width, image.height, columnStep, rowStep];
-  const data = allocateLike(stored, stored.length);
+  const data = samplesLike(stored, stored.length);
   for (let left = 0; left < width; left += BLOCK) {
     const right = Math.min(width, left + BLOCK);
     for (let y = 0; y < height; y++) {

@@ -4,6 +4,7 @@ import type { Voxel } from "../engine/volume/volume.js";
 import type { Access } from "./access.js";
 import type { FitsMetadata } from "./fits/units.js";
 import type { SourceFormat } from "./formats.js";
+import type { Attachments } from "./jpeg/attachments.js";
 import type { FileRecord } from "./record.js";
 import type { Entry } from "./tiff/directory.js";
 
@@ -46,6 +47,8 @@ export interface Metadata {
   storage?: Storage;
   /** The upright page's size, and the orientation that was applied to it, if the file stated one. */
   frame?: { width: number; height: number; orientation?: number };
+  /** The value of white, if the page was read as whole numbers. */
+  white?: number;
   icc?: Uint8Array;
   /** A TIFF structure, without JPEG's "Exif" prefix. */
   exif?: Uint8Array;
@@ -61,8 +64,11 @@ export interface Metadata {
   /** The same of its chromaticities. */
   hasUnusualPrimaries?: boolean;
   /** Text, captions and the like, which only a file of the same format can take over. */
-  pngChunks?: { type: string; body: Uint8Array }[];
+  pngChunks?: CarriedChunk[];
   jpegComments?: Uint8Array[];
+  attachments?: Attachments;
+  /** Where those are and the page was turned, what turning it changed. */
+  unturned?: Pick<Metadata, "exif" | "density">;
   tiff?: TiffMetadata;
   fits?: FitsMetadata;
   /** The line that says how the file being written was made. The first page alone has it. */
@@ -71,6 +77,12 @@ export interface Metadata {
   depth?: Depth;
   /** What the file holds that only a copy of it can keep, in words that fit "written without its ...". */
   leftOut?: string[];
+}
+
+export interface CarriedChunk {
+  type: string;
+  body: Uint8Array;
+  mayHoldPicture?: boolean;
 }
 
 /** Where a page lies among a file's others. Each axis counts from 0. */
@@ -104,6 +116,13 @@ export interface Storage {
   cmyk?: boolean;
 }
 
+/** The values that whole numbers can stand for. */
+export interface Levels {
+  lowest: number;
+  highest: number;
+  step: number;
+}
+
 /** Pixels per unit. With no unit, only the ratio or a description gives it meaning. */
 export interface Density {
   x: number;
@@ -123,6 +142,8 @@ export interface TiffMetadata {
   fileName?: string;
   /** As stored, before turning, converting or splitting. */
   stored: Extent;
+  /** The page's alpha was a directory of its own, of this depth. */
+  maskBits?: number;
   /** Where a directory has more channels than a page can hold, the ones that this page has. */
   part?: ChannelPart;
 }

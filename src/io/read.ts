@@ -3,15 +3,14 @@ import { basename } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 import { LIMITS } from "../engine/limits.js";
 import { accessOf } from "./access.js";
+import { decodePicture } from "./decode.js";
 import { cameraRaw, overLimit } from "./faults.js";
-import { isCameraRawPath, type SourceFormat } from "./formats.js";
-import { uprightMetadata } from "./metadata/exif.js";
-import { orientImage } from "./orient.js";
-import type { Picture, StoredPage } from "./picture.js";
-import { checkRecord, type FoundRecord, recordOf } from "./record.js";
+import { isCameraRawPath } from "./formats.js";
+import type { Picture } from "./picture.js";
+import type { DecodeOptions } from "./reading.js";
+import { checkRecord, type FoundRecord } from "./record.js";
 import { loadSharp } from "./sharp.js";
-import { formatOfBytes } from "./signature.js";
-import { readSinglePage } from "./single-page.js";
+import { SHARP_CODECS } from "./sharp-codecs.js";
 import { causeOf } from "./system-error.js";
 
 /** Of a TIFF's bytes, so many may be other things than pixels. */
@@ -21,11 +20,15 @@ const TIFF_METADATA_BYTES = 1 << 16;
 export async function readPicture(
   input: string | Uint8Array,
   name = typeof input === "string" ? input : "the picture's bytes",
+  options: DecodeOptions = {},
 ): Promise<Picture> {
   try {
-    if (typeof input !== "string") return await decodePicture(input);
+    if (typeof input !== "string") return await decodePicture(input, SHARP_CODECS, options);
     return {
-      ...(await decodePicture(await readBytes(input), basename(input))),
+      ...(await decodePicture(await readBytes(input), SHARP_CODECS, {
+        ...options,
+        fileName: basename(input),
+      })),
       access: await accessOf(input),
     };
   } catch (error) {
@@ -66,41 +69,4 @@ async function readBytes(path: string): Promise<Uint8Array> {
   if (isCameraRawPath(path)) throw cameraRaw();
   if (size > LIMITS.fileBytes) throw overLimit(`its size of ${(size / 2 ** 30).toFixed(1)} GiB`, "2 GiB");
   return readFile(path);
-}
-
-/** Its errors give the cause alone, and name no file. */
-export async function decodePicture(bytes: Uint8Array, fileName?: string): Promise<Picture> {
-  const format = formatOfBytes(bytes);
-  const stored = await readStoredPages(bytes, format, fileName);
-  const pages = stored.map(({ image, orientation, isUpright }) =>
-    isUpright ? image : orientImage(image, orientation),
-  );
-  const metadata = stored.map(({ metadata, orientation }, page) =>
-    uprightMetadata(metadata, { width: pages[page].width, height: pages[page].height, orientation }),
-  );
-  const converted = metadata.filter(({ storage }) => storage?.cmyk);
-  for (const page of converted) page.icc = undefined;
-  return {
-    format,
-    pages,
-    metadata,
-    original:
-      converted.length > 0 || stored.some((page) => page.namesFiles || page.isUnpacked) ? undefined : bytes,
-    record: recordOf(bytes),
-    notices: [...new Set(stored.flatMap(({ notices }) => notices))],
-  };
-}
-
-/** The readers load on demand, to keep start-up short. */
-async function readStoredPages(
-  bytes: Uint8Array,
-  format: SourceFormat,
-  fileName?: string,
-): Promise<StoredPage[]> {
-  if (format === "tiff") return (await import("./tiff/read.js")).readTiff(bytes, fileName);
-  if (format === "heic") return (await import("./heif/heic.js")).readHeic(bytes);
-  if (format === "fits") return (await import("./fits/read.js")).readFits(bytes);
-  if (format === "bmp") return (await import("./bmp/read.js")).readBmp(bytes);
-  if (format === "netpbm") return (await import("./netpbm.js")).readNetpbm(bytes);
-  return readSinglePage(bytes, format);
 }

@@ -12,6 +12,18 @@ const foreign =
   () =>
     unsupported(name, "convert it to PNG or TIFF first");
 
+const video: Refusal = () =>
+  unsupported(
+    "video",
+    "take its frames out with ffmpeg -i CLIP frames/%05d.png, and find the best with --dry-run",
+  );
+
+const lfsPointer: Refusal = () =>
+  new RestoreError(
+    "UNREADABLE_INPUT",
+    "it is a Git LFS pointer, not the picture: run `git lfs pull` (in CI, check out with LFS on)",
+  );
+
 /** Patterns over the file's first bytes in hexadecimal (binary marks) or as Latin-1 text. The first match counts. */
 const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceFormat | Refusal][] = [
   ["hex", /^89504e470d0a1a0a/, "png"],
@@ -26,6 +38,11 @@ const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceForm
   ["latin1", /^.{4}ftypmif[12]/s, "heic"],
   ["latin1", /^GIF8[79]a/, "gif"],
   ["latin1", /^BM.{13}\0{3}/s, "bmp"],
+  // A DIB starts with its header's length, and has one plane.
+  ["hex", /^(0c000000.{8}|(28|34|38|6c|7c)000000.{16})0100(0[1248]|1[08]|20)00/, "bmp"],
+  ["latin1", /^(.{4}(ftyp|moov|mdat|wide)|RIFF.{4}AVI |FLV)/s, video],
+  ["hex", /^(1a45dfa3|000001b[3a]|3026b275|060e2b34|(.{8})?47[04]0.{372}47[0145])/, video],
+  ["latin1", /^version https:\/\/git-lfs/, lfsPointer],
   ["hex", /^(ff0a|0000000c4a584c20)/, foreign("JPEG XL")],
   ["hex", /^(ff4fff51|0000000c6a502020)/, foreign("JPEG 2000")],
   ["hex", /^762f3101/, foreign("OpenEXR")],

@@ -110,12 +110,19 @@ describe("a restored FITS", () => {
     const result = await restore(file, { psf: "gaussian:0.8" });
     const out = await result.toBuffer();
     expect(out.subarray(5760).equals(file.subarray(5760))).toBe(true);
-    expect([cardIn(out, "OBJECT"), valueIn(out, "DATAMAX")]).toEqual([cardIn(file, "OBJECT"), 32767]);
+    expect([cardIn(out, "OBJECT"), valueIn(out, "DATAMAX")]).toEqual([
+      cardIn(file, "OBJECT"),
+      expect.closeTo(
+        result.image.data.reduce((a, b) => Math.max(a, b)),
+        1,
+      ),
+    ]);
     expect(cardIn(out, "HISTORY")).toContain("PSF gaussian:0.8");
     let sum = 0;
     for (let at = 0; at < 5760; at += 4) sum += out.readUInt32BE(at);
     expect(sum % (2 ** 32 - 1)).toBe(0);
-    expect(result.notices.join()).toContain("-32768 to 32767 were clipped; --depth float");
+    expect([valueIn(out, "BITPIX"), valueIn(out, "DATAMAX") > 32767]).toEqual([-32, true]);
+    expect(result.notices.join()).toContain("written as floats");
   });
 
   test("is cropped from the top left, with its coordinates and its mask", async () => {

@@ -41,7 +41,7 @@ test.each([
 test.each([
   ["0", Uint8Array.of(5, 6), Uint8Array.of(0, 9), [1, 9]],
   ["255", Uint8Array.of(255, 6), Float32Array.of(Number.NaN, 1.2), [255, 254]],
-  ["-32768", Int16Array.of(5, 6), Float32Array.of(-40000, Number.NaN), [-32767, -32768]],
+  ["-32768", Int16Array.of(5, 6), Float32Array.of(-32768.4, Number.NaN), [-32767, -32768]],
   ["0", Float32Array.of(5, 6), Float32Array.of(0, Number.NaN), [2 ** -126, 0]],
 ])("a restored sample never passes for a no-data value of %s", async (text, values, restored, expected) => {
   const file = tiff([tiffPage(values, 2, { 42113: text })]);

@@ -1,8 +1,8 @@
+import { deflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { psnr } from "../../src/compare/metrics.js";
 import { cropImage } from "../../src/engine/image.js";
-import { heifColourCodes } from "../../src/io/heif/boxes.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { drawScene } from "../../src/simulate/scene.js";
@@ -129,14 +129,27 @@ test("HDR colour codes are kept in PNG, and their loss elsewhere is said", async
   const codes = pngChunk("cICP", [9, 16, 0, 1]);
   const file = png({ width: 1, colourType: 2, rows: [[9, 9, 9]], chunks: [codes] });
   expect((await rewritten(file, "png")).data.includes(codes)).toBe(true);
-  expect((await rewritten(file, "avif")).notices).toEqual([expect.stringContaining("CICP")]);
+  expect((await rewritten(file, "webp")).notices).toEqual([expect.stringContaining("CICP")]);
 });
 
-test("an AVIF's colour box is read", () => {
-  const box = (primaries, transfer) =>
-    Buffer.from([0, 0, 0, 23, ...Buffer.from("metacolrnclx"), 0, primaries, 0, transfer, 0, 9, 128]);
-  expect([heifColourCodes(box(9, 16)), heifColourCodes(box(1, 13))]).toEqual([
-    { primaries: 9, transfer: 16 },
-    undefined,
-  ]);
+test("a PNG's colour codes outrank its profile", async () => {
+  const p3 = (await sharp(await tagged()).metadata()).icc;
+  const other = Buffer.from(p3).fill(7, 100, 110);
+  const written = async (codes, format) => {
+    const chunks = [
+      pngChunk("cICP", [...codes, 0, 1]),
+      pngChunk("iCCP", Buffer.concat([Buffer.from("a\0\0"), deflateSync(other)])),
+    ];
+    const { data, notices } = await rewritten(
+      png({ width: 1, colourType: 2, rows: [[9, 9, 9]], chunks }),
+      format,
+    );
+    const [{ icc, colourCodes }] = (await readPicture(data)).metadata;
+    return [icc && Buffer.from(icc), colourCodes?.transfer, notices.length];
+  };
+  expect(await written([12, 13], "jpeg")).toEqual([p3, undefined, 0]);
+  expect(await written([1, 13], "jpeg")).toEqual([undefined, undefined, 0]);
+  expect(await written([9, 16], "jpeg")).toEqual([other, undefined, 1]);
+  expect(await written([9, 16], "avif")).toEqual([undefined, 16, 0]);
+  expect(await written([9, 16], "png")).toEqual([other, 16, 0]);
 });

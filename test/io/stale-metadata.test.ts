@@ -74,27 +74,37 @@ describe("a motion photo", () => {
       "<Container:Directory><rdf:Seq><rdf:li>video/mp4</rdf:li></rdf:Seq></Container:Directory>",
     ],
     ["", ""],
-  ])("marked by %j loses its video aloud, and nothing points to it", async (attributes, elements) => {
-    const file = Buffer.concat([
-      withSegments(JPEG, xmpSegment(`${attributes} xmp:Rating="4"`, elements)),
-      video,
-    ]);
-    for (const format of ["jpeg", "png"]) {
-      const { data, notices } = await rewritten(file, format);
-      expect(await xmpOf(data)).toMatch(/rdf:about="" +xmp:Rating="4"\/?>(<\/rdf:Description>)?<\/rdf:RDF>/);
-      expect(notices).toEqual([without("motion photo's video")]);
-    }
-    const picture = await readPicture(file);
-    expect(await encodePicture("jpeg", picture.pages, picture, { unchanged: true })).toEqual({
-      data: file,
-      notices: [],
-    });
-  });
+  ])(
+    "marked by %j keeps its video in a whole JPEG, and otherwise loses it aloud",
+    async (attributes, elements) => {
+      const file = Buffer.concat([
+        withSegments(JPEG, xmpSegment(`${attributes} xmp:Rating="4"`, elements)),
+        video,
+      ]);
+      const whole = await rewritten(file, "jpeg");
+      expect([whole.data.subarray(-video.length), await xmpOf(whole.data), whole.notices]).toEqual([
+        video,
+        await xmpOf(file),
+        [],
+      ]);
+      for (const { data, notices } of [await cropped(file, "jpeg", CROP), await rewritten(file, "png")]) {
+        expect(data.includes(video)).toBe(false);
+        expect(await xmpOf(data)).toMatch(
+          /rdf:about="" +xmp:Rating="4"\/?>(<\/rdf:Description>)?<\/rdf:RDF>/,
+        );
+        expect(notices).toEqual([without("motion photo's video")]);
+      }
+      const picture = await readPicture(file);
+      expect(await encodePicture("jpeg", picture.pages, picture, { unchanged: true })).toEqual({
+        data: file,
+        notices: [],
+      });
+    },
+  );
 });
 
 test.each([
   ["HDR gain map", withSegments(JPEG, xmpSegment('hdrgm:Version="1.0"'))],
-  ["appended pictures", Buffer.concat([JPEG, JPEG])],
   ["content credentials", withSegments(JPEG, [0xeb, "JP\0\0jumbc2pa"])],
   ["XMP, which is damaged", withSegments(JPEG, xmpSegment('t:Orientation="6"', "<open>"))],
   [
@@ -299,5 +309,118 @@ describe("the orientation", () => {
     expect(await subjectOf(whole)).toEqual([[5, 3, 4, 6], "Lens\0"]);
     expect(await subjectOf(await cropped(file, "jpeg", CROP))).toEqual([[3, 2, 4, 6], "Lens\0"]);
     expect(await subjectOf(await cropped(file, "jpeg", { ...CROP, width: 2 }))).toEqual([[], "Lens\0"]);
+  });
+});
+
+describe("a JPEG's attachments", () => {
+  const gainMap = withSegments(JPEG, xmpSegment('hdrgm:GainMapMax="2"'));
+  /** A picture, then another of this type, with the index that CIPA's DC-007 gives them. */
+  function multiple(type, second, ...segments) {
+    const index = (length, offset) => [
+      0xe2,
+      "MPF\0",
+      exif({ 45058: words(32, 0x30000, length, 0, 0, type, second.length, offset, 0) }),
+    ];
+    const { length } = withSegments(JPEG, index(0, 0), ...segments);
+    return Buffer.concat([withSegments(JPEG, index(length, length - 10), ...segments), second]);
+  }
+  const ultra = (...segments) => multiple(0, gainMap, xmpSegment('hdrgm:Version="1.0"'), ...segments);
+
+  test("keep a gain map where its index says, and in register with a picture that is stored on its side", async () => {
+    const { data, notices } = await rewritten(ultra(exifSegment(exif({ 274: 6 }))), "jpeg");
+    const at = data.indexOf("MPF\0") + 4;
+    const list = Buffer.from(new Directory(data.subarray(at)).entries.get(45058).bytes);
+    const [mainLength, length, offset] = [4, 20, 24].map((field) => list.readUInt32LE(field));
+    expect([data.subarray(at + offset), length, mainLength, notices]).toEqual([
+      gainMap,
+      gainMap.length,
+      at + offset,
+      [],
+    ]);
+    expect(await xmpOf(data)).toContain('hdrgm:Version="1.0"');
+    const [before, after] = await Promise.all(
+      [JPEG, data.subarray(0, mainLength)].map((file) => sharp(file).raw().toBuffer()),
+    );
+    expect(Math.max(...after.map((value, sample) => Math.abs(value - before[sample])))).toBeLessThan(16);
+    expect(new Directory((await sharp(data).metadata()).exif.subarray(6)).number(274)).toBe(6);
+  });
+
+  test("are missed aloud in any other file", async () => {
+    const thermal = withSegments(JPEG, [0xe3, "DEGREES"]);
+    expect((await rewritten(thermal, "jpeg")).data.includes("\xff\xe3\0\x09DEGREES", "latin1")).toBe(true);
+    const { data, notices } = await cropped(thermal, "jpeg", CROP);
+    expect([data.includes("DEGREES"), notices]).toEqual([false, [without("maker's own segments")]]);
+    expect((await rewritten(ultra(), "png")).notices).toEqual([without("HDR gain map")]);
+  });
+
+  test("lose a camera's large preview, which shows the old picture", async () => {
+    const { data, notices } = await rewritten(multiple(0x10002, withSegments(JPEG, [0xfe, "OLD"])), "jpeg");
+    expect([data.includes("OLD"), data.includes("MPF"), notices]).toEqual([false, false, []]);
+  });
+
+  test("do not hide damage to the main picture", async () => {
+    const large = await sharpOf(noise(64, 64, 3))
+      .jpeg()
+      .toBuffer();
+    const holed = Buffer.concat([large.subarray(0, 1200), large.subarray(-2)]);
+    const file = Buffer.concat([withSegments(holed, xmpSegment('hdrgm:Version="1.0"')), gainMap]);
+    await expect(readPicture(file)).rejects.toThrow("cut off or damaged");
+  });
+});
+
+test("EXIF runs on past one segment", async () => {
+  const block = exif({ 270: "x".repeat(70_000), 272: "Fifty" });
+  const file = withSegments(
+    JPEG,
+    exifSegment(block.subarray(0, 65_527)),
+    exifSegment(block.subarray(65_527)),
+  );
+  for (const format of ["jpeg", "png"])
+    expect(Buffer.from((await metadataOf((await rewritten(file, format)).data)).exif).equals(block)).toBe(
+      true,
+    );
+});
+
+describe("a crop leaves no picture", () => {
+  const preview = Buffer.from(noise(40, 30, 1).data);
+  const base64 = preview.toString("base64");
+  const lines = base64.replace(/.{72}/g, "$&&#xA;");
+  const dataSet = (number, body) =>
+    Buffer.concat([Buffer.of(0x1c, 2, number), packed([body.length], 16), Buffer.from(body)]);
+  const iptc = Buffer.concat([dataSet(120, "KEPT"), dataSet(202, preview)]);
+  const inJpeg = (...segments) => withSegments(JPEG, ...segments);
+  const inPng = (...chunks) => png({ width: 8, rows: Array(8).fill(Array(8).fill(0)), chunks });
+  const thumbnail = tiff([
+    { strips: [Buffer.alloc(2)], tags: { 271: "KEPT" } },
+    { strips: [preview], tags: {} },
+  ]);
+  const ome = `<OME><Image Name="KEPT"><Pixels SizeX="8" SizeY="8"/></Image><Thumbnail>${base64}</Thumbnail></OME>`;
+
+  test.each([
+    ["a maker's note", inJpeg(exifSegment(exif({ 271: "KEPT", 37500: preview })))],
+    ["an unknown tag", inJpeg(exifSegment(exif({ 271: "KEPT", 50000: preview })))],
+    ["EXIF's slack", inJpeg(exifSegment(Buffer.concat([exif({ 271: "KEPT" }), preview])))],
+    ["a thumbnail in strips", inJpeg(exifSegment(thumbnail))],
+    ["an XMP element", inJpeg(xmpSegment('dc:title="KEPT"', `<dc:any>${lines}</dc:any>`))],
+    ["an XMP attribute", inJpeg(xmpSegment(`dc:title="KEPT" dc:any="${base64}"`))],
+    ["IPTC's preview", inJpeg([0xed, "Photoshop 3.0\0", resource(1028, iptc)])],
+    [
+      "a plug-in's resource",
+      inJpeg([0xed, "Photoshop 3.0\0", resource(1028, dataSet(120, "KEPT")), resource(4000, preview)]),
+    ],
+    ["a comment", inJpeg([0xfe, "KEPT"], [0xfe, preview])],
+    ["PNG text", inPng(pngChunk("tEXt", "Title\0KEPT"), pngChunk("tEXt", `Thumb\0${base64}`))],
+    ["a TIFF's IPTC", tiff([tiffPage(new Uint8Array(64), 8, { 33723: iptc })])],
+    ["OME-XML", tiff([tiffPage(new Uint8Array(64), 8, { 270: ome })])],
+  ])("in %s", async (_, file) => {
+    const { data } = await cropped(file, (await readPicture(file)).format, CROP);
+    const leaks = data.includes(preview.subarray(0, 30)) || data.includes(base64.slice(0, 30));
+    expect([leaks, data.includes("KEPT")]).toEqual([false, true]);
+  });
+
+  test("and a long caption stays", async () => {
+    const caption = "Ein schöner Tag, 晴れ. ".repeat(100);
+    const { data, notices } = await cropped(inJpeg([0xfe, Buffer.from(caption)]), "jpeg", CROP);
+    expect([data.includes(caption), notices]).toEqual([true, []]);
   });
 });

@@ -102,11 +102,20 @@ describe("numbers keep their units and their type", () => {
     expect([page.number(258), page.number(339)]).toEqual([8 * values.BYTES_PER_ELEMENT, format]);
   });
 
-  test("restored whole numbers are rounded, and saturate", async () => {
-    const restored = (page) => ({ ...page, data: Float32Array.of(-40000, 40000, -1.6, 2.6) });
-    const { data } = await rewritten(tiff([tiffPage(new Int16Array(4), 4)]), "tiff", restored);
-    expect(await samplesOf(data)).toEqual([-32768, 32767, -2, 3]);
-  });
+  test.each([
+    [Int16Array, [-32768.7, 32767.7, -1.5, 2.75], [-32768, 32767, -1, 3], 0],
+    [Uint32Array, [-90, 7, 1, 2], [0, 7, 1, 2], 0],
+    [Int16Array, [-40000, 7, -1.5, 2.75], [-40000, 7, -1.5, 2.75], 1],
+    [Int16Array, [0, 40000, -1.5, 2.75], [0, 40000, -1.5, 2.75], 1],
+    [Uint16Array, [0, 90000, -1.5, 2.75], [0, 90000, -1.5, 2.75], 1],
+  ])(
+    "restored whole numbers are rounded, or become floats if they outgrow their type: %#",
+    async (Type, values, written, said) => {
+      const restored = (page) => ({ ...page, data: Float32Array.from(values) });
+      const { data, notices } = await rewritten(tiff([tiffPage(new Type(4), 4)]), "tiff", restored);
+      expect([await samplesOf(data), notices.length]).toEqual([written, said]);
+    },
+  );
 
   test("64 bits under the horizontal predictor, whose sums carry and wrap", async () => {
     for (const values of [BigInt64Array.of(-5n, 7n, -70000n), Float64Array.of(1.5, -2.25, 1024)]) {

@@ -1,5 +1,5 @@
 import { detached, hasText } from "../bytes.js";
-import { checkPixelCount, damaged, unsupported } from "../faults.js";
+import { damaged, unsupported } from "../faults.js";
 import { densityPerMetre } from "../metadata/density.js";
 import type { Metadata } from "../picture.js";
 
@@ -38,6 +38,21 @@ const DEPTHS = [1, 2, 4, 8, 16, 24, 32];
 const FIVE_BIT_MASKS = [0x7c00, 0x03e0, 0x001f];
 const BYTE_MASKS = [0xff0000, 0xff00, 0xff];
 
+/** A DIB, as the clipboard holds it, is a BMP without the first header: its pixels follow its palette. */
+export function withFileHeader(dib: Buffer): Buffer {
+  const file = Buffer.concat([Buffer.from("BM".padEnd(AT.header, "\0")), dib]);
+  const length = file.readUInt32LE(AT.header);
+  if (AT.header + length > file.length) throw damaged("its header is incomplete");
+  const isOs2 = length === HEADER_BYTES.os2;
+  const bits = file.readUInt16LE(isOs2 ? AT.width + 6 : AT.bits);
+  const [compression, stated] = [AT.compression, AT.colours].map((at) => (isOs2 ? 0 : file.readUInt32LE(at)));
+  const masks = { [COMPRESSION.masks]: 3, [COMPRESSION.masksWithAlpha]: 4 }[compression] ?? 0;
+  const palette = (stated || (bits <= 8 ? 2 ** bits : 0)) * (isOs2 ? 3 : 4);
+  const start = Math.max(AT.header + length, masks && AT.masks + 4 * masks) + palette;
+  file.writeUInt32LE(Math.min(file.length, start), AT.start);
+  return file;
+}
+
 export function readBmpHeader(file: Buffer): BmpHeader {
   const length = file.readUInt32LE(AT.header);
   if (length < HEADER_BYTES.os2 || AT.header + length > file.length)
@@ -50,7 +65,6 @@ export function readBmpHeader(file: Buffer): BmpHeader {
     : [field(AT.width), field(AT.height), field(AT.bits - 2) >>> 16];
   const height = Math.abs(signedHeight);
   if (width <= 0 || height === 0) throw damaged("its header gives no valid size");
-  checkPixelCount([{ width, height }]);
   const compression = field(AT.compression);
   checkEncoding(compression, bits, length === HEADER_BYTES.os2Second);
 

@@ -1,19 +1,21 @@
 import type { RawImage } from "../../engine/image.js";
-import { bufferOf } from "../bytes.js";
+import { bufferOf, hasText } from "../bytes.js";
 import { pickChannels, withFewestChannels } from "../convert.js";
 import { damaged, missingPixels, unsupported } from "../faults.js";
 import { describesRgb } from "../metadata/icc.js";
 import type { StoredPage } from "../picture.js";
+import type { Reading } from "../reading.js";
 import { unpackBits } from "../tiff/rows.js";
-import { type BmpHeader, readBmpHeader } from "./header.js";
+import { type BmpHeader, readBmpHeader, withFileHeader } from "./header.js";
 
 /** In run-length coding, what follows a count of zero. Any higher number counts plain pixels. */
 const ESCAPE = { endOfRow: 0, end: 1, jump: 2 };
 const FLIPPED_ROWS = 4;
 
-export function readBmp(bytes: Uint8Array): StoredPage[] {
-  const file = bufferOf(bytes);
+export function readBmp(bytes: Uint8Array, { budget }: Reading): StoredPage[] {
+  const file = hasText(bytes, "BM") ? bufferOf(bytes) : withFileHeader(bufferOf(bytes));
   const header = readBmpHeader(file);
+  budget.admit([header]);
   const { bits, metadata } = header;
   const image = bits > 8 ? maskedPixels(file, header) : palettePixels(file, header);
   // Cameras write plain grey as a palette of all 256 greys.

@@ -8,6 +8,8 @@ const KEY_LENGTH = 8;
 /** A number or a truth value ends in this column of its field. */
 const VALUE_WIDTH = 20;
 const VALUE = /^\s*(?:'((?:[^']|'')*)'|([^/]*))(.*)$/s;
+/** The first card of each key, so that a long header is searched once. */
+const indices = new WeakMap<Cards, Map<string, string>>();
 
 export function keyOf(card: string): string {
   return card.slice(0, KEY_LENGTH).trimEnd();
@@ -24,7 +26,12 @@ function fieldsOf(card: string | undefined): { text?: string; comment: string } 
 }
 
 export function textOf(cards: Cards, key: string): string | undefined {
-  return fieldsOf(cards.find((card) => keyOf(card) === key)).text;
+  let index = indices.get(cards);
+  if (!index) {
+    index = new Map(cards.map((card) => [keyOf(card), card] as const).reverse());
+    indices.set(cards, index);
+  }
+  return fieldsOf(index.get(key)).text;
 }
 
 /** Undefined if the card is absent or holds no number. Fortran writes an exponent with D. */

@@ -1,7 +1,6 @@
 import { gunzipSync } from "node:zlib";
-import { LIMITS } from "../../engine/limits.js";
 import { swapByteOrder } from "../bytes.js";
-import { damaged, overLimit } from "../faults.js";
+import { damaged } from "../faults.js";
 import type { Storage } from "../picture.js";
 import { encodeRow, type Row, sampleReader } from "../tiff/rows.js";
 
@@ -21,12 +20,11 @@ export function encodeNumbers(numbers: Float64Array, bitpix: number): Uint8Array
   return encodeRow(numbers, storageOf(bitpix), false);
 }
 
-export function gunzip(bytes: Uint8Array, mostBytes: number = LIMITS.fileBytes): Uint8Array {
+/** Of a tile, whose size is known. */
+export function gunzip(bytes: Uint8Array, mostBytes: number): Uint8Array {
   try {
     return gunzipSync(bytes, { maxOutputLength: mostBytes });
   } catch (error) {
-    if (error instanceof RangeError && mostBytes === LIMITS.fileBytes)
-      throw overLimit("its unpacked size", "2 GiB");
     throw damaged("it cannot be decompressed", error);
   }
 }

@@ -1,24 +1,27 @@
 import type { RawImage } from "../../engine/image.js";
 import { LIMITS } from "../../engine/limits.js";
-import { hasText } from "../bytes.js";
-import { checkPixelCount, damaged, tooManyPages, unsupported } from "../faults.js";
+import type { Budget } from "../budget.js";
+import { doubles, hasText } from "../bytes.js";
+import { damaged, tooManyPages, unsupported } from "../faults.js";
+import { levelsOf } from "../fit.js";
 import type { Storage, StoredPage } from "../picture.js";
+import type { Reading } from "../reading.js";
 import { RoundingMeter } from "../tiff/samples.js";
+import { unpacked } from "./gzip.js";
 import { axesOf, keyOf, textOf, without } from "./header.js";
 import { codingOf, type Shape, samplesFor, shapeOf } from "./image.js";
-import { decodeNumbers, gunzip, storageOf } from "./numbers.js";
+import { decodeNumbers, storageOf } from "./numbers.js";
 import { isTiled, untiled } from "./tiled.js";
 import { isImage, runsUpward, splitUnits, type Unit } from "./units.js";
 
 const MOSAIC = "it is a colour camera's raw mosaic, which deblurring mixes up: debayer it first";
 
-export function readFits(bytes: Uint8Array): StoredPage[] {
-  const file = hasText(bytes, "SIMPLE") ? bytes : gunzip(bytes);
-  if (!hasText(file, "SIMPLE")) throw unsupported("a gzip file that holds no FITS", "unpack it first");
-  const stored = splitUnits(file);
-  const chosen = pictureUnits(stored);
-  checkSize(chosen.map(storedShape));
-  const { units, indices } = withoutCompression(stored, chosen);
+export function readFits(bytes: Uint8Array, { budget, exact }: Reading): StoredPage[] {
+  const file = hasText(bytes, "SIMPLE") ? bytes : unpacked(bytes, budget);
+  const stored = splitUnits(file, budget);
+  const chosen = pictureUnits(stored, exact);
+  checkSize(chosen.map(storedShape), budget);
+  const { units, indices } = withoutCompression(stored, chosen, budget);
   const isCompressed = file !== bytes || chosen.some(isTiled);
   const others = stored.filter((unit) => holdsPicture(unit) && !chosen.includes(unit)).length;
 
@@ -27,7 +30,7 @@ export function readFits(bytes: Uint8Array): StoredPage[] {
     const shape = shapeOf(cards);
     const meter = new RoundingMeter();
     const images = Array.from({ length: shape.pages }, (_, page) =>
-      decodePage(units[unit], shape, page, meter),
+      decodePage(units[unit], shape, page, exact ? undefined : meter),
     );
     if (meter.losesDetail())
       throw unsupported(
@@ -40,9 +43,11 @@ export function readFits(bytes: Uint8Array): StoredPage[] {
       shape.channels === 1 && textOf(cards, "BAYERPAT") && MOSAIC,
     ].filter((notice): notice is string => Boolean(notice));
     const depth = axesOf(cards)[shape.channels === 3 ? 3 : 2] ?? 1;
+    const { bitpix, zero, scale } = codingOf(cards);
+    const levels = levelsOf(storageOf(bitpix), zero, scale);
     return images.map((image, page) => {
       const place = { series, z: page % depth, channel: Math.floor(page / depth) };
-      const fits = { units, unit, place, runsUpward: runsUpward(cards) };
+      const fits = { units, unit, place, runsUpward: runsUpward(cards), levels };
       return {
         image,
         notices,
@@ -63,14 +68,15 @@ function holdsPicture(unit: Unit): boolean {
 }
 
 /** The first image, and those named like it, as a mosaic camera's are. Others may be its weights, errors or masks. */
-function pictureUnits(units: Unit[]): Unit[] {
+function pictureUnits(units: Unit[], wantsAll?: boolean): Unit[] {
   const images = units.filter(holdsPicture);
   if (images.length === 0) throw unsupported("a FITS file that holds no image of two or more axes");
+  if (wantsAll) return images;
   const nameOf = ({ cards }: Unit) => textOf(cards, "EXTNAME")?.replace(/\d+|^COMPRESSED_IMAGE$/g, "");
   return images.filter((unit) => unit === images[0] || (nameOf(unit) && nameOf(unit) === nameOf(images[0])));
 }
 
-function checkSize(shapes: Shape[]): void {
+function checkSize(shapes: Shape[], budget: Budget): void {
   if (
     !shapes.every(({ width, height, pages }) =>
       [width, height, pages].every((n) => Number.isInteger(n) && n > 0),
@@ -78,11 +84,15 @@ function checkSize(shapes: Shape[]): void {
   )
     throw damaged("a header does not give its image's size");
   if (shapes.reduce((sum, { pages }) => sum + pages, 0) > LIMITS.pages) throw tooManyPages();
-  checkPixelCount(shapes.flatMap((shape) => Array(shape.pages).fill(shape)));
+  budget.admit(shapes.flatMap((shape) => Array(shape.pages).fill(shape)));
 }
 
 /** An image that was primary before it was compressed becomes so again, with what the empty primary header said. */
-function withoutCompression(stored: Unit[], chosen: Unit[]): { units: Unit[]; indices: number[] } {
+function withoutCompression(
+  stored: Unit[],
+  chosen: Unit[],
+  budget: Budget,
+): { units: Unit[]; indices: number[] } {
   const [first, second] = stored;
   const wasPrimary =
     chosen[0] === second &&
@@ -90,7 +100,7 @@ function withoutCompression(stored: Unit[], chosen: Unit[]): { units: Unit[]; in
     first.data.length === 0 &&
     textOf(second.cards, "ZSIMPLE") === "T";
   const units = stored.map((unit) =>
-    chosen.includes(unit) && isTiled(unit) ? untiled(unit, wasPrimary && unit === second) : unit,
+    chosen.includes(unit) && isTiled(unit) ? untiled(unit, wasPrimary && unit === second, budget) : unit,
   );
   const indices = chosen.map((unit) => stored.indexOf(unit));
   if (!wasPrimary) return { units, indices };
@@ -105,15 +115,20 @@ function withoutCompression(stored: Unit[], chosen: Unit[]): { units: Unit[]; in
   };
 }
 
+/** With no meter of its rounding, it is read exactly. */
 function decodePage(
   { cards, data }: Unit,
   { width, height, channels }: Shape,
   page: number,
-  meter: RoundingMeter,
+  meter: RoundingMeter | undefined,
 ): RawImage {
   const coding = codingOf(cards);
   const { bitpix, zero, scale, blank } = coding;
-  const samples = new (samplesFor(coding))(width * height * channels);
+  const Samples = samplesFor(coding);
+  const isExactInFloats = bitpix === -32 && zero === 0 && scale === 1;
+  const length = width * height * channels;
+  const samples =
+    Samples === Float32Array && !meter && !isExactInFloats ? doubles(length) : new Samples(length);
   const rowBytes = (width * Math.abs(bitpix)) / 8;
   const isUpward = runsUpward(cards);
   const values = new Float64Array(width);
@@ -125,14 +140,14 @@ function decodePage(
       values[x] = numbers[x] === blank ? Number.NaN : zero + scale * numbers[x];
       samples[to] = values[x];
     }
-    if (samples instanceof Float32Array) meter.add(values);
+    if (samples instanceof Float32Array) meter?.add(values);
   }
   return { data: samples, width, height, channels };
 }
 
 /** The sample type that another format would need for the same values. */
 function storageFor({ cards }: Unit, { data }: RawImage): Storage {
-  if (!(data instanceof Float32Array)) return { kind: "unsigned", bits: 8 * data.BYTES_PER_ELEMENT };
+  if (data.BYTES_PER_ELEMENT <= 2) return { kind: "unsigned", bits: 8 * data.BYTES_PER_ELEMENT };
   const { bitpix, zero, scale, blank } = codingOf(cards);
   return zero === 0 && scale === 1 && blank === undefined ? storageOf(bitpix) : storageOf(-32);
 }

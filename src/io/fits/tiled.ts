@@ -1,4 +1,5 @@
 // Images that are compressed tile by tile into a binary table, as fpack writes them: the FITS Standard 4.0, §10.
+import type { Budget } from "../budget.js";
 import { dataViewOf } from "../bytes.js";
 import { damaged, missingPixels, unsupported } from "../faults.js";
 import {
@@ -38,6 +39,8 @@ const FIELD_BYTES: Record<string, number> = {
 const FIELD_BITPIX: Record<string, number> = { B: 8, I: 16, J: 32, K: 64, E: -32, D: -64 };
 /** Under SUBTRACTIVE_DITHER_2 this stands for an exact zero. */
 const EXACT_ZERO = -2147483646;
+/** As in CFITSIO, which writes these files. */
+const MOST_AXES = 6;
 const DITHER_COUNT = 10_000;
 
 export function isTiled({ cards }: Unit): boolean {
@@ -45,10 +48,12 @@ export function isTiled({ cards }: Unit): boolean {
 }
 
 /** The plain image unit. Its size must have been checked. */
-export function untiled(unit: Unit, isPrimary: boolean): Unit {
+export function untiled(unit: Unit, isPrimary: boolean, budget?: Budget): Unit {
   const { cards } = unit;
   const bitpix = numberOf(cards, "ZBITPIX") ?? 0;
   const axes = axesOf(cards, "Z");
+  if (axes.length > MOST_AXES)
+    throw unsupported(`a compressed image of ${axes.length} axes`, "unpack it first, with funpack");
   const tile = axes.map((length, axis) => numberOf(cards, `ZTILE${axis + 1}`) ?? (axis === 0 ? length : 1));
   const counts = axes.map((length, axis) => Math.ceil(length / tile[axis]));
   const isSound = tile.every((side) => Number.isInteger(side) && side > 0) && BITPIX_VALUES.includes(bitpix);
@@ -57,7 +62,7 @@ export function untiled(unit: Unit, isPrimary: boolean): Unit {
 
   const size = Math.abs(bitpix) / 8;
   const data = new Uint8Array(product(axes) * size);
-  const decode = tileDecoder(unit, bitpix);
+  const decode = tileDecoder(unit, bitpix, budget);
   for (let index = 0; index < product(counts); index++) {
     const corner = placeIn(counts, index).map((at, axis) => at * tile[axis]);
     const [width, ...others] = corner.map((at, axis) => Math.min(tile[axis], axes[axis] - at));
@@ -82,7 +87,11 @@ function placeIn(lengths: number[], index: number): number[] {
 }
 
 /** Returns the function that gives a tile's samples as the plain image stores them. */
-function tileDecoder(unit: Unit, bitpix: number): (index: number, count: number) => Uint8Array {
+function tileDecoder(
+  unit: Unit,
+  bitpix: number,
+  budget?: Budget,
+): (index: number, count: number) => Uint8Array {
   const { cards } = unit;
   const cell = cellReader(unit);
   const expand = expander(cards);
@@ -94,6 +103,8 @@ function tileDecoder(unit: Unit, bitpix: number): (index: number, count: number)
       return own ? decodeNumbers(own.bytes, own.bitpix)[0] : numberOf(cards, name);
     };
     const packed = cell(index, "COMPRESSED_DATA")?.bytes;
+    // Tiles may share their bytes.
+    budget?.spend(packed?.length || (cell(index, "GZIP_COMPRESSED_DATA")?.bytes.length ?? 0), "tiles");
     if (!packed?.length) {
       // A tile that could not be quantised is stored whole.
       const zipped = cell(index, "GZIP_COMPRESSED_DATA")?.bytes;

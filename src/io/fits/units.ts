@@ -1,7 +1,8 @@
 // A FITS file is a row of units, each a header and its data, and both padded to whole blocks.
+import { type Budget, ITEM_BYTES } from "../budget.js";
 import { hasText, latin1Of } from "../bytes.js";
-import { damaged, missingPixels } from "../faults.js";
-import type { PagePlace } from "../picture.js";
+import { damaged, missingPixels, overLimit } from "../faults.js";
+import type { Levels, PagePlace } from "../picture.js";
 import { axesOf, CARD_LENGTH, type Cards, keyOf, numberOf, textOf } from "./header.js";
 
 export interface Unit {
@@ -16,9 +17,12 @@ export interface FitsMetadata {
   unit: number;
   place: PagePlace;
   runsUpward: boolean;
+  levels: Levels;
 }
 
 const BLOCK_BYTES = 2880;
+/** A mosaic's history runs to some thousands. docs/files.md states it. */
+const MOST_CARDS = 500_000;
 export const BITPIX_VALUES = [8, 16, 32, 64, -32, -64];
 
 export function product(lengths: number[]): number {
@@ -43,6 +47,7 @@ export function runsUpward(cards: Cards): boolean {
 export function cardsAt(file: Uint8Array, start: number): Cards | undefined {
   const cards: string[] = [];
   for (let at = start; at + CARD_LENGTH <= file.length; at += CARD_LENGTH) {
+    if (cards.length > MOST_CARDS) throw overLimit("one of its headers", `${MOST_CARDS} cards`);
     const card = latin1Of(file.subarray(at, at + CARD_LENGTH));
     if (keyOf(card) === "END") return cards;
     cards.push(card);
@@ -50,13 +55,18 @@ export function cardsAt(file: Uint8Array, start: number): Cards | undefined {
   return undefined;
 }
 
-export function splitUnits(file: Uint8Array): Unit[] {
+export function headerLength(cards: Cards): number {
+  const length = (cards.length + 1) * CARD_LENGTH;
+  return length + paddingAfter(length);
+}
+
+export function splitUnits(file: Uint8Array, budget: Budget): Unit[] {
   const units: Unit[] = [];
   for (let at = 0; at === 0 || hasText(file, "XTENSION", at); ) {
     const cards = cardsAt(file, at);
     if (!cards) throw damaged("a header has no end");
-    at += (cards.length + 1) * CARD_LENGTH;
-    at += paddingAfter(at);
+    budget.spend(ITEM_BYTES * cards.length, "headers");
+    at += headerLength(cards);
     const length = dataBytes(cards);
     if (length > 0 && at + length > file.length) throw missingPixels("of its data");
     units.push({ cards, data: file.subarray(at, at + length) });

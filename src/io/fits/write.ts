@@ -1,5 +1,5 @@
 import type { RawImage, Region } from "../../engine/image.js";
-import { clippingNotice, depthOf } from "../../engine/pipeline/depth.js";
+import { depthOf } from "../../engine/pipeline/depth.js";
 import type { Outcome } from "../../engine/pipeline/options.js";
 import { storedLevel } from "../no-data.js";
 import { withRecordCards } from "../record.js";
@@ -34,7 +34,7 @@ export async function* encodeFits(pages: FittedPage[], context: Context): AsyncG
   for (const unit of units) yield* unitBytes(unit).filter((bytes) => bytes.length > 0);
 }
 
-function refilledUnits(pages: FittedPage[], { crop, outcomes, notices }: Context): Unit[] {
+function refilledUnits(pages: FittedPage[], { crop, outcomes }: Context): Unit[] {
   const { fits, frame, depth } = pages[0].metadata;
   return (fits?.units ?? []).map((stored, index) => {
     const own = [...pages.keys()].filter((page) => pages[page].metadata.fits?.unit === index);
@@ -49,12 +49,12 @@ function refilledUnits(pages: FittedPage[], { crop, outcomes, notices }: Context
     if (isUntouched) return unit === stored ? unit : withChecksums(unit);
     const images = own.map((page) => pages[page].image);
     const cards = depth ? recoded(unit.cards, CODINGS[depth]) : unit.cards;
-    return withChecksums(filledUnit([...cards, ...history(treatments)], images, notices));
+    return withChecksums(filledUnit([...cards, ...history(treatments)], images));
   });
 }
 
 /** Pages that are alike make one cube. */
-function newUnits(pages: FittedPage[], { outcomes = [], notices }: Context): Unit[] {
+function newUnits(pages: FittedPage[], { outcomes = [] }: Context): Unit[] {
   const images = pages.map(({ image }) => image);
   const kinds = new Set(
     images.map((image) => [image.width, image.height, image.channels, depthOf(image)].join()),
@@ -70,7 +70,7 @@ function newUnits(pages: FittedPage[], { outcomes = [], notices }: Context): Uni
       ...(kinds.size > 1 ? [cardOf("EXTNAME", `PAGE${index + 1}`)] : []),
       ...history(outcomes),
     ];
-    return filledUnit(cards, planes, notices);
+    return filledUnit(cards, planes);
   });
 }
 
@@ -88,7 +88,7 @@ function history(treatments: Treatment[]): Cards {
   return historyCards(`Deconvolved by restore: PSF ${psf}, ${iterations} iterations`);
 }
 
-function filledUnit(cards: Cards, images: RawImage[], notices: Set<string>): Unit {
+function filledUnit(cards: Cards, images: RawImage[]): Unit {
   const { bitpix, zero, scale, blank } = codingOf(cards);
   const [lowest, highest] = bitpix === 8 ? [0, 255] : [-(2 ** (bitpix - 1)), 2 ** (bitpix - 1) - 1];
   const [{ width, height, channels }] = images;
@@ -96,7 +96,7 @@ function filledUnit(cards: Cards, images: RawImage[], notices: Set<string>): Uni
   const data = new Uint8Array(images.length * channels * height * rowBytes);
   const isUpward = runsUpward(cards);
   const numbers = new Float64Array(width);
-  let [least, most, isClipped] = [Infinity, -Infinity, false];
+  let [least, most] = [Infinity, -Infinity];
   for (let row = 0; row < data.length / rowBytes; row++) {
     const samples = images[Math.floor(row / (channels * height))].data;
     const y = isUpward ? height - 1 - (row % height) : row % height;
@@ -108,13 +108,10 @@ function filledUnit(cards: Cards, images: RawImage[], notices: Set<string>): Uni
       const exact = (samples[from] - zero) / scale;
       numbers[x] = bitpix < 0 ? exact : storedLevel(exact, lowest, highest, blank);
       if (!Number.isFinite(exact)) continue;
-      if (bitpix > 0 && (exact < lowest - 1 || exact > highest + 1)) isClipped = true;
       least = Math.min(least, zero + scale * numbers[x]);
       most = Math.max(most, zero + scale * numbers[x]);
     }
     data.set(encodeNumbers(numbers, bitpix), row * rowBytes);
   }
-  const [bottom, top] = [lowest, highest].map((level) => Number((zero + scale * level).toPrecision(10)));
-  if (isClipped) notices.add(clippingNotice(bottom, top));
   return { cards: least <= most ? restated(cards, { DATAMIN: least, DATAMAX: most }) : cards, data };
 }

@@ -1,43 +1,62 @@
-import { bufferOf, hasText } from "../bytes.js";
-import { passesForSrgb } from "../metadata/colour-codes.js";
-import { EXTRAS } from "../metadata/framing.js";
-import type { Metadata } from "../picture.js";
+// The boxes of the container that AVIF and HEIC share (ISO/IEC 14496-12). Reading past one's end throws RangeError.
 
-// What sharp does not report of the container that AVIF and HEIC share.
+export interface Box {
+  type: string;
+  body: Buffer;
+}
 
-const BOX_HEADER_BYTES = 8;
-/** The marks of pictures that accompany the main one, in the box that lists them. */
-const COMPANIONS: [mark: RegExp, words: string][] = [
-  [/hdrgainmap|\0tmap/, EXTRAS.gainMap],
-  [/auxid:2|auxiliary:depth/, EXTRAS.depthMap],
-];
+const HEADER_BYTES = 8;
 
-/** The body of the outermost box of this type. Empty if there is none. */
-function findBox(file: Uint8Array, type: string): Buffer {
-  const bytes = bufferOf(file);
-  for (let at = 0; at + 2 * BOX_HEADER_BYTES <= bytes.length; ) {
+/** The last may be cut off. */
+export function listBoxes(bytes: Buffer): Box[] {
+  const boxes: Box[] = [];
+  for (let at = 0; at + HEADER_BYTES <= bytes.length; ) {
     const stated = bytes.readUInt32BE(at);
     // 1 announces a 64-bit length, and 0 a box that runs to the end.
-    const length =
-      stated === 1 ? Number(bytes.readBigUInt64BE(at + BOX_HEADER_BYTES)) : stated || bytes.length;
-    if (hasText(bytes, type, at + 4)) return bytes.subarray(at + BOX_HEADER_BYTES, at + length);
-    at += Math.max(BOX_HEADER_BYTES, length);
+    const isLong = stated === 1 && at + 2 * HEADER_BYTES <= bytes.length;
+    const length = isLong ? Number(bytes.readBigUInt64BE(at + HEADER_BYTES)) : stated || bytes.length;
+    const body = bytes.subarray(at + (isLong ? 2 : 1) * HEADER_BYTES, at + length);
+    boxes.push({ type: bytes.toString("latin1", at + 4, at + 8), body });
+    at += Math.max(HEADER_BYTES, length);
   }
-  return Buffer.alloc(0);
+  return boxes;
 }
 
-/** A wide-gamut or HDR colour space, from the colour box. The decoders give full-range samples whatever it says. */
-export function heifColourCodes(file: Uint8Array): Metadata["colourCodes"] {
-  const boxes = findBox(file, "meta");
-  const at = boxes.indexOf("colrnclx");
-  if (at < 0 || at + 12 > boxes.length) return undefined;
-  const codes = { primaries: boxes.readUInt16BE(at + 8), transfer: boxes.readUInt16BE(at + 10) };
-  return passesForSrgb(codes) ? undefined : codes;
+export function bodyOf(boxes: Box[], type: string): Buffer | undefined {
+  return boxes.find((box) => box.type === type)?.body;
 }
 
-/** What the file holds beside its picture. */
-export function heifExtras(file: Uint8Array): string[] {
-  const listing = findBox(file, "meta").toString("latin1");
-  const companions = COMPANIONS.filter(([mark]) => mark.test(listing)).map(([, words]) => words);
-  return findBox(file, "mpvd").length > 0 ? [...companions, EXTRAS.video] : companions;
+export function encodeBox({ type, body }: Box): Buffer {
+  const box = Buffer.concat([Buffer.from(`\0\0\0\0${type}`, "latin1"), body]);
+  box.writeUInt32BE(box.length);
+  return box;
+}
+
+/** Reads the fields of a box that starts with a version and flags. */
+export class Fields {
+  readonly version: number;
+  readonly flags: number;
+  readonly #body: Buffer;
+  at = 0;
+
+  constructor(body: Buffer = Buffer.alloc(0)) {
+    this.#body = body;
+    this.version = this.number(1);
+    this.flags = this.number(3);
+  }
+
+  number(bytes: number): number {
+    let value = 0;
+    for (const end = this.at + bytes; this.at < end; ) value = 256 * value + this.#body.readUInt8(this.at++);
+    return value;
+  }
+
+  /** An item's number, or a count of items: 16 bits before this version, and 32 from it on. */
+  item(wideFrom: number): number {
+    return this.number(this.version < wideFrom ? 2 : 4);
+  }
+
+  rest(): Buffer {
+    return this.#body.subarray(this.at);
+  }
 }

@@ -1,18 +1,23 @@
-import { createRequire } from "node:module";
 import type { MainModule } from "libheif-js/libheif-wasm/libheif.js";
 import type { RawImage } from "../../engine/image.js";
 import { bufferOf, widen } from "../bytes.js";
+import { widenNarrowRange } from "../convert.js";
 import { damaged, unsupported } from "../faults.js";
 import { divideByAlpha } from "../tiff/tones.js";
+import type { HeifPicture } from "./picture.js";
 
 // libheif's C interface. Its JavaScript one gives only 8 bits, or else leaves a missing tile blank without a word.
 
-type Libheif = Pick<MainModule, Extract<keyof MainModule, `_${string}`>> & {
+export type Libheif = Pick<MainModule, Extract<keyof MainModule, `_${string}`>> & {
   HEAPU8: Uint8Array;
   HEAPU32: Uint32Array;
 };
 
 const RGB_COLOUR_SPACE = 1;
+/** As a colour space and as a layout, it leaves the picture as it was coded. */
+const AS_CODED = 99;
+/** Where `heif_color_profile_nclx` has its `full_range_flag`. */
+const FULL_RANGE_OFFSET = 16;
 const INTERLEAVED_CHANNEL = 10;
 /** Interleaved layouts, by the number of channels: of bytes, and of little-endian words. */
 const CHROMA = { shallow: { 3: 10, 4: 11 }, deep: { 3: 14, 4: 15 } };
@@ -23,11 +28,11 @@ const ERROR_BYTES = 12;
 const MESSAGE_OFFSET = 8;
 const UNSUPPORTED_CODES = [3, 4, 11];
 
-/** The main picture. It is upright, by the container's own record of the way up. */
-export function decodeHeic(file: Uint8Array): RawImage {
-  // WebAssembly's memory never shrinks, so each file gets an instance, which is dropped whole with all that it holds.
-  const start = createRequire(import.meta.url)("libheif-js/libheif-wasm/libheif.js");
-  const heif: Libheif = start({ print: () => {}, printErr: () => {} });
+/**
+ * The main picture, upright by the container's own record. WebAssembly's memory never shrinks, so each file gets
+ * an instance, which is dropped whole with all that it holds.
+ */
+export function decodeHeic(heif: Libheif, file: Uint8Array, { isGrey, isNarrow }: HeifPicture): RawImage {
   const [error, result, stored] = [ERROR_BYTES, 4, file.length].map((bytes) => heif._malloc(bytes));
   const wordAt = (address: number) => heif.HEAPU32[address / 4];
   const check = () => {
@@ -51,6 +56,12 @@ export function decodeHeic(file: Uint8Array): RawImage {
   const channels = heif._heif_image_handle_has_alpha_channel(handle) ? 4 : 3;
   const options = heif._heif_decoding_options_alloc();
   heif.HEAPU8[options + STRICT_OFFSET] = 1;
+  const isCodedNarrow = () => {
+    heif._heif_decode_image(error, handle, result, AS_CODED, AS_CODED, options);
+    check();
+    heif._heif_image_get_nclx_color_profile(error, wordAt(result), result);
+    return wordAt(error) === 0 && heif.HEAPU8[wordAt(result) + FULL_RANGE_OFFSET] === 0;
+  };
   heif._heif_decode_image(
     error,
     handle,
@@ -71,8 +82,11 @@ export function decodeHeic(file: Uint8Array): RawImage {
   const data = new (isDeep ? Uint16Array : Uint8Array)(width * height * channels);
   const [target, rowBytes] = [bufferOf(data), data.byteLength / height];
   for (let y = 0; y < height; y++) target.set(rows.subarray(y * stride, y * stride + rowBytes), y * rowBytes);
-  widen(data, 2 ** heif._heif_image_get_bits_per_pixel_range(decoded, INTERLEAVED_CHANNEL) - 1);
+  const bits = heif._heif_image_get_bits_per_pixel_range(decoded, INTERLEAVED_CHANNEL);
+  widen(data, 2 ** bits - 1);
   const image: RawImage = { data, width, height, channels };
+  // libheif stretches a narrow range only on the way from luma and chroma.
+  if (isGrey && (isNarrow ?? isCodedNarrow())) widenNarrowRange(image, bits);
   if (heif._heif_image_handle_is_premultiplied_alpha(handle)) divideByAlpha(image);
   return image;
 }

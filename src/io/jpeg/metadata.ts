@@ -1,42 +1,74 @@
+import type { Budget } from "../budget.js";
 import { detached, hasText, piecesOf } from "../bytes.js";
-import { EXIF_PREFIX } from "../metadata/exif.js";
+import { likeliestDensity } from "../metadata/density.js";
+import { densityOf, EXIF_PREFIX, openExif, startsLikeExif } from "../metadata/exif.js";
 import { EXTRAS, type LeftOut } from "../metadata/framing.js";
 import { PHOTOSHOP_PREFIX } from "../metadata/photoshop.js";
 import type { Density, Metadata } from "../picture.js";
 import { holdsRecord } from "../record.js";
-import { encodeSegment, JFIF_PREFIX, JFIF_UNITS, listSegments, MARKER, SEGMENT_BYTES } from "./segments.js";
+import { attachmentsOf, INDEX_PREFIX } from "./attachments.js";
+import {
+  encodeSegment,
+  isApplication,
+  JFIF_PREFIX,
+  JFIF_UNITS,
+  MARKER,
+  SEGMENT_BYTES,
+  type Segment,
+} from "./segments.js";
 import { EXTENSION_PREFIX, joinedXmp, XMP_PREFIX, xmpSegments } from "./xmp.js";
 
-const ICC_PREFIX = "ICC_PROFILE\0";
+export const ICC_PREFIX = "ICC_PROFILE\0";
 /** Each piece of a profile starts with its number and their count, a byte each. */
 const ICC_PIECE_BYTES = SEGMENT_BYTES - ICC_PREFIX.length - 2;
 const MOST_ICC_PIECES = 255;
 const JFIF_BYTES = 7;
-/** Cameras end their files with a little padding or bookkeeping, which is no loss. */
-const LEAST_TRAILER_BYTES = 512;
-const PICTURE_START = Buffer.of(0xff, MARKER.start, 0xff);
+/** The last byte of EXIF's prefix is padding, and is not always zero. */
+const EXIF_MARK = EXIF_PREFIX.slice(0, -1);
+/** Photoshop's note of the quality that it saved at. */
+const QUALITY_NOTE = "Ducky";
+/** The segments that are read into fields, or that speak of this one encoding of the picture. */
+const ACCOUNTED: [marker: number, prefix: string][] = [
+  [MARKER.jfif, ""],
+  ...[EXIF_MARK, XMP_PREFIX, EXTENSION_PREFIX].map((prefix): [number, string] => [MARKER.exifOrXmp, prefix]),
+  [MARKER.icc, ICC_PREFIX],
+  [MARKER.icc, INDEX_PREFIX],
+  [MARKER.credentials, "JP"],
+  [0xec, QUALITY_NOTE],
+  [MARKER.photoshop, PHOTOSHOP_PREFIX],
+  [MARKER.adobe, "Adobe"],
+];
 
-/** All but the profile. sharp reports only a part of it, and of two EXIF blocks the last, where viewers take the first. */
-export function readJpegMetadata(file: Uint8Array, hasGainMap: boolean): Metadata {
-  const { segments, trailer } = listSegments(file);
+export function readJpegMetadata(segments: Segment[], trailer: Buffer, budget: Budget): Metadata {
+  const is = ({ marker, body }: Segment, wanted: number, prefix: string) =>
+    marker === wanted && hasText(body, prefix);
   const bodies = (wanted: number, prefix = "") =>
-    segments
-      .filter(({ marker, body }) => marker === wanted && hasText(body, prefix))
-      .map(({ body }) => body.subarray(prefix.length));
-  // The last byte of EXIF's prefix is padding, and is not always zero.
-  const [exif] = bodies(MARKER.exifOrXmp, EXIF_PREFIX.slice(0, -1));
+    segments.filter((segment) => is(segment, wanted, prefix)).map(({ body }) => body.subarray(prefix.length));
+  const joined = (pieces: Buffer[]) => (pieces.length > 0 ? Buffer.concat(pieces) : undefined);
+  // A long block runs on in further segments. Of two blocks, viewers take the first.
+  const blocks = bodies(MARKER.exifOrXmp, EXIF_MARK).map((body) => body.subarray(1));
+  const second = blocks.findIndex((block, at) => at > 0 && startsLikeExif(block));
+  const exif = joined(second < 0 ? blocks : blocks.slice(0, second));
   const [xmp] = bodies(MARKER.exifOrXmp, XMP_PREFIX);
-  const photoshop = bodies(MARKER.photoshop, PHOTOSHOP_PREFIX);
-  const isSigned = bodies(MARKER.credentials, "JP").some((body) => body.includes("c2pa"));
+  const boxes = bodies(MARKER.credentials, "JP");
+  const isMakers = (segment: Segment) =>
+    isApplication(segment) && !ACCOUNTED.some((kind) => is(segment, ...kind));
+  const index = segments.find((segment) => is(segment, MARKER.icc, INDEX_PREFIX));
+  const profile = bodies(MARKER.icc, ICC_PREFIX).sort((a, b) => a[0] - b[0]);
   return {
-    exif: exif && detached(exif.subarray(1)),
-    xmp: xmp && joinedXmp(detached(xmp), bodies(MARKER.exifOrXmp, EXTENSION_PREFIX)),
-    photoshop: photoshop.length > 0 ? Buffer.concat(photoshop) : undefined,
-    density: jfifDensity(bodies(MARKER.jfif, JFIF_PREFIX)[0]),
+    exif,
+    icc: joined(profile.map((piece) => piece.subarray(2))),
+    xmp: xmp && joinedXmp(detached(xmp), bodies(MARKER.exifOrXmp, EXTENSION_PREFIX), budget),
+    photoshop: joined(bodies(MARKER.photoshop, PHOTOSHOP_PREFIX)),
+    density: likeliestDensity(densityOf(openExif(exif)), jfifDensity(bodies(MARKER.jfif, JFIF_PREFIX)[0])),
     jpegComments: bodies(MARKER.comment)
       .filter((body) => !holdsRecord(body))
       .map(detached),
-    leftOut: [...trailerContents(trailer, hasGainMap), ...(isSigned ? [EXTRAS.credentials] : [])],
+    attachments: attachmentsOf(segments.filter(isMakers), index, trailer),
+    leftOut:
+      boxes.length === 0
+        ? []
+        : [boxes.some((box) => box.includes("c2pa")) ? EXTRAS.credentials : "JPEG XT or JUMBF boxes"],
   };
 }
 
@@ -44,19 +76,6 @@ function jfifDensity(body: Buffer | undefined): Density | undefined {
   if (!body || body.length < JFIF_BYTES) return undefined;
   const [unit, x, y] = [JFIF_UNITS[body[2]], body.readUInt16BE(3), body.readUInt16BE(5)];
   return unit && x > 0 && y > 0 && (unit !== "none" || x !== y) ? { x, y, unit } : undefined;
-}
-
-/** Phones append videos, gain maps and depth maps to the picture, and cameras large previews. */
-function trailerContents(trailer: Buffer, hasGainMap: boolean): string[] {
-  const known = [
-    ...(hasGainMap ? [EXTRAS.gainMap] : []),
-    ...(trailer.includes("ftyp") ? [EXTRAS.video] : []),
-  ];
-  if (known.length > 0) return known;
-  if (trailer.includes(PICTURE_START)) return ["appended pictures"];
-  const isPadding =
-    trailer.length < LEAST_TRAILER_BYTES || trailer.every((byte) => byte === 0 || byte === 0xff);
-  return isPadding ? [] : ["appended data"];
 }
 
 /** The segments that go between the file's start and its tables. */
@@ -68,20 +87,17 @@ export function encodeJpegMetadata(metadata: Metadata, leftOut: LeftOut): Buffer
   };
   return [
     encodeSegment(MARKER.jfif, JFIF_PREFIX, jfifBody(density)),
-    ...(exif ? unlessTooLarge("EXIF", exifSegments(exif)) : []),
+    ...inSegments(MARKER.exifOrXmp, EXIF_PREFIX, exif),
     ...(xmp ? unlessTooLarge("XMP", xmpSegments(xmp)) : []),
     ...(icc ? unlessTooLarge("ICC", iccSegments(icc)) : []),
-    ...piecesOf(photoshop ?? new Uint8Array(), SEGMENT_BYTES - PHOTOSHOP_PREFIX.length).map((piece) =>
-      encodeSegment(MARKER.photoshop, PHOTOSHOP_PREFIX, piece),
-    ),
+    ...inSegments(MARKER.photoshop, PHOTOSHOP_PREFIX, photoshop),
     ...jpegComments.map((comment) => encodeSegment(MARKER.comment, "", comment)),
     ...(record ? [encodeSegment(MARKER.comment, record)] : []),
   ];
 }
 
-function exifSegments(exif: Uint8Array): Buffer[] | undefined {
-  const fits = EXIF_PREFIX.length + exif.length <= SEGMENT_BYTES;
-  return fits ? [encodeSegment(MARKER.exifOrXmp, EXIF_PREFIX, exif)] : undefined;
+function inSegments(marker: number, prefix: string, block: Uint8Array = new Uint8Array()): Buffer[] {
+  return piecesOf(block, SEGMENT_BYTES - prefix.length).map((piece) => encodeSegment(marker, prefix, piece));
 }
 
 function iccSegments(icc: Uint8Array): Buffer[] | undefined {

@@ -9,11 +9,13 @@ export const MARKER = {
   firstRestart: 0xd0,
   start: 0xd8,
   end: 0xd9,
+  scan: 0xda,
   jfif: 0xe0,
   exifOrXmp: 0xe1,
   icc: 0xe2,
   credentials: 0xeb,
   photoshop: 0xed,
+  adobe: 0xee,
   comment: 0xfe,
 };
 export const JFIF_PREFIX = "JFIF\0";
@@ -35,9 +37,18 @@ export function listSegments(file: Uint8Array): { segments: Segment[]; trailer: 
     if (marker < LOWEST_MARKER || marker === FILL || hasNoBody || at + 3 > bytes.length) continue;
     const end = at + 1 + bytes.readUInt16BE(at + 1);
     segments.push({ marker, body: bytes.subarray(at + 3, end) });
-    at = end;
+    at = Math.max(at + 3, end);
   }
   return { segments, trailer: Buffer.alloc(0) };
+}
+
+export function isApplication({ marker }: Segment): boolean {
+  return marker >> 4 === 0xe;
+}
+
+/** One of a file's segments, with its marker and length. */
+export function wholeSegment({ body }: Segment): Buffer {
+  return Buffer.from(body.buffer, body.byteOffset - 4, body.length + 4);
 }
 
 export function encodeSegment(marker: number, prefix: string, ...body: Uint8Array[]): Buffer {

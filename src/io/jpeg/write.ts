@@ -1,24 +1,17 @@
-import type { RawImage } from "../../engine/image.js";
 import type { LeftOut } from "../metadata/framing.js";
 import type { Metadata } from "../picture.js";
-import { loadSharp } from "../sharp.js";
+import { indexSegment } from "./attachments.js";
 import { encodeJpegMetadata } from "./metadata.js";
-import { MARKER } from "./segments.js";
+import { encodeSegment, MARKER } from "./segments.js";
 
-/** With full-resolution colour, this keeps the fine detail that restoring has just brought back. */
-const QUALITY = 95;
-
-/** Encodes 8-bit grey or RGB. The metadata is spliced in, since sharp would convert the samples to a profile. */
-export async function* encodeJpeg(
-  { data, width, height, channels }: RawImage,
-  metadata: Metadata,
-  leftOut: LeftOut,
-): AsyncGenerator<Uint8Array> {
-  const encoded = await loadSharp()(data, { raw: { width, height, channels }, limitInputPixels: false })
-    .toColourspace(channels === 1 ? "b-w" : "srgb")
-    // Optimised tables would hold the whole picture's coefficients in memory.
-    .jpeg({ quality: QUALITY, chromaSubsampling: "4:4:4", optimiseCoding: false })
-    .toBuffer();
-  yield Buffer.concat([encoded.subarray(0, 2), ...encodeJpegMetadata(metadata, leftOut)]);
-  yield encoded.subarray(encoded[3] === MARKER.jfif ? 4 + encoded.readUInt16BE(4) : 2);
+/** An encoder's pixels with our metadata in place of its own. sharp would convert the samples to a profile. */
+export function taggedJpeg(bare: Uint8Array, metadata: Metadata, leftOut: LeftOut): Uint8Array[] {
+  const { segments = [], index, trailer = new Uint8Array() } = metadata.attachments ?? {};
+  const head = Buffer.concat([
+    bare.subarray(0, 2),
+    ...encodeJpegMetadata(metadata, leftOut),
+    ...segments.map(({ marker, body }) => encodeSegment(marker, "", body)),
+  ]);
+  const pixels = bare.subarray(bare[3] === MARKER.jfif ? 4 + 256 * bare[4] + bare[5] : 2);
+  return [head, ...(index ? [indexSegment(index, head.length, pixels.length)] : []), pixels, trailer];
 }

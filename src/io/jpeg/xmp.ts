@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
+import type { Budget } from "../budget.js";
 import { hasText, piecesOf } from "../bytes.js";
 import {
+  checkXml,
   childElements,
   elementsNamed,
   removeNode,
@@ -24,8 +26,10 @@ const POINTER = "HasExtendedXMP";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
 
 /** The two as one packet, which any format can hold. If the extension is incomplete, the first as it is. */
-export function joinedXmp(standard: Uint8Array, pieces: Buffer[]): Uint8Array {
-  const document = pieces.length > 0 ? parseXmp(standard) : undefined;
+export function joinedXmp(standard: Uint8Array, pieces: Buffer[], budget: Budget): Uint8Array {
+  if (pieces.length === 0) return standard;
+  checkXml(standard, budget, "XMP");
+  const document = parseXmp(standard);
   const root = document && rootOf(document);
   const pointer = root && propertiesOf(root).find(({ localName }) => localName === POINTER);
   if (!document || !root || !pointer) return standard;
@@ -34,6 +38,7 @@ export function joinedXmp(standard: Uint8Array, pieces: Buffer[]): Uint8Array {
     .filter((piece) => piece.length >= PIECE_HEADER_BYTES && hasText(piece, digest))
     .sort((a, b) => a.readUInt32BE(DIGEST_LENGTH + 4) - b.readUInt32BE(DIGEST_LENGTH + 4));
   const whole = Buffer.concat(own.map((piece) => piece.subarray(PIECE_HEADER_BYTES)));
+  checkXml(whole, budget, "XMP");
   const extension = whole.length === own[0]?.readUInt32BE(DIGEST_LENGTH) ? parseXmp(whole) : undefined;
   const more = extension && rootOf(extension);
   if (!more) return standard;
@@ -50,25 +55,27 @@ export function xmpSegments(packet: Uint8Array): Buffer[] | undefined {
   const [root, more] = [document, extension].map((one) => one && rootOf(one));
   if (!document || !extension || !root || !more) return undefined;
 
-  const largestFirst = propertiesOf(root)
+  const smallestFirst = propertiesOf(root)
     .map((property) => ({ property, bytes: Buffer.byteLength(xmlText(property)) }))
-    .sort((a, b) => b.bytes - a.bytes);
+    .sort((a, b) => a.bytes - b.bytes);
   const note = addDescription(root);
   const point = (digest: string) => note.setAttributeNS(XMP_NAMESPACES.xmpNote, `xmpNote:${POINTER}`, digest);
   point("0".repeat(DIGEST_LENGTH));
   // Without the padding that editors leave round it.
   const standardText = () => Buffer.from(xmlText(document.documentElement ?? root));
   const moved = addDescription(more);
-  while (largestFirst.length > 0) {
+  while (smallestFirst.length > 0) {
     let excess = standardText().length - STANDARD_BYTES;
     if (excess <= 0) break;
     do {
-      const [{ property, bytes }] = largestFirst.splice(0, 1);
-      removeNode(property);
-      if ("value" in property) moved.setAttributeNS(property.namespaceURI, property.name, property.value);
+      const { property, bytes } = smallestFirst.pop() as (typeof smallestFirst)[number];
+      if ("value" in property)
+        moved.appendChild(extension.createElementNS(property.namespaceURI, property.name)).textContent =
+          property.value;
       else moved.appendChild(extension.importNode(property, true));
+      removeNode(property);
       excess -= bytes;
-    } while (excess > 0 && largestFirst.length > 0);
+    } while (excess > 0 && smallestFirst.length > 0);
   }
 
   const rest = Buffer.from(xmlText(extension));

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { detached, hasText } from "../bytes.js";
+import { bufferOf, detached, hasText, latin1Of } from "../bytes.js";
 import { movesPixels, orientPoint, swapsAxes } from "../orient.js";
 import type { Density, Metadata } from "../picture.js";
 import {
@@ -13,18 +13,25 @@ import {
   unlessCutOff,
 } from "../tiff/directory.js";
 import { RESOLUTION_UNITS, TAG } from "../tiff/tags.js";
-import type { Framing } from "./framing.js";
+import { BLOBS, holdsBlob, mayHoldPicture } from "./blobs.js";
+import type { Framing, LeftOut } from "./framing.js";
 
 export const EXIF_PREFIX = "Exif\0\0";
+const POINTERS_TO_PICTURES: number[] = [TAG.subDirectories, TAG.thumbnailOffset, TAG.thumbnailLength];
+const COMMENT_TAGS = [37510, 40091, 40092, 40093, 40094, 40095];
+const JPEG_START = Buffer.of(0xff, 0xd8, 0xff);
 
 export function withoutExifPrefix(block: Uint8Array): Uint8Array {
   return detached(block.subarray(hasText(block, EXIF_PREFIX) ? EXIF_PREFIX.length : 0));
 }
 
+export function startsLikeExif(block: Uint8Array): boolean {
+  return hasText(block, "II*\0") || hasText(block, "MM\0*");
+}
+
 /** The first directory of an EXIF block, unless the block is absent or damaged. */
 export function openExif(exif: Uint8Array | undefined): Directory | undefined {
-  if (!exif || !(hasText(exif, "II*\0") || hasText(exif, "MM\0*"))) return undefined;
-  return unlessCutOff(() => new Directory(exif));
+  return exif && startsLikeExif(exif) ? unlessCutOff(() => new Directory(exif)) : undefined;
 }
 
 export function encodeExif(entries: Entry[], littleEndian: boolean): Uint8Array {
@@ -70,6 +77,8 @@ function fractionOf(value: number): [number, number] {
 export function uprightMetadata(metadata: Metadata, frame: NonNullable<Metadata["frame"]>): Metadata {
   const { orientation = 1 } = frame;
   const upright = { ...metadata, frame, exif: metadata.exif && detached(metadata.exif) };
+  if (metadata.attachments && movesPixels(orientation))
+    upright.unturned = { exif: metadata.exif, density: metadata.density };
   const directory = openExif(upright.exif);
   const details = directory?.child(TAG.exif);
   if (frame.orientation !== undefined)
@@ -114,11 +123,16 @@ function moveSubject(
  * A copy that is true of the written picture, and has no thumbnail, which would show the picture as it was.
  * It is edited in place, because makers' notes hold offsets that would break if anything moved.
  */
-export function refreshedExif(exif: Uint8Array, framing: Framing, density: Density | undefined): Uint8Array {
+export function refreshedExif(
+  exif: Uint8Array,
+  framing: Framing,
+  density: Density | undefined,
+  leftOut: LeftOut,
+): Uint8Array | undefined {
   const { width, height, origin } = framing;
   const copy = detached(exif);
   const directory = openExif(copy);
-  if (!directory) return copy;
+  if (!directory) return framing.isCropped ? undefined : copy;
   directory.overwrite(TAG.width, width);
   directory.overwrite(TAG.height, height);
   // Where the file gave two densities, readers of the output should not have to choose again.
@@ -132,11 +146,53 @@ export function refreshedExif(exif: Uint8Array, framing: Framing, density: Densi
   details?.overwrite(TAG.exifHeight, height);
   if (details && framing.isCropped)
     moveSubject(details, ([x, y]) => (origin ? [x - origin.left, y - origin.top] : [-1, -1]), framing, false);
+  // Written afresh, since a preview may lie between the values, where only a maker's note points.
+  if (framing.isCropped)
+    return encodeExif(
+      withoutPictures(
+        directory.extract(() => true),
+        leftOut,
+      ),
+      directory.littleEndian,
+    );
 
   const thumbnail = unlessCutOff(() => directory.next());
   directory.link.fill(0);
-  const start = thumbnail?.number(TAG.thumbnailOffset);
-  const length = thumbnail?.number(TAG.thumbnailLength);
-  if (!start || !length) return copy;
-  return start + length >= copy.length ? copy.subarray(0, start) : copy.fill(0, start, start + length);
+  let [kept, erased] = [copy.length, 0];
+  for (const [start, end] of thumbnail ? thumbnailRanges(thumbnail) : []) {
+    copy.fill(0, Math.max(start, erased), end);
+    erased = Math.max(erased, end);
+    if (end >= copy.length) kept = Math.min(kept, start);
+  }
+  return copy.subarray(0, kept);
+}
+
+/** Of a JPEG or of plain strips, in order. */
+function thumbnailRanges(thumbnail: Directory): number[][] {
+  const kinds = [
+    [TAG.thumbnailOffset, TAG.thumbnailLength],
+    [TAG.stripOffsets, TAG.stripByteCounts],
+  ].map((tags) => tags.map((tag) => thumbnail.numbers(tag)));
+  return kinds
+    .flatMap(([starts, lengths]) => starts.map((start, at) => [start, start + lengths[at]]))
+    .filter(([start, end]) => start > 0 && end > start)
+    .sort((a, b) => a[0] - b[0]);
+}
+
+function withoutPictures(entries: Entry[], leftOut: LeftOut): Entry[] {
+  return entries.flatMap((entry) => {
+    if (entry.children) return { ...entry, children: withoutPictures(entry.children, leftOut) };
+    if (POINTERS_TO_PICTURES.includes(entry.tag)) return [];
+    // Windows and EXIF hold comments as UTF-16, which need not look like text.
+    const isComment = COMMENT_TAGS.includes(entry.tag) && !bufferOf(entry.bytes).includes(JPEG_START);
+    if (
+      entry.tag !== TAG.makerNote &&
+      (isComment ? !holdsBlob(latin1Of(entry.bytes)) : !mayHoldPicture(entry.bytes))
+    )
+      return entry;
+    leftOut.add(
+      entry.tag === TAG.makerNote ? "maker's notes, which might show what was cropped away" : BLOBS,
+    );
+    return [];
+  });
 }

@@ -1,6 +1,9 @@
 import { bufferOf, hasText } from "../bytes.js";
 import { swapsAxes } from "../orient.js";
+import { bigEndianWords } from "../png/chunks.js";
+import { BLOBS, mayHoldPicture } from "./blobs.js";
 import type { Framing, LeftOut } from "./framing.js";
+import { iptcWithoutPictures } from "./iptc.js";
 
 export const PHOTOSHOP_PREFIX = "Photoshop 3.0\0";
 
@@ -10,6 +13,7 @@ const NEVER_TRUE = [1033, 1036, 1039, 1058, 1059, 1060];
 const EDITING_MARKS = [1032, 1050, 1073, 1080];
 /** Density and the pixels' aspect ratio. */
 const PER_AXIS = [1005, 1064];
+const IPTC = 1028;
 const WORKING_PATH = 1025;
 const SAVED_PATHS = { first: 2000, last: 3000 };
 /** A resource with no name and no data. */
@@ -30,11 +34,28 @@ export function refreshedPhotoshop(
     if (lengthAt + 4 > bytes.length) break;
     const length = lengthAt + 4 + bytes.readUInt32BE(lengthAt) - at;
     if (at + length > bytes.length) break;
-    if (hasText(bytes, "8BIM", at) && staysTrue(bytes.readUInt16BE(at + 4), framing, leftOut))
-      kept.push(bytes.subarray(at, at + length), new Uint8Array(length % 2));
+    const id = bytes.readUInt16BE(at + 4);
+    const stored = bytes.subarray(lengthAt + 4, at + length);
+    if (hasText(bytes, "8BIM", at) && staysTrue(id, framing, leftOut)) {
+      const data = framing.isCropped ? withoutPictures(id, stored, leftOut) : stored;
+      if (data)
+        kept.push(
+          bytes.subarray(at, lengthAt),
+          bigEndianWords(data.length),
+          data,
+          new Uint8Array(data.length % 2),
+        );
+    }
     at += even(length);
   }
   return kept.length > 0 ? Buffer.concat(kept) : undefined;
+}
+
+function withoutPictures(id: number, data: Uint8Array, leftOut: LeftOut): Uint8Array | undefined {
+  if (id === IPTC) return iptcWithoutPictures(data);
+  if (!mayHoldPicture(data)) return data;
+  leftOut.add(BLOBS);
+  return undefined;
 }
 
 function staysTrue(id: number, { isInPlace, orientation }: Framing, leftOut: LeftOut): boolean {

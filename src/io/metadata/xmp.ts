@@ -1,7 +1,16 @@
 import { bufferOf } from "../bytes.js";
 import { swapsAxes } from "../orient.js";
+import type { Metadata } from "../picture.js";
 import { EXTRAS, type Framing, type LeftOut } from "./framing.js";
-import { elementsNamed, parseXml, removeNode, type XmlDocument, type XmlNode, xmlText } from "./xml.js";
+import {
+  elementsNamed,
+  parseXml,
+  removeBlobs,
+  removeNode,
+  type XmlDocument,
+  type XmlNode,
+  xmlText,
+} from "./xml.js";
 
 export const XMP_NAMESPACES = {
   rdf: "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
@@ -17,14 +26,17 @@ export const EMPTY_PACKET = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:
 /** Each pattern is matched with a property's namespace, a space and its name. Without words, nothing is reported. */
 type Stale = [property: RegExp, words?: string];
 
-/** These point to data outside the packet, or show the picture as it was. */
-const NEVER_TRUE: Stale[] = [
+/** These point to a JPEG's attachments. */
+const TRUE_WITH_TRAILER: Stale[] = [
   [/ (MotionPhoto|MicroVideo)\w*$/, EXTRAS.video],
   [/hdr-gain-map|HDRGainMap/, EXTRAS.gainMap],
   [/ns\.google\.com\/photos\/dd\//, EXTRAS.depthMap],
   [/ns\.google\.com\/photos\/1\.0\/container\//],
+];
+/** These point to data that is gone, or show or describe the picture as it was. */
+const NEVER_TRUE: Stale[] = [
   [/ HasExtendedXMP$/, "extended XMP, which is incomplete"],
-  [/xap\/1\.0\/ Thumbnails$/],
+  [/xap\/1\.0\/ (Thumbnails|PageInfo)$/],
   [new RegExp(`^${RECORD_NAMESPACE} Record$`)],
 ];
 /** These give places in the stored picture. */
@@ -39,7 +51,7 @@ const TRUE_OF_CMYK: Stale = [
 ];
 /** A packet with none of these words needs no change, and so is not parsed. */
 const MAY_GO_STALE =
-  /ns\.adobe\.com\/(tiff|exif|hdr)|tiff:|exif:|ns\.google\.com|Region|MotionPhoto|MicroVideo|GainMap|Thumbnails|HasExtended|ColorMode|ICCProfile|restore-record/;
+  /ns\.adobe\.com\/(tiff|exif|hdr)|tiff:|exif:|ns\.google\.com|Region|MotionPhoto|MicroVideo|GainMap|Thumbnails|PageInfo|HasExtended|ColorMode|ICCProfile|restore-record/;
 
 export function parseXmp(packet: Uint8Array): XmlDocument | undefined {
   return parseXml(bufferOf(packet).toString("utf8"), XMP_NAMESPACES);
@@ -49,10 +61,10 @@ export function parseXmp(packet: Uint8Array): XmlDocument | undefined {
 export function refreshedXmp(
   packet: Uint8Array,
   framing: Framing,
-  wasCmyk: boolean | undefined,
+  { storage, attachments }: Metadata,
   leftOut: LeftOut,
 ): Uint8Array | undefined {
-  if (!MAY_GO_STALE.test(bufferOf(packet).toString("latin1"))) return packet;
+  if (!framing.isCropped && !MAY_GO_STALE.test(bufferOf(packet).toString("latin1"))) return packet;
   const document = parseXmp(packet);
   if (!document) {
     leftOut.add("XMP, which is damaged");
@@ -67,7 +79,8 @@ export function refreshedXmp(
   const stale = [
     ...NEVER_TRUE,
     ...(framing.isInPlace ? [] : TRUE_IN_PLACE),
-    ...(wasCmyk ? [TRUE_OF_CMYK] : []),
+    ...(attachments?.trailer.length ? [] : TRUE_WITH_TRAILER),
+    ...(storage?.cmyk ? [TRUE_OF_CMYK] : []),
   ];
   for (const property of properties) {
     const match = stale.find(([pattern]) => pattern.test(`${property.namespaceURI} ${property.localName}`));
@@ -77,8 +90,9 @@ export function refreshedXmp(
     removeNode(property);
   }
   restate(properties, framing);
+  if (framing.isCropped) removeBlobs(document, leftOut);
   const after = xmlText(document);
-  return after === before ? packet : Buffer.from(after);
+  return after === before && !framing.isCropped ? packet : Buffer.from(after);
 }
 
 /** XMP's copies of EXIF's size, orientation and density. */

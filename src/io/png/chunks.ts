@@ -24,6 +24,16 @@ export function listChunks(file: Uint8Array): Chunk[] {
   return chunks;
 }
 
+/** One of a file's chunks, with its length, type and checksum. */
+export function wholeChunk({ body }: Chunk): Buffer {
+  return Buffer.from(body.buffer, body.byteOffset - 8, body.length + FRAME_BYTES);
+}
+
+export function isSound(chunk: Chunk): boolean {
+  const whole = wholeChunk(chunk);
+  return crc32(whole.subarray(4, -4)) === whole.readUInt32BE(whole.length - 4);
+}
+
 export function encodeChunk(type: string, ...body: Uint8Array[]): Buffer {
   const chunk = Buffer.concat([Buffer.from(`\0\0\0\0${type}`, "latin1"), ...body, Buffer.alloc(4)]);
   chunk.writeUInt32BE(chunk.length - FRAME_BYTES);

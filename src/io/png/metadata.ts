@@ -1,22 +1,16 @@
 import { deflateSync } from "node:zlib";
+import type { Budget } from "../budget.js";
 import { bufferOf, detached, hasText, latin1Of } from "../bytes.js";
 import { animated } from "../faults.js";
-import { densityPerMetre, wholePerMetre } from "../metadata/density.js";
-import { exifOrientation, openExif, withoutExifPrefix } from "../metadata/exif.js";
+import { BLOBS, mayHoldPicture } from "../metadata/blobs.js";
+import { densityPerMetre, likeliestDensity, wholePerMetre } from "../metadata/density.js";
+import { densityOf, exifOrientation, openExif, withoutExifPrefix } from "../metadata/exif.js";
 import { EXTRAS, type Framing, type LeftOut } from "../metadata/framing.js";
 import { swapsAxes } from "../orient.js";
-import type { Density, Metadata, StoredPage } from "../picture.js";
+import type { CarriedChunk, Density, Metadata, StoredPage } from "../picture.js";
 import { holdsRecord, recordChunk } from "../record.js";
-import { bigEndianWords, type Chunk, encodeChunk, listChunks } from "./chunks.js";
-import {
-  encodeRawProfile,
-  inflated,
-  keywordOf,
-  RAW_PROFILE,
-  rawProfileOf,
-  TEXT_TYPES,
-  textOf,
-} from "./text.js";
+import { bigEndianWords, type Chunk, encodeChunk, isSound } from "./chunks.js";
+import { encodeRawProfile, keywordOf, RAW_PROFILE, rawProfileOf, TEXT_TYPES, textOf } from "./text.js";
 
 /** Chunks that measure the picture, and whether each is still true of the written one. */
 const MEASURING_TYPES: Record<string, [words: string, staysTrue: (framing: Framing) => boolean]> = {
@@ -39,7 +33,6 @@ const RAW_PROFILES = { exif: /^(exif|app1)$/i, xmp: /^xmp$/i, icc: /^ic[cm]$/i, 
 /** ImageMagick's copies of EXIF's fields as text, where they would go stale. */
 const STALE_TEXT =
   /^(exif|tiff):(Orientation|thumbnail:.*|(Exif)?Image(Width|Length)|Pixel[XY]Dimension|[XY]Resolution|Subject(Area|Location))$/i;
-const PALETTE_COLOUR_TYPE = 3;
 /** A display gamma within this of 2.2 passes for sRGB. */
 const GAMMA_TOLERANCE = 0.1;
 /** sRGB's white point and primaries as a cHRM chunk gives them, and how far off still passes for them. */
@@ -48,27 +41,30 @@ const CHROMATICITY_TOLERANCE = 1000;
 
 const rawProfileName = (chunk: Chunk) => keywordOf(chunk).split(RAW_PROFILE)[1] ?? "";
 
-export function readPngMetadata(file: Uint8Array): Pick<StoredPage, "metadata" | "orientation"> {
-  const chunks = listChunks(file);
+/** From the ancillary chunks. */
+export function readPngMetadata(all: Chunk[], budget: Budget): Pick<StoredPage, "metadata" | "orientation"> {
+  const texts = new Map(
+    all.filter(({ type }) => TEXT_TYPES.includes(type)).map((one) => [one, textOf(one, budget)]),
+  );
+  const chunks = all.filter((chunk) => isSound(chunk) && (texts.get(chunk) || !texts.has(chunk)));
   const find = (type: string, leastBytes = 1) => {
     const body = chunks.find((chunk) => chunk.type === type && chunk.body.length >= leastBytes)?.body;
     return body && bufferOf(body);
   };
-  const text = (keyword: string) => chunks.filter((chunk) => keywordOf(chunk) === keyword).map(textOf)[0];
+  const textsWhere = (test: (chunk: Chunk) => boolean) =>
+    chunks.filter(test).flatMap((one) => texts.get(one) ?? []);
+  const text = (keyword: string) => textsWhere((chunk) => keywordOf(chunk) === keyword).at(0);
   const rawProfiles = (name: RegExp) =>
-    chunks.flatMap((chunk) => (name.test(rawProfileName(chunk)) ? (rawProfileOf(chunk) ?? []) : []));
+    textsWhere((chunk) => name.test(rawProfileName(chunk))).flatMap((stored) => rawProfileOf(stored) ?? []);
   if ((find("acTL", 4)?.readUInt32BE() ?? 1) > 1) throw animated();
 
-  const [header, profile, physical, codes] = [
-    find("IHDR", 13),
-    find("iCCP"),
-    find("pHYs", 9),
-    find("cICP", 4),
-  ];
+  const [profile, physical, codes] = [find("iCCP"), find("pHYs", 9), find("cICP", 4)];
   const exif = [find("eXIf"), find("exIf"), ...rawProfiles(RAW_PROFILES.exif)]
     .map((block) => block && withoutExifPrefix(block))
     .find(openExif);
-  const icc = profile ? inflated(profile.subarray(profile.indexOf(0) + 2)) : rawProfiles(RAW_PROFILES.icc)[0];
+  const icc = profile
+    ? budget.inflate(profile.subarray(profile.indexOf(0) + 2), "profile")
+    : rawProfiles(RAW_PROFILES.icc)[0];
   const isNamed = icc || codes || find("sRGB");
   const gamma = 1e5 / (find("gAMA", 4)?.readUInt32BE() || Number.NaN);
   const orientationText = text("exif:Orientation");
@@ -76,17 +72,23 @@ export function readPngMetadata(file: Uint8Array): Pick<StoredPage, "metadata" |
     orientation:
       exifOrientation(exif) ?? find("orNT")?.[0] ?? (orientationText && Number(latin1Of(orientationText))),
     metadata: {
-      storage: header && { kind: "unsigned", bits: header[8], palette: header[9] === PALETTE_COLOUR_TYPE },
       icc,
       exif,
       xmp: text(XMP_KEYWORD) ?? rawProfiles(RAW_PROFILES.xmp)[0],
       photoshop: rawProfiles(RAW_PROFILES.photoshop).find((resources) => hasText(resources, "8BIM")),
-      density: physical && densityOfChunk(physical),
+      density: likeliestDensity(physical && densityOfChunk(physical), densityOf(openExif(exif))),
       colourCodes: codes && { primaries: codes[0], transfer: codes[1], narrowRange: codes[3] === 0 },
       unusualGamma: !isNamed && Math.abs(gamma - 2.2) > GAMMA_TOLERANCE ? gamma : undefined,
       hasUnusualPrimaries: !isNamed && areUnusual(find("cHRM", 4 * SRGB_CHROMATICITIES.length)),
-      pngChunks: chunks.filter(isCarried).map(({ type, body }) => ({ type, body: detached(body) })),
-      leftOut: find("caBX") ? [EXTRAS.credentials] : [],
+      pngChunks: chunks.filter(isCarried).map((chunk) => ({
+        type: chunk.type,
+        body: detached(chunk.body),
+        mayHoldPicture: mayHoldPicture(texts.get(chunk) ?? chunk.body),
+      })),
+      leftOut: [
+        ...(find("caBX") ? [EXTRAS.credentials] : []),
+        ...(chunks.length < all.length || (profile && !icc) ? ["damaged metadata"] : []),
+      ],
     },
   };
 }
@@ -120,12 +122,16 @@ function densityOfChunk(body: Buffer): Density | undefined {
 
 /** The chunks that stay true. A file that is no PNG holds none of them. */
 export function refreshedPngChunks(
-  chunks: Chunk[],
+  chunks: CarriedChunk[],
   framing: Framing,
   isPng: boolean,
   leftOut: LeftOut,
-): Chunk[] {
-  return chunks.filter(({ type }) => {
+): CarriedChunk[] {
+  return chunks.filter(({ type, mayHoldPicture }) => {
+    if (isPng && mayHoldPicture && framing.isCropped) {
+      leftOut.add(BLOBS);
+      return false;
+    }
     const [words, staysTrue] = MEASURING_TYPES[type] ?? [];
     if (!words || (isPng && staysTrue(framing))) return isPng;
     leftOut.add(words);

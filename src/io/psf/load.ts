@@ -11,9 +11,11 @@ import {
 } from "../../engine/psf/measured.js";
 import type { PsfMatrix } from "../../engine/psf/psf.js";
 import type { Voxel } from "../../engine/volume/volume.js";
+import { decodePicture } from "../decode.js";
 import { isPicturePath } from "../formats.js";
 import { stacksIn } from "../origin.js";
 import type { Picture } from "../picture.js";
+import { SHARP_CODECS } from "../sharp-codecs.js";
 import { looksLikePicture } from "../signature.js";
 import { causeOf } from "../system-error.js";
 import { parseField } from "./saved-text.js";
@@ -44,7 +46,7 @@ async function readMatrix(path: string): Promise<Measurement | FieldMatrices> {
       const text = decodeText(bytes);
       return parseField(text) ?? parseMatrix(text);
     }
-    const picture = await (await import("../read.js")).decodePicture(bytes, basename(path));
+    const picture = await decodePicture(bytes, SHARP_CODECS, { fileName: basename(path) });
     if (picture.pages.length > 1) return stackOf(picture);
     const matrix = lightOf(picture.pages[0]);
     return picture.metadata[0].fits?.runsUpward ? withCentreCountedUpward(matrix) : matrix;

@@ -4,7 +4,7 @@ import { childElements, parseXml, type XmlElement } from "../metadata/xml.js";
 import type { Density, Metadata, PagePlace } from "../picture.js";
 import { isImageJ } from "./imagej.js";
 import { isOme, ownershipTest } from "./ome.js";
-import { listPlanes } from "./ome-planes.js";
+import { planeLister } from "./ome-planes.js";
 import { isShape, leadingAxes } from "./shape.js";
 
 /** Of the planes as they are stored, before any is split into a page for each of its samples. */
@@ -49,13 +49,12 @@ function omePlaces(description: string, planes: Metadata[]): PlaceOf | undefined
   const isOwn = ownershipTest(root, planes[0].tiff?.fileName);
   const directories = 1 + Math.max(...planes.map(({ tiff }) => tiff?.directory ?? 0));
   const places = new Map<number | undefined, PagePlace>();
-  let nextDirectory = 0;
+  const listPlanes = planeLister(directories);
   for (const [series, pixels] of childElements(root, "Image")
     .flatMap((image) => childElements(image, "Pixels"))
     .entries()) {
     const voxel = { xy: physicalSize(pixels, "X"), z: physicalSize(pixels, "Z") };
-    const listed = listPlanes(pixels, directories, nextDirectory);
-    nextDirectory += listed.length;
+    const listed = listPlanes(pixels);
     for (const { place, directory, file } of listed)
       if (isOwn(file)) places.set(directory, { series, channel: place.C, time: place.T, z: place.Z, voxel });
   }

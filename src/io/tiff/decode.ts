@@ -1,14 +1,14 @@
 import type { RawImage } from "../../engine/image.js";
 import { widen } from "../bytes.js";
 import { pickChannels } from "../convert.js";
-import { decodeSamples, readHeader } from "../decode.js";
 import { unsupported } from "../faults.js";
 import type { Metadata } from "../picture.js";
+import { decodePixels, type Reading } from "../reading.js";
 import { channelParts } from "./channels.js";
 import { decompressorFor } from "./decompress.js";
 import type { Directory } from "./directory.js";
 import { hasFullScale, type Layout } from "./layout.js";
-import { type Blocks, isSparse, readSamples } from "./samples.js";
+import { type Blocks, isSparse, payForBlocks, readSamples } from "./samples.js";
 import { COMPRESSION, COMPRESSION_NAMES, PHOTOMETRIC, TAG } from "./tags.js";
 import { applyPalette, divideByAlpha, invertGrey } from "./tones.js";
 
@@ -33,13 +33,18 @@ interface Decoded {
   notices: string[];
 }
 
-export async function decodePlane(plane: StoredPlane, { storage, noData }: Metadata): Promise<Decoded> {
+export async function decodePlane(
+  plane: StoredPlane,
+  { storage, noData }: Metadata,
+  reading: Reading,
+): Promise<Decoded> {
   const { page, layout, blocks } = plane;
   const { width, height, bits, photometric } = layout;
-  const decompress = photometric <= PHOTOMETRIC.palette && (await decompressorFor(layout.compression));
-  if (!decompress) return decodeWithSharp(plane);
+  payForBlocks(plane, reading.budget);
+  const decompress = photometric <= PHOTOMETRIC.mask && (await decompressorFor(layout.compression));
+  if (!decompress) return decodeWithCodec(plane, reading);
 
-  const { data, rounded } = readSamples(page, layout, blocks, decompress, noData?.value);
+  const { data, rounded } = readSamples(page, layout, blocks, decompress, noData?.value, reading);
   const notices = rounded ? [`its ${bits}-bit values are worked on as 32-bit floats, to about 7 digits`] : [];
   if (storage?.palette) {
     const indices = { data, width, height, channels: 1 } as const;
@@ -58,7 +63,10 @@ export async function decodePlane(plane: StoredPlane, { storage, noData }: Metad
   return { images, notices };
 }
 
-async function decodeWithSharp({ page, index, layout, blocks }: StoredPlane): Promise<Decoded> {
+async function decodeWithCodec(
+  { page, index, layout, blocks }: StoredPlane,
+  reading: Reading,
+): Promise<Decoded> {
   const { kind, bits, compression, photometric, samplesPerPixel } = layout;
   const name = COMPRESSION_NAMES[compression];
   const coding = name ? `${name} compression` : `compression ${compression}`;
@@ -71,10 +79,9 @@ async function decodeWithSharp({ page, index, layout, blocks }: StoredPlane): Pr
     throw refuse(`a TIFF of ${bits}-bit ${kind} samples`);
   if (channelParts(layout).length > 1) throw refuse(`a TIFF of ${samplesPerPixel} separate channels`);
   if (blocks.offsets.some((_, block) => isSparse(blocks, block))) throw refuse("a TIFF with sparse tiles");
-  const { image, notices } = await decodeSamples(
-    page.file,
-    await readHeader(page.file, { page: index }),
-    index,
-  );
+  const isGrey = layout.colours === 1 && photometric !== PHOTOMETRIC.palette;
+  const channels = ((isGrey ? 1 : 3) + Number(layout.alpha !== undefined)) as RawImage["channels"];
+  const stated = { bits, channels, isCmyk: photometric === PHOTOMETRIC.cmyk, page: index };
+  const { image, notices } = await decodePixels(reading, "tiff", page.file, stated);
   return { images: [image], notices };
 }

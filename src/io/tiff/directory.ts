@@ -1,3 +1,4 @@
+import { ITEM_BYTES } from "../budget.js";
 import { bufferOf, dataViewOf, detached, hasText } from "../bytes.js";
 import { TAG } from "./tags.js";
 
@@ -71,11 +72,11 @@ export class Directory {
   }
 
   /** The unsigned whole numbers or fractions of a tag; none if it is absent. */
-  numbers(tag: number): number[] {
+  numbers(tag: number, most = Infinity): number[] {
     const entry = this.entries.get(tag);
     if (!entry) return [];
     const size = TYPE_SIZES[entry.type];
-    return Array.from({ length: entry.bytes.length / size }, (_, index) => {
+    return Array.from({ length: Math.min(most, entry.bytes.length / size) }, (_, index) => {
       const at = this.#offsetOf(entry.bytes) + index * size;
       return entry.type === TYPE.rational
         ? this.#unsigned(at, 4) / this.#unsigned(at + 4, 4)
@@ -84,7 +85,7 @@ export class Directory {
   }
 
   number(tag: number): number | undefined {
-    return this.numbers(tag)[0];
+    return this.numbers(tag, 1)[0];
   }
 
   /** How many values a tag has. */
@@ -131,6 +132,16 @@ export class Directory {
       const children = depth < DEEPEST_NESTING ? this.child(tag)?.extract(() => true, depth + 1) : undefined;
       return children?.length ? [{ tag, type: TYPE.long, bytes: new Uint8Array(4), children }] : [];
     });
+  }
+
+  /** What reading and copying all of it costs, as a budget counts. Entries may share their values. */
+  weight(depth = 0): number {
+    let weight = ITEM_BYTES * this.#places.length;
+    for (const { length } of [...this.descriptions, ...[...this.entries.values()].map(({ bytes }) => bytes)])
+      weight += length;
+    for (const tag of depth < DEEPEST_NESTING ? POINTER_TAGS : [])
+      weight += this.child(tag)?.weight(depth + 1) ?? 0;
+    return weight;
   }
 
   #offsetOf(part: Uint8Array): number {

@@ -34,6 +34,7 @@ const COLOUR_SAMPLES = new Map<number, number>([
   [PHOTOMETRIC.blackIsZero, 1],
   [PHOTOMETRIC.rgb, 3],
   [PHOTOMETRIC.palette, 1],
+  [PHOTOMETRIC.mask, 1],
   [PHOTOMETRIC.cmyk, 4],
   [PHOTOMETRIC.yCbCr, 3],
 ]);

@@ -1,6 +1,7 @@
 import { detached } from "../bytes.js";
 import { densityEntries, densityOf, encodeExif, openExif } from "../metadata/exif.js";
 import type { LeftOut } from "../metadata/framing.js";
+import { iptcWithoutPictures } from "../metadata/iptc.js";
 import type { Metadata, TiffMetadata } from "../picture.js";
 import { holdsRecord } from "../record.js";
 import { layoutDescriptions, refreshedDescriptions, statesLayout } from "./descriptions.js";
@@ -98,7 +99,11 @@ export function metadataEntries(
 ): Entry[] {
   const { metadata, framing } = sheets[index];
   const { exif, icc, xmp, photoshop, density, noData, tiff, record } = metadata;
-  const own = refreshedGeoEntries(tiff?.entries ?? [], framing, littleEndian, leftOut);
+  const own = refreshedGeoEntries(tiff?.entries ?? [], framing, littleEndian, leftOut).map((entry) =>
+    entry.tag === TAG.iptc && framing.isCropped
+      ? { ...entry, type: TYPE.undefined, bytes: iptcWithoutPictures(entry.bytes) }
+      : entry,
+  );
   return [
     ...refreshedDescriptions(sheets, index, leftOut).map((text) => textEntry(TAG.description, text)),
     ...descriptiveEntries(openExif(exif)),

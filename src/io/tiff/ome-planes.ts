@@ -1,7 +1,10 @@
+import { overLimit } from "../faults.js";
 import { childElements, removeNode, type XmlDocument, type XmlElement } from "../metadata/xml.js";
 
 // How OME-XML assigns a TIFF's directories to places along depth, channel and time.
 
+/** Of a whole set of files. docs/files.md states it. */
+const MOST_PLANES = 1_000_000;
 const AXES = ["Z", "C", "T"] as const;
 type Axis = (typeof AXES)[number];
 
@@ -23,27 +26,43 @@ function sizeAlong(pixels: XmlElement, axis: Axis): number {
   return Math.ceil((numberOf(pixels, `Size${axis}`) || 1) / (axis === "C" ? samplesOf(pixels) : 1));
 }
 
-/** The planes of one image, in a file of so many `directories`. If it lists none, they follow from `firstDirectory`. */
-export function listPlanes(pixels: XmlElement, directories: number, firstDirectory: number): Plane[] {
+/** Makes the function that lists the planes of each image in turn, in a file of so many `directories`. */
+export function planeLister(directories: number): (pixels: XmlElement) => Plane[] {
+  let count = 0;
+  return (pixels) => {
+    const planes = listPlanes(pixels, directories, count);
+    count += planes.length;
+    return planes;
+  };
+}
+
+/** If the image lists none, they follow from `firstDirectory`. */
+function listPlanes(pixels: XmlElement, directories: number, firstDirectory: number): Plane[] {
   const order = pixels.getAttribute("DimensionOrder") ?? "";
   const steps = { Z: 1, C: 1, T: 1 };
   let total = 1;
+  const sizes = Object.fromEntries(AXES.map((axis) => [axis, sizeAlong(pixels, axis)]));
   for (const axis of AXES.toSorted((a, b) => order.indexOf(a) - order.indexOf(b))) {
     steps[axis] = total;
-    total *= sizeAlong(pixels, axis);
+    total *= sizes[axis];
   }
   const placeOf = (index: number) =>
-    Object.fromEntries(AXES.map((axis) => [axis, Math.floor(index / steps[axis]) % sizeAlong(pixels, axis)]));
+    Object.fromEntries(AXES.map((axis) => [axis, Math.floor(index / steps[axis]) % sizes[axis]]));
   const runs = childElements(pixels, "TiffData");
+  let listed = firstDirectory;
   return (runs.length > 0 ? runs : [undefined]).flatMap((run) => {
     const first = AXES.reduce((index, axis) => index + (numberOf(run, `First${axis}`) ?? 0) * steps[axis], 0);
     const directory = run ? numberOf(run, "IFD") : firstDirectory;
+    const file = run && childElements(run, "UUID")[0];
     const stated = numberOf(run, "PlaneCount") ?? numberOf(run, "NumPlanes");
     const count = stated ?? (run && directory !== undefined ? 1 : total);
-    return Array.from({ length: Math.min(count, total - first, directories) }, (_, offset) => ({
+    const length = Math.max(0, Math.min(count, total - first, directories)) || 0;
+    listed += length;
+    if (listed > MOST_PLANES) throw overLimit("the number of planes in its OME-XML", `${MOST_PLANES} planes`);
+    return Array.from({ length }, (_, offset) => ({
       place: placeOf(first + offset) as Plane["place"],
       directory: (directory ?? 0) + offset,
-      file: run && childElements(run, "UUID")[0],
+      file,
     }));
   });
 }

@@ -3,12 +3,13 @@ import {
   childElements,
   elementsNamed,
   parseXml,
+  removeBlobs,
   removeNode,
   type XmlElement,
   xmlText,
 } from "../metadata/xml.js";
 import { swapsAxes } from "../orient.js";
-import { listPlanes, type Plane, renumberPlanes } from "./ome-planes.js";
+import { type Plane, planeLister, renumberPlanes } from "./ome-planes.js";
 import type { Sheet } from "./sheets.js";
 
 export const OME_XML = "OME-XML";
@@ -45,12 +46,11 @@ function describeSheets(root: XmlElement, sheets: Sheet[], leftOut: LeftOut): bo
   const directories = 1 + Math.max(...sheets.map(({ metadata }) => metadata.tiff?.directory ?? 0));
   const isOwn = ownershipTest(root, sheets[0].metadata.tiff?.fileName);
   const stale: XmlElement[] = [];
-  let nextDirectory = 0;
+  const listPlanes = planeLister(directories);
   for (const image of childElements(root, "Image")) {
     const [pixels] = childElements(image, "Pixels");
     if (!pixels) continue;
-    const listed = listPlanes(pixels, directories, nextDirectory);
-    nextDirectory += listed.length;
+    const listed = listPlanes(pixels);
     const own = listed.flatMap((plane): Plane[] => {
       const directory = sheetOf.get(plane.directory);
       return isOwn(plane.file) && directory !== undefined ? [{ ...plane, directory }] : [];
@@ -69,6 +69,7 @@ function describeSheets(root: XmlElement, sheets: Sheet[], leftOut: LeftOut): bo
       return false;
     renumberPlanes(pixels, own, own.length < listed.length);
   }
+  if (sheets[0].framing.isCropped) removeBlobs(root, leftOut);
   root.removeAttribute("UUID");
   for (const hash of elementsNamed(root, "HashSHA1")) removeNode(hash);
   const isPyramid = (annotation: XmlElement) => annotation.getAttribute("Namespace") === PYRAMID_NAMESPACE;

@@ -1,5 +1,8 @@
 import type { Samples } from "../../engine/image.js";
-import { checkPixelCount, damaged, missingPixels, unsupported } from "../faults.js";
+import type { Budget } from "../budget.js";
+import { doubles } from "../bytes.js";
+import { damaged, missingPixels, unsupported } from "../faults.js";
+import type { Reading } from "../reading.js";
 import type { Decompress } from "./decompress.js";
 import type { Directory } from "./directory.js";
 import { hasFullScale, type Layout } from "./layout.js";
@@ -33,6 +36,29 @@ export function isSparse({ offsets, byteCounts }: Blocks, block: number): boolea
   return offsets[block] === 0 && byteCounts[block] === 0;
 }
 
+function blockSize(page: Directory, { width, height }: Layout): [width: number, height: number] {
+  if (!page.entries.has(TAG.tileWidth))
+    return [width, Math.min(page.number(TAG.rowsPerStrip) || height, height)];
+  return [page.number(TAG.tileWidth) || width, page.number(TAG.tileHeight) || height];
+}
+
+/** Tiles may overhang the page by any amount, and blocks may share their bytes. */
+export function payForBlocks(
+  { page, layout, blocks }: { page: Directory; layout: Layout; blocks: Blocks },
+  budget: Budget,
+): void {
+  const { width, height, samplesPerPixel, bits, compression } = layout;
+  const [across, down] = blockSize(page, layout);
+  const overhang = Math.ceil(width / across) * across * Math.ceil(height / down) * down - width * height;
+  // A row is also held as doubles.
+  budget.spend((overhang * Math.ceil(bits / 8) + 8 * Math.max(0, across - width)) * samplesPerPixel, "tiles");
+  const isWorkedOn = compression !== COMPRESSION.none || page.number(TAG.fillOrder) === LOWEST_BIT_FIRST;
+  for (const [block, start] of blocks.offsets.entries()) {
+    const stored = Math.min(blocks.byteCounts[block] ?? Infinity, page.file.length - start);
+    budget.spend(8 + (isWorkedOn ? stored : 0), "strips or tiles");
+  }
+}
+
 /**
  * The stored numbers of a page, interleaved. sharp alters or rejects signed, packed, half, double and 32-bit ones.
  * Where they become floats, `noData` becomes NaN: afterwards it could not be told from its neighbours.
@@ -43,13 +69,10 @@ export function readSamples(
   blocks: Blocks,
   decompress: Decompress,
   noData: number | undefined,
+  { exact }: Reading,
 ): { data: Samples; rounded: boolean } {
   const { width, height, samplesPerPixel, bits } = layout;
-  const tiled = page.entries.has(TAG.tileWidth);
-  const blockWidth = page.number(TAG.tileWidth) ?? width;
-  const declaredRows = page.number(tiled ? TAG.tileHeight : TAG.rowsPerStrip) || height;
-  const blockHeight = tiled ? declaredRows : Math.min(declaredRows, height);
-  checkPixelCount([{ width: blockWidth, height: blockHeight }]);
+  const [blockWidth, blockHeight] = blockSize(page, layout);
   const isReversed = page.number(TAG.fillOrder) === LOWEST_BIT_FIRST;
   const planes = layout.planar ? samplesPerPixel : 1;
   const stride = samplesPerPixel / planes;
@@ -58,8 +81,10 @@ export function readSamples(
   const rowLayout = predicted ? layout : { ...layout, predictor: PREDICTOR.none };
   const decodeRow = rowDecoder(rowLayout, blockWidth * stride, stride, page.littleEndian);
   const Type = !hasFullScale(layout) ? Float32Array : bits > 8 ? Uint16Array : Uint8Array;
-  const data = new Type(width * height * samplesPerPixel);
-  const rounding = bits === 64 || (bits === 32 && layout.kind !== "float") ? new RoundingMeter() : undefined;
+  const isWide = bits === 64 || (bits === 32 && layout.kind !== "float");
+  const length = width * height * samplesPerPixel;
+  const data = isWide && exact ? doubles(length) : new Type(length);
+  const rounding = isWide && !exact ? new RoundingMeter() : undefined;
   const marksHoles = Type === Float32Array && noData !== undefined;
   const blankRow = new Float64Array(blockWidth * stride).fill(noData ?? 0);
 

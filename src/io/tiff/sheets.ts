@@ -4,6 +4,7 @@ import type { Framing } from "../metadata/framing.js";
 import type { ChannelPart, Metadata, Storage } from "../picture.js";
 import { joinChannels } from "./channels.js";
 import { hasFullScale } from "./layout.js";
+import { splitMask } from "./mask.js";
 
 /** A page, with metadata that is true of it. */
 export interface FittedPage {
@@ -19,14 +20,20 @@ export interface Sheet extends Omit<FittedPage, "image"> {
   /** Alpha's place among the channels. */
   alpha?: number;
   storage: Storage;
+  /** It is the mask of the sheet before it. */
+  isMask?: boolean;
 }
 
 export function sheetsOf(pages: FittedPage[]): Sheet[] {
   const sheets: Sheet[] = [];
   for (let at = 0; at < pages.length; ) {
-    const { image, metadata, framing } = pages[at];
+    const { metadata, framing } = pages[at];
     const parts = partsFrom(pages, at);
-    const images = pages.slice(at, at + (parts?.length ?? 1)).map((page) => page.image);
+    const own = pages.slice(at, at + (parts?.length ?? 1)).map((page) => page.image);
+    const bits = hasAlpha(own[0]) ? metadata.tiff?.maskBits : undefined;
+    const split = bits ? own.map((page) => splitMask(page, bits)) : undefined;
+    const images = split?.map((page) => page.image) ?? own;
+    const [image] = images;
     sheets.push({
       metadata,
       framing,
@@ -36,6 +43,15 @@ export function sheetsOf(pages: FittedPage[]): Sheet[] {
       // ImageJ mixes up the planes of colour, but needs those of any other channels.
       storage: { ...storageFor(image, metadata), planar: parts && metadata.storage?.planar },
     });
+    if (split && bits)
+      sheets.push({
+        metadata: {},
+        framing,
+        raster: split[0].mask,
+        colours: 1,
+        storage: { kind: "unsigned", bits },
+        isMask: true,
+      });
     at += images.length;
   }
   return sheets;

@@ -41,6 +41,7 @@ export const TAG = {
   gps: 34853,
   imageHistory: 37395,
   subjectArea: 37396,
+  makerNote: 37500,
   exifWidth: 40962,
   exifHeight: 40963,
   interoperability: 40965,
@@ -94,11 +95,15 @@ export function isLeftOut(tag: number): boolean {
   return tag < FIRST_PRIVATE_TAG ? UNCARRIED_PUBLIC_TAGS.includes(tag) : !ACCOUNTED_TAGS.has(tag);
 }
 
+/** The bits of a directory's subfile type. */
+export const SUBFILE = { reducedCopy: 1, mask: 4 } as const;
+
 export const PHOTOMETRIC = {
   whiteIsZero: 0,
   blackIsZero: 1,
   rgb: 2,
   palette: 3,
+  mask: 4,
   cmyk: 5,
   yCbCr: 6,
   colourFilterArray: 32803,

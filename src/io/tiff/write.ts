@@ -7,7 +7,7 @@ import { hasFullScale } from "./layout.js";
 import { metadataEntries } from "./metadata.js";
 import { encodeRow } from "./rows.js";
 import { type FittedPage, type Sheet, sheetsOf } from "./sheets.js";
-import { COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMATS, TAG } from "./tags.js";
+import { COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMATS, SUBFILE, TAG } from "./tags.js";
 import { invertGrey } from "./tones.js";
 
 /** Offsets have 32 bits. */
@@ -37,8 +37,7 @@ export async function* encodeTiff(
     const count = perPlane * (sheet.storage.planar ? channels : 1);
     const strips: Uint8Array[] = [];
     const deflated = isDeflated(sheet, sheets.length);
-    if (deflated)
-      for await (const strip of deflateBands(count, stripAt, "separate", threads)) strips.push(strip);
+    if (deflated) for await (const strip of deflateBands(count, stripAt, threads)) strips.push(strip);
     else for (let index = 0; index < count; index++) strips.push(stripAt(index));
 
     const longs = (tag: number, values: number[]) => numberEntry(tag, TYPE.long, values, littleEndian);
@@ -105,7 +104,8 @@ function encodeStrip(
   );
 }
 
-function photometricOf({ colours, storage, metadata }: Sheet): number {
+function photometricOf({ colours, storage, metadata, isMask }: Sheet): number {
+  if (isMask) return PHOTOMETRIC.mask;
   if (colours === 3) return PHOTOMETRIC.rgb;
   if (storage.inverted) return PHOTOMETRIC.whiteIsZero;
   // Beside deeper samples, ImageJ's colour table is no palette to other readers.
@@ -121,6 +121,7 @@ function layoutEntries(sheet: Sheet, littleEndian: boolean): Entry[] {
     .map((extra, channel) => (channel === alpha ? EXTRA_SAMPLE.alpha : extra))
     .slice(colours);
   return [
+    ...(sheet.isMask ? [numberEntry(TAG.subfileType, TYPE.long, [SUBFILE.mask], littleEndian)] : []),
     numberEntry(TAG.width, TYPE.long, [raster.width], littleEndian),
     numberEntry(TAG.height, TYPE.long, [raster.height], littleEndian),
     shorts(TAG.samplesPerPixel, raster.channels),

@@ -18,23 +18,30 @@ const COLOUR_CHUNKS = ["gAMA", "cHRM", "sRGB"];
 export function paint({ pixels, levels, colours }: PaintRequest): Promise<ImageBitmap> {
   const pngChunks = colours.pngChunks?.filter(({ type }) => COLOUR_CHUNKS.includes(type));
   const tags = [...encodePngMetadata({ ...colours, pngChunks })];
-  if (tags.length > 0) return createImageBitmap(uncompressedPng(toEightBits(pixels, levels), tags));
+  if (tags.length > 0)
+    return createImageBitmap(new Blob(encodePng(toEightBits(pixels, levels), tags, 0) as BlobPart[]));
   const rgba = new Uint8ClampedArray(toRgba(pixels, levels).buffer as ArrayBuffer);
   return createImageBitmap(new ImageData(rgba, pixels.width));
 }
 
-function uncompressedPng({ data, width, height, channels }: RawImage, tags: Uint8Array[]): Blob {
+export function encodePng(
+  { data: samples, width, height, channels }: RawImage,
+  tags: Uint8Array[],
+  level: 0 | 3,
+): Uint8Array[] {
+  const bytes = samples.BYTES_PER_ELEMENT;
+  const data = bytes === 1 ? samples : Buffer.from(samples.slice().buffer).swap16();
   const colourType = (channels > 2 ? PNG_COLOUR : 0) | (hasAlpha({ channels }) ? PNG_ALPHA : 0);
-  const rowBytes = width * channels;
+  const rowBytes = width * channels * bytes;
   // Each row starts with a zero, for no filter.
   const rows = new Uint8Array((rowBytes + 1) * height);
   for (let y = 0; y < height; y++)
     rows.set(data.subarray(y * rowBytes, (y + 1) * rowBytes), y * (rowBytes + 1) + 1);
-  return new Blob([
+  return [
     PNG_SIGNATURE,
-    encodeChunk("IHDR", bigEndianWords(width, height), Uint8Array.of(8, colourType, 0, 0, 0)),
+    encodeChunk("IHDR", bigEndianWords(width, height), Uint8Array.of(8 * bytes, colourType, 0, 0, 0)),
     ...tags,
-    encodeChunk("IDAT", deflate(rows, { level: 0 })),
+    encodeChunk("IDAT", deflate(rows, { level })),
     encodeChunk("IEND"),
-  ] as BlobPart[]);
+  ];
 }

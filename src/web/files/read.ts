@@ -1,13 +1,13 @@
 import { RestoreError } from "../../engine/errors.js";
 import { withFewestChannels } from "../../io/convert.js";
+import { decodePicture } from "../../io/decode.js";
 import { cameraRaw } from "../../io/faults.js";
 import { isCameraRawPath, type SourceFormat } from "../../io/formats.js";
 import type { Picture } from "../../io/picture.js";
-import { decodePicture } from "../../io/read.js";
 import { formatOfBytes } from "../../io/signature.js";
-import { isLossyWebp } from "../../io/web-formats.js";
 import { firstPageOf } from "../first-page.js";
 import { decodeByBrowser } from "./browser-decoder.js";
+import { PAGE_CODECS } from "./codecs.js";
 import { checkFileFitsBrowser, checkFitsBrowser, needsCommand } from "./limits.js";
 
 /** Enough to tell a format by, so that a large file of another kind is refused unread. */
@@ -24,10 +24,7 @@ export async function read({ name, file }: { name: string; file: Blob }): Promis
   const format = formatOfBytes(await bytesOf(file.slice(0, HEAD_BYTES)));
   checkFileFitsBrowser(file);
   if (LEFT_TO_BROWSER.includes(format)) return readByBrowser(file, format);
-  const picture = await decodePicture(await bytesOf(file), name).catch((error) => {
-    // src/io takes whatever sharp throws for damage, but the stand-in's refusals say what is wrong themselves.
-    throw error.cause instanceof RestoreError ? error.cause : error;
-  });
+  const picture = await decodePicture(await bytesOf(file), PAGE_CODECS, { fileName: name });
   checkFitsBrowser(picture.pages[0]);
   return firstPageOf(picture);
 }
@@ -36,7 +33,7 @@ async function readByBrowser(file: Blob, format: SourceFormat): Promise<Picture>
   const image = await decodeByBrowser(file).catch((error) => {
     throw error instanceof RestoreError ? error : needsCommand(`this ${format.toUpperCase()} file`);
   });
-  const lossy = format === "webp" ? isLossyWebp(await bytesOf(file)) : format !== "gif";
+  const lossy = format === "webp" ? (await file.text()).includes("VP8 ") : format !== "gif";
   return {
     format,
     pages: [withFewestChannels(image, format === "gif")],

@@ -1,5 +1,6 @@
+import { encodePages } from "../../io/encode.js";
 import type { Picture } from "../../io/picture.js";
-import { encodePicture } from "../../io/write.js";
+import { PAGE_CODECS } from "./codecs.js";
 import { paint } from "./paint.js";
 import { read } from "./read.js";
 
@@ -14,7 +15,7 @@ async function write({
   picture,
   unchanged,
 }: WriteRequest): Promise<{ file: Blob; notices: string[] }> {
-  const { data, notices } = await encodePicture(format, picture.pages, picture, { unchanged });
+  const { data, notices } = await encodePages(PAGE_CODECS, format, picture.pages, picture, { unchanged });
   return { file: new Blob([data as BlobPart], { type: `image/${format}` }), notices };
 }
 

@@ -1,7 +1,6 @@
 // What src/io imports from Node, as far as reading and encoding bytes use it. The build sends every `node:` import here.
 import { md5 } from "@noble/hashes/legacy.js";
 import * as xmldom from "@xmldom/xmldom";
-import { sharp } from "./sharp.js";
 
 export { dequal as isDeepStrictEqual } from "dequal";
 export { basename, dirname, extname, join } from "pathe";
@@ -9,7 +8,7 @@ export * from "./zlib.js";
 
 type Callback = (error: unknown, result?: unknown) => void;
 
-const PACKAGES: Record<string, unknown> = { sharp, "@xmldom/xmldom": xmldom };
+const PACKAGES: Record<string, unknown> = { "@xmldom/xmldom": xmldom };
 
 export const createRequire = () => (name: string) => PACKAGES[name] ?? missing(name);
 

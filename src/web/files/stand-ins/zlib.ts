@@ -31,7 +31,10 @@ export const deflate = (bytes: Uint8Array, options: Options, done: Callback) =>
 export const deflateRaw = (bytes: Uint8Array, options: Options, done: Callback) =>
   done(null, deflateSync(bytes, options, true));
 
-export function inflateSync(bytes: Uint8Array, { maxOutputLength = Infinity }: Options = {}): Buffer {
+export function inflateSync(
+  bytes: Uint8Array,
+  { maxOutputLength = Infinity, finishFlush = Z_FINISH }: Options = {},
+): Buffer {
   const stream = new pako.Inflate();
   const pieces: Uint8Array[] = [];
   let length = 0;
@@ -40,8 +43,9 @@ export function inflateSync(bytes: Uint8Array, { maxOutputLength = Infinity }: O
     if (length > maxOutputLength) throw new RangeError("it inflates to more than it should");
     pieces.push(piece);
   };
-  stream.push(bytes, Z_FINISH);
-  if (stream.err !== Z_OK || !stream.ended) throw new Error(stream.msg || "unexpected end of file");
+  stream.push(bytes, finishFlush);
+  if (stream.err !== Z_OK || (finishFlush === Z_FINISH && !stream.ended))
+    throw new Error(stream.msg || "unexpected end of file");
   return Buffer.concat(pieces);
 }
 

@@ -1,0 +1,26 @@
+// A mask is a directory of its own that says which pixels count, as GDAL writes it. In a page it is alpha.
+import { colourChannels, fullScale, hasAlpha, type RawImage } from "../../engine/image.js";
+import { samplesLike } from "../bytes.js";
+import { pickChannels } from "../convert.js";
+
+export function withMaskAsAlpha(image: RawImage, mask: RawImage): RawImage {
+  const { data: source, width, height, channels } = image;
+  const colours = colourChannels(image);
+  const data = samplesLike(source, width * height * (colours + 1));
+  const opaque = source.BYTES_PER_ELEMENT > 2 ? 1 : fullScale(source);
+  for (let pixel = 0, to = 0; pixel < width * height; pixel++) {
+    for (let colour = 0; colour < colours; colour++) data[to++] = source[pixel * channels + colour];
+    data[to++] = ((hasAlpha(image) ? source[pixel * channels + colours] : opaque) * mask.data[pixel]) / 255;
+  }
+  return { data, width, height, channels: colours === 1 ? 2 : 4 };
+}
+
+/** The page without its alpha, and that as a mask of 8 bits or, for packing into fewer, of 16. */
+export function splitMask(image: RawImage, bits: number): { image: RawImage; mask: RawImage } {
+  const colours = colourChannels(image);
+  const alpha = pickChannels(image, [colours]);
+  const data = new (bits < 8 ? Uint16Array : Uint8Array)(alpha.data.length);
+  const scale = fullScale(data) / fullScale(alpha.data);
+  for (let at = 0; at < data.length; at++) data[at] = alpha.data[at] * scale + 0.5;
+  return { image: pickChannels(image, [0, 1, 2].slice(0, colours)), mask: { ...alpha, data } };
+}
