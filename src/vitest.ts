@@ -1,10 +1,11 @@
 import { basename, dirname, join } from "node:path";
-import { expect, type RunnerTestCase } from "vitest";
-import { matchSnapshot, type UpdateMode } from "./compare/snapshot/match.js";
-import { SnapshotNumbers, snapshotName } from "./compare/snapshot/names.js";
+import { expect, type MatcherState } from "vitest";
+import { awaitedAtTheLatest } from "./compare/snapshot/forgotten-await.js";
+import { type Match, Snapshots } from "./compare/snapshot/match.js";
+import { Calls, SnapshotNumbers, snapshotName } from "./compare/snapshot/names.js";
+import { readSide, type Source } from "./compare/source.js";
 import { TOLERANCE_RULES, type Tolerance } from "./compare/tolerance.js";
 import { RestoreError } from "./engine/errors.js";
-import type { RawImage } from "./engine/image.js";
 import { checkRules } from "./engine/rules.js";
 import { loadInput } from "./library/input.js";
 import type { ImageInput, RestoreResult } from "./library/types.js";
@@ -18,7 +19,7 @@ export interface ImageSnapshotOptions extends Tolerance {
 declare global {
   namespace Chai {
     interface Assertion {
-      /** Holds a picture (a path, a Buffer, raw samples or a result of `restore`) to its snapshot. Must be awaited. */
+      /** Holds a result of `restore`, or anything that `restore` takes, to its snapshot. Await it. */
       toMatchImageSnapshot(options?: ImageSnapshotOptions): Promise<void>;
     }
   }
@@ -35,46 +36,83 @@ const RULES = {
   },
 };
 
+const REPEAT_HINT =
+  "This call was taken to repeat one that failed. Where a retried block has several, give each a name.";
+
+type Received = ImageInput | RestoreResult;
+type Verdict = { pass: boolean; message: () => string };
+
+interface TestFile {
+  snapshots: Snapshots;
+  numbers: SnapshotNumbers;
+  callsByAttempt: Map<string, Calls>;
+}
+
 /** By vitest's snapshot state, of which there is one for each run of a test file. */
-const numbersByFile = new WeakMap<object, SnapshotNumbers>();
+const testFiles = new WeakMap<object, TestFile>();
 
 expect.extend({
-  async toMatchImageSnapshot(received: ImageInput | RestoreResult, options: ImageSnapshotOptions = {}) {
-    const { isNot, testPath, currentTestName, snapshotState } = this;
-    const task = this.task ?? testInVitest3();
-    if (isNot) throw misuse("cannot be used with .not");
-    if (!task || !testPath || !currentTestName) throw misuse("can only be used inside a test");
-    const { name, ...tolerance } = checkRules(RULES, options);
-    if (!this.task && task.concurrent && !name)
-      throw misuse("needs a name in a concurrent test, before vitest 4");
-
-    // Numbered before the first await, so that the order of the calls decides.
-    const numbers = numbersByFile.get(snapshotState) ?? new SnapshotNumbers();
-    numbersByFile.set(snapshotState, numbers);
-    const attempt = `${task.result?.repeatCount ?? 0} ${task.result?.retryCount ?? 0}`;
-    const fileName = name ?? snapshotName(currentTestName, numbers.next(currentTestName, task.id, attempt));
-    const stem = join(dirname(testPath), SNAPSHOTS_FOLDER, basename(testPath), fileName);
-
-    // The public getter for this field came only with vitest 4.1.
-    const mode = (snapshotState as unknown as { _updateSnapshot: UpdateMode })._updateSnapshot;
-    const match = await matchSnapshot(await pagesOf(received), stem, tolerance, mode);
-    snapshotState[match.outcome].increment(task.id);
-    return { pass: match.outcome !== "unmatched", message: () => ("message" in match ? match.message : "") };
+  toMatchImageSnapshot(received: Received, options: ImageSnapshotOptions = {}) {
+    const verdict = judge(this, received, options);
+    const context = this.task?.context;
+    return context ? awaitedAtTheLatest(verdict, context.onTestFinished) : verdict;
   },
 });
 
-/** vitest 3 does not yet hand a matcher its test. */
-function testInVitest3(): RunnerTestCase | undefined {
-  const current = Reflect.get(globalThis, "__vitest_worker__")?.current;
-  return current?.type === "test" ? current : undefined;
+async function judge(
+  state: MatcherState,
+  received: Received,
+  options: ImageSnapshotOptions,
+): Promise<Verdict> {
+  const { isNot, soft, task, testPath, currentTestName: testName, snapshotState } = state;
+  if (isNot) throw misuse("cannot be used with .not");
+  if (!task || !testPath || !testName)
+    throw misuse("can only be used inside a test, with vitest 4.1 or later");
+  const { name, ...tolerance } = checkRules(RULES, options);
+  const { snapshots, numbers, callsByAttempt } = testFileOf(snapshotState);
+  const attempt = `${task.id} ${task.result?.repeatCount ?? 0} ${task.result?.retryCount ?? 0}`;
+  let match!: Match;
+  let hint = "";
+  const holdTo = async (fileName: string) => {
+    const stem = join(dirname(testPath), SNAPSHOTS_FOLDER, basename(testPath), fileName);
+    const actual = await readSide(await sourceOf(received), "the picture");
+    match = await snapshots.match(actual, stem, tolerance, { testId: task.id, testName, attempt });
+  };
+  if (name) await holdTo(name);
+  else {
+    const calls = callsByAttempt.get(attempt) ?? new Calls();
+    callsByAttempt.set(attempt, calls);
+    await calls.next(!soft, async (call, isRepeat) => {
+      if (isRepeat && call > 1) hint = `\n${REPEAT_HINT}`;
+      await holdTo(snapshotName(testName, numbers.numberOf(testName, task.id, call)));
+      return match.outcome !== "unmatched";
+    });
+  }
+  snapshotState[match.outcome].increment(task.id);
+  return {
+    pass: match.outcome !== "unmatched",
+    message: () => ("message" in match ? match.message + hint : ""),
+  };
+}
+
+function testFileOf(snapshotState: MatcherState["snapshotState"]): TestFile {
+  const file = testFiles.get(snapshotState) ?? {
+    snapshots: new Snapshots(snapshotState.snapshotUpdateState),
+    numbers: new SnapshotNumbers(),
+    callsByAttempt: new Map(),
+  };
+  testFiles.set(snapshotState, file);
+  return file;
 }
 
 function misuse(cause: string): RestoreError {
   return new RestoreError("INVALID_OPTION", `toMatchImageSnapshot ${cause}`);
 }
 
-async function pagesOf(received: ImageInput | RestoreResult): Promise<RawImage[]> {
+async function sourceOf(received: Received): Promise<Source> {
   if (Array.isArray(Object(received).pages))
-    return (received as RestoreResult).pages.map(({ image }) => image);
-  return (await loadInput(received as ImageInput)).pages;
+    return { pages: (received as RestoreResult).pages.map(({ image }) => image) };
+  if (typeof received === "string" || received instanceof Uint8Array) return received;
+  const { pages, picture } = await loadInput(received as ImageInput);
+  return { pages, metadata: picture?.metadata, access: picture?.access };
 }

@@ -1,108 +1,83 @@
-import { createRequire } from "node:module";
-import { cropImage, type RawImage, type Region } from "../engine/image.js";
-import { stretchedLevels, toRgba } from "./display.js";
-import { Pair } from "./pair.js";
+import type { Size } from "../engine/image.js";
+import { stretchedLevels, toEightBits, toRgba } from "./display.js";
+import type { Pair } from "./pair.js";
+import type { Tolerance } from "./tolerance.js";
 
-/** Required, so that the bundled command, which is CommonJS, can load it too. */
-const { default: pixelmatch }: typeof import("pixelmatch") = createRequire(import.meta.url)("pixelmatch");
+/** What became of a pixel. One that is `tolerated` changed, but by no more than is allowed. */
+export const MARK = { equal: 0, tolerated: 1, differing: 2, ignored: 3 } as const;
 
-export interface Differences {
-  count: number;
-  /** The smallest box that holds them all. */
-  bounds?: Region;
-  /** The first of them in reading order. */
-  first?: { x: number; y: number };
+/** A `MARK` for each pixel, row by row. */
+export interface Differences extends Size {
+  marks: Uint8Array;
 }
 
+/** Lets a change of exactly the threshold pass, such as 51 levels under 0.2, however the two round. */
+const ROUNDING = 1 + 1e-9;
 /** pixelmatch wants RGBA copies, so it is given about this many pixels at a time. */
 const STRIP_PIXELS = 1 << 18;
-/** pixelmatch's own mark, over its grey backdrop. */
-const RED = [255, 0, 0, 255];
-/** Enough of the expected picture to find one's way by. */
-const BACKDROP_OPACITY = 0.25;
+/** It looks at a pixel's neighbours, and at theirs. */
+const STRIP_OVERLAP = 2;
 
-/** Yields the diff picture strip by strip: a pale copy of the expected picture with the differing pixels in red. */
-function* diffStrips(pair: Pair, threshold: number): Generator<{ top: number; rgba: Uint8Array }> {
-  const { expected, actual, width, height } = pair;
-  // pixelmatch sees 8 bits only, and blends alpha away, which can hide a change. So the samples themselves
-  // decide for deep pictures, and for translucent ones that must match exactly.
-  const isPerceptual =
-    [expected, actual].every(({ data }) => data instanceof Uint8Array) &&
-    (threshold > 0 || pair.channels === pair.colours);
-  const levels = stretchedLevels(expected);
+export async function findDifferences(pair: Pair, tolerance: Tolerance): Promise<Differences> {
+  const marks = markPixels(pair, tolerance.threshold ?? 0);
+  if (tolerance.allowAntialiasing) await tolerateAntialiasing(pair, marks);
+  return { marks, width: pair.width, height: pair.height };
+}
+
+/** How many pixels bear each mark. */
+export function countMarks({ marks }: Differences): Record<keyof typeof MARK, number> {
+  const counts = new Uint32Array(Object.keys(MARK).length);
+  for (let pixel = 0; pixel < marks.length; pixel++) counts[marks[pixel]]++;
+  const [equal, tolerated, differing, ignored] = counts;
+  return { equal, tolerated, differing, ignored };
+}
+
+function markPixels(pair: Pair, threshold: number): Uint8Array {
+  const { width, height, channels } = pair;
+  const allowed = threshold * pair.range * ROUNDING;
+  const marks = new Uint8Array(width * height);
+  const [expected, actual] = [pair.allocateRow(), pair.allocateRow()];
+  for (let y = 0; y < height; y++) {
+    pair.readRow(y, expected, actual);
+    const row = marks.subarray(y * width, (y + 1) * width);
+    for (let x = 0, at = 0; x < width; x++) {
+      let largest = 0;
+      for (const end = at + channels; at < end; at++) {
+        const change = Math.abs(expected[at] - actual[at]);
+        if (change > largest) largest = change;
+      }
+      if (largest > 0) row[x] = largest > allowed ? MARK.differing : MARK.tolerated;
+    }
+    for (const [left, right] of pair.ignoredIn(y)) row.fill(MARK.ignored, left, right);
+  }
+  return marks;
+}
+
+/** pixelmatch tells anti-aliasing only by its colour in a diff: yellow, among red and grey. */
+async function tolerateAntialiasing(pair: Pair, marks: Uint8Array): Promise<void> {
+  const { default: pixelmatch } = await import("pixelmatch");
+  const { width, height } = pair;
+  const levels = stretchedLevels(pair.expected);
+  const shown = [pair.expected, pair.actual].map((image) => toEightBits(image, levels));
   const stripHeight = Math.ceil(STRIP_PIXELS / width);
   for (let top = 0; top < height; top += stripHeight) {
-    const strip = { left: 0, top, width, height: Math.min(stripHeight, height - top) };
-    const backdrop = toRgba(cropImage(expected, strip), levels);
-    const other = isPerceptual ? toRgba(cropImage(actual, strip)) : backdrop;
-    const rgba = new Uint8Array(backdrop.length);
-    // Edges are what deblurring changes, so they are never excused as anti-aliasing.
-    pixelmatch(backdrop, other, rgba, width, strip.height, {
-      threshold,
-      includeAA: true,
-      alpha: BACKDROP_OPACITY,
-    });
-    if (!isPerceptual) markBySamples(pair, threshold, strip, rgba);
-    yield { top, rgba };
-  }
-}
-
-function markBySamples(pair: Pair, threshold: number, { top, height }: Region, rgba: Uint8Array): void {
-  const expected = pair.allocateRow();
-  const actual = pair.allocateRow();
-  for (let row = 0; row < height; row++) {
-    pair.readRow(top + row, expected, actual);
-    for (let at = 0; at < expected.length; at++) {
-      if (!(Math.abs(expected[at] - actual[at]) > threshold)) continue;
-      const pixel = 4 * (row * pair.width + Math.floor(at / pair.channels));
-      for (let channel = 0; channel < 4; channel++) rgba[pixel + channel] = RED[channel];
+    const row = marks.subarray(top * width, (top + stripHeight) * width);
+    if (!row.includes(MARK.differing)) continue;
+    const from = Math.max(0, top - STRIP_OVERLAP);
+    const rows = Math.min(height, top + stripHeight + STRIP_OVERLAP) - from;
+    const [expected, actual] = shown.map(({ data, channels }) =>
+      toRgba({
+        data: data.subarray(from * width * channels, (from + rows) * width * channels),
+        width,
+        height: rows,
+        channels,
+      }),
+    );
+    const drawn = new Uint8Array(expected.length);
+    pixelmatch(expected, actual, drawn, width, rows, { threshold: 0, aaColor: [255, 255, 0] });
+    for (let pixel = 0, at = 4 * (top - from) * width; pixel < row.length; pixel++, at += 4) {
+      const isYellow = drawn[at + 1] > drawn[at + 2];
+      if (isYellow && row[pixel] === MARK.differing) row[pixel] = MARK.tolerated;
     }
   }
-}
-
-export function findDifferences(pair: Pair, threshold: number): Differences {
-  const { width } = pair;
-  let count = 0;
-  let first: Differences["first"];
-  let [left, right, bottom] = [width, 0, 0];
-  for (const { top, rgba } of diffStrips(pair, threshold)) {
-    for (let pixel = 0; 4 * pixel < rgba.length; pixel++) {
-      const isGrey = rgba[4 * pixel] === rgba[4 * pixel + 1];
-      if (isGrey) continue;
-      const x = pixel % width;
-      bottom = top + (pixel - x) / width;
-      left = Math.min(left, x);
-      right = Math.max(right, x);
-      first ??= { x, y: bottom };
-      count++;
-    }
-  }
-  if (!first) return { count };
-  return {
-    count,
-    first,
-    bounds: { left, top: first.y, width: right - left + 1, height: bottom - first.y + 1 },
-  };
-}
-
-/** The diff picture. Where the sizes differ, the top left corners are aligned and all that is not shared is red. */
-export function drawDifferences(expected: RawImage, actual: RawImage, threshold: number): RawImage {
-  const width = Math.max(expected.width, actual.width);
-  const height = Math.max(expected.height, actual.height);
-  const shared = {
-    left: 0,
-    top: 0,
-    width: Math.min(expected.width, actual.width),
-    height: Math.min(expected.height, actual.height),
-  };
-  const sharedPart = (image: RawImage) =>
-    image.width === shared.width && image.height === shared.height ? image : cropImage(image, shared);
-  const data = Buffer.alloc(4 * width * height, Uint8Array.from(RED));
-  const rowLength = 4 * shared.width;
-  for (const { top, rgba } of diffStrips(new Pair(sharedPart(expected), sharedPart(actual)), threshold)) {
-    for (let row = 0; row * rowLength < rgba.length; row++) {
-      data.set(rgba.subarray(row * rowLength, (row + 1) * rowLength), 4 * width * (top + row));
-    }
-  }
-  return { data, width, height, channels: 4 };
 }

@@ -1,4 +1,5 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
+import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
+import { type ExactImage, isFloat, whiteOf } from "./exact-image.js";
 
 /** The sample values that are shown as black and as white. */
 export interface Levels {
@@ -14,7 +15,7 @@ const CLIPPED_SHARE = 0.001;
 const DIM_16_BIT = 65535 / 4;
 
 /** The levels that make a float or dim 16-bit picture visible. Undefined where full scale serves. */
-export function stretchedLevels(image: RawImage): Levels | undefined {
+export function stretchedLevels(image: ExactImage): Levels | undefined {
   const { data, channels } = image;
   if (data instanceof Uint8Array) return undefined;
   const step = Math.ceil((image.width * image.height) / SAMPLED_PIXELS) * channels;
@@ -22,22 +23,21 @@ export function stretchedLevels(image: RawImage): Levels | undefined {
   for (let pixel = 0; pixel < data.length; pixel += step) {
     samples.push(...data.subarray(pixel, pixel + colourChannels(image)).filter(Number.isFinite));
   }
-  const sorted = Float32Array.from(samples).sort();
-  const isFloat = data instanceof Float32Array;
+  const sorted = Float64Array.from(samples).sort();
   // Without clipping, on the second try, for a few lights on an even ground.
   for (const clipped of [Math.floor(sorted.length * CLIPPED_SHARE), 0]) {
-    const black = isFloat ? sorted[clipped] : 0;
+    const black = isFloat(image) ? sorted[clipped] : 0;
     const white = sorted[sorted.length - 1 - clipped];
-    if (white > black) return isFloat || white < DIM_16_BIT ? { black, white } : undefined;
+    if (white > black) return isFloat(image) || white < DIM_16_BIT ? { black, white } : undefined;
   }
   return undefined;
 }
 
 /** The picture as a screen can show it. NaN becomes black. */
-export function toEightBits(image: RawImage, levels?: Levels): RawImage {
+export function toEightBits(image: ExactImage, levels?: Levels): RawImage {
   const { data, channels } = image;
-  if (data instanceof Uint8Array && !levels) return image;
-  const plain = { black: 0, white: fullScale(data) };
+  if (data instanceof Uint8Array && !levels) return { ...image, data };
+  const plain = { black: 0, white: whiteOf(image) };
   const shown = new Uint8ClampedArray(data.length);
   for (let channel = 0; channel < channels; channel++) {
     const { black, white } = (channel < colourChannels(image) && levels) || plain;
@@ -47,8 +47,8 @@ export function toEightBits(image: RawImage, levels?: Levels): RawImage {
   return { ...image, data: new Uint8Array(shown.buffer) };
 }
 
-/** The 8-bit RGBA that pixelmatch takes. */
-export function toRgba(image: RawImage, levels?: Levels): Uint8Array {
+/** The 8-bit RGBA that a canvas and pixelmatch take. */
+export function toRgba(image: ExactImage, levels?: Levels): Uint8Array {
   const { data, channels } = toEightBits(image, levels);
   const nextColour = colourChannels(image) === 3 ? 1 : 0;
   const withAlpha = hasAlpha(image);

@@ -11,12 +11,12 @@ const C2 = 0.03 ** 2;
  * scale or, for float pictures, the span of `expected`. Samples that are NaN in both are left out.
  */
 export function psnr(expected: RawImage, actual: RawImage, range?: number): number {
-  return psnrFromError(meanSquaredError(new Pair(expected, actual, range)));
+  return psnrFromError(meanSquaredError(new Pair(expected, actual, { range })));
 }
 
 /** The mean structural similarity, as scikit-image defines it. `range` is as for `psnr`. */
 export function ssim(expected: RawImage, actual: RawImage, range?: number): number {
-  return structuralSimilarity(new Pair(expected, actual, range));
+  return structuralSimilarity(new Pair(expected, actual, { range }));
 }
 
 export function psnrFromError(meanSquared: number): number {
@@ -31,8 +31,8 @@ export function meanSquaredError(pair: Pair): number {
   for (let y = 0; y < pair.height; y++) {
     pair.readRow(y, expected, actual);
     for (let at = 0; at < expected.length; at++) {
-      const squared = (expected[at] - actual[at]) ** 2;
-      if (!(squared < Infinity)) continue;
+      const squared = ((expected[at] - actual[at]) / pair.range) ** 2;
+      if (Number.isNaN(squared)) continue;
       sum += squared;
       count++;
     }
@@ -58,7 +58,10 @@ export function structuralSimilarity(pair: Pair): number {
   const total = { sum: 0, count: 0 };
   for (let y = 0; y < pair.height; y++) {
     const slot = (y % down) * rowLength;
-    pair.readRow(y, expected.subarray(slot, slot + rowLength), actual.subarray(slot, slot + rowLength));
+    const rows = [expected, actual].map((window) => window.subarray(slot, slot + rowLength));
+    pair.readRow(y, rows[0], rows[1]);
+    if (pair.range !== 1)
+      for (const row of rows) for (let at = 0; at < rowLength; at++) row[at] /= pair.range;
     if (y < down - 1) continue;
     sumColumns(expected, actual, rowLength, columns);
     addWindows(columns, channels, across, across * down, total);

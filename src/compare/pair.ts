@@ -1,8 +1,9 @@
 import { RestoreError } from "../engine/errors.js";
-import { colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
+import { colourChannels, hasAlpha, type Region } from "../engine/image.js";
+import { type ExactImage, isFloat, whiteOf } from "./exact-image.js";
 
 /** The lowest and highest finite colour sample, or 0 and 1 where there is none. */
-function sampleSpan(image: RawImage): { low: number; high: number } {
+function sampleSpan(image: ExactImage): { low: number; high: number } {
   const { data, channels } = image;
   const colours = colourChannels(image);
   let low = Infinity;
@@ -18,33 +19,35 @@ function sampleSpan(image: RawImage): { low: number; high: number } {
 }
 
 /** Float pictures have no white, so the expected picture's own span stands in for it. */
-function rangeOf(expected: RawImage): number {
-  if (!(expected.data instanceof Float32Array)) return 1;
+function rangeOf(expected: ExactImage): number {
+  if (!isFloat(expected)) return 1;
   const { low, high } = sampleSpan(expected);
-  return high - low || Math.abs(high) || 1;
+  return Math.min(high - low, Number.MAX_VALUE) || Math.abs(high) || 1;
 }
 
-function isOpaque(image: RawImage): boolean {
+function isOpaque(image: ExactImage): boolean {
   if (!hasAlpha(image)) return true;
   const { data, channels } = image;
-  const opaque = fullScale(data);
+  const opaque = whiteOf(image);
   for (let at = channels - 1; at < data.length; at += channels) if (data[at] !== opaque) return false;
   return true;
 }
 
 /** Two pictures of one size, read row by row on a common scale, whatever their depths and channels. */
 export class Pair {
-  readonly expected: RawImage;
-  readonly actual: RawImage;
+  readonly expected: ExactImage;
+  readonly actual: ExactImage;
   readonly width: number;
   readonly height: number;
   /** Grey beside colour is read as colour. */
   readonly colours: number;
   /** The colours, and then alpha unless both pictures are opaque. */
   readonly channels: number;
-  private readonly range: number;
+  /** From black to white, in the rows' units. */
+  readonly range: number;
+  readonly #ignore: Region[];
 
-  constructor(expected: RawImage, actual: RawImage, range = rangeOf(expected)) {
+  constructor(expected: ExactImage, actual: ExactImage, options: { range?: number; ignore?: Region[] } = {}) {
     if (expected.width !== actual.width || expected.height !== actual.height) {
       const sizes = [expected, actual].map(({ width, height }) => `${width}×${height}`);
       throw new RestoreError("INVALID_OPTION", `the pictures' sizes differ: ${sizes.join(" and ")}`);
@@ -55,37 +58,48 @@ export class Pair {
     this.height = expected.height;
     this.colours = Math.max(colourChannels(expected), colourChannels(actual));
     this.channels = this.colours + (isOpaque(expected) && isOpaque(actual) ? 0 : 1);
-    this.range = range;
+    this.range = options.range ?? rangeOf(expected);
+    this.#ignore = options.ignore ?? [];
   }
 
   allocateRow(): Float64Array {
     return new Float64Array(this.width * this.channels);
   }
 
-  /** Writes row `y` of each picture, interleaved, in units of the range. */
-  readRow(y: number, expected: Float64Array, actual: Float64Array): void {
-    this.readOne(this.expected, y, expected);
-    this.readOne(this.actual, y, actual);
-    if (this.channels > this.colours) ignoreHiddenColour(expected, actual, this.colours);
-    if (this.expected.data instanceof Float32Array || this.actual.data instanceof Float32Array) {
-      chargeLostSamples(expected, actual);
-    }
+  /** The runs of row `y` that are ignored. They may overlap. */
+  ignoredIn(y: number): [left: number, right: number][] {
+    return this.#ignore
+      .filter(({ left, top, height }) => y >= top && y < top + height && left < this.width)
+      .map(({ left, width }) => [left, Math.min(left + width, this.width)]);
   }
 
-  private readOne(image: RawImage, y: number, row: Float64Array): void {
+  /**
+   * Writes row `y` of each picture, interleaved. Floats are not scaled, which could round two of them to one.
+   * Where the difference of two samples is NaN, they are to be left out.
+   */
+  readRow(y: number, expected: Float64Array, actual: Float64Array): void {
+    this.#readOne(this.expected, y, expected);
+    this.#readOne(this.actual, y, actual);
+    if (this.channels > this.colours) ignoreHiddenColour(expected, actual, this.colours);
+    if (isFloat(this.expected) || isFloat(this.actual)) chargeLostSamples(expected, actual, this.range);
+    for (const [left, right] of this.ignoredIn(y))
+      expected.fill(Number.NaN, left * this.channels, right * this.channels);
+  }
+
+  #readOne(image: ExactImage, y: number, row: Float64Array): void {
     const { data, channels: stride } = image;
-    const white = fullScale(data);
+    const white = whiteOf(image);
     for (let channel = 0; channel < this.channels; channel++) {
       const isAlpha = channel === this.colours;
       if (isAlpha && !hasAlpha(image)) {
-        for (let to = channel; to < row.length; to += this.channels) row[to] = 1;
+        for (let to = channel; to < row.length; to += this.channels) row[to] = this.range;
         continue;
       }
-      // Dividing, not multiplying by the inverse, makes the 8-bit v and the 16-bit 257 v exactly equal.
-      const divisor = isAlpha ? white : white * this.range;
+      const scale = isAlpha ? this.range : 1;
       let from = y * this.width * stride + (isAlpha ? stride - 1 : channel % colourChannels(image));
       for (let to = channel; to < row.length; to += this.channels, from += stride) {
-        row[to] = data[from] / divisor;
+        // Dividing, not multiplying by the inverse, makes the 8-bit v and the 16-bit 257 v exactly equal.
+        row[to] = (data[from] / white) * scale;
       }
     }
   }
@@ -100,10 +114,10 @@ function ignoreHiddenColour(expected: Float64Array, actual: Float64Array, colour
 }
 
 /** Makes a NaN or an infinity that the other picture lacks an error of the whole range, so that none passes unseen. */
-function chargeLostSamples(expected: Float64Array, actual: Float64Array): void {
+function chargeLostSamples(expected: Float64Array, actual: Float64Array, range: number): void {
   for (let at = 0; at < expected.length; at++) {
     if (Number.isFinite(expected[at] - actual[at]) || Object.is(expected[at], actual[at])) continue;
     expected[at] = 0;
-    actual[at] = 1;
+    actual[at] = range;
   }
 }

@@ -1,13 +1,19 @@
-import { numberBetween, type Rule } from "../engine/rules.js";
+import type { Region } from "../engine/image.js";
+import { OPTION_RULES } from "../engine/pipeline/check-options.js";
+import { numberBetween, oneOf, type Rule } from "../engine/rules.js";
 
 /** How far two pictures may differ and still count as the same. By default, not at all. */
 export interface Tolerance {
-  /** How far a pixel may move before it counts as differing, from 0 (the default) to 1 (black to white). */
+  /** How far any channel of a pixel may move before the pixel differs, from 0 (the default) to 1 (black to white). */
   threshold?: number;
   /** How many pixels may differ: a count, or a share such as "0.5%". Default 0, or any number if `minPsnr` is set. */
   maxDiff?: number | `${number}%`;
   /** The lowest PSNR that passes, in dB. */
   minPsnr?: number;
+  /** Parts of the picture that are left out of the verdict and of every figure. */
+  ignore?: Region[];
+  /** Lets pixels differ that only smooth a hard edge, as those round text do from one renderer to another. */
+  allowAntialiasing?: boolean;
 }
 
 const PERCENTAGE = /^(\d+\.?\d*|\.\d+)%$/;
@@ -25,6 +31,11 @@ export const TOLERANCE_RULES: Record<keyof Tolerance, Rule> = {
     expected: "a number of decibels, 0 or more",
     holds: (value) => typeof value === "number" && value >= 0,
   },
+  ignore: {
+    expected: `a list of regions, each ${OPTION_RULES.crop.expected}`,
+    holds: (value) => Array.isArray(value) && value.every(OPTION_RULES.crop.holds),
+  },
+  allowAntialiasing: oneOf(true, false),
 };
 
 export function allowedPixels({ maxDiff, minPsnr }: Tolerance, totalPixels: number): number {

@@ -1,4 +1,5 @@
 import type { Region } from "../engine/image.js";
+import type { FileRecord } from "../io/record.js";
 import type { Layer } from "../web/viewer/viewer.js";
 
 /** In the order of the page: what needs attention comes first. */
@@ -9,9 +10,12 @@ export const STATUSES = [
   "extra",
   "updated",
   "restored",
+  "blurred",
   "unchanged",
+  "sharp",
   "skipped",
   "same",
+  "not reached",
 ] as const;
 export type Status = (typeof STATUSES)[number];
 
@@ -22,7 +26,7 @@ export interface StoredPicture {
   height: number;
 }
 
-/** One picture of a report. Plain data: it passes between threads, and into the page as JSON. */
+/** One picture of a report. Plain data: it passes into the page as JSON, and from there to a later run. */
 export interface ReportEntry {
   name: string;
   status: Status;
@@ -30,18 +34,35 @@ export interface ReportEntry {
   figures: [label: string, value: string][];
   notes: string[];
   pictures: Partial<Record<Layer | "thumbnail" | "psf", StoredPicture>>;
-  /** Where a zoomed view opens. */
-  focus?: { x: number; y: number };
-  /** Outlined on the diff picture, where a few pixels would be lost to sight. */
-  outline?: Region;
+  /** The numbers that the list can be sorted by. */
+  measures?: Partial<Record<Measure, number>>;
+  /** What to do next, and the command that does it. */
+  advice?: { text: string; command?: string };
+  /** Where the pictures differ. */
+  areas?: Region[];
   trace?: [iteration: number, f: number, potential: number][];
+  record?: FileRecord;
+  /** The input's name and a digest of its output, by which a run that skips the file finds this entry again. */
+  key?: string;
+  /** When an earlier run made it, as ISO 8601. */
+  madeAt?: string;
 }
+
+export type Measure = "blurSize" | "confidence" | "differingShare";
 
 export type ReportKind = "restore" | "compare";
 
 export interface ReportData {
   kind: ReportKind;
+  /** When the run began, as ISO 8601. */
+  madeAt: string;
+  command: string;
+  version: string;
+  /** The page is also written while the run goes on. A run that is killed leaves such a page. */
+  hasEnded: boolean;
   entries: ReportEntry[];
+  /** Entries of earlier runs that are not shown, and are kept for the files that this one did not reach. */
+  earlier: ReportEntry[];
 }
 
 /** The entry of a file that has no picture to show. */

@@ -1,12 +1,24 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
+import { builtFile } from "../threads/package.js";
 import type { ReportData } from "./entry.js";
 
 /** Tells a report from someone's own index.html. It must stay as it is, so that older reports are recognised. */
 export const GENERATOR_TAG = '<meta name="generator" content="potential-restore">';
 
-/** The bundles of ./page, by a path that holds from src/ and from dist/ alike. */
-const bundle = (name: string) => readFile(new URL(`../../dist/report/${name}`, import.meta.url), "utf8");
+/** The bundles of ./page. */
+const bundle = (name: string) => readFile(builtFile(`report/${name}`), "utf8");
+
+const DATA_TAG = '<script id="data" type="application/json">';
+
+/** The data of a page that `renderPage` wrote. Pages of other versions hold other fields, and a damaged one none. */
+export function dataOfPage(page: string): Partial<ReportData> {
+  try {
+    return JSON.parse(page.split(DATA_TAG)[1].split("</script>")[0]);
+  } catch {
+    return {};
+  }
+}
 
 /** The whole page. Users' text enters it only as JSON, and the script shows it only as text nodes. */
 export async function renderPage(data: ReportData): Promise<string> {
@@ -30,8 +42,13 @@ ${GENERATOR_TAG}
 <nav aria-label="Pictures">
   <h1>${title}</h1>
   <noscript>This report needs JavaScript.</noscript>
+  <details id="run"><summary id="made"></summary><span id="version"></span><code id="command"></code></details>
+  <p id="unfinished" role="status" hidden></p>
   <div id="filters" role="group" aria-label="Show only"></div>
-  <input id="search" type="search" placeholder="Filter by name" aria-label="Filter by name">
+  <div id="finders">
+    <input id="search" type="search" placeholder="Filter" aria-label="Filter by name">
+    <select id="order" aria-label="Order" hidden></select>
+  </div>
   <div id="list" role="listbox" aria-label="Pictures" tabindex="0"></div>
   <p id="nothing" hidden>No pictures.</p>
 </nav>
@@ -41,7 +58,13 @@ ${GENERATOR_TAG}
     <h2 id="name"></h2>
     <p id="summary"></p>
   </header>
-  <div id="tools"></div>
+  <div id="tools">
+    <div id="areas" role="group" aria-label="Changed areas" hidden>
+      <button id="previous-area" aria-label="Previous change">‹</button>
+      <span id="area-count" role="status"></span>
+      <button id="next-area" aria-label="Next change">›</button>
+    </div>
+  </div>
   <div id="stage">
     <p id="blank">There is no picture to show.</p>
     <p id="fault" hidden>A picture did not load. Keep this page beside its folder of pictures.</p>
@@ -50,14 +73,14 @@ ${GENERATOR_TAG}
     <span><kbd>↑</kbd><kbd>↓</kbd> picture</span>
     <span><kbd>←</kbd><kbd>→</kbd> slider</span>
     <span><kbd>F</kbd> flip</span>
-    ${isComparison ? "<span><kbd>D</kbd> difference</span>" : ""}
+    ${isComparison ? "<span><kbd>D</kbd> difference</span><span><kbd>N</kbd><kbd>P</kbd> next, previous change</span>" : ""}
     <span><kbd>Z</kbd> 100%</span>
     <span><kbd>Shift</kbd>+ arrows pan</span>
     <span><kbd>/</kbd> filter</span>
   </footer>
 </main>
 <aside id="details" aria-label="Figures"></aside>
-<script id="data" type="application/json">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>
+${DATA_TAG}${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>
 <script>${script}</script>
 </body>
 </html>

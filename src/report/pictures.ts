@@ -1,12 +1,16 @@
 import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { ColourSpace } from "../compare/colour-space.js";
 import { formatSize } from "../compare/comparison.js";
 import { stretchedLevels, toEightBits } from "../compare/display.js";
+import { type ExactImage, isFloat } from "../compare/exact-image.js";
 import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
-import { writePicture } from "../io/index.js";
+import { type Access, writePicture } from "../io/index.js";
+import { REPORT_FILES } from "../jobs/report-folder.js";
+import { VERSION } from "../threads/package.js";
 import type { Layer } from "../web/viewer/viewer.js";
 import type { ReportEntry, StoredPicture } from "./entry.js";
-import { REPORT_FILES } from "./folder.js";
 
 /** Above this, lossless copies would take longer to write than the picture took to restore, and fill the disk. */
 const LOSSLESS_PIXELS = 2_000_000;
@@ -15,26 +19,43 @@ const JPEG_MAX_SIDE = 65_500;
 const THUMBNAIL_SIDE = 96;
 /** A thumbnail's pixel is the mean of this many samples each way. */
 const THUMBNAIL_TAPS = 4;
+const STORED_URL = new RegExp(`^${REPORT_FILES}/[0-9a-f]{16}-[a-z]+\\.(png|jpg)$`);
 
-/** Writes the pictures of the entry `name`. Their file names come from a hash, so any name is safe. */
+interface LayerOptions {
+  /** A large picture may become a JPEG. */
+  mayLose?: boolean;
+  /** Otherwise the samples are shown as sRGB. */
+  spaces?: Partial<Record<Layer, ColourSpace>>;
+}
+
+/** Writes an entry's pictures. Each is named by its content, so no browser or server can hold a stale one. */
 export class PictureStore {
-  private readonly folder: string;
-  private readonly key: string;
+  readonly #folder: string;
+  readonly #access: Access | undefined;
 
-  constructor(folder: string, name: string) {
-    this.folder = folder;
-    this.key = createHash("sha256").update(name).digest("hex").slice(0, 16);
+  constructor(folder: string, access: Access | undefined) {
+    this.#folder = folder;
+    this.#access = access;
   }
 
-  async write(role: string, image: RawImage, extension = "png"): Promise<StoredPicture> {
-    const url = `${REPORT_FILES}/${this.key}-${role}.${extension}`;
-    await writePicture(join(this.folder, url), [image]);
-    return { url, width: image.width, height: image.height };
+  async write(role: string, image: RawImage, extension = "png", space?: ColourSpace): Promise<StoredPicture> {
+    const { data, width, height, channels } = image;
+    const access = this.#access;
+    const hash = createHash("sha256")
+      .update(JSON.stringify([width, height, channels, access, space]))
+      .update(data);
+    const url = `${REPORT_FILES}/${hash.digest("hex").slice(0, 16)}-${role}.${extension}`;
+    const path = join(this.#folder, url);
+    const source = space && { format: "png" as const, metadata: [space] };
+    if (!existsSync(path))
+      await writePicture(path, [image], source, { access, record: { version: VERSION, content: "preview" } });
+    return { url, width, height };
   }
 
   /** Writes 8-bit copies on one scale, and a thumbnail. The notes tell how the copies differ from the files. */
   async writeLayers(
-    layers: Partial<Record<Layer, RawImage>>,
+    layers: Partial<Record<Layer, ExactImage>>,
+    { mayLose, spaces }: LayerOptions,
   ): Promise<Pick<ReportEntry, "pictures" | "notes">> {
     const reference = layers.before ?? layers.after;
     const levels = reference && stretchedLevels(reference);
@@ -47,13 +68,12 @@ export class PictureStore {
     const writeLayer = async (layer: Layer) => {
       const image = layers[layer];
       if (!image) return;
-      const isComparable =
-        layer !== "diff" && image.data.BYTES_PER_ELEMENT === reference?.data.BYTES_PER_ELEMENT;
+      const isComparable = layer !== "diff" && reference && depthOf(image) === depthOf(reference);
       const shown = toEightBits(image, isComparable ? levels : stretchedLevels(image));
-      const isLossy = layer !== "diff" && suitsJpeg(image);
+      const isLossy = mayLose && suitsJpeg(shown);
       if (isLossy) notes.add("Shown as a full-size JPEG copy.");
-      pictures[layer] = await this.write(layer, shown, isLossy ? "jpg" : "png");
-      if (image === (layers.after ?? layers.before))
+      pictures[layer] = await this.write(layer, shown, isLossy ? "jpg" : "png", spaces?.[layer]);
+      if (layer === (layers.after ? "after" : "before"))
         pictures.thumbnail = await this.write("thumbnail", shrink(shown));
     };
     await Promise.all([writeLayer("before"), writeLayer("after"), writeLayer("diff")]);
@@ -61,15 +81,18 @@ export class PictureStore {
   }
 }
 
-export function isStoredPictureName(name: string): boolean {
-  return /^[0-9a-f]{16}-[a-z]+\.(png|jpg)$/.test(name);
+export function isStoredPicture(url: string): boolean {
+  return STORED_URL.test(url);
 }
 
 /** Such as "640×480, 8-bit colour". */
-export function describeImage(image: RawImage): string {
-  const depth = image.data instanceof Float32Array ? "float" : `${8 * image.data.BYTES_PER_ELEMENT}-bit`;
+export function describeImage(image: ExactImage): string {
   const kind = colourChannels(image) === 1 ? "grey" : "colour";
-  return `${formatSize(image)}, ${depth} ${kind}${hasAlpha(image) ? " with alpha" : ""}`;
+  return `${formatSize(image)}, ${depthOf(image)} ${kind}${hasAlpha(image) ? " with alpha" : ""}`;
+}
+
+function depthOf(image: ExactImage): string {
+  return isFloat(image) ? "float" : `${8 * image.data.BYTES_PER_ELEMENT}-bit`;
 }
 
 function suitsJpeg(image: RawImage): boolean {

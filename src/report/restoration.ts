@@ -1,6 +1,7 @@
 import { formatSize } from "../compare/comparison.js";
 import { fullScale, type RawImage } from "../engine/image.js";
 import type { RestoredPage, TracePoint } from "../engine/pipeline/options.js";
+import type { Access } from "../io/index.js";
 import { drawBlur } from "../web/viewer/draw-psf.js";
 import type { ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
@@ -15,20 +16,22 @@ export interface Restoration {
   seconds: number;
   /** Remarks on the file as a whole. */
   notices?: string[];
+  /** Who may read the input. */
+  access?: Access;
 }
 
 /** About one for every two pixels of the plot. */
 const PLOTTED_POINTS = 120;
 
-/** Writes a file's pictures into the report's folder, on any thread, and returns an entry for each page or view. */
+/** Writes a file's pictures into the report's folder, and returns an entry for each page or view. */
 export async function restorationEntries(folder: string, file: Restoration): Promise<ReportEntry[]> {
   const entries: ReportEntry[] = [];
+  const store = new PictureStore(folder, file.access);
   const isPaged = file.after.length > 1;
   for (const { label, before: input, after: page, note } of viewsOf(file.before, file.after)) {
     const name = label ? `${file.name}, ${label}` : file.name;
-    const store = new PictureStore(folder, name);
     const before = page.status === "restored" ? input : undefined;
-    const { pictures, notes } = await store.writeLayers({ before, after: page.image });
+    const { pictures, notes } = await store.writeLayers({ before, after: page.image }, { mayLose: true });
     if (page.blur) pictures.psf = await store.write("psf", drawBlur(page.blur));
     entries.push({
       name,

@@ -1,9 +1,11 @@
 import {
+  chmodSync,
   existsSync,
   mkdirSync,
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
@@ -12,7 +14,7 @@ import { describe, expect, test } from "vitest";
 import { readPicture, writePicture } from "../../src/io/index.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { jsonLines, runCommand } from "../support/command.js";
-import { scratchFolder } from "../support/folders.js";
+import { filesUnder, scratchFolder } from "../support/folders.js";
 import { flatImage, redPixels, withBlock } from "../support/marks.js";
 
 const BLOCK = { left: 10, top: 10, width: 5, height: 4 };
@@ -54,6 +56,7 @@ describe("two files", () => {
     });
     expect(JSON.parse(stdout).psnr).toBeCloseTo(10 * Math.log10((255 / 128) ** 2 * 60), 9);
     expect(stderr).toContain("b.png: 20 of 1,200 pixels differ");
+    expect(stderr).toContain("add --update");
     const marks = redPixels((await readPicture(at("new/d.png"))).pages[0]);
     expect([marks.length, marks[0], marks.at(-1)]).toEqual([20, [10, 10], [14, 13]]);
   });
@@ -61,9 +64,10 @@ describe("two files", () => {
   test("pass within a tolerance", async () => {
     const { compare } = await setUp({ "a.png": scene, "b.png": changed });
     const flags = ["--max-diff=20", "--max-diff=1%", "--min-psnr=23", "--min-psnr=24", "--threshold=1"];
+    flags.push("--ignore=10,10,5,2 --ignore=10,12,5,2", "--ignore=10,10,5,3 --allow-antialiasing");
     const codes = [];
-    for (const flag of flags) codes.push((await compare("a.png", "b.png", flag)).code);
-    expect(codes).toEqual([0, 1, 0, 1, 0]);
+    for (const flag of flags) codes.push((await compare("a.png", "b.png", ...flag.split(" "))).code);
+    expect(codes).toEqual([0, 1, 0, 1, 0, 0, 1]);
   });
 
   test.each([
@@ -88,7 +92,7 @@ describe("two files", () => {
 
   test.each([
     ["small.png", "20×30, not 40×30"],
-    ["absent.png", "missing: absent.png"],
+    ["absent.png", "missing: absent.png: there is no absent.png; make it again, or delete a.png"],
     ["broken.png", "error: broken.png"],
   ])("name the fault of %s", async (name, message) => {
     const { compare } = await setUp({ "a.png": scene, "small.png": drawScene(20, 30), "broken.png": "no" });
@@ -147,6 +151,33 @@ describe("two folders", () => {
     const run = await compare("old", "new", "--update", "--json");
     expect([run.code, statuses(run)]).toEqual([1, { "a.png": "same", "b.png": "failed" }]);
     expect(readdirSync(at("old"))).toEqual(["a.png", "b.png"]);
+  });
+
+  test("pair the two Unicode forms of a name", async () => {
+    const [composed, apart] = ["NFC", "NFD"].map((form) => "été/café.png".normalize(form));
+    const { at, compare } = await setUp({ [`old/${composed}`]: scene, [`new/${apart}`]: changed });
+    expect(statuses(await compare("old", "new", "--json", "--update"))).toEqual({ [composed]: "updated" });
+    expect(filesUnder(at("old"))).toHaveLength(1);
+  });
+
+  test("call an unreadable new picture a failure, not an extra one", async () => {
+    const { compare } = await setUp({ "new/a.png": "no" });
+    const run = await compare("old", "new", "--json");
+    expect(statuses(run)).toEqual({ "a.png": "failed" });
+    expect(run.stderr).not.toContain("--update");
+  });
+
+  test("give a private picture a private baseline, diff and report", async () => {
+    const { at, compare } = await setUp({ "old/a.png": scene, "new/a.png": changed, "new/b.png": scene });
+    const args = ["old", "new", "--diff", "made/diffs", "--report", "made/report"];
+    await compare(...args);
+    for (const name of ["new/a.png", "new/b.png"]) chmodSync(at(name), 0o600);
+    await compare(...args, "--update");
+    const made = ["old", "made"].flatMap((folder) =>
+      filesUnder(at(folder)).map((name) => join(folder, name)),
+    );
+    expect(made.length).toBeGreaterThan(8);
+    expect(made.filter((name) => statSync(at(name)).mode & 0o077)).toEqual([]);
   });
 
   test("get their first baseline from --update", async () => {

@@ -2,11 +2,12 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { readPicture } from "../../src/io/index.js";
-import { REPORT_FILES } from "../../src/report/folder.js";
-import { openReport } from "../../src/report/report.js";
+import { REPORT_FILES } from "../../src/jobs/report-folder.js";
+import { Report } from "../../src/report/report.js";
 import { restorationEntries } from "../../src/report/restoration.js";
 import { scratchFolder } from "../support/folders.js";
 
+const open = (folder) => Report.open(folder, { kind: "restore", words: [], names: [], sources: [] });
 const row = (...values) => ({
   data: Float32Array.from(values),
   width: values.length,
@@ -35,7 +36,7 @@ function restoration(name, pages = 1) {
 
 test("every page gets an entry, with both pictures on one scale and a thinned trace", async () => {
   const folder = scratchFolder();
-  await openReport(folder, "restore");
+  await open(folder);
   const entries = await restorationEntries(folder, restoration("../a.tif", 2));
   expect(entries.map(({ name }) => name)).toEqual(["../a.tif, page 1", "../a.tif, page 2"]);
   const { pictures, notes, trace } = entries[1];
@@ -48,15 +49,15 @@ test("every page gets an entry, with both pictures on one scale and a thinned tr
 
 test("a new report clears the old one's pictures, and nothing else", async () => {
   const folder = scratchFolder();
-  async function write(name) {
-    const report = await openReport(folder, "restore");
-    const entries = await restorationEntries(folder, restoration(name));
-    report.add(entries);
+  async function write(name, level) {
+    const report = await open(folder);
+    const entries = await restorationEntries(folder, { ...restoration(name), before: [row(0, level, 9)] });
+    report.set(name, entries);
     await report.close();
     return Object.values(entries[0].pictures).map(({ url }) => basename(url));
   }
-  await write("old.tif");
+  await write("old.tif", 1);
   writeFileSync(join(folder, REPORT_FILES, "mine.png"), "");
-  const written = await write("new.tif");
+  const written = await write("new.tif", 2);
   expect(readdirSync(join(folder, REPORT_FILES)).sort()).toEqual([...written, "mine.png"].sort());
 });

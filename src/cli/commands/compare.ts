@@ -1,28 +1,31 @@
 import type { Command } from "commander";
-import type { PairResult, PairStatus } from "../../compare/folders/compare-file.js";
-import { TOLERANCE_RULES, type Tolerance } from "../../compare/tolerance.js";
+import type { PairResult } from "../../compare/folders/run.js";
+import type { CompareOptions } from "../../compare/options.js";
+import { TOLERANCE_RULES } from "../../compare/tolerance.js";
+import type { Region } from "../../engine/image.js";
 import { EXIT_FAILED } from "../exit.js";
+import { Interrupt } from "../interrupt.js";
 import { printJson, say } from "../terminal.js";
-import { numberParser, parsePath, wordParser } from "../values.js";
+import { numberParser, parseCrop, parsePath, wordParser } from "../values.js";
 
-interface CompareFlags extends Tolerance {
-  diff?: string;
+interface CompareFlags extends CompareOptions {
   report?: string;
-  update?: boolean;
   json?: boolean;
   quiet?: boolean;
 }
 
-const PASSING: PairStatus[] = ["same", "updated"];
+type Tally = Map<PairResult["status"], number>;
+
+const PASSING: PairResult["status"][] = ["same", "updated"];
 
 const EXAMPLES = `
-Folders are compared with their sub-folders, and a missing or extra picture is a difference.
-Exit 0: the same. 1: different, or a file failed. 2: wrong usage.
+Folders are compared with their sub-folders, and a missing or extra picture is
+a difference. Exit 0: the same. 1: different, or a file failed. 2: wrong usage.
 
 Examples:
   restore compare expected.png actual.png --diff diff.png
   restore compare golden/ sharp/ --report report/
-  restore compare golden/ sharp/ --threshold 0.02 --max-diff 0.1%
+  restore compare golden/ sharp/ --ignore 0,0,200,40 --max-diff 0.1%
   restore compare golden/ sharp/ --update`;
 
 const parseMaxDiff = (text: string) =>
@@ -36,7 +39,7 @@ export function addCompareCommand(program: Command): void {
     .argument("<actual>", "the picture or folder to check", parsePath)
     .option(
       "--threshold <x>",
-      "how far a pixel may move before it differs, 0 to 1 (default: 0)",
+      "how far a channel may move before its pixel differs, from 0 (default) to 1, black to white",
       numberParser(TOLERANCE_RULES.threshold),
     )
     .option(
@@ -45,7 +48,13 @@ export function addCompareCommand(program: Command): void {
       parseMaxDiff,
     )
     .option("--min-psnr <dB>", "the lowest PSNR that passes", numberParser(TOLERANCE_RULES.minPsnr))
+    .option("--ignore <X,Y,W,H>", "leave out this part; may be repeated", (text, earlier: Region[] = []) => [
+      ...earlier,
+      parseCrop(text) as Region,
+    ])
+    .option("--allow-antialiasing", "let pixels differ that only smooth a hard edge")
     .option("--diff <path>", "draw the differing pixels: a picture, or a folder for two folders", parsePath)
+    .option("--overwrite", "let --diff replace a file that is not an earlier diff")
     .option("--report <folder>", "write a page that shows every pair", parsePath)
     .option(
       "-u, --update",
@@ -58,29 +67,55 @@ export function addCompareCommand(program: Command): void {
 }
 
 async function compare(expected: string, actual: string, flags: CompareFlags): Promise<void> {
-  const { threshold, maxDiff, minPsnr, diff, report, update, json, quiet } = flags;
-  const { runComparison } = await import("../../compare/folders/run.js");
-  const tally = new Map<PairStatus, number>();
-  const onResult = (result: PairResult, inFolders: boolean) => {
+  const { report: folder, json, quiet, ...options } = flags;
+  const { planComparison } = await import("../../compare/folders/plan.js");
+  const { compareFiles } = await import("../../compare/folders/run.js");
+  const { pairs, inFolders } = planComparison({ expected, actual, ...flags });
+  const interrupt = new Interrupt();
+  if (inFolders) interrupt.listen();
+  const report =
+    folder === undefined
+      ? undefined
+      : await (await import("../../report/comparison.js")).openComparisonReport(
+          folder,
+          pairs,
+          process.argv.slice(2),
+        );
+
+  const tally: Tally = new Map();
+  let unreached = pairs.length;
+  for await (const finding of compareFiles(pairs, {
+    ...options,
+    onlyFailingDiff: inFolders,
+    isShown: Boolean(report),
+  })) {
+    const { result } = finding;
     const passes = PASSING.includes(result.status);
     if (!passes) process.exitCode = EXIT_FAILED;
-    if (inFolders) tally.set(result.status, (tally.get(result.status) ?? 0) + 1);
+    tally.set(result.status, (tally.get(result.status) ?? 0) + 1);
+    unreached--;
     if (json) printJson(result);
-    const isWorthALine = !quiet && !(inFolders && result.status === "same");
-    if (!passes || isWorthALine) say(describe(result));
-  };
-  const page = await runComparison(
-    { expected, actual, diff, report, update },
-    { threshold, maxDiff, minPsnr },
-    onResult,
-  );
-  if (quiet) return;
-  if (tally.size > 0) say([...tally].map(([status, number]) => `${number} ${status}`).join(", "));
-  if (page) say(`report: ${page}`);
+    if (!passes || !(quiet || (inFolders && result.status === "same"))) say(describe(result));
+    await report?.add(finding).catch((error) => {
+      say(`error: ${error.message}; ${result.name} has no pictures in the report`);
+      process.exitCode = EXIT_FAILED;
+    });
+    if (interrupt.signal.aborted) break;
+  }
+
+  const counts = [...tally].map(([status, count]) => `${count} ${status}`);
+  if (unreached > 0) say(`stopped early: ${[...counts, `${unreached} not reached`].join(", ")}`);
+  else if (inFolders && !quiet) say(counts.join(", "));
+  if (tally.has("different") || tally.has("extra"))
+    say("to accept the actual pictures, add --update to this command");
+  const page = await report?.close();
+  if (page && !quiet) say(`report: ${page}`);
+  await interrupt.finish();
 }
 
 function describe({ status, name, expected, message, diff }: PairResult): string {
   if (status === "failed") return `error: ${message}`;
   if (status === "updated") return `${status}: ${expected}`;
-  return `${status}: ${name}: ${message}${diff ? `; diff: ${diff}` : ""}`;
+  const advice = status === "missing" ? `; make it again, or delete ${expected} if it should go` : "";
+  return `${status}: ${name}: ${message}${diff ? `; diff: ${diff}` : advice}`;
 }

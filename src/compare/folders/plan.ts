@@ -1,9 +1,10 @@
 import { basename, join, relative, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
 import { formatOfPath, sourceFormatOfPath } from "../../io/formats.js";
-import { type FileUse, refuseClashes, reportUses } from "../../jobs/clashes.js";
+import { refuseClashes, reportUses } from "../../jobs/clashes.js";
 import { isFolder, realPath, statOf } from "../../jobs/paths.js";
 import { listPictures } from "../../jobs/walk.js";
+import { checkDiffPath, usesOfPair } from "../compare.js";
 
 export interface CompareTargets {
   expected: string;
@@ -37,18 +38,13 @@ export function planComparison(targets: CompareTargets): { pairs: FilePair[]; in
     throw wrongUsage(`${expected} and ${actual}: give two files or two folders, not one of each`);
   }
   const pairs = inFolders ? pairFolders(targets) : [pairFiles(targets)];
-  const uses = pairs.flatMap((pair): FileUse[] => [
-    { path: pair.expected, role: "an expected picture", access: "read" },
-    { path: pair.actual, role: "an actual picture", access: "read" },
-    ...(pair.diff ? [{ path: pair.diff, role: `the diff of ${pair.name}`, access: "write" as const }] : []),
-  ]);
+  const uses = pairs.flatMap((pair) => usesOfPair(pair, `the diff of ${pair.name}`));
   refuseClashes([...uses, ...reportUses(report)]);
   return { pairs, inFolders };
 }
 
 function pairFiles({ expected, actual, diff, update }: CompareTargets): FilePair {
-  if (diff && !formatOfPath(diff))
-    throw wrongUsage(`${diff}: the diff of two files is a picture, such as diff.png`);
+  checkDiffPath(diff);
   if (update && sourceFormatOfPath(expected) !== sourceFormatOfPath(actual)) {
     throw wrongUsage(`${expected}: --update copies ${actual} there, so the two must be of one format`);
   }
@@ -64,26 +60,38 @@ function pairFolders({ expected, actual, diff }: CompareTargets): FilePair[] {
   const excludes = (path: string) => isFolder(path) && roots.includes(realPath(path));
   const faults = new Map<string, string>();
   const [expectedNames, actualNames] = [expected, actual].map((root) => {
-    if (!statOf(root)) return new Set<string>();
+    if (!statOf(root)) return [];
     const listing = listPictures(root, { recursive: true, excludes });
     for (const { path, cause } of listing.faults)
       faults.set(relative(root, path) || ".", `${path}: ${cause}`);
-    return new Set(listing.pictures);
+    return listing.pictures;
   });
   // What lies in a folder that cannot be listed is unknown, not missing.
   const isUnknown = (name: string) =>
     [...faults.keys()].some((fault) => fault === "." || name.startsWith(fault + sep));
-  const names = [
-    ...new Set(
-      [...expectedNames, ...actualNames].filter((name) => !isUnknown(name)).concat(...faults.keys()),
-    ),
-  ];
-  if (names.length === 0) throw wrongUsage(`neither ${expected} nor ${actual} holds a picture`);
-  return names.map((name) => ({
+  const known = (names: string[]) => names.filter((name) => !isUnknown(name) && !faults.has(name));
+  const paired = pairNames(known(expectedNames), known(actualNames));
+  for (const name of faults.keys()) paired.set(name, name);
+  if (paired.size === 0) throw wrongUsage(`neither ${expected} nor ${actual} holds a picture`);
+  return [...paired].map(([name, actualName]) => ({
     name,
     expected: join(expected, name),
-    actual: join(actual, name),
+    actual: join(actual, actualName),
     diff: diff && join(diff, formatOfPath(name) === "png" ? name : `${name}.png`),
     fault: faults.get(name),
   }));
+}
+
+/** The actual name for each expected one. macOS writes "é" as two characters, and git as one: they are one name. */
+function pairNames(expected: string[], actual: string[]): Map<string, string> {
+  const paired = new Map(expected.map((name) => [name, name]));
+  const found = new Set(actual);
+  const unmatched = new Map(
+    expected.filter((name) => !found.has(name)).map((name) => [name.normalize(), name]),
+  );
+  for (const name of actual.filter((name) => !paired.has(name))) {
+    paired.set(unmatched.get(name.normalize()) ?? name, name);
+    unmatched.delete(name.normalize());
+  }
+  return paired;
 }

@@ -1,21 +1,31 @@
-import { openReport } from "../../report/report.js";
-import type { Tolerance } from "../tolerance.js";
-import { compareFile, type PairResult } from "./compare-file.js";
-import { type CompareTargets, planComparison } from "./plan.js";
+import { RestoreError } from "../../engine/errors.js";
+import { comparePair, type Finding, NO_FIGURES, type PairSettings } from "../compare.js";
+import type { CompareResult, CompareStatus } from "../options.js";
+import type { FilePair } from "./plan.js";
 
-/** Compares two files or two folders, a pair at a time. Returns the report's page, if one was asked for. */
-export async function runComparison(
-  targets: CompareTargets,
-  tolerance: Tolerance,
-  onResult: (result: PairResult, inFolders: boolean) => void,
-): Promise<string | undefined> {
-  const { pairs, inFolders } = planComparison(targets);
-  const report = targets.report ? await openReport(targets.report, "compare") : undefined;
-  const settings = { tolerance, update: targets.update, report: targets.report, alwaysDiff: !inFolders };
-  for (const pair of pairs) {
-    const { result, entry } = await compareFile(pair, settings);
-    if (entry) report?.add([entry]);
-    onResult(result, inFolders);
+/** One line of `--json`. */
+export interface PairResult extends Omit<CompareResult, "status"> {
+  name: string;
+  expected: string;
+  actual: string;
+  status: CompareStatus | "failed";
+}
+
+export interface PairFinding extends Omit<Finding, "result"> {
+  result: PairResult;
+}
+
+/** Compares a pair at a time. A fault becomes a result, so that the other pairs go on. */
+export async function* compareFiles(pairs: FilePair[], settings: PairSettings): AsyncGenerator<PairFinding> {
+  for (const { name, expected, actual, diff, fault } of pairs) {
+    const names = { name, expected, actual };
+    try {
+      if (fault) throw new RestoreError("UNREADABLE_INPUT", fault);
+      const finding = await comparePair(expected, actual, { ...settings, diff });
+      yield { ...finding, result: { ...finding.result, ...names } };
+    } catch (error) {
+      const { message } = error as Error;
+      yield { result: { ...names, status: "failed", message, ...NO_FIGURES, diff: null } };
+    }
   }
-  return report?.close();
 }

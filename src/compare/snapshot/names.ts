@@ -19,18 +19,48 @@ export function snapshotName(testName: string, number: number): string {
   return [slug, hash, number].filter(Boolean).join("-");
 }
 
-/** Numbers the snapshots of one test file as vitest does: from 1 for each test name, and afresh on a retry. */
+/** Numbers the snapshots of one test file as vitest does: from 1 for each test name. */
 export class SnapshotNumbers {
-  private readonly callsInAttempt = new Map<string, number>();
-  private readonly callsByName = new Map<string, string[]>();
+  readonly #callsByName = new Map<string, Map<string, number>>();
 
-  next(testName: string, testId: string, attempt: string): number {
-    const attemptKey = `${testId} ${attempt}`;
-    const callNumber = (this.callsInAttempt.get(attemptKey) ?? 0) + 1;
-    this.callsInAttempt.set(attemptKey, callNumber);
-    const call = `${testId} ${callNumber}`;
-    const calls = this.callsByName.get(testName) ?? [];
-    this.callsByName.set(testName, calls);
-    return calls.indexOf(call) + 1 || calls.push(call);
+  /** Tests may share a name, so the number of a test's `call` counts those of its namesakes before it. */
+  numberOf(testName: string, testId: string, call: number): number {
+    const calls = this.#callsByName.get(testName) ?? new Map<string, number>();
+    this.#callsByName.set(testName, calls);
+    const key = `${testId} ${call}`;
+    const number = calls.get(key) ?? calls.size + 1;
+    calls.set(key, number);
+    return number;
+  }
+}
+
+/**
+ * Counts the calls of one attempt at a test. If the test goes on after one has failed, it is polling: what follows
+ * repeats that call until it passes. With a number of its own, each repeat would be written as a new snapshot.
+ */
+export class Calls {
+  #count = 0;
+  #failures = 0;
+  #repeated: number | undefined;
+
+  /**
+   * The number is taken before anything is awaited, so that the order of the calls decides.
+   * A soft assertion is not `repeatable`: its test goes on to the next.
+   */
+  async next(
+    repeatable: boolean,
+    passes: (call: number, isRepeat: boolean) => Promise<boolean>,
+  ): Promise<void> {
+    const [failuresBefore, repeated] = [this.#failures, this.#repeated];
+    const call = repeated ?? ++this.#count;
+    let passed = false;
+    try {
+      passed = await passes(call, repeated !== undefined);
+    } finally {
+      if (!passed && repeatable) {
+        this.#failures++;
+        this.#repeated ??= call;
+      } else if (this.#failures === failuresBefore) this.#repeated = undefined;
+    }
   }
 }

@@ -1,11 +1,11 @@
 import { byId } from "../../web/viewer/dom.js";
 import { type KeyAction, onKey, viewerAction } from "../../web/viewer/keys.js";
-import type { Viewer } from "../../web/viewer/viewer.js";
 import type { PictureList } from "./list.js";
+import type { Stage } from "./stage.js";
 
 const PAGE_ROWS = 10;
 
-export function bindKeys(list: PictureList, viewer: Viewer): void {
+export function bindKeys(list: PictureList, stage: Stage): void {
   const search = byId<HTMLInputElement>("search");
   const anywhere: Record<string, KeyAction> = {
     arrowup: () => list.move(-1),
@@ -19,11 +19,21 @@ export function bindKeys(list: PictureList, viewer: Viewer): void {
     ...anywhere,
     home: () => list.move(-Infinity),
     end: () => list.move(Infinity),
+    n: () => stage.stepArea(1),
+    p: () => stage.stepArea(-1),
     "/": () => search.select(),
   };
-  onKey((key, target, withShift) => {
-    if (target === search) return whileTyping[key];
-    if (target.type === "range" && (key === "home" || key === "end")) return undefined;
-    return viewerAction(viewer, key, target, withShift) ?? otherwise[key];
+  // A control keeps the keys that work it only if Tab led to it. After a click or a drag they do what the footer says.
+  let cameByTab = false;
+  addEventListener("pointerdown", () => {
+    cameByTab = false;
+  });
+  onKey((key, focused, withShift) => {
+    cameByTab ||= key === "tab";
+    if (focused === search) return whileTyping[key];
+    const target = cameByTab ? focused : byId<HTMLInputElement>("list");
+    if (target.id === "order" || (target.type === "range" && (key === "home" || key === "end")))
+      return undefined;
+    return viewerAction(stage.viewer, key, target, withShift) ?? otherwise[key];
   });
 }

@@ -8,32 +8,74 @@ const LABELS = {
   compare: { before: "Expected", after: "Actual" },
 };
 
-export function reportViewer(kind: ReportKind): Viewer {
-  // A small picture grows by a whole factor, so that its pixels stay square and even.
-  const fit = (room: number) => Math.floor(room) || room;
-  return new Viewer({ stage: byId("stage"), tools: byId("tools"), labels: LABELS[kind], fit });
+/** The selected entry's pictures, and the areas in which they differ. */
+export class Stage {
+  readonly viewer: Viewer;
+  #areas: Region[] = [];
+  /** The area that was stepped to, if any. */
+  #current = -1;
+
+  constructor(kind: ReportKind) {
+    // A small picture grows by a whole factor, so that its pixels stay square and even.
+    const fit = (room: number) => Math.floor(room) || room;
+    this.viewer = new Viewer({ stage: byId("stage"), tools: byId("tools"), labels: LABELS[kind], fit });
+    byId("previous-area").onclick = () => this.stepArea(-1);
+    byId("next-area").onclick = () => this.stepArea(1);
+  }
+
+  show({ pictures, areas = [] }: ReportEntry): void {
+    const longest = (side: keyof Size) => Math.max(1, ...LAYERS.map((layer) => pictures[layer]?.[side] ?? 0));
+    const size = { width: longest("width"), height: longest("height") };
+    const fault = byId("fault");
+    fault.hidden = true;
+    const planes: Partial<Record<Layer, HTMLElement>> = {};
+    for (const layer of LAYERS) {
+      const picture = pictures[layer];
+      if (!picture) continue;
+      const image = element("img", { src: picture.url, alt: layer, draggable: false });
+      image.onerror = () => image.isConnected && fault.removeAttribute("hidden");
+      const outlines = areas.map((area) => placed(element("div", { className: "outline" }), area, size));
+      planes[layer] = element(
+        "div",
+        { className: "plane" },
+        placed(image, picture, size),
+        element("span", {}, ...outlines),
+      );
+    }
+    document.body.classList.toggle("no-picture", Object.keys(planes).length === 0);
+    const [first] = areas;
+    this.viewer.show(
+      size,
+      planes,
+      first && { x: first.left + first.width / 2, y: first.top + first.height / 2 },
+    );
+    this.#areas = areas;
+    this.#markArea(-1);
+  }
+
+  /** Goes round the changed areas, forwards or backwards. */
+  stepArea(step: 1 | -1): void {
+    const { length } = this.#areas;
+    if (length === 0) return;
+    this.#markArea((Math.max(this.#current, step < 0 ? 0 : -1) + step + length) % length);
+    this.viewer.lookAt(this.#areas[this.#current]);
+  }
+
+  #markArea(index: number): void {
+    this.#current = index;
+    for (const outlines of document.querySelectorAll(".plane > span"))
+      for (const [at, outline] of [...outlines.children].entries())
+        outline.classList.toggle("current", at === index);
+    const { length } = this.#areas;
+    byId("areas").hidden = length === 0;
+    byId("area-count").textContent =
+      index < 0 ? `${length} change${length > 1 ? "s" : ""}` : `${index + 1} of ${length}`;
+  }
 }
 
-export function showPictures(viewer: Viewer, { pictures, focus, outline }: ReportEntry): void {
-  const longest = (side: keyof Size) => Math.max(1, ...LAYERS.map((layer) => pictures[layer]?.[side] ?? 0));
-  const size = { width: longest("width"), height: longest("height") };
-  const place = (target: HTMLElement, box: Size & Partial<Region>) => {
-    const [across, down] = [100 / size.width, 100 / size.height];
-    target.style.cssText = `left: ${(box.left ?? 0) * across}%; top: ${(box.top ?? 0) * down}%;
-      width: ${box.width * across}%; height: ${box.height * down}%`;
-    return target;
-  };
-  const fault = byId("fault");
-  fault.hidden = true;
-  const planes: Partial<Record<Layer, HTMLElement>> = {};
-  for (const layer of LAYERS) {
-    const picture = pictures[layer];
-    if (!picture) continue;
-    const image = element("img", { src: picture.url, alt: layer, draggable: false });
-    image.onerror = () => image.isConnected && fault.removeAttribute("hidden");
-    planes[layer] = element("div", { className: "plane" }, place(image, picture));
-  }
-  if (outline) planes.diff?.append(place(element("div", { id: "outline" }), outline));
-  document.body.classList.toggle("no-picture", Object.keys(planes).length === 0);
-  viewer.show(size, planes, focus);
+function placed(target: HTMLElement, box: Size & Partial<Region>, whole: Size): HTMLElement {
+  const [across, down] = [100 / whole.width, 100 / whole.height];
+  target.style.cssText = `left: ${(box.left ?? 0) * across}%; top: ${(box.top ?? 0) * down}%;
+    width: ${box.width * across}%; height: ${box.height * down}%`;
+  return target;
 }
