@@ -4,6 +4,7 @@ import { encodePicture } from "../io/index.js";
 import { isDisplayP3, passesForSrgb } from "../io/metadata/colour-codes.js";
 import type { Metadata } from "../io/picture.js";
 import { loadSharp } from "../io/sharp.js";
+import { SHARP_CODECS } from "../io/sharp-codecs.js";
 import type { ExactImage } from "./exact-image.js";
 
 /** The part of a page's metadata that says which colours its samples stand for. Empty for plain sRGB. */
@@ -46,9 +47,7 @@ export async function areOneSpace(spaces: ColourSpace[], pages: ExactImage[]): P
 async function asProfile(space: ColourSpace): Promise<ColourSpace> {
   const { colourCodes } = space;
   if (!colourCodes || colourCodes.narrowRange || !isDisplayP3(colourCodes)) return space;
-  const sharp = loadSharp();
-  const dot = sharp({ create: { width: 1, height: 1, channels: 3, background: "black" } });
-  return { icc: (await sharp(await dot.withIccProfile("p3").png().toBuffer()).metadata()).icc };
+  return { icc: await SHARP_CODECS.displayP3Profile?.() };
 }
 
 function trialColours(channels: 1 | 3, onlyGreys: boolean): RawImage {

@@ -10,7 +10,7 @@ import type { Side } from "./source.js";
 
 /** The most widely viewed format that holds every sample. Only the file itself holds doubles. */
 export function baselineFormat({ pages, file }: Side): SourceFormat {
-  if (file && pages.some(({ data }) => data instanceof Float64Array)) return file.format;
+  if (file && holdDoubles(pages)) return file.format;
   return pages.length > 1 || isFloat(pages[0]) ? "tiff" : "png";
 }
 
@@ -28,7 +28,7 @@ export async function saveSamples(path: string, side: Side): Promise<void> {
   const needed = baselineFormat(side);
   const format = formatOfPath(path);
   const { pages, spaces, access, file } = side;
-  const hasDoubles = pages.some(({ data }) => data instanceof Float64Array);
+  const hasDoubles = holdDoubles(pages);
   if (format !== needed && (format !== "tiff" || hasDoubles))
     throw new RestoreError(
       "INVALID_OPTION",
@@ -49,6 +49,10 @@ export async function saveDiff(path: string, diff: RawImage, access: Access | un
     access,
     record: { version: VERSION, content: "difference" },
   });
+}
+
+function holdDoubles(pages: Side["pages"]): boolean {
+  return pages.some(({ data }) => data instanceof Float64Array);
 }
 
 async function prepare(path: string): Promise<void> {

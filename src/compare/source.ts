@@ -26,6 +26,19 @@ export async function readSide(source: Source, name: string): Promise<Side> {
   const { pages, metadata, access, format } = await readPicture(
     source,
     typeof source === "string" ? source : name,
+    { exact: true },
   );
-  return { pages, spaces: metadata.map(colourSpaceOf), access, file: { format, content: source } };
+  return {
+    pages: pages.map(withoutNeedlessDoubles),
+    spaces: metadata.map(colourSpaceOf),
+    access,
+    file: { format, content: source },
+  };
+}
+
+function withoutNeedlessDoubles(page: ExactImage): ExactImage {
+  const { data } = page;
+  if (!(data instanceof Float64Array) || data.some((value) => !Object.is(Math.fround(value), value)))
+    return page;
+  return { ...page, data: new Float32Array(data) };
 }

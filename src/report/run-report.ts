@@ -70,7 +70,9 @@ export async function openRunReport(
     onResult(result) {
       const { input, output, status, error } = result;
       if (status !== "failed" && status !== "skipped") return;
-      report.set(input, [problemEntry(input, status, error ?? `${output} exists already`)]);
+      report.set(input, [
+        problemEntry(input, status, error ?? result.notices[0] ?? `${output} exists already`),
+      ]);
       if (status === "skipped" && report.hasEarlierEntries)
         lookingUp = lookingUp.then(() => showEarlier(result));
     },

@@ -1,9 +1,9 @@
-import { crc32 } from "node:zlib";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { compareSources } from "../../src/compare/compare.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { drawScene } from "../../src/simulate/scene.js";
+import { pngChunk } from "../io/files.js";
 
 const scene = drawScene(16, 12);
 const plain = (await encodePicture("png", [scene])).data;
@@ -15,13 +15,7 @@ async function withProfile(name, format = "png") {
 
 function withChunk(type, ...bytes) {
   const END_OF_HEADER = 33;
-  const chunk = Buffer.concat([
-    Buffer.from([0, 0, 0, bytes.length]),
-    Buffer.from(type),
-    Buffer.from(bytes),
-    Buffer.alloc(4),
-  ]);
-  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4);
+  const chunk = pngChunk(type, Buffer.from(bytes));
   return Buffer.concat([plain.subarray(0, END_OF_HEADER), chunk, plain.subarray(END_OF_HEADER)]);
 }
 
