@@ -12,6 +12,7 @@ const NODE_ENTRIES = {
   vitest: "src/vitest.ts",
   solver: "src/solver/index.ts",
   lp: "src/lp/index.ts",
+  "call-thread": "src/library/call-thread.ts",
   "queue-thread": "src/jobs/queue/restore-queued.ts",
 };
 

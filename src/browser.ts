@@ -4,14 +4,17 @@ import { checkOptions, OPTION_RULES } from "./engine/pipeline/check-options.js";
 import { host, type Lease } from "./engine/pipeline/host.js";
 import type { Outcome, RestoreOptions } from "./engine/pipeline/options.js";
 import { restorePages } from "./engine/pipeline/restore-pages.js";
+import { blurSizeOf } from "./engine/psf/size.js";
 import { checkRules, oneOf } from "./engine/rules.js";
-import type { BlurEstimate, EstimateOptions } from "./library/types.js";
+import type { BlurEstimate, EstimateOptions as NodeEstimateOptions } from "./library/types.js";
 import { provideBrowserHost } from "./web/workers/host.js";
 
 export type { RestoreErrorCode } from "./engine/errors.js";
 export type { Progress } from "./engine/pipeline/options.js";
 export type { Blur, Psf } from "./engine/psf/psf.js";
-export { type BlurEstimate, type EstimateOptions, RestoreError, type RestoreOptions };
+export { type BlurEstimate, RestoreError, type RestoreOptions };
+
+export type EstimateOptions = Pick<NodeEstimateOptions, "family" | "linear">;
 
 export interface RestoreResult extends Outcome {
   /** In the input's colour space. */
@@ -42,10 +45,12 @@ export async function estimateBlur(input: ImageData, options: EstimateOptions = 
   const image = copyOf(input);
   await start();
   const workers = host().leaseWorkers(host().cores()) as Lease;
-  const { blur, notices } = await workers
-    .run("prepare", { image, blur: family, options: rest })
-    .finally(workers.release);
-  return { blur, notices };
+  const {
+    blur,
+    confidence = null,
+    notices,
+  } = await workers.run("prepare", { image, blur: family, options: rest }).finally(workers.release);
+  return { blur, blurSize: blurSizeOf(blur), confidence, notices };
 }
 
 /** The engine is a chunk of its own, so that a page which never restores never loads it. */

@@ -1,8 +1,6 @@
-import "./threads/host.js";
-
 export { RestoreError, type RestoreErrorCode } from "./engine/errors.js";
 export type { RawImage } from "./engine/image.js";
-export type { Progress, RestoreOptions } from "./engine/pipeline/options.js";
+export type { Progress } from "./engine/pipeline/options.js";
 export type { Blur, Psf } from "./engine/psf/psf.js";
 export { estimateBlur } from "./library/estimate-blur.js";
 export { restore } from "./library/restore.js";
@@ -11,5 +9,7 @@ export type {
   EstimateOptions,
   ImageInput,
   RestoredPage,
+  RestoreOptions,
   RestoreResult,
+  SaveOptions,
 } from "./library/types.js";

@@ -1,14 +1,16 @@
 import type { Command } from "commander";
 import { RestoreError } from "../engine/errors.js";
-import { checkOptions, OPTION_RULES } from "../engine/pipeline/check-options.js";
-import type { RestoreOptions } from "../engine/pipeline/options.js";
+import { OPTION_RULES } from "../engine/pipeline/check-options.js";
+import { checkJobOptions, FILE_RULES } from "../jobs/options.js";
 import {
+  FORMAT_NAMES,
   numberParser,
   parseCrop,
   parseDepth,
   parseFormat,
   parseNoise,
   parsePath,
+  parsePsf,
   parseVoxel,
   wordParser,
 } from "./values.js";
@@ -28,49 +30,54 @@ export interface RunFlags {
   quiet?: boolean;
 }
 
-export function addPictureFlags(command: Command): Command {
-  return command
-    .optionsGroup("The picture:")
-    .option("--psf <blur>", "auto (the default), a family, a model or a file: see below")
-    .option("--same-blur", "find one blur for all the inputs: frames, a burst, a scanner's pages")
-    .option(
-      "--noise <level>",
-      "auto (the default), poisson, or sigma as a fraction of full scale",
-      parseNoise,
-    )
-    .option("--quality <level>", "fast, balanced (the default) or best", wordParser(OPTION_RULES.quality))
+/** The groups of the help, in their order. */
+const EVERYDAY = "Everyday:";
+const FILES = "Files:";
+const PICTURE = "The picture:";
+const SCIENCE = "Stacks and measurements:";
+const SOLVER = "The solver:";
+
+/** The flags of a job. `local` adds those that only a run on this machine has. */
+export function addJobFlags(command: Command, { local }: { local: boolean }): Command {
+  command
+    .optionsGroup(EVERYDAY)
+    .option("-o, --output <path>", "a file or a folder (default: NAME.restored.EXT)", parsePath)
+    .option("-r, --recursive", "go into sub-folders, and keep the tree")
     .option("--strength <x>", "more detail above 1, smoother below", numberParser(OPTION_RULES.strength))
+    .option("--quality <level>", "fast, balanced (the default) or best", wordParser(OPTION_RULES.quality));
+  if (local) {
+    command
+      .option("--dry-run", "say how blurred each is, and write no picture")
+      .option("--report <folder>", "write a before-and-after page", parsePath);
+  }
+  return command
+    .optionsGroup(FILES)
+    .option("--skip-sharp", "write nothing for a picture that is left alone")
+    .option("--skip-existing", "leave finished outputs alone, to resume a run")
+    .option("--overwrite", "replace files that restore did not make, or edited")
+    .option("--format <ext>", FORMAT_NAMES, parseFormat)
+    .option("--output-quality <n>", "1 to 100, for lossy formats", numberParser(FILE_RULES.outputQuality))
+    .option("--depth <bits>", "write 8, 16 or float samples", parseDepth)
+    .option("--max-megapixels <n>", "refuse larger pictures", numberParser(FILE_RULES.maxMegapixels))
+    .optionsGroup(PICTURE)
+    .option("--psf <blur>", "auto (the default), or one of the blurs below", parsePsf)
+    .option("--same-blur", "find one blur for all: one lens, or one scanner")
+    .option("--crop <x,y,w,h>", "restore and write this part only, as a trial", parseCrop)
+    .option("--noise <level>", "auto (the default), poisson, or sigma as in 1%", parseNoise)
+    .option("--linear", "the blur was one of light (default: find out)")
+    .option("--no-linear", "the blur was one of the stored values")
+    .option("--save-psf <file>", "save the blur as .txt, .csv, .png or .tif", parsePath)
+    .optionsGroup(SCIENCE)
+    .option("--voxel <xy,z>", "the voxel size in nanometres", parseVoxel)
+    .optionsGroup(SOLVER)
     .option(
       "--prior <kind>",
       "auto (the default), learned, or classic: no network",
       wordParser(OPTION_RULES.prior),
     )
-    .option("--linear", "the blur was one of light (default: decide from the picture)")
-    .option("--no-linear", "the blur was one of the stored values")
-    .option("--crop <x,y,w,h>", "restore this region only, for a quick trial", parseCrop)
-    .option("--voxel <xy,z>", "a stack's voxel size in nanometres, where the file does not say", parseVoxel)
-    .option("--depth <bits>", "write 8, 16 or float samples (default: as the input)", parseDepth)
     .option("--method <name>", "apg (accelerated, the default) or pg", wordParser(OPTION_RULES.method))
-    .option("--iterations <n>", "run exactly this many solver steps", numberParser(OPTION_RULES.iterations));
-}
-
-export function addFileFlags(command: Command): Command {
-  return command
-    .optionsGroup("Files:")
-    .option(
-      "-o, --output <path>",
-      "a file or a folder (default: NAME.restored.EXT beside each input)",
-      parsePath,
-    )
-    .option("-r, --recursive", "go into sub-folders, and keep the tree")
-    .option("--format <ext>", "write png, jpg, tif, webp, avif or fits (default: as the input)", parseFormat)
-    .option("--skip-existing", "leave finished outputs alone, to resume a run")
-    .option(
-      "--save-psf <file>",
-      "save the blur as .txt, .csv, .png or .tif; {name} is the picture's name",
-      parsePath,
-    )
-    .option("--trace <file>", "save f and the potential at each step as CSV; {name} as above", parsePath);
+    .option("--iterations <n>", "run exactly this many steps", numberParser(OPTION_RULES.iterations))
+    .option("--trace <file>", "save f and the potential at each step as CSV", parsePath);
 }
 
 export function addRunFlags(command: Command): Command {
@@ -82,20 +89,20 @@ export function addRunFlags(command: Command): Command {
 }
 
 /** Whatever is wrong with a flag's value is wrong usage, a PSF past the limits too. */
-export function checkFlags(options: RestoreOptions): ReturnType<typeof checkOptions> {
-  return checkOptions(options).catch((error) => {
+export function checkFlags(...flags: Parameters<typeof checkJobOptions>): ReturnType<typeof checkJobOptions> {
+  return checkJobOptions(...flags).catch((error) => {
     throw error instanceof RestoreError ? new RestoreError("INVALID_OPTION", error.message) : error;
   });
 }
 
 export const PSF_HELP = `
 Blurs for --psf, in pixels and degrees anticlockwise:
-  gaussian, disk, motion, shake    estimate within that family
-  defocus                          a radius for each place: brings everything into focus
-  gaussian:SIGMA[,MINOR,DEGREES]   soft focus
-  disk:RADIUS                      defocus
-  motion:LENGTH,DEGREES            straight motion
-  airy:RADIUS, moffat:FWHM,BETA    a microscope, a telescope
-  stars                            from the picture's own stars
-  widefield:NA,WAVELENGTH,INDEX    a stack in 3-D; likewise confocal:. Nanometres, as 460/520 for two channels
-  FILE                             a measured PSF: a picture, a stack, a text matrix or a saved field`;
+  gaussian, disk, motion, shake   estimate within that family
+  defocus                         bring every part into focus
+  gaussian:SIGMA[,MINOR,DEGREES]  soft focus
+  disk:RADIUS                     defocus
+  motion:LENGTH,DEGREES           straight motion
+  airy:RADIUS, moffat:FWHM,BETA   a microscope, a telescope
+  stars                           from the picture's own stars
+  widefield:NA,NANOMETRES,INDEX   a stack in 3-D; likewise confocal:
+  FILE                            a picture, a stack, a matrix or a saved PSF`;

@@ -9,12 +9,22 @@ export function tellResult(result: FileResult, { json, quiet }: RunFlags): void 
   if (json) printJson(result);
   if (result.status === "failed") say(`error: ${result.error}`);
   if (quiet || result.status === "failed" || result.status === "skipped") return;
-  say(`${result.input} → ${result.output}: ${findings(result)}`);
+  const { input, output, dryRun } = result;
+  say(
+    `${input}${output === null || dryRun ? "" : ` → ${output}`}: ${dryRun ? forecast(result) : findings(result)}`,
+  );
   for (const notice of result.notices) say(`  ${notice}`);
 }
 
-function findings({ status, psf, noise, iterations, seconds, pages }: FileResult): string {
-  if (status === "unchanged") return "nothing to undo, written unchanged";
+function forecast({ status, psf, blurSize, confidence, output }: FileResult): string {
+  const action = output === null ? "would write nothing" : `would write ${output}`;
+  if (status === "unchanged") return `nothing to undo; ${action}`;
+  const sure = confidence === null ? "" : `, confidence ${confidence.toFixed(2)}`;
+  return `blur ${psf}, radius ${blurSize?.toFixed(1)} px${sure}; ${action}`;
+}
+
+function findings({ status, written, psf, noise, iterations, seconds, pages }: FileResult): string {
+  if (status === "unchanged") return `nothing to undo, ${written ? "written unchanged" : "not written"}`;
   const restoredPages = pages?.filter((page) => page.status === "restored");
   const parts = [
     restoredPages && `${restoredPages.length} of ${count(pages?.length ?? 0, "page")} restored`,
@@ -33,8 +43,16 @@ export function emptyTally(): Tally {
 }
 
 /** The closing line of a run that began at `started`, by `performance.now()`. */
-export function summary(tally: Tally, started: number, unreached = 0, passedOver = 0): string {
-  const counts = listCounts({ ...tally, "not reached": unreached }).join(", ") || "no files";
+export function summary(
+  tally: Tally,
+  started: number,
+  { unreached = 0, passedOver = 0, dryRun = false } = {},
+): string {
+  const { restored, unchanged, ...rest } = tally;
+  const done: Record<string, number> = dryRun
+    ? { "to restore": restored, "to leave alone": unchanged }
+    : { restored, unchanged };
+  const counts = listCounts({ ...done, ...rest, "not reached": unreached }).join(", ") || "no files";
   const others = passedOver > 0 ? `; ${count(passedOver, "other file")} passed over` : "";
   return `${counts} in ${duration((performance.now() - started) / 1000)}${others}`;
 }
@@ -48,12 +66,17 @@ export function listCounts(counts: Record<string, number>): string[] {
 
 export function refuseEmptyPlan(plan: Plan, inputs: string[]): void {
   if (plan.jobs.length + plan.failures.length > 0) return;
-  const hint = plan.unopenedFolders > 0 ? `; ${recursiveHint(plan)}` : "";
-  throw new RestoreError("UNREADABLE_INPUT", `${inputs.join(", ")}: no pictures to restore${hint}`);
+  const message = [`${inputs.join(", ")}: no pictures to restore`, ...folderRemarks(plan)].join("; ");
+  throw new RestoreError("UNREADABLE_INPUT", message);
 }
 
-export function recursiveHint({ unopenedFolders }: Plan): string {
-  return `add --recursive to go into ${count(unopenedFolders, "sub-folder")}`;
+/** On the folders that the walk did not open. */
+export function folderRemarks({ unopenedFolders, foreignFolders }: Plan): string[] {
+  const more = foreignFolders.length > 1 ? ` and ${foreignFolders.length - 1} more` : "";
+  return [
+    unopenedFolders > 0 && `add --recursive to go into ${count(unopenedFolders, "sub-folder")}`,
+    foreignFolders.length > 0 && `stayed out of other programs' folders: ${foreignFolders[0]}${more}`,
+  ].filter((remark) => remark !== false);
 }
 
 export function count(number: number, noun: string): string {

@@ -15,8 +15,10 @@ import { say, writeText } from "./terminal.js";
 
 export async function runProgram(argv: string[]): Promise<void> {
   const program = new commander.Command("restore")
-    .version(VERSION, "-V, --version", "print the version")
     .helpOption("-h, --help", "print this help")
+    .helpCommand("help [command]", "print a command's help")
+    // A command's arguments would push every description to the right.
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .enablePositionalOptions()
     .exitOverride()
     .hook("preSubcommand", refuseEarlyFlags)
@@ -27,6 +29,7 @@ export async function runProgram(argv: string[]): Promise<void> {
       outputError: (message) => say(message.trim().replace("\n(Did you", " (Did you")),
     });
   addRestoreCommand(program);
+  program.version(VERSION, "-V, --version", "print the version");
   addViewCommand(program);
   addBlurCommand(program);
   addCompareCommand(program);

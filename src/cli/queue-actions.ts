@@ -1,7 +1,7 @@
 import { RestoreError } from "../engine/errors.js";
 import { sampleOf } from "../engine/estimate/common-blur.js";
+import { type JobOptions, jobOptions } from "../jobs/options.js";
 import { isFolder, realPath } from "../jobs/paths.js";
-import { type PictureOptions, pictureOptions } from "../jobs/picture-options.js";
 import { planRun } from "../jobs/plan.js";
 import { addJobs } from "../jobs/queue/add.js";
 import { type QueueAddress, withQueue } from "../jobs/queue/connection.js";
@@ -11,14 +11,15 @@ import { runWorker } from "../jobs/queue/worker.js";
 import { isFinished } from "../jobs/restore-file.js";
 import { failureMessage } from "../jobs/result.js";
 import { sweepAfterKilledRuns } from "../jobs/run.js";
+import { STANDARD_STREAM } from "../jobs/streams.js";
 import { EXIT_FAILED } from "./exit.js";
 import { checkFlags, type FileFlags, type RunFlags } from "./flags.js";
 import { Interrupt } from "./interrupt.js";
 import {
   count,
   emptyTally,
+  folderRemarks,
   listCounts,
-  recursiveHint,
   refuseEmptyPlan,
   summary,
   tellResult,
@@ -32,9 +33,11 @@ interface QueueFlags extends QueueAddress, RunFlags {
 const ONCE = { reconnects: false };
 const FAILURES_LISTED = 20;
 
-export async function add(inputs: string[], flags: QueueFlags & FileFlags & PictureOptions): Promise<void> {
+export async function add(inputs: string[], flags: QueueFlags & FileFlags & JobOptions): Promise<void> {
   const root = flags.root === undefined ? undefined : realRoot(flags.root);
-  const options = pictureOptions(flags);
+  if ([...inputs, flags.output].includes(STANDARD_STREAM))
+    throw new RestoreError("INVALID_OPTION", "-: a queued job takes files, not the standard input or output");
+  const options = jobOptions(flags);
   const { settings, notices } = await checkFlags(options);
   // A file that is named like a family was read as a file, and the workers must read it too.
   if (typeof settings.blur !== "string" && /^[a-z]+$/i.test(options.psf ?? ""))
@@ -63,7 +66,7 @@ export async function add(inputs: string[], flags: QueueFlags & FileFlags & Pict
     failed: failures.length,
   };
   say([`${count(added, "job")} added`, ...listCounts(others)].join(", "));
-  if (plan.unopenedFolders > 0) say(recursiveHint(plan));
+  for (const remark of folderRemarks(plan)) say(remark);
 }
 
 export async function status(flags: QueueFlags): Promise<void> {
@@ -83,9 +86,11 @@ export async function clear(flags: QueueFlags): Promise<void> {
   say(`${waiting} cancelled, ${done + failed} forgotten, ${active} still running`);
 }
 
-export async function work(flags: QueueFlags & { stallAfter: number; untilEmpty?: boolean }): Promise<void> {
+export async function work(
+  flags: QueueFlags & { root: string; stallAfter: number; untilEmpty?: boolean },
+): Promise<void> {
   const started = performance.now();
-  const root = realRoot(flags.root ?? ".");
+  const root = realRoot(flags.root);
   const tell = flags.quiet ? () => {} : say;
   const tally = emptyTally();
   const interrupt = new Interrupt();

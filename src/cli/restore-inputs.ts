@@ -1,16 +1,18 @@
-import { type PictureOptions, pictureOptions } from "../jobs/picture-options.js";
+import { RestoreError } from "../engine/errors.js";
 import { planRun } from "../jobs/plan.js";
+import type { FileJob, LocalOptions } from "../jobs/restore-file.js";
 import type { FileResult } from "../jobs/result.js";
 import { runJobs } from "../jobs/run.js";
 import type { RunReport } from "../jobs/run-report.js";
+import { STANDARD_STREAM } from "../jobs/streams.js";
 import { EXIT_FAILED } from "./exit.js";
 import { checkFlags, type FileFlags, type RunFlags } from "./flags.js";
 import { Interrupt } from "./interrupt.js";
-import { emptyTally, recursiveHint, refuseEmptyPlan, summary, tellResult } from "./messages.js";
+import { emptyTally, folderRemarks, refuseEmptyPlan, summary, tellResult } from "./messages.js";
 import type { ProgressBar } from "./progress-bar.js";
 import { say } from "./terminal.js";
 
-interface RestoreFlags extends PictureOptions, FileFlags, RunFlags {
+interface RestoreFlags extends LocalOptions, FileFlags, RunFlags {
   report?: string;
 }
 
@@ -18,14 +20,14 @@ interface RestoreFlags extends PictureOptions, FileFlags, RunFlags {
 export async function restoreInputs(inputs: string[], flags: RestoreFlags): Promise<void> {
   const started = performance.now();
   const interrupt = new Interrupt();
-  const { settings, notices } = await checkFlags({
-    ...pictureOptions(flags),
+  const { settings, notices } = await checkFlags(flags, {
     threads: flags.threads,
     trace: flags.trace !== undefined || flags.report !== undefined,
     signal: interrupt.signal,
   });
   const plan = planRun({ ...flags, inputs });
   refuseEmptyPlan(plan, inputs);
+  if (plan.jobs[0]) checkStreams(plan.jobs[0], flags);
   if (!flags.quiet) for (const notice of notices) say(notice);
 
   const report = await reportOf(flags);
@@ -43,7 +45,7 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
   const bar = await progressBar(flags, () => (plan.isOneFile ? "" : `${reached} of ${total}`));
   try {
     await runJobs(plan.jobs, settings, {
-      skipExisting: flags.skipExisting,
+      ...flags,
       beforeWrite: () => interrupt.listen(),
       afterWrite: report?.afterWrite,
       onResult,
@@ -54,14 +56,30 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
   }
 
   if (!flags.quiet && (!plan.isOneFile || tally.skipped > 0)) {
-    say(summary(tally, started, total - reached, plan.passedOver));
-    if (plan.unopenedFolders > 0) say(recursiveHint(plan));
+    say(
+      summary(tally, started, {
+        unreached: total - reached,
+        passedOver: plan.passedOver,
+        dryRun: flags.dryRun,
+      }),
+    );
+    for (const remark of folderRemarks(plan)) say(remark);
   }
-  if (reached < total) say("stopped early: run it again with --skip-existing to finish");
+  if (reached < total && !flags.dryRun) say("stopped early: run it again with --skip-existing to finish");
   if (tally.failed > 0) process.exitCode = EXIT_FAILED;
   const page = await report?.close();
   if (page && !flags.quiet) say(`report: ${page}`);
   await interrupt.finish();
+}
+
+function checkStreams({ input, output }: FileJob, { json, dryRun }: RestoreFlags): void {
+  const refuse = (message: string) => new RestoreError("INVALID_OPTION", message);
+  if (input === STANDARD_STREAM && process.stdin.isTTY)
+    throw refuse("-: the standard input is a terminal; pipe a picture in, or name its file");
+  if (output !== STANDARD_STREAM || dryRun) return;
+  if (json) throw refuse("--json and the picture cannot share the standard output; name a file with -o");
+  if (process.stdout.isTTY)
+    throw refuse("the standard output is a terminal; pipe it on, or name a file with -o");
 }
 
 async function reportOf({ report, crop }: RestoreFlags): Promise<RunReport | undefined> {

@@ -1,5 +1,6 @@
 import type { Region } from "../engine/image.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
+import { namesPsfFile } from "../engine/psf/spec.js";
 import { numberBetween, type Rule } from "../engine/rules.js";
 import { decimalOf, tidy } from "../engine/typed-text.js";
 import type { Voxel } from "../engine/volume/volume.js";
@@ -90,9 +91,17 @@ export const parseVoxel = parser(
 
 export const parseDepth = parser((text) => decimalOf(text) || tidy(text), OPTION_RULES.depth);
 
+/** PowerShell takes `motion:15,30` for a list, and passes it on as "motion:15 30". */
+export function parsePsf(text: string): string {
+  const isModel = /^\s*[a-z][a-z-]+\s*:[^\\,]*$/i.test(text) && !namesPsfFile(text);
+  return isModel ? text.replace(/(?<=[\d.]|nm)\s+(?=[-+\d.])/g, ",") : text;
+}
+
+export const FORMAT_NAMES = "png, jpg, tif, webp, avif or fits";
+
 /** "TIF" or ".tif" becomes ".tif". */
 export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {
-  expected: "png, jpg, tif, webp, avif or fits",
+  expected: FORMAT_NAMES,
   holds: (extension) => PICTURE_EXTENSIONS.includes(String(extension)),
 });
 

@@ -49,11 +49,11 @@ export async function readRecord(input: string | Uint8Array): Promise<FoundRecor
 }
 
 /** The pixels of all pages, from the header alone, to plan memory by. A rough figure or 0 where that cannot be read. */
-export async function countPixels(path: string): Promise<number> {
-  const file = await stat(path).catch(() => undefined);
-  if (!file?.isFile()) return 0;
+export async function countPixels(input: string | Uint8Array): Promise<number> {
+  const file = typeof input === "string" ? await stat(input).catch(() => undefined) : { size: input.length };
+  if (!file || ("isFile" in file && !file.isFile())) return 0;
   try {
-    const header = await loadSharp()(path, { limitInputPixels: false, failOn: "none" }).metadata();
+    const header = await loadSharp()(input, { limitInputPixels: false, failOn: "none" }).metadata();
     const { format, width, height, channels, pages = 1, bitsPerSample = 8 } = header;
     // sharp sees one plane of a stack that has one directory, but the file's size tells of the others.
     const stored = Math.floor((8 * (file.size - TIFF_METADATA_BYTES)) / (channels * bitsPerSample));

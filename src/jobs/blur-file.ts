@@ -4,12 +4,16 @@ import { LIMITS } from "../engine/limits.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { checkSettingsFit, hasDepth } from "../engine/pipeline/restore-pages.js";
 import type { Blur } from "../engine/psf/psf.js";
-import { readPicture, writePicture } from "../io/index.js";
-import { savePsf } from "../io/psf/save.js";
+import { type FileRecord, readPicture, writePicture } from "../io/index.js";
 import { blurImage } from "../simulate/blur-image.js";
 import { rolledBlur, slantedBlur } from "../simulate/fields.js";
-import { checkWritable, isFolder, makeFolderFor } from "./paths.js";
+import { VERSION } from "../threads/package.js";
+import { isFolder, makeFolderFor } from "./paths.js";
 import { planRun } from "./plan.js";
+import { recordedOptions, recordedPsf } from "./record.js";
+import { checkDestinations, destinationsOf } from "./restore-file.js";
+import { savePsfs } from "./saved-psfs.js";
+import { STANDARD_STREAM } from "./streams.js";
 
 export interface BlurRequest {
   output: string;
@@ -20,6 +24,7 @@ export interface BlurRequest {
   /** The far side's radius, and its direction in degrees. */
   slant?: [number, number];
   savePsf?: string;
+  overwrite?: boolean;
 }
 
 function varied(blur: Blur, size: Size, { roll, slant }: BlurRequest): Blur {
@@ -57,9 +62,12 @@ export async function blurFile(
   }
   if (isFolder(input))
     throw new RestoreError("INVALID_OPTION", `${input}: blur takes one picture, not a folder`);
+  if ([input, request.output].includes(STANDARD_STREAM))
+    throw new RestoreError("INVALID_OPTION", "-: blur takes files, not the standard input or output");
   const picture = await readPicture(input);
-  const [{ output, psfOutput }] = planRun({ ...request, inputs: [input] }).jobs;
-  checkWritable(output);
+  const [job] = planRun({ ...request, inputs: [input] }).jobs;
+  const { output, psfOutput } = job;
+  await checkDestinations(destinationsOf(job), job, request);
 
   for (const page of picture.pages) checkSettingsFit(page, settings);
   const blur = varied(given, picture.pages[0], request);
@@ -68,7 +76,11 @@ export async function blurFile(
   );
   await makeFolderFor(output);
   if (psfOutput) await makeFolderFor(psfOutput);
-  const psfNotices = psfOutput ? await savePsf(psfOutput, blur) : [];
-  const notices = [...picture.notices, ...psfNotices, ...(await writePicture(output, pages, picture))];
+  const { roll, slant } = request;
+  const options = { ...recordedOptions({ psf, noise }), seed, roll, slant };
+  const record: FileRecord = { version: VERSION, content: "blurred", psf: recordedPsf(blur.description), options };
+  const psfNotices = psfOutput ? await savePsfs(new Map([[psfOutput, blur]]), record, picture.access) : [];
+  const writeNotices = await writePicture(output, pages, picture, { record });
+  const notices = [...picture.notices, ...psfNotices, ...writeNotices];
   return { output, description: blur.description, notices };
 }

@@ -1,9 +1,9 @@
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 import { nearestExisting, realPath, statOf } from "./paths.js";
 import { REPORT_FILES } from "./report-folder.js";
-import { firstPagePath } from "./side-outputs.js";
+import { firstPagePath } from "./saved-psfs.js";
 
 export interface FileUse {
   path: string;
@@ -25,24 +25,23 @@ export function reportUses(folder: string | undefined): FileUse[] {
 export function refuseClashes(uses: FileUse[]): void {
   const byPath = new Map<string, FileUse>();
   const readByIdentity = new Map<string, FileUse>();
-  const writtenByFoldedPath = new Map<string, string>();
+  const alike = new Map<string, string[]>();
+  const enter = (real: string, use: FileUse) => {
+    byPath.set(real, use);
+    alike.set(folded(real), [...new Set(alike.get(folded(real))).add(real)]);
+  };
   const isRead = (use: FileUse) => use.access === "read";
   for (const use of uses.filter(isRead)) {
     const real = realPath(use.path);
-    byPath.set(real, use);
+    enter(real, use);
     readByIdentity.set(identityOf(real), use);
   }
   for (const use of uses.filter((use) => !isRead(use))) {
     const real = realPath(use.path);
-    const folded = real.normalize().toLowerCase();
-    const similar = writtenByFoldedPath.get(folded);
-    const other =
-      byPath.get(real) ??
-      readByIdentity.get(identityOf(real)) ??
-      (similar && areOneName(real, similar) ? byPath.get(similar) : undefined);
+    const namesake = alike.get(folded(real))?.find((other) => other === real || areOneName(real, other));
+    const other = byPath.get(namesake ?? real) ?? readByIdentity.get(identityOf(real));
     if (other) throw clash(use, other);
-    byPath.set(real, use);
-    writtenByFoldedPath.set(folded, real);
+    enter(real, use);
   }
   for (const [real, use] of byPath) {
     const firstPage = byPath.get(firstPagePath(real) ?? "");
@@ -54,25 +53,39 @@ export function refuseClashes(uses: FileUse[]): void {
   }
 }
 
-/** The same for a file's hard links, and for its names in either case where the disk ignores case. */
+/** The same for all the spellings that some disk takes for one name. */
+function folded(path: string): string {
+  return path.normalize("NFKC").toUpperCase().toLowerCase();
+}
+
+/** The same for a file's hard links. */
 function identityOf(real: string): string {
   const stats = statOf(real);
   // Some network file systems number every file 0.
   return stats?.ino ? `${stats.dev}:${stats.ino}` : real;
 }
 
-/** Asks the disk whether it tells apart two paths that differ in letter case or Unicode form alone. */
+/**
+ * Asks the disk whether two paths that differ in letter case or Unicode form alone are one. Inodes do not tell: a
+ * card's exFAT may give each spelling its own.
+ */
 function areOneName(first: string, second: string): boolean {
   const [a, b] = [first.split(sep), second.split(sep)];
-  const at = a.findIndex((name, index) => name !== b[index]);
+  return a.every((name, at) => name === b[at] || areOneEntry(a.slice(0, at).join(sep) + sep, name, b[at]));
+}
+
+function areOneEntry(folder: string, first: string, second: string): boolean {
+  const found = [first, second].filter((name) => statOf(join(folder, name)));
   let trial: string | undefined;
   try {
-    trial = mkdtempSync(join(nearestExisting(dirname(first)), ".restore-"));
-    writeFileSync(join(trial, a[at]), "");
-    return existsSync(join(trial, b[at]));
+    if (found.length === 1) return false;
+    if (found.length === 2) return readdirSync(folder).filter((name) => found.includes(name)).length < 2;
+    trial = mkdtempSync(join(nearestExisting(folder), ".restore-"));
+    writeFileSync(join(trial, first), "");
+    return existsSync(join(trial, second));
   } catch {
-    // Nothing can be written here, which each file will report for itself.
-    return false;
+    // Where nothing can be written, each file will report that for itself.
+    return found.length === 2;
   } finally {
     if (trial) rmSync(trial, { recursive: true, force: true });
   }

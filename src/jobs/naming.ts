@@ -2,6 +2,7 @@ import { extname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 import { defaultExtension, formatOfPath, fullExtension, isPicturePath, outputFormat } from "../io/formats.js";
 import { isFolder, statOf } from "./paths.js";
+import { STANDARD_STREAM } from "./streams.js";
 
 export interface Naming {
   /** A file or a folder. Without it, each output is NAME.restored.EXT beside its input. */
@@ -30,12 +31,21 @@ export function isMarkedAsOutput(path: string): boolean {
 
 /** Settles whether `output` is a file or a folder, and returns the rule that names each output. */
 export function outputNamer({ output, format }: Naming, isOneFile: boolean): (source: Source) => string {
-  const rename = (path: string, mark: string, keepsExtension?: boolean) =>
-    (keepsExtension ? path : stemOf(path)) + mark + (format ?? defaultExtension(path) ?? FALLBACK_EXTENSION);
-  if (output === undefined) return ({ path, keepsExtension }) => rename(path, MARK, keepsExtension);
+  const extensionFor = (path: string) => format ?? defaultExtension(path) ?? FALLBACK_EXTENSION;
+  if (output === undefined)
+    return ({ path, keepsExtension }) =>
+      path === STANDARD_STREAM ? path : (keepsExtension ? path : stemOf(path)) + MARK + extensionFor(path);
+  if (output === STANDARD_STREAM) {
+    if (isOneFile) return () => output;
+    throw wrongUsage("-o -: the standard output takes one picture, and the input is not one file");
+  }
   const isNewFolder = !statOf(output) && (endsInSeparator(output) || (!isOneFile && !isPicturePath(output)));
   if (isNewFolder || isFolder(output))
-    return ({ name, keepsExtension }) => join(output, rename(name, "", keepsExtension));
+    return ({ path, name, keepsExtension }) => {
+      if (path === STANDARD_STREAM)
+        throw wrongUsage(`${output}: the standard input has no name, so -o must name a file`);
+      return join(output, (keepsExtension ? name : stemOf(name)) + extensionFor(path));
+    };
   if (!isOneFile) throw wrongUsage(`${output}: the output must be a folder, since the input is not one file`);
   if (!extname(output))
     throw wrongUsage(`${output}: end the output in .png, .jpg or .tif, or in / for a folder`);
@@ -45,7 +55,7 @@ export function outputNamer({ output, format }: Naming, isOneFile: boolean): (so
   return () => output;
 }
 
-/** A phone's folder often holds a.heic beside a.jpg. Where a changed format would make two outputs one, they are kept apart. */
+/** A card often holds a.heic or a.dng beside a.jpg. Where a changed format would make two outputs one, they are kept apart. */
 export function keptApart(sources: Source[], outputOf: (source: Source) => string): Source[] {
   const keyOf = (source: Source) => outputOf(source).toLowerCase();
   const claimants = new Map<string, Set<string>>();
@@ -55,8 +65,9 @@ export function keptApart(sources: Source[], outputOf: (source: Source) => strin
       (claimants.get(keyOf(source)) ?? new Set<string>()).add(extname(source.path)),
     );
   return sources.map((source) => {
-    const changesFormat = isPicturePath(source.path) && !formatOfPath(source.path);
-    return { ...source, keepsExtension: changesFormat && (claimants.get(keyOf(source))?.size ?? 0) > 1 };
+    const isShared = (claimants.get(keyOf(source))?.size ?? 0) > 1;
+    const changesFormat = () => ![undefined, extname(source.path)].includes(defaultExtension(source.path));
+    return { ...source, keepsExtension: isShared && changesFormat() };
   });
 }
 
@@ -69,7 +80,7 @@ export function sideOutputNamer(
   if (pattern === undefined) return () => undefined;
   if (endsInSeparator(pattern) || isFolder(pattern) || !(isOneFile || pattern.includes(NAME_PLACEHOLDER))) {
     const example = `notes/${NAME_PLACEHOLDER}.${flag === "--trace" ? "csv" : "txt"}`;
-    throw wrongUsage(`${flag} ${pattern}: name a file for each picture, as in ${flag} ${example}`);
+    throw wrongUsage(`${flag} ${pattern}: name a file for each picture, as in ${flag} "${example}"`);
   }
   return ({ name }) => pattern.split(NAME_PLACEHOLDER).join(name);
 }

@@ -1,9 +1,11 @@
 import { statSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative, sep } from "node:path";
+import { RestoreError } from "../engine/errors.js";
 import { isPicturePath } from "../io/formats.js";
 import { checkPsfPath } from "../io/psf/save.js";
 import { causeOf } from "../io/system-error.js";
 import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
+import { isForeignFolder } from "./foreign-folders.js";
 import {
   isMarkedAsOutput,
   keptApart,
@@ -16,8 +18,11 @@ import { isFolder, isWithin, realPath } from "./paths.js";
 import { psfFiles } from "./psf-files.js";
 import type { FileJob } from "./restore-file.js";
 import { type FileResult, failedResult } from "./result.js";
-import { checkTracePath, firstPagePath } from "./side-outputs.js";
+import { firstPagePath } from "./saved-psfs.js";
+import { STANDARD_INPUT_PATH, STANDARD_STREAM } from "./streams.js";
+import { checkTracePath } from "./trace.js";
 import { listPictures } from "./walk.js";
+import { expandWildcards } from "./wildcards.js";
 
 export interface Request extends Naming {
   inputs: string[];
@@ -38,13 +43,26 @@ export interface Plan {
   isOneFile: boolean;
   passedOver: number;
   unopenedFolders: number;
+  /** Those of other programs, which the walk stayed out of. */
+  foreignFolders: string[];
 }
 
 /** Finds the pictures and names their outputs. It refuses the whole run if anything would be lost. */
 export function planRun(request: Request): Plan {
-  const isOneFile = request.inputs.length === 1 && !isFolder(request.inputs[0]);
-  const plan: Plan = { jobs: [], failures: [], isOneFile, passedOver: 0, unopenedFolders: 0 };
-  const sources = request.inputs.flatMap((input) => sourcesOf(input, request, plan));
+  const inputs = request.inputs.flatMap(expanded);
+  if (inputs.length > 1 && inputs.includes(STANDARD_STREAM))
+    throw new RestoreError("INVALID_OPTION", "-: the standard input must be the only input");
+  // As from a shell, a wildcard that finds one file may have a file for its output.
+  const isOneFile = inputs.length === 1 && (inputs[0] === STANDARD_STREAM || !isFolder(inputs[0]));
+  const plan: Plan = {
+    jobs: [],
+    failures: [],
+    isOneFile,
+    passedOver: 0,
+    unopenedFolders: 0,
+    foreignFolders: [],
+  };
+  const sources = inputs.flatMap((input) => sourcesOf(input, request, plan));
   // A mistyped folder passes for one file, and the blame would fall on the output's name.
   if (sources.length === 0) return plan;
   const outputOf = outputNamer(request, isOneFile);
@@ -72,14 +90,29 @@ export function planRun(request: Request): Plan {
   return plan;
 }
 
+/** A wildcard that reaches the program passes over earlier outputs, as a folder's walk does. */
+function expanded(input: string): string[] {
+  const found = expandWildcards(input);
+  const fresh = found.filter((path) => !isMarkedAsOutput(path));
+  return fresh.length > 0 ? fresh : found.length > 0 ? found : [input];
+}
+
 function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
   try {
-    if (!statSync(input).isDirectory()) return [{ path: input, name: basename(input) }];
+    if (input === STANDARD_STREAM || !statSync(input).isDirectory())
+      return [{ path: input, name: basename(input) }];
   } catch (error) {
-    plan.failures.push(failedResult(input, `${input}: ${causeOf(error)}`));
+    const { inputs, output } = request;
+    const mayBeOutput =
+      output === undefined && inputs.length > 1 && input === inputs.at(-1) && !/[*?]/.test(input);
+    const hint = mayBeOutput ? `; if it is the output, write -o ${input}` : "";
+    plan.failures.push(failedResult(input, `${input}: ${causeOf(error)}${hint}`));
     return [];
   }
-  const listing = listPictures(input, { recursive: request.recursive, excludes: exclusions(input, request) });
+  const listing = listPictures(input, {
+    recursive: request.recursive,
+    excludes: exclusions(input, request, plan),
+  });
   plan.passedOver += listing.passedOver;
   plan.unopenedFolders += listing.unopenedFolders;
   for (const { path, cause } of listing.faults) plan.failures.push(failedResult(path, `${path}: ${cause}`));
@@ -95,15 +128,20 @@ function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
   });
 }
 
-/** What a walk of `folder` must not take for input: earlier outputs, and the PSF. */
-function exclusions(folder: string, { output, psf }: Request): (path: string) => boolean {
+/** What a walk of `folder` must not take for input: earlier outputs, the PSF, and other programs' folders. */
+function exclusions(folder: string, { output, psf }: Request, plan: Plan): (path: string) => boolean {
   const outputFolder = output === undefined ? undefined : realPath(output);
-  const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realPath(folder), outputFolder);
+  const realFolder = realPath(folder);
+  const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realFolder, outputFolder);
   const psfs = psfFiles(psf).map(realPath);
   return (path) => {
     // A link to a file among the outputs stays an input, so that it is protected as one.
-    if (isFolder(path)) return holdsOnlyOutputs && isWithin(realPath(path), outputFolder);
-    return isMarkedAsOutput(path) || (psfs.length > 0 && psfs.includes(realPath(path)));
+    if (!isFolder(path)) return isMarkedAsOutput(path) || (psfs.length > 0 && psfs.includes(realPath(path)));
+    const real = realPath(path);
+    // A link may lead into the middle of one.
+    const isForeign = relative(realFolder, real).split(sep).some(isForeignFolder);
+    if (isForeign) plan.foreignFolders.push(path);
+    return isForeign || (holdsOnlyOutputs && isWithin(real, outputFolder));
   };
 }
 
@@ -132,9 +170,14 @@ function withoutEarlierOutputs(jobs: FileJob[]): FileJob[] {
 
 export function usesOf({ input, output, psfOutput, traceOutput }: FileJob): FileUse[] {
   const uses: FileUse[] = [
-    { path: input, role: `the input ${input}`, access: "read" },
-    { path: output, role: `the output of ${input}`, access: "write" },
+    {
+      path: input === STANDARD_STREAM ? STANDARD_INPUT_PATH : input,
+      role: `the input ${input}`,
+      access: "read",
+    },
   ];
+  if (output !== STANDARD_STREAM)
+    uses.push({ path: output, role: `the output of ${input}`, access: "write" });
   if (psfOutput) uses.push({ path: psfOutput, role: `the PSF of ${input}`, access: "write-pages" });
   if (traceOutput) uses.push({ path: traceOutput, role: `the trace of ${input}`, access: "write" });
   return uses;

@@ -1,34 +1,50 @@
 import type { Outcome } from "../engine/pipeline/options.js";
+import { VERSION } from "../threads/package.js";
+import type { PictureOptions } from "./options.js";
+import { recordedOptions } from "./record.js";
 
 export type FileStatus = Outcome["status"] | "skipped" | "failed";
 
-interface PageResult extends Pick<Outcome, "noise" | "linear" | "prior" | "iterations" | "stopReason"> {
+interface PageResult
+  extends Pick<Outcome, "confidence" | "noise" | "linear" | "prior" | "iterations" | "stopReason"> {
   status: FileStatus;
   /** In `--psf` syntax where a model applies. */
   psf: string | null;
+  /** Null for a file that was not looked at. */
+  blurSize: number | null;
 }
 
 /** One line of `--json`. The figures of a multi-page file are those of its first restored page. */
 export interface FileResult extends PageResult {
   input: string;
-  /** Null when the file failed. */
+  /** Null when the file failed, or was sharp and is not to be written. */
   output: string | null;
+  written: boolean;
+  dryRun?: true;
   seconds: number;
   notices: string[];
   error: string | null;
+  /** As in the output's record. */
+  version: string;
+  options: Record<string, unknown> | null;
   /** Multi-page files only. */
   pages?: PageResult[];
 }
 
 const NO_FIGURES = {
   psf: null,
+  blurSize: null,
+  confidence: null,
   noise: null,
   linear: null,
   prior: null,
   iterations: 0,
   stopReason: null,
+  written: false,
   seconds: 0,
   notices: [],
+  version: VERSION,
+  options: null,
 };
 
 export function skippedResult(input: string, output: string): FileResult {
@@ -40,29 +56,31 @@ export function failedResult(input: string, error: string): FileResult {
 }
 
 export function finishedResult(
-  { input, output }: { input: string; output: string },
+  input: string,
   outcomes: Outcome[],
-  fileNotices: string[],
-  seconds: number,
+  options: PictureOptions & { dryRun?: boolean },
+  { output, written, notices, seconds }: Pick<FileResult, "output" | "written" | "notices" | "seconds">,
 ): FileResult {
-  const pages = outcomes.map(({ status, blur, noise, linear, prior, iterations, stopReason }) => ({
-    status,
-    psf: blur?.description ?? null,
-    noise,
-    linear,
-    prior,
-    iterations,
-    stopReason,
-  }));
+  const pages = outcomes.map(pageResult);
   return {
     input,
     output,
     ...(pages.find(({ status }) => status === "restored") ?? pages[0]),
+    written,
+    ...(options.dryRun && { dryRun: true }),
     seconds: Math.round(seconds * 1000) / 1000,
-    notices: [...new Set([...outcomes.flatMap(({ notices }) => notices), ...fileNotices])],
+    notices: [...new Set([...outcomes.flatMap((page) => page.notices), ...notices])],
     error: null,
+    version: VERSION,
+    options: recordedOptions(options),
     ...(pages.length > 1 && { pages }),
   };
+}
+
+function pageResult(outcome: Outcome): PageResult {
+  const { status, blur, blurSize, confidence, noise, linear, prior, iterations, stopReason } = outcome;
+  const psf = blur?.description ?? null;
+  return { status, psf, blurSize, confidence, noise, linear, prior, iterations, stopReason };
 }
 
 /** The error as one line that starts with the input's name. */

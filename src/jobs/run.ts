@@ -1,24 +1,31 @@
 import { dirname } from "node:path";
 import { type Budget, runWithinBudget } from "../engine/pipeline/budget.js";
+import type { Progress } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { countPixels, removeAbandonedFiles } from "../io/index.js";
+import { capacity } from "../threads/capacity.js";
 import { statOf } from "./paths.js";
-import { destinationsOf, type FileHooks, type FileJob, isFinished, restoreFile } from "./restore-file.js";
+import {
+  destinationsOf,
+  type FileHooks,
+  type FileJob,
+  isFinished,
+  type LocalOptions,
+  restoreFile,
+} from "./restore-file.js";
 import { type FileResult, failedResult, failureMessage, skippedResult } from "./result.js";
 import { withSameBlurOfFiles } from "./same-blur.js";
 
-interface RunOptions extends FileHooks {
+interface RunOptions extends LocalOptions, FileHooks {
   skipExisting?: boolean;
   /** Called once for each job that was reached, as it ends. */
   onResult: (result: FileResult) => void;
-  /** The share of the work that is done, weighted by the files' sizes. Skipped files are no work. */
-  onProgress?: (fraction: number) => void;
+  /** The latest stage, and the share of the work that is done, by the files' sizes. Skipped files are no work. */
+  onProgress?: (progress: Progress) => void;
 }
 
 /** One file being solved and one being read or written keep a thread busy; the third covers uneven sizes. */
 const FILES_PER_THREAD = 3;
-/** Lets one 12-megapixel photograph be decoded or encoded while another is solved. */
-export const PIXELS_IN_FLIGHT = 26_000_000;
 
 /**
  * Restores the jobs side by side. A failure stops only its own file, except a full disk: that, like
@@ -32,15 +39,19 @@ export async function runJobs(jobs: FileJob[], wanted: Settings, options: RunOpt
     if (skips) onResult(skippedResult(job.input, job.output));
     return !skips;
   });
-  await sweepAfterKilledRuns(jobs);
+  if (!options.dryRun) await sweepAfterKilledRuns(jobs);
   // Finished files count too, so that a resumed run finds the same blur.
-  const settings = await withSameBlurOfFiles(wanted, due.length > 0 ? jobs.map(({ input }) => input) : []);
+  const settings = await withSameBlurOfFiles(
+    wanted,
+    due.length > 0 ? jobs.map(({ input }) => input) : [],
+    options,
+  );
 
   const progressOf = onProgress && progressMeter(due, onProgress);
   let diskIsFull = false;
   const budget: Budget<FileJob> = {
     maxCount: FILES_PER_THREAD * settings.threads,
-    maxCost: PIXELS_IN_FLIGHT,
+    maxCost: capacity().pixels,
     costOf: async ({ input }) => (due.length > 1 ? countPixels(input) : 0),
     shouldStop: () => diskIsFull || settings.signal?.aborted === true,
   };
@@ -56,12 +67,12 @@ export async function runJobs(jobs: FileJob[], wanted: Settings, options: RunOpt
 
   async function runJob(job: FileJob, beforeWrite: () => void): Promise<void> {
     const advance = progressOf?.(job);
-    const onProgress: Settings["onProgress"] = advance && (({ fraction }) => advance(fraction));
     let result: FileResult;
     try {
       result = await restoreFile(
         job,
-        { ...settings, onProgress, oneOfMany: due.length > 1 },
+        options,
+        { ...settings, onProgress: advance, oneOfMany: due.length > 1 },
         { beforeWrite, afterWrite: options.afterWrite },
       );
     } catch (error) {
@@ -70,7 +81,7 @@ export async function runJobs(jobs: FileJob[], wanted: Settings, options: RunOpt
       result = failedResult(job.input, failureMessage(job.input, error));
     }
     onResult(result);
-    advance?.(1);
+    advance?.({ stage: "solve", fraction: 1 });
   }
 }
 
@@ -80,7 +91,9 @@ function untilAborted(signal: AbortSignal | undefined): Promise<unknown> {
 
 /** Removes the temporary files that earlier runs left where these jobs write. */
 export async function sweepAfterKilledRuns(jobs: FileJob[]): Promise<void> {
-  for (const folder of new Set(jobs.flatMap(destinationsOf).map((path) => dirname(path)))) {
+  for (const folder of new Set(
+    jobs.flatMap((job) => [...destinationsOf(job).keys()]).map((path) => dirname(path)),
+  )) {
     await removeAbandonedFiles(folder);
   }
 }
@@ -88,17 +101,17 @@ export async function sweepAfterKilledRuns(jobs: FileJob[]): Promise<void> {
 /** Returns, for a job, the function to which it reports its own fraction. */
 function progressMeter(
   jobs: FileJob[],
-  onProgress: (fraction: number) => void,
-): (job: FileJob) => (fraction: number) => void {
+  onProgress: (progress: Progress) => void,
+): (job: FileJob) => (progress: Progress) => void {
   const sizes = new Map(jobs.map((job) => [job, Number(statOf(job.input)?.size ?? 0) + 1]));
   const total = [...sizes.values()].reduce((sum, size) => sum + size, 0);
   let done = 0;
   return (job) => {
     let reported = 0;
-    return (fraction) => {
+    return ({ stage, fraction }) => {
       done += (fraction - reported) * (sizes.get(job) ?? 0);
       reported = fraction;
-      onProgress(done / total);
+      onProgress({ stage, fraction: done / total });
     };
   };
 }

@@ -1,9 +1,9 @@
 import { type Dirent, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { isTemporaryName } from "../io/atomic.js";
 import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { causeOf } from "../io/system-error.js";
-import { realPath, statOf } from "./paths.js";
+import { isWithin, realPath, statOf } from "./paths.js";
 import { REPORT_FILES } from "./report-folder.js";
 
 interface WalkOptions {
@@ -13,7 +13,7 @@ interface WalkOptions {
 }
 
 interface Listing {
-  /** Relative to the folder, in natural order. Those of kinds that cannot be read are included. */
+  /** Relative to the folder, in natural order, with linked folders last. Those of kinds that cannot be read are included. */
   pictures: string[];
   /** Folders that could not be listed, and pictures that cannot be reached. */
   faults: { path: string; cause: string }[];
@@ -25,14 +25,22 @@ interface Listing {
 
 const UNDECODABLE = "its name is not valid UTF-8; rename it";
 
-/** Lists a folder's pictures. It follows links, except one that leads back to a folder above it. */
+/** Far beyond any archive. docs/folders.md states it. */
+const MOST_DEPTH = 100;
+
+/** Lists a folder's pictures. It follows links, but opens each folder once, and none that holds `root`. */
 export function listPictures(root: string, { recursive, excludes }: WalkOptions = {}): Listing {
   const listing: Listing = { pictures: [], faults: [], passedOver: 0, unopenedFolders: 0 };
   const { compare } = new Intl.Collator("en", { numeric: true });
+  const realRoot = realPath(root);
+  const opened = new Set<string>();
+  /** These wait, so that a folder goes by its own name where it has one. */
+  const linked: string[] = [];
 
-  function visit(folder: string, above: string[]): void {
+  function visit(folder: string): void {
     const real = realPath(join(root, folder));
-    if (above.includes(real)) return;
+    if (opened.has(real) || (folder !== "" && isWithin(realRoot, real))) return;
+    opened.add(real);
     let entries: Dirent[];
     try {
       entries = readdirSync(join(root, folder), { withFileTypes: true });
@@ -51,7 +59,10 @@ export function listPictures(root: string, { recursive, excludes }: WalkOptions 
         if (entry.name.startsWith(".") || entry.name === REPORT_FILES || excludes?.(path)) continue;
         if (!recursive) listing.unopenedFolders++;
         else if (undecodable) listing.faults.push({ path, cause: UNDECODABLE });
-        else visit(name, [...above, real]);
+        else if (name.split(sep).length > MOST_DEPTH)
+          listing.faults.push({ path, cause: `it lies deeper than the limit of ${MOST_DEPTH} folders` });
+        else if (entry.isSymbolicLink()) linked.push(name);
+        else visit(name);
       } else if (!isPicture || entry.name.startsWith(".") || excludes?.(path)) listing.passedOver++;
       else if (undecodable) listing.faults.push({ path, cause: UNDECODABLE });
       else if (!kind) listing.faults.push({ path, cause: "it is a link to nothing" });
@@ -60,6 +71,7 @@ export function listPictures(root: string, { recursive, excludes }: WalkOptions 
     }
   }
 
-  visit("", []);
+  visit("");
+  for (const name of linked) visit(name);
   return listing;
 }

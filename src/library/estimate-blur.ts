@@ -1,14 +1,24 @@
-import { findBlur } from "../engine/estimate/find-blur.js";
+import { OPTION_RULES } from "../engine/pipeline/check-options.js";
 import { checkRules, oneOf } from "../engine/rules.js";
-import { loadInput } from "./input.js";
+import { FILE_RULES } from "../jobs/options.js";
+import { abortable } from "./abort.js";
+import { call, takeTurn } from "./call.js";
+import { sourceOf } from "./input.js";
 import type { BlurEstimate, EstimateOptions, ImageInput } from "./types.js";
 
-const RULES = { family: oneOf("gaussian", "disk", "motion", "shake", "defocus"), linear: oneOf(true, false) };
+const RULES = {
+  family: oneOf("gaussian", "disk", "motion", "shake", "defocus"),
+  linear: OPTION_RULES.linear,
+  maxMegapixels: FILE_RULES.maxMegapixels,
+  signal: OPTION_RULES.signal,
+};
 
 /** Finds the blur of a picture's first page, and restores nothing. */
-export async function estimateBlur(input: ImageInput, options: EstimateOptions = {}): Promise<BlurEstimate> {
-  const checked = checkRules(RULES, options);
-  const { pages, picture } = await loadInput(input);
-  const { blur, notices } = findBlur(pages[0], checked);
-  return { blur, notices: [...(picture?.notices ?? []), ...notices] };
+export async function estimateBlur(input: ImageInput, given: EstimateOptions = {}): Promise<BlurEstimate> {
+  const { signal, ...options } = checkRules(RULES, given);
+  return abortable(signal, async (stop) => {
+    const source = await sourceOf(input, { ...options, signal: stop.signal });
+    await takeTurn([source], options, stop.signal);
+    return call("estimateBlur", { source, options }, stop);
+  });
 }

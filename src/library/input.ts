@@ -1,18 +1,18 @@
+import { ReadStream } from "node:fs";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect, types } from "node:util";
 import { RestoreError } from "../engine/errors.js";
 import type { RawImage, Samples } from "../engine/image.js";
 import { LIMITS } from "../engine/limits.js";
-import { type Picture, readPicture } from "../io/index.js";
+import type { Metadata } from "../io/picture.js";
 import { causeOf } from "../io/system-error.js";
-import type { ImageInput, RawInput, SharpOutput } from "./types.js";
+import { maxPixelsOf } from "../jobs/options.js";
+import { readStream } from "../jobs/streams.js";
+import type { ImageInput, InputOptions, RawInput, RestoreResult, SharpOutput } from "./types.js";
 
-export interface LoadedInput {
-  pages: RawImage[];
-  /** Absent for raw samples. */
-  picture?: Picture;
-  path?: string;
-}
+/** An input as plain data: a path that has not been read, a file's bytes, or samples. */
+export type Source = string | Uint8Array | { pages: RawImage[]; metadata?: Metadata[] };
 
 const SHARP_DEPTHS = { uchar: Uint8Array, ushort: Uint16Array, float: Float32Array };
 
@@ -20,22 +20,71 @@ const brief = (value: unknown) =>
   inspect(value, { depth: -1, maxStringLength: 40, maxArrayLength: 0 }).split("\n")[0];
 const refuse = (message: string) => new RestoreError("UNSUPPORTED_INPUT", message);
 
-export async function loadInput(input: ImageInput): Promise<LoadedInput> {
-  if (typeof input === "string" || input instanceof URL) {
-    const path = toPath(input);
-    return { ...(await decode(path)), path };
-  }
-  if (types.isUint8Array(input)) return decode(input);
+const metadataOfResults = new WeakMap<object, Metadata[] | undefined>();
+
+/** So that a result which is given back as an input still has its colour profile. */
+export function rememberMetadata(result: RestoreResult, metadata: Metadata[] | undefined): void {
+  metadataOfResults.set(result, metadata);
+}
+
+/** Reads a stream to its end, but decodes nothing. */
+export async function sourceOf(
+  input: ImageInput | RestoreResult,
+  options: InputOptions & { signal?: AbortSignal } = {},
+): Promise<Source> {
+  if (typeof input === "string" || input instanceof URL) return toPath(input);
+  const source = (await bytesOf(input, options.signal)) ?? samplesOf(input as object);
+  if (!("pages" in source)) return source;
+  const pixels = source.pages.reduce((sum, { width, height }) => sum + width * height, 0);
+  checkPixels(pixels, pixelLimitOf(options));
+  return source;
+}
+
+export const pixelLimitOf = (options: InputOptions): number =>
+  Math.min(LIMITS.pixels, maxPixelsOf(options) ?? Infinity);
+
+/** The file that an input is read from, if it tells: a path, or a stream of `createReadStream`. */
+export function fileOf(input: ImageInput): string | undefined {
+  const path = input instanceof ReadStream ? input.path : input;
+  return typeof path === "string" || path instanceof URL ? resolve(toPath(path)) : undefined;
+}
+
+/** Each kind is known by its shape, since a test's sandbox has classes of its own. */
+async function bytesOf(input: unknown, signal?: AbortSignal): Promise<Uint8Array | undefined> {
+  if (types.isUint8Array(input)) return input;
+  if (types.isAnyArrayBuffer(input)) return new Uint8Array(input);
+  const { arrayBuffer, stream, info, data } = Object(input);
+  if (Symbol.asyncIterator in Object(input))
+    return readStream(input as AsyncIterable<unknown>, "the stream", signal);
+  if (typeof arrayBuffer === "function" && typeof stream === "function")
+    return readStream((input as Blob).stream(), "the Blob", signal);
+  return info?.format !== undefined && info.format !== "raw" && types.isUint8Array(data) ? data : undefined;
+}
+
+function samplesOf(input: object): Exclude<Source, string | Uint8Array> {
+  const { pages, data, info } = Object(input);
+  if (Array.isArray(pages) && pages.length > 0 && pages.every((page) => Object(page).image))
+    return { pages: pages.map(({ image }) => checkedImage(image)), metadata: metadataOfResults.get(input) };
   if (Array.isArray(input) && input.length > 0 && input.every((page) => "data" in Object(page)))
     return { pages: input.map(checkedImage) };
-  if (typeof input !== "object" || input === null || !("data" in input)) {
+  if (!("data" in Object(input))) {
     const hint = types.isPromise(input) ? "; await it first" : "";
-    throw refuse(`the picture must be a path, a Buffer or raw samples, not ${brief(input)}${hint}`);
+    throw refuse(
+      `the picture must be a path, a Buffer or raw samples, a stream or a Blob, not ${brief(input)}${hint}`,
+    );
   }
-  if (!("info" in input)) return { pages: [checkedImage(input)] };
-  if (!types.isUint8Array(input.data) || !input.info)
+  if (!("info" in input)) return { pages: [checkedImage(input as RawInput)] };
+  if (!types.isUint8Array(data) || info?.format !== "raw")
     throw refuse("{ data, info } must be as sharp gives them");
-  return input.info.format === "raw" ? { pages: sharpPages(input) } : decode(input.data);
+  return { pages: sharpPages({ data, info }) };
+}
+
+function checkPixels(pixels: number, limit: number): void {
+  if (pixels <= limit) return;
+  throw new RestoreError(
+    "LIMIT_EXCEEDED",
+    `the picture's ${pixels} pixels are over the limit of ${limit / 1e6} megapixels`,
+  );
 }
 
 export function toPath(path: string | URL): string {
@@ -57,11 +106,6 @@ function pathOfUrl(url: URL): string {
   }
 }
 
-async function decode(file: string | Uint8Array): Promise<LoadedInput> {
-  const picture = await readPicture(file);
-  return { pages: picture.pages, picture };
-}
-
 /** sharp gives every depth as a Buffer of bytes, and stacks pages from top to bottom. */
 function sharpPages({ data, info }: SharpOutput): RawImage[] {
   const { depth = "uchar", pageHeight = info.height } = info as { depth?: string; pageHeight?: number };
@@ -70,10 +114,11 @@ function sharpPages({ data, info }: SharpOutput): RawImage[] {
     throw refuse(
       `raw samples of depth ${brief(depth)} are not supported; ask sharp for uchar, ushort or float`,
     );
-  // The copy aligns the samples.
+  // A copy aligns the samples.
+  const { buffer, byteOffset } = data.byteOffset % Depth.BYTES_PER_ELEMENT ? new Uint8Array(data) : data;
   const samples = new Depth(
-    new Uint8Array(data).buffer,
-    0,
+    buffer as ArrayBuffer,
+    byteOffset,
     Math.floor(data.length / Depth.BYTES_PER_ELEMENT),
   );
   const whole = checkedImage({
@@ -92,6 +137,8 @@ function sharpPages({ data, info }: SharpOutput): RawImage[] {
 }
 
 function checkedImage({ data, width, height, channels }: RawInput): RawImage {
+  // A canvas's ImageData does not say.
+  channels ??= types.isUint8ClampedArray(data) ? 4 : undefined;
   for (const [name, side] of Object.entries({ width, height })) {
     if (!Number.isInteger(side) || side < 1)
       throw refuse(`${name} must be a whole number above 0, not ${brief(side)}`);
@@ -99,12 +146,7 @@ function checkedImage({ data, width, height, channels }: RawInput): RawImage {
   if (channels !== 1 && channels !== 2 && channels !== 3 && channels !== 4) {
     throw refuse(`channels must be 1, 2, 3 or 4, not ${brief(channels)}`);
   }
-  if (width * height > LIMITS.pixels) {
-    throw new RestoreError(
-      "LIMIT_EXCEEDED",
-      `${width}×${height} is over the limit of ${LIMITS.pixels} pixels`,
-    );
-  }
+  checkPixels(width * height, LIMITS.pixels);
   const samples = plainView(data);
   const needed = width * height * channels;
   if (samples.length !== needed) {

@@ -1,16 +1,21 @@
-import { checkOptions } from "../engine/pipeline/check-options.js";
-import type { RestoreOptions } from "../engine/pipeline/options.js";
-import { restorePages } from "../engine/pipeline/restore-pages.js";
-import { originOf } from "../io/index.js";
-import { loadInput } from "./input.js";
+import { OPTION_RULES } from "../engine/pipeline/check-options.js";
+import { checkRules } from "../engine/rules.js";
+import { FILE_RULES } from "../jobs/options.js";
+import { abortable } from "./abort.js";
+import { call, takeTurn } from "./call.js";
+import { fileOf, sourceOf } from "./input.js";
 import { resultOf } from "./result.js";
-import type { ImageInput, RestoreResult } from "./types.js";
+import type { ImageInput, RestoreOptions, RestoreResult } from "./types.js";
+
+const RULES = { ...OPTION_RULES, maxMegapixels: FILE_RULES.maxMegapixels };
 
 /** Deblurs a picture. With no options it finds the blur and the noise, and leaves a sharp picture as it is. */
-export async function restore(input: ImageInput, options: RestoreOptions = {}): Promise<RestoreResult> {
-  const { settings, notices } = await checkOptions(options);
-  settings.signal?.throwIfAborted();
-  const loaded = await loadInput(input);
-  const origin = loaded.picture && originOf(loaded.picture);
-  return resultOf(loaded, await restorePages(loaded.pages, settings, origin), notices, settings);
+export async function restore(input: ImageInput, given: RestoreOptions = {}): Promise<RestoreResult> {
+  const { signal, onProgress, ...options } = checkRules(RULES, given);
+  const file = fileOf(input);
+  return abortable(signal, async (stop) => {
+    const source = await sourceOf(input, { ...options, signal: stop.signal });
+    await takeTurn([source], options, stop.signal);
+    return resultOf(await call("restore", { source, options }, stop, onProgress), file);
+  });
 }

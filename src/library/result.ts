@@ -1,73 +1,54 @@
-import { areIdentical } from "../compare/identical.js";
 import { RestoreError } from "../engine/errors.js";
-import type { Settings } from "../engine/pipeline/restore-image.js";
-import { defaultFormat, encodePicture, formatOfPath, outputFormat, writePicture } from "../io/index.js";
-import { refuseClashes } from "../jobs/clashes.js";
-import { checkWritable, makeFolderFor } from "../jobs/paths.js";
-import { exactFormat } from "./exact-format.js";
-import { type LoadedInput, toPath } from "./input.js";
-import type { RestoredPage, RestoreResult } from "./types.js";
+import { checkRules } from "../engine/rules.js";
+import { formatOfPath, outputFormat, type PictureFormat } from "../io/formats.js";
+import { FILE_RULES } from "../jobs/options.js";
+import { VERSION } from "../threads/package.js";
+import { abortable } from "./abort.js";
+import { call } from "./call.js";
+import { rememberMetadata, toPath } from "./input.js";
+import type { Provenance } from "./saving.js";
+import type { RestoredPage, RestoreResult, SaveOptions } from "./types.js";
 
+const SAVE_RULES = { quality: FILE_RULES.outputQuality };
+
+/** `input` is the file that the picture came from, if that is known. */
 export function resultOf(
-  input: LoadedInput,
-  restored: RestoredPage[],
-  psfNotices: string[],
-  { threads, crop, depth }: Pick<Settings, "threads" | "crop" | "depth">,
+  { pages, provenance, notices: first }: { pages: RestoredPage[]; provenance: Provenance; notices: string[] },
+  input: string | undefined,
 ): RestoreResult {
-  const { path } = input;
-  const source = input.picture && { ...input.picture, pages: [] };
-  // An unchanged page gets samples of its own, so that editing the result leaves the caller's alone.
-  const pages = restored.map((page) =>
-    page.status === "unchanged" ? { ...page, image: { ...page.image, data: page.image.data.slice() } } : page,
-  );
-  const images = pages.map(({ image }) => image);
-  // Kept only where saving might copy the input's file, which spares a JPEG another generation.
-  const untouched = source && pages.every(({ status }) => status === "unchanged") ? input.pages : undefined;
-  const writeOptions = () => ({
-    threads,
-    crop,
-    depth,
-    outcomes: pages,
-    unchanged: untouched?.every((page, at) => areIdentical(page, images[at])),
-  });
-
   const notices: string[] = [];
   const note = (more: string[]) =>
     void notices.push(...new Set(more.filter((notice) => !notices.includes(notice))));
-  note([...psfNotices, ...(source?.notices ?? []), ...pages.flatMap((page) => page.notices)]);
+  note([...first, ...pages.flatMap((page) => page.notices)]);
+  const saving = (options: SaveOptions = {}) => ({ pages, provenance, ...checkRules(SAVE_RULES, options) });
 
-  return {
+  const result: RestoreResult = {
     ...pages[0],
     pages,
     notices,
-    async toFile(target) {
+    version: VERSION,
+    async toFile(target, options) {
       const output = toPath(target);
-      await prepareOutput(output, path);
-      note(await writePicture(output, images, source, writeOptions()));
+      outputFormat(output);
+      const order = { ...saving(options), output, input };
+      note(await abortable(undefined, (stop) => call("save", order, stop)));
     },
-    async toBuffer(wanted = source ? defaultFormat(source.format) : exactFormat(images)) {
-      const format = formatOfPath(`picture.${wanted}`);
-      if (!format) {
-        throw new RestoreError(
-          "INVALID_OPTION",
-          `the format must be png, jpeg, tiff, webp, avif or fits, not ${JSON.stringify(wanted)}`,
-        );
-      }
-      const encoded = await encodePicture(format, images, source, writeOptions());
-      note(encoded.notices);
-      return encoded.data;
+    async toBuffer(wanted, options) {
+      const order = { ...saving(options), format: wanted === undefined ? undefined : formatNamed(wanted) };
+      const { data, notices } = await abortable(undefined, (stop) => call("encode", order, stop));
+      note(notices);
+      return Buffer.from(data.buffer);
     },
   };
+  rememberMetadata(result, provenance.picture?.metadata);
+  return result;
 }
 
-async function prepareOutput(output: string, input: string | undefined): Promise<void> {
-  outputFormat(output);
-  if (input) {
-    refuseClashes([
-      { path: input, role: "the input", access: "read" },
-      { path: output, role: "the result", access: "write" },
-    ]);
-  }
-  checkWritable(output);
-  await makeFolderFor(output);
+function formatNamed(name: string): PictureFormat {
+  const format = formatOfPath(`picture.${name}`);
+  if (format) return format;
+  throw new RestoreError(
+    "INVALID_OPTION",
+    `the format must be png, jpeg, tiff, webp, avif or fits, not ${JSON.stringify(name)}`,
+  );
 }

@@ -1,5 +1,5 @@
 import type { RawImage } from "../engine/image.js";
-import type { Outcome } from "../engine/pipeline/options.js";
+import type { RestoreOptions as EngineOptions, Outcome } from "../engine/pipeline/options.js";
 import type { Blur, BlurFamily } from "../engine/psf/psf.js";
 import type { PictureFormat } from "../io/formats.js";
 
@@ -8,8 +8,8 @@ export interface RawInput {
   data: Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array;
   width: number;
   height: number;
-  /** 1 to 4: grey, grey and alpha, RGB, or RGB and alpha. */
-  channels: number;
+  /** 1 to 4: grey, grey and alpha, RGB, or RGB and alpha. A canvas's ImageData has none, and is RGB and alpha. */
+  channels?: number;
 }
 
 /** What sharp's `toBuffer({ resolveWithObject: true })` gives. */
@@ -18,8 +18,28 @@ export interface SharpOutput {
   info: { format: string; width: number; height: number; channels: number };
 }
 
+/** A file's bytes: whole, as a stream of Node's or the web's, or as a Blob. */
+export type ByteInput =
+  | Uint8Array
+  | ArrayBuffer
+  | AsyncIterable<Uint8Array>
+  | { getReader(): unknown }
+  | { stream(): unknown; arrayBuffer(): unknown };
+
 /** A file's path or URL, a file's bytes, raw samples, or those of each plane of a stack. */
-export type ImageInput = string | URL | Uint8Array | RawInput | RawInput[] | SharpOutput;
+export type ImageInput = string | URL | ByteInput | RawInput | RawInput[] | SharpOutput;
+
+export interface InputOptions {
+  /** Refuses a larger picture, over all its pages, before decoding it. */
+  maxMegapixels?: number;
+}
+
+export interface RestoreOptions extends EngineOptions, InputOptions {}
+
+export interface SaveOptions {
+  /** From 1 to 100, for lossy formats. */
+  quality?: number;
+}
 
 export interface RestoredPage extends Outcome {
   image: RawImage;
@@ -35,23 +55,23 @@ export interface RestoreResult extends RestoredPage {
   pages: RestoredPage[];
   /** Remarks on the PSF, the file and every page. Saving adds what the format could not hold. */
   notices: string[];
+  /** The package's. */
+  version: string;
   /** Saves every page with the input's metadata, whole or not at all. The extension chooses the format. */
-  toFile(path: string | URL): Promise<void>;
-  /**
-   * Encodes as `toFile` does. The default is the input's format, but JPEG for HEIC, and PNG for BMP, GIF and Netpbm.
-   * For raw samples it is PNG, or TIFF if they are float.
-   */
-  toBuffer(format?: PictureFormat): Promise<NodeBuffer>;
+  toFile(path: string | URL, options?: SaveOptions): Promise<void>;
+  /** Encodes as `toFile` does. The default is the input's format, or else one that holds its pages, depth and alpha. */
+  toBuffer(format?: PictureFormat, options?: SaveOptions): Promise<NodeBuffer>;
 }
 
-export interface EstimateOptions {
+export interface EstimateOptions extends InputOptions {
   /** Estimate within this family only. */
   family?: BlurFamily;
   /** Estimate in linear light instead of the stored values. */
   linear?: boolean;
+  signal?: AbortSignal;
 }
 
-export interface BlurEstimate {
+export interface BlurEstimate extends Pick<Outcome, "blurSize" | "confidence"> {
   /** Null when no blur was found. */
   blur: Blur | null;
   notices: string[];

@@ -1,6 +1,5 @@
 import { type ResourceLimits, type Transferable, Worker } from "node:worker_threads";
 import { errorOf, failureOf, type Order, type Reply } from "./messages.js";
-import { builtFile } from "./package.js";
 
 interface PoolOptions {
   /** The most that are started. */
@@ -39,7 +38,7 @@ export class ThreadPool {
   #holds = 0;
   #closing: NodeJS.Timeout | undefined;
 
-  /** `script` names a bundle in dist/node that calls `serve`. */
+  /** `script` is the path of a module that calls `serve`. */
   constructor(script: string, options: PoolOptions) {
     this.#script = script;
     this.#options = options;
@@ -105,7 +104,7 @@ export class ThreadPool {
   }
 
   #start(): Worker {
-    const worker = new Worker(builtFile(`node/${this.#script}.js`), {
+    const worker = new Worker(this.#script, {
       // The caller's flags, such as --input-type, may not suit a worker.
       execArgv: [],
       resourceLimits: this.#options.resourceLimits,

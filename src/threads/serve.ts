@@ -13,7 +13,7 @@ export class Moved<Value> {
 }
 
 /** Makes this thread answer a ThreadPool's tasks, each with the handler of its name. */
-export function serve(handlers: Record<string, (input: never, tell: Tell<never>) => unknown>): void {
+export function serve(handlers: Record<string, (input: never, tell: Tell) => unknown>): void {
   const port = parentPort as MessagePort;
   const send = (reply: Reply, transfer?: Transferable[]) => port.postMessage(reply, transfer);
   port.on("message", async ({ id, name, input }: Order) => {

@@ -1,3 +1,4 @@
+import { builtFile } from "./package.js";
 import { ThreadPool } from "./pool.js";
 
 /** A tile's buffers are freed only by a collection, and a small young heap has those often. That saves up to 25 MB a worker. */
@@ -11,7 +12,7 @@ const pools = new Map<number, ThreadPool>();
 /** The threads that run the engine's tasks. Pictures that ask for the same number share them. */
 export function solvers(threads: number): ThreadPool {
   const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_MEGABYTES };
-  const pool = pools.get(threads) ?? new ThreadPool("solver-thread", { threads, resourceLimits });
+  const pool = pools.get(threads) ?? new ThreadPool(builtFile("node/solver-thread.js"), { threads, resourceLimits });
   pools.set(threads, pool);
   return pool;
 }

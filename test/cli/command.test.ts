@@ -52,6 +52,17 @@ describe("one file", () => {
           seconds: expect.any(Number),
           notices: [],
           error: null,
+          blurSize: expect.closeTo(1.5 * Math.SQRT2, 1),
+          confidence: null,
+          written: true,
+          version: expect.any(String),
+          options: {
+            psf: SOFT_PSF,
+            noise: 0.01,
+            iterations: 7,
+            method: "pg",
+            crop: { left: 4, top: 6, width: 30, height: 20 },
+          },
         },
       },
     ]);
@@ -129,6 +140,8 @@ describe("a refusal is one line, and writes nothing", () => {
     ["a.png --psf zeros.txt", 2, "zeros.txt"],
     ["a.png --psf absent.txt", 2, "absent.txt"],
     ["a.png --psf empty.png", 2, "empty.png"],
+    ["a.png --max-megapixels 0.002", 1, "megapixels"],
+    ["a.png --output-quality 101", 2, "--output-quality"],
     ["a.png --threads 0", 2, "--threads"],
     ["a.png --qualty best", 2, "Did you mean --quality"],
     ["a.png --output=", 2, "must be a path"],
@@ -179,6 +192,16 @@ test("help and version go to stdout, and no arguments is wrong usage", async () 
     stdout: "",
     stderr: expect.stringContaining("Usage:"),
   });
+});
+
+test("the help fits 80 columns, leads with examples, and is also `restore help`", async () => {
+  const { stdout } = await runCommand(["--help"]);
+  expect(stdout.indexOf("Examples:")).toBeLessThan(stdout.indexOf("--output"));
+  expect(await runCommand(["help"])).toMatchObject({ code: 0, stdout });
+  for (const command of [[], ["blur"], ["queue"], ["queue", "add"], ["worker"]]) {
+    const lines = (await runCommand([...command, "--help"])).stdout.split("\n");
+    expect(lines.filter((line) => line.length > 80)).toEqual([]);
+  }
 });
 
 test("the docs name every flag in the help", async () => {

@@ -101,7 +101,7 @@ test("a write that fails half way keeps the earlier output, and stops no other f
     "out/large.png": "earlier",
   });
   const wrapper = ["sh", "-c", 'ulimit -f 4; exec "$@"', "sh"];
-  const { code, stderr } = await runCommand(FOLDER_RUN, { cwd, wrapper });
+  const { code, stderr } = await runCommand([...FOLDER_RUN, "--overwrite"], { cwd, wrapper });
   expect(code).toBe(1);
   expect(stderr).toContain("out/large.png: cannot be written: the file is too large");
   expect(filesUnder(cwd, "out")).toEqual(["large.png", "small.png"]);

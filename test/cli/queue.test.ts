@@ -42,7 +42,8 @@ describe.runIf(hasRedis)("on a real server", () => {
   const json = async (cwd, ...args) => jsonLines((await start(cwd, ...args, "--json").ended).stdout);
   const add = async (cwd, ...args) => (await json(cwd, "queue", "add", ...args))[0];
   const status = async (cwd) => (await json(cwd, "queue", "status"))[0];
-  const drain = (cwd, ...args) => json(cwd, "worker", "--until-empty", "--threads", "1", ...args);
+  const drain = (cwd, ...args) =>
+    json(cwd, "worker", "--root", ".", "--until-empty", "--threads", "1", ...args);
 
   /** BullMQ's own view of the queue, for the length of `use`. */
   async function inspect(use) {
@@ -60,7 +61,7 @@ describe.runIf(hasRedis)("on a real server", () => {
       "in/sub/Ü b.JPG": await softFile({ format: "jpeg" }),
     });
     const flags = ["-r", "--psf", SOFT_PSF, "--iterations", "150", "--strength", "1.5"];
-    const worker = ["worker", "--threads", "2", "--stall-after", "3", "--until-empty"];
+    const worker = ["worker", "--root", ".", "--threads", "2", "--stall-after", "3", "--until-empty"];
     expect(await add(cwd, "in", "-o", "out", ...flags)).toMatchObject({ added: 9 });
 
     const doomed = start(cwd, ...worker);
@@ -109,6 +110,35 @@ describe.runIf(hasRedis)("on a real server", () => {
     expect(await status(cwd)).toMatchObject({ waiting: 0, done: 0 });
   });
 
+  test("a worker replaces another's file only if the job says so, and does not try again", async () => {
+    const cwd = scratchFolder({ ...(await softFiles(2)), "out/0.png": "mine", ".profile": "mine" });
+    await add(cwd, "in/0.png", ...FOLDER.slice(1));
+    await add(cwd, "in/1.png", ...FOLDER.slice(1), "--trace", ".profile");
+    const before = contentsUnder(cwd);
+    expect(await drain(cwd)).toMatchObject(Array(2).fill({ error: expect.stringContaining("--overwrite") }));
+    expect(await inspect((queue) => queue.getFailed())).toMatchObject(Array(2).fill({ attemptsMade: 1 }));
+    expect(contentsUnder(cwd)).toEqual(before);
+    await add(cwd, ...FOLDER, "--overwrite");
+    expect(await drain(cwd)).toMatchObject(
+      Array(2).fill({ status: "restored", blurSize: expect.any(Number) }),
+    );
+  });
+
+  test("a sharp picture that is not written counts as done", async () => {
+    const cwd = scratchFolder({ ...(await softFiles(1)), "point.txt": "1" });
+    const request = ["in", "--psf", "point.txt", "--skip-sharp"];
+    await add(cwd, ...request);
+    expect(await drain(cwd)).toMatchObject([{ status: "unchanged", output: null }]);
+    expect(await add(cwd, ...request)).toMatchObject({ added: 0, alreadyDone: 1 });
+  });
+
+  test("a worker does not start without its root", async () => {
+    expect(await start(scratchFolder(), "worker").ended).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("--root"),
+    });
+  });
+
   test("a later input that would share an earlier one's output is refused, and nothing is added", async () => {
     const cwd = scratchFolder({ "a/1.png": "x", "b/0.png": "x", "b/1.png": "x" });
     await add(cwd, "a", "-o", "out");
@@ -155,7 +185,7 @@ describe.runIf(hasRedis)("on a real server", () => {
 
   test("a worker outlives a restart of the server, and Ctrl-C ends it", async () => {
     const cwd = scratchFolder(await softFiles(1));
-    const { child, output, ended } = start(cwd, "worker");
+    const { child, output, ended } = start(cwd, "worker", "--root", ".");
     await inspect((queue) => until(async () => (await queue.getWorkersCount()) === 1));
     await redis.stop();
     await until(() => output.stderr.includes("carrying on"));
@@ -205,6 +235,8 @@ describe.runIf(hasRedis)("on a real server", () => {
       const { code, stdout, stderr } = await start(
         cwd,
         "worker",
+        "--root",
+        ".",
         "--until-empty",
         "--threads",
         "1",
@@ -244,7 +276,7 @@ describe.runIf(hasRedis)("on a real server", () => {
       stdout: "1 waiting, 0 active, 0 done, 0 failed; the server does not list its workers\n",
       stderr: "",
     });
-    expect(await run("worker", "--until-empty", "--threads", "1", "--quiet")).toMatchObject({
+    expect(await run("worker", "--root", ".", "--until-empty", "--threads", "1", "--quiet")).toMatchObject({
       code: 0,
       stderr: "",
     });
@@ -269,7 +301,7 @@ describe.runIf(hasRedis)("on a real server", () => {
 });
 
 describe("without a server", () => {
-  test.each([["queue add in"], ["queue status"], ["worker"]])(
+  test.each([["queue add in"], ["queue status"], ["worker --root ."]])(
     "%s says so, without the password",
     async (command) => {
       const port = await freePort();
@@ -308,6 +340,8 @@ describe("without a server", () => {
     await once(silent, "listening");
     const { code, stderr } = await runCommand([
       "worker",
+      "--root",
+      ".",
       "--redis",
       `redis://127.0.0.1:${silent.address().port}`,
     ]);
@@ -330,7 +364,10 @@ describe("without a server", () => {
     const options = installedWithout(await softFiles(2), ["bullmq", "ioredis"]);
     expect((await runCommand(FOLDER, options)).code).toBe(0);
     expect(
-      await runCommand(["worker", "--redis", `redis://127.0.0.1:${await freePort()}`], options),
+      await runCommand(
+        ["worker", "--root", ".", "--redis", `redis://127.0.0.1:${await freePort()}`],
+        options,
+      ),
     ).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/^error: .*npm install bullmq.*\n$/),

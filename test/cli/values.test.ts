@@ -1,6 +1,13 @@
 import { expect, test } from "vitest";
 import { duration } from "../../src/cli/messages.js";
-import { numberParser, parseCrop, parseFormat, parseNoise, parseWholeNumber } from "../../src/cli/values.js";
+import {
+  numberParser,
+  parseCrop,
+  parseFormat,
+  parseNoise,
+  parsePsf,
+  parseWholeNumber,
+} from "../../src/cli/values.js";
 
 const parseNumber = numberParser({ expected: "a number", holds: Number.isFinite });
 
@@ -16,6 +23,15 @@ test.each([
 test.each(["", " ", "0x10", "Infinity", "1e999", "2px", "1 000", "2²", "½"])("%j is no number", (text) => {
   expect(() => parseNumber(text)).toThrow("must be a number");
 });
+
+test.each([
+  ["motion:15 30", "motion:15,30"],
+  ["gaussian:2 .5 -30", "gaussian:2,.5,-30"],
+  ["widefield:1.4 460/520nm 1.515", "widefield:1.4,460/520nm,1.515"],
+  ["motion: 15, 30", "motion: 15, 30"],
+  ["lens 2 3.txt", "lens 2 3.txt"],
+  ["C:/lens 2 3.txt", "C:/lens 2 3.txt"],
+])("the PSF %j, as PowerShell passes it, is %j", (text, psf) => expect(parsePsf(text)).toBe(psf));
 
 test("a comma is not guessed at", () => {
   expect(() => parseWholeNumber("1,000")).toThrow("Write decimals with a point");

@@ -101,6 +101,60 @@ describe("walking", () => {
     ]);
   });
 
+  test("opens each of many folders that link to each other once, under its own name", () => {
+    const names = [..."abcdefghijkl"];
+    const links = names.flatMap((from) => names.map((to) => [`in/${from}/to-${to}`, `../${to}`]));
+    given([...names.map((name) => `in/${name}/1.png`), "outside.png"], {
+      ...Object.fromEntries(links),
+      "in/up": "..",
+    });
+    expect(outputs(["in"], { output: "out", recursive: true })).toEqual(
+      names.map((name) => `out/${name}/1.png`),
+    );
+  });
+
+  test("goes 100 folders deep, and names the one that lies deeper", () => {
+    given([100, 1000].map((depth) => `in/${"d/".repeat(depth)}a.png`));
+    expect(planRun({ inputs: ["in"], recursive: true })).toMatchObject({
+      jobs: [{ input: `in/${"d/".repeat(100)}a.png` }],
+      failures: [{ error: `in${"/d".repeat(101)}: it lies deeper than the limit of 100 folders` }],
+    });
+  });
+
+  test("stays out of other programs' folders, unless it is started in one", () => {
+    const foreign = ["$Recycle.Bin", "@eaDir", "Cat Previews.lrdata", "Photos Library.photoslibrary"];
+    given(["in/a.png", ...foreign.map((name) => `in/${name}/sub/b.png`)], { "in/way": `${foreign[3]}/sub` });
+    const { jobs, foreignFolders } = planRun({ inputs: ["in"], recursive: true });
+    expect(jobs).toMatchObject([{ input: "in/a.png" }]);
+    expect(foreignFolders.sort()).toEqual([...foreign, "way"].map((name) => `in/${name}`));
+    expect(outputs([`in/${foreign[3]}`], { output: "out", recursive: true })).toEqual(["out/sub/b.png"]);
+  });
+
+  test("expands the wildcards that a shell left, but not a name that exists", () => {
+    given([
+      "d/10.jpg",
+      "d/2.JPG",
+      "d/2.restored.JPG",
+      "d/._2.jpg",
+      "d/3xjpg",
+      "e/(1).jpg",
+      "f/a?.png",
+      "f/ab.png",
+    ]);
+    const inputs = (pattern) => planRun({ inputs: [pattern] }).jobs.map(({ input }) => input);
+    expect(inputs("d/*.jpg")).toEqual(["d/2.JPG", "d/10.jpg"]);
+    expect(inputs("*/(?).jpg")).toEqual(["e/(1).jpg"]);
+    expect(inputs("f/a?.png")).toEqual(["f/a?.png"]);
+    expect(planRun({ inputs: ["*.tif"] }).failures).toMatchObject([
+      { error: "*.tif: no such file or folder" },
+    ]);
+  });
+
+  test("suggests -o for a last name that does not exist", () => {
+    given(["a.png"]);
+    expect(planRun({ inputs: ["a.png", "out.png"] }).failures[0].error).toContain("write -o out.png");
+  });
+
   test("names pictures that cannot be restored, and gives them no output", () => {
     given(["in/a.CR2", "in/a.jpg"], { "in/gone.png": "nowhere" });
     const { jobs, failures } = planRun({ inputs: ["in"], output: "out", format: ".tif" });

@@ -19,5 +19,9 @@ test("keeps to the family that it is given", async () => {
 });
 
 test("says why it found none in a sharp picture", async () => {
-  expect(await estimateBlur(scene)).toEqual({ blur: null, notices: [expect.stringContaining("sharp")] });
+  expect(await estimateBlur(scene)).toMatchObject({
+    blur: null,
+    blurSize: 0,
+    notices: [expect.stringContaining("sharp")],
+  });
 });

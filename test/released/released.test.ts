@@ -66,7 +66,7 @@ describe("what 0.1.0 stored still opens whole", () => {
           .stdout,
       );
     expect(await run(`queue add ${request("out")} --root .`)).toMatchObject([{ added: 0, alreadyQueued: 1 }]);
-    expect(await run("worker --until-empty --threads 1")).toMatchObject([
+    expect(await run("worker --root . --until-empty --threads 1")).toMatchObject([
       { status: "restored", iterations: 5 },
     ]);
     await run(request("local"));

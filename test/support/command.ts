@@ -9,13 +9,16 @@ export const COMMAND = fileURLToPath(new URL("../../dist/cli/main.cjs", import.m
  * Starts the built command. `output` grows as it runs, and `ended` adds how it ended.
  * `wrapper` is a command line to start it through.
  */
-export function startCommand(args, { cwd = undefined, env = {}, wrapper = [], main = COMMAND } = {}) {
+export function startCommand(
+  args,
+  { cwd = undefined, env = {}, wrapper = [], main = COMMAND, stdin = "ignore" } = {},
+) {
   const [program, ...rest] = [...wrapper, process.execPath, main, ...args];
   const child = spawn(program, rest, {
     cwd,
     // Tests reach only the servers that they start.
     env: { ...process.env, RESTORE_REDIS_URL: undefined, ...env },
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: [stdin, "pipe", "pipe"],
   });
   onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };

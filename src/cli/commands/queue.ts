@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { wholeNumberBetween } from "../../engine/rules.js";
 import { commander } from "../commander.js";
-import { addFileFlags, addPictureFlags, addRunFlags } from "../flags.js";
+import { addJobFlags, addRunFlags } from "../flags.js";
 import { collectPaths, numberParser, parsePath, parseQueueName } from "../values.js";
 
 const DEFAULT_STALL_SECONDS = 30;
@@ -28,7 +28,7 @@ export function addQueueCommands(program: Command): void {
     .option("--root <folder>", "store paths relative to this, for workers that mount it elsewhere", parsePath)
     .option("--json", "print the counts as JSON on stdout")
     .option("-q, --quiet", "print errors only");
-  addPictureFlags(addFileFlags(add)).action(async (inputs, flags) => (await actions()).add(inputs, flags));
+  addJobFlags(add, { local: false }).action(async (inputs, flags) => (await actions()).add(inputs, flags));
 
   addQueueFlags(queue.command("status"))
     .description("count the jobs and the workers, and list the failures")
@@ -41,7 +41,7 @@ export function addQueueCommands(program: Command): void {
 
   addRunFlags(addQueueFlags(program.command("worker")))
     .description("restore the queue's pictures on this machine")
-    .option("--root <folder>", "touch only files under this (default: the current folder)", parsePath)
+    .requiredOption("--root <folder>", "touch only files under this", parsePath)
     .option("--until-empty", "stop when no job is waiting or running")
     .option(
       "--stall-after <seconds>",

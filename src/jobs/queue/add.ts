@@ -1,6 +1,7 @@
 import type { Job } from "bullmq";
 import { RestoreError } from "../../engine/errors.js";
 import { type FileJob, isFinished } from "../restore-file.js";
+import type { FileResult } from "../result.js";
 import type { QueueConnection } from "./connection.js";
 import { jobId, type QueuedJob } from "./job.js";
 
@@ -56,11 +57,16 @@ export async function addJobs({ queue }: QueueConnection, candidates: Candidate[
   };
 }
 
-async function judge(candidate: Candidate, earlier: Job<QueuedJob> | undefined): Promise<Verdict> {
+async function judge(
+  candidate: Candidate,
+  earlier: Job<QueuedJob, FileResult> | undefined,
+): Promise<Verdict> {
   if (!earlier) return "add";
   const { local, queued } = candidate;
   const state = await earlier.getState();
-  if (state === "failed" || (state === "completed" && !isFinished(local))) return "replace";
+  // A sharp picture under --skip-sharp is done, though it has no output.
+  const isLost = state === "completed" && earlier.returnvalue?.output !== null && !isFinished(local);
+  if (state === "failed" || isLost) return "replace";
   if (earlier.data.input !== queued.input) {
     throw new RestoreError(
       "INVALID_OPTION",

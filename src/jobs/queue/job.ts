@@ -3,8 +3,8 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
 import { outputFormat } from "../../io/formats.js";
 import { refuseClashes } from "../clashes.js";
+import { JOB_KEYS, type JobOptions } from "../options.js";
 import { isWithin, realPath, statOf } from "../paths.js";
-import { type PictureOptions, pictureOptions } from "../picture-options.js";
 import { psfUses, usesOf } from "../plan.js";
 import { isPsfPath, psfFiles } from "../psf-files.js";
 import type { FileJob } from "../restore-file.js";
@@ -14,7 +14,7 @@ const JOB_VERSION = 1;
 /** What Redis stores; docs/queue.md describes it. A path is absolute, or relative to the worker's root. */
 export interface QueuedJob extends FileJob {
   version: typeof JOB_VERSION;
-  options: PictureOptions;
+  options: JobOptions;
   /** With the `sameBlur` option, the pictures that the blur is found from. */
   blurFrom?: string[];
   /** Changes when the input or the PSF's file does. Only `queue add` reads it. */
@@ -38,12 +38,7 @@ export function jobId({ output }: QueuedJob): string {
 }
 
 /** With a `root` (a real path), paths are stored relative to it, so each machine may mount it elsewhere. */
-export function encodeJob(
-  job: FileJob,
-  options: PictureOptions,
-  root?: string,
-  blurFrom?: string[],
-): QueuedJob {
+export function encodeJob(job: FileJob, options: JobOptions, root?: string, blurFrom?: string[]): QueuedJob {
   const store = (path: string) =>
     root ? relative(root, confine(path, root)).split(sep).join("/") : inRealFolder(path);
   const stamp = [job.input, ...psfUses(options.psf).map(({ path }) => path)]
@@ -59,11 +54,11 @@ export function encodeJob(
   };
 }
 
-/** Checks a job from Redis, which anyone may have written. The options' values are left to `checkOptions`. */
+/** Checks a job from Redis, which anyone may have written. The options' values are left to `checkJobOptions`. */
 export function decodeJob(
   data: unknown,
   root: string,
-): { job: FileJob; options: PictureOptions; blurFrom?: string[] } {
+): { job: FileJob; options: JobOptions; blurFrom?: string[] } {
   if (!isRecord(data)) throw invalidJob("it is not an object");
   if (data.version !== JOB_VERSION) {
     throw invalidJob(
@@ -72,7 +67,7 @@ export function decodeJob(
   }
   if (!isRecord(data.options)) throw invalidJob("its options are not an object");
   refuseUnknownKeys(data, KEYS);
-  refuseUnknownKeys(data.options, Object.keys(pictureOptions({})));
+  refuseUnknownKeys(data.options, JOB_KEYS);
   if (!["string", "undefined"].includes(typeof data.options.psf)) throw invalidJob("its psf is not text");
 
   const locate = (path: unknown) => {
@@ -104,7 +99,7 @@ function mapPaths(
   };
 }
 
-function mapPsfPath(options: PictureOptions, map: (path: string) => string, folder?: string): PictureOptions {
+function mapPsfPath(options: JobOptions, map: (path: string) => string, folder?: string): JobOptions {
   return options.psf !== undefined && isPsfPath(options.psf, folder)
     ? { ...options, psf: map(options.psf) }
     : options;

@@ -1,12 +1,13 @@
 import "../../threads/host.js";
 import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
 import { Gate } from "../../engine/pipeline/budget.js";
-import { checkOptions } from "../../engine/pipeline/check-options.js";
 import { countPixels } from "../../io/index.js";
+import { capacity } from "../../threads/capacity.js";
 import { serve } from "../../threads/serve.js";
+import { checkJobOptions } from "../options.js";
 import { restoreFile } from "../restore-file.js";
 import type { FileResult } from "../result.js";
-import { PIXELS_IN_FLIGHT, sweepAfterKilledRuns } from "../run.js";
+import { sweepAfterKilledRuns } from "../run.js";
 import { withSameBlurOfFiles } from "../same-blur.js";
 import { decodeJob } from "./job.js";
 
@@ -33,7 +34,7 @@ const FINAL_CODES: RestoreErrorCode[] = [
 ];
 
 /** BullMQ limits how many jobs are in hand, and this how many pixels. */
-const gate = new Gate(Infinity, PIXELS_IN_FLIGHT);
+const gate = new Gate(Infinity, capacity().pixels);
 
 serve({ runJob });
 
@@ -49,16 +50,15 @@ function runJob(request: JobRequest): Promise<JobOutcome> {
 
 async function restoreQueued({ data, isRetry, root, threads }: JobRequest): Promise<FileResult> {
   const { job, options, blurFrom = [] } = decodeJob(data, root);
-  const { settings, notices } = await checkOptions({
-    ...options,
+  const { settings, notices } = await checkJobOptions(options, {
     threads,
     trace: job.traceOutput !== undefined,
   });
   if (isRetry) await sweepAfterKilledRuns([job]);
   const leave = await gate.enter(await countPixels(job.input));
   try {
-    const result = await restoreFile(job, {
-      ...(await withSameBlurOfFiles(settings, blurFrom)),
+    const result = await restoreFile(job, options, {
+      ...(await withSameBlurOfFiles(settings, blurFrom, options)),
       oneOfMany: true,
     });
     return { ...result, notices: [...notices, ...result.notices] };

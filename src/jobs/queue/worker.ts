@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
+import { builtFile } from "../../threads/package.js";
 import { ThreadPool } from "../../threads/pool.js";
 import { type FileResult, failedResult, failureMessage } from "../result.js";
 import { type QueueConnection, redisCause } from "./connection.js";
@@ -32,7 +33,7 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
   // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
   const concurrency = threads + 1;
   // However long the jobs compute on their thread, this one stays free to renew their locks.
-  const thread = new ThreadPool("queue-thread", { threads: 1, tasksPerThread: concurrency });
+  const thread = new ThreadPool(builtFile("node/queue-thread.js"), { threads: 1, tasksPerThread: concurrency });
   const worker = new bullmq.Worker<unknown, FileResult>(
     queue.name,
     async ({ data, attemptsStarted }) => {
