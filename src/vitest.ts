@@ -3,11 +3,11 @@ import { expect, type MatcherState } from "vitest";
 import { awaitedAtTheLatest } from "./compare/snapshot/forgotten-await.js";
 import { type Match, Snapshots } from "./compare/snapshot/match.js";
 import { Calls, SnapshotNumbers, snapshotName } from "./compare/snapshot/names.js";
-import { readSide, type Source } from "./compare/source.js";
+import { readSide } from "./compare/source.js";
 import { TOLERANCE_RULES, type Tolerance } from "./compare/tolerance.js";
 import { RestoreError } from "./engine/errors.js";
 import { checkRules } from "./engine/rules.js";
-import { loadInput } from "./library/input.js";
+import { sourceOf } from "./library/input.js";
 import type { ImageInput, RestoreResult } from "./library/types.js";
 
 export interface ImageSnapshotOptions extends Tolerance {
@@ -107,12 +107,4 @@ function testFileOf(snapshotState: MatcherState["snapshotState"]): TestFile {
 
 function misuse(cause: string): RestoreError {
   return new RestoreError("INVALID_OPTION", `toMatchImageSnapshot ${cause}`);
-}
-
-async function sourceOf(received: Received): Promise<Source> {
-  if (Array.isArray(Object(received).pages))
-    return { pages: (received as RestoreResult).pages.map(({ image }) => image) };
-  if (typeof received === "string" || received instanceof Uint8Array) return received;
-  const { pages, picture } = await loadInput(received as ImageInput);
-  return { pages, metadata: picture?.metadata, access: picture?.access };
 }

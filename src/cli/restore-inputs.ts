@@ -3,8 +3,8 @@ import { planRun } from "../jobs/plan.js";
 import type { FileJob, LocalOptions } from "../jobs/restore-file.js";
 import type { FileResult } from "../jobs/result.js";
 import { runJobs } from "../jobs/run.js";
-import type { RunReport } from "../jobs/run-report.js";
 import { STANDARD_STREAM } from "../jobs/streams.js";
+import type { RunReport } from "../report/run-report.js";
 import { EXIT_FAILED } from "./exit.js";
 import { checkFlags, type FileFlags, type RunFlags } from "./flags.js";
 import { Interrupt } from "./interrupt.js";
@@ -30,7 +30,10 @@ export async function restoreInputs(inputs: string[], flags: RestoreFlags): Prom
   if (plan.jobs[0]) checkStreams(plan.jobs[0], flags);
   if (!flags.quiet) for (const notice of notices) say(notice);
 
-  const report = await reportOf(flags);
+  const report = await reportOf(
+    flags,
+    [...plan.jobs, ...plan.failures].map(({ input }) => input),
+  );
   const tally = emptyTally();
   const total = plan.jobs.length + plan.failures.length;
   let reached = 0;
@@ -82,13 +85,14 @@ function checkStreams({ input, output }: FileJob, { json, dryRun }: RestoreFlags
     throw refuse("the standard output is a terminal; pipe it on, or name a file with -o");
 }
 
-async function reportOf({ report, crop }: RestoreFlags): Promise<RunReport | undefined> {
+async function reportOf({ report, crop }: RestoreFlags, inputs: string[]): Promise<RunReport | undefined> {
   if (report === undefined) return undefined;
-  const { openRunReport } = await import("../jobs/run-report.js");
-  return openRunReport(report, crop, (message) => {
+  const { openRunReport } = await import("../report/run-report.js");
+  const onError = (message: string) => {
     say(`error: ${message}`);
     process.exitCode = EXIT_FAILED;
-  });
+  };
+  return openRunReport(report, { inputs, words: process.argv.slice(2), crop, onError });
 }
 
 async function progressBar({ quiet }: RunFlags, label: () => string): Promise<ProgressBar | undefined> {

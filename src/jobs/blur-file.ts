@@ -78,7 +78,12 @@ export async function blurFile(
   if (psfOutput) await makeFolderFor(psfOutput);
   const { roll, slant } = request;
   const options = { ...recordedOptions({ psf, noise }), seed, roll, slant };
-  const record: FileRecord = { version: VERSION, content: "blurred", psf: recordedPsf(blur.description), options };
+  const record: FileRecord = {
+    version: VERSION,
+    content: "blurred",
+    psf: recordedPsf(blur.description),
+    options,
+  };
   const psfNotices = psfOutput ? await savePsfs(new Map([[psfOutput, blur]]), record, picture.access) : [];
   const writeNotices = await writePicture(output, pages, picture, { record });
   const notices = [...picture.notices, ...psfNotices, ...writeNotices];

@@ -1,6 +1,7 @@
 // The entry of a thread that does one library call at a time: it decodes, directs the engine, and encodes.
 import { once } from "node:events";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
+import type { Source } from "../compare/source.js";
 import { checkOptions } from "../engine/pipeline/check-options.js";
 import { provideHost } from "../engine/pipeline/host.js";
 import type { Progress, RestoreOptions } from "../engine/pipeline/options.js";
@@ -13,9 +14,8 @@ import { restorePicture } from "../jobs/restore-picture.js";
 import { movable } from "../threads/copies.js";
 import { NODE_HOST } from "../threads/host.js";
 import { Moved, serve, type Tell } from "../threads/serve.js";
-import type { Source } from "./input.js";
 import { digestOf, encode, type Provenance, save } from "./saving.js";
-import type { BlurEstimate, EstimateOptions, InputOptions } from "./types.js";
+import type { BlurEstimate, CompareOptions, EstimateOptions, InputOptions } from "./types.js";
 
 /** Progress; or a wish for so many solver threads, with the port on which a task waits for one of them. */
 export type Note = { progress: Progress } | { threads: number; port?: MessagePort };
@@ -90,6 +90,17 @@ const CALLS = {
       notices: [...(picture?.notices ?? []), ...notices],
     };
     return new Moved(estimate, []);
+  },
+
+  async compare({
+    sources: [expected, actual],
+    options,
+  }: {
+    sources: Source[];
+    options: Plain<CompareOptions>;
+  }) {
+    const { compareSources } = await import("../compare/compare.js");
+    return new Moved(await compareSources(expected, actual, options), []);
   },
 
   encode: async (input: Parameters<typeof encode>[0]) => movable(await encode(input)),

@@ -1,4 +1,6 @@
 // The caller's side of a library call. It only hands out threads: all that computes is in call-thread.ts.
+
+import type { Source } from "../compare/source.js";
 import { Gate } from "../engine/pipeline/budget.js";
 import type { Progress } from "../engine/pipeline/options.js";
 import { countPixels } from "../io/read.js";
@@ -9,7 +11,7 @@ import { builtFile } from "../threads/package.js";
 import { ThreadPool } from "../threads/pool.js";
 import { SOLVERS_AHEAD, solvers } from "../threads/solvers.js";
 import type { Calls, Note } from "./call-thread.js";
-import { pixelLimitOf, type Source } from "./input.js";
+import { pixelLimitOf } from "./input.js";
 import type { InputOptions } from "./types.js";
 
 type InputOf<Name extends keyof Calls> = Parameters<Calls[Name]>[0];

@@ -2,17 +2,15 @@ import { ReadStream } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect, types } from "node:util";
+import type { Source } from "../compare/source.js";
 import { RestoreError } from "../engine/errors.js";
 import type { RawImage, Samples } from "../engine/image.js";
 import { LIMITS } from "../engine/limits.js";
-import type { Metadata } from "../io/picture.js";
+import type { Picture } from "../io/picture.js";
 import { causeOf } from "../io/system-error.js";
 import { maxPixelsOf } from "../jobs/options.js";
 import { readStream } from "../jobs/streams.js";
 import type { ImageInput, InputOptions, RawInput, RestoreResult, SharpOutput } from "./types.js";
-
-/** An input as plain data: a path that has not been read, a file's bytes, or samples. */
-export type Source = string | Uint8Array | { pages: RawImage[]; metadata?: Metadata[] };
 
 const SHARP_DEPTHS = { uchar: Uint8Array, ushort: Uint16Array, float: Float32Array };
 
@@ -20,11 +18,11 @@ const brief = (value: unknown) =>
   inspect(value, { depth: -1, maxStringLength: 40, maxArrayLength: 0 }).split("\n")[0];
 const refuse = (message: string) => new RestoreError("UNSUPPORTED_INPUT", message);
 
-const metadataOfResults = new WeakMap<object, Metadata[] | undefined>();
+const filesOfResults = new WeakMap<object, Pick<Picture, "metadata" | "access">>();
 
-/** So that a result which is given back as an input still has its colour profile. */
-export function rememberMetadata(result: RestoreResult, metadata: Metadata[] | undefined): void {
-  metadataOfResults.set(result, metadata);
+/** So that a result which is given back as an input still has its colour profile, and stays as private. */
+export function rememberFile(result: RestoreResult, { metadata, access }: Picture): void {
+  filesOfResults.set(result, { metadata, access });
 }
 
 /** Reads a stream to its end, but decodes nothing. */
@@ -64,7 +62,7 @@ async function bytesOf(input: unknown, signal?: AbortSignal): Promise<Uint8Array
 function samplesOf(input: object): Exclude<Source, string | Uint8Array> {
   const { pages, data, info } = Object(input);
   if (Array.isArray(pages) && pages.length > 0 && pages.every((page) => Object(page).image))
-    return { pages: pages.map(({ image }) => checkedImage(image)), metadata: metadataOfResults.get(input) };
+    return { pages: pages.map(({ image }) => checkedImage(image)), ...filesOfResults.get(input) };
   if (Array.isArray(input) && input.length > 0 && input.every((page) => "data" in Object(page)))
     return { pages: input.map(checkedImage) };
   if (!("data" in Object(input))) {

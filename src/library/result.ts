@@ -5,7 +5,7 @@ import { FILE_RULES } from "../jobs/options.js";
 import { VERSION } from "../threads/package.js";
 import { abortable } from "./abort.js";
 import { call } from "./call.js";
-import { rememberMetadata, toPath } from "./input.js";
+import { rememberFile, toPath } from "./input.js";
 import type { Provenance } from "./saving.js";
 import type { RestoredPage, RestoreResult, SaveOptions } from "./types.js";
 
@@ -40,7 +40,7 @@ export function resultOf(
       return Buffer.from(data.buffer);
     },
   };
-  rememberMetadata(result, provenance.picture?.metadata);
+  if (provenance.picture) rememberFile(result, provenance.picture);
   return result;
 }
 

@@ -1,3 +1,4 @@
+import type { CompareOptions as PairOptions } from "../compare/options.js";
 import type { RawImage } from "../engine/image.js";
 import type { RestoreOptions as EngineOptions, Outcome } from "../engine/pipeline/options.js";
 import type { Blur, BlurFamily } from "../engine/psf/psf.js";
@@ -35,6 +36,10 @@ export interface InputOptions {
 }
 
 export interface RestoreOptions extends EngineOptions, InputOptions {}
+
+export interface CompareOptions extends PairOptions {
+  signal?: AbortSignal;
+}
 
 export interface SaveOptions {
   /** From 1 to 100, for lossy formats. */

@@ -12,7 +12,8 @@ const pools = new Map<number, ThreadPool>();
 /** The threads that run the engine's tasks. Pictures that ask for the same number share them. */
 export function solvers(threads: number): ThreadPool {
   const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_MEGABYTES };
-  const pool = pools.get(threads) ?? new ThreadPool(builtFile("node/solver-thread.js"), { threads, resourceLimits });
+  const pool =
+    pools.get(threads) ?? new ThreadPool(builtFile("node/solver-thread.js"), { threads, resourceLimits });
   pools.set(threads, pool);
   return pool;
 }

@@ -4,7 +4,7 @@ import { PassThrough, Readable } from "node:stream";
 import { Worker } from "node:worker_threads";
 import { buildSync } from "esbuild";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { estimateBlur, RestoreError, restore } from "../../src/index.js";
+import { compare, estimateBlur, RestoreError, restore } from "../../src/index.js";
 import { encodePicture } from "../../src/io/index.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { scratchFolder } from "../support/folders.js";
@@ -69,6 +69,14 @@ describe("an upload", () => {
   });
 });
 
+test("compare takes what restore takes, and a result", async () => {
+  const result = await restore(soft, GIVEN);
+  expect(await compare(new Blob([await result.toBuffer()]), result)).toMatchObject({ status: "same" });
+  expect(await compare(soft, result)).toMatchObject({ status: "different", totalPixels: 48 * 48 });
+  const signal = AbortSignal.abort();
+  await expect(compare(soft, soft, { signal })).rejects.toBe(signal.reason);
+});
+
 test("saving takes a quality, and no option that it does not know", async () => {
   const result = await restore(await softFile({ size: 96 }), GIVEN);
   const path = join(scratchFolder(), "a.jpg");
@@ -94,12 +102,13 @@ test("the caller's thread runs no kernel, and neither decodes nor encodes", asyn
       const loaded = [];
       session.on("Debugger.scriptParsed", ({ params }) => loaded.push(params.url));
       await session.post("Debugger.enable");
-      const { estimateBlur, restore } = await import("potential-restore");
+      const { compare, estimateBlur, restore } = await import("potential-restore");
       await estimateBlur("a.pgm", { family: "gaussian" });
       const result = await restore("a.pgm", { psf: "gaussian:1.5", threads: 1 });
       await result.toBuffer("tiff");
       await result.toFile("b.fits");
-      console.log(JSON.stringify(loaded.filter((url) => /^wasm:|dist.node.(netpbm|write)/.test(url))));`,
+      await compare("a.pgm", result);
+      console.log(JSON.stringify(loaded.filter((url) => /^wasm:|dist.node.(netpbm|write|compare)/.test(url))));`,
   });
   expect(await runScript(project, "main.js")).toMatchObject({ code: 0, stdout: "[]\n" });
 });

@@ -33,7 +33,10 @@ export async function runWorker(connection: QueueConnection, settings: WorkerSet
   // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
   const concurrency = threads + 1;
   // However long the jobs compute on their thread, this one stays free to renew their locks.
-  const thread = new ThreadPool(builtFile("node/queue-thread.js"), { threads: 1, tasksPerThread: concurrency });
+  const thread = new ThreadPool(builtFile("node/queue-thread.js"), {
+    threads: 1,
+    tasksPerThread: concurrency,
+  });
   const worker = new bullmq.Worker<unknown, FileResult>(
     queue.name,
     async ({ data, attemptsStarted }) => {
