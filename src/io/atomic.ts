@@ -41,8 +41,14 @@ export async function writeAtomically(path: string, parts: Parts, access?: Acces
     await rename(temporary, path);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => {});
-    throw new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(error)}`, { cause: error });
+    // Parts that are made as they are taken may fail for reasons of their own.
+    const isOthers = error instanceof RestoreError || /^(Abort|Timeout)Error$/.test((error as Error)?.name);
+    throw isOthers ? error : cannotBeWritten(path, error);
   }
+}
+
+export function cannotBeWritten(path: string, cause: unknown): RestoreError {
+  return new RestoreError("WRITE_FAILED", `${path}: cannot be written: ${causeOf(cause)}`, { cause });
 }
 
 /** Some network and FUSE file systems cannot sync. */

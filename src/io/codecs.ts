@@ -2,6 +2,7 @@
 import type { RawImage, Region } from "../engine/image.js";
 import type { Libheif } from "./heif/libheif.js";
 import type { Metadata } from "./picture.js";
+import type { Libraw } from "./raw/libraw.js";
 
 export type CodedFormat = "png" | "jpeg" | "webp" | "avif" | "gif" | "tiff";
 
@@ -46,5 +47,8 @@ export interface Codecs {
   };
   /** A fresh instance. */
   startLibheif(): Promise<Libheif>;
+  /** A fresh instance, which prints what it finds wrong to `onComplaint`. */
+  startLibraw?(onComplaint: (line: string) => void): Promise<Libraw>;
+  srgbProfile?(): Promise<Uint8Array | undefined>;
   displayP3Profile?(): Promise<Uint8Array | undefined>;
 }

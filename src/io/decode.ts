@@ -6,6 +6,7 @@ import { openExif, uprightMetadata } from "./metadata/exif.js";
 import { checkXml } from "./metadata/xml.js";
 import { orientImage } from "./orient.js";
 import type { Metadata, Picture, StoredPage } from "./picture.js";
+import { isRawTiff } from "./raw/detect.js";
 import type { DecodeOptions, Reading } from "./reading.js";
 import { recordOf } from "./record.js";
 import { formatOfBytes } from "./signature.js";
@@ -16,7 +17,8 @@ export async function decodePicture(
   codecs: Codecs,
   options: DecodeOptions = {},
 ): Promise<Picture> {
-  const format = formatOfBytes(bytes);
+  const signed = formatOfBytes(bytes);
+  const format = signed === "tiff" && isRawTiff(bytes, options.fileName) ? "raw" : signed;
   const budget = new Budget(bytes.length, options.maxPixels);
   const stored = await readStoredPages(bytes, format, { ...options, codecs, budget });
   for (const { metadata } of stored) payForWriting(metadata, budget);
@@ -30,7 +32,8 @@ export async function decodePicture(
   });
   const converted = metadata.filter(({ storage }) => storage?.cmyk);
   for (const page of converted) page.icc = undefined;
-  const isCopyable = converted.length === 0 && !stored.some((page) => page.namesFiles || page.isUnpacked);
+  const isCopyable =
+    format !== "raw" && converted.length === 0 && !stored.some((page) => page.namesFiles || page.isUnpacked);
   return {
     format,
     pages,
@@ -61,6 +64,8 @@ async function readStoredPages(
       return (await import("./jpeg/read.js")).readJpeg(bytes, reading);
     case "tiff":
       return (await import("./tiff/read.js")).readTiff(bytes, reading);
+    case "raw":
+      return (await import("./raw/read.js")).readRaw(bytes, reading);
     case "webp":
       return (await import("./webp.js")).readWebp(bytes, reading);
     case "heic":

@@ -4,6 +4,7 @@ import type { Depth } from "../engine/pipeline/depth.js";
 import type { Codecs } from "./codecs.js";
 import {
   CAPACITIES,
+  checkWritableAs,
   fitMetadata,
   fitSamples,
   outgrowsStorage,
@@ -17,6 +18,7 @@ import { withRecordProperty } from "./metadata/xmp.js";
 import { orientImage, undoing } from "./orient.js";
 import { joinParts, type Parts } from "./parts.js";
 import type { Metadata, Picture } from "./picture.js";
+import type { RawMetadata } from "./raw/read.js";
 import { type FileRecord, recordText, sealed } from "./record.js";
 import { causeOf } from "./system-error.js";
 import type { FittedPage } from "./tiff/sheets.js";
@@ -75,8 +77,20 @@ export function encodeParts(
 ): Parts {
   const { unchanged, depth, quality } = options;
   const asksForChange = depth || (quality && format in QUALITIES);
-  if (unchanged && !asksForChange && source?.original && source.format === format) return [source.original];
+  const copy = unchanged && !asksForChange && source?.format === format ? source.original : undefined;
+  const { hasSidecar, xmp, storage } = source?.metadata[0] ?? {};
+  if (copy && hasSidecar && format !== "jpeg" && storage?.lossy)
+    notices.add(
+      "it is copied without its sidecar's ratings and keywords, since adding them would cost quality",
+    );
+  if (copy && (!hasSidecar || (format !== "jpeg" && storage?.lossy))) return [copy];
   async function* parts() {
+    if (copy && xmp && format === "jpeg")
+      return yield* (await import("./jpeg/write.js")).withXmp(
+        copy,
+        xmp,
+        options.record && recordText(options.record),
+      );
     const leftOut: LeftOut = new Set();
     const fitted = await fitPages(codecs, format, pages, source?.metadata ?? [], options, notices, leftOut);
     yield* await encodeFitted(codecs, format, fitted, options, notices, leftOut);
@@ -94,6 +108,7 @@ async function fitPages(
   notices: Set<string>,
   leftOut: LeftOut,
 ): Promise<FittedPage[]> {
+  checkWritableAs(format, { pages, metadata: stored });
   const { name, pages: holdsPages } = CAPACITIES[format];
   const kept = holdsPages ? pages : pages.slice(0, 1);
   if (kept.length < pages.length)
@@ -140,6 +155,10 @@ async function encodeFitted(
   switch (format) {
     case "tiff":
       return (await import("./tiff/write.js")).encodeTiff(pages, leftOut, threads);
+    case "dng": {
+      const linear = (await import("./raw/dng.js")).asLinearDng(pages[0], metadata.raw as RawMetadata);
+      return (await import("./tiff/write.js")).encodeTiff([linear], leftOut);
+    }
     case "fits":
       return (await import("./fits/write.js")).encodeFits(pages, { crop, outcomes, notices });
     case "png":

@@ -31,13 +31,20 @@ export const CAPACITIES: Record<PictureFormat, Capacity> = {
   png: { name: "PNG", bits: 16, side: Infinity, alpha: true, grey: true },
   tiff: { name: "TIFF", bits: 16, side: Infinity, alpha: true, grey: true, pages: true },
   fits: { name: "FITS", bits: 16, side: Infinity, alpha: false, grey: true, pages: true },
+  dng: { name: "DNG", bits: 16, side: Infinity, alpha: false, grey: true },
   jpeg: { name: "JPEG", bits: 8, side: 65500, alpha: false, grey: true },
   webp: { name: "WebP", bits: 8, side: 16383, alpha: true, grey: false },
   avif: { name: "AVIF", bits: 12, side: 16384, alpha: true, grey: false },
 };
 
 /** Throws unless `format` can hold these pages, or `crop` of them, so that they can be refused before any work. */
-export function checkWritableAs(format: PictureFormat, { pages }: Pick<Picture, "pages">, crop?: Size): void {
+export function checkWritableAs(
+  format: PictureFormat,
+  { pages, metadata }: Pick<Picture, "pages" | "metadata">,
+  crop?: Size,
+): void {
+  if (format === "dng" && !metadata[0]?.raw)
+    throw new RestoreError("INVALID_OPTION", "a DNG is written only from camera raw; use .tif");
   const { name, side } = CAPACITIES[format];
   const { width, height } = crop ?? pages[0];
   if (Math.max(width, height) <= side) return;
@@ -77,7 +84,6 @@ export function fitSamples(
   const { name, bits, alpha, grey } = CAPACITIES[format];
   const isTones = storage !== undefined && hasFullScale(storage);
   const page = noData && isTones && !asked ? withHolesAsTones(restored, storage, noData) : restored;
-  checkWritableAs(format, { pages: [page] });
   if (storage?.palette) notices.add("its palette cannot hold restored tones, so it is written without one");
   else if (storage && storage.bits < 8)
     notices.add(`its ${storage.bits}-bit samples are written as 8-bit, to hold restored tones`);

@@ -1,10 +1,10 @@
 import { extname } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 
-export type PictureFormat = "png" | "jpeg" | "tiff" | "webp" | "avif" | "fits";
+export type PictureFormat = "png" | "jpeg" | "tiff" | "webp" | "avif" | "fits" | "dng";
 
-/** These are read, and not written. */
-export type SourceFormat = PictureFormat | "heic" | "bmp" | "gif" | "netpbm";
+/** A DNG is read as camera raw. The others after it are read, and not written. */
+export type SourceFormat = Exclude<PictureFormat, "dng"> | "raw" | "heic" | "bmp" | "gif" | "netpbm";
 
 const FORMAT_OF_EXTENSION = new Map<string, PictureFormat>([
   [".png", "png"],
@@ -19,6 +19,7 @@ const FORMAT_OF_EXTENSION = new Map<string, PictureFormat>([
   [".fits", "fits"],
   [".fit", "fits"],
   [".fts", "fits"],
+  [".dng", "dng"],
 ]);
 
 /** The extensions that are read and written: lower case, with the dot. */
@@ -38,11 +39,11 @@ const READ_ONLY_EXTENSIONS = new Map<string, SourceFormat>([
 ]);
 
 const CAMERA_RAW_EXTENSIONS = new Set(
-  ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf .rw2 .rwl .sr2 .srf .srw .x3f".split(
+  ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf .rw2 .rwl .sr2 .srf .srw".split(
     " ",
   ),
 );
-const OTHER_PICTURE_EXTENSIONS = new Set(".jxl .jp2 .psd .exr".split(" "));
+const OTHER_PICTURE_EXTENSIONS = new Set(".jxl .jp2 .psd .exr .x3f".split(" "));
 
 /** In its own letter case. That of a compressed FITS has two parts. */
 export function fullExtension(path: string): string {
@@ -58,24 +59,17 @@ export function formatOfPath(path: string): PictureFormat | undefined {
 
 /** The format that a file of this name claims to be, of all that are read. */
 export function sourceFormatOfPath(path: string): SourceFormat | undefined {
-  return formatOfPath(path) ?? READ_ONLY_EXTENSIONS.get(extensionOf(path));
+  const format = formatOfPath(path);
+  if (format === "dng" || isCameraRawPath(path)) return "raw";
+  return format ?? READ_ONLY_EXTENSIONS.get(extensionOf(path));
 }
 
 export function isPicturePath(path: string): boolean {
   return sourceFormatOfPath(path) !== undefined;
 }
 
-/** What a picture is written as when nobody says: its own format, or the nearest one that is written. */
-export function defaultFormat(source: SourceFormat): PictureFormat {
-  if (source === "heic") return "jpeg";
-  return source === "bmp" || source === "gif" || source === "netpbm" ? "png" : source;
-}
-
-/** The extension of a picture's output when nobody says: its own if that is written, in its own letter case. */
-export function defaultExtension(path: string): string | undefined {
-  if (formatOfPath(path)) return extname(path);
-  const source = sourceFormatOfPath(path);
-  return source && PICTURE_EXTENSIONS.find((one) => FORMAT_OF_EXTENSION.get(one) === defaultFormat(source));
+export function isPdfPath(path: string): boolean {
+  return extensionOf(path) === ".pdf";
 }
 
 export function isCameraRawPath(path: string): boolean {
@@ -84,7 +78,7 @@ export function isCameraRawPath(path: string): boolean {
 
 /** A picture of a kind that is refused. A folder's walk should name these, not pass over them in silence. */
 export function isUnsupportedPicturePath(path: string): boolean {
-  return isCameraRawPath(path) || OTHER_PICTURE_EXTENSIONS.has(extensionOf(path));
+  return OTHER_PICTURE_EXTENSIONS.has(extensionOf(path));
 }
 
 /** The format that an output's extension asks for. */
@@ -93,6 +87,6 @@ export function outputFormat(path: string): PictureFormat {
   if (format) return format;
   throw new RestoreError(
     "INVALID_OPTION",
-    `${path}: the output must end in .png, .jpg, .tif, .webp, .avif or .fits`,
+    `${path}: the output must end in .png, .jpg, .tif, .webp, .avif, .fits or .dng`,
   );
 }

@@ -1,9 +1,13 @@
 export { type Access, accessOf, narrowest } from "./access.js";
 export { removeAbandonedFiles, writeAtomically } from "./atomic.js";
+export { countPixels } from "./count-pixels.js";
+export { defaultExtension, defaultFormat } from "./default-format.js";
 export { checkWritableAs } from "./fit.js";
-export { defaultFormat, formatOfPath, outputFormat } from "./formats.js";
+export { formatOfPath, isPdfPath, outputFormat } from "./formats.js";
 export { originOf } from "./origin.js";
+export { joinParts } from "./parts.js";
+export type { Pdf, PdfPicture } from "./pdf/document.js";
 export type { Picture } from "./picture.js";
-export { countPixels, readPicture, readRecord } from "./read.js";
+export { isPdf, readPdf, readPicture, readRecord } from "./read.js";
 export { type FileRecord, type FoundRecord, recordedText } from "./record.js";
 export { encodePicture, writePicture } from "./write.js";

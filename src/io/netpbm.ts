@@ -54,6 +54,21 @@ export function readNetpbm(file: Uint8Array, { budget }: Reading): StoredPage[] 
   return pages;
 }
 
+/** Where the first picture ends. Of one in text that can be told only if `isWhole`, and `head` is the file. */
+export function endOfFirstPicture(head: Uint8Array, isWhole = false): number | undefined {
+  const scanner = new Scanner(bufferOf(head));
+  const kind = scanner.nextKind() ?? 0;
+  const { width, height, channels, white } = checked(
+    kind === PAM ? pamHeader(scanner) : plainHeader(scanner, kind),
+  );
+  const isBitmap = BITMAP_KINDS.includes(kind);
+  const rowBytes = isBitmap ? Math.ceil(width / 8) : width * channels * (white > 255 ? 2 : 1);
+  if (kind > LAST_TEXT_KIND) return head.length - scanner.remaining + 1 + rowBytes * height;
+  if (!isWhole) return undefined;
+  while (!Number.isNaN(scanner.number()));
+  return head.length - scanner.remaining;
+}
+
 function plainHeader(scanner: Scanner, kind: number): Header {
   const [width, height] = [scanner.number(), scanner.number()];
   const white = BITMAP_KINDS.includes(kind) ? 1 : scanner.number();

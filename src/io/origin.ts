@@ -7,7 +7,13 @@ const NAMED_AXES = ["series", "channel", "time"] as const;
 
 /** What the engine should know of the file that pages came from. */
 export function originOf(picture: Picture): Origin {
-  return { isMeasurement: picture.format === "fits", stacks: () => stacksIn(picture) };
+  const { format, metadata } = picture;
+  return {
+    isMeasurement: format === "fits",
+    isRaw: format === "raw",
+    mosaic: metadata[0]?.fits?.isMosaic || undefined,
+    stacks: () => stacksIn(picture),
+  };
 }
 
 /** Sorts the pages into a stack for each series, channel and time. Where the file has no axes, they are one stack. */

@@ -5,6 +5,7 @@ import type { Access } from "./access.js";
 import type { FitsMetadata } from "./fits/units.js";
 import type { SourceFormat } from "./formats.js";
 import type { Attachments } from "./jpeg/attachments.js";
+import type { RawMetadata } from "./raw/read.js";
 import type { FileRecord } from "./record.js";
 import type { Entry } from "./tiff/directory.js";
 
@@ -53,6 +54,8 @@ export interface Metadata {
   /** A TIFF structure, without JPEG's "Exif" prefix. */
   exif?: Uint8Array;
   xmp?: Uint8Array;
+  /** A sidecar has added to `xmp`, so a copy of the file would lack that. */
+  hasSidecar?: boolean;
   /** Photoshop's image resources, which hold IPTC captions and clipping paths. */
   photoshop?: Uint8Array;
   density?: Density;
@@ -71,6 +74,7 @@ export interface Metadata {
   unturned?: Pick<Metadata, "exif" | "density">;
   tiff?: TiffMetadata;
   fits?: FitsMetadata;
+  raw?: RawMetadata;
   /** The line that says how the file being written was made. The first page alone has it. */
   record?: string;
   /** The depth that was asked for, which overrules `storage` on writing. */
@@ -113,6 +117,8 @@ export interface Storage {
   /** Samples of 9 to 15 bits follow each other with no gaps. */
   packed?: boolean;
   lossy?: boolean;
+  /** Stated where it decides the default output. */
+  hasAlpha?: boolean;
   cmyk?: boolean;
 }
 
@@ -142,6 +148,8 @@ export interface TiffMetadata {
   fileName?: string;
   /** As stored, before turning, converting or splitting. */
   stored: Extent;
+  /** It is being written as a DNG. */
+  isLinearRaw?: boolean;
   /** The page's alpha was a directory of its own, of this depth. */
   maskBits?: number;
   /** Where a directory has more channels than a page can hold, the ones that this page has. */

@@ -4,41 +4,63 @@ import { RestoreError } from "../engine/errors.js";
 import { LIMITS } from "../engine/limits.js";
 import { accessOf } from "./access.js";
 import { decodePicture } from "./decode.js";
-import { cameraRaw, overLimit } from "./faults.js";
-import { isCameraRawPath } from "./formats.js";
+import { overLimit } from "./faults.js";
+import { readHead } from "./head.js";
+import type { Pdf } from "./pdf/document.js";
 import type { Picture } from "./picture.js";
 import type { DecodeOptions } from "./reading.js";
 import { checkRecord, type FoundRecord } from "./record.js";
-import { loadSharp } from "./sharp.js";
 import { SHARP_CODECS } from "./sharp-codecs.js";
+import { withSidecars } from "./sidecar.js";
+import { formatOfBytes, isPdfFile } from "./signature.js";
 import { causeOf } from "./system-error.js";
 
-/** Of a TIFF's bytes, so many may be other things than pixels. */
-const TIFF_METADATA_BYTES = 1 << 16;
+/** A file's path, or its bytes. */
+type Input = string | Uint8Array;
 
-/** Reads a file, or a file's bytes, exactly or not at all. Errors start with `name`. */
-export async function readPicture(
-  input: string | Uint8Array,
-  name = typeof input === "string" ? input : "the picture's bytes",
-  options: DecodeOptions = {},
-): Promise<Picture> {
+interface ReadOptions extends DecodeOptions {
+  /** Adds the ratings and keywords of an XMP file beside it. */
+  sidecar?: boolean;
+}
+
+const nameOf = (input: Input) => (typeof input === "string" ? input : "the picture's bytes");
+
+/** Reads a picture exactly or not at all. Errors start with `name`. */
+export function readPicture(input: Input, name = nameOf(input), options: ReadOptions = {}): Promise<Picture> {
+  return named(name, async () => {
+    if (typeof input !== "string") return decodePicture(input, SHARP_CODECS, options);
+    const decoded = await decodePicture(await readBytes(input, formatOfBytes), SHARP_CODECS, {
+      ...options,
+      fileName: basename(input),
+    });
+    const picture = { ...decoded, access: await accessOf(input) };
+    return options.sidecar ? withSidecars(picture, input) : picture;
+  });
+}
+
+/** By its content. A file that cannot be read is none. */
+export async function isPdf(input: Input): Promise<boolean> {
   try {
-    if (typeof input !== "string") return await decodePicture(input, SHARP_CODECS, options);
-    return {
-      ...(await decodePicture(await readBytes(input), SHARP_CODECS, {
-        ...options,
-        fileName: basename(input),
-      })),
-      access: await accessOf(input),
-    };
-  } catch (error) {
-    const code = error instanceof RestoreError ? error.code : "UNREADABLE_INPUT";
-    throw new RestoreError(code, `${name}: ${causeOf(error)}`, { cause: error });
+    return isPdfFile((typeof input === "string" ? readHead(input) : input) ?? new Uint8Array());
+  } catch {
+    return false;
   }
 }
 
+/** Refuses one that is cut off, encrypted or signed, or has a picture past `maxPixels`. Errors start with `name`. */
+export function readPdf(input: Input, name = nameOf(input), { maxPixels }: DecodeOptions = {}): Promise<Pdf> {
+  return named(name, async () => {
+    const [bytes, access] =
+      typeof input === "string" ? [await readBytes(input), await accessOf(input)] : [input];
+    return {
+      ...(await (await import("./pdf/document.js")).openDocument(bytes, SHARP_CODECS, maxPixels)),
+      access,
+    };
+  });
+}
+
 /** The record in a file of any format. Nothing if it has none, or is no file that can be read. */
-export async function readRecord(input: string | Uint8Array): Promise<FoundRecord | undefined> {
+export async function readRecord(input: Input): Promise<FoundRecord | undefined> {
   if (typeof input !== "string") return checkRecord(input);
   try {
     // Reading a pipe would wait, and take what it holds.
@@ -48,25 +70,20 @@ export async function readRecord(input: string | Uint8Array): Promise<FoundRecor
   }
 }
 
-/** The pixels of all pages, from the header alone, to plan memory by. A rough figure or 0 where that cannot be read. */
-export async function countPixels(input: string | Uint8Array): Promise<number> {
-  const file = typeof input === "string" ? await stat(input).catch(() => undefined) : { size: input.length };
-  if (!file || ("isFile" in file && !file.isFile())) return 0;
+async function named<T>(name: string, read: () => Promise<T>): Promise<T> {
   try {
-    const header = await loadSharp()(input, { limitInputPixels: false, failOn: "none" }).metadata();
-    const { format, width, height, channels, pages = 1, bitsPerSample = 8 } = header;
-    // sharp sees one plane of a stack that has one directory, but the file's size tells of the others.
-    const stored = Math.floor((8 * (file.size - TIFF_METADATA_BYTES)) / (channels * bitsPerSample));
-    return Math.max(width * height * pages, format === "tiff" ? stored : 0);
-  } catch {
-    // The files that sharp cannot open mostly take a byte a pixel or more.
-    return file.size;
+    return await read();
+  } catch (error) {
+    const code = error instanceof RestoreError ? error.code : "UNREADABLE_INPUT";
+    throw new RestoreError(code, `${name}: ${causeOf(error)}`, { cause: error });
   }
 }
 
-async function readBytes(path: string): Promise<Uint8Array> {
+/** `checkHead` may refuse a file, such as a long video, before the rest is read. */
+async function readBytes(path: string, checkHead?: (head: Uint8Array) => unknown): Promise<Uint8Array> {
   const { size } = await stat(path);
-  if (isCameraRawPath(path)) throw cameraRaw();
+  const head = readHead(path);
+  if (head) checkHead?.(head);
   if (size > LIMITS.fileBytes) throw overLimit(`its size of ${(size / 2 ** 30).toFixed(1)} GiB`, "2 GiB");
   return readFile(path);
 }

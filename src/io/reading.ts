@@ -3,10 +3,13 @@ import type { Budget } from "./budget.js";
 import type { Codecs, CodedFormat, Stated } from "./codecs.js";
 import { pickChannels } from "./convert.js";
 import { unsupported } from "./faults.js";
+import type { PictureFormat } from "./formats.js";
 
 export interface DecodeOptions {
   /** OME-XML refers to its own file by name. */
   fileName?: string;
+  /** What it will be written as. For a DNG, camera raw keeps its sensor's colours. */
+  output?: PictureFormat;
   /** Lowers the limit. */
   maxPixels?: number;
   /**

@@ -30,15 +30,16 @@ const MOST_BYTES = 65_000;
 const MOST_JSON_BYTES = 50_000;
 /** Other programs copy an old record from one field to another, so a file may hold a few. */
 const MOST_RECORDS = 4;
+export const PDF_RECORD_KEY = "Restore";
 const PNG_KEYWORD = "History\0";
 const HISTORY = "HISTORY ";
 const HISTORY_LENGTH = CARD_LENGTH - HISTORY.length;
 
 /** With zeros for its digest, until `sealed` has seen the whole file. */
 export function recordText(record: FileRecord): string {
-  // What means something in XML, and the sign that ends the JSON, are escaped with all that is not ASCII.
+  // What means something in XML or PDF, and the sign that ends the JSON, are escaped with all that is not ASCII.
   const json = JSON.stringify(record).replace(
-    /[^ -~]|[<>&=]/g,
+    /[^ -~]|[<>&=()]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
   if (json.length > MOST_JSON_BYTES) return recordText({ version: record.version, content: record.content });
@@ -109,9 +110,12 @@ function stamp(file: Buffer, digestAt: number, digest: string): Amendment {
 }
 
 function* recordsIn(file: Buffer): Generator<{ record: FileRecord; digest: string; digestAt: number }> {
+  // A record in one of a PDF's pictures is not the document's.
+  const lead = hasText(file, "%PDF-") ? `/${PDF_RECORD_KEY} (` : "";
   for (let count = 0, at = -1; count < MOST_RECORDS; count++) {
-    at = file.indexOf(RECORD_MARK, at + 1);
+    at = file.indexOf(lead + RECORD_MARK, at + 1);
     if (at < 0) return;
+    at += lead.length;
     const stored = file.toString("latin1", at, at + MOST_BYTES);
     const isCards = at >= HISTORY.length && hasText(file, HISTORY, at - HISTORY.length);
     const text = isCards

@@ -1,4 +1,6 @@
+import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
 import type { Sharp } from "sharp";
 import type { RawImage } from "../engine/image.js";
 import type { Codecs, Decoded, Stated } from "./codecs.js";
@@ -43,12 +45,25 @@ export const SHARP_CODECS: Codecs = {
   // sharp is built without a decoder for HEIC's pixels.
   startLibheif: async () =>
     createRequire(import.meta.url)("libheif-js/libheif-wasm/libheif.js")({ print() {}, printErr() {} }),
-  async displayP3Profile() {
-    const create = { width: 1, height: 1, channels: 3, background: "black" } as const;
-    const sharp = loadSharp();
-    return (await sharp(await sharp({ create }).withIccProfile("p3").png().toBuffer()).metadata()).icc;
+  // Its own entry needs a browser's Worker.
+  async startLibraw(printErr) {
+    const { resolve } = createRequire(import.meta.url);
+    const { default: start } = await import(pathToFileURL(resolve("libraw-wasm/dist/libraw.js")).href);
+    return start({
+      wasmBinary: await readFile(resolve("libraw-wasm/dist/libraw.wasm")),
+      print() {},
+      printErr,
+    });
   },
+  srgbProfile: () => builtInProfile("srgb"),
+  displayP3Profile: () => builtInProfile("p3"),
 };
+
+async function builtInProfile(name: string): Promise<Uint8Array | undefined> {
+  const create = { width: 1, height: 1, channels: 3, background: "black" } as const;
+  const sharp = loadSharp();
+  return (await sharp(await sharp({ create }).withIccProfile(name).png().toBuffer()).metadata()).icc;
+}
 
 async function decode(file: Uint8Array, { bits, channels, isCmyk, page }: Stated): Promise<Decoded> {
   const isDeep = bits > 8 && !isCmyk;

@@ -1,6 +1,6 @@
 import { RestoreError } from "../engine/errors.js";
-import { bufferOf } from "./bytes.js";
-import { animated, cameraRaw, unsupported } from "./faults.js";
+import { bufferOf, hasText } from "./bytes.js";
+import { animated, unsupported } from "./faults.js";
 import type { SourceFormat } from "./formats.js";
 
 const HEAD_BYTES = 256;
@@ -13,10 +13,7 @@ const foreign =
     unsupported(name, "convert it to PNG or TIFF first");
 
 const video: Refusal = () =>
-  unsupported(
-    "video",
-    "take its frames out with ffmpeg -i CLIP frames/%05d.png, and find the best with --dry-run",
-  );
+  unsupported("a video", "docs/photographs.md shows how to pick its sharpest frame");
 
 const lfsPointer: Refusal = () =>
   new RestoreError(
@@ -28,7 +25,8 @@ const lfsPointer: Refusal = () =>
 const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceFormat | Refusal][] = [
   ["hex", /^89504e470d0a1a0a/, "png"],
   ["hex", /^ffd8ff/, "jpeg"],
-  ["latin1", /^(II\*\0.{4}CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|FOVb|.{4}ftypcrx )/s, cameraRaw],
+  ["latin1", /^(II\*\0.{4}CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|\0MRM|II.{4}HEAPCCDR|.{4}ftypcrx )/s, "raw"],
+  ["latin1", /^FOVb/, foreign("Sigma's camera raw")],
   ["latin1", /^(II[*+]\0|MM\0[*+])/, "tiff"],
   ["latin1", /^RIFF.{4}WEBP/s, "webp"],
   ["latin1", /^.{4}ftypavis/s, animated],
@@ -52,7 +50,7 @@ const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceForm
   ["hex", /^1f8b08/, "fits"],
   ["latin1", /^(P[1-6](\s*#|\s+\d)|P7\r?\n)/, "netpbm"],
   ["latin1", /^P[Ff]\s+\d/, foreign("Netpbm's float map (PFM)")],
-  ["latin1", /^%PDF-/, foreign("PDF")],
+  ["latin1", /^%PDF-/, () => unsupported("a PDF, in place of a picture,")],
   ["latin1", /^\s*(<\?xml.*)?<svg/s, foreign("SVG")],
 ];
 
@@ -66,6 +64,10 @@ export function looksLikePicture(bytes: Uint8Array): boolean {
   return meaningOf(bytes) !== undefined;
 }
 
+export function isPdfFile(head: Uint8Array): boolean {
+  return hasText(head, "%PDF-");
+}
+
 /** The format by the file's content, since extensions lie. Any other kind of file is refused by name. */
 export function formatOfBytes(bytes: Uint8Array): SourceFormat {
   const meaning = meaningOf(bytes);
@@ -74,6 +76,6 @@ export function formatOfBytes(bytes: Uint8Array): SourceFormat {
   const cause =
     bytes.length === 0
       ? "the file is empty"
-      : "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF, FITS or Netpbm picture";
+      : "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF, FITS, Netpbm or camera raw picture";
   throw new RestoreError("UNREADABLE_INPUT", cause);
 }

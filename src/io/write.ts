@@ -1,6 +1,6 @@
 import type { RawImage } from "../engine/image.js";
 import type { Access } from "./access.js";
-import { writeAtomically } from "./atomic.js";
+import { cannotBeWritten, writeAtomically } from "./atomic.js";
 import { type EncodeOptions, encodePages, encodeParts, type Source } from "./encode.js";
 import { outputFormat, type PictureFormat } from "./formats.js";
 import { SHARP_CODECS } from "./sharp-codecs.js";
@@ -19,7 +19,9 @@ export async function writePicture(
 ): Promise<string[]> {
   const notices = new Set<string>();
   const parts = encodeParts(SHARP_CODECS, outputFormat(path), pages, source, options, notices);
-  await writeAtomically(path, parts, options.access ?? source?.access);
+  await writeAtomically(path, parts, options.access ?? source?.access).catch((error) => {
+    throw error.code === "WRITE_FAILED" ? error : cannotBeWritten(path, error);
+  });
   return [...notices];
 }
 

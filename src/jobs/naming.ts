@@ -1,6 +1,7 @@
 import { extname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
-import { defaultExtension, formatOfPath, fullExtension, isPicturePath, outputFormat } from "../io/formats.js";
+import { defaultExtension } from "../io/default-format.js";
+import { formatOfPath, fullExtension, isPicturePath, outputFormat } from "../io/formats.js";
 import { isFolder, statOf } from "./paths.js";
 import { STANDARD_STREAM } from "./streams.js";
 

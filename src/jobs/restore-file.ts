@@ -124,7 +124,7 @@ async function readInput(input: string, options: JobOptions, threads: number): P
 
 function formatFor({ output }: FileJob, { format }: LocalOptions, picture: Picture): PictureFormat {
   if (output !== STANDARD_STREAM) return outputFormat(output);
-  return format ? outputFormat(`name${format}`) : defaultFormat(picture.format);
+  return format ? outputFormat(`name${format}`) : defaultFormat(picture);
 }
 
 /** Returns notices of what the formats could not hold. */

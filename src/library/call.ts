@@ -3,7 +3,7 @@
 import type { Source } from "../compare/source.js";
 import { Gate } from "../engine/pipeline/budget.js";
 import type { Progress } from "../engine/pipeline/options.js";
-import { countPixels } from "../io/read.js";
+import { countPixels } from "../io/count-pixels.js";
 import { loadSharp } from "../io/sharp.js";
 import { capacity } from "../threads/capacity.js";
 import { movable } from "../threads/copies.js";

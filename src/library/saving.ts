@@ -48,7 +48,7 @@ export function encode(
   saving: Saving & { format?: PictureFormat },
 ): Promise<{ data: Uint8Array; notices: string[] }> {
   const { images, picture, options } = writingOf(saving);
-  const format = saving.format ?? (picture ? defaultFormat(picture.format) : exactFormat(images));
+  const format = saving.format ?? (picture ? defaultFormat(picture) : exactFormat(images));
   return encodePicture(format, images, picture, options);
 }
 

@@ -78,6 +78,7 @@ export function tiff(pages, { bigEndian = false } = {}) {
     if (typeof value === "string") return [2, value.length + 1, Buffer.from(`${value}\0`)];
     if (value instanceof Uint8Array) return [7, value.length, value];
     if (value instanceof Float64Array) return [12, value.length, Buffer.from(value.buffer)];
+    if (value.type) return [value.type, value.count, value.bytes];
     if (value.longs) return [4, value.longs.length, Buffer.concat(value.longs.map((term) => word(term, 32)))];
     if (value.over) return [5, 1, Buffer.concat(value.over.map((term) => word(term, 32)))];
     const numbers = [value].flat();

@@ -15,7 +15,11 @@ const frames = sharp(noise(4, 8, 3).data, { raw: { width: 4, height: 8, channels
 
 test.each([
   ["empty.png", Buffer.alloc(0), "the file is empty"],
-  ["words.png", latin1("hello"), "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF, FITS or Netpbm picture"],
+  [
+    "words.png",
+    latin1("hello"),
+    "not a PNG, JPEG, TIFF, WebP, AVIF, HEIC, BMP, GIF, FITS, Netpbm or camera raw picture",
+  ],
   ["burst.heic", latin1("\0\0\0\x18ftypmsf1\0\0\0\0msf1hevc"), "animation"],
   ["moving.gif", await frames.clone().gif().toBuffer(), "animation"],
   ["float.pfm", latin1("Pf\n1 1\n-1\n\0\0\0\0"), "float map (PFM) is not supported"],
@@ -27,10 +31,13 @@ test.each([
   ["vast.pgm", latin1("P5 90000 90000 255\n"), "over the limit of 500"],
   ["sky.fits", latin1("SIMPLE  =    T"), "a header has no end"],
   ["drawing.png", latin1('<?xml version="1.0"?><svg width="1" height="1"/>'), "SVG is not supported"],
-  ["camera.NEF", grey(), "camera raw"],
-  ["dng.tif", grey({ 50706: Buffer.of(1, 4, 0, 0) }), "camera raw"],
-  ["preview.tif", grey({ 254: 1, 330: 8 }), "camera raw"],
-  ["mosaic.tif", grey({ 262: 32803 }), "camera raw"],
+  ["camera.NEF", grey(), "LibRaw does not know"],
+  ["dng.tif", grey({ 50706: Buffer.of(1, 4, 0, 0) }), "LibRaw does not know"],
+  ["preview.tif", grey({ 254: 1, 330: 8 }), "LibRaw does not know"],
+  ["mosaic.tif", grey({ 262: 32803 }), "LibRaw does not know"],
+  ["clip.mov", latin1("\0\0\0\x14ftypqt  \0\0\0\0qt  "), "a video is not supported; docs/photographs.md"],
+  ["clip.mkv", latin1("\x1a\x45\xdf\xa3"), "a video"],
+  ["pointer.png", latin1("version https://git-lfs.github.com/spec/v1"), "Git LFS pointer"],
   ["moving.webp", await frames.webp().toBuffer(), "animation"],
   ["moving.png", png({ width: 1, rows: [[0]], chunks: [pngChunk("acTL", packed([2, 0], 32))] }), "animation"],
   ["lab.tif", grey({ 262: 8, 277: 3 }), "Lab colour"],
@@ -73,7 +80,7 @@ test("a missing file, a folder and a file past the size limit", async () => {
   const folder = scratchFolder();
   await expect(readPicture(join(folder, "absent.png"))).rejects.toThrow("absent.png: no such file");
   await expect(readPicture(folder)).rejects.toThrow("it is a folder");
-  writeFileSync(join(folder, "huge.tif"), "");
+  writeFileSync(join(folder, "huge.tif"), "II*\0");
   truncateSync(join(folder, "huge.tif"), 2 ** 31);
   await expect(readPicture(join(folder, "huge.tif"))).rejects.toThrow("limit of 2 GiB");
 });

@@ -37,17 +37,18 @@ export function readFits(bytes: Uint8Array, { budget, exact }: Reading): StoredP
         "a FITS image whose values do not fit 32-bit floats",
         "subtract their offset or scale them",
       );
+    const isMosaic = shape.channels === 1 && Boolean(textOf(cards, "BAYERPAT"));
     const notices = [
       others > 0 &&
         `${others} more of its units hold${others > 1 ? "" : "s"} an image, which is not restored`,
-      shape.channels === 1 && textOf(cards, "BAYERPAT") && MOSAIC,
+      isMosaic && MOSAIC,
     ].filter((notice): notice is string => Boolean(notice));
     const depth = axesOf(cards)[shape.channels === 3 ? 3 : 2] ?? 1;
     const { bitpix, zero, scale } = codingOf(cards);
     const levels = levelsOf(storageOf(bitpix), zero, scale);
     return images.map((image, page) => {
       const place = { series, z: page % depth, channel: Math.floor(page / depth) };
-      const fits = { units, unit, place, runsUpward: runsUpward(cards), levels };
+      const fits = { units, unit, place, runsUpward: runsUpward(cards), levels, isMosaic };
       return {
         image,
         notices,

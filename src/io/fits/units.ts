@@ -18,6 +18,8 @@ export interface FitsMetadata {
   place: PagePlace;
   runsUpward: boolean;
   levels: Levels;
+  /** A colour camera's, not debayered. */
+  isMosaic: boolean;
 }
 
 const BLOCK_BYTES = 2880;

@@ -95,7 +95,7 @@ function describe({ items, primary, types }: Container, budget: Budget): HeifPic
       isNarrowGrey: isGrey && isNarrow,
     },
     metadata: {
-      storage: { kind: "unsigned", bits, lossy: true },
+      storage: { kind: "unsigned", bits, lossy: true, hasAlpha },
       icc: icc && detached(icc),
       // Here a profile outranks the codes. The decoders give full-range samples whatever those say.
       colourCodes: codes && !icc && !passesForSrgb(codes) ? codes : undefined,

@@ -1,16 +1,16 @@
 import { createHash } from "node:crypto";
 import type { Budget } from "../budget.js";
 import { hasText, piecesOf } from "../bytes.js";
+import { checkXml, childElements, removeNode, xmlText } from "../metadata/xml.js";
 import {
-  checkXml,
-  childElements,
-  elementsNamed,
-  removeNode,
-  type XmlDocument,
-  type XmlElement,
-  xmlText,
-} from "../metadata/xml.js";
-import { EMPTY_PACKET, parseXmp, XMP_NAMESPACES } from "../metadata/xmp.js";
+  addDescription,
+  copyProperty,
+  EMPTY_PACKET,
+  parseXmp,
+  propertiesOf,
+  rootOf,
+  XMP_NAMESPACES,
+} from "../metadata/xmp.js";
 import { bigEndianWords } from "../png/chunks.js";
 import { encodeSegment, MARKER, SEGMENT_BYTES } from "./segments.js";
 
@@ -23,7 +23,6 @@ const DIGEST_LENGTH = 32;
 /** Each piece of the extension starts with the digest, the whole length and its own offset. */
 const PIECE_HEADER_BYTES = DIGEST_LENGTH + 8;
 const POINTER = "HasExtendedXMP";
-const XMLNS = "http://www.w3.org/2000/xmlns/";
 
 /** The two as one packet, which any format can hold. If the extension is incomplete, the first as it is. */
 export function joinedXmp(standard: Uint8Array, pieces: Buffer[], budget: Budget): Uint8Array {
@@ -69,10 +68,7 @@ export function xmpSegments(packet: Uint8Array): Buffer[] | undefined {
     if (excess <= 0) break;
     do {
       const { property, bytes } = smallestFirst.pop() as (typeof smallestFirst)[number];
-      if ("value" in property)
-        moved.appendChild(extension.createElementNS(property.namespaceURI, property.name)).textContent =
-          property.value;
-      else moved.appendChild(extension.importNode(property, true));
+      copyProperty(property, moved);
       removeNode(property);
       excess -= bytes;
     } while (excess > 0 && smallestFirst.length > 0);
@@ -93,29 +89,4 @@ export function xmpSegments(packet: Uint8Array): Buffer[] | undefined {
     ),
   );
   return [standardSegment(standard), ...extensionSegments];
-}
-
-function rootOf(document: XmlDocument): XmlElement | undefined {
-  return elementsNamed(document, "RDF")[0];
-}
-
-/** The outermost properties, which are attributes or children of the root's descriptions. */
-function propertiesOf(root: XmlElement) {
-  return childElements(root)
-    .flatMap((description) => [...description.attributes, ...childElements(description)])
-    .filter(
-      ({ namespaceURI }) => namespaceURI && namespaceURI !== XMLNS && namespaceURI !== XMP_NAMESPACES.rdf,
-    );
-}
-
-function addDescription(root: XmlElement): XmlElement {
-  const description = (root.ownerDocument as XmlDocument).createElementNS(
-    XMP_NAMESPACES.rdf,
-    "rdf:Description",
-  );
-  // All the descriptions of a packet must be about the same thing.
-  const subject = childElements(root)[0]?.getAttributeNS(XMP_NAMESPACES.rdf, "about");
-  description.setAttributeNS(XMP_NAMESPACES.rdf, "rdf:about", subject ?? "");
-  root.appendChild(description);
-  return description;
 }

@@ -3,11 +3,13 @@ import { swapsAxes } from "../orient.js";
 import type { Metadata } from "../picture.js";
 import { EXTRAS, type Framing, type LeftOut } from "./framing.js";
 import {
+  childElements,
   elementsNamed,
   parseXml,
   removeBlobs,
   removeNode,
   type XmlDocument,
+  type XmlElement,
   type XmlNode,
   xmlText,
 } from "./xml.js";
@@ -20,6 +22,7 @@ export const XMP_NAMESPACES = {
 };
 
 const RECORD_NAMESPACE = "urn:potential-restore:xmp:1/";
+const XMLNS = "http://www.w3.org/2000/xmlns/";
 const ROOT_END = /<\/\w+:RDF\s*>/;
 export const EMPTY_PACKET = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="${XMP_NAMESPACES.rdf}"></rdf:RDF></x:xmpmeta>`;
 
@@ -131,4 +134,41 @@ export function withRecordProperty(packet: Uint8Array | undefined, record: strin
     text.replace(ROOT_END, (end) => description + end),
     "latin1",
   );
+}
+
+export function rootOf(document: XmlDocument): XmlElement | undefined {
+  return elementsNamed(document, "RDF")[0];
+}
+
+/** The outermost properties, which are attributes or children of the root's descriptions. */
+export function propertiesOf(root: XmlElement) {
+  return childElements(root)
+    .flatMap((description) => [...description.attributes, ...childElements(description)])
+    .filter(
+      ({ namespaceURI }) => namespaceURI && namespaceURI !== XMLNS && namespaceURI !== XMP_NAMESPACES.rdf,
+    );
+}
+
+export function addDescription(root: XmlElement): XmlElement {
+  const description = (root.ownerDocument as XmlDocument).createElementNS(
+    XMP_NAMESPACES.rdf,
+    "rdf:Description",
+  );
+  // All the descriptions of a packet must be about the same thing.
+  const subject = childElements(root)[0]?.getAttributeNS(XMP_NAMESPACES.rdf, "about");
+  description.setAttributeNS(XMP_NAMESPACES.rdf, "rdf:about", subject ?? "");
+  root.appendChild(description);
+  return description;
+}
+
+/** Adds a property of another packet to a description. An attribute becomes an element, which means the same. */
+export function copyProperty(
+  property: ReturnType<typeof propertiesOf>[number],
+  description: XmlElement,
+): void {
+  const document = description.ownerDocument as XmlDocument;
+  if (!("value" in property)) description.appendChild(document.importNode(property, true));
+  else
+    description.appendChild(document.createElementNS(property.namespaceURI, property.name)).textContent =
+      property.value;
 }

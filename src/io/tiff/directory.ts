@@ -11,7 +11,16 @@ export interface Entry {
   children?: Entry[];
 }
 
-export const TYPE = { byte: 1, text: 2, short: 3, long: 4, rational: 5, undefined: 7, double: 12 } as const;
+export const TYPE = {
+  byte: 1,
+  text: 2,
+  short: 3,
+  long: 4,
+  rational: 5,
+  undefined: 7,
+  signedRational: 10,
+  double: 12,
+} as const;
 /** Bytes a value, by type. BigTIFF's types start at 16. */
 const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const FIRST_BIG_TYPE = 16;

@@ -1,7 +1,7 @@
 import { hasAlpha } from "../../engine/image.js";
 import { LIMITS } from "../../engine/limits.js";
 import type { Budget } from "../budget.js";
-import { cameraRaw, damaged, tooManyPages, unsupported } from "../faults.js";
+import { damaged, tooManyPages, unsupported } from "../faults.js";
 import { withHolesAsNaN } from "../no-data.js";
 import type { StoredPage } from "../picture.js";
 import type { Reading } from "../reading.js";
@@ -28,9 +28,6 @@ export async function readTiff(bytes: Uint8Array, reading: Reading): Promise<Sto
   );
   const pages = indices.map((index) => directories[index]);
   const [first] = directories;
-  // Camera raw is a TIFF whose first directory is only a preview.
-  if (first.entries.has(TAG.dngVersion) || (first !== pages[0] && first.entries.has(TAG.subDirectories)))
-    throw cameraRaw();
   if (pages.length === 0) throw unsupported("a TIFF that holds only previews");
   const stacks = pages.map((page, number): Stack => {
     const layout = layoutOf(page);

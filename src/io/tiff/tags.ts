@@ -8,6 +8,8 @@ export const TAG = {
   photometric: 262,
   fillOrder: 266,
   description: 270,
+  make: 271,
+  model: 272,
   stripOffsets: 273,
   orientation: 274,
   samplesPerPixel: 277,
@@ -42,6 +44,7 @@ export const TAG = {
   imageHistory: 37395,
   subjectArea: 37396,
   makerNote: 37500,
+  colourSpace: 40961,
   exifWidth: 40962,
   exifHeight: 40963,
   interoperability: 40965,
@@ -58,7 +61,7 @@ export const TAG = {
 
 /** What EXIF's first directory shares with a TIFF page: description, make, model, software, date, artist, copyright... */
 export const DESCRIPTIVE_TAGS: ReadonlySet<number> = new Set([
-  ...[269, TAG.description, 271, 272, 305, 306, 315, 316, 33432, TAG.exif, TAG.gps],
+  ...[269, TAG.description, TAG.make, TAG.model, 305, 306, 315, 316, 33432, TAG.exif, TAG.gps],
   // ...and Windows' rating, title, comment, author, keywords and subject.
   ...[18246, 18249, 40091, 40092, 40093, 40094, 40095],
 ]);

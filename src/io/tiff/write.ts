@@ -76,8 +76,9 @@ export async function* encodeTiff(
 }
 
 /** ImageJ misreads 12-bit samples, and the later pages of 16-bit colour, if they are compressed. */
-function isDeflated({ storage: { bits }, colours }: Sheet, sheets: number): boolean {
-  return bits !== 12 && !(bits === 16 && colours === 3 && sheets > 1);
+function isDeflated({ storage: { bits }, colours, metadata }: Sheet, sheets: number): boolean {
+  // Raw editors take Deflate only for floats.
+  return !metadata.tiff?.isLinearRaw && bits !== 12 && !(bits === 16 && colours === 3 && sheets > 1);
 }
 
 /** The bytes of up to `rows` rows from `top` on, or of one plane of them. */
@@ -106,6 +107,7 @@ function encodeStrip(
 
 function photometricOf({ colours, storage, metadata, isMask }: Sheet): number {
   if (isMask) return PHOTOMETRIC.mask;
+  if (metadata.tiff?.isLinearRaw) return PHOTOMETRIC.linearRaw;
   if (colours === 3) return PHOTOMETRIC.rgb;
   if (storage.inverted) return PHOTOMETRIC.whiteIsZero;
   // Beside deeper samples, ImageJ's colour table is no palette to other readers.
