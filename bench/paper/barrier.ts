@@ -1,12 +1,10 @@
 import { psnr } from "../../src/compare/metrics.js";
-import { solveTile, tileJob } from "../../src/engine/deblur/solve-tile.js";
 import type { RawImage } from "../../src/engine/image.js";
-import { planRestoration } from "../../src/engine/pipeline/plan.js";
 import { diskPsf } from "../../src/engine/psf/models.js";
-import { boundsOf } from "../../src/engine/region.js";
 import { blurImage } from "../../src/simulate/blur-image.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { table } from "../measure.js";
+import { restoreOneTile } from "../one-tile.js";
 import { linearAxis, powerAxis, type Series, writePlot } from "./plot.js";
 
 /** Small enough to be one tile. */
@@ -52,14 +50,12 @@ export function runBarrier(plotPath: string): void {
 
 function restoreAtEachRho(truth: RawImage) {
   const source = blurImage(truth, PSF, { noise: NOISE });
-  const { recipe, tiles } = planRestoration(
-    source,
-    { description: "", psf: PSF },
-    { prior: "classic", noise: NOISE, iterations: ITERATIONS },
-  );
   return TOLERANCES.map((barrierTolerance) => {
-    const loosened = { ...recipe, solver: { ...recipe.solver, barrierTolerance } };
-    const { pixels } = solveTile(tileJob(source, loosened, tiles[0], boundsOf(source)));
+    const pixels = restoreOneTile(
+      source,
+      { psf: PSF, noise: NOISE },
+      { iterations: ITERATIONS, barrierTolerance },
+    );
     return { ratio: Math.round(1 / barrierTolerance), pixels, decibels: psnr(truth, pixels) };
   });
 }

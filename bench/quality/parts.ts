@@ -1,13 +1,11 @@
 import { psnr } from "../../src/compare/metrics.js";
-import type { ClassicModel } from "../../src/engine/deblur/recipe.js";
-import { solveTile, tileJob } from "../../src/engine/deblur/solve-tile.js";
 import type { RawImage } from "../../src/engine/image.js";
-import { planRestoration } from "../../src/engine/pipeline/plan.js";
 import { totalVariationPrior } from "../../src/engine/problem/prior/total-variation.js";
-import { boundsOf } from "../../src/engine/region.js";
 import { classicRoute } from "../../src/engine/routes/classic/classic.js";
 import type { Effort } from "../../src/engine/routes/classic/effort.js";
+import type { ClassicModel, Framing } from "../../src/engine/routes/picture/recipe.js";
 import { mean, table } from "../measure.js";
+import { restoreOneTile } from "../one-tile.js";
 import { middleOf, shoot } from "../shot.js";
 import { BLURS } from "./blurs.js";
 
@@ -43,21 +41,15 @@ export function measureParts(pictures: RawImage[]): void {
     pictures.map((sharp) => ({ psf, ...shoot(middleOf(sharp, SIDE), psf, NOISE) })),
   );
   for (const { name, change, iterations } of VARIANTS) {
-    const route: Parameters<typeof solveTile>[1] = (observation, tile, recipe) =>
-      classicRoute(observation, tile, recipe.route as ClassicModel, recipe, (effort) => ({
+    const route: Parameters<typeof restoreOneTile>[3] = (observation, tile, recipe, choices) =>
+      classicRoute(observation, tile, recipe as ClassicModel & Framing, choices, (effort) => ({
         ...effort,
         ...change?.(effort),
       }));
     const scores = shots.map((ofBlur) =>
-      ofBlur.map(({ psf, truth, blurred }) => {
-        const { recipe, tiles } = planRestoration(
-          blurred,
-          { description: "", psf },
-          { prior: "classic", iterations },
-        );
-        const job = tileJob(blurred, recipe, tiles[0], boundsOf(blurred));
-        return psnr(truth, solveTile(job, route).pixels);
-      }),
+      ofBlur.map(({ psf, truth, blurred }) =>
+        psnr(truth, restoreOneTile(blurred, { psf }, { iterations }, route)),
+      ),
     );
     printRow([name, ...scores.map((ofBlur) => mean(ofBlur).toFixed(2))]);
   }

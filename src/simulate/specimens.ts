@@ -1,6 +1,6 @@
 // Fluorescence stacks with a known truth.
 import type { RawImage } from "../engine/image.js";
-import { domainOf } from "../engine/volume/photon-fit.js";
+import { domainOf } from "../engine/routes/photons.js";
 import { emptyVolume, planeOf, type Triple, type Volume } from "../engine/volume/volume.js";
 import { Plane, scoped } from "../engine/wasm/memory.js";
 import { VolumeFilter } from "../engine/wasm/volume-fft.js";
@@ -53,11 +53,11 @@ function addSpot({ width, height, depth, data }: Volume, [x, y, z]: number[], ph
 export function blurVolume(specimen: Volume, psf: Volume): Volume {
   const { width, height, depth } = specimen;
   const margins = { psf, lateralMargin: Math.max(psf.width, psf.height) >> 1, axialMargin: 0 };
-  const { sides, length, reach } = domainOf([width, height, depth], margins);
+  const domain = domainOf([width, height, depth], margins);
   const blurred = emptyVolume([width, height, depth]);
   scoped(() => {
-    const filter = new VolumeFilter(sides[0], sides[1], length, psf, reach, 0);
-    const plane = new Plane(sides[0], sides[1]);
+    const filter = new VolumeFilter(domain.width, domain.height, domain.length, psf, domain.reach, 0);
+    const plane = new Plane(domain.width, domain.height);
     const rows = (volume: Volume, z: number) =>
       Array.from({ length: height }, (_, y) => planeOf(volume, z).subarray(y * width, (y + 1) * width));
     for (let z = 0; z < depth; z++) {

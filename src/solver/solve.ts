@@ -1,4 +1,4 @@
-import { type Iterate, type Method, reducePotential, type StepRule, valueFunction } from "./iterate.js";
+import { type Iterate, type Method, reducePotential, type StepRule } from "./iterate.js";
 import type { Problem } from "./problem.js";
 
 export type { Iterate, Method };
@@ -40,16 +40,4 @@ function whyStop<V>(state: Iterate<V>, settings: SolveSettings<V>): StopReason |
   if (settings.onIteration?.(state) === false) return "stopped";
   if (settings.hasConverged?.(state)) return "converged";
   return state.iteration >= settings.maxIterations ? "iteration-limit" : undefined;
-}
-
-/** Measures f and φ at an iterate. That costs an evaluation, so the solver itself never does it. */
-export function potentialMeter<V>(
-  problem: Problem<V>,
-  rho: number,
-): (x: V) => { f: number; potential: number } {
-  const valueAt = valueFunction(problem);
-  return (x) => {
-    const f = valueAt(x);
-    return { f, potential: rho * Math.log(f) - problem.space.sumLog(x) };
-  };
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { arraySpace, barrierProx } from "../../src/solver/array-space.js";
 import { reducePotential } from "../../src/solver/iterate.js";
-import { potentialMeter, rhoForTolerance, solve } from "../../src/solver/solve.js";
+import { rhoForTolerance, solve } from "../../src/solver/solve.js";
 import { worstDifference } from "../support/planes.js";
 import { bowl, poissonLikelihood, potential } from "./functions.js";
 
@@ -167,14 +167,6 @@ test.each([
   const { x } = firstSteps(iterations, problemOf(bowl(5)), rule).at(-1);
   const solution = solve(problemOf(bowl(5)), { ...rule, maxIterations: 7, ...hooks });
   expect(solution).toEqual({ x, iterations, stopReason });
-});
-
-test("the meter gives f and φ", () => {
-  const measure = potentialMeter(problemOf({ f: ([a, b]) => a + b, size: 2 }), 10);
-  expect(measure(Float64Array.of(2, 3))).toEqual({
-    f: 5,
-    potential: expect.closeTo(Math.log(5 ** 10 / 6), 12),
-  });
 });
 
 test.each([0, -1, Number.NaN, Infinity])("an f of %d is an error", (value) => {

@@ -88,8 +88,7 @@ function clipLevel(most: number, top: number): number {
 const DIMMEST_PHOTOGRAPH = 0.25;
 
 /** The levels that the networks take. Data with a pedestal, or in units of its own, keeps those that were measured. */
-export function photographicLevels(image: RawImage, wantsLinear: boolean): Levels {
-  const levels = measureLevels(image, wantsLinear);
+export function photographicLevels(levels: Levels): Levels {
   const { black, scale, linear, clipped, step } = levels;
   if (black !== 0 || clipped === Infinity) return levels;
   const white = Math.min(1, scale / (linear ? decodeSrgb(DIMMEST_PHOTOGRAPH) : DIMMEST_PHOTOGRAPH));

@@ -100,7 +100,7 @@ function addFloats(
 }
 
 /** Whether the pixel whose first sample is `at` is transparent, or not finite in some channel. */
-export function isHole({ data, channels }: RawImage, at: number): boolean {
+function isHole({ data, channels }: RawImage, at: number): boolean {
   if (channels % 2 === 0 && !(data[at + channels - 1] > 0)) return true;
   return !Number.isFinite(channels < 3 ? data[at] : data[at] + data[at + 1] + data[at + 2]);
 }

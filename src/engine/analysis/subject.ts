@@ -2,42 +2,57 @@ import { findNoise } from "../estimate/find-noise.js";
 import type { RawImage } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import type { Border } from "./borders.js";
+import { findBorders } from "./find-borders.js";
 import { GreyPicture } from "./grey-picture.js";
-import { measureLevels, photographicLevels } from "./levels.js";
+import { type Levels, measureLevels, photographicLevels } from "./levels.js";
 import { type Luminance, luminanceOf } from "./luminance.js";
 import { type Block, surveyOf } from "./survey.js";
 
-/** A picture, in the forms that estimation reads it in. */
+/** The one analysis of a picture, which the search and the plan share. Each part is worked out when it is first read. */
 export interface Subject {
-  image: RawImage;
+  readonly image: RawImage;
+  readonly borders: Border[];
   /** Of the stored values, and of light. */
-  luminance: Luminance;
-  light: Luminance;
-  survey: Block[];
+  readonly luminance: Luminance;
+  readonly light: Luminance;
+  /** Only for a picture of at least `SMALLEST_SIDE` each way. */
+  readonly survey: Block[];
+  levels(isLight: boolean): Levels;
+  /** The levels that the networks take. */
+  photographicLevels(isLight: boolean): Levels;
   grey(isLight: boolean): GreyPicture;
   hasWhiteNoise(psf: Psf): boolean;
 }
 
-/** The picture is at least `SMALLEST_SIDE` each way. */
-export function subjectOf(image: RawImage, borders: Border[]): Subject {
-  const luminance = luminanceOf(image, borders);
-  const greys = new Map<boolean, GreyPicture>();
+/** Remembers the value for the stored values, and that for light. */
+function once<Value>(make: (isLight: boolean) => Value): (isLight: boolean) => Value {
+  const made: Value[] = [];
+  return (isLight) => (made[Number(isLight)] ??= make(isLight));
+}
+
+export function subjectOf(image: RawImage, borders = findBorders(image)): Subject {
+  const luminance = once((isLight) => luminanceOf(image, borders, isLight));
+  const levels = once((isLight) => measureLevels(image, isLight));
+  const photographic = (isLight: boolean) => photographicLevels(levels(isLight));
+  let survey: Block[] | undefined;
   return {
     image,
-    luminance,
-    light: luminanceOf(image, borders, true),
-    survey: surveyOf(luminance),
-    hasWhiteNoise: (psf) =>
-      findNoise(
-        { image, borders, levels: measureLevels(image, false) },
-        { size: image, reduction: 1, psf },
-        "auto",
-      ).isWhite,
-    grey(isLight) {
-      const grey =
-        greys.get(isLight) ?? new GreyPicture({ image, borders, levels: photographicLevels(image, isLight) });
-      greys.set(isLight, grey);
-      return grey;
+    borders,
+    get luminance() {
+      return luminance(false);
     },
+    get light() {
+      return luminance(true);
+    },
+    get survey() {
+      survey ??= surveyOf(luminance(false));
+      return survey;
+    },
+    levels,
+    photographicLevels: photographic,
+    grey: once((isLight) => new GreyPicture({ image, borders, levels: photographic(isLight) })),
+    hasWhiteNoise: (psf) =>
+      findNoise({ image, borders, levels: levels(false) }, { size: image, reduction: 1, psf }, "auto")
+        .isWhite,
   };
 }

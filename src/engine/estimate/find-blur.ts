@@ -1,6 +1,5 @@
 // Look, propose, judge: a map says whether there is anything to undo, and proposals compete on what they restore.
 
-import { findBorders } from "../analysis/find-borders.js";
 import { type Subject, subjectOf } from "../analysis/subject.js";
 import { SMALLEST_SIDE } from "../analysis/survey.js";
 import type { RawImage } from "../image.js";
@@ -129,11 +128,10 @@ function findMovingSubject(subject: Subject, look: Look, options: FindOptions): 
 }
 
 /** Finds the blur from the picture alone; within `family` if one is given. */
-export function findBlur(image: RawImage, options: FindOptions = {}): Finding {
+export function findBlur(image: RawImage, options: FindOptions = {}, subject = subjectOf(image)): Finding {
   if (Math.min(image.width, image.height) < SMALLEST_SIDE) return tooSmall();
   const { family, isUniform } = options;
   const linear = image.data instanceof Float32Array ? false : options.linear;
-  const subject = subjectOf(image, findBorders(image));
   const look = lookAt(subject.grey(false));
   if (!look) return noDetail();
   const isMixed = hasSharpParts(look);

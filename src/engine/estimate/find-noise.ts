@@ -2,8 +2,8 @@ import { decodeSrgb, encodeSrgb, type Levels } from "../analysis/levels.js";
 import type { Noise } from "../analysis/noise-model.js";
 import { estimatePhotonNoise } from "../analysis/photon-noise.js";
 import { planeReader, type Source } from "../analysis/read-planes.js";
-import type { Recipe } from "../deblur/recipe.js";
 import { colourChannels } from "../image.js";
+import type { Framing } from "../routes/picture/recipe.js";
 import { estimateNoise } from "./noise.js";
 import type { NoiseFit } from "./noise-spectrum.js";
 
@@ -28,7 +28,7 @@ const ROUNDING_LEVELS = 0.42;
 /** The noise to restore with, at the size that is solved: what is `wanted` or estimated, raised to its floors. */
 export function findNoise(
   source: Source,
-  { size, reduction, psf }: Pick<Recipe, "size" | "reduction" | "psf">,
+  { size, reduction, psf }: Pick<Framing, "size" | "reduction" | "psf">,
   wanted: "auto" | "poisson" | number,
 ): Noise & { isRough: boolean; isWhite: boolean } {
   const { image, levels } = source;

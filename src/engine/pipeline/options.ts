@@ -1,7 +1,7 @@
 import type { Method, StopReason } from "../../solver/solve.js";
-import type { Quality } from "../deblur/recipe.js";
 import type { RawImage, Region } from "../image.js";
 import type { Blur, PsfMatrix } from "../psf/psf.js";
+import type { Quality } from "../routes/route.js";
 import type { Voxel } from "../volume/volume.js";
 import type { Depth } from "./depth.js";
 

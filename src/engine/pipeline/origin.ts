@@ -1,6 +1,4 @@
-import type { RawImage } from "../image.js";
 import type { Voxel } from "../volume/volume.js";
-import type { Settings } from "./restore-image.js";
 
 /** The pages that show one channel at one time, in the order of their depth. */
 export interface Stack {
@@ -28,15 +26,4 @@ export interface Origin {
 
 export function stacksOf(pages: unknown[], { stacks }: Origin): Stack[] {
   return stacks?.() ?? [{ pages: [...pages.keys()], channel: 0, name: "", voxel: {} }];
-}
-
-/** Stars are looked for where the samples may well be proportional to light. */
-export function maybeStars(
-  { data }: RawImage,
-  { instrument, blur, prior, linear }: Settings,
-  origin: Origin,
-): boolean {
-  if (instrument && "stars" in instrument) return true;
-  const isDeep = origin.isMeasurement || !(data instanceof Uint8Array);
-  return isDeep && prior !== "learned" && !linear && (blur === "auto" || typeof blur === "object");
 }

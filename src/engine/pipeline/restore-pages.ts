@@ -4,7 +4,7 @@ import { runWithinBudget } from "./budget.js";
 import { blurOfChannel, channelBlurs, checkChannelCount, restoreByColour } from "./channels.js";
 import { changesDepth, clippingNotice, withDepth } from "./depth.js";
 import type { Progress, RestoredPage } from "./options.js";
-import { maybeStars, type Origin, stacksOf } from "./origin.js";
+import { type Origin, stacksOf } from "./origin.js";
 import { restoreImage, type Settings } from "./restore-image.js";
 import { withSameBlur } from "./same-blur.js";
 
@@ -66,18 +66,12 @@ async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin):
     const own = { ...settings, prior, oneOfMany, onProgress: onProgress && listenerFor(index) };
     const channel = stacks?.find((stack) => stack.pages.includes(index))?.channel;
     restored[index] = await (channel === undefined
-      ? restoreFlat(page, own, origin)
+      ? restoreImage(page, own, origin)
       : restoreByColour(page, (grey, colour) =>
-          restoreFlat(grey, { ...own, blur: blurOfChannel(settings, channel + colour) }, origin),
+          restoreImage(grey, { ...own, blur: blurOfChannel(settings, channel + colour) }, origin),
         ));
   });
   return restored;
-}
-
-async function restoreFlat(page: RawImage, settings: Settings, origin: Origin): Promise<RestoredPage> {
-  const sky = maybeStars(page, settings, origin) && (await import("./restore-sky.js"));
-  const { instrument: _, ...plain } = settings;
-  return (sky && (await sky.restoreSky(page, settings, origin))) || restoreImage(page, plain);
 }
 
 export function checkSettingsFit({ data, width, height }: RawImage, { crop, noise }: Settings): void {

@@ -4,19 +4,24 @@ import type { Optics } from "../psf/instruments.js";
 import type { Blur } from "../psf/psf.js";
 import { volumeBlur } from "../psf/volume/blur.js";
 import { airyRadius, opticalPsf } from "../psf/volume/optics.js";
+import { BLANK, planColours } from "../routes/photons.js";
 import { planStack } from "../routes/stack/plan-stack.js";
 import type { Volume, Voxel } from "../volume/volume.js";
 import { blurOfChannel, checkChannelCount } from "./channels.js";
 import { depthOf } from "./depth.js";
+import { Draft } from "./draft.js";
 import type { RestoredPage } from "./options.js";
 import type { Stack } from "./origin.js";
 import type { Settings } from "./restore-image.js";
-import { channelsOf, choicesFor, restoreVolumes } from "./restore-volumes.js";
+import { solveTiles } from "./solve-tiles.js";
 
 /** Voxel sizes that differ by less than this factor are the same, rounded differently. */
 const SAME_VOXEL = 1.05;
 /** Past this many Airy radii to a pixel, the PSF is a point: the sizes were given in the wrong unit. */
 const COARSEST_PIXEL = 20;
+
+/** Roughly the share of the time that goes before the first tile. */
+const PLANNING_SHARE = 0.02;
 
 /** Restores each stack as a volume. Its pages share one outcome. */
 export async function restoreStacks(
@@ -37,7 +42,7 @@ export async function restoreStacks(
   onProgress?.({ stage: "estimate", fraction: 0 });
 
   const models = new Map<string, Blur>();
-  const volumes = stacks.map((stack) => {
+  const drafts = stacks.map((stack) => {
     signal?.throwIfAborted();
     const planes = stack.pages.map((page) => pages[page]);
     const voxel = settings.voxel ?? stack.voxel;
@@ -46,21 +51,19 @@ export async function restoreStacks(
         ? modelFor(optics, stack.channel + colour, voxel, planes.length, models)
         : (blurOfChannel(settings, stack.channel + colour) as Blur),
     );
-    const choices = choicesFor(planes[0], settings);
-    const plans = channelsOf(planes).map((channel) =>
-      planStack(channel, blurs[channel.colour].volume as Volume, choices),
+    const plan = planColours(planes, settings, (channel, sigma) =>
+      planStack(channel, blurs[channel.colour].volume as Volume, sigma),
     );
-    return { planes, blur: blurs[0], plans, notices: blurs.flatMap((blur) => voxelNotices(blur, voxel)) };
+    const notices = plan ? blurs.flatMap((blur) => voxelNotices(blur, voxel)) : [BLANK];
+    return new Draft({ blur: blurs[0], plan, notices }, planes, settings);
   });
+  await solveTiles(drafts, settings, PLANNING_SHARE);
 
   const restored: RestoredPage[] = [];
-  for (const [index, { images, notices, ...outcome }] of (
-    await restoreVolumes(volumes, settings)
-  ).entries()) {
-    const { name, pages: members } = stacks[index];
-    const stack = { name, pages: members, voxel: settings.voxel ?? stacks[index].voxel };
-    for (const [z, image] of images.entries())
-      restored[members[z]] = { ...outcome, stack, image, notices: [...volumes[index].notices, ...notices] };
+  for (const [index, draft] of drafts.entries()) {
+    const { name, pages: members, voxel } = stacks[index];
+    const outcome = { ...draft.outcome(), stack: { name, pages: members, voxel: settings.voxel ?? voxel } };
+    for (const [z, image] of draft.images.entries()) restored[members[z]] = { ...outcome, image };
   }
   return restored;
 }

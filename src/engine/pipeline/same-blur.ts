@@ -1,5 +1,6 @@
 import type { RawImage } from "../image.js";
-import type { Settings } from "./restore-image.js";
+import { maybeStars } from "./prepare.js";
+import { requestFor, type Settings } from "./restore-image.js";
 
 /**
  * The settings, with one blur found for all the `sources` if `sameBlur` asks for that. `read` gives a source's pages,
@@ -17,8 +18,8 @@ export async function withSameBlur<Source>(
   for (const source of sampleOf(sources)) {
     if (signal?.aborted) return settings;
     const pages = await read(source);
-    const stars =
-      pages[0] && middles.length === 0 && (await import("./restore-sky.js")).blurOfStars(pages[0], settings);
+    const first = pages[0] && middles.length === 0 && requestFor(pages[0], settings, {});
+    const stars = first && maybeStars(first) && (await import("./prepare-sky.js")).blurOfStars(first);
     if (stars) return { ...settings, sameBlur: false, blur: stars, instrument: { stars: true } };
     middles.push(...sampleOf(pages).map(middleOf));
   }
@@ -27,6 +28,6 @@ export async function withSameBlur<Source>(
   return {
     ...settings,
     sameBlur: false,
-    steering: { ...settings.steering, found: { ...finding, plan: null } },
+    steering: { ...settings.steering, found: finding },
   };
 }

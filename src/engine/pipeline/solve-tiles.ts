@@ -1,27 +1,19 @@
-import type { Run } from "../deblur/descend.js";
-import { tileJob } from "../deblur/solve-tile.js";
-import { cellsOf, joinPieces } from "../deblur/tiles/seams.js";
-import { cropImage, pasteImage, type RawImage, type Region } from "../image.js";
-import { boundsOf, enlarge, grown, intersect, overlap, relativeTo } from "../region.js";
-import { host, type Lease } from "./host.js";
+// The one scheduler: it hands the tiles of pictures and volumes to the threads.
+import type { Finding } from "../estimate/findings.js";
+import type { Region } from "../image.js";
+import type { Choices } from "../routes/route.js";
+import type { Draft } from "./draft.js";
+import { host } from "./host.js";
 import type { RestoreOptions } from "./options.js";
-import type { Plan } from "./plan.js";
-import type { Preparation } from "./tasks.js";
+import type { Preparation } from "./request.js";
+import { runHere } from "./tasks.js";
 
-/** A restoration as far as it has come. */
-export interface Draft {
-  preparation: Preparation;
-  image: RawImage;
-  /** By the tile's index, with gaps where tiles are still to be solved. */
-  runs: Run[];
-  /** By the cell's index and the tile's: the pieces of seams that still wait for a neighbour. */
-  pieces: RawImage[][];
-}
+export type { Draft };
 
 /** For a caller that shows one page while it is restored. None of it changes a pixel of the result. */
 export interface Steering {
-  /** What an earlier run found for the same `blur` setting. Its blur is kept, and only the plan is made again. */
-  found?: Preparation;
+  /** What an earlier run found for the same `psf`. Its blur is kept, and its plan too where the options allow. */
+  found?: Finding | Preparation;
   /** Carries on a run with the same settings that was aborted. */
   draft?: Draft;
   /** Called before the first tile. The draft then fills as the tiles finish. */
@@ -32,75 +24,63 @@ export interface Steering {
   onTile?: (place: Region) => void;
 }
 
-/** Roughly the share of the time that estimation takes. */
-const ESTIMATE_SHARE = 0.15;
+export interface Scheduling extends Omit<RestoreOptions, "psf"> {
+  threads: number;
+  /** Other pictures follow, so that even a small one is worth starting the workers for. */
+  oneOfMany?: boolean;
+  steering?: Steering;
+}
 
-/** Fills the draft, `atOnce` tiles at a time. They are the whole picture's tiles, so a crop shows its very pixels. */
-export async function solveTiles(
-  image: RawImage,
-  { recipe, tiles, fade }: Plan,
-  draft: Draft,
-  run: Lease["run"],
-  atOnce: number,
-  {
-    onProgress,
-    signal,
-    crop,
-    steering,
-  }: Pick<RestoreOptions, "onProgress" | "signal" | "crop"> & { steering?: Steering },
-): Promise<void> {
-  const region = crop ?? boundsOf(image);
-  const kept = tiles.map(({ core }) =>
-    intersect(enlarge(grown(core, fade), recipe.reduction), boundsOf(image)),
-  );
-  const cells = cellsOf(kept).filter((cell) => overlap(cell.region, region));
-  const needed = [...tiles.keys()].filter((index) => overlap(kept[index], region));
-  const waiting = needed.filter((index) => !draft.runs[index]);
-  const keepOf = (index: number): Region => intersect(kept[index], region);
-  let done = needed.length - waiting.length;
+/** Threads stay idle rather than take more than this for their tiles. */
+const MOST_WORKING_BYTES = 4e9;
+/** Each worker has a small tile waiting, so that it never idles while this thread cuts the next. */
+const TILES_PER_THREAD = 2;
+
+export function choicesOf(options: Omit<RestoreOptions, "psf">): Choices {
+  const { quality = "balanced", strength = 1, method = "apg", iterations, trace = false } = options;
+  return { quality, strength, solver: { method, iterations, trace } };
+}
+
+/** Fills the drafts side by side. `begun` is the share of the whole job that is done already. */
+export async function solveTiles(drafts: Draft[], settings: Scheduling, begun: number): Promise<void> {
+  const { onProgress, signal, steering, oneOfMany } = settings;
+  const all = drafts.flatMap((draft) => draft.pieces.map((piece) => ({ draft, piece })));
+  const waiting = all.filter(({ piece }) => !piece.run);
+  const bytes = all.reduce((most, { piece }) => Math.max(most, piece.pass.bytes ?? 0), 0);
+  const threads = Math.min(settings.threads, Math.ceil(MOST_WORKING_BYTES / bytes));
+  const isWorthWorkers = threads > 1 && (oneOfMany || (bytes > 0 && waiting.length > 1));
+  const needsWorkers = waiting.length > 0 && (host().mustStayResponsive || isWorthWorkers);
+  const workers = needsWorkers ? host().leaseWorkers(threads, signal) : undefined;
+  let left = waiting.length;
   let failed = false;
   const report = () =>
-    onProgress?.({ stage: "solve", fraction: 1 - (1 - ESTIMATE_SHARE) * (1 - done / needed.length) });
-
-  function finishCells(index: number, pixels: RawImage): void {
-    for (const [number, cell] of cells.entries()) {
-      const owners = cell.rows.flat();
-      if (!owners.includes(index)) continue;
-      const part = intersect(cell.region, region);
-      draft.pieces[number] ??= [];
-      draft.pieces[number][index] = cropImage(pixels, relativeTo(keepOf(index), part));
-      if (!owners.every((owner) => draft.runs[owner])) continue;
-      pasteImage(joinPieces(cell, part, draft.pieces[number]), draft.image, relativeTo(region, part));
-      draft.pieces[number] = [];
-      steering?.onTile?.(relativeTo(region, part));
-    }
-  }
+    onProgress?.({ stage: "solve", fraction: 1 - ((1 - begun) * left) / (all.length || 1) });
 
   async function takeTiles(): Promise<void> {
     while (waiting.length > 0) {
       await host().nextTurn();
       signal?.throwIfAborted();
       if (failed || waiting.length === 0) return;
-      const next = steering?.pickTile?.(waiting.map((index) => relativeTo(region, keepOf(index)))) ?? 0;
-      const [index] = waiting.splice(next, 1);
-      const { pixels, ...tileRun } = await run("solveTile", {
-        ...tileJob(image, recipe, tiles[index], keepOf(index)),
-        isUnrounded: draft.image.data instanceof Float32Array,
-      });
-      if (failed || signal?.aborted) break;
-      draft.runs[index] = tileRun;
-      finishCells(index, pixels);
-      done++;
+      const next = steering?.pickTile?.(waiting.map(({ draft, piece }) => draft.placeOf(piece.keep))) ?? 0;
+      const [{ draft, piece }] = waiting.splice(next, 1);
+      const result = await (workers?.run ?? runHere)("solveTile", draft.jobFor(piece, choicesOf(settings)));
+      if (failed || signal?.aborted) return;
+      for (const place of draft.accept(piece, result)) steering?.onTile?.(place);
+      left--;
       report();
     }
   }
 
-  report();
   try {
-    await Promise.all(Array.from({ length: atOnce }, takeTiles));
+    report();
+    // Large tiles take so long that one in waiting serves all the threads.
+    const ahead = bytes > 0 ? threads + 1 : TILES_PER_THREAD * threads;
+    await Promise.all(Array.from({ length: workers ? ahead : 1 }, takeTiles));
   } catch (error) {
     failed = true;
     throw error;
+  } finally {
+    workers?.release();
   }
   signal?.throwIfAborted();
 }

@@ -1,24 +1,25 @@
 import type { Observation } from "../analysis/read-planes.js";
-import { combineRuns, descend, type StopRule } from "../deblur/descend.js";
-import { guidedObjectives } from "../deblur/guided-objective.js";
-import { floorOf } from "../deblur/objective.js";
-import type { Choices, LearnedModel, Quality } from "../deblur/recipe.js";
-import type { Restored } from "../deblur/route/route.js";
-import type { TileBlur } from "../deblur/workspace.js";
-import { type Evidence, type Guidance, runGuide } from "../network/guide.js";
+import { type Conditions, type Evidence, type Guidance, runGuide } from "../network/guide.js";
+import { combineRuns, descend } from "../problem/descend.js";
+import { whitenedMisfits } from "../problem/fidelity/whitened.js";
 import { bandedPrior, pixelPrior } from "../problem/prior/centred.js";
+import { floorOf } from "../problem/problem.js";
+import { type GradientLimits, smallGradient } from "../problem/stop.js";
 import { reciprocal } from "../wasm/curves.js";
 import { Plane, repeated, scoped } from "../wasm/memory.js";
 import { addProduct, affine, blend, fromOpponent, multiply, raiseTo, toOpponent } from "../wasm/pointwise.js";
+import type { Restored } from "./picture/recipe.js";
+import type { TileBlur } from "./picture/workspace.js";
+import type { Choices, Quality } from "./route.js";
 
-const fallingTo = (fall: number, mostIterations: number): StopRule => ({
+const fallingTo = (fall: number, mostIterations: number): GradientLimits => ({
   tolerance: Infinity,
   fall,
   mostIterations,
 });
 
 /** The network's passes, and the solver's work on luma and on each chroma. */
-const EFFORTS: Record<Quality, { passes: number; luma: StopRule; chroma: StopRule }> = {
+const EFFORTS: Record<Quality, { passes: number; luma: GradientLimits; chroma: GradientLimits }> = {
   fast: { passes: 2, luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
   balanced: { passes: 3, luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
   best: { passes: 5, luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
@@ -57,11 +58,12 @@ function spareUnblurred({ values }: Evidence, { guide, residual }: Guidance, unb
 export function learnedRoute(
   observation: Observation,
   tile: TileBlur,
-  model: LearnedModel,
-  { quality, solver }: Choices,
+  conditions: Conditions,
+  { quality, strength, solver }: Choices,
   lumaPrior = bandedPrior,
 ): Restored {
   const effort = EFFORTS[quality];
+  const model = { ...conditions, noise: conditions.noise / Math.sqrt(strength) };
   const { colours } = observation;
   const evidence = evidenceOf(observation);
   const guidance = runGuide(evidence, tile.blur, model, effort.passes);
@@ -69,19 +71,27 @@ export function learnedRoute(
   const { guide: x, residual, weights } = guidance;
   toOpponent(x, 0);
   const [luma, ...chromas] = x.layers(3);
-  const [lift, centre, scales] = [0, 1, 2].map(() => tile.fft.allocatePlane());
+  const [lift, centre, steps] = [0, 1, 2].map(() => tile.fft.allocatePlane());
   affine(LIFT.share, luma, LIFT.least, lift);
   for (const chroma of chromas) blend(1, chroma, 1, lift, chroma);
-  const objectiveOf = guidedObjectives(tile);
+  const misfitOf = whitenedMisfits(tile.blur, tile.fft);
   const runs = [luma, ...chromas].slice(0, colours).map((plane, i) =>
     scoped(() => {
       const own = weights.layers(2)[Math.min(i, 1)];
       centre.copyFrom(plane);
       const prior = i === 0 ? lumaPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
-      reciprocal(prior.curvatures, 1, scales);
-      const objective = objectiveOf(centre, residual.layers(3)[i], prior, floorOf(plane, model.noise));
-      const choices = { barrierTolerance: BARRIER_TOLERANCE, ...solver, scales };
-      return descend(plane, objective, model.noise, i === 0 ? effort.luma : effort.chroma, choices);
+      // With a step of 1 / (1 + the prior's curvature) for each unknown, the Lipschitz constant is 1.
+      reciprocal(prior.curvatures, 1, steps);
+      const problem = {
+        centre,
+        misfit: misfitOf(residual.layers(3)[i], prior.weights),
+        priors: prior.rest,
+        floor: floorOf(plane, model.noise),
+        metric: { lipschitz: 1, steps },
+        stop: smallGradient(i === 0 ? effort.luma : effort.chroma, model.noise),
+        barrierTolerance: BARRIER_TOLERANCE,
+      };
+      return descend(plane, problem, solver);
     }),
   );
   if (colours === 1) {

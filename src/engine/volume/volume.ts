@@ -1,4 +1,4 @@
-import { hasAlpha, type RawImage } from "../image.js";
+import { colourChannels, cropImage, hasAlpha, type RawImage, type Region } from "../image.js";
 
 /** Along x, y and z. */
 export type Triple = [number, number, number];
@@ -82,7 +82,10 @@ export function cutOut(volume: Volume, box: Box): Volume {
 }
 
 /** A copy of a box of the channel. Transparent pixels become NaN, like other missing ones. */
-export function readBox({ planes, colour }: Channel, box: Box): Volume {
+export function readBox(
+  { planes, colour }: Channel,
+  box: Box = { from: [0, 0, 0], to: sizeOf({ planes, colour }) },
+): Volume {
   const out = emptyVolume(sidesOf(box));
   const samples = out.data;
   let to = 0;
@@ -97,4 +100,22 @@ export function readBox({ planes, colour }: Channel, box: Box): Volume {
     }
   }
   return out;
+}
+
+/** A box as seen from above. */
+export function regionOf({ from, to }: Box): Region {
+  return { left: from[0], top: from[1], width: to[0] - from[0], height: to[1] - from[1] };
+}
+
+export function boxOf({ left, top, width, height }: Region, depth = 1): Box {
+  return { from: [left, top, 0], to: [left + width, top + height, depth] };
+}
+
+/** A copy of a box of planes. */
+export function cropPlanes(planes: RawImage[], box: Box): RawImage[] {
+  return planes.slice(box.from[2], box.to[2]).map((plane) => cropImage(plane, regionOf(box)));
+}
+
+export function channelsOf(planes: RawImage[]): Channel[] {
+  return Array.from({ length: colourChannels(planes[0]) }, (_, colour) => ({ planes, colour }));
 }

@@ -18,6 +18,15 @@ let top = 0;
 /** Memory from here on has never been handed out, so it is still zero. */
 let untouched = 0;
 
+/** A `scoped` call. What it allocates lies from `start` on. */
+interface Scope {
+  start: number;
+  isOpen: boolean;
+}
+
+/** The innermost is last. */
+const scopes: Scope[] = [];
+
 /** This thread's instance of the picture module. `Exports` declares the kernels that the caller uses. */
 export function kernels<Exports>(): Exports & MemoryExports {
   if (!instance) {
@@ -50,11 +59,14 @@ export function allocateBytes(bytes: number): number {
 /** Runs synchronous `work`, then frees all that it allocated. */
 export function scoped<Result>(work: () => Result): Result {
   kernels();
-  const mark = top;
+  const scope = { start: top, isOpen: true };
+  scopes.push(scope);
   try {
     return work();
   } finally {
-    top = mark;
+    top = scope.start;
+    scope.isOpen = false;
+    scopes.pop();
   }
 }
 
@@ -63,8 +75,8 @@ export class Plane {
   readonly width: number;
   readonly height: number;
   readonly length: number;
-  /** For the kernel bindings in this folder only. */
-  readonly offset: number;
+  readonly #offset: number;
+  readonly #scope: Scope | undefined;
   #view: Float32Array = new Float32Array(0);
   #layers: Plane[] = [];
 
@@ -72,13 +84,20 @@ export class Plane {
     this.width = width;
     this.height = height;
     this.length = width * height;
-    this.offset = offset;
+    this.#offset = offset;
+    this.#scope = scopes.findLast(({ start }) => start <= offset);
+  }
+
+  /** For the kernel bindings in this folder only. */
+  get offset(): number {
+    if (this.#scope?.isOpen === false) throw new Error("a plane was used after its scope had freed it");
+    return this.#offset;
   }
 
   /** A view that any later allocation may detach: take it again afterwards. */
   get samples(): Float32Array {
-    if (this.#view.length === 0)
-      this.#view = new Float32Array(kernels().memory.buffer, this.offset, this.length);
+    const { offset } = this;
+    if (this.#view.length === 0) this.#view = new Float32Array(kernels().memory.buffer, offset, this.length);
     return this.#view;
   }
 

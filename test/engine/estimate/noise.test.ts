@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { planRestoration } from "../../../src/engine/pipeline/plan.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
+import { planRestoration } from "../../../src/engine/routes/picture/plan.js";
 import { encodePicture, readPicture } from "../../../src/io/index.js";
 import { seededNormal } from "../../../src/simulate/random.js";
 import { uniform } from "../../support/planes.js";

@@ -41,8 +41,8 @@ test("the solver reaches the minimum that the trainer does, whose prior has no b
   const { planes } = learnedRoute(
     observation,
     { fft, blur },
-    { prior: "learned", ...conditions },
-    { quality: "best", solver },
+    conditions,
+    { quality: "best", strength: 1, solver },
     (_, weights) => pixelPrior(weights),
   );
   const errors = tonesOf(planes)

@@ -3,7 +3,7 @@ import { psnr } from "../../../src/compare/metrics.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { checkOptions } from "../../../src/engine/pipeline/check-options.js";
 import { restoreImage } from "../../../src/engine/pipeline/restore-image.js";
-import type { Draft } from "../../../src/engine/pipeline/solve-tiles.js";
+import type { Draft } from "../../../src/engine/pipeline/schedule.js";
 import { restore } from "../../../src/index.js";
 import { lightOf, sceneLight, shoot, stored } from "../../support/shots.js";
 

@@ -13,3 +13,15 @@ it("gives its memory back, unless a plane still lives there", () => {
   expect(kernels().memory.buffer.byteLength).toBeLessThan(16e6);
   expect(new Plane(8).samples[7]).toBe(0);
 });
+
+it("refuses a plane, or a view of one, whose scope has ended", () =>
+  scoped(() => {
+    const outer = new Plane(8, 2);
+    const [inner, ofInner, ofOuter] = scoped(() => {
+      const plane = new Plane(8, 2);
+      return [plane, plane.part(1, 1), outer.part(1, 1)];
+    });
+    expect(() => inner.samples).toThrow("after its scope");
+    expect(() => ofInner.offset).toThrow("after its scope");
+    expect(ofOuter.samples).toHaveLength(8);
+  }));

@@ -2,7 +2,7 @@ import type { Size } from "../../image.js";
 import type { Psf } from "../../psf/psf.js";
 import type { Taps } from "../../wasm/fft.js";
 import { TapFilter } from "../../wasm/taps.js";
-import type { Convolution } from "./operator.js";
+import type { Operator } from "./operator.js";
 
 /** An FFT convolution costs about as much as this many taps. */
 const MOST_DIRECT_TAPS = 56;
@@ -10,7 +10,7 @@ const MOST_DIRECT_TAPS = 56;
 const SEPARABLE_ERROR = 1e-7;
 
 /** Convolution tap by tap, in two passes if the PSF is separable. Null where the FFT would be faster. */
-export function directOperator(psf: Psf, { width, height }: Size): Convolution | null {
+export function directOperator(psf: Psf, { width, height }: Size): Operator | null {
   const countTaps = (passes: Taps[]): number =>
     passes.reduce((sum, { data }) => sum + Array.from(data).filter(Boolean).length, 0);
   const passes = [separate(psf), [psf]].find((option) => option && countTaps(option) <= MOST_DIRECT_TAPS);

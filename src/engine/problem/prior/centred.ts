@@ -5,12 +5,13 @@ import { affine, blend } from "../../wasm/pointwise.js";
 import { TapFilter } from "../../wasm/taps.js";
 import { Windows } from "../../wasm/windows.js";
 import { perBand } from "./layer.js";
+import type { Penalty } from "./prior.js";
 
 export interface CentredPrior {
   /** Those of the term ½ Σ weight · change². */
   weights: Plane;
-  /** Returns the value of any further term, and adds its gradient. */
-  addRest(change: Plane, gradient: Plane): number;
+  /** Any further terms. */
+  rest: Penalty[];
   /** A diagonal that bounds the whole prior's curvature. */
   curvatures: Plane;
 }
@@ -34,7 +35,7 @@ const COVERING = {
 };
 
 export function pixelPrior(weights: Plane): CentredPrior {
-  return { weights, addRest: () => 0, curvatures: weights };
+  return { weights, rest: [], curvatures: weights };
 }
 
 /**
@@ -67,7 +68,7 @@ export function bandedPrior(luma: Plane, firmness: Plane, noise: number, isLight
   blend(BANDED.band, curvatures, 1, weights, curvatures);
   return {
     weights,
-    addRest: (change, gradient) => windows.penalty(change, bandWeights, gradient),
+    rest: [{ evaluate: (change, gradient) => windows.penalty(change, bandWeights, gradient) }],
     curvatures,
   };
 }

@@ -1,7 +1,9 @@
 // Good's roughness penalty, |∇x|² / x (Good and Gaskins, Biometrika 1971; in microscopy Verveer and Jovin, JOSA A
 // 1998), with curvature in place of slope.
+import type { Size } from "../../image.js";
 import { Plane } from "../../wasm/memory.js";
 import { neighbourMean, relativeCurvature } from "../../wasm/volume.js";
+import type { Penalty } from "./prior.js";
 
 export interface RoughnessWeights {
   weight: number;
@@ -17,17 +19,17 @@ export const ROUGHNESS_CURVATURE = 4;
 /**
  * weight · Σ (x − n)² / (x + n + floor), where n is the mean of x's neighbours. A square over a linear term is
  * convex, and yet it adapts: a bend is cheap where the specimen is bright, and dear where it is dark.
- * The function returns the value for the planes of `x`, and adds to those of `gradient`. `factors` weighs each pixel.
+ * `factors` weighs each pixel.
  */
 export function roughness(
-  width: number,
-  height: number,
+  { width, height, depth }: Size & { depth: number },
   { weight, floor, axialShare }: RoughnessWeights,
   factors?: Plane,
-): (x: readonly Plane[], gradient: readonly Plane[]) => number {
+): Penalty {
   // Only three planes of the slope by n are needed at a time.
   const ring = [0, 1, 2].map(() => new Plane(width, height));
-  return (x, gradient) => {
+  const evaluate = (stack: Plane, slope: Plane) => {
+    const [x, gradient] = [stack.layers(depth), slope.layers(depth)];
     const around = (z: number) => [Math.max(0, z - 1), z, Math.min(x.length - 1, z + 1)];
     let value = 0;
     for (let z = 0; z <= x.length; z++) {
@@ -42,4 +44,5 @@ export function roughness(
     }
     return value;
   };
+  return { evaluate };
 }

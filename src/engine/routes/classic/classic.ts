@@ -1,14 +1,15 @@
-import { combineRuns } from "../../deblur/descend.js";
-import type { Choices, ClassicModel } from "../../deblur/recipe.js";
-import type { Restored } from "../../deblur/route/route.js";
-import type { TileObservation } from "../../deblur/tiles/observe.js";
-import type { TileBlur } from "../../deblur/workspace.js";
+import { combineRuns, descend } from "../../problem/descend.js";
 import { CHROMA_LIFT } from "../../problem/fidelity/opponent.js";
-import { Plane } from "../../wasm/memory.js";
+import { Plane, scoped } from "../../wasm/memory.js";
 import { fromOpponent, toOpponent } from "../../wasm/pointwise.js";
 import { Windows } from "../../wasm/windows.js";
+import type { TileObservation } from "../picture/observe.js";
+import type { ClassicModel, Framing, Restored } from "../picture/recipe.js";
+import type { TileBlur } from "../picture/workspace.js";
+import type { Choices } from "../route.js";
+import { degradationOf } from "./degradation.js";
 import { CHROMA_EFFORTS, type Effort, LUMA_EFFORTS } from "./effort.js";
-import { solvePart, splitIntoParts } from "./parts.js";
+import { problemOf, splitIntoParts } from "./parts.js";
 import { hidesLight, ringingAmplitudeOf } from "./saturation.js";
 import { stagesOf } from "./schedule.js";
 import { improveStart } from "./start.js";
@@ -17,10 +18,12 @@ import { improveStart } from "./start.js";
 export function classicRoute(
   observation: TileObservation,
   tile: TileBlur,
-  { noise, degradation }: ClassicModel,
-  { quality, solver }: Choices,
+  recipe: ClassicModel & Pick<Framing, "psf">,
+  { quality, strength, solver }: Choices,
   adjust = (effort: Effort): Effort => effort,
 ): Restored {
+  const noise = { ...recipe.noise, sigmas: recipe.noise.sigmas.map((sigma) => sigma / Math.sqrt(strength)) };
+  const degradation = degradationOf(recipe.psf, noise);
   const { values, colours, isWhole } = observation;
   const workspace = { ...tile, windows: new Windows(tile.fft.width, tile.fft.height) };
   const hasHiddenLight = hidesLight(observation, workspace, noise.sigmas[0]);
@@ -33,7 +36,7 @@ export function classicRoute(
     const effort = adjust(i === 0 ? LUMA_EFFORTS[quality][degradation] : CHROMA_EFFORTS[quality]);
     const stages = stagesOf(effort.rounds, effort.schedule, part.layers, conditions);
     improveStart(part.x, part.layers, part.observation, workspace, stages);
-    return solvePart(part, effort, solver, workspace);
+    return scoped(() => descend(part.x, problemOf(part, effort, workspace), solver));
   });
   if (colours === 3) fromOpponent(x, CHROMA_LIFT);
   return { ...combineRuns(runs), planes: x };

@@ -2,7 +2,6 @@
 // the alternating direction method of multipliers", IEEE TIP, 2013.
 
 import type { Observation } from "../../analysis/read-planes.js";
-import type { Workspace } from "../../deblur/workspace.js";
 import { CHROMA_LIFT } from "../../problem/fidelity/opponent.js";
 import { Plane } from "../../wasm/memory.js";
 import {
@@ -14,6 +13,7 @@ import {
   multiply,
   toOpponent,
 } from "../../wasm/pointwise.js";
+import type { Workspace } from "../picture/workspace.js";
 
 /** Moves the stack `x` to the minimiser of misfit + Σ coupling · ‖move‖², with a coupling for each plane. */
 export type DataStep = (x: Plane, couplings: number[], refinements: number) => void;

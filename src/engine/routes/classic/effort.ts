@@ -1,16 +1,16 @@
 // How much work each quality spends. The schedules were fitted for PSNR on blurred photographs, text and real captures.
 
-import type { StopRule } from "../../deblur/descend.js";
-import type { Quality } from "../../deblur/recipe.js";
 import { guidedPrior } from "../../problem/prior/guided.js";
 import { nonLocalPrior } from "../../problem/prior/non-local.js";
 import type { PriorMaker } from "../../problem/prior/prior.js";
 import { totalVariationPrior } from "../../problem/prior/total-variation.js";
+import type { GradientLimits } from "../../problem/stop.js";
+import type { Quality } from "../route.js";
 import type { Degradation } from "./degradation.js";
 import type { Round, Schedule } from "./schedule.js";
 
 /** The work spent on one convex problem. */
-export interface Effort extends StopRule {
+export interface Effort extends GradientLimits {
   rounds: Round[];
   schedule: Schedule;
   prior: PriorMaker;

@@ -1,7 +1,7 @@
 import type { Noise, PhotonNoise } from "../../analysis/noise-model.js";
-import type { Workspace } from "../../deblur/workspace.js";
 import type { Layer } from "../../problem/prior/layer.js";
 import { Plane } from "../../wasm/memory.js";
+import type { Workspace } from "../picture/workspace.js";
 
 /** The orthonormal luma of a grey pixel is √3 times its value. */
 const LUMA_CONTRAST = Math.sqrt(3);

@@ -1,16 +1,18 @@
 import type { Noise } from "../../analysis/noise-model.js";
 import { coloursOf, type Observation } from "../../analysis/read-planes.js";
-import { descend, type Run, type SolverChoices, type StopRule } from "../../deblur/descend.js";
-import { floorOf, pictureObjective } from "../../deblur/objective.js";
-import type { Workspace } from "../../deblur/workspace.js";
 import type { Fidelity } from "../../problem/fidelity/fidelity.js";
 import { gaussianFidelity } from "../../problem/fidelity/gaussian.js";
 import { inOpponentBasis } from "../../problem/fidelity/opponent.js";
 import { poissonFidelity } from "../../problem/fidelity/poisson.js";
+import { eachLayer } from "../../problem/operator/operator.js";
 import type { Layer } from "../../problem/prior/layer.js";
-import type { PriorMaker } from "../../problem/prior/prior.js";
-import { type Plane, scoped } from "../../wasm/memory.js";
+import { onLayers } from "../../problem/prior/prior.js";
+import { floorOf, misfitOf, type Problem } from "../../problem/problem.js";
+import { smallGradient } from "../../problem/stop.js";
+import type { Plane } from "../../wasm/memory.js";
 import { multiply } from "../../wasm/pointwise.js";
+import type { Workspace } from "../picture/workspace.js";
+import type { Effort } from "./effort.js";
 import { describeLayers } from "./layers.js";
 
 /** One convex problem: a stack of planes, and what was observed of them. */
@@ -51,19 +53,25 @@ export function splitIntoParts(
   });
 }
 
-/** Runs the solver from the part's `x`, which is also the prior's guide. */
-export function solvePart(
+/** The barrier then lifts pure black by about a fiftieth of the noise. */
+const BARRIER_TOLERANCE = 1e-3;
+
+/** The part's `x` is the priors' pilot. */
+export function problemOf(
   { x, layers, fidelity }: Part,
-  effort: StopRule & { prior: PriorMaker },
-  solver: SolverChoices,
-  workspace: Workspace,
-): Run {
-  return scoped(() => {
-    const { sigma } = layers[0];
-    const priors = layers.map((layer, i) =>
-      effort.prior(workspace.windows, x.layers(layers.length)[i], layer),
-    );
-    const objective = pictureObjective(workspace.blur, fidelity, priors, floorOf(x, sigma));
-    return descend(x, objective, sigma, effort, solver);
-  });
+  effort: Effort,
+  { blur, windows }: Workspace,
+): Problem {
+  const { sigma } = layers[0];
+  const priors = layers.map((layer, i) => effort.prior(windows, x.layers(layers.length)[i], layer));
+  const lipschitz =
+    blur.squaredNorm * fidelity.curvature + Math.max(...priors.map((prior) => prior.curvature));
+  return {
+    misfit: misfitOf(eachLayer(blur, layers.length), fidelity),
+    priors: onLayers(priors),
+    floor: floorOf(x, sigma),
+    metric: { lipschitz },
+    stop: smallGradient(effort, sigma),
+    barrierTolerance: BARRIER_TOLERANCE,
+  };
 }

@@ -2,9 +2,9 @@
 // and partially saturated images", IJCV, 2014.
 
 import { coloursOf, type Observation } from "../../analysis/read-planes.js";
-import type { Workspace } from "../../deblur/workspace.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { highest, lightAboveClipped, lowest, raiseTo } from "../../wasm/pointwise.js";
+import type { Workspace } from "../picture/workspace.js";
 import { dataStep } from "./data-step.js";
 
 const PROBE = {

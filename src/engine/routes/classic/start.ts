@@ -2,12 +2,12 @@
 // 1995. A denoiser stands for the prior's step, as in plug-and-play methods.
 
 import type { Observation } from "../../analysis/read-planes.js";
-import type { Workspace } from "../../deblur/workspace.js";
 import { CHROMA_LIFT } from "../../problem/fidelity/opponent.js";
 import { contextOf, GROUP_PERIOD, type Layer, perBand } from "../../problem/prior/layer.js";
 import { Groups } from "../../wasm/groups.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { blend, fromOpponent, raiseTo, toOpponent } from "../../wasm/pointwise.js";
+import type { Workspace } from "../picture/workspace.js";
 import { dataStep } from "./data-step.js";
 import type { Stage } from "./schedule.js";
 

@@ -6,9 +6,10 @@ import type { Psf } from "../../psf/psf.js";
 import { normalised } from "../../psf/volume/shape.js";
 import { axesOf, FWHM_PER_SIGMA } from "../../stars/find-stars.js";
 import { quantile, sum } from "../../statistics.js";
-import { blocksAlong, layBlocks } from "../../volume/blocks.js";
-import { type Channel, sizeOf, triple, type Volume } from "../../volume/volume.js";
-import { type BlockPlan, blockBytes, type Choices } from "../stack/plan-stack.js";
+import { layTiles, sharedCuts } from "../../tiles/tiles.js";
+import { type Channel, sizeOf, type Volume } from "../../volume/volume.js";
+import { tileBytes } from "../photons.js";
+import type { Pass } from "../route.js";
 import { withGrain } from "./grain.js";
 import type { SkyRecipe } from "./solve-sky.js";
 
@@ -29,18 +30,14 @@ const BLOCK_SIDE = 576;
 const GRAIN_SIDE = 768;
 
 /** Everything that the blocks of one star field share. Undefined if it is blank. */
-export function planSky(
-  channel: Channel,
-  given: Psf,
-  { effort, strength, sigma }: Choices,
-): BlockPlan<SkyRecipe> | undefined {
+export function planSky(channel: Channel, given: Psf, sigma?: number): Pass<SkyRecipe> | undefined {
   const seeing = { width: given.width, height: given.height, depth: 1, data: new Float32Array(given.data) };
   const { width, widest } = widthsOf(seeing);
   const camera = skyCamera(channel, width, sigma);
   if (!camera) return undefined;
   const noise = Math.sqrt(camera.shift);
   const weighed = (weight: number) => ({
-    weight: (weight * width ** 4) / noise / strength,
+    weight: (weight * width ** 4) / noise,
     floor: noise / 100,
     axialShare: 0,
   });
@@ -48,11 +45,11 @@ export function planSky(
   const shared = Math.ceil(Math.max(SHARED.least, SHARED.widths * widest));
   const lateralMargin = Math.min(shared, Math.max(given.width, given.height));
   const recipe: SkyRecipe = {
+    route: "sky",
     psf: factorOut(seeing, restored),
     camera,
     lateralMargin,
     axialMargin: 0,
-    effort,
     prior: weighed(WEIGHTS.diffuse),
     stars: {
       seeing: width / FWHM_PER_SIGMA,
@@ -64,12 +61,13 @@ export function planSky(
     },
   };
   const size = sizeOf(channel);
-  const counts = triple((axis) =>
-    blocksAlong(size[axis], Math.max(BLOCK_SIDE - lateralMargin, 4 * shared), shared),
+  const most = Math.max(BLOCK_SIDE - lateralMargin, 4 * shared);
+  const tiles = layTiles(
+    size,
+    size.map((total) => sharedCuts(total, most, shared)),
   );
-  const blocks = layBlocks(size, counts, [shared, shared, 0]);
   // A sky has two layers of unknowns.
-  return { recipe, blocks, bytes: 2 * blockBytes(blocks[0], recipe) };
+  return { recipe, tiles, colour: channel.colour, bytes: 2 * tileBytes(tiles[0], recipe) };
 }
 
 /**

@@ -2,20 +2,26 @@
 // of HST Images and Spectra II, 1994). A star then has no need to dig a ring into the sky or the nebula under it.
 
 import { smoothed, withoutHoles, withoutPeaks } from "../../analysis/filters.js";
+import { descend } from "../../problem/descend.js";
+import type { Operator } from "../../problem/operator/operator.js";
+import { volumeOperator } from "../../problem/operator/volume.js";
+import { onLayers } from "../../problem/prior/prior.js";
 import { ROUGHNESS_CURVATURE, type RoughnessWeights, roughness } from "../../problem/prior/roughness.js";
+import { type Misfit, misfitOf } from "../../problem/problem.js";
 import { gaussianPsf } from "../../psf/models.js";
 import { median } from "../../statistics.js";
-import { converge, type Terms } from "../../volume/converge.js";
-import { PhotonFit } from "../../volume/photon-fit.js";
-import type { BlockRecipe } from "../../volume/recipe.js";
-import type { Volume } from "../../volume/volume.js";
+import { readBox, type Volume, within } from "../../volume/volume.js";
 import { Fft } from "../../wasm/fft.js";
-import { Plane, scoped } from "../../wasm/memory.js";
+import { type Plane, scoped } from "../../wasm/memory.js";
 import { blend, dot, raiseTo } from "../../wasm/pointwise.js";
-import type { BlockJob, BlockResult } from "../stack/solve-block.js";
+import { type Imaging, Photons, photonDescent } from "../photons.js";
+import type { TileJob, TileResult } from "../route.js";
 import { starlikeDetail } from "./grain.js";
 
-export interface SkyRecipe extends BlockRecipe {
+export interface SkyRecipe extends Imaging {
+  route: "sky";
+  /** The diffuse layer's. */
+  prior: RoughnessWeights;
   stars: {
     /** The sigmas of a star as it was recorded, and as it is restored. */
     seeing: number;
@@ -50,43 +56,70 @@ const LEAST_START = 0.05;
 /** What a first look at a block says of each pixel. */
 type Look = Record<"sky" | "starlight" | "trust" | "cost" | "stiffness", Float32Array>;
 
-/** Restores one block of a star field. The unknowns are the diffuse layer, then the stars'. */
-export function solveSky({ recipe, samples, keep }: BlockJob<SkyRecipe>): BlockResult {
+/** Restores one tile of a star field. The unknowns are the diffuse layer, then the stars'. */
+export function solveSky({
+  recipe,
+  choices,
+  tile,
+  source,
+  colour = 0,
+  keep,
+}: TileJob<SkyRecipe>): TileResult {
+  const samples = readBox({ planes: source, colour });
   const look = lookAt(samples, recipe);
+  const [ofDiffuse, ofStars] = [recipe.prior, recipe.stars.prior].map((prior) => ({
+    ...prior,
+    weight: prior.weight / choices.strength,
+  }));
   return scoped(() => {
-    const fit = new PhotonFit(samples, recipe, look.trust);
-    const { width, height } = fit;
-    const extended = (data: Float32Array, plane = fit.allocate()) => {
-      fit.extend({ ...samples, data }, plane);
-      return plane;
+    const photons = new Photons(samples, recipe, look.trust);
+    const { domain } = photons;
+    const extended = (data: Float32Array, plane?: Plane) => photons.extend({ ...samples, data }, plane);
+    const [x, curvatures] = [photons.allocate(2), photons.allocate(2)];
+    const [diffuse, stars] = [look.sky, look.starlight].map((start, i) => extended(start, x.layers(2)[i]));
+    const [costs, stiffness] = [extended(look.cost), extended(look.stiffness)];
+    const blur = volumeOperator(recipe.psf, domain);
+    const sensitivity = photons.sensitivity(blur);
+    blend(1, sensitivity, ROUGHNESS_CURVATURE * ofDiffuse.weight, stiffness, curvatures.layers(2)[0]);
+    blend(1, sensitivity, 1, costs, curvatures.layers(2)[1]);
+    raiseTo(2 * ROUGHNESS_CURVATURE * ofStars.weight, curvatures);
+    const operator = twoLayers(blur, new Fft(domain.width, domain.height), recipe.stars.restored);
+    const problem = {
+      misfit: withCosts(misfitOf(operator, photons), costs),
+      priors: onLayers([roughness(domain, ofDiffuse, stiffness), roughness(domain, ofStars)]),
+      ...photonDescent(curvatures, choices.quality),
     };
-    const [start, curvatures] = [new Plane(width, 2 * height), new Plane(width, 2 * height)];
-    extended(look.sky, start.layers(2)[0]);
-    extended(look.starlight, start.layers(2)[1]);
-    const [costs, stiffness, scene] = [extended(look.cost), extended(look.stiffness), fit.allocate()];
-    const ofDiffuse = roughness(width, height, recipe.prior, stiffness);
-    const ofStars = roughness(width, height, recipe.stars.prior);
-    fit.sensitivity(scene);
-    blend(1, scene, ROUGHNESS_CURVATURE * recipe.prior.weight, stiffness, curvatures.layers(2)[0]);
-    blend(1, scene, 1, costs, curvatures.layers(2)[1]);
-    raiseTo(2 * ROUGHNESS_CURVATURE * recipe.stars.prior.weight, curvatures);
+    const run = descend(x, problem, choices.solver);
+    blend(1, diffuse, 1, stars, diffuse);
+    return { ...run, planes: photons.planesOf(diffuse, within(tile.covered, keep)) };
+  });
+}
 
-    // The stars keep the Gaussian that was taken out of the PSF, but the diffuse light is restored in full.
-    const fft = new Fft(width, height);
-    const gaussian = fft.response(gaussianPsf(recipe.stars.restored));
-    const terms: Terms = (at, gradient) => {
-      const [[diffuse, stars], [byDiffuse, byStars]] = [at.layers(2), gradient.layers(2)];
+/** The stars keep the Gaussian of `sigma` that was taken out of the PSF, but the diffuse light is restored in full. */
+function twoLayers(blur: Operator, fft: Fft, sigma: number): Operator {
+  const gaussian = fft.response(gaussianPsf(sigma));
+  return {
+    apply(x, out) {
+      const [[diffuse, stars], [scene]] = [x.layers(2), out.layers(2)];
       fft.convolve(diffuse, gaussian, scene);
       blend(1, scene, 1, stars, scene);
-      const misfit = fit.misfit(scene, scene) + dot(costs, stars);
-      fft.correlate(scene, gaussian, byDiffuse);
-      blend(1, scene, 1, costs, byStars);
-      return { misfit, penalty: ofDiffuse([diffuse], [byDiffuse]) + ofStars([stars], [byStars]) };
-    };
-    const { x, ...run } = converge(start, terms, curvatures, recipe.effort);
-    blend(1, x.layers(2)[0], 1, x.layers(2)[1], scene);
-    return { ...run, samples: fit.samplesOf(scene, keep) };
-  });
+      blur.apply(scene, scene);
+    },
+    adjoint(samples, out) {
+      const [byDiffuse, byStars] = out.layers(2);
+      blur.adjoint(samples.layers(2)[0], byStars);
+      fft.correlate(byStars, gaussian, byDiffuse);
+    },
+  };
+}
+
+/** Each photon of the stars' layer is paid for. That says nothing of what is left to restore, so it counts as misfit. */
+function withCosts(misfit: Misfit, costs: Plane): Misfit {
+  return (x, gradient) => {
+    const value = misfit(x, gradient) + dot(costs, x.layers(2)[1]);
+    blend(1, gradient.layers(2)[1], 1, costs, gradient.layers(2)[1]);
+    return value;
+  };
 }
 
 function lookAt(samples: Volume, { camera, stars }: SkyRecipe): Look {

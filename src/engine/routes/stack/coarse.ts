@@ -1,9 +1,9 @@
-// A block at half its width and height. Solving that first, at a quarter of the cost, moves the haze back to where it
+// A tile at half its width and height. Solving that first, at a quarter of the cost, moves the haze back to where it
 // came from, which is most of what the solver's steps are spent on.
 import { reducePsf } from "../../psf/reduction.js";
-import type { BlockRecipe } from "../../volume/recipe.js";
 import { emptyVolume, planeOf, type Volume } from "../../volume/volume.js";
 import type { Plane } from "../../wasm/memory.js";
+import type { StackRecipe } from "./plan-stack.js";
 
 /** The voxels that make one coarse voxel. */
 const BINNED = 4;
@@ -32,7 +32,7 @@ function coarsePsf(psf: Volume): Volume {
   return out;
 }
 
-export function coarseRecipe({ psf, camera, prior, lateralMargin, ...same }: BlockRecipe): BlockRecipe {
+export function coarseRecipe({ psf, camera, prior, lateralMargin, ...same }: StackRecipe): StackRecipe {
   // A bend across coarse voxels is four times as large, and a point in them has twice the signal-to-noise ratio.
   const bend = (1 - prior.axialShare) / BINNED + prior.axialShare;
   return {

@@ -3,25 +3,15 @@ import { RestoreError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import type { RoughnessWeights } from "../../problem/prior/roughness.js";
 import { coreOf, reachHolding } from "../../psf/volume/shape.js";
-import { type Block, blocksAlong, layBlocks } from "../../volume/blocks.js";
-import type { Effort } from "../../volume/converge.js";
-import { domainOf } from "../../volume/photon-fit.js";
-import type { BlockRecipe } from "../../volume/recipe.js";
-import { type Channel, sidesOf, sizeOf, type Triple, triple, type Volume } from "../../volume/volume.js";
+import { layTiles, sharedCuts } from "../../tiles/tiles.js";
+import { type Channel, sizeOf, type Triple, triple, type Volume } from "../../volume/volume.js";
+import { type Imaging, tileBytes } from "../photons.js";
+import type { Pass } from "../route.js";
 import { photonsPerPoint } from "./detail.js";
 
-export interface Choices {
-  effort: Effort;
-  strength: number;
-  /** In the samples' units, if it is not to be found. */
-  sigma?: number;
-}
-
-export interface BlockPlan<Recipe> {
-  recipe: Recipe;
-  blocks: Block[];
-  /** What a thread needs for one block. */
-  bytes: number;
+export interface StackRecipe extends Imaging {
+  route: "stack";
+  prior: RoughnessWeights;
 }
 
 /** The prior's weight where the PSF is a voxel wide and a typical point has one photon. Set on simulated cells. */
@@ -43,17 +33,11 @@ const SHARED_BEYOND_MARGIN = 8;
 const BLOCK = { sides: [360, 288, 256], planes: 128, voxels: 8.4e6 };
 /** A block is at least this many times what it shares with a neighbour. */
 const LEAST_BLOCK = 3;
-/** The solver's five vectors, its steps, their factors and the samples. */
-const VOLUMES = 8;
 
-/** Everything that the blocks of one stack share. Undefined if the stack is blank. */
-export function planStack(
-  channel: Channel,
-  psf: Volume,
-  choices: Choices,
-): BlockPlan<BlockRecipe> | undefined {
+/** Undefined if the stack is blank. `sigma` is the noise in the samples' units, if it is not to be found. */
+export function planStack(channel: Channel, psf: Volume, sigma?: number): Pass<StackRecipe> | undefined {
   const core = coreOf(psf);
-  const camera = findCamera(survey(channel), core.haze, choices.sigma);
+  const camera = findCamera(survey(channel), core.haze, sigma);
   if (!camera) return undefined;
   const widths = triple((axis) => Math.max(LEAST_WIDTH, core.widths[axis]));
   const width = Math.max(widths[0], widths[1]);
@@ -64,8 +48,8 @@ export function planStack(
     Math.max(AXIAL_MARGIN.most, Math.ceil(widths[2])),
   );
   const points = photonsPerPoint(channel, psf, width / 2, camera);
-  const prior = priorFor(widths, points, camera, choices.strength);
-  const recipe = { psf, camera, lateralMargin, axialMargin, prior, effort: choices.effort };
+  const prior = priorFor(widths, points, camera);
+  const recipe = { route: "stack" as const, psf, camera, lateralMargin, axialMargin, prior };
 
   const size = sizeOf(channel);
   const margins = [lateralMargin, lateralMargin, 2 * axialMargin];
@@ -73,44 +57,34 @@ export function planStack(
   const planes = Math.min(BLOCK.planes, size[2] + margins[2]);
   const side = BLOCK.sides.find((one) => one * one * planes <= BLOCK.voxels) ?? Math.min(...BLOCK.sides);
   const most = [side, side, BLOCK.planes];
-  const counts = triple((axis) =>
-    blocksAlong(size[axis], Math.max(most[axis] - margins[axis], LEAST_BLOCK * shared[axis]), shared[axis]),
+  const cuts = size.map((total, axis) =>
+    sharedCuts(total, Math.max(most[axis] - margins[axis], LEAST_BLOCK * shared[axis]), shared[axis]),
   );
-  // A lone block is halved for a second core. The blocks never depend on the threads, so neither does the result.
+  // A lone block is halved for a second core.
   const longer = size[0] > size[1] ? 0 : 1;
-  if (counts.every((count) => count === 1) && size[longer] >= (2 * LEAST_BLOCK - 1) * shared[longer])
-    counts[longer] = 2;
-  const blocks = layBlocks(size, counts, shared);
-  const bytes = blockBytes(blocks[0], recipe);
+  if (cuts.every(({ count }) => count === 1) && size[longer] >= (2 * LEAST_BLOCK - 1) * shared[longer])
+    cuts[longer] = sharedCuts(size[longer], size[longer] - 1, shared[longer]);
+  const tiles = layTiles(size, cuts);
+  const bytes = tileBytes(tiles[0], recipe);
   if (bytes > LIMITS.blockBytes) {
     throw new RestoreError(
       "LIMIT_EXCEEDED",
       `a PSF ${Math.round(width)} voxels wide needs blocks over the limit of ${LIMITS.blockBytes / 1e9} GB; bin the stack first`,
     );
   }
-  return { recipe, blocks, bytes };
-}
-
-export function blockBytes({ observed }: Block, recipe: BlockRecipe): number {
-  const { sides, length } = domainOf(sidesOf(observed), recipe);
-  return 4 * sides[0] * sides[1] * (VOLUMES * sides[2] + 2 * length);
+  return { recipe, tiles, colour: channel.colour, bytes };
 }
 
 /**
  * A bend is measured over the PSF's width, so that finer voxels give the same picture. The weight falls as the
  * signal-to-noise ratio of a typical point rises.
  */
-function priorFor(
-  widths: Triple,
-  photons: number,
-  { typical, shift, mean }: Camera,
-  strength: number,
-): RoughnessWeights {
+function priorFor(widths: Triple, photons: number, { typical, shift, mean }: Camera): RoughnessWeights {
   const axial = AXIAL_SMOOTHNESS * widths[2] ** 2;
   const bend = widths[0] ** 2 + widths[1] ** 2 + axial;
   const photonShare = typical / (typical + shift);
   return {
-    weight: (PRIOR_WEIGHT * bend ** 2 * Math.sqrt(photonShare / photons)) / strength,
+    weight: PRIOR_WEIGHT * bend ** 2 * Math.sqrt(photonShare / photons),
     floor: mean / 100,
     axialShare: axial / bend,
   };

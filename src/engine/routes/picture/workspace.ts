@@ -1,6 +1,6 @@
-import type { BlurOperator } from "../problem/operator/operator.js";
-import type { Fft } from "../wasm/fft.js";
-import type { Windows } from "../wasm/windows.js";
+import type { BlurOperator } from "../../problem/operator/operator.js";
+import type { Fft } from "../../wasm/fft.js";
+import type { Windows } from "../../wasm/windows.js";
 
 /** The blur of a tile, and the transform that it works with. */
 export interface TileBlur {

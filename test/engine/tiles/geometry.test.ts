@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { layTiles } from "../../../src/engine/deblur/tiles/tiles.js";
 import { reducePsf, reductionFor } from "../../../src/engine/psf/reduction.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { spreadOf } from "../../../src/engine/psf/taps.js";
 import { degradationOf } from "../../../src/engine/routes/classic/degradation.js";
+import { fftCuts, layTiles, uncut } from "../../../src/engine/tiles/tiles.js";
+import { regionOf } from "../../../src/engine/volume/volume.js";
 import { fftSize } from "../../../src/engine/wasm/fft.js";
 
 const psfOf = (model) => parseModel(model).psf;
@@ -14,11 +15,8 @@ it("covers a picture once with cores that have their context inside an FFT-sized
   fc.assert(
     fc.property(side, reach, reach, (width, across, context) => {
       let next = 0;
-      for (const { frame, core } of layTiles(
-        { width, height: 1 },
-        { width: 2 * across + 1, height: 1 },
-        context,
-      )) {
+      for (const tile of layTiles([width, 1, 1], [fftCuts(width, across, context, 0), uncut(1), uncut(1)])) {
+        const [frame, core] = [tile.frame, tile.core].map(regionOf);
         expect(core.left).toBe(next);
         next += core.width;
         expect(core.width).toBeGreaterThan(0);

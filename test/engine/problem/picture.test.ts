@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
 import { dropRim } from "../../../src/engine/analysis/unobserved.js";
-import { pictureObjective } from "../../../src/engine/deblur/objective.js";
 import { gaussianFidelity } from "../../../src/engine/problem/fidelity/gaussian.js";
 import { CHROMA_LIFT, inOpponentBasis } from "../../../src/engine/problem/fidelity/opponent.js";
 import { poissonFidelity } from "../../../src/engine/problem/fidelity/poisson.js";
@@ -8,9 +7,11 @@ import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js
 import { guidedPrior } from "../../../src/engine/problem/prior/guided.js";
 import { nonLocalPrior } from "../../../src/engine/problem/prior/non-local.js";
 import { totalVariationPrior } from "../../../src/engine/problem/prior/total-variation.js";
+import { objectiveOf } from "../../../src/engine/problem/problem.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { dataStep } from "../../../src/engine/routes/classic/data-step.js";
+import { problemOf } from "../../../src/engine/routes/classic/parts.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
 import { Plane } from "../../../src/engine/wasm/memory.js";
 import { Windows } from "../../../src/engine/wasm/windows.js";
@@ -99,20 +100,15 @@ describe.each([
   ["Poisson", poissonFidelity, 1, nonLocalPrior],
   ["Poisson", poissonFidelity, 3, guidedPrior],
 ])("f with a %s fidelity (case %#)", (_, fidelityOf, colours, priorOf) => {
-  const { blur, windows } = workspaceFor(randomPsf(3, 5));
-  const guide = planeOf(WIDTH, HEIGHT, (x) => Number(x > 17) + 0.01 * random());
-  const priors = Array.from({ length: colours }, (_, i) => {
+  const pilot = planeOf(WIDTH, colours * HEIGHT, (x) => Number(x > 17) + 0.01 * random());
+  const layers = Array.from({ length: colours }, (_, i) => {
     const precisions = planeOf(WIDTH, HEIGHT, () => 1);
-    const luma = i > 0 ? guide : undefined;
-    return priorOf(windows, guide, { sigma: 0.02, contrast: 1, precisions, highestPrecision: 1, luma });
+    const luma = i > 0 ? pilot.layers(colours)[0] : undefined;
+    return { sigma: 0.02, contrast: 1, precisions, highestPrecision: 1, luma };
   });
   const fidelity = fidelityOf(noisy(colours), mixedWeights(colours), PHOTONS);
-  const objective = pictureObjective(
-    blur,
-    colours === 3 ? inOpponentBasis(fidelity) : fidelity,
-    priors,
-    1e-3,
-  );
+  const part = { x: pilot, layers, fidelity: colours === 3 ? inOpponentBasis(fidelity) : fidelity };
+  const objective = objectiveOf(problemOf(part, { prior: priorOf }, workspaceFor(randomPsf(3, 5))));
   /** Momentum takes the solver outside the orthant, so these points go below zero. */
   const point = (spread) =>
     planeOf(WIDTH, colours * HEIGHT, (_, y) => (y < HEIGHT ? 0 : CHROMA_LIFT) + spread * (random() - 0.5));

@@ -1,8 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { guidedObjectives } from "../../../src/engine/deblur/guided-objective.js";
+import { whitenedMisfits } from "../../../src/engine/problem/fidelity/whitened.js";
 import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
 import { varyingOperator } from "../../../src/engine/problem/operator/varying.js";
 import { bandedPrior, pixelPrior } from "../../../src/engine/problem/prior/centred.js";
+import { objectiveOf } from "../../../src/engine/problem/problem.js";
 import { gridField, ladderField, psfAt } from "../../../src/engine/psf/field.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { tapAt } from "../../../src/engine/psf/taps.js";
@@ -97,7 +98,13 @@ it.each([
   "the guided f of %s has its gradient, and falls towards its floor at each scaled step",
   (_, blur, prior) => {
     const [x, gradient] = [noisy(), noisy()];
-    const objective = guidedObjectives({ fft, blur })(noisy(), noisy(-0.5), prior, 1);
+    const objective = objectiveOf({
+      centre: noisy(),
+      misfit: whitenedMisfits(blur, fft)(noisy(-0.5), prior.weights),
+      priors: prior.rest,
+      floor: 1,
+      metric: { lipschitz: 1 },
+    });
     objective.valueAndGradient(x, gradient);
     const spare = noisy();
     expect(
@@ -120,6 +127,8 @@ it("holds a change that runs across the guide's stripes more loosely than one th
   const stripes = (isUpright) =>
     planeOf(width, height, (x, y) => 0.5 + 0.3 * Math.cos(0.5 * Math.PI * (isUpright ? x : y) + 0.4));
   const prior = bandedPrior(stripes(true), flat, 0.005, false);
-  const [alike, crossing] = [true, false].map((isUpright) => prior.addRest(stripes(isUpright), noisy()));
+  const [alike, crossing] = [true, false].map((isUpright) =>
+    prior.rest[0].evaluate(stripes(isUpright), noisy()),
+  );
   expect(alike).toBeLessThan(crossing / 10);
 });

@@ -1,52 +1,30 @@
-import { spanInside } from "../../analysis/borders.js";
 import { fromLight, type Levels } from "../../analysis/levels.js";
-import { isHole, type Source } from "../../analysis/read-planes.js";
-import {
-  asFloats,
-  colourChannels,
-  cropImage,
-  fullScale,
-  hasAlpha,
-  type RawImage,
-  type Region,
-} from "../../image.js";
+import type { Source } from "../../analysis/read-planes.js";
+import { allocateLike, colourChannels, fullScale, type RawImage, type Region } from "../../image.js";
 import type { Plane } from "../../wasm/memory.js";
 import { interpolator } from "./interpolate.js";
 
 /**
- * A copy of `region` of the picture, with its colours taken from `stack`, whose planes cover `frame` in blocks of
- * `reduction` pixels. Alpha and unobserved pixels stay as they are. If `isUnrounded`, it has floats in the same units.
+ * The colours of `stack`, whose samples are blocks of `reduction` pixels, as the picture stores them. The region is in
+ * pixels from the stack's corner. If `isUnrounded`, they are floats in the same units.
  */
 export function writePlanes(
   stack: Plane,
-  frame: Region,
-  { image, levels, borders }: Source,
-  region: Region,
+  { image, levels }: Source,
+  { left, top, width, height }: Region,
   reduction: number,
   isUnrounded = false,
 ): RawImage {
-  const out = isUnrounded ? asFloats(cropImage(image, region)) : cropImage(image, region);
-  const mayHaveHoles = hasAlpha(image) || image.data instanceof Float32Array;
-  const left = region.left - frame.left * reduction;
-  const top = region.top - frame.top * reduction;
-  for (const [colour, plane] of stack.layers(colourChannels(image)).entries()) {
+  const channels = colourChannels(image);
+  const data = allocateLike(isUnrounded ? new Float32Array() : image.data, width * height * channels);
+  const out = { data, width, height, channels };
+  for (const [colour, plane] of stack.layers(channels).entries()) {
     const rowAt =
       reduction === 1
-        ? (y: number) => plane.samples.subarray(y * plane.width + left, y * plane.width + left + region.width)
-        : interpolator(plane, left, region.width, reduction);
-    for (let y = 0; y < region.height; y++) {
-      const span = spanInside(borders, region.top + y, region.left, region.left + region.width);
-      const [from, to] = span.map((x) => x - region.left);
-      storeRow(
-        rowAt(top + y).subarray(from, to),
-        out,
-        y * out.width + from,
-        colour,
-        levels,
-        fullScale(image.data),
-        mayHaveHoles,
-      );
-    }
+        ? (y: number) => plane.samples.subarray(y * plane.width + left, y * plane.width + left + width)
+        : interpolator(plane, left, width, reduction);
+    for (let y = 0; y < height; y++)
+      storeRow(rowAt(top + y), out, y * width, colour, levels, fullScale(image.data));
   }
   return out;
 }
@@ -78,13 +56,11 @@ function storeRow(
   colour: number,
   { black, scale, linear, contrast }: Levels,
   top: number,
-  mayHaveHoles: boolean,
 ): void {
   const { data, channels } = out;
   const isFloat = data instanceof Float32Array;
   const table = linear && encodingTable(contrast);
   for (let x = 0, at = firstPixel * channels; x < line.length; x++, at += channels) {
-    if (mayHaveHoles && isHole(out, at)) continue;
     const light = line[x] * scale + black;
     if (isFloat) data[at + colour] = (linear && top > 1 ? fromLight(light, contrast) : light) * top;
     else if (light <= 0 || light >= 1) data[at + colour] = light <= 0 ? 0 : top;

@@ -1,14 +1,14 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { findCamera, survey } from "../../../src/engine/analysis/camera.js";
+import { volumeOperator } from "../../../src/engine/problem/operator/volume.js";
 import { roughness } from "../../../src/engine/problem/prior/roughness.js";
-import { blender, layBlocks } from "../../../src/engine/volume/blocks.js";
-import { PhotonFit } from "../../../src/engine/volume/photon-fit.js";
+import { misfitOf } from "../../../src/engine/problem/problem.js";
+import { Photons } from "../../../src/engine/routes/photons.js";
 import { cutOut } from "../../../src/engine/volume/volume.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
 import { VolumeFilter } from "../../../src/engine/wasm/volume-fft.js";
 import { record } from "../../../src/simulate/specimens.js";
-import { dot, gradientError, planeOf, uniform, worstDifference } from "../../support/planes.js";
+import { dot, gradientError, planeOf, worstDifference } from "../../support/planes.js";
 import { randomVolume, total, volumeOf } from "../../support/volumes.js";
 
 const wrap = (at, side) => ((at % side) + side) % side;
@@ -54,27 +54,26 @@ test("the misfit is the Poisson deviance of the samples that were observed", () 
     samples.data = samples.data.map((value) => 50 + 40 * value);
     samples.data[17] = Number.NaN;
     const camera = { gain: 2, offset: 50, shift: 0.5, ceiling: Infinity, mean: 1 };
-    const fit = new PhotonFit(samples, { psf, camera, lateralMargin: 2, axialMargin: 2 });
-    const unknowns = randomVolume([fit.width, fit.height, fit.depth], 6);
+    const fit = new Photons(samples, { psf, camera, lateralMargin: 2, axialMargin: 2 });
+    const misfit = misfitOf(volumeOperator(psf, fit.domain), fit);
+    const unknowns = randomVolume([fit.domain.width, fit.domain.height, fit.domain.depth], 6);
     const blurred = cutOut(convolved(unknowns, psf), { from: [0, 0, 2], to: [11, 5, 6] });
     const deviances = samples.data.map((sample, at) => {
       const [y, u] = [(sample - 50) / 2 + 0.5, blurred.data[at] + 0.5];
       return u - y - y * Math.log(u / y) || 0;
     });
     const [x, gradient, spare] = [stackOf(unknowns), fit.allocate(), fit.allocate()];
-    expect(fit.misfit(x, gradient) / total(deviances)).toBeCloseTo(1, 4);
-    expect(gradientError((at) => fit.misfit(at, spare), x, gradient.samples.slice(), 0.02)).toBeLessThan(
-      0.01,
-    );
+    expect(misfit(x, gradient) / total(deviances)).toBeCloseTo(1, 4);
+    expect(gradientError((at) => misfit(at, spare), x, gradient.samples.slice(), 0.02)).toBeLessThan(0.01);
   }));
 
 test("the roughness and its gradient are as defined, and it is convex", () =>
   scoped(() => {
-    const penalty = roughness(8, 5, { weight: 3, floor: 0.1, axialShare: 0.3 });
+    const penalty = roughness({ width: 8, height: 5, depth: 4 }, { weight: 3, floor: 0.1, axialShare: 0.3 });
     const gradient = new Plane(8, 20);
     const valueAt = (x) => {
       gradient.samples.fill(0);
-      return penalty(x.layers(4), gradient.layers(4));
+      return penalty.evaluate(x, gradient);
     };
     const [a, b] = [7, 8].map((seed) => randomVolume([8, 5, 4], seed));
     const at = (x, y, z) => a.data[(Math.min(3, Math.max(0, z)) * 5 + wrap(y, 5)) * 8 + wrap(x, 8)];
@@ -90,30 +89,6 @@ test("the roughness and its gradient are as defined, and it is convex", () =>
     const tangent = valueAt(x) + dot(slope, b.data) - dot(slope, a.data);
     expect(valueAt(stackOf(b))).toBeGreaterThan(tangent);
   }));
-
-test("blocks blend back into their volume, in any order and under any crop", () => {
-  const counts = fc.tuple(...[3, 3, 2].map((max) => fc.integer({ min: 1, max })));
-  const property = fc.property(counts, fc.nat(20), fc.nat(), (count, left, seed) => {
-    const volume = randomVolume([41, 33, 19], 1);
-    const region = { from: [left, 2, 0], to: [left + 20, 33, 19] };
-    const out = new Float32Array(volume.data.length);
-    const blend = blender(region, ({ from }, { width, height, data }) =>
-      data.forEach((value, i) => {
-        const [y, z] = [
-          from[1] + (Math.floor(i / width) % height),
-          from[2] + Math.floor(i / (width * height)),
-        ];
-        out[(z * 33 + y) * 41 + from[0] + (i % width)] += value;
-      }),
-    );
-    const random = uniform(seed);
-    for (const block of layBlocks([41, 33, 19], count, [7, 6, 5]).sort(() => random() - 0.5))
-      blend(block, cutOut(volume, block.kept));
-    const blended = cutOut({ ...volume, data: out }, region);
-    expect(worstDifference(blended.data, cutOut(volume, region).data)).toBeLessThan(1e-5);
-  });
-  fc.assert(property, { seed: 1, numRuns: 12 });
-});
 
 test.each([
   { gain: 0.5, offset: 100, readNoise: 1.4 },

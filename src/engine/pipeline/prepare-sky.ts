@@ -2,15 +2,13 @@ import { middleOf } from "../analysis/filters.js";
 import { RestoreError } from "../errors.js";
 import type { RawImage } from "../image.js";
 import type { Blur } from "../psf/psf.js";
+import { BLANK, planColours } from "../routes/photons.js";
 import { planSky } from "../routes/sky/plan-sky.js";
 import { findStars, type StarField } from "../stars/find-stars.js";
 import { starPsf } from "../stars/star-psf.js";
 import { median } from "../statistics.js";
-import type { Volume } from "../volume/volume.js";
-import type { RestoredPage } from "./options.js";
-import { maybeStars, type Origin } from "./origin.js";
-import type { Settings } from "./restore-image.js";
-import { channelsOf, choicesFor, restoreVolumes } from "./restore-volumes.js";
+import { channelsOf, type Volume } from "../volume/volume.js";
+import type { Preparation, Request } from "./request.js";
 
 /** Stars are sought in up to this many pixels a side, and at these reductions in turn until there are ample. */
 const SEARCHED_SIDE = 1536;
@@ -26,18 +24,13 @@ const GLANCE = { side: 640, sources: 20, stars: 3, share: 0.3 };
 /** Stars differ in brightness, where the dots of a pattern do not. */
 const LEAST_RANGE = 2;
 
-/** Restores a star field, or an instrument's frame whose PSF is given. Undefined for any other picture. */
-export async function restoreSky(
-  page: RawImage,
-  settings: Settings,
-  origin: Origin,
-): Promise<RestoredPage | undefined> {
-  const isAsked = "stars" in (settings.instrument ?? {});
-  const given = typeof settings.blur === "object" ? settings.blur : undefined;
+/** For a star field, or an instrument's frame whose PSF is given. Undefined for any other picture. */
+export function prepareSky({ image: page, blur: wanted, options }: Request): Preparation | undefined {
+  const { hasStars: isAsked = false, isFrame = false } = options;
+  const given = typeof wanted === "object" ? wanted : undefined;
   if (given && !isPlain(given)) return undefined;
-  settings.onProgress?.({ stage: "estimate", fraction: 0 });
-  const middle = given && (isAsked || origin.isMeasurement) ? undefined : lightOf(page);
-  const field = middle && starField(middle, origin, isAsked);
+  const middle = given && (isAsked || isFrame) ? undefined : lightOf(page);
+  const field = middle && starField(middle, isFrame, isAsked);
   if (middle && !field && !isAsked) return undefined;
   const measured = !given && field ? starPsf(middle, field) : undefined;
   const blur = given ?? measured?.blur;
@@ -48,18 +41,15 @@ export async function restoreSky(
     );
   if (!blur) return undefined;
 
-  const choices = choicesFor(page, settings);
-  const plans = channelsOf([page]).map((channel) => planSky(channel, blur.psf, choices));
-  const [{ images, notices, ...outcome }] = await restoreVolumes([{ planes: [page], blur, plans }], settings);
+  const plan = planColours([page], options, (channel, sigma) => planSky(channel, blur.psf, sigma));
   const source = measured ? [`the PSF is from ${measured.count} star${measured.count > 1 ? "s" : ""}`] : [];
-  return { ...outcome, image: images[0], notices: [...source, ...notices] };
+  return { blur, plan, notices: plan ? source : [BLANK] };
 }
 
 /** The PSF of a star field, for other frames to share. */
-export function blurOfStars(page: RawImage, settings: Settings): Blur | undefined {
-  if (!maybeStars(page, settings, {})) return undefined;
-  const middle = lightOf(page);
-  const field = starField(middle, {}, settings.instrument !== undefined);
+export function blurOfStars({ image, options }: Request): Blur | undefined {
+  const middle = lightOf(image);
+  const field = starField(middle, options.isFrame ?? false, options.hasStars ?? false);
   return field && starPsf(middle, field)?.blur;
 }
 
@@ -76,16 +66,16 @@ function lightOf(page: RawImage): Volume {
 }
 
 /** The search that finds most stars, if it proves a star field or stars were asked for. */
-function starField(picture: Volume, origin: Origin, isAsked: boolean): StarField | undefined {
-  if (!isAsked && !origin.isMeasurement && !passesGlance(picture)) return undefined;
+function starField(picture: Volume, isFrame: boolean, isAsked: boolean): StarField | undefined {
+  if (!isAsked && !isFrame && !passesGlance(picture)) return undefined;
   let best: StarField | undefined;
   // What may be a photograph is not searched for faint stars: it would cost every such picture time.
-  for (const binning of isAsked || origin.isMeasurement ? BINNINGS : [1]) {
+  for (const binning of isAsked || isFrame ? BINNINGS : [1]) {
     const field = findStars(picture, binning);
     if (field && field.worth > (best?.worth ?? 0)) best = field;
     if (best && best.worth >= AMPLE_STARS) break;
   }
-  return best && (isAsked || isStarField(best, origin)) ? best : undefined;
+  return best && (isAsked || isStarField(best, isFrame)) ? best : undefined;
 }
 
 function passesGlance(picture: Volume): boolean {
@@ -94,9 +84,9 @@ function passesGlance(picture: Volume): boolean {
   return stars.length >= Math.max(GLANCE.stars, GLANCE.share * sources.length);
 }
 
-function isStarField({ stars, sources, worth }: StarField, { isMeasurement }: Origin): boolean {
-  const proof = isMeasurement ? PROOF.measurement : PROOF.other;
+function isStarField({ stars, sources, worth }: StarField, isFrame: boolean): boolean {
+  const proof = isFrame ? PROOF.measurement : PROOF.other;
   const heights = stars.map(({ height }) => height);
-  const isVaried = isMeasurement || Math.max(...heights) > LEAST_RANGE * median(heights);
+  const isVaried = isFrame || Math.max(...heights) > LEAST_RANGE * median(heights);
   return worth >= proof.stars && stars.length >= proof.share * sources.length && isVaried;
 }

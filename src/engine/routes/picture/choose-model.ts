@@ -1,13 +1,12 @@
-import { showsCompression } from "../analysis/compression.js";
-import { hasStrays } from "../analysis/find-strays.js";
-import type { Source } from "../analysis/read-planes.js";
-import { type Subject, subjectOf } from "../analysis/subject.js";
-import { SMALLEST_SIDE } from "../analysis/survey.js";
-import { findMisfit } from "../estimate/find-misfit.js";
-import { isBlurOfLight } from "../estimate/find-tone.js";
-import { colourChannels } from "../image.js";
-import type { Blur } from "../psf/psf.js";
-import type { RestoreOptions } from "./options.js";
+import { showsCompression } from "../../analysis/compression.js";
+import { hasStrays } from "../../analysis/find-strays.js";
+import type { Subject } from "../../analysis/subject.js";
+import { SMALLEST_SIDE } from "../../analysis/survey.js";
+import { findMisfit } from "../../estimate/find-misfit.js";
+import { isBlurOfLight } from "../../estimate/find-tone.js";
+import { colourChannels } from "../../image.js";
+import type { Blur } from "../../psf/psf.js";
+import type { PlanOptions } from "../route.js";
 
 export interface LearnedChoice {
   prior: "learned";
@@ -26,12 +25,13 @@ const CAMERA_CONTRAST = 0.3;
  * plain model exactly: one PSF on the stored values, white noise, and nothing that was not blurred.
  */
 export function chooseModel(
-  source: Source,
+  subject: Subject,
   blur: Blur,
   noise: { sigma: number; isWhite: boolean },
-  options: Pick<RestoreOptions, "prior" | "linear" | "noise">,
+  options: PlanOptions,
 ): Model {
-  const { image, borders, levels } = source;
+  const { image, borders } = subject;
+  const levels = subject.levels(false);
   const { prior = "auto" } = options;
   const isGrey = colourChannels(image) === 1;
   // A pedestal is a sensor's offset: no tone curve has one.
@@ -43,19 +43,21 @@ export function chooseModel(
   const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasurement);
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
   const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
-  let surveyed: Subject | undefined;
-  const subject = (): Subject => (surveyed ??= subjectOf(image, borders));
   const origin = showsCompression(image) ? "compressed" : noise.isWhite ? "white" : "rough";
-  const linear = options.linear ?? (canBeTried && isBlurOfLight(subject, blur, origin));
+  const linear = options.linear ?? (canBeTried && isBlurOfLight(() => subject, blur, origin));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
   const isPlain =
-    prior === "auto" && !linear && !blur.field && hasPlainNoise && !hasStrays(source, blur.psf, noise.sigma);
+    prior === "auto" &&
+    !linear &&
+    !blur.field &&
+    hasPlainNoise &&
+    !hasStrays({ image, borders, levels }, blur.psf, noise.sigma);
   if (isPlain) return { prior: "classic", linear };
   return {
     prior: "learned",
     linear,
     contrast: linear && !hasPlainNoise ? CAMERA_CONTRAST : 0,
-    misfit: findMisfit(canBeTried ? subject() : null, blur, linear),
+    misfit: findMisfit(canBeTried ? subject : null, blur, linear),
   };
 }

@@ -1,0 +1,150 @@
+import { spanInside } from "../analysis/borders.js";
+import {
+  asFloats,
+  cropImage,
+  fullScale,
+  hasAlpha,
+  pasteImage,
+  type RawImage,
+  type Region,
+} from "../image.js";
+import { combineRuns, type Run } from "../problem/descend.js";
+import { blurSizeOf } from "../psf/size.js";
+import { boundsOf } from "../region.js";
+import type { Choices, Pass, TileJob, TileResult } from "../routes/route.js";
+import type { Recipe } from "../routes/solve-tile.js";
+import { Seams } from "../tiles/seams.js";
+import type { Tile } from "../tiles/tiles.js";
+import { type Box, boxOf, cropPlanes, overlap, regionOf, within } from "../volume/volume.js";
+import { changesDepth, clippingNotice } from "./depth.js";
+import type { Outcome, RestoreOptions } from "./options.js";
+import type { Preparation } from "./request.js";
+
+/** One tile of one pass. */
+export interface Piece {
+  pass: Pass<Recipe>;
+  seams: Seams;
+  tile: Tile;
+  /** What the result needs of it. */
+  keep: Box;
+  /** Once it is solved. */
+  run?: Run;
+}
+
+export interface Drafting extends Pick<RestoreOptions, "crop" | "depth"> {
+  /** Find the blur and plan, but solve nothing: each page comes back as it is, with the status that it would have. */
+  dryRun?: boolean;
+}
+
+/** The restoration of a page, or of a volume's planes, as far as it has come. */
+export class Draft {
+  readonly preparation: Preparation;
+  /** They start as a copy of the input, so alpha and what is not data stay as they are. */
+  readonly images: RawImage[];
+  /** They are the whole picture's tiles, so a crop shows its very pixels. */
+  readonly pieces: Piece[];
+  readonly #inputs: RawImage[];
+  readonly #region: Box;
+  #isClipped = false;
+
+  constructor(preparation: Preparation, inputs: RawImage[], { crop, depth, dryRun }: Drafting) {
+    const plan = dryRun ? null : preparation.plan;
+    this.preparation = preparation;
+    this.#inputs = inputs;
+    this.#region = boxOf(crop ?? boundsOf(inputs[0]), inputs.length);
+    this.images = inputs.map((input) => {
+      const part = crop ? cropImage(input, crop) : input;
+      const image = plan && changesDepth(input, depth) ? asFloats(part) : part;
+      return plan && image === input ? { ...input, data: input.data.slice() } : image;
+    });
+    this.pieces = (plan?.passes ?? []).flatMap((pass) => {
+      const seams = new Seams(this.#region);
+      return pass.tiles.flatMap((tile) => {
+        const keep = overlap(tile.kept, this.#region);
+        return keep ? [{ pass, seams, tile, keep }] : [];
+      });
+    });
+  }
+
+  /** A flat picture's only plane. */
+  get image(): RawImage {
+    return this.images[0];
+  }
+
+  /** Where a box of the input lies in the result. */
+  placeOf(box: Box): Region {
+    return regionOf(within(this.#region, box));
+  }
+
+  jobFor({ pass: { recipe, colour }, tile, keep }: Piece, choices: Choices): TileJob<Recipe> {
+    const source = cropPlanes(this.#inputs, tile.covered);
+    return {
+      recipe,
+      choices,
+      tile,
+      source,
+      colour,
+      keep,
+      isUnrounded: this.image.data instanceof Float32Array,
+    };
+  }
+
+  /** Returns the places of the result that this makes final. */
+  accept(piece: Piece, { planes: solved, ...run }: TileResult): Region[] {
+    piece.run = run;
+    return piece.seams.add(piece.tile, solved).map(({ box, planes }) => {
+      for (const [z, plane] of planes.entries())
+        this.#write(plane, this.images[box.from[2] + z], box, piece.pass.colour);
+      return this.placeOf(box);
+    });
+  }
+
+  outcome(): Outcome {
+    const { blur, plan, notices, confidence = null } = this.preparation;
+    const { iterations, stopReason, trace } = combineRuns(this.pieces.flatMap(({ run }) => run ?? []));
+    return {
+      status: plan ? "restored" : "unchanged",
+      blur,
+      blurSize: blurSizeOf(blur),
+      confidence,
+      noise: plan?.noise ?? null,
+      linear: plan?.linear ?? null,
+      prior: plan?.prior ?? null,
+      ...(plan?.camera && { camera: plan.camera }),
+      iterations,
+      stopReason: iterations > 0 ? stopReason : null,
+      trace: trace.map((point, iteration) => ({ iteration, ...point })),
+      notices: this.#isClipped ? [...notices, clippingNotice(0, fullScale(this.image.data))] : notices,
+    };
+  }
+
+  /** Puts solved colours into `image`, from `colour` on, wherever it has data. */
+  #write(solved: RawImage, image: RawImage, box: Box, colour = 0): void {
+    const { data, channels } = image;
+    const { data: values, channels: colours } = solved;
+    const borders = this.preparation.plan?.borders ?? [];
+    const place = this.placeOf(box);
+    const isWhole = !(data instanceof Float32Array);
+    const top = isWhole && values instanceof Float32Array ? fullScale(data) : undefined;
+    if (isWhole && !top && colours === channels && borders.length === 0) {
+      pasteImage(solved, image, place);
+      return;
+    }
+    const toAlpha = hasAlpha(image) ? channels - 1 - colour : 0;
+    const [left, right] = [box.from[0], box.to[0]];
+    for (let y = 0; y < place.height; y++) {
+      const [start, end] = spanInside(borders, box.from[1] + y, left, right);
+      let at = ((place.top + y) * image.width + place.left + start - left) * channels + colour;
+      let from = (y * place.width + start - left) * colours;
+      for (let x = start; x < end; x++, at += channels, from += colours) {
+        if (toAlpha && !(data[at + toAlpha] > 0)) continue;
+        if (!Number.isFinite(colours === 1 ? data[at] : data[at] + data[at + 1] + data[at + 2])) continue;
+        for (let c = 0; c < colours; c++) {
+          const value = values[from + c];
+          if (top && value > top + 0.5) this.#isClipped = true;
+          data[at + c] = top ? Math.min(top, Math.max(0, value)) + 0.5 : value;
+        }
+      }
+    }
+  }
+}
