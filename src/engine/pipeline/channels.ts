@@ -1,6 +1,6 @@
 // A PSF for each channel.
 import { RestoreError } from "../errors.js";
-import { allocateLike, colourChannels, hasAlpha, type RawImage } from "../image.js";
+import { allocateLike, asFloats, colourChannels, hasAlpha, type RawImage } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import type { RestoredPage } from "./options.js";
 import type { Stack } from "./origin.js";
@@ -38,11 +38,14 @@ export async function restoreByColour(
       data[at] = page.data[Math.floor(at / step) * channels + (at % step ? 3 : colour)];
     parts.push(await restoreGrey({ ...page, data, channels: step }, colour));
   }
-  const [{ image }] = parts;
+  // One colour may have outgrown the others' depth.
+  const isFloat = parts.some(({ image }) => image.data instanceof Float32Array);
+  const greys = parts.map(({ image }) => (isFloat ? asFloats(image) : image));
+  const [image] = greys;
   const data = allocateLike(image.data, image.width * image.height * channels);
   for (let at = 0; at < data.length; at++)
     data[at] =
-      parts[(at % channels) % 3].image.data[Math.floor(at / channels) * step + (at % channels === 3 ? 1 : 0)];
+      greys[(at % channels) % 3].data[Math.floor(at / channels) * step + (at % channels === 3 ? 1 : 0)];
   const outcome = parts.find(({ status }) => status === "restored") ?? parts[0];
   return {
     ...outcome,

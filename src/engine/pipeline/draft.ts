@@ -16,7 +16,7 @@ import type { Recipe } from "../routes/solve-tile.js";
 import { Seams } from "../tiles/seams.js";
 import type { Tile } from "../tiles/tiles.js";
 import { type Box, boxOf, cropPlanes, overlap, regionOf, within } from "../volume/volume.js";
-import { changesDepth, clippingNotice } from "./depth.js";
+import { changesDepth } from "./depth.js";
 import type { Outcome, RestoreOptions } from "./options.js";
 import type { Preparation } from "./request.js";
 
@@ -34,6 +34,8 @@ export interface Piece {
 export interface Drafting extends Pick<RestoreOptions, "crop" | "depth"> {
   /** Find the blur and plan, but solve nothing: each page comes back as it is, with the status that it would have. */
   dryRun?: boolean;
+  /** A measurement's planes turn to floats as soon as they pass white. */
+  keepsPeaks?: boolean;
 }
 
 /** The restoration of a page, or of a volume's planes, as far as it has come. */
@@ -45,9 +47,14 @@ export class Draft {
   readonly pieces: Piece[];
   readonly #inputs: RawImage[];
   readonly #region: Box;
-  #isClipped = false;
+  /** The result has whole numbers, as the input has, but they may pass white. */
+  readonly #mayOutgrow: boolean;
 
-  constructor(preparation: Preparation, inputs: RawImage[], { crop, depth, dryRun }: Drafting) {
+  constructor(
+    preparation: Preparation,
+    inputs: RawImage[],
+    { crop, depth, dryRun, keepsPeaks = false }: Drafting,
+  ) {
     const plan = dryRun ? null : preparation.plan;
     this.preparation = preparation;
     this.#inputs = inputs;
@@ -57,6 +64,10 @@ export class Draft {
       const image = plan && changesDepth(input, depth) ? asFloats(part) : part;
       return plan && image === input ? { ...input, data: input.data.slice() } : image;
     });
+    // Eight bits of a flat picture were made to be looked at.
+    const isDeep = inputs.length > 1 || inputs[0].data instanceof Uint16Array;
+    this.#mayOutgrow =
+      keepsPeaks && isDeep && plan?.isMeasurement === true && !(this.image.data instanceof Float32Array);
     this.pieces = (plan?.passes ?? []).flatMap((pass) => {
       const seams = new Seams(this.#region);
       return pass.tiles.flatMap((tile) => {
@@ -85,7 +96,7 @@ export class Draft {
       source,
       colour,
       keep,
-      isUnrounded: this.image.data instanceof Float32Array,
+      isUnrounded: this.#mayOutgrow || this.image.data instanceof Float32Array,
     };
   }
 
@@ -93,8 +104,12 @@ export class Draft {
   accept(piece: Piece, { planes: solved, ...run }: TileResult): Region[] {
     piece.run = run;
     return piece.seams.add(piece.tile, solved).map(({ box, planes }) => {
-      for (const [z, plane] of planes.entries())
-        this.#write(plane, this.images[box.from[2] + z], box, piece.pass.colour);
+      for (const [i, plane] of planes.entries()) {
+        const z = box.from[2] + i;
+        if (this.#mayOutgrow && reaches(plane, fullScale(this.#inputs[z].data) + 0.5))
+          this.images[z] = asFloats(this.images[z]);
+        this.#write(plane, this.images[z], box, piece.pass.colour);
+      }
       return this.placeOf(box);
     });
   }
@@ -114,7 +129,7 @@ export class Draft {
       iterations,
       stopReason: iterations > 0 ? stopReason : null,
       trace: trace.map((point, iteration) => ({ iteration, ...point })),
-      notices: this.#isClipped ? [...notices, clippingNotice(0, fullScale(this.image.data))] : notices,
+      notices,
     };
   }
 
@@ -125,8 +140,9 @@ export class Draft {
     const borders = this.preparation.plan?.borders ?? [];
     const place = this.placeOf(box);
     const isWhole = !(data instanceof Float32Array);
-    const top = isWhole && values instanceof Float32Array ? fullScale(data) : undefined;
-    if (isWhole && !top && colours === channels && borders.length === 0) {
+    const isRounded = values instanceof Float32Array && (isWhole || this.#mayOutgrow);
+    const top = isWhole ? fullScale(data) : Infinity;
+    if (isWhole && !isRounded && colours === channels && borders.length === 0) {
       pasteImage(solved, image, place);
       return;
     }
@@ -141,10 +157,14 @@ export class Draft {
         if (!Number.isFinite(colours === 1 ? data[at] : data[at] + data[at + 1] + data[at + 2])) continue;
         for (let c = 0; c < colours; c++) {
           const value = values[from + c];
-          if (top && value > top + 0.5) this.#isClipped = true;
-          data[at + c] = top ? Math.min(top, Math.max(0, value)) + 0.5 : value;
+          data[at + c] = isRounded ? Math.min(top, Math.max(0, Math.floor(value + 0.5))) : value;
         }
       }
     }
   }
+}
+
+function reaches({ data }: RawImage, level: number): boolean {
+  for (let at = 0; at < data.length; at++) if (data[at] >= level) return true;
+  return false;
 }

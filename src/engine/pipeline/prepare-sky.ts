@@ -26,7 +26,8 @@ const LEAST_RANGE = 2;
 
 /** For a star field, or an instrument's frame whose PSF is given. Undefined for any other picture. */
 export function prepareSky({ image: page, blur: wanted, options }: Request): Preparation | undefined {
-  const { hasStars: isAsked = false, isFrame = false } = options;
+  const { hasStars: isAsked = false } = options;
+  const isFrame = options.source === "frame";
   const given = typeof wanted === "object" ? wanted : undefined;
   if (given && !isPlain(given)) return undefined;
   const middle = given && (isAsked || isFrame) ? undefined : lightOf(page);
@@ -49,7 +50,7 @@ export function prepareSky({ image: page, blur: wanted, options }: Request): Pre
 /** The PSF of a star field, for other frames to share. */
 export function blurOfStars({ image, options }: Request): Blur | undefined {
   const middle = lightOf(image);
-  const field = starField(middle, options.isFrame ?? false, options.hasStars ?? false);
+  const field = starField(middle, options.source === "frame", options.hasStars ?? false);
   return field && starPsf(middle, field)?.blur;
 }
 

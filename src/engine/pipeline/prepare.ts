@@ -9,7 +9,7 @@ import type { Preparation, Request } from "./request.js";
 /** Stars are looked for where the samples may well be proportional to light. */
 export function maybeStars({ image, blur, options }: Request): boolean {
   if (options.hasStars) return true;
-  const isDeep = options.isFrame || !(image.data instanceof Uint8Array);
+  const isDeep = options.source === "frame" || !(image.data instanceof Uint8Array);
   return (
     isDeep && options.prior !== "learned" && !options.linear && (blur === "auto" || typeof blur === "object")
   );

@@ -10,8 +10,6 @@ export interface Request {
   options: PlanOptions & {
     /** The caller says that it is a star field. */
     hasStars?: boolean;
-    /** Its file says that it is an instrument's frame. */
-    isFrame?: boolean;
   };
 }
 

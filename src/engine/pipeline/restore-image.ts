@@ -15,6 +15,8 @@ export interface Settings extends Scheduling, Drafting {
   blur: Blur | BlurFamily | "auto";
   /** What `psf` named, if that was no single blur. */
   instrument?: Instrument;
+  /** The page is one of several in its file. */
+  isSeries?: boolean;
 }
 
 /** A lone picture of up to this many samples is done before workers would have started. */
@@ -27,9 +29,11 @@ const ESTIMATE_SHARE = 0.15;
 let picturesInFlight = 0;
 
 export function requestFor(image: RawImage, settings: Settings, origin: Origin): Request {
-  const { blur, noise, quality, prior, linear, instrument } = settings;
+  const { blur, noise, quality, prior, instrument, isSeries } = settings;
   const hasStars = instrument && "stars" in instrument;
-  return { image, blur, options: { noise, quality, prior, linear, hasStars, isFrame: origin.isMeasurement } };
+  const source = origin.isRaw ? "raw" : origin.isMeasurement ? "frame" : isSeries ? "series" : undefined;
+  const linear = settings.linear ?? (origin.isRaw || undefined);
+  return { image, blur, options: { noise, quality, prior, linear, hasStars, source } };
 }
 
 /** Restores one flat page. */

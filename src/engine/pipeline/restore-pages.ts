@@ -2,7 +2,7 @@ import { RestoreError } from "../errors.js";
 import { fullScale, type RawImage } from "../image.js";
 import { runWithinBudget } from "./budget.js";
 import { blurOfChannel, channelBlurs, checkChannelCount, restoreByColour } from "./channels.js";
-import { changesDepth, clippingNotice, withDepth } from "./depth.js";
+import { inDepth } from "./depth.js";
 import type { Progress, RestoredPage } from "./options.js";
 import { type Origin, stacksOf } from "./origin.js";
 import { restoreImage, type Settings } from "./restore-image.js";
@@ -16,16 +16,17 @@ const PAGES_PER_THREAD = 2;
 /** Restores a file's pages: as volumes if the PSF has depth, and otherwise each on its own. */
 export async function restorePages(
   pages: RawImage[],
-  settings: Settings,
+  wanted: Settings,
   origin: Origin = {},
 ): Promise<RestoredPage[]> {
+  const settings = { ...wanted, keepsPeaks: true, isSeries: pages.length > 1 };
   for (const page of pages) checkSettingsFit(page, settings);
   const blurs = channelBlurs(settings);
   if (blurs) checkChannelCount(blurs.length, "files", pages, stacksOf(pages, origin));
   const restored = hasDepth(settings)
     ? await (await import("./restore-stacks.js")).restoreStacks(pages, stacksOf(pages, origin), settings)
     : await restoreEach(pages, settings, origin);
-  return restored.map((page, index) => inDepth(page, pages[index], settings));
+  return settings.dryRun ? restored : inDepth(restored, pages, settings.depth);
 }
 
 export function hasDepth(settings: Settings): boolean {
@@ -33,25 +34,9 @@ export function hasDepth(settings: Settings): boolean {
   return "optics" in (settings.instrument ?? {}) || (typeof blur === "object" && blur.volume !== undefined);
 }
 
-function inDepth(page: RestoredPage, input: RawImage, { depth }: Settings): RestoredPage {
-  if (!depth || !changesDepth(input, depth)) return withClippingTold(page, input);
-  const { image, notices } = withDepth(page.image, input, depth);
-  return { ...page, image, notices: [...page.notices, ...notices] };
-}
-
-/** A photograph's lights are expected to reach white, but a 16-bit measurement's peaks are not. */
-function withClippingTold(page: RestoredPage, input: RawImage): RestoredPage {
-  const top = fullScale(input.data);
-  const isMeasurement = input.data instanceof Uint16Array && page.prior === "classic" && !page.camera;
-  const isClipped = isMeasurement && page.image.data.includes(top) && !input.data.includes(top);
-  return isClipped ? { ...page, notices: [...page.notices, clippingNotice(0, top)] } : page;
-}
-
 /** Several at a time, so that a stack of small pages uses every thread. */
 async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin): Promise<RestoredPage[]> {
   const settings = await withSameBlur(wanted, [pages], async (all) => all);
-  const isMeasurement = origin.isMeasurement || pages.length > 1;
-  const prior = isMeasurement && settings.prior !== "learned" ? "classic" : settings.prior;
   const stacks = channelBlurs(settings) && stacksOf(pages, origin);
   const { onProgress, threads } = settings;
   const fractions = new Float64Array(pages.length);
@@ -63,7 +48,7 @@ async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin):
   const oneOfMany = settings.oneOfMany || pages.length > 1;
   const budget = { maxCount: PAGES_PER_THREAD * threads };
   await runWithinBudget(pages.entries(), budget, async ([index, page]) => {
-    const own = { ...settings, prior, oneOfMany, onProgress: onProgress && listenerFor(index) };
+    const own = { ...settings, oneOfMany, onProgress: onProgress && listenerFor(index) };
     const channel = stacks?.find((stack) => stack.pages.includes(index))?.channel;
     restored[index] = await (channel === undefined
       ? restoreImage(page, own, origin)

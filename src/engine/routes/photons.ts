@@ -53,6 +53,7 @@ export function planColours<Recipe extends Imaging>(
     noise: meanNoise(camera) / white,
     linear: false,
     prior: "classic",
+    isMeasurement: true,
     camera: { gain: camera.gain, offset: camera.offset },
   };
 }

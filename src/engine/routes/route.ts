@@ -13,6 +13,8 @@ export interface PlanOptions {
   quality?: Quality;
   prior?: "auto" | "learned" | "classic";
   linear?: boolean;
+  /** What the file says that the page is: an instrument's frame, one of a series, or a camera's raw picture. */
+  source?: "frame" | "series" | "raw";
 }
 
 /** What may change from one run to the next with no new plan. */
@@ -40,6 +42,8 @@ export interface Plan<Recipe> {
   noise: number;
   linear: boolean;
   prior: "learned" | "classic";
+  /** Its values mean something, so none may be clipped. */
+  isMeasurement: boolean;
   camera?: { gain: number; offset: number };
 }
 

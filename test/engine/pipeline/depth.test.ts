@@ -6,6 +6,7 @@ import { blurImage } from "../../../src/simulate/blur-image.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { tiff, tiffPage } from "../../io/files.js";
 import { worstDifference } from "../../support/planes.js";
+import { total } from "../../support/volumes.js";
 
 const POINT = { width: 1, height: 1, data: [1] };
 const CLIPPED = "values past the output's range of 0 to 65535 were clipped; --depth float keeps them";
@@ -59,14 +60,39 @@ test("a signed TIFF is written as floats, not copied", async () => {
   expect([pages[0].data, metadata[0].storage.kind]).toEqual([Float32Array.of(-5, 7), "float"]);
 });
 
-test("a 16-bit measurement tells of peaks that it clips", async () => {
-  const data = Uint16Array.from(
+const ridge = (height) => ({
+  data: Uint16Array.from(
     { length: 1600 },
-    (_, at) => 100 + 50_000 * Math.exp(-(((at % 40) - 20) ** 2) / 4.5),
-  );
-  const result = await restore(
-    { data, width: 40, height: 40, channels: 1 },
-    { psf: "gaussian:1.4", prior: "classic" },
-  );
-  expect(result.notices).toContain(CLIPPED);
+    (_, at) => 100 + height * Math.exp(-(((at % 40) - 20) ** 2) / 4.5),
+  ),
+  width: 40,
+  height: 40,
+  channels: 1,
+});
+const CLASSIC = { psf: "gaussian:1.4", prior: "classic" };
+
+test("a measurement that outgrows 16 bits keeps its light as floats, on every page", async () => {
+  const { pages, notices } = await restore([ridge(5000), ridge(50_000)], CLASSIC);
+  expect(pages.map(({ image }) => image.data.constructor)).toEqual([Float32Array, Float32Array]);
+  expect(total(pages[1].image.data) / total(ridge(50_000).data)).toBeCloseTo(1, 1);
+  expect(notices).toEqual([]);
+  expect((await restore(ridge(5000), CLASSIC)).image.data).toEqual(Uint16Array.from(pages[0].image.data));
+});
+
+test("a depth that is asked for clips it, and says so", async () => {
+  const { image, notices } = await restore(ridge(50_000), { ...CLASSIC, depth: 16 });
+  expect([image.data.constructor, notices]).toEqual([Uint16Array, [CLIPPED]]);
+});
+
+test("a 16-bit scan whose paper only rings past white stays 16-bit", async () => {
+  const scene = drawScene(64, 64, { channels: 1 });
+  const print = { ...scene, data: Uint16Array.from(scene.data, (level) => (level > 100 ? 65_000 : 4000)) };
+  const { image } = await restore(blurImage(print, gaussianPsf(1.4), { noise: 0.001 }), CLASSIC);
+  expect([image.data.constructor, image.data.includes(65535)]).toEqual([Uint16Array, true]);
+});
+
+test.each([0.4, 1e-17])("floats near %d keep one scale over their pages", async (unit) => {
+  const series = [1, 2, 4].map((gain) => row(Float32Array.of(0, gain * unit)));
+  const { pages } = await restore(series, { psf: POINT, depth: 16 });
+  expect(pages.map(({ image }) => image.data[1])).toEqual([16384, 32768, 65535]);
 });

@@ -75,9 +75,12 @@ describe("a stack", () => {
     expect(signalToError(joined(cropped.pages), photons)).toBeGreaterThan(25);
   });
 
-  test("keeps its holes, and tells of peaks that its depth clips", async () => {
+  test("keeps its holes, and its peaks unless a depth is asked for", async () => {
     const { pages } = shot([24, 24, 6], 2_000_000);
-    expect((await restore(pages, { psf, iterations: 30 })).notices).toEqual([
+    expect(Math.max(...joined((await restore(pages, { psf, iterations: 30 })).pages))).toBeGreaterThan(
+      70_000,
+    );
+    expect((await restore(pages, { psf, iterations: 30, depth: 16 })).notices).toEqual([
       "values past the output's range of 0 to 65535 were clipped; --depth float keeps them",
     ]);
     const floats = pages.map((page) => ({ ...page, data: Float32Array.from(page.data) }));

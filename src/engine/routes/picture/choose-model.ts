@@ -20,6 +20,20 @@ export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 /** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
 const CAMERA_CONTRAST = 0.3;
 
+/** Whether the samples are an instrument's readings, and no photograph's tones. */
+export function isMeasurement(subject: Subject, { source, noise, prior }: PlanOptions): boolean {
+  const { image } = subject;
+  if (source === "raw") return false;
+  return (
+    source === "frame" ||
+    (source === "series" && prior !== "learned") ||
+    noise === "poisson" ||
+    image.data instanceof Float32Array ||
+    // A pedestal is a sensor's offset: no tone curve has one.
+    (image.data instanceof Uint16Array && (colourChannels(image) === 1 || subject.levels(false).black > 0))
+  );
+}
+
 /**
  * The network is for what cameras make. Measurements are restored without it, and so is a picture that follows the
  * plain model exactly: one PSF on the stored values, white noise, and nothing that was not blurred.
@@ -34,15 +48,10 @@ export function chooseModel(
   const levels = subject.levels(false);
   const { prior = "auto" } = options;
   const isGrey = colourChannels(image) === 1;
-  // A pedestal is a sensor's offset: no tone curve has one.
-  const isMeasurement =
-    image.data instanceof Float32Array ||
-    (isGrey && image.data instanceof Uint16Array) ||
-    options.noise === "poisson" ||
-    levels.black > 0;
-  const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasurement);
+  const isMeasured = isMeasurement(subject, options);
+  const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasured);
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
-  const canBeTried = !isMeasurement && Math.min(image.width, image.height) >= SMALLEST_SIDE;
+  const canBeTried = !isMeasured && Math.min(image.width, image.height) >= SMALLEST_SIDE;
   const origin = showsCompression(image) ? "compressed" : noise.isWhite ? "white" : "rough";
   const linear = options.linear ?? (canBeTried && isBlurOfLight(() => subject, blur, origin));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
@@ -57,7 +66,7 @@ export function chooseModel(
   return {
     prior: "learned",
     linear,
-    contrast: linear && !hasPlainNoise ? CAMERA_CONTRAST : 0,
+    contrast: linear && !hasPlainNoise && options.source !== "raw" ? CAMERA_CONTRAST : 0,
     misfit: findMisfit(canBeTried ? subject : null, blur, linear),
   };
 }

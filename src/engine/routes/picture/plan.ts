@@ -7,7 +7,7 @@ import { hastyReductionFor, reduceField, reducePsf, reductionFor } from "../../p
 import { spreadOf } from "../../psf/taps.js";
 import { fftCuts, layTiles, uncut } from "../../tiles/tiles.js";
 import type { Plan, PlanOptions } from "../route.js";
-import { chooseModel, type LearnedChoice } from "./choose-model.js";
+import { chooseModel, isMeasurement, type LearnedChoice } from "./choose-model.js";
 import type { PictureRecipe } from "./recipe.js";
 
 /**
@@ -78,7 +78,14 @@ export function planRestoration(
     fftCuts(size[side], psfBounds[side] >> 1, context, fade),
   );
   const tiles = layTiles([image.width, image.height, 1], [...cuts, uncut(1)], reduction);
-  return { passes: [{ recipe, tiles }], borders, noise: sigma, linear: recipe.levels.linear, prior };
+  return {
+    passes: [{ recipe, tiles }],
+    borders,
+    noise: sigma,
+    linear: recipe.levels.linear,
+    prior,
+    isMeasurement: isMeasurement(subject, options),
+  };
 }
 
 /** Under a wider one, the detail of the sharpest parts would pass for noise. */
