@@ -1,6 +1,7 @@
 // The depth that results are given. All the pages of a file are treated alike, so they keep one scale.
-import { sum } from "../statistics.js";
+
 import { asFloats, colourChannels, fullScale, type RawImage } from "../image.js";
+import { sum } from "../statistics.js";
 
 export type Depth = 8 | 16 | "float";
 

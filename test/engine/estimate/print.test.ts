@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { alignedPsnr } from "../../../bench/quality/aligned.js";
 import { jpegOf } from "../../../bench/shot.js";
-import { blankCanvas } from "../../../images/canvas.js";
-import { write } from "../../../images/lettering.js";
+import { blankCanvas } from "../../../scripts/artwork/canvas.js";
+import { write } from "../../../scripts/artwork/lettering.js";
 import { subjectOf } from "../../../src/engine/analysis/subject.js";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { isLined } from "../../../src/engine/estimate/lines.js";

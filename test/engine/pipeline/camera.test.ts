@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { alignedPsnr } from "../../../bench/quality/aligned.js";
 import { jpegOf } from "../../../bench/shot.js";
-import { drawChart } from "../../../images/subjects.js";
+import { drawChart } from "../../../scripts/artwork/subjects.js";
 import { psnr } from "../../../src/compare/metrics.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
