@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { SkipReporter } from "./test/support/skips.js";
 
 const NAMED_IMPORT = /^import (\{[^}]*\}) from ("[^"]+");/gm;
 
@@ -18,6 +19,9 @@ export default defineConfig({
   plugins: [{ name: "bind-imports", enforce: "post", transform: bindImports }],
   test: {
     include: ["test/**/*.test.ts"],
+    // Those run in a project of their own, on the installed package.
+    exclude: ["test/package/**"],
+    reporters: ["default", new SkipReporter()],
     setupFiles: ["src/threads/host.ts"],
     // The default leaves one core idle, which is half of a small machine.
     maxWorkers: "100%",

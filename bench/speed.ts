@@ -15,6 +15,7 @@ import { timeCameraShots } from "./speed/camera.js";
 import { type Files, timeCommands, timeStartUp } from "./speed/commands.js";
 import { timeKernels } from "./speed/kernels.js";
 import { timeNetwork } from "./speed/network.js";
+import { timeServer } from "./speed/server.js";
 import { timeStacks } from "./speed/stack.js";
 import { timeStages } from "./speed/stages.js";
 
@@ -31,12 +32,14 @@ const command = new Command("npm run bench:speed --")
   .option("--no-peers", "leave out scikit-image and G'MIC, which take minutes")
   .option("--only-browser", "time only the page, beside the command")
   .option("--only-stacks", "time only the microscope's stacks")
+  .option("--only-server", "time only the manual's server")
   .parse();
-const { megapixels, peers, onlyBrowser, onlyStacks } = command.opts<{
+const { megapixels, peers, onlyBrowser, onlyStacks, onlyServer } = command.opts<{
   megapixels: number;
   peers: boolean;
   onlyBrowser?: boolean;
   onlyStacks?: boolean;
+  onlyServer?: boolean;
 }>();
 
 async function sharpPicture(path: string | undefined): Promise<RawImage> {
@@ -96,8 +99,9 @@ async function timePhotograph(folder: string): Promise<void> {
 setFlagsFromString("--no-liftoff");
 const folder = mkdtempSync(join(tmpdir(), "restore-bench-"));
 try {
-  if (!onlyStacks) await timePhotograph(folder);
-  if (!onlyBrowser) await timeStacks(folder, peers);
+  if (!onlyStacks && !onlyServer) await timePhotograph(folder);
+  if (!onlyBrowser && !onlyServer) await timeStacks(folder, peers);
+  if (!onlyBrowser && !onlyStacks) await timeServer();
 } finally {
   rmSync(folder, { recursive: true });
 }

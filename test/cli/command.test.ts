@@ -240,11 +240,25 @@ describe("messages", () => {
   );
 
   const hasScript = spawnSync("script", ["--version"]).stdout?.includes("util-linux");
-  test.runIf(hasScript)("a terminal gets a bar with the time left, which is gone at the end", async () => {
+  async function onTerminal(words, skip) {
+    skip(!hasScript, "it needs util-linux's script");
     const cwd = scratchFolder(await softFiles(5));
     const env = { ...process.env, TERM: "xterm", NODE: process.execPath, COMMAND };
-    const line = `stty cols 80; "$NODE" "$COMMAND" in -o out --threads 1 --psf ${SOFT_PSF}`;
-    const screen = spawnSync("script", ["-qec", line, "typescript"], { cwd, env, encoding: "utf8" }).stdout;
+    const line = `stty cols 80; "$NODE" "$COMMAND" ${words} --threads 1 --psf ${SOFT_PSF}`;
+    return spawnSync("script", ["-qec", line, "typescript"], { cwd, env, encoding: "utf8" }).stdout;
+  }
+
+  test("the bar of one picture names each stage", async ({ skip }) => {
+    expect(await onTerminal("in/0.png", skip)).toMatch(/% {2}finding the blur.*% {2}restoring/s);
+  });
+
+  test("a terminal is neither read nor written as a picture", async ({ skip }) => {
+    expect(await onTerminal("- -o a.png", skip)).toContain("the standard input is a terminal");
+    expect(await onTerminal("in/0.png -o -", skip)).toContain("the standard output is a terminal");
+  });
+
+  test("a terminal gets a bar with the time left, which is gone at the end", async ({ skip }) => {
+    const screen = await onTerminal("in -o out", skip);
     expect(screen).toMatch(/█+░+ {2}\d+% {2}\d of 5 {2}.* left/);
     // A line printed between saving the cursor and restoring it would be written over.
     for (const saved of screen.split("\x1b7").slice(1)) expect(saved.split("\x1b8")[0]).not.toContain("\n");

@@ -23,15 +23,7 @@ function installedWithout(files, absent) {
   return { cwd, main: "dist/cli/main.cjs", env: { NODE_PATH: undefined } };
 }
 
-test("redis-server is installed", ({ skip }) => {
-  if (!hasRedis && !process.env.CI) {
-    process.stderr.write("Skipped the queue's tests: redis-server is not installed.\n");
-    skip();
-  }
-  expect(hasRedis).toBe(true);
-});
-
-describe.runIf(hasRedis)("on a real server", () => {
+describe.runIf(hasRedis)("on a real redis-server", () => {
   let redis = null;
   beforeEach(async () => {
     redis = await startRedis();

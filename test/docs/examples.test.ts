@@ -1,9 +1,12 @@
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readPicture } from "../../src/io/index.js";
+import { startCommand, until } from "../support/command.js";
 import { filesUnder } from "../support/folders.js";
+import { examplesIn, isServer } from "../support/manual.js";
 import { ROOT, runScript, runVitest, userProject } from "../support/project.js";
+import { softFile } from "../support/soft-pictures.js";
 
 const PAGES = ["README.md", "docs/library.md", "docs/solver.md", "docs/testing.md"];
 
@@ -16,9 +19,7 @@ function projectWith(name, code, page) {
 }
 
 describe.each(PAGES)("in %s", (page) => {
-  const examples = [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```js\n(.*?)^```/gms)].map(
-    ([, code]) => code,
-  );
+  const examples = examplesIn(page).filter((code) => !isServer(code));
   const isTest = (code) => code.includes('from "vitest"');
 
   test.each(examples.filter((code) => !isTest(code)))(
@@ -42,4 +43,23 @@ describe.each(PAGES)("in %s", (page) => {
       code.match(/toMatchImageSnapshot/g).length,
     );
   });
+});
+
+test("the manual's server restores an upload, refuses a bad one, and outlives a client that leaves", async () => {
+  const cwd = userProject({ "server.js": examplesIn("docs/library.md").find(isServer) });
+  const { output } = startCommand([], { cwd, main: "server.js", env: { PORT: "0" } });
+  await until(() => output.stdout.includes("\n"));
+  const address = output.stdout.trim();
+  const post = (body, signal) => fetch(address, { method: "POST", body, signal });
+  const soft = await softFile({ size: 256, psf: "disk:3" });
+
+  await post(soft, AbortSignal.timeout(20)).catch(() => {});
+  const refused = await post("words");
+  expect([refused.status, await refused.text()]).toEqual([
+    422,
+    expect.stringContaining("the picture's bytes"),
+  ]);
+  const picture = await readPicture(new Uint8Array(await (await post(soft)).arrayBuffer()));
+  expect(picture).toMatchObject({ format: "jpeg", pages: [{ width: 256 }], record: { content: "restored" } });
+  expect([(await fetch(address)).status, output.stderr]).toEqual([200, ""]);
 });
