@@ -6,10 +6,11 @@ import { formatOfPath } from "../io/formats.js";
 import { narrowest } from "../io/index.js";
 import { type FileUse, refuseClashes } from "../jobs/clashes.js";
 import { statOf } from "../jobs/paths.js";
+import { refuseToReplace } from "../jobs/replace.js";
 import { type Comparison, compareSides } from "./comparison.js";
 import { drawDifferences } from "./draw-differences.js";
 import { COMPARE_RULES, type CompareOptions, type CompareResult, type CompareStatus } from "./options.js";
-import { saveCopy, saveDiff } from "./save.js";
+import { removeDiff, saveCopy, saveDiff } from "./save.js";
 import { readSide, type Side, type Source } from "./source.js";
 
 /** A result, and what there is to show of it. */
@@ -22,7 +23,7 @@ export interface Finding {
 }
 
 export interface PairSettings extends CompareOptions {
-  /** Write no diff of pictures that agree. Otherwise it is written, so that the file asked for is never a stale one. */
+  /** Write no diff of pictures that agree, and remove an earlier one. */
   onlyFailingDiff?: boolean;
   /** The finding is to be looked at, so it needs its pictures whatever the verdict. */
   isShown?: boolean;
@@ -84,6 +85,11 @@ export async function comparePair(
   const readExpected = () => readSide(expectedSource, "the expected picture");
   const readActual = () => readSide(actualSource, "the actual picture");
 
+  const inputs = Object.values(paths).filter((path) => path !== null);
+  const checkDiff = (path: string) =>
+    refuseToReplace(path, { kind: "difference", inputs, overwrite: settings.overwrite });
+  if (settings.diff) await (settings.onlyFailingDiff ? removeDiff : checkDiff)(settings.diff);
+
   // It stays a difference under `update`: the run that makes it may have failed or stopped.
   if (isAbsent(actualSource)) {
     const expected = settings.isShown ? await readExpected().catch(() => undefined) : undefined;
@@ -100,7 +106,10 @@ export async function comparePair(
     const path = same && settings.onlyFailingDiff ? undefined : settings.diff;
     if (path || (settings.isShown && (!isExact || settings.ignore?.length)))
       finding.diff = await drawDifferences(expected.pages[page], actual.pages[page], settings, differences);
-    if (path && finding.diff) await saveDiff(path, finding.diff, narrowest(expected.access, actual.access));
+    if (path && finding.diff) {
+      await checkDiff(path);
+      await saveDiff(path, finding.diff, narrowest(expected.access, actual.access));
+    }
     finding.comparison = comparison;
     finding.result = { ...resultOf(same ? "same" : "different", summary), ...figures, diff: path ?? null };
   }

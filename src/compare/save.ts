@@ -1,8 +1,9 @@
 import { createReadStream } from "node:fs";
+import { rm } from "node:fs/promises";
 import { RestoreError } from "../engine/errors.js";
 import type { RawImage } from "../engine/image.js";
 import { formatOfPath, type SourceFormat, sourceFormatOfPath } from "../io/formats.js";
-import { type Access, writeAtomically, writePicture } from "../io/index.js";
+import { type Access, readRecord, writeAtomically, writePicture } from "../io/index.js";
 import { checkWritable, makeFolderFor, realPath } from "../jobs/paths.js";
 import { VERSION } from "../threads/package.js";
 import { isFloat } from "./exact-image.js";
@@ -49,6 +50,12 @@ export async function saveDiff(path: string, diff: RawImage, access: Access | un
     access,
     record: { version: VERSION, content: "difference" },
   });
+}
+
+/** Removes a diff that an earlier run left, unless it has been edited. */
+export async function removeDiff(path: string): Promise<void> {
+  const found = await readRecord(path);
+  if (found?.isUnedited && found.record.content === "difference") await rm(path, { force: true });
 }
 
 function holdDoubles(pages: Side["pages"]): boolean {

@@ -41,7 +41,7 @@ export interface ReportEntry {
   /** Where the pictures differ. */
   areas?: Region[];
   trace?: [iteration: number, f: number, potential: number][];
-  record?: FileRecord;
+  record?: Omit<FileRecord, "content">;
   /** The input's name and a digest of its output, by which a run that skips the file finds this entry again. */
   key?: string;
   /** When an earlier run made it, as ISO 8601. */

@@ -2,6 +2,8 @@ import { formatSize } from "../compare/comparison.js";
 import { fullScale, type RawImage } from "../engine/image.js";
 import type { RestoredPage, TracePoint } from "../engine/pipeline/options.js";
 import type { Access } from "../io/index.js";
+import { recordedPsf } from "../jobs/record.js";
+import { VERSION } from "../threads/package.js";
 import { drawBlur } from "../web/viewer/draw-psf.js";
 import type { ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
@@ -14,11 +16,17 @@ export interface Restoration {
   before: RawImage[];
   after: RestoredPage[];
   seconds: number;
+  /** Nothing was restored: the pages only say what was found. */
+  dryRun?: boolean;
+  /** As in the output's record. */
+  options?: Record<string, unknown>;
   /** Remarks on the file as a whole. */
   notices?: string[];
   /** Who may read the input. */
   access?: Access;
 }
+
+const DRY_STATUSES = { restored: "blurred", unchanged: "sharp" } as const;
 
 /** About one for every two pixels of the plot. */
 const PLOTTED_POINTS = 120;
@@ -30,12 +38,12 @@ export async function restorationEntries(folder: string, file: Restoration): Pro
   const isPaged = file.after.length > 1;
   for (const { label, before: input, after: page, note } of viewsOf(file.before, file.after)) {
     const name = label ? `${file.name}, ${label}` : file.name;
-    const before = page.status === "restored" ? input : undefined;
+    const before = page.status === "restored" && !file.dryRun ? input : undefined;
     const { pictures, notes } = await store.writeLayers({ before, after: page.image }, { mayLose: true });
     if (page.blur) pictures.psf = await store.write("psf", drawBlur(page.blur));
     entries.push({
       name,
-      status: page.status,
+      status: file.dryRun ? DRY_STATUSES[page.status] : page.status,
       summary: page.blur?.description ?? "no blur found",
       figures: [
         ...figuresOf(page, file.after[page.stack?.pages[0] ?? -1]?.image),
@@ -43,6 +51,8 @@ export async function restorationEntries(folder: string, file: Restoration): Pro
       ],
       notes: [...new Set([...page.notices, ...(file.notices ?? []), ...(note ? [note] : []), ...notes])],
       pictures,
+      measures: { blurSize: page.blurSize, confidence: page.confidence ?? undefined },
+      record: { version: VERSION, psf: recordedPsf(page.blur?.description), options: file.options },
       trace: thinned(page.trace),
     });
   }
@@ -51,7 +61,7 @@ export async function restorationEntries(folder: string, file: Restoration): Pro
 
 /** For a view of a volume, `plane` is one of its planes. */
 function figuresOf(page: RestoredPage, plane = page.image): ReportEntry["figures"] {
-  const { blur, noise, camera, stack, iterations, stopReason } = page;
+  const { blur, blurSize, confidence, noise, camera, stack, iterations, stopReason } = page;
   const figures: ReportEntry["figures"] = [["Picture", describeImage(plane)]];
   if (stack) figures.push(["Planes", String(stack.pages.length)]);
   if (camera)
@@ -59,6 +69,8 @@ function figuresOf(page: RestoredPage, plane = page.image): ReportEntry["figures
       "Gain, offset",
       [camera.gain, camera.offset].map((value) => Number(value.toPrecision(3))).join(", "),
     ]);
+  figures.push(["Blur size", `${Number(blurSize.toPrecision(3))} px`]);
+  if (confidence !== null) figures.push(["Confidence", confidence.toFixed(2)]);
   if (blur) figures.push(["PSF size", formatSize(blur.psf)]);
   if (noise !== null) {
     const white = fullScale(plane.data);

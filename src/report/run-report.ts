@@ -5,6 +5,7 @@ import { cropImage, type Region } from "../engine/image.js";
 import { accessOf } from "../io/index.js";
 import type { FileHooks } from "../jobs/restore-file.js";
 import { type FileResult, failureMessage } from "../jobs/result.js";
+import { STANDARD_INPUT_PATH, STANDARD_STREAM } from "../jobs/streams.js";
 import { problemEntry, type ReportEntry } from "./entry.js";
 import { isStoredPicture } from "./pictures.js";
 import { Report } from "./report.js";
@@ -32,7 +33,12 @@ export async function openRunReport(
   folder: string,
   { inputs, words, crop, onError }: RunReportOptions,
 ): Promise<RunReport> {
-  const report = await Report.open(folder, { kind: "restore", words, names: inputs, sources: inputs });
+  const report = await Report.open(folder, {
+    kind: "restore",
+    words,
+    names: inputs,
+    sources: inputs.map(pathOf),
+  });
   /** Skipped files are looked up one at a time, beside the run. */
   let lookingUp = Promise.resolve();
 
@@ -44,17 +50,22 @@ export async function openRunReport(
 
   return {
     async afterWrite(result, pages, after) {
-      const { input: name, status, seconds, notices } = result;
+      const { input: name, status, seconds, notices, dryRun, written } = result;
       const before = crop ? pages.map((page) => cropImage(page, crop)) : pages;
       const ownNotices = new Set(after.flatMap((page) => page.notices));
       const fileNotices = notices.filter((notice) => !ownNotices.has(notice));
       try {
-        const [access, key] = await Promise.all([accessOf(name), keyOf(result)]);
+        const [access, key] = await Promise.all([
+          accessOf(pathOf(name)),
+          written ? keyOf(result) : undefined,
+        ]);
         const entries = await restorationEntries(folder, {
           name,
           before,
           after,
           seconds,
+          dryRun,
+          options: result.options ?? undefined,
           notices: fileNotices,
           access,
         });
@@ -79,6 +90,8 @@ export async function openRunReport(
     close: () => lookingUp.then(() => report.close()),
   };
 }
+
+const pathOf = (input: string) => (input === STANDARD_STREAM ? STANDARD_INPUT_PATH : input);
 
 /** An entry stays true for as long as the output is the same, and the input is as private. */
 async function keyOf({ input, output }: FileResult): Promise<string | undefined> {

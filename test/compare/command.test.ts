@@ -61,6 +61,19 @@ describe("two files", () => {
     expect([marks.length, marks[0], marks.at(-1)]).toEqual([20, [10, 10], [14, 13]]);
   });
 
+  test("have their diff replace an earlier diff, and nothing else without --overwrite", async () => {
+    const { at, compare } = await setUp({ "a.png": drawScene(9, 9), "b.png": scene, "c.png": changed });
+    const photo = readFileSync(at("a.png"));
+    // What `--diff *.png` becomes.
+    const args = ["--diff", "a.png", "b.png", "c.png", "--threshold=1"];
+    expect(await compare(...args)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/a\.png: .*--overwrite/),
+    });
+    expect(readFileSync(at("a.png"))).toEqual(photo);
+    expect([(await compare(...args, "--overwrite")).code, (await compare(...args)).code]).toEqual([0, 0]);
+  });
+
   test("pass within a tolerance", async () => {
     const { compare } = await setUp({ "a.png": scene, "b.png": changed });
     const flags = ["--max-diff=20", "--max-diff=1%", "--min-psnr=23", "--min-psnr=24", "--threshold=1"];
@@ -127,6 +140,10 @@ describe("two folders", () => {
     });
     expect(run.stderr).toContain("missing: gone.png");
     expect(readdirSync(at("new/diffs"), { recursive: true })).toEqual(["deep", `${changedName}.png`]);
+    await writePicture(at(join("new", changedName)), [scene]);
+    await writePicture(at("new/diffs/same.png"), [scene]);
+    expect(statuses(await compare(...args))["same.png"]).toBe("same");
+    expect(filesUnder(at("new/diffs"))).toEqual(["same.png"]);
   });
 
   test("have their new pictures copied by --update, byte for byte, and none removed", async () => {

@@ -24,6 +24,8 @@ function restoration(name, pages = 1) {
   const outcome = {
     status: "restored",
     blur: null,
+    blurSize: 0,
+    confidence: null,
     noise: 2,
     iterations: 1000,
     stopReason: "converged",

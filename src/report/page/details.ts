@@ -46,7 +46,9 @@ export function showDetails(entry: ReportEntry): void {
   }
   if (record) {
     const { version, psf, options } = record;
-    const rows = Object.entries({ version, psf, ...options }).filter(([, value]) => value !== undefined);
+    const rows = Object.entries({ Version: version, PSF: psf, ...options }).filter(
+      ([, value]) => value !== undefined,
+    );
     const asText = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
     sections.push(section("Made with", table(rows.map(([key, value]) => [key, asText(value)]))));
   }

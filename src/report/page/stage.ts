@@ -43,6 +43,8 @@ export class Stage {
       );
     }
     document.body.classList.toggle("no-picture", Object.keys(planes).length === 0);
+    // A dry run's picture, or one that was left alone, is neither before nor after.
+    document.body.classList.toggle("one-picture", Object.keys(planes).length === 1);
     const [first] = areas;
     this.viewer.show(
       size,
