@@ -27,3 +27,9 @@ export function evenOffsets(count: number, room: number): number[] {
   if (count <= 1) return [room >> 1];
   return Array.from({ length: count }, (_, index) => Math.round((index * room) / (count - 1)));
 }
+
+/** Up to `most` indexes under `length`, spread evenly. The golden-ratio jitter keeps them out of step with a picture's width. */
+export function scatteredPlaces(length: number, most: number): number[] {
+  const count = Math.min(length, most);
+  return Array.from({ length: count }, (_, i) => Math.floor(((i + ((i * 0.618034) % 1)) * length) / count));
+}

@@ -1,6 +1,6 @@
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { withSameBlur } from "../engine/pipeline/same-blur.js";
-import { readPicture } from "../io/index.js";
+import { originOf, readPicture } from "../io/index.js";
 import { type JobOptions, maxPixelsOf } from "./options.js";
 import { isRestoredAlready } from "./restore-picture.js";
 import { STANDARD_STREAM } from "./streams.js";
@@ -14,8 +14,11 @@ export function withSameBlurOfFiles(
   const files = paths.filter((path) => path !== STANDARD_STREAM);
   return withSameBlur(settings, files, (path) =>
     readPicture(path, path, { maxPixels: maxPixelsOf(options) }).then(
-      (picture) => (isRestoredAlready(picture, options) ? [] : picture.pages),
-      () => [],
+      (picture) => ({
+        pages: isRestoredAlready(picture, options) ? [] : picture.pages,
+        origin: originOf(picture),
+      }),
+      () => ({ pages: [] }),
     ),
   );
 }

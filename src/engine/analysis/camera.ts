@@ -1,4 +1,5 @@
 // The photon transfer curve (Janesick, Photon Transfer, SPIE 2007), read from one picture's finest detail.
+import { hasAlpha } from "../image.js";
 import { quantile, sum } from "../statistics.js";
 import { type Channel, readBox, sizeOf, triple, type Volume } from "../volume/volume.js";
 
@@ -14,12 +15,21 @@ export interface Camera {
   typical: number;
 }
 
+/** What the user knows, in the samples' units. A `sigma` says that the noise is the same everywhere. */
+export interface Calibration {
+  sigma?: number;
+  gain?: number;
+  offset?: number;
+}
+
 /** What is read from the samples before any fit. */
 export interface Survey {
   /** The mean of each small block, and the square of its finest detail. */
   means: number[];
   squares: number[];
   highest: number;
+  /** How many samples have that value. */
+  atHighest: number;
   isWhole: boolean;
 }
 
@@ -44,6 +54,8 @@ const MOST_SIGNAL_TO_NOISE = 1000;
 const ROUNDING_VARIANCE = 1 / 12;
 /** A sensor's highest level has this few bits or more, all of them ones. */
 const LEAST_CEILING = 255;
+/** Or it is any level that this many samples reach and none passes. */
+const FLAT_TOP = 5;
 
 /** Samples blocks of 3×3×3 evenly, or of 3×3 in fewer than three planes. */
 export function survey(channel: Channel): Survey {
@@ -51,7 +63,7 @@ export function survey(channel: Channel): Survey {
   const sides = triple((axis) => (size[axis] < 3 ? 1 : 3));
   const [columns, rows, layers] = triple((axis) => Math.floor(size[axis] / sides[axis]));
   const step = Math.max(1, Math.sqrt((columns * rows * layers) / MOST_BLOCKS));
-  const found: Survey = { means: [], squares: [], highest: highestOf(channel), isWhole: true };
+  const found: Survey = { means: [], squares: [], ...highestOf(channel), isWhole: true };
   for (let strip = 0; strip < rows * layers; strip += step) {
     const from = triple(
       (axis) => sides[axis] * [0, Math.floor(strip % rows), Math.floor(strip / rows)][axis],
@@ -64,13 +76,17 @@ export function survey(channel: Channel): Survey {
   return found;
 }
 
-function highestOf({ planes, colour }: Channel): number {
-  let highest = -Infinity;
+function highestOf({ planes, colour }: Channel): Pick<Survey, "highest" | "atHighest"> {
+  let [highest, atHighest] = [-Infinity, 0];
   for (const { data, channels } of planes) {
-    for (let at = colour; at < data.length; at += channels)
-      if (data[at] > highest && data[at] < Infinity) highest = data[at];
+    const toAlpha = hasAlpha({ channels }) ? channels - 1 - colour : 0;
+    for (let at = colour; at < data.length; at += channels) {
+      if (!(data[at] >= highest && data[at] < Infinity) || (toAlpha && data[at + toAlpha] === 0)) continue;
+      atHighest = data[at] > highest ? 1 : atHighest + 1;
+      highest = data[at];
+    }
   }
-  return highest;
+  return { highest, atHighest };
 }
 
 /** The detail is the second difference along every axis, which the blur has left to the noise. */
@@ -94,27 +110,29 @@ function addBlock({ width, height, depth, data }: Volume, left: number, side: nu
   found.squares.push(norm > 1 ? (detail * detail) / norm : 0);
 }
 
-function ceilingOf({ highest, isWhole }: Survey): number {
-  return isWhole && highest >= LEAST_CEILING && Number.isInteger(Math.log2(highest + 1)) ? highest : Infinity;
+function ceilingOf({ highest, atHighest, isWhole }: Survey): number {
+  if (isWhole && highest < LEAST_CEILING) return Infinity;
+  return atHighest >= FLAT_TOP || (isWhole && Number.isInteger(Math.log2(highest + 1))) ? highest : Infinity;
 }
 
 /**
  * Undefined if the samples are all alike. `haze` is the share of the PSF's light that is far out of focus.
- * A given `sigma`, in the samples' units, replaces the fit.
  */
-export function findCamera(found: Survey, haze: number, sigma?: number): Camera | undefined {
+export function findCamera(found: Survey, haze: number, known: Calibration = {}): Camera | undefined {
   const { means } = found;
   const darkest = quantile(means, DARKEST_SHARE);
   const mean = sum(means) / means.length;
   if (!(found.highest > darkest)) return undefined;
   const ceiling = ceilingOf(found);
   const fitted =
-    sigma === undefined ? transferCurve(found, darkest, ceiling) : { slope: 0, base: sigma ** 2 };
+    known.sigma === undefined
+      ? transferCurve(found, darkest, ceiling, known.gain)
+      : { slope: 0, base: known.sigma ** 2 };
   // Light starts no lower than where read noise alone is left, nor than the haze of all the light above it allows.
   const toSilence = fitted.slope > 0 ? fitted.base / fitted.slope : Infinity;
   const unlit = darkest - Math.max(toSilence - USUAL_READ_VARIANCE * fitted.slope, toSilence / 2);
   const hazeless = darkest - (haze / (1 - haze)) * Math.max(0, mean - darkest);
-  const offset = Math.min(darkest, Math.max(unlit, hazeless, Math.min(0, darkest)));
+  const offset = known.offset ?? Math.min(darkest, Math.max(unlit, hazeless, Math.min(0, darkest)));
 
   const light = means.map((value) => Math.max(0, value - offset));
   const typical = sum(light.map((value) => value * value)) / sum(light) || found.highest - offset;
@@ -123,7 +141,7 @@ export function findCamera(found: Survey, haze: number, sigma?: number): Camera 
     found.isWhole ? ROUNDING_VARIANCE : 0,
     (typical / MOST_SIGNAL_TO_NOISE) ** 2,
   );
-  const gain = Math.max(fitted.slope, variance / (typical * (1 + UNIFORM_SHIFT)));
+  const gain = known.gain ?? Math.max(fitted.slope, variance / (typical * (1 + UNIFORM_SHIFT)));
   return {
     gain,
     offset,
@@ -146,9 +164,14 @@ interface Bin {
 }
 
 /** Fits variance = base + slope · (sample − darkest), with neither below zero. */
-function transferCurve(found: Survey, darkest: number, ceiling: number): { slope: number; base: number } {
+function transferCurve(
+  found: Survey,
+  darkest: number,
+  ceiling: number,
+  gain?: number,
+): { slope: number; base: number } {
   const bins = binByBrightness(found, darkest, ceiling);
-  if (bins.length === 0) return { slope: 0, base: 0 };
+  if (bins.length === 0) return { slope: gain ?? 0, base: 0 };
   const weights = bins.map(({ variance, count }) => 1 / (variance ** 2 * (2 / count + MODEL_ERROR ** 2)));
   const average = (term: (bin: Bin) => number) =>
     sum(bins.map((bin, at) => weights[at] * term(bin))) / sum(weights);
@@ -156,8 +179,8 @@ function transferCurve(found: Survey, darkest: number, ceiling: number): { slope
   const variance = average((bin) => bin.variance);
   const rise =
     average((bin) => (bin.light - light) * bin.variance) / average((bin) => (bin.light - light) ** 2);
-  const slope = bins.length > 1 ? Math.max(0, Math.min(rise, variance / Math.abs(light))) : 0;
-  return { slope, base: variance - slope * light };
+  const slope = gain ?? (bins.length > 1 ? Math.max(0, Math.min(rise, variance / Math.abs(light))) : 0);
+  return { slope, base: Math.max(0, variance - slope * light) };
 }
 
 function binByBrightness({ means, squares }: Survey, darkest: number, ceiling: number): Bin[] {

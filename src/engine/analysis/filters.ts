@@ -1,7 +1,9 @@
 // Filters on a flat picture. Its edge pixels repeat outward.
+
 import { gaussianPsf, modelReach } from "../psf/models.js";
 import { sum } from "../statistics.js";
 import { type Channel, emptyVolume, readBox, sizeOf, triple, type Volume } from "../volume/volume.js";
+import { fillUnobserved } from "./unobserved.js";
 
 /** Combines `line`, from `first` on, into `out`. */
 type Accumulate = (out: Float32Array, line: Float32Array, first: number, tap: number) => void;
@@ -56,12 +58,18 @@ export function withoutPeaks(picture: Volume, reach: number): Volume {
   });
 }
 
-/** A copy in which each missing sample is the last one known, or `fallback`. */
+/** A copy in which missing samples have a first guess, or `fallback` if all are missing. */
 export function withoutHoles(picture: Volume, fallback: number): Volume {
-  const data = picture.data.slice();
-  for (let at = 0; at < data.length; at++)
-    if (!Number.isFinite(data[at])) data[at] = at % picture.width > 0 ? data[at - 1] : fallback;
-  return { ...picture, data };
+  const samples = picture.data.slice();
+  let known: Float32Array | undefined;
+  for (let at = 0; at < samples.length; at++) {
+    if (Number.isFinite(samples[at])) continue;
+    known ??= new Float32Array(samples.length).fill(1);
+    known[at] = 0;
+    samples[at] = fallback;
+  }
+  if (known) fillUnobserved({ ...picture, samples }, { samples: known });
+  return { ...picture, data: samples };
 }
 
 /** The means of squares of `side` pixels. */
@@ -80,5 +88,5 @@ export function middleOf(channel: Channel, most: number): Volume {
   const size = sizeOf(channel);
   const from = triple((axis) => Math.max(0, size[axis] - most) >> 1);
   const middle = readBox(channel, { from, to: triple((axis) => Math.min(size[axis], from[axis] + most)) });
-  return withoutHoles(middle, middle.data.find(Number.isFinite) ?? 0);
+  return withoutHoles(middle, 0);
 }

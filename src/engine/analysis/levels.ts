@@ -1,4 +1,5 @@
 import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { scatteredPlaces } from "../statistics.js";
 
 /**
  * How a picture's samples map to the solver's units, in which the picture spans about 0 to 1 whatever its
@@ -15,6 +16,8 @@ export interface Levels {
   clipped: number;
   /** One stored level, in the solver's units. */
   step: number;
+  /** For floats and data on a pedestal: a black that is just under nearly all of the picture. */
+  nearBlack?: number;
 }
 
 /** About how many pixels are looked at to find the range. */
@@ -69,6 +72,7 @@ export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
   const scale = Math.max(range, LEAST_LEVELS * level);
   const darkest = light(least);
   const black = darkest < 0 ? darkest - ROOM_BELOW * scale : Math.max(0, darkest - HIGHEST_PEDESTAL * scale);
+  const isRaised = isFloat || (top > 255 && at(TAIL) > HIGHEST_PEDESTAL * scale);
   return {
     black,
     scale,
@@ -76,6 +80,7 @@ export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
     contrast: 0,
     clipped: isFloat ? Infinity : clipLevel(most, top),
     step: level / scale,
+    nearBlack: isRaised ? Math.max(black, at(TAIL) - ROOM_BELOW * scale) : undefined,
   };
 }
 
@@ -87,10 +92,10 @@ function clipLevel(most: number, top: number): number {
 /** The networks know photographs from black to white, and no dimmer than this at their brightest, in stored values. */
 const DIMMEST_PHOTOGRAPH = 0.25;
 
-/** The levels that the networks take. Data with a pedestal, or in units of its own, keeps those that were measured. */
+/** The levels that the networks take. Data with a pedestal, or in units of its own, is stretched to fill them. */
 export function photographicLevels(levels: Levels): Levels {
-  const { black, scale, linear, clipped, step } = levels;
-  if (black !== 0 || clipped === Infinity) return levels;
+  const { nearBlack, scale, linear, step } = levels;
+  if (nearBlack !== undefined) return { ...levels, black: nearBlack };
   const white = Math.min(1, scale / (linear ? decodeSrgb(DIMMEST_PHOTOGRAPH) : DIMMEST_PHOTOGRAPH));
   return { ...levels, scale: white, step: (step * scale) / white };
 }
@@ -100,14 +105,11 @@ function isObserved({ data, channels }: RawImage, pixel: number): boolean {
 }
 
 function probe(image: RawImage): Float32Array {
-  const pixels = image.width * image.height;
-  const count = Math.min(pixels, PROBES);
+  const pixels = scatteredPlaces(image.width * image.height, PROBES);
   const colours = colourChannels(image);
-  const found = new Float32Array(count * colours);
+  const found = new Float32Array(pixels.length * colours);
   let kept = 0;
-  for (let i = 0; i < count; i++) {
-    // The golden-ratio jitter keeps the probes from falling into step with the picture's width.
-    const pixel = Math.floor(((i + ((i * 0.618034) % 1)) * pixels) / count);
+  for (const pixel of pixels) {
     if (!isObserved(image, pixel)) continue;
     for (let c = 0; c < colours; c++) {
       const sample = image.data[pixel * image.channels + c];

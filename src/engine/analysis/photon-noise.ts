@@ -1,7 +1,9 @@
 import { spreadPatches } from "../estimate/noise.js";
-import type { Size } from "../image.js";
+import { colourChannels, fullScale, type RawImage, type Size } from "../image.js";
 import { scoped } from "../wasm/memory.js";
-import type { PhotonNoise } from "./noise-model.js";
+import { type Camera, meanNoise } from "./camera.js";
+import type { Levels } from "./levels.js";
+import type { Noise, PhotonNoise } from "./noise-model.js";
 import type { PlaneReader } from "./read-planes.js";
 
 const PATCH_SIDE = 64;
@@ -44,6 +46,22 @@ export function estimatePhotonNoise(read: PlaneReader, picture: Size): PhotonNoi
     if (misfit < best.misfit) best = { shift, misfit };
   }
   return { shift: best.shift, level };
+}
+
+/** A calibrated camera's noise, in the solver's units and at the size that is solved. */
+export function photonNoiseOf(
+  camera: Camera,
+  image: RawImage,
+  { black, scale }: Levels,
+  reduction: number,
+): Noise {
+  const white = fullScale(image.data);
+  const inSolver = (photons: number) => ((camera.offset + camera.gain * photons) / white - black) / scale;
+  const level = inSolver(camera.mean);
+  return {
+    sigmas: Array(colourChannels(image)).fill(meanNoise(camera) / (white * scale * reduction)),
+    photons: { level, shift: Math.max(SHIFT.least * level, -inSolver(-camera.shift)) },
+  };
 }
 
 /** The mean of each 3×3 block, and the square of its (1, −2, 1)² filter, which is orthogonal to the mean. */

@@ -2,7 +2,7 @@ import type { Size } from "../image.js";
 import type { Plane } from "../wasm/memory.js";
 
 /** Gives samples of weight 0 a first guess: straight lines between their observed neighbours, level past the last. */
-export function fillUnobserved(values: Plane, weights: Plane): void {
+export function fillUnobserved(values: Size & Pick<Plane, "samples">, weights: Pick<Plane, "samples">): void {
   const { width, height, samples } = values;
   const known = weights.samples;
   const rowsKnown = new Float32Array(height);

@@ -41,6 +41,8 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
     expected: `an xy and a z in nanometres, from ${VOXEL_RANGE.join(" to ")}`,
     holds: (value) => [Object(value).xy, Object(value).z].every(numberBetween(...VOXEL_RANGE).holds),
   },
+  gain: { expected: "a number above 0", holds: (value) => Number.isFinite(value) && Number(value) > 0 },
+  offset: { expected: "a number", holds: Number.isFinite },
   depth: oneOf(8, 16, "float"),
   method: oneOf("apg", "pg"),
   iterations: wholeNumberBetween(1, MAX_ITERATIONS),

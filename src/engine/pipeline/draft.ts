@@ -1,4 +1,5 @@
 import { spanInside } from "../analysis/borders.js";
+import { cropWithGaps, FOREIGN } from "../gaps/gaps.js";
 import {
   asFloats,
   cropImage,
@@ -15,7 +16,7 @@ import type { Choices, Pass, TileJob, TileResult } from "../routes/route.js";
 import type { Recipe } from "../routes/solve-tile.js";
 import { Seams } from "../tiles/seams.js";
 import type { Tile } from "../tiles/tiles.js";
-import { type Box, boxOf, cropPlanes, overlap, regionOf, within } from "../volume/volume.js";
+import { type Box, boxOf, overlap, regionOf, within } from "../volume/volume.js";
 import { changesDepth } from "./depth.js";
 import type { Outcome, RestoreOptions } from "./options.js";
 import type { Preparation } from "./request.js";
@@ -88,7 +89,10 @@ export class Draft {
   }
 
   jobFor({ pass: { recipe, colour }, tile, keep }: Piece, choices: Choices): TileJob<Recipe> {
-    const source = cropPlanes(this.#inputs, tile.covered);
+    const { from, to } = tile.covered;
+    const source = this.#inputs
+      .slice(from[2], to[2])
+      .map((input, i) => cropWithGaps(input, this.preparation.gaps?.[from[2] + i], regionOf(tile.covered)));
     return {
       recipe,
       choices,
@@ -108,7 +112,7 @@ export class Draft {
         const z = box.from[2] + i;
         if (this.#mayOutgrow && reaches(plane, fullScale(this.#inputs[z].data) + 0.5))
           this.images[z] = asFloats(this.images[z]);
-        this.#write(plane, this.images[z], box, piece.pass.colour);
+        this.#write(plane, z, box, piece.pass.colour);
       }
       return this.placeOf(box);
     });
@@ -133,8 +137,9 @@ export class Draft {
     };
   }
 
-  /** Puts solved colours into `image`, from `colour` on, wherever it has data. */
-  #write(solved: RawImage, image: RawImage, box: Box, colour = 0): void {
+  /** Puts solved colours into plane `z`, from `colour` on, wherever it has data. */
+  #write(solved: RawImage, z: number, box: Box, colour = 0): void {
+    const [image, marks] = [this.images[z], this.preparation.gaps?.[z]];
     const { data, channels } = image;
     const { data: values, channels: colours } = solved;
     const borders = this.preparation.plan?.borders ?? [];
@@ -142,7 +147,7 @@ export class Draft {
     const isWhole = !(data instanceof Float32Array);
     const isRounded = values instanceof Float32Array && (isWhole || this.#mayOutgrow);
     const top = isWhole ? fullScale(data) : Infinity;
-    if (isWhole && !isRounded && colours === channels && borders.length === 0) {
+    if (isWhole && !isRounded && colours === channels && borders.length === 0 && !marks) {
       pasteImage(solved, image, place);
       return;
     }
@@ -153,6 +158,7 @@ export class Draft {
       let at = ((place.top + y) * image.width + place.left + start - left) * channels + colour;
       let from = (y * place.width + start - left) * colours;
       for (let x = start; x < end; x++, at += channels, from += colours) {
+        if (marks?.[(box.from[1] + y) * this.#inputs[z].width + x] === FOREIGN) continue;
         if (toAlpha && !(data[at + toAlpha] > 0)) continue;
         if (!Number.isFinite(colours === 1 ? data[at] : data[at] + data[at + 1] + data[at + 2])) continue;
         for (let c = 0; c < colours; c++) {

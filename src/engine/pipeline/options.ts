@@ -32,7 +32,10 @@ export interface RestoreOptions {
   crop?: Region;
   /** A stack's voxel size in nanometres, where its file does not say. */
   voxel?: Voxel;
-  /** The result's samples. By default they are the input's. */
+  /** A calibrated camera: the samples' units to a photon, and their level in the dark. */
+  gain?: number;
+  offset?: number;
+  /** The result's samples. By default they are the input's, or floats if a measurement outgrows those. */
   depth?: Depth;
   method?: Method;
   /** Run exactly this many solver iterations on every tile, in place of the stop rule. */

@@ -1,4 +1,5 @@
 import type { Finding } from "../estimate/findings.js";
+import type { Gaps } from "../gaps/gaps.js";
 import type { RawImage } from "../image.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import type { Plan, PlanOptions } from "../routes/route.js";
@@ -16,6 +17,7 @@ export interface Request {
 export interface Preparation extends Finding {
   /** Null when there is nothing to undo. */
   plan: Plan<Recipe> | null;
+  gaps?: Gaps;
   /** Those that the plan was made for. */
   options?: Request["options"];
 }

@@ -29,11 +29,16 @@ const ESTIMATE_SHARE = 0.15;
 let picturesInFlight = 0;
 
 export function requestFor(image: RawImage, settings: Settings, origin: Origin): Request {
-  const { blur, noise, quality, prior, instrument, isSeries } = settings;
+  const { blur, noise, quality, prior, gain, offset, instrument, isSeries } = settings;
   const hasStars = instrument && "stars" in instrument;
-  const source = origin.isRaw ? "raw" : origin.isMeasurement ? "frame" : isSeries ? "series" : undefined;
+  const source =
+    (origin.isRaw && "raw") ||
+    (origin.mosaic && "mosaic") ||
+    (origin.isMeasurement && "frame") ||
+    (isSeries && "series") ||
+    undefined;
   const linear = settings.linear ?? (origin.isRaw || undefined);
-  return { image, blur, options: { noise, quality, prior, linear, hasStars, source } };
+  return { image, blur, options: { noise, quality, prior, linear, gain, offset, hasStars, source } };
 }
 
 /** Restores one flat page. */

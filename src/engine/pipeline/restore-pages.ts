@@ -36,7 +36,7 @@ export function hasDepth(settings: Settings): boolean {
 
 /** Several at a time, so that a stack of small pages uses every thread. */
 async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin): Promise<RestoredPage[]> {
-  const settings = await withSameBlur(wanted, [pages], async (all) => all);
+  const settings = await withSameBlur(wanted, [pages], async () => ({ pages, origin }));
   const stacks = channelBlurs(settings) && stacksOf(pages, origin);
   const { onProgress, threads } = settings;
   const fractions = new Float64Array(pages.length);

@@ -1,4 +1,7 @@
 import { RestoreError } from "../errors.js";
+import { findDefects } from "../gaps/find-defects.js";
+import { findPadding } from "../gaps/find-padding.js";
+import { gapNotices, withGaps } from "../gaps/gaps.js";
 import { colourChannels, type RawImage } from "../image.js";
 import type { Optics } from "../psf/instruments.js";
 import type { Blur } from "../psf/psf.js";
@@ -51,11 +54,19 @@ export async function restoreStacks(
         ? modelFor(optics, stack.channel + colour, voxel, planes.length, models)
         : (blurOfChannel(settings, stack.channel + colour) as Blur),
     );
-    const plan = planColours(planes, settings, (channel, sigma) =>
-      planStack(channel, blurs[channel.colour].volume as Volume, sigma),
+    const gaps = findDefects(
+      planes,
+      findPadding(planes),
+      blurs.map(({ psf }) => psf),
     );
-    const notices = plan ? blurs.flatMap((blur) => voxelNotices(blur, voxel)) : [BLANK];
-    return new Draft({ blur: blurs[0], plan, notices }, planes, settings);
+    const seen = planes.map((plane, z) => withGaps(plane, gaps[z]));
+    const plan = planColours(seen, settings, (channel, known) =>
+      planStack(channel, blurs[channel.colour].volume as Volume, known),
+    );
+    const notices = plan
+      ? [...blurs.flatMap((blur) => voxelNotices(blur, voxel)), ...gapNotices(gaps)]
+      : [BLANK];
+    return new Draft({ blur: blurs[0], plan, gaps, notices }, planes, settings);
   });
   await solveTiles(drafts, settings, PLANNING_SHARE);
 

@@ -1,5 +1,11 @@
+import { subjectOf } from "../analysis/subject.js";
+import { findDefects } from "../gaps/find-defects.js";
+import { findPadding } from "../gaps/find-padding.js";
+import { withGaps } from "../gaps/gaps.js";
 import type { RawImage } from "../image.js";
-import { maybeStars } from "./prepare.js";
+import { isMeasurement } from "../routes/picture/choose-model.js";
+import { findSky } from "./find-sky.js";
+import type { Origin } from "./origin.js";
 import { requestFor, type Settings } from "./restore-image.js";
 
 /**
@@ -9,7 +15,7 @@ import { requestFor, type Settings } from "./restore-image.js";
 export async function withSameBlur<Source>(
   settings: Settings,
   sources: Source[],
-  read: (source: Source) => Promise<RawImage[]>,
+  read: (source: Source) => Promise<{ pages: RawImage[]; origin?: Origin }>,
 ): Promise<Settings> {
   const { sameBlur, blur, instrument, linear, signal } = settings;
   if (!sameBlur || typeof blur !== "string" || (instrument && !("stars" in instrument))) return settings;
@@ -17,11 +23,14 @@ export async function withSameBlur<Source>(
   const middles: RawImage[] = [];
   for (const source of sampleOf(sources)) {
     if (signal?.aborted) return settings;
-    const pages = await read(source);
-    const first = pages[0] && middles.length === 0 && requestFor(pages[0], settings, {});
-    const stars = first && maybeStars(first) && (await import("./prepare-sky.js")).blurOfStars(first);
+    const { pages, origin = {} } = await read(source);
+    const seen = sampleOf(pages).map((page) => {
+      const isPhotograph = !isMeasurement(subjectOf(page), requestFor(page, settings, origin).options);
+      return isPhotograph ? page : withGaps(page, findDefects([page], findPadding([page]))[0]);
+    });
+    const stars = seen[0] && middles.length === 0 && findSky(requestFor(seen[0], settings, origin))?.blur;
     if (stars) return { ...settings, sameBlur: false, blur: stars, instrument: { stars: true } };
-    middles.push(...sampleOf(pages).map(middleOf));
+    middles.push(...seen.map(middleOf));
   }
   if (middles.length === 0) return settings;
   const finding = findCommonBlur(sampleOf(middles), { family: blur === "auto" ? undefined : blur, linear });

@@ -10,6 +10,10 @@ export function betweenNodes(pixel: number, length: number, nodes: number): [num
   return [before, place - before];
 }
 
+export function psfsOf({ psf, field }: Pick<Blur, "psf" | "field">): Psf[] {
+  return field?.psfs ?? [psf];
+}
+
 /** The least size that holds each of the PSFs about its centre. */
 export function boundsOfPsfs(psfs: Psf[]): Size {
   const side = (key: keyof Size): number => 2 * Math.max(...psfs.map((psf) => psf[key] >> 1)) + 1;

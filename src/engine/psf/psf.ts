@@ -37,6 +37,8 @@ export interface Blur {
   /** For a field, the PSF at the centre. */
   psf: Psf;
   field?: PsfField;
+  /** For a star field in colour: those of red, green and blue. The rest is then that of their sum. */
+  colours?: Blur[];
 }
 
 /** Sums this close to 1 are rounding: leaving them alone lets a saved PSF load bit for bit. */

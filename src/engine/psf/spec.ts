@@ -110,7 +110,10 @@ export async function resolvePsf(
     const stack = (option as Blur)?.volume ?? (option as PsfMatrix);
     if ((stack?.depth ?? 1) !== 1) return (await import("./volume/blur.js")).measuredVolume(stack, "matrix");
     const { measuredAgain, measuredBlur } = await import("./measured.js");
-    return Object(option).psf ? measuredAgain(option as Blur) : measuredBlur(option as PsfMatrix, "matrix");
+    if (!Object(option).psf) return measuredBlur(option as PsfMatrix, "matrix");
+    const { blur, notices } = measuredAgain(option as Blur);
+    const colours = (option as Blur).colours?.map((own) => measuredAgain(own).blur);
+    return { blur: colours ? { ...blur, colours } : blur, notices };
   }
   // A file of this name was read as a PSF before the family existed.
   if (canonicalName(option) === "defocus")

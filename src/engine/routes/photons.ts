@@ -1,6 +1,6 @@
 // What stacks and star fields share: the Poisson likelihood with unobserved borders (Bertero and Boccacci, A&A 437,
 // 2005), shifted by the read noise (Snyder, Hammoud and White, JOSA A 1993).
-import { type Camera, LEAST_SHIFT, meanNoise } from "../analysis/camera.js";
+import { type Calibration, type Camera, LEAST_SHIFT, meanNoise } from "../analysis/camera.js";
 import { fullScale, type RawImage } from "../image.js";
 import { proportionalMetric } from "../problem/metric.js";
 import type { Operator } from "../problem/operator/operator.js";
@@ -39,12 +39,12 @@ export const BLANK = "it is blank, so there is nothing to undo";
 /** A pass for each colour that is not blank. Null if they all are. */
 export function planColours<Recipe extends Imaging>(
   planes: RawImage[],
-  { noise }: PlanOptions,
-  passFor: (channel: Channel, sigma?: number) => Pass<Recipe> | undefined,
+  { noise, gain, offset }: PlanOptions,
+  passFor: (channel: Channel, known: Calibration) => Pass<Recipe> | undefined,
 ): Plan<Recipe> | null {
   const white = fullScale(planes[0].data);
   const sigma = typeof noise === "number" ? noise * white : undefined;
-  const passes = channelsOf(planes).flatMap((channel) => passFor(channel, sigma) ?? []);
+  const passes = channelsOf(planes).flatMap((channel) => passFor(channel, { sigma, gain, offset }) ?? []);
   if (passes.length === 0) return null;
   const { camera } = passes[0].recipe;
   return {

@@ -13,8 +13,10 @@ export interface PlanOptions {
   quality?: Quality;
   prior?: "auto" | "learned" | "classic";
   linear?: boolean;
-  /** What the file says that the page is: an instrument's frame, one of a series, or a camera's raw picture. */
-  source?: "frame" | "series" | "raw";
+  gain?: number;
+  offset?: number;
+  /** What the file says that the page is: an instrument's frame, a Bayer mosaic, one of a series, or a camera's raw picture. */
+  source?: "frame" | "mosaic" | "series" | "raw";
 }
 
 /** What may change from one run to the next with no new plan. */

@@ -17,9 +17,13 @@ export interface Star extends Shape {
   y: number;
   /** That Gaussian's peak, above the sky. */
   height: number;
+  /** The signal-to-noise ratios of that peak, and of the whole star. */
+  signal: number;
+  clarity: number;
+  isSaturated: boolean;
 }
 
-interface Source extends Star {
+interface Source extends Omit<Star, "signal" | "clarity" | "isSaturated"> {
   sky: number;
   /** Its brightest sample. */
   top: number;
@@ -30,9 +34,7 @@ export interface StarField {
   stars: Star[];
   /** Every peak that was measured, of any shape. */
   sources: Star[];
-  shape: Shape;
-  /** The sky's noise. */
-  sigma: number;
+  binning: number;
   /** How many clear stars they are worth: a faint one counts for less. */
   worth: number;
 }
@@ -54,15 +56,15 @@ const WINDOW = { weight: 3.5, sky: 4.5 };
 /** Shapes are alike when their covariances differ by less than this share, plus what noise adds at a ratio of 1. */
 const ALIKE = { share: 0.2, noise: 4 };
 /** The signal-to-noise ratio at which a star's shape is plain. */
-const CLEAR_STAR = 20;
+export const CLEAR_STAR = 20;
 const ENOUGH_STARS = 4;
 /** A sensor stops being linear a little under its ceiling. */
 const LINEAR_SHARE = 0.9;
 /** A top that three pixels share was clipped. */
 const FLAT_TOP_PIXELS = 3;
 
-/** `whole` has no holes. Binning it brings out wide, faint stars. Undefined if it has no peak of a star's size. */
-export function findStars(whole: Volume, binning: number, most = MOST_SOURCES): StarField | undefined {
+/** The peaks of a star's size, brightest first. `whole` has no holes. Binning it brings out wide, faint stars. */
+export function findSources(whole: Volume, binning: number, most: number): Star[] {
   const picture = binning > 1 ? binned(whole, binning) : whole;
   const sigma = noiseOf(picture);
   const saturation = saturationOf(whole);
@@ -73,28 +75,42 @@ export function findStars(whole: Volume, binning: number, most = MOST_SOURCES): 
     const source = measure(picture, peak);
     if (source && measured.push(source) === most) break;
   }
-  const sources = measured.map((source) => unbinned(source, binning));
-  const linear = sources.filter(({ top }) => top < saturation);
-  const signalToNoise = ({ height, xx, yy }: Star) =>
-    (height * Math.sqrt(Math.PI * Math.sqrt(xx * yy))) / (binning * sigma || Number.EPSILON);
-  const allowed = linear.map((source) => Math.hypot(ALIKE.share, ALIKE.noise / signalToNoise(source)));
-  const worth = (group: Star[]) =>
-    sum(group.map((star) => Math.min(1, signalToNoise(star) / CLEAR_STAR) ** 2));
-  const groups = linear.map((one) => linear.filter((other, at) => difference(one, other) < allowed[at]));
+  return measured.map((found) => {
+    const source = unbinned(found, binning);
+    const signal = source.height / (sigma || Number.EPSILON);
+    const clarity = (signal * Math.sqrt(Math.PI * Math.sqrt(source.xx * source.yy))) / binning;
+    return { ...source, signal, clarity, isSaturated: source.top >= saturation };
+  });
+}
+
+export function isAlike(source: Star, shape: Shape): boolean {
+  return (
+    !source.isSaturated && difference(shape, source) < Math.hypot(ALIKE.share, ALIKE.noise / source.clarity)
+  );
+}
+
+export function medianShape(stars: Shape[]): Shape {
+  const [xx, xy, yy] = (["xx", "xy", "yy"] as const).map((key) => median(stars.map((star) => star[key])));
+  return { xx, xy, yy };
+}
+
+/** Undefined if the picture has no unsaturated peak of a star's size. */
+export function findStars(whole: Volume, binning: number, most = MOST_SOURCES): StarField | undefined {
+  const sources = findSources(whole, binning, most);
+  const worth = (group: Star[]) => sum(group.map((star) => Math.min(1, star.clarity / CLEAR_STAR) ** 2));
+  const groups = sources
+    .filter(({ isSaturated }) => !isSaturated)
+    .map((one) => sources.filter((other) => isAlike(other, one)));
   // Faint galaxies may outnumber the stars. Of the groups that are plain enough, stars are the brighter and narrower.
   const enough = Math.min(ENOUGH_STARS, Math.max(...groups.map(worth)));
   const claim = (group: Star[]) =>
-    sum(
-      group.map((star) => Math.log1p((signalToNoise(star) / CLEAR_STAR) ** 2) / Math.sqrt(star.xx + star.yy)),
-    );
+    sum(group.map((star) => Math.log1p((star.clarity / CLEAR_STAR) ** 2) / Math.sqrt(star.xx + star.yy)));
   const [stars = []] = groups
     .filter((group) => worth(group) >= enough)
     .map((group) => ({ group, claim: claim(group) }))
     .sort((a, b) => b.claim - a.claim)
     .map(({ group }) => group);
-  if (stars.length === 0) return undefined;
-  const [xx, xy, yy] = (["xx", "xy", "yy"] as const).map((key) => median(stars.map((star) => star[key])));
-  return { stars, sources, shape: { xx, xy, yy }, sigma, worth: worth(stars) };
+  return stars.length > 0 ? { stars, sources, binning, worth: worth(stars) } : undefined;
 }
 
 function unbinned(source: Source, binning: number): Source {
@@ -114,7 +130,7 @@ export function axesOf({ xx, xy, yy }: Shape): [number, number] {
   return [Math.sqrt((xx + yy) / 2 + spread), Math.sqrt((xx + yy) / 2 - spread)];
 }
 
-function difference(a: Shape, b: Shape): number {
+export function difference(a: Shape, b: Shape): number {
   return Math.sqrt(
     ((a.xx - b.xx) ** 2 + 4 * (a.xy - b.xy) ** 2 + (a.yy - b.yy) ** 2) /
       (a.xx ** 2 + 4 * a.xy ** 2 + a.yy ** 2),

@@ -1,17 +1,9 @@
 // The PSF as a smooth profile plus a table of what the stars plainly add to it, as in DAOPHOT (Stetson, PASP 99, 1987).
 import { LOBES, lanczosTaps } from "../lanczos.js";
-import { type Blur, normalisedPsf } from "../psf/psf.js";
+import { normalisedPsf, type Psf } from "../psf/psf.js";
 import { trimZeros } from "../psf/trim.js";
 import { median, sum } from "../statistics.js";
-import type { Volume } from "../volume/volume.js";
-import {
-  axesOf,
-  FWHM_PER_SIGMA,
-  type Shape,
-  type Star,
-  type StarField,
-  squaredDistance,
-} from "./find-stars.js";
+import { axesOf, type Shape, type Star, squaredDistance } from "./find-stars.js";
 
 // These radii are in sigmas of the stars' shape.
 /** The core that scales a star. */
@@ -25,46 +17,37 @@ const SKY = [8, 10];
 const POWERS = { least: 3, most: 5.5 };
 /** In pixels. */
 const MOST_REACH = 100;
-/** A star is isolated if nothing of this share of its height lies within so many sigmas. */
-const NEIGHBOUR = { share: 0.1, sigmas: 6 };
-const MOST_STARS = 60;
-/** Past this peak signal-to-noise ratio a star counts no more: its own faults outweigh the noise. */
-const AMPLE_SIGNAL = 200;
 /** Rings of the profile to a sigma. */
 const RINGS = 2;
 /** A pixel departs from the profile when it does so by this many sigmas. */
 const SIGNIFICANT = 4;
 
-/** The mean star. Undefined if none is isolated. */
-export function starPsf(
-  picture: Volume,
-  { stars, sources, shape, sigma }: StarField,
-): { blur: Blur; count: number } | undefined {
-  const isIsolated = (star: Star) =>
-    !sources.some(
-      (other) =>
-        other !== star &&
-        other.height > NEIGHBOUR.share * star.height &&
-        squaredDistance(shape, other.x - star.x, other.y - star.y) < NEIGHBOUR.sigmas ** 2,
-    );
-  const chosen = stars.filter(isIsolated).slice(0, MOST_STARS);
-  if (chosen.length === 0) return undefined;
-  const [long, short] = axesOf(shape);
-  const reach = Math.min(MOST_REACH, Math.ceil(REACH * long));
-  const side = 2 * reach + 1;
+type Read = (x: number, y: number) => number;
+
+/** Gives each star's stamp, which is made once. They are all scaled by the core of the same `shape`. */
+export function stamper(read: Read, shape: Shape): (star: Star) => Float64Array {
+  const reach = Math.min(MOST_REACH, Math.ceil(REACH * axesOf(shape)[0]));
   const radii = radiiOf(shape, reach);
-  const stamps = chosen.map((star) => stampOf(picture, star, reach, radii));
-  const weights = chosen.map(({ height }) => Math.min(AMPLE_SIGNAL, height / sigma || AMPLE_SIGNAL) ** 2);
+  const stamps = new Map<Star, Float64Array>();
+  return (star) => {
+    const stamp = stamps.get(star) ?? stampOf(read, star, reach, radii);
+    stamps.set(star, stamp);
+    return stamp;
+  };
+}
+
+/** Undefined if the stamps show no light. */
+export function meanStar(shape: Shape, stamps: Float64Array[], weights: number[]): Psf | undefined {
+  const side = Math.sqrt(stamps[0].length);
+  const radii = radiiOf(shape, side >> 1);
   const mean = radii.map((_, at) =>
     robustMean(
       stamps.map((stamp) => stamp[at]),
       weights,
     ),
   );
-  const psf = trimZeros(normalisedPsf(side, side, withWings(mean, radii)));
-  const [major, minor] = [long, short].map((width) => (FWHM_PER_SIGMA * width).toFixed(1));
-  const size = major === minor ? major : `${major}×${minor}`;
-  return { blur: { description: `stars ${size}`, psf }, count: chosen.length };
+  const taps = withWings(mean, radii);
+  return sum(taps) > 0 ? trimZeros(normalisedPsf(side, side, taps)) : undefined;
 }
 
 function radiiOf(shape: Shape, reach: number): Float64Array {
@@ -74,24 +57,17 @@ function radiiOf(shape: Shape, reach: number): Float64Array {
   );
 }
 
-/** The star centred on a pixel, less its sky, with a core that sums to 1. NaN outside the picture. */
-function stampOf(
-  { width, height, data }: Volume,
-  star: Star,
-  reach: number,
-  radii: Float64Array,
-): Float64Array {
+/** The star centred on a pixel, less its sky, with a core that sums to 1. NaN where the picture has no data. */
+function stampOf(read: Read, star: Star, reach: number, radii: Float64Array): Float64Array {
   const side = 2 * reach + 1;
   const [across, down] = [lanczosTaps(star.x % 1), lanczosTaps(star.y % 1)];
   const stamp = radii.map((radius, at) => {
     const left = Math.floor(star.x) + (at % side) - reach - LOBES + 1;
     const top = Math.floor(star.y) + Math.floor(at / side) - reach - LOBES + 1;
-    if (radius > SKY[1] || left < 0 || top < 0 || left + 2 * LOBES > width || top + 2 * LOBES > height)
-      return Number.NaN;
+    if (radius > SKY[1]) return Number.NaN;
     let value = 0;
     for (let y = 0; y < down.length; y++)
-      for (let x = 0; x < across.length; x++)
-        value += down[y] * across[x] * data[(top + y) * width + left + x];
+      for (let x = 0; x < across.length; x++) value += down[y] * across[x] * read(left + x, top + y);
     return value;
   });
   const outermost = Math.min(SKY[0], radii.reduce((most, radius) => Math.max(most, radius)) / 2);

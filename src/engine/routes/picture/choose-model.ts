@@ -21,13 +21,17 @@ export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 const CAMERA_CONTRAST = 0.3;
 
 /** Whether the samples are an instrument's readings, and no photograph's tones. */
-export function isMeasurement(subject: Subject, { source, noise, prior }: PlanOptions): boolean {
+export function isMeasurement(
+  subject: Subject,
+  { source, noise, prior, gain, offset }: PlanOptions,
+): boolean {
   const { image } = subject;
   if (source === "raw") return false;
   return (
     source === "frame" ||
     (source === "series" && prior !== "learned") ||
     noise === "poisson" ||
+    (gain ?? offset) !== undefined ||
     image.data instanceof Float32Array ||
     // A pedestal is a sensor's offset: no tone curve has one.
     (image.data instanceof Uint16Array && (colourChannels(image) === 1 || subject.levels(false).black > 0))

@@ -1,7 +1,9 @@
+import { findCamera, survey } from "../../analysis/camera.js";
+import { photonNoiseOf } from "../../analysis/photon-noise.js";
 import { subjectOf } from "../../analysis/subject.js";
 import { findNoise, storedUnit } from "../../estimate/find-noise.js";
 import type { RawImage } from "../../image.js";
-import { boundsOfPsfs } from "../../psf/field.js";
+import { boundsOfPsfs, psfsOf } from "../../psf/field.js";
 import type { Blur, Psf } from "../../psf/psf.js";
 import { hastyReductionFor, reduceField, reducePsf, reductionFor } from "../../psf/reduction.js";
 import { spreadOf } from "../../psf/taps.js";
@@ -28,19 +30,22 @@ export function planRestoration(
   options: PlanOptions,
   subject = subjectOf(image),
 ): Plan<PictureRecipe> {
-  const { borders } = subject;
-  const leastOf = (reductionOf: (psf: Psf) => number): number =>
-    Math.min(...(blur.field?.psfs ?? [blur.psf]).map(reductionOf));
+  const [{ borders }, { gain, offset }] = [subject, options];
+  const isCalibrated = (gain ?? offset) !== undefined && typeof options.noise !== "number";
+  const camera = isCalibrated && findCamera(survey({ planes: [image], colour: 0 }), 0, { gain, offset });
+  const leastOf = (reductionOf: (psf: Psf) => number): number => Math.min(...psfsOf(blur).map(reductionOf));
   const measure = (reduction: number, linear: boolean) => {
     const psf = reducePsf(blur.psf, reduction);
     const field = blur.field && reduceField(blur.field, reduction);
     const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
     const levels = subject.levels(linear);
-    const noise = findNoise(
+    const found = findNoise(
       { image, levels, borders },
       { size, reduction, psf: narrowest(field?.psfs ?? [psf]) },
       options.noise ?? "auto",
     );
+    const noise =
+      camera && !levels.linear ? { ...found, ...photonNoiseOf(camera, image, levels, reduction) } : found;
     return { psf, field, size, levels, noise, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
   };
   const careful = leastOf(reductionFor);
@@ -84,6 +89,7 @@ export function planRestoration(
     noise: sigma,
     linear: recipe.levels.linear,
     prior,
+    ...(camera && { camera: { gain: camera.gain, offset: camera.offset } }),
     isMeasurement: isMeasurement(subject, options),
   };
 }

@@ -1,15 +1,18 @@
 // Pixels cannot hold a point, so stars are restored to a small Gaussian, as Magain, Courbin and Sohy (ApJ 494, 1998) do.
 
-import { type Camera, findCamera, survey } from "../../analysis/camera.js";
+import { type Calibration, type Camera, findCamera, survey } from "../../analysis/camera.js";
 import { middleOf, smoothed } from "../../analysis/filters.js";
-import type { Psf } from "../../psf/psf.js";
+import type { RawImage } from "../../image.js";
+import { psfsOf } from "../../psf/field.js";
+import type { Blur, Psf } from "../../psf/psf.js";
+import { extentOf } from "../../psf/taps.js";
 import { normalised } from "../../psf/volume/shape.js";
 import { axesOf, FWHM_PER_SIGMA } from "../../stars/find-stars.js";
-import { quantile, sum } from "../../statistics.js";
+import { median, quantile, sum } from "../../statistics.js";
 import { layTiles, sharedCuts } from "../../tiles/tiles.js";
 import { type Channel, sizeOf, type Volume } from "../../volume/volume.js";
-import { tileBytes } from "../photons.js";
-import type { Pass } from "../route.js";
+import { planColours, tileBytes } from "../photons.js";
+import type { Pass, Plan, PlanOptions } from "../route.js";
 import { withGrain } from "./grain.js";
 import type { SkyRecipe } from "./solve-sky.js";
 
@@ -29,11 +32,29 @@ const BLOCK_SIDE = 576;
 /** The grain is measured in up to this many pixels a side. */
 const GRAIN_SIDE = 768;
 
-/** Everything that the blocks of one star field share. Undefined if it is blank. */
-export function planSky(channel: Channel, given: Psf, sigma?: number): Pass<SkyRecipe> | undefined {
-  const seeing = { width: given.width, height: given.height, depth: 1, data: new Float32Array(given.data) };
-  const { width, widest } = widthsOf(seeing);
-  const camera = skyCamera(channel, width, sigma);
+/** Null if it is blank. */
+export function planSky(image: RawImage, blur: Blur, options: PlanOptions): Plan<SkyRecipe> | null {
+  // Stars keep their colour only if every colour is restored to one width.
+  const width = median(psfsOf(blur).map((psf) => widthsOf(asVolume(psf)).width));
+  const restored = (RESTORED_WIDTH * width) / FWHM_PER_SIGMA;
+  return planColours([image], options, (channel, known) =>
+    planColour(channel, blur.colours?.[channel.colour] ?? blur, restored, known),
+  );
+}
+
+const asVolume = (psf: Psf): Volume => ({ ...psf, depth: 1, data: new Float32Array(psf.data) });
+
+/** `restored` is the sigma that stars are restored to. */
+function planColour(
+  channel: Channel,
+  blur: Blur,
+  restored: number,
+  known: Calibration,
+): Pass<SkyRecipe> | undefined {
+  const psfs = psfsOf(blur);
+  const widths = psfs.map((psf) => widthsOf(asVolume(psf)));
+  const [width, widest] = (["width", "widest"] as const).map((key) => median(widths.map((own) => own[key])));
+  const camera = skyCamera(channel, width, known);
   if (!camera) return undefined;
   const noise = Math.sqrt(camera.shift);
   const weighed = (weight: number) => ({
@@ -41,12 +62,19 @@ export function planSky(channel: Channel, given: Psf, sigma?: number): Pass<SkyR
     floor: noise / 100,
     axialShare: 0,
   });
-  const restored = (RESTORED_WIDTH * width) / FWHM_PER_SIGMA;
   const shared = Math.ceil(Math.max(SHARED.least, SHARED.widths * widest));
-  const lateralMargin = Math.min(shared, Math.max(given.width, given.height));
+  const lateralMargin = Math.min(shared, Math.max(...psfs.map(extentOf)));
+  const size = sizeOf(channel);
+  const factors = psfs.map((psf) => factorOut(asVolume(psf), restored));
+  const field = blur.field && {
+    ...blur.field,
+    psfs: factors.map((own) => ({ ...own, data: Float64Array.from(own.data) })),
+  };
   const recipe: SkyRecipe = {
     route: "sky",
-    psf: factorOut(seeing, restored),
+    psf: factors[0],
+    field,
+    size: { width: size[0], height: size[1] },
     camera,
     lateralMargin,
     axialMargin: 0,
@@ -56,11 +84,9 @@ export function planSky(channel: Channel, given: Psf, sigma?: number): Pass<SkyR
       restored,
       prior: weighed(WEIGHTS.stars),
       width: widest,
-      cost: STAR_SIGMAS * Math.sqrt(sum(given.data.map((tap) => tap * tap))),
-      sharpest: sharpnessOf(seeing),
+      cost: STAR_SIGMAS * Math.sqrt(median(psfs.map(({ data }) => sum(data.map((tap) => tap * tap))))),
     },
   };
-  const size = sizeOf(channel);
   const most = Math.max(BLOCK_SIDE - lateralMargin, 4 * shared);
   const tiles = layTiles(
     size,
@@ -89,12 +115,14 @@ function widthsOf({ width, data }: Volume): { width: number; widest: number } {
   return { width: 4 * short, widest: 4 * long };
 }
 
-function skyCamera(channel: Channel, width: number, sigma: number | undefined): Camera | undefined {
+function skyCamera(channel: Channel, width: number, known: Calibration): Camera | undefined {
   const found = survey(channel);
-  const white = findCamera(found, 0, sigma);
+  const white = findCamera(found, 0, known);
   if (!white) return undefined;
   const camera =
-    sigma === undefined ? withGrain(white, middleOf(channel, GRAIN_SIDE), width / FWHM_PER_SIGMA) : white;
+    (known.sigma ?? known.gain) === undefined
+      ? withGrain(white, middleOf(channel, GRAIN_SIDE), width / FWHM_PER_SIGMA)
+      : white;
   const { gain, offset, shift, mean } = camera;
   const lowered = (offset - quantile(found.means, 0)) / gain + FLOOR_SIGMAS * Math.sqrt(shift);
   return {
@@ -114,11 +142,4 @@ function factorOut(psf: Volume, sigma: number): Volume {
     for (let at = 0; at < factors.length; at++) kernel.data[at] *= factors[at];
   }
   return normalised(kernel);
-}
-
-/** How far a star's peak stands above its four neighbours, as a share of its height. */
-function sharpnessOf({ width, data }: Volume): number {
-  const peak = data.indexOf(data.reduce((most, value) => Math.max(most, value)));
-  const beside = [-1, 1, -width, width].reduce((sum, step) => sum + (data[peak + step] ?? 0), 0) / 4;
-  return 1 - beside / data[peak];
 }

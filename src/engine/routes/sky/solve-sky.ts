@@ -2,15 +2,18 @@
 // of HST Images and Spectra II, 1994). A star then has no need to dig a ring into the sky or the nebula under it.
 
 import { smoothed, withoutHoles, withoutPeaks } from "../../analysis/filters.js";
+import type { Size } from "../../image.js";
 import { descend } from "../../problem/descend.js";
 import type { Operator } from "../../problem/operator/operator.js";
+import { varyingOperator } from "../../problem/operator/varying.js";
 import { volumeOperator } from "../../problem/operator/volume.js";
 import { onLayers } from "../../problem/prior/prior.js";
 import { ROUGHNESS_CURVATURE, type RoughnessWeights, roughness } from "../../problem/prior/roughness.js";
 import { type Misfit, misfitOf } from "../../problem/problem.js";
 import { gaussianPsf } from "../../psf/models.js";
+import type { PsfField } from "../../psf/psf.js";
 import { median } from "../../statistics.js";
-import { readBox, type Volume, within } from "../../volume/volume.js";
+import { readBox, regionOf, type Volume, within } from "../../volume/volume.js";
 import { Fft } from "../../wasm/fft.js";
 import { type Plane, scoped } from "../../wasm/memory.js";
 import { blend, dot, raiseTo } from "../../wasm/pointwise.js";
@@ -20,6 +23,9 @@ import { starlikeDetail } from "./grain.js";
 
 export interface SkyRecipe extends Imaging {
   route: "sky";
+  /** In place of `psf`, where that varies over a picture of this `size`. */
+  field?: PsfField;
+  size: Size;
   /** The diffuse layer's. */
   prior: RoughnessWeights;
   stars: {
@@ -31,15 +37,11 @@ export interface SkyRecipe extends Imaging {
     width: number;
     /** What a photon costs in the stars' layer, where the noise is one photon. */
     cost: number;
-    /** How far a star's peak stands above its four neighbours, as a share of its height. */
-    sharpest: number;
   };
 }
 
 /** No PSF is known better than this share, so the light of a bright star counts as noise too. */
 const PSF_ERROR = 0.02;
-/** A pixel is a defect if it is this much sharper than a star could be, by so many sigmas. */
-const DEFECT = { sharper: 1.5, sigmas: 6 };
 /** A star's light lies within so many of the PSF's widths. */
 const STAR_REACH = 1.5;
 /** A nebula's detail grows with its light, so the prior gives way from this many sigmas above the floor. */
@@ -78,12 +80,16 @@ export function solveSky({
     const [x, curvatures] = [photons.allocate(2), photons.allocate(2)];
     const [diffuse, stars] = [look.sky, look.starlight].map((start, i) => extended(start, x.layers(2)[i]));
     const [costs, stiffness] = [extended(look.cost), extended(look.stiffness)];
-    const blur = volumeOperator(recipe.psf, domain);
+    const fft = new Fft(domain.width, domain.height);
+    const frame = { ...regionOf(tile.frame), width: domain.width, height: domain.height };
+    const blur = recipe.field
+      ? varyingOperator(recipe.field, frame, recipe.size, fft)
+      : volumeOperator(recipe.psf, domain);
     const sensitivity = photons.sensitivity(blur);
     blend(1, sensitivity, ROUGHNESS_CURVATURE * ofDiffuse.weight, stiffness, curvatures.layers(2)[0]);
     blend(1, sensitivity, 1, costs, curvatures.layers(2)[1]);
     raiseTo(2 * ROUGHNESS_CURVATURE * ofStars.weight, curvatures);
-    const operator = twoLayers(blur, new Fft(domain.width, domain.height), recipe.stars.restored);
+    const operator = twoLayers(blur, fft, recipe.stars.restored);
     const problem = {
       misfit: withCosts(misfitOf(operator, photons), costs),
       priors: onLayers([roughness(domain, ofDiffuse, stiffness), roughness(domain, ofStars)]),
@@ -144,7 +150,7 @@ function lookAt(samples: Volume, { camera, stars }: SkyRecipe): Look {
     const variance = Math.max(0, soft.data[at]) + shift;
     const own = Math.max(LEAST_START * noise, soft.data[at] - sky[at]);
     const belief = variance / (variance + (PSF_ERROR * own) ** 2);
-    trust[at] = isDefect(photons, at, sky[at], variance, stars.sharpest) ? 0 : belief;
+    trust[at] = belief;
     const calm = 1 / (1 + (Math.max(0, activity[at] - 1) / CALM.excess) ** 2);
     // Light that lies in a bright star's wings is a halo that the PSF lacks, and no ring of stars.
     const price = detail.data[at] > 0 ? belief : 1 - detail.data[at];
@@ -154,19 +160,4 @@ function lookAt(samples: Volume, { camera, stars }: SkyRecipe): Look {
     stiffness[at] = (1 + CALM.stiffer * calm) / (1 + sky[at] / (PLAIN_SKY * noise));
   }
   return { sky, starlight, trust, cost, stiffness };
-}
-
-/** A hot or dead pixel differs from all its neighbours by more than the PSF allows. */
-function isDefect(
-  { width, data }: Volume,
-  at: number,
-  sky: number,
-  variance: number,
-  sharpest: number,
-): boolean {
-  const beside =
-    ((data[at - 1] ?? sky) + (data[at + 1] ?? sky) + (data[at - width] ?? sky) + (data[at + width] ?? sky)) /
-    4;
-  const allowed = DEFECT.sharper * sharpest * Math.max(0, Math.max(data[at], beside) - sky);
-  return Math.abs(data[at] - beside) > allowed + DEFECT.sigmas * Math.sqrt(variance);
 }

@@ -1,4 +1,4 @@
-import { type Camera, findCamera, survey } from "../../analysis/camera.js";
+import { type Calibration, type Camera, findCamera, survey } from "../../analysis/camera.js";
 import { RestoreError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import type { RoughnessWeights } from "../../problem/prior/roughness.js";
@@ -34,10 +34,10 @@ const BLOCK = { sides: [360, 288, 256], planes: 128, voxels: 8.4e6 };
 /** A block is at least this many times what it shares with a neighbour. */
 const LEAST_BLOCK = 3;
 
-/** Undefined if the stack is blank. `sigma` is the noise in the samples' units, if it is not to be found. */
-export function planStack(channel: Channel, psf: Volume, sigma?: number): Pass<StackRecipe> | undefined {
+/** Undefined if the stack is blank. */
+export function planStack(channel: Channel, psf: Volume, known: Calibration): Pass<StackRecipe> | undefined {
   const core = coreOf(psf);
-  const camera = findCamera(survey(channel), core.haze, sigma);
+  const camera = findCamera(survey(channel), core.haze, known);
   if (!camera) return undefined;
   const widths = triple((axis) => Math.max(LEAST_WIDTH, core.widths[axis]));
   const width = Math.max(widths[0], widths[1]);

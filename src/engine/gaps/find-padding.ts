@@ -1,0 +1,142 @@
+// Values that a program put where it had no data: the zeros round a registered frame, or a marker such as −9999.
+import type { RawImage } from "../image.js";
+import { quantile, scatteredPlaces } from "../statistics.js";
+import { type Channel, channelsOf } from "../volume/volume.js";
+import { FOREIGN, type Gaps, marksOf, sampler } from "./gaps.js";
+
+const PROBES = 8192;
+/** The spread of the data leaves out this share at each end. */
+const TAIL = 0.02;
+/**
+ * Blur gives every real peak flanks, so values past this many empty octaves of the spread are markers. A star can
+ * be very bright and steep, but nothing real lies far under both zero and all else.
+ */
+const EMPTY_OCTAVES = { below: 2, above: 10 };
+/** The step out of padding is this many times as large as those that follow it. A blurred edge starts gently. */
+const ABRUPT = 4;
+/** Fewer steps than this are abrupt by chance. */
+const LEAST_STEPS = 8;
+/** The data has this many pixels for each step into it. Lights on black, under a PSF with a sharp rim, have fewer. */
+const LEAST_AREA = 8;
+/** A smear is abrupt across its path alone. So both axes must agree, unless one has under this share of the steps. */
+const MINOR_AXIS = 0.1;
+/** Resampling mixes padding into the pixels beside it. It has if this share of them are off by this share of the step. */
+const MIXED = { share: 0.25, step: 0.15 };
+
+export function findPadding(planes: RawImage[]): Gaps {
+  const gaps: Gaps = [];
+  for (const channel of channelsOf(planes)) {
+    const lowest = markWild(channel, gaps);
+    for (const value of new Set([lowest, 0, ...flatCorners(channel)])) markFill(channel, value, gaps);
+  }
+  return gaps;
+}
+
+/** Returns the lowest value that is left. */
+function markWild({ planes, colour }: Channel, gaps: Gaps): number {
+  const { width, height, channels } = planes[0];
+  const area = width * height;
+  const readers = planes.map((plane, z) => sampler(plane, colour, gaps[z]));
+  const probes = scatteredPlaces(area * planes.length, PROBES)
+    .map((at) => readers[Math.floor(at / area)](at % width, Math.floor((at % area) / width)))
+    .filter(Number.isFinite);
+  // A marker may be the most common value of all.
+  const [least, most] = [Math.min(...probes), Math.max(...probes)];
+  const inner = probes.filter((value) => value > least && value < most);
+  const [low, middle, high] = [TAIL, 0.5, 1 - TAIL].map((share) => quantile(inner, share));
+  const spread = high - low || Infinity;
+  const [below, above] = [new Set<number>(), new Set<number>()];
+  let lowest = Infinity;
+  for (const { data } of planes) {
+    for (let at = colour; at < data.length; at += channels) {
+      const distance = data[at] - middle;
+      if (data[at] < lowest && data[at] > -Infinity) lowest = data[at];
+      if (Math.abs(distance) > spread && Number.isFinite(distance))
+        (distance < 0 ? below : above).add(Math.floor(Math.log2(Math.abs(distance) / spread)));
+    }
+  }
+  const reach = (octaves: Set<number>, empty: number): number => {
+    const gap = [...octaves]
+      .sort((a, b) => a - b)
+      .find((octave, i, all) => octave - (all[i - 1] ?? -1) > empty);
+    return gap === undefined ? Infinity : spread * 2 ** (gap - 1);
+  };
+  const floor = Math.min(0, middle - reach(below, EMPTY_OCTAVES.below));
+  const ceiling = middle + reach(above, EMPTY_OCTAVES.above);
+  if (!(lowest <= floor || ceiling < Infinity)) return lowest;
+  lowest = Infinity;
+  for (const [z, plane] of planes.entries()) {
+    for (let pixel = 0; pixel < area; pixel++) {
+      const value = readers[z](pixel % width, Math.floor(pixel / width));
+      if (value <= floor || value > ceiling) marksOf(gaps, z, plane)[pixel] = FOREIGN;
+      else if (value < lowest) lowest = value;
+    }
+  }
+  return lowest;
+}
+
+function flatCorners({ planes: [plane], colour }: Channel): number[] {
+  const read = sampler(plane, colour);
+  return [0, plane.height - 1].flatMap((y) =>
+    [0, plane.width - 1].flatMap((x) => {
+      const isFlat = read(x, y) === read(Math.abs(x - 1), y) && read(x, y) === read(x, Math.abs(y - 1));
+      return isFlat ? read(x, y) : [];
+    }),
+  );
+}
+
+function forEachEqual(
+  { data, width, channels }: RawImage,
+  colour: number,
+  value: number,
+  visit: (x: number, y: number) => void,
+): void {
+  for (let at = data.indexOf(value); at >= 0; at = data.indexOf(value, at + 1))
+    if (at % channels === colour) visit(Math.floor(at / channels) % width, Math.floor(at / channels / width));
+}
+
+const WAYS = [
+  [1, 0],
+  [-1, 0],
+  [0, 1],
+  [0, -1],
+];
+
+/** Marks `value` if it lies in flat areas that end abruptly, or fills whole planes and no others. */
+function markFill({ planes, colour }: Channel, value: number, gaps: Gaps): void {
+  const { width, height } = planes[0];
+  const axes = [0, 1].map(() => ({ steps: 0, abrupt: 0 }));
+  let [mixed, others, isInData] = [0, 0, false];
+  for (const [z, plane] of planes.entries()) {
+    const read = sampler(plane, colour, gaps[z]);
+    let count = 0;
+    forEachEqual(plane, colour, value, (x, y) => {
+      count++;
+      for (const [dx, dy] of WAYS) {
+        const along = (step: number) => read(x + step * dx, y + step * dy) - value;
+        // NaN counts as more of the same behind, so that a line along the picture's edge is an area too.
+        if (!along(1) || along(-1) || along(-2) || Number.isNaN(along(4))) continue;
+        const axis = axes[Math.abs(dy)];
+        const next = Math.max(Math.abs(along(3) - along(2)), Math.abs(along(4) - along(3)));
+        axis.steps++;
+        if (Math.abs(along(2)) > ABRUPT * next) axis.abrupt++;
+        if (Math.abs(along(1) - along(2)) > Math.max(2 * next, MIXED.step * Math.abs(along(2)))) mixed++;
+      }
+    });
+    others += width * height - count;
+    isInData ||= count > 0 && count < width * height;
+  }
+  const steps = axes[0].steps + axes[1].steps;
+  const isAbrupt = axes.every((axis) => axis.abrupt > axis.steps / 2 || axis.steps < MINOR_AXIS * steps);
+  const isPadding = isInData ? isAbrupt && steps >= LEAST_STEPS && others >= LEAST_AREA * steps : others > 0;
+  if (!isPadding) return;
+  const margin = mixed > MIXED.share * steps ? 1 : 0;
+  for (const [z, plane] of planes.entries()) {
+    forEachEqual(plane, colour, value, (x, y) => {
+      const marks = marksOf(gaps, z, plane);
+      for (let row = Math.max(0, y - margin); row <= Math.min(height - 1, y + margin); row++)
+        for (let at = Math.max(0, x - margin); at <= Math.min(width - 1, x + margin); at++)
+          marks[row * width + at] = FOREIGN;
+    });
+  }
+}

@@ -1,0 +1,146 @@
+// From a frame's stars to its blur: a PSF for each colour, and for each part of the frame where they differ.
+import { sampler } from "../gaps/gaps.js";
+import { colourChannels, type RawImage } from "../image.js";
+import { fieldBlur, gridField } from "../psf/field.js";
+import type { Blur, Psf } from "../psf/psf.js";
+import {
+  axesOf,
+  CLEAR_STAR,
+  difference,
+  FWHM_PER_SIGMA,
+  isAlike,
+  medianShape,
+  type Shape,
+  type Star,
+  squaredDistance,
+} from "./find-stars.js";
+import { meanStar, stamper } from "./star-psf.js";
+
+/** A star is isolated if nothing of this share of its height lies within so many sigmas. */
+const NEIGHBOUR = { share: 0.1, sigmas: 6 };
+const MOST_STARS = 60;
+/** Past this peak signal-to-noise ratio a star counts no more: its own faults outweigh the noise. */
+const AMPLE_SIGNAL = 200;
+/** The shape at a place is the median of so many stars round it, and its PSF the mean of so many, the nearest counting most. */
+const NEAREST = { shape: 7, psf: 10 };
+/** The PSF varies if there are this many clear stars, and somewhere their shape differs by this share from the usual one. */
+const VARYING = { stars: 24, difference: 0.2 };
+/** Nodes each way. Each has at least so many stars to itself. */
+const NODES = { least: 3, most: 5, stars: 5 };
+const GROWING_ROUNDS = 8;
+
+interface Place {
+  x: number;
+  y: number;
+}
+
+const distance = (a: Place, b: Place) => Math.hypot(a.x - b.x, a.y - b.y);
+
+function nearest(stars: Star[], place: Place, count: number): Star[] {
+  return stars.toSorted((a, b) => distance(a, place) - distance(b, place)).slice(0, count);
+}
+
+/** Aberrations change slowly, so from the `seeds` outward, a source is a star if it is like the stars near it. */
+export function followStars(seeds: Star[], sources: Star[]): Star[] {
+  const stars = new Set(seeds);
+  for (let round = 0, count = 0; round < GROWING_ROUNDS && count < stars.size; round++) {
+    count = stars.size;
+    const clear = [...stars].filter(({ clarity }) => clarity >= CLEAR_STAR);
+    if (clear.length < NEAREST.shape) break;
+    for (const source of sources)
+      if (!stars.has(source) && isAlike(source, medianShape(nearest(clear, source, NEAREST.shape))))
+        stars.add(source);
+  }
+  return sources.filter((source) => stars.has(source));
+}
+
+function isolated(stars: Star[], sources: Star[]): Star[] {
+  const crowds = (other: Star, star: Star) =>
+    other !== star &&
+    other.height > NEIGHBOUR.share * star.height &&
+    squaredDistance(star, other.x - star.x, other.y - star.y) < NEIGHBOUR.sigmas ** 2;
+  return stars.filter((star) => !sources.some((other) => crowds(other, star)));
+}
+
+/** The stars that make one PSF. */
+interface Node {
+  shape: Shape;
+  members: { star: Star; weight: number }[];
+}
+
+const weightOf = ({ signal }: Star) => Math.min(AMPLE_SIGNAL, signal) ** 2;
+
+/** Row by row, from corner to corner. Undefined if one PSF will do. */
+function nodesOver({ width, height }: RawImage, stars: Star[]): Node[] | undefined {
+  if (stars.length < VARYING.stars) return undefined;
+  const count = Math.max(
+    NODES.least,
+    Math.min(NODES.most, Math.floor(Math.sqrt(stars.length / NODES.stars))),
+  );
+  const nodes = Array.from({ length: count * count }, (_, i) => {
+    const place = {
+      x: ((i % count) * width) / (count - 1),
+      y: (Math.floor(i / count) * height) / (count - 1),
+    };
+    const own = nearest(stars, place, NEAREST.psf + 1);
+    const reach = distance(own.pop() as Star, place);
+    const members = own.map((star) => ({
+      star,
+      weight: weightOf(star) * (1 - (distance(star, place) / reach) ** 3) ** 3,
+    }));
+    return { shape: medianShape(own.slice(0, NEAREST.shape)), members };
+  });
+  const usual = medianShape(stars);
+  return nodes.some(({ shape }) => difference(shape, usual) > VARYING.difference) ? nodes : undefined;
+}
+
+function sizeText(shape: Shape): string {
+  const [major, minor] = axesOf(shape).map((sigma) => (FWHM_PER_SIGMA * sigma).toFixed(1));
+  return major === minor ? major : `${major}×${minor}`;
+}
+
+/**
+ * The `seeds` share one shape, and the `stars` take in those that the optics have changed. They come brightest
+ * first, and are among the `sources`. Undefined if none is isolated.
+ */
+export function starBlur(
+  image: RawImage,
+  { seeds, stars, sources }: Record<"seeds" | "stars" | "sources", Star[]>,
+): { blur: Blur; count: number } | undefined {
+  const chosen = isolated(seeds, sources).slice(0, MOST_STARS);
+  if (chosen.length === 0) return undefined;
+  const varying = nodesOver(
+    image,
+    isolated(stars, sources).filter(({ clarity }) => clarity >= CLEAR_STAR),
+  );
+  const nodes = varying ?? [
+    { shape: medianShape(seeds), members: chosen.map((star) => ({ star, weight: weightOf(star) })) },
+  ];
+  const shapes = nodes.map(({ shape }) => shape).sort((a, b) => a.xx + a.yy - b.xx - b.yy);
+  const widest = shapes[shapes.length - 1];
+  const spread = (widest.xx + widest.yy) / 2;
+  const description = `stars ${sizeText(shapes[0])}${varying ? ` to ${sizeText(widest)}` : ""}`;
+
+  function blurIn(read: (x: number, y: number) => number): Blur | undefined {
+    const stampOf = stamper(read, varying ? { xx: spread, xy: 0, yy: spread } : widest);
+    const psfs = nodes.map(({ shape, members }) =>
+      meanStar(
+        shape,
+        members.map(({ star }) => stampOf(star)),
+        members.map(({ weight }) => weight),
+      ),
+    );
+    if (!psfs.every((psf): psf is Psf => psf !== undefined)) return undefined;
+    const side = Math.sqrt(psfs.length);
+    return varying ? fieldBlur(description, gridField(side, side, psfs)) : { description, psf: psfs[0] };
+  }
+
+  const readers = Array.from({ length: colourChannels(image) }, (_, colour) => sampler(image, colour));
+  const [red, green, blue] = readers;
+  const blur = blurIn(readers.length > 1 ? (x, y) => red(x, y) + green(x, y) + blue(x, y) : red);
+  if (!blur) return undefined;
+  // Each is about the same centres, so colours that the optics have shifted are brought together too.
+  const colours = readers.length > 1 && readers.map((read) => blurIn(read) ?? blur);
+  const count = new Set(nodes.flatMap(({ members }) => members.map(({ star }) => star))).size;
+  return { blur: colours ? { ...blur, colours } : blur, count };
+}
