@@ -69,6 +69,8 @@ export function addJobFlags(command: Command, { local }: { local: boolean }): Co
     .option("--save-psf <file>", "save the blur as .txt, .csv, .png or .tif", parsePath)
     .optionsGroup(SCIENCE)
     .option("--voxel <xy,z>", "the voxel size in nanometres", parseVoxel)
+    .option("--gain <g>", "a calibrated camera's counts to a photon", numberParser(OPTION_RULES.gain))
+    .option("--offset <b>", "its counts in the dark", numberParser(OPTION_RULES.offset))
     .optionsGroup(SOLVER)
     .option(
       "--prior <kind>",

@@ -14,6 +14,8 @@ const PICTURE_KEYS = [
   "linear",
   "crop",
   "voxel",
+  "gain",
+  "offset",
   "depth",
   "method",
   "iterations",
