@@ -1,7 +1,7 @@
 // Format 2, which docs/psf.md describes: for each PSF of a field, a matrix of its taps and one of its shares.
 import type { FieldMatrices } from "../../engine/psf/measured.js";
 import type { PsfField, PsfMatrix } from "../../engine/psf/psf.js";
-import { parseMatrix } from "./text/matrix.js";
+import { parseMatrix } from "./matrix.js";
 
 const HEADER = /^\s*# restore PSF, format (\d+)/;
 const FIELD_FORMAT = 2;

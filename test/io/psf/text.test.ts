@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { decodeText } from "../../../src/io/psf/text/decode.js";
-import { parseMatrix } from "../../../src/io/psf/text/matrix.js";
+import { decodeText } from "../../../src/io/psf/lines.js";
+import { parseMatrix } from "../../../src/io/psf/matrix.js";
 
 const PLAIN = "0.5 1.25 0\n2 1500.75 -0.01\n";
 const EXPECTED = { width: 3, height: 2, data: Float64Array.of(0.5, 1.25, 0, 2, 1500.75, -0.01) };
@@ -25,8 +25,9 @@ test.each(
     "a byte-order mark": `\ufeff${PLAIN}`,
     "UTF-16 LE": Buffer.from(`\ufeff${PLAIN}`, "utf16le"),
     "UTF-16 BE": Buffer.from(`\ufeff${PLAIN}`, "utf16le").swap16(),
-    "UTF-16 with no mark": Buffer.from(PLAIN, "utf16le"),
-    "a legacy code page": Buffer.from(`Größe in µm\n${PLAIN.replaceAll(" ", "\xa0")}`, "latin1"),
+    "a legacy code page": Buffer.from(`Größe in µm\n${PLAIN}`, "latin1"),
+    "no-break spaces": PLAIN.replaceAll(" ", "\xa0"),
+    "a wide left margin": PLAIN.replaceAll(" ", ",").replace(/^(?=.)/gm, ",".repeat(30_000)),
     CRLF: PLAIN.replaceAll("\n", "\r\n"),
     CR: PLAIN.replaceAll("\n", "\r"),
     comments: "# 1 2 3\n% made; today\n0.5 1.25 0 # first\n// 4\n2 1500.75 -0.01",
@@ -39,7 +40,6 @@ test.each(
     "empty rows and a left margin": ";;;\n;0,5;1,25;0\n\n;2;1500,75;-0,01\n;;;\n",
     "column names": `X0 X1 X2\n${PLAIN}`,
     "pandas' header and index": ",0,1,2\n0,0.5,1.25,0\n1,2,1500.75,-0.01",
-    "pandas' header": "0,1,2\n0.5,1.25,0.0\n2.0,1500.75,-0.01",
     "R's row names": '"","V1","V2","V3"\n"1",0.5,1.25,0\n"2",2,1500.75,-0.01',
     JSON: "[[0.5,1.25,0],[2,1500.75,-0.01]]",
     "indented JSON": JSON.stringify(
@@ -62,6 +62,8 @@ test.each([
   ["1 2 1", 3, [1, 2, 1]],
   ["1\n2\n1", 1, [1, 2, 1]],
   ["1,2,3\n2,4,6", 3, [1, 2, 3, 2, 4, 6]],
+  ["0 1 2\n1 4 1", 3, [0, 1, 2, 1, 4, 1]],
+  ["0.0 1 2\n1.0 4.0 1.0", 3, [0, 1, 2, 1, 4, 1]],
   ["1.125 2 1.125", 3, [1.125, 2, 1.125]],
   ["0 0 0\n0 1 0\n0 0 0", 3, [0, 0, 0, 0, 1, 0, 0, 0, 0]],
   ["0 0\n0 0\n1 2\n1 2\n1 2\n0 0\n3 4", 2, [0, 0, 0, 0, 1, 2, 1, 2, 1, 2, 0, 0, 3, 4]],
@@ -92,7 +94,9 @@ test.each([
   ["0,25\n0,5\n0,25", "may be decimal commas or separators"],
   ["0,05,0,9,0,05", "may be decimal commas or separators"],
   ["0,1,2,3,4\n1,4,9,4,1", "like a header"],
-  [Buffer.from("\x93NUMPY\x01\0", "latin1"), "a NumPy array"],
+  ["0 1 2\n1.0 4.0 1.0\n2.0 1.0 0.0", "line 1 counts 0, 1, 2... like a header"],
+  [Buffer.from(PLAIN, "utf16le"), "save it as UTF-8"],
+  [Buffer.from("\x93NUMPY\x01\0", "latin1"), "neither a picture nor"],
   [Buffer.of(0, 0, 1, 2), "neither a picture nor"],
 ])("%j is refused: %s", (content, cause) => {
   expect(() => parse(content)).toThrow(cause);

@@ -1,3 +1,5 @@
+import { legacyHookDecode } from "@exodus/bytes/encoding-lite.js";
+
 /** A row of the file, with the number of the line that it starts on. */
 export interface Line {
   number: number;
@@ -15,6 +17,14 @@ const MINUS_SIGNS = /[\u2212\u2013]/g;
 /** The first bracket of a NumPy, JSON or MATLAB literal, which may follow a name. */
 const LITERAL_START = /^\s*([\w.]+\s*=\s*)?([\w.]+\()?\[[\s[]*([-+.\d][^a-z]|$)/i;
 
+/** UTF-8, or what a byte-order mark says. A legacy code page spoils only the letters of a title. */
+export function decodeText(bytes: Uint8Array): string {
+  const text = legacyHookDecode(bytes, "utf-8");
+  if (text.includes("\0"))
+    throw new Error("it is neither a picture nor text; save it as UTF-8 text, PNG or TIFF");
+  return text;
+}
+
 /** The rows that hold anything, without comments or brackets. */
 export function contentLines(text: string): Line[] {
   const lines = text
@@ -31,12 +41,10 @@ function literalRows(lines: Line[]): Line[] {
   const whole = lines.map(({ text }) => text).join("\n");
   const closing = whole.lastIndexOf("]");
   const inside = whole.slice(whole.indexOf("[") + 1, closing < 0 ? undefined : closing);
-  const nested = inside.includes("[");
-  const rows: Line[] = [];
-  let number = lines[0].number;
-  for (const piece of inside.split(nested ? /(?=\[)/ : /(?<=[;\n])/)) {
-    rows.push({ number, text: piece.replace(/[[\],;\s]+/g, " ") });
-    number += piece.split("\n").length - 1;
-  }
-  return rows;
+  let next = lines[0].number;
+  return inside.split(inside.includes("[") ? /(?=\[)/ : /(?<=[;\n])/).map((piece) => {
+    const number = next;
+    next += piece.split("\n").length - 1;
+    return { number, text: piece.replace(/[[\],;\s]+/g, " ") };
+  });
 }
