@@ -3,9 +3,12 @@ import { bufferOf, hasText } from "./bytes.js";
 import { isCameraRawPath } from "./formats.js";
 import { readHead } from "./head.js";
 import { loadSharp } from "./sharp.js";
+import { isPdfFile } from "./signature.js";
 
 /** Of a TIFF's bytes, so many may be other things than pixels. */
 const TIFF_METADATA_BYTES = 1 << 16;
+/** A PDF is worked on a picture at a time: this is an A4 page at 400 dpi. */
+const PDF_PIXELS = 16e6;
 
 /** The pixels of all pages, from the header alone, to plan memory by. A rough figure or 0 where that cannot be read. */
 export async function countPixels(input: string | Uint8Array): Promise<number> {
@@ -15,6 +18,7 @@ export async function countPixels(input: string | Uint8Array): Promise<number> {
   if (size === 0 || (typeof input === "string" && isCameraRawPath(input))) return size;
   try {
     const head = bufferOf(typeof input === "string" ? (readHead(input) ?? new Uint8Array()) : input);
+    if (isPdfFile(head)) return PDF_PIXELS;
     // sharp would inflate a PNG's text, however much that makes.
     if (hasText(head, "IHDR", 12)) return head.readUInt32BE(16) * head.readUInt32BE(20);
     const header = await loadSharp()(input, { limitInputPixels: false, failOn: "none" }).metadata();

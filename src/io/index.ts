@@ -9,5 +9,5 @@ export { joinParts } from "./parts.js";
 export type { Pdf, PdfPicture } from "./pdf/document.js";
 export type { Picture } from "./picture.js";
 export { isPdf, readPdf, readPicture, readRecord } from "./read.js";
-export { type FileRecord, type FoundRecord, recordedText } from "./record.js";
+export type { FileRecord, FoundRecord } from "./record.js";
 export { encodePicture, writePicture } from "./write.js";

@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { bufferOf, hasText } from "./bytes.js";
 import { headerWithChecksum } from "./fits/checksum.js";
 import { CARD_LENGTH, type Cards } from "./fits/header.js";
-import type { Amendment, Parts } from "./parts.js";
+import type { Amendment } from "./parts.js";
 import { encodeChunk } from "./png/chunks.js";
 
 /** What a file says of its own making. It holds no time or path, so that outputs stay repeatable. */
@@ -83,11 +83,6 @@ export async function* sealed(
   if (!holder) return;
   const { at, bytes } = stamp(holder.part, holder.digestAt, hash.digest("hex"));
   yield { at: holder.offset + at, bytes };
-}
-
-/** Text, with the record as a comment on a last line. */
-export function recordedText(text: string, record: FileRecord): Parts {
-  return sealed([Buffer.from(`${text}# ${recordText(record)}\n`)]);
 }
 
 /** What puts `digest` in its place, and keeps a PNG's or a FITS file's own checksum true. */

@@ -10,8 +10,6 @@ import {
   narrowest,
   readPicture,
   readRecord,
-  recordedText,
-  writeAtomically,
   writePicture,
 } from "../../src/io/index.js";
 import { loadPsf } from "../../src/io/psf/load.js";
@@ -59,9 +57,9 @@ describe("the record", () => {
 
   it("is the SHA-256 of the file with zeros in its place", async () => {
     const path = join(folder, "a.csv");
-    await writeAtomically(path, recordedText("1,2\n", record));
-    const [, before, digest] = /^(1,2\n# .*=)(\w+)\n$/.exec(readFileSync(path, "utf8"));
-    const blank = `${before}${"0".repeat(64)}\n`;
+    await savePsf(path, { psf: { width: 1, height: 1, data: [1] } }, { record });
+    const [, before, digest] = /^(# restore PSF, format 1; .*=)(\w+)\n1\n$/.exec(readFileSync(path, "utf8"));
+    const blank = `${before}${"0".repeat(64)}\n1\n`;
     expect(digest).toBe(createHash("sha256").update(blank).digest("hex"));
   });
 

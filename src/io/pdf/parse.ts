@@ -33,6 +33,9 @@ class Parser extends PDFParser {
   constructor(file: Uint8Array, budget: Budget) {
     super(file, Infinity, true);
     this.#budget = budget;
+    // No file may have an object 0. The library would drop it too, but with a line on the console.
+    const assign = this.context.assign.bind(this.context);
+    this.context.assign = (reference, object) => reference.objectNumber > 0 && assign(reference, object);
   }
 
   protected override parseDictOrStream(reference?: PDFRef) {
