@@ -4,11 +4,11 @@ import type { Codecs } from "./codecs.js";
 import type { SourceFormat } from "./formats.js";
 import { openExif, uprightMetadata } from "./metadata/exif.js";
 import { checkXml } from "./metadata/xml.js";
-import { orientImage } from "./orient.js";
 import type { Metadata, Picture, StoredPage } from "./picture.js";
 import { isRawTiff } from "./raw/detect.js";
 import type { DecodeOptions, Reading } from "./reading.js";
 import { recordOf } from "./record.js";
+import { orientImage } from "./samples/orient.js";
 import { formatOfBytes } from "./signature.js";
 
 /** Decodes a file's bytes exactly or not at all. Its errors give the cause alone, and name no file. */

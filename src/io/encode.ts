@@ -1,43 +1,27 @@
 import { RestoreError } from "../engine/errors.js";
-import type { RawImage, Region } from "../engine/image.js";
-import type { Depth } from "../engine/pipeline/depth.js";
+import type { RawImage } from "../engine/image.js";
 import type { Codecs } from "./codecs.js";
-import {
-  CAPACITIES,
-  checkWritableAs,
-  fitMetadata,
-  fitSamples,
-  outgrowsStorage,
-  refreshedMetadata,
-  withProfileForCodes,
-} from "./fit.js";
+import { CAPACITIES } from "./fit/capacities.js";
+import { type FitOptions, type FittedPage, fitPages } from "./fit/pages.js";
 import type { Treatment } from "./fits/write.js";
 import type { PictureFormat } from "./formats.js";
-import { framingOf, type LeftOut } from "./metadata/framing.js";
+import type { LeftOut } from "./metadata/framing.js";
 import { withRecordProperty } from "./metadata/xmp.js";
-import { orientImage, undoing } from "./orient.js";
 import { joinParts, type Parts } from "./parts.js";
-import type { Metadata, Picture } from "./picture.js";
+import type { Picture } from "./picture.js";
 import type { RawMetadata } from "./raw/read.js";
-import { type FileRecord, recordText, sealed } from "./record.js";
+import { recordText, sealed } from "./record.js";
 import { causeOf } from "./system-error.js";
-import type { FittedPage } from "./tiff/sheets.js";
 
-export interface EncodeOptions {
+export interface EncodeOptions extends FitOptions {
   /** The pages are exactly the source's, so a file of the same format is copied: encoding again could only lose. */
   unchanged?: boolean;
-  /** The part of the source that the pages show, so that places in its metadata can follow. */
-  crop?: Region;
-  /** The pages were converted to this depth on purpose, so they do not go back into the source's sample type. */
-  depth?: Depth;
   /** What was done to each page, for a format that keeps a history. */
   outcomes?: Treatment[];
   /** The most cores that compressing a TIFF may keep busy. The bytes do not depend on it. */
   threads?: number;
   /** 1 to 100, for JPEG, WebP and AVIF. */
   quality?: number;
-  /** Goes into the file, with its digest. A copy of the source has none. */
-  record?: FileRecord;
 }
 
 /** Where the pages came from. Its own pixels are not needed. */
@@ -75,71 +59,26 @@ export function encodeParts(
   options: EncodeOptions,
   notices: Set<string>,
 ): Parts {
-  const { unchanged, depth, quality } = options;
+  const { unchanged, depth, quality, record } = options;
   const asksForChange = depth || (quality && format in QUALITIES);
   const copy = unchanged && !asksForChange && source?.format === format ? source.original : undefined;
   const { hasSidecar, xmp, storage } = source?.metadata[0] ?? {};
-  if (copy && hasSidecar && format !== "jpeg" && storage?.lossy)
+  if (copy && !hasSidecar) return [copy];
+  if (copy && storage?.lossy && format !== "jpeg") {
     notices.add(
       "it is copied without its sidecar's ratings and keywords, since adding them would cost quality",
     );
-  if (copy && (!hasSidecar || (format !== "jpeg" && storage?.lossy))) return [copy];
+    return [copy];
+  }
   async function* parts() {
     if (copy && xmp && format === "jpeg")
-      return yield* (await import("./jpeg/write.js")).withXmp(
-        copy,
-        xmp,
-        options.record && recordText(options.record),
-      );
+      return yield* (await import("./jpeg/write.js")).withXmp(copy, xmp, record && recordText(record));
     const leftOut: LeftOut = new Set();
     const fitted = await fitPages(codecs, format, pages, source?.metadata ?? [], options, notices, leftOut);
     yield* await encodeFitted(codecs, format, fitted, options, notices, leftOut);
     for (const words of leftOut) notices.add(`it is written without its ${words}`);
   }
-  return options.record ? sealed(parts()) : parts();
-}
-
-async function fitPages(
-  codecs: Codecs,
-  format: PictureFormat,
-  pages: RawImage[],
-  stored: Metadata[],
-  { crop, depth: asked, record }: EncodeOptions,
-  notices: Set<string>,
-  leftOut: LeftOut,
-): Promise<FittedPage[]> {
-  checkWritableAs(format, { pages, metadata: stored });
-  const { name, pages: holdsPages } = CAPACITIES[format];
-  const kept = holdsPages ? pages : pages.slice(0, 1);
-  if (kept.length < pages.length)
-    notices.add(
-      `${name} cannot hold pages: only the first of ${pages.length} is written; .tif keeps them all`,
-    );
-  const isOutgrown = holdsPages && !asked && kept.some((page, at) => outgrowsStorage(page, stored[at] ?? {}));
-  if (isOutgrown)
-    notices.add("its restored values pass the range of its whole numbers, so it is written as floats");
-  const depth = isOutgrown ? "float" : asked;
-
-  const fitted: FittedPage[] = [];
-  for (const [number, upright] of kept.entries()) {
-    const own = await withProfileForCodes({ ...stored[number], depth }, format, codecs);
-    const [page, source] = format === "jpeg" ? inRegisterWithAttachments(upright, own) : [upright, own];
-    const framing = framingOf(page, source, crop);
-    const image = fitSamples(page, source, format, notices);
-    const metadata = fitMetadata(image, refreshedMetadata(source, framing, format, leftOut), format, notices);
-    if (record && number === 0) metadata.record = recordText(record);
-    fitted.push({ image, metadata, framing });
-  }
-  return fitted;
-}
-
-/** A gain map or a thermal camera's readings cannot be turned, so a whole picture that has them is turned back. */
-function inRegisterWithAttachments(page: RawImage, metadata: Metadata): [RawImage, Metadata] {
-  const { attachments, unturned, frame } = metadata;
-  if (!attachments?.words.length || !unturned || framingOf(page, metadata, undefined).isCropped)
-    return [page, metadata];
-  const stored = orientImage(page, undoing(frame?.orientation));
-  return [stored, { ...metadata, ...unturned, frame: { width: stored.width, height: stored.height } }];
+  return record ? sealed(parts()) : parts();
 }
 
 /** The encoders load on demand, to keep start-up short. */

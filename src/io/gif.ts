@@ -1,8 +1,8 @@
 import { bufferOf } from "./bytes.js";
-import { withFewestChannels } from "./convert.js";
 import { animated, damaged, missingPixels } from "./faults.js";
 import type { StoredPage } from "./picture.js";
 import { decodePixels, type Reading } from "./reading.js";
+import { withFewestChannels } from "./samples/convert.js";
 
 const BLOCK = { extension: 0x21, frame: 0x2c };
 const SCREEN_BYTES = 13;

@@ -2,7 +2,7 @@ export { type Access, accessOf, narrowest } from "./access.js";
 export { removeAbandonedFiles, writeAtomically } from "./atomic.js";
 export { countPixels } from "./count-pixels.js";
 export { defaultExtension, defaultFormat } from "./default-format.js";
-export { checkWritableAs } from "./fit.js";
+export { checkWritableAs } from "./fit/capacities.js";
 export { formatOfPath, isPdfPath, outputFormat } from "./formats.js";
 export { originOf } from "./origin.js";
 export { joinParts } from "./parts.js";

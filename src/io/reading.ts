@@ -1,9 +1,9 @@
 import type { RawImage } from "../engine/image.js";
 import type { Budget } from "./budget.js";
 import type { Codecs, CodedFormat, Stated } from "./codecs.js";
-import { pickChannels } from "./convert.js";
 import { unsupported } from "./faults.js";
 import type { PictureFormat } from "./formats.js";
+import { pickChannels } from "./samples/convert.js";
 
 export interface DecodeOptions {
   /** OME-XML refers to its own file by name. */

@@ -4,13 +4,13 @@ import { pathToFileURL } from "node:url";
 import type { Sharp } from "sharp";
 import type { RawImage } from "../engine/image.js";
 import type { Codecs, Decoded, Stated } from "./codecs.js";
-import { widenNarrowRange } from "./convert.js";
 import { damaged, unsupported } from "./faults.js";
 import type { Metadata } from "./picture.js";
 import { taggedPng } from "./png/write.js";
+import { divideByAlpha } from "./samples/alpha.js";
+import { widenNarrowRange } from "./samples/convert.js";
 import { loadSharp } from "./sharp.js";
 import { causeOf } from "./system-error.js";
-import { divideByAlpha } from "./tiff/tones.js";
 
 /** Flaws that cameras and editors leave in sound files. Any other warning means that pixels are missing or wrong. */
 const HARMLESS_WARNING =

@@ -4,7 +4,7 @@ import { RestoreError } from "../engine/errors.js";
 import { accessOfStatus, narrowest } from "./access.js";
 import { Budget } from "./budget.js";
 import { fullExtension } from "./formats.js";
-import { withDescriptions } from "./metadata/sidecar.js";
+import { withDescriptions } from "./metadata/descriptions.js";
 import type { Picture } from "./picture.js";
 import { causeOf } from "./system-error.js";
 

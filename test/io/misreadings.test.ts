@@ -10,7 +10,7 @@ import {
   encodePicture,
   readPicture,
 } from "../../src/io/index.js";
-import { orientImage } from "../../src/io/orient.js";
+import { orientImage } from "../../src/io/samples/orient.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { scratchFolder } from "../support/folders.js";
 import {

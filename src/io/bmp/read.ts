@@ -1,11 +1,11 @@
 import type { RawImage } from "../../engine/image.js";
 import { bufferOf, hasText } from "../bytes.js";
-import { pickChannels, withFewestChannels } from "../convert.js";
 import { damaged, missingPixels, unsupported } from "../faults.js";
 import { describesRgb } from "../metadata/icc.js";
 import type { StoredPage } from "../picture.js";
 import type { Reading } from "../reading.js";
-import { unpackBits } from "../tiff/rows.js";
+import { pickChannels, withFewestChannels } from "../samples/convert.js";
+import { unpackBits } from "../samples/numbers.js";
 import { type BmpHeader, readBmpHeader, withFileHeader } from "./header.js";
 
 /** In run-length coding, what follows a count of zero. Any higher number counts plain pixels. */

@@ -2,7 +2,7 @@ import { gunzipSync } from "node:zlib";
 import { swapByteOrder } from "../bytes.js";
 import { damaged } from "../faults.js";
 import type { Storage } from "../picture.js";
-import { encodeRow, type Row, sampleReader } from "../tiff/rows.js";
+import { encodeRow, type Row, sampleReader } from "../samples/numbers.js";
 
 export function storageOf(bitpix: number): Storage {
   return { kind: bitpix < 0 ? "float" : bitpix === 8 ? "unsigned" : "signed", bits: Math.abs(bitpix) };

@@ -3,10 +3,10 @@ import { LIMITS } from "../../engine/limits.js";
 import type { Budget } from "../budget.js";
 import { doubles, hasText } from "../bytes.js";
 import { damaged, tooManyPages, unsupported } from "../faults.js";
-import { levelsOf } from "../fit.js";
 import type { Storage, StoredPage } from "../picture.js";
 import type { Reading } from "../reading.js";
-import { RoundingMeter } from "../tiff/samples.js";
+import { RoundingMeter } from "../samples/rounding.js";
+import { levelsOf } from "../samples/storage.js";
 import { unpacked } from "./gzip.js";
 import { axesOf, keyOf, textOf, without } from "./header.js";
 import { codingOf, type Shape, samplesFor, shapeOf } from "./image.js";
@@ -32,11 +32,7 @@ export function readFits(bytes: Uint8Array, { budget, exact }: Reading): StoredP
     const images = Array.from({ length: shape.pages }, (_, page) =>
       decodePage(units[unit], shape, page, exact ? undefined : meter),
     );
-    if (meter.losesDetail())
-      throw unsupported(
-        "a FITS image whose values do not fit 32-bit floats",
-        "subtract their offset or scale them",
-      );
+    meter.check("a FITS image");
     const isMosaic = shape.channels === 1 && Boolean(textOf(cards, "BAYERPAT"));
     const notices = [
       others > 0 &&

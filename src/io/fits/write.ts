@@ -1,9 +1,9 @@
 import type { RawImage, Region } from "../../engine/image.js";
 import { depthOf } from "../../engine/pipeline/depth.js";
 import type { Outcome } from "../../engine/pipeline/options.js";
-import { storedLevel } from "../no-data.js";
+import type { FittedPage } from "../fit/pages.js";
 import { withRecordCards } from "../record.js";
-import type { FittedPage } from "../tiff/sheets.js";
+import { storedLevel } from "../samples/no-data.js";
 import { withChecksums } from "./checksum.js";
 import { croppedUnit } from "./crop.js";
 import { type Cards, cardOf, historyCards, keyOf, leadingCards, restated, without } from "./header.js";

@@ -1,9 +1,9 @@
 import type { MainModule } from "libheif-js/libheif-wasm/libheif.js";
 import type { RawImage } from "../../engine/image.js";
 import { bufferOf, widen } from "../bytes.js";
-import { widenNarrowRange } from "../convert.js";
 import { damaged, unsupported } from "../faults.js";
-import { divideByAlpha } from "../tiff/tones.js";
+import { divideByAlpha } from "../samples/alpha.js";
+import { widenNarrowRange } from "../samples/convert.js";
 import type { HeifPicture } from "./picture.js";
 
 // libheif's C interface. Its JavaScript one gives only 8 bits, or else leaves a missing tile blank without a word.

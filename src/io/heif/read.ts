@@ -1,8 +1,8 @@
-import { withFewestChannels } from "../convert.js";
 import { exifOrientation } from "../metadata/exif.js";
 import { describesGrey } from "../metadata/icc.js";
 import type { StoredPage } from "../picture.js";
 import { decodePixels, type Reading } from "../reading.js";
+import { withFewestChannels } from "../samples/convert.js";
 import { decodeHeic } from "./libheif.js";
 import { describeHeif } from "./picture.js";
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { bufferOf, detached, hasText, latin1Of } from "../bytes.js";
-import { movesPixels, orientPoint, swapsAxes } from "../orient.js";
 import type { Density, Metadata } from "../picture.js";
+import { movesPixels, orientPoint, swapsAxes } from "../samples/orient.js";
 import {
   Directory,
   type Entry,

@@ -1,6 +1,6 @@
 import type { RawImage, Region } from "../../engine/image.js";
-import { movesPixels } from "../orient.js";
 import type { Metadata } from "../picture.js";
+import { movesPixels } from "../samples/orient.js";
 
 /** How a written page lies in the stored one. Metadata that speaks of sizes or places depends on this. */
 export interface Framing {

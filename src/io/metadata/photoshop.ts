@@ -1,6 +1,6 @@
 import { bufferOf, hasText } from "../bytes.js";
-import { swapsAxes } from "../orient.js";
 import { bigEndianWords } from "../png/chunks.js";
+import { swapsAxes } from "../samples/orient.js";
 import { BLOBS, mayHoldPicture } from "./blobs.js";
 import type { Framing, LeftOut } from "./framing.js";
 import { iptcWithoutPictures } from "./iptc.js";

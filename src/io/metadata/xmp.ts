@@ -1,6 +1,6 @@
 import { bufferOf } from "../bytes.js";
-import { swapsAxes } from "../orient.js";
 import type { Metadata } from "../picture.js";
+import { swapsAxes } from "../samples/orient.js";
 import { EXTRAS, type Framing, type LeftOut } from "./framing.js";
 import {
   childElements,

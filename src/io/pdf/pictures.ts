@@ -2,12 +2,12 @@
 import { colourChannels, type RawImage, type Size } from "../../engine/image.js";
 import { bufferOf } from "../bytes.js";
 import type { Codecs } from "../codecs.js";
-import { pickChannels } from "../convert.js";
 import { missingPixels } from "../faults.js";
 import { readJpeg } from "../jpeg/read.js";
 import { bigEndianWords, encodeChunk, listChunks, PNG_SIGNATURE } from "../png/chunks.js";
 import { decodePixels, type Reading } from "../reading.js";
-import { withMaskAsAlpha } from "../tiff/mask.js";
+import { withMaskAsAlpha } from "../samples/alpha.js";
+import { pickChannels } from "../samples/convert.js";
 import { type PDFDict, PDFName, PDFRawStream } from "./library.js";
 import { entryOf, filtersOf, isGeneral, listOf, nameOf, numberOf, unpack } from "./streams.js";
 

@@ -6,9 +6,9 @@ import { BLOBS, mayHoldPicture } from "../metadata/blobs.js";
 import { densityPerMetre, likeliestDensity, wholePerMetre } from "../metadata/density.js";
 import { densityOf, exifOrientation, openExif, withoutExifPrefix } from "../metadata/exif.js";
 import { EXTRAS, type Framing, type LeftOut } from "../metadata/framing.js";
-import { swapsAxes } from "../orient.js";
 import type { CarriedChunk, Density, Metadata, StoredPage } from "../picture.js";
 import { holdsRecord, recordChunk } from "../record.js";
+import { swapsAxes } from "../samples/orient.js";
 import { bigEndianWords, type Chunk, encodeChunk, isSound } from "./chunks.js";
 import { encodeRawProfile, keywordOf, RAW_PROFILE, rawProfileOf, TEXT_TYPES, textOf } from "./text.js";
 

@@ -1,7 +1,8 @@
 // A linear DNG (Adobe's DNG Specification 1.4): the sensor's colours and levels, with no mosaic.
+
+import type { FittedPage } from "../fit/pages.js";
 import { openExif } from "../metadata/exif.js";
 import { type Entry, numberEntry, TYPE, textEntry } from "../tiff/directory.js";
-import type { FittedPage } from "../tiff/sheets.js";
 import { TAG } from "../tiff/tags.js";
 import { lightOfTone, tableOf, transform, WHITE } from "./colour.js";
 import type { RawMetadata } from "./read.js";

@@ -1,5 +1,5 @@
 import { cameraRaw } from "../faults.js";
-import { withDescriptions } from "../metadata/sidecar.js";
+import { withDescriptions } from "../metadata/descriptions.js";
 import type { StoredPage } from "../picture.js";
 import type { Reading } from "../reading.js";
 import { Directory, type Entry, unlessCutOff } from "../tiff/directory.js";

@@ -1,6 +1,6 @@
 import { allocateLike, type RawImage } from "../../engine/image.js";
-import type { Raster } from "../convert.js";
 import type { ChannelPart } from "../picture.js";
+import type { Raster } from "../samples/convert.js";
 import type { Layout } from "./layout.js";
 
 // Stains and spectral bands are pictures of their own, so each becomes a page, and goes back to its place on writing.

@@ -1,16 +1,18 @@
 import type { RawImage } from "../../engine/image.js";
 import { widen } from "../bytes.js";
-import { pickChannels } from "../convert.js";
 import { unsupported } from "../faults.js";
 import type { Metadata } from "../picture.js";
 import { decodePixels, type Reading } from "../reading.js";
+import { divideByAlpha } from "../samples/alpha.js";
+import { pickChannels } from "../samples/convert.js";
+import { hasFullScale } from "../samples/storage.js";
 import { channelParts } from "./channels.js";
 import { decompressorFor } from "./decompress.js";
 import type { Directory } from "./directory.js";
-import { hasFullScale, type Layout } from "./layout.js";
+import type { Layout } from "./layout.js";
 import { type Blocks, isSparse, payForBlocks, readSamples } from "./samples.js";
 import { COMPRESSION, COMPRESSION_NAMES, PHOTOMETRIC, TAG } from "./tags.js";
-import { applyPalette, divideByAlpha, invertGrey } from "./tones.js";
+import { applyPalette, invertGrey } from "./tones.js";
 
 /** Fax, JPEG, NeXT, ThunderScan, PixarLog and WebP, and the plain kinds for CMYK and YCbCr. */
 const SHARP_COMPRESSIONS = [
@@ -44,8 +46,7 @@ export async function decodePlane(
   const decompress = photometric <= PHOTOMETRIC.mask && (await decompressorFor(layout.compression));
   if (!decompress) return decodeWithCodec(plane, reading);
 
-  const { data, rounded } = readSamples(page, layout, blocks, decompress, noData?.value, reading);
-  const notices = rounded ? [`its ${bits}-bit values are worked on as 32-bit floats, to about 7 digits`] : [];
+  const { data, notices } = readSamples(page, layout, blocks, decompress, noData?.value, reading);
   if (storage?.palette) {
     const indices = { data, width, height, channels: 1 } as const;
     return {

@@ -1,6 +1,7 @@
 import { dataViewOf, detached, latin1Of } from "../bytes.js";
 import type { Framing, LeftOut } from "../metadata/framing.js";
 import type { NoData } from "../picture.js";
+import { levelsOf } from "../samples/storage.js";
 import { type Directory, type Entry, TYPE, textEntry } from "./directory.js";
 import type { Layout } from "./layout.js";
 import { GEOGRAPHIC_TAGS, TAG } from "./tags.js";
@@ -25,8 +26,8 @@ export function noDataOf(page: Directory, layout: Layout): NoData | undefined {
     const isExtreme = Math.abs(Math.abs(value) / LARGEST_FLOAT - 1) < PRINTING_ERROR;
     return { text, value: isExtreme ? Math.sign(value) * LARGEST_FLOAT : Math.fround(value) };
   }
-  const lowest = kind === "signed" ? -(2 ** (bits - 1)) : 0;
-  const isLevel = Number.isInteger(value) && value >= lowest && value <= lowest + 2 ** bits - 1;
+  const { lowest, highest } = levelsOf(layout);
+  const isLevel = Number.isInteger(value) && value >= lowest && value <= highest;
   return { text, value: isLevel ? value : Number.NaN };
 }
 

@@ -1,5 +1,6 @@
 import { cameraRaw, damaged, unsupported } from "../faults.js";
 import type { Storage } from "../picture.js";
+import { hasFullScale } from "../samples/storage.js";
 import type { Directory } from "./directory.js";
 import {
   COMPRESSION,
@@ -40,11 +41,6 @@ const COLOUR_SAMPLES = new Map<number, number>([
 ]);
 const LAB_PHOTOMETRICS = [8, 9, 10];
 const WIDE_DEPTHS = { unsigned: [32, 64], signed: [8, 16, 32, 64], float: [16, 32, 64] };
-
-/** Whether the samples are tones from black to white, and not numbers in units of their own. */
-export function hasFullScale({ kind, bits }: Storage): boolean {
-  return kind === "unsigned" && bits <= 16;
-}
 
 /** Reads a page's layout, and refuses one that could not be read exactly. */
 export function layoutOf(page: Directory): Layout {

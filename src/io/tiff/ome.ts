@@ -8,7 +8,7 @@ import {
   type XmlElement,
   xmlText,
 } from "../metadata/xml.js";
-import { swapsAxes } from "../orient.js";
+import { swapsAxes } from "../samples/orient.js";
 import { type Plane, planeLister, renumberPlanes } from "./ome-planes.js";
 import type { Sheet } from "./sheets.js";
 

@@ -1,16 +1,16 @@
 import type { Samples } from "../../engine/image.js";
 import type { Budget } from "../budget.js";
 import { doubles } from "../bytes.js";
-import { damaged, missingPixels, unsupported } from "../faults.js";
+import { damaged, missingPixels } from "../faults.js";
 import type { Reading } from "../reading.js";
+import type { Row } from "../samples/numbers.js";
+import { RoundingMeter } from "../samples/rounding.js";
+import { hasFullScale } from "../samples/storage.js";
 import type { Decompress } from "./decompress.js";
 import type { Directory } from "./directory.js";
-import { hasFullScale, type Layout } from "./layout.js";
-import { type Row, rowDecoder } from "./rows.js";
+import type { Layout } from "./layout.js";
+import { rowDecoder } from "./rows.js";
 import { COMPRESSION, PREDICTOR, TAG } from "./tags.js";
-
-/** Rounding wider samples to 32-bit floats may move them by this share of the picture's range, at most. */
-const TOLERATED_ROUNDING = 1 / 1024;
 
 const BITS_REVERSED = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number.parseInt([...byte.toString(2).padStart(8, "0")].reverse().join(""), 2),
@@ -70,7 +70,7 @@ export function readSamples(
   decompress: Decompress,
   noData: number | undefined,
   { exact }: Reading,
-): { data: Samples; rounded: boolean } {
+): { data: Samples; notices: string[] } {
   const { width, height, samplesPerPixel, bits } = layout;
   const [blockWidth, blockHeight] = blockSize(page, layout);
   const isReversed = page.number(TAG.fillOrder) === LOWEST_BIT_FIRST;
@@ -116,13 +116,8 @@ export function readSamples(
       }
     }
   }
-  if (rounding?.losesDetail()) {
-    throw unsupported(
-      `a TIFF whose ${bits}-bit values do not fit 32-bit floats`,
-      "subtract their offset or scale them",
-    );
-  }
-  return { data, rounded: (rounding?.worst ?? 0) > 0 };
+  rounding?.check("a TIFF");
+  return { data, notices: rounding?.notices(bits) ?? [] };
 }
 
 function withNaN(row: Row, noData: number): Float64Array {
@@ -136,27 +131,5 @@ function expand(stored: Uint8Array, decompress: Decompress, length: number): Uin
     return decompress(stored, length);
   } catch (error) {
     throw damaged("its pixels cannot be decompressed", error);
-  }
-}
-
-/** Measures what storing numbers as 32-bit floats does to them. */
-export class RoundingMeter {
-  worst = 0;
-  #lowest = Infinity;
-  #highest = -Infinity;
-
-  add(values: ArrayLike<number>): void {
-    for (let at = 0; at < values.length; at++) {
-      const value = values[at];
-      if (!Number.isFinite(value)) continue;
-      this.worst = Math.max(this.worst, Math.abs(Math.fround(value) - value));
-      this.#lowest = Math.min(this.#lowest, value);
-      this.#highest = Math.max(this.#highest, value);
-    }
-  }
-
-  losesDetail(): boolean {
-    const range = this.#highest - this.#lowest || Math.abs(this.#highest);
-    return this.worst > 0 && this.worst > TOLERATED_ROUNDING * range;
   }
 }

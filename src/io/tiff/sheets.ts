@@ -1,17 +1,10 @@
 import { colourChannels, hasAlpha, type RawImage } from "../../engine/image.js";
-import type { Raster } from "../convert.js";
-import type { Framing } from "../metadata/framing.js";
+import type { FittedPage } from "../fit/pages.js";
 import type { ChannelPart, Metadata, Storage } from "../picture.js";
+import { splitMask } from "../samples/alpha.js";
+import type { Raster } from "../samples/convert.js";
+import { hasFullScale } from "../samples/storage.js";
 import { joinChannels } from "./channels.js";
-import { hasFullScale } from "./layout.js";
-import { splitMask } from "./mask.js";
-
-/** A page, with metadata that is true of it. */
-export interface FittedPage {
-  image: RawImage;
-  metadata: Metadata;
-  framing: Framing;
-}
 
 /** What goes under one directory: a page, or the pages that were the channels of one. */
 export interface Sheet extends Omit<FittedPage, "image"> {

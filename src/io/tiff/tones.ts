@@ -1,4 +1,4 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage, type Samples } from "../../engine/image.js";
+import { fullScale, type RawImage, type Samples } from "../../engine/image.js";
 import { damaged } from "../faults.js";
 
 // What turns a page's stored numbers into tones.
@@ -7,22 +7,6 @@ import { damaged } from "../faults.js";
 export function invertGrey(data: Samples, channels: number): void {
   const white = fullScale(data);
   for (let at = 0; at < data.length; at += channels) data[at] = white - data[at];
-}
-
-export function divideByAlpha(image: RawImage): void {
-  if (!hasAlpha(image)) return;
-  const { data, channels } = image;
-  const white = fullScale(data);
-  const colours = colourChannels(image);
-  const whole = !(data instanceof Float32Array);
-  for (let pixel = 0; pixel < data.length; pixel += channels) {
-    const alpha = data[pixel + colours];
-    if (!(alpha > 0)) continue;
-    for (let at = pixel; at < pixel + colours; at++) {
-      const value = (data[at] * white) / alpha;
-      data[at] = whole ? Math.min(white, Math.round(value)) : value;
-    }
-  }
 }
 
 /** Looks up each index in a TIFF colour map, which lists all reds, then greens, then blues. */

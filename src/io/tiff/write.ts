@@ -1,12 +1,13 @@
 import { allocateLike } from "../../engine/image.js";
-import { deflateBands, rowsPerBand } from "../deflate.js";
+import type { FittedPage } from "../fit/pages.js";
 import { openExif } from "../metadata/exif.js";
 import type { LeftOut } from "../metadata/framing.js";
+import { encodeRow } from "../samples/numbers.js";
+import { hasFullScale } from "../samples/storage.js";
+import { deflateBands, rowsPerBand } from "./compress.js";
 import { type Entry, encodeDirectory, encodeHeader, HEADER_BYTES, numberEntry, TYPE } from "./directory.js";
-import { hasFullScale } from "./layout.js";
 import { metadataEntries } from "./metadata.js";
-import { encodeRow } from "./rows.js";
-import { type FittedPage, type Sheet, sheetsOf } from "./sheets.js";
+import { type Sheet, sheetsOf } from "./sheets.js";
 import { COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMATS, SUBFILE, TAG } from "./tags.js";
 import { invertGrey } from "./tones.js";
 

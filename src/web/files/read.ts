@@ -1,9 +1,9 @@
 import { RestoreError } from "../../engine/errors.js";
-import { withFewestChannels } from "../../io/convert.js";
 import { decodePicture } from "../../io/decode.js";
 import { cameraRaw } from "../../io/faults.js";
 import { isCameraRawPath, type SourceFormat } from "../../io/formats.js";
 import type { Picture } from "../../io/picture.js";
+import { withFewestChannels } from "../../io/samples/convert.js";
 import { formatOfBytes } from "../../io/signature.js";
 import { firstPageOf } from "../first-page.js";
 import { decodeByBrowser } from "./browser-decoder.js";

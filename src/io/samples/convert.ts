@@ -1,5 +1,5 @@
-import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../engine/image.js";
-import { samplesLike } from "./bytes.js";
+import { colourChannels, fullScale, type RawImage } from "../../engine/image.js";
+import { samplesLike } from "../bytes.js";
 
 export interface Range {
   black: number;
@@ -80,20 +80,4 @@ export function pickChannels({ data: source, width, height, channels }: Raster, 
       data[to] = source[from];
   }
   return { data, ...shape };
-}
-
-/** Lays a picture over white, as a viewer would show it. */
-export function withoutAlpha(image: RawImage): RawImage {
-  if (!hasAlpha(image)) return image;
-  const { data: source, width, height, channels } = image;
-  const colours = colourChannels(image);
-  const white = fullScale(source);
-  const data = allocateLike(source, width * height * colours);
-  const rounding = data instanceof Float32Array ? 0 : 0.5;
-  for (let pixel = 0, to = 0; pixel < source.length; pixel += channels) {
-    const opacity = source[pixel + colours] / white;
-    for (let at = pixel; at < pixel + colours; at++)
-      data[to++] = white + (source[at] - white) * opacity + rounding;
-  }
-  return { data, width, height, channels: colours };
 }

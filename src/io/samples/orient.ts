@@ -1,5 +1,5 @@
-import type { RawImage } from "../engine/image.js";
-import { samplesLike } from "./bytes.js";
+import type { RawImage } from "../../engine/image.js";
+import { samplesLike } from "../bytes.js";
 
 /** Turning a picture walks its columns; blocks of this many keep the rows that they touch in the cache. */
 const BLOCK = 64;

@@ -1,6 +1,6 @@
-import { colourChannels, fullScale, type RawImage } from "../engine/image.js";
-import { widen } from "./bytes.js";
-import type { NoData, Storage } from "./picture.js";
+import { colourChannels, fullScale, type RawImage } from "../../engine/image.js";
+import { widen } from "../bytes.js";
+import type { NoData, Storage } from "../picture.js";
 
 // A value that marks missing data is NaN while the page is worked on, and is put back when it is written.
 
@@ -18,7 +18,7 @@ export function storedLevel(
 }
 
 /** The stored levels of tones, and the one that marks missing data, both counted from black. */
-function levelsOf({ bits, inverted }: Storage, { value }: NoData): { white: number; missing: number } {
+function markedLevels({ bits, inverted }: Storage, { value }: NoData): { white: number; missing: number } {
   const white = 2 ** bits - 1;
   return { white, missing: inverted ? white - value : value };
 }
@@ -26,7 +26,7 @@ function levelsOf({ bits, inverted }: Storage, { value }: NoData): { white: numb
 /** Whole numbers cannot hold NaN, so a page of tones that has holes becomes floats from 0 to 1. */
 export function withHolesAsNaN(page: RawImage, storage: Storage, noData: NoData): RawImage {
   const { data: tones, channels } = page;
-  const { white, missing } = levelsOf(storage, noData);
+  const { white, missing } = markedLevels(storage, noData);
   const top = fullScale(tones);
   const tone = Math.round((missing * top) / white);
   const colours = colourChannels(page);
@@ -41,7 +41,7 @@ export function withHolesAsNaN(page: RawImage, storage: Storage, noData: NoData)
 /** The reverse, for any page of such a file: a restored tone that lands on the marker moves one level off it. */
 export function withHolesAsTones(page: RawImage, storage: Storage, noData: NoData): RawImage {
   const { data: source, channels } = page;
-  const { white, missing } = levelsOf(storage, noData);
+  const { white, missing } = markedLevels(storage, noData);
   const data = new (storage.bits > 8 ? Uint16Array : Uint8Array)(source.length);
   const scale = white / fullScale(source);
   const colours = colourChannels(page);
