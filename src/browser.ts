@@ -2,7 +2,7 @@ import { RestoreError } from "./engine/errors.js";
 import type { RawImage } from "./engine/image.js";
 import { checkOptions, OPTION_RULES } from "./engine/pipeline/check-options.js";
 import { host, type Lease } from "./engine/pipeline/host.js";
-import type { Outcome, RestoreOptions } from "./engine/pipeline/options.js";
+import type { RestoreOptions as EngineOptions, Outcome } from "./engine/pipeline/options.js";
 import { restorePages } from "./engine/pipeline/restore-pages.js";
 import { blurSizeOf } from "./engine/psf/size.js";
 import { checkRules, oneOf } from "./engine/rules.js";
@@ -12,7 +12,12 @@ import { provideBrowserHost } from "./web/workers/host.js";
 export type { RestoreErrorCode } from "./engine/errors.js";
 export type { Progress } from "./engine/pipeline/options.js";
 export type { Blur, Psf } from "./engine/psf/psf.js";
-export { type BlurEstimate, RestoreError, type RestoreOptions };
+export { type BlurEstimate, RestoreError };
+
+export interface RestoreOptions extends Omit<EngineOptions, "mask"> {
+  /** Find and undo the blur only in the white of this picture, which has the input's size. With `regions`, it narrows them. */
+  mask?: ImageData;
+}
 
 export type EstimateOptions = Pick<NodeEstimateOptions, "family" | "linear">;
 
@@ -29,7 +34,9 @@ let started: Promise<void> | undefined;
 export async function restore(input: ImageData, options: RestoreOptions = {}): Promise<RestoreResult> {
   const source = copyOf(input);
   await start();
-  const { settings, notices } = await checkOptions(options);
+  const { settings, notices } = await checkOptions(
+    options?.mask ? { ...options, mask: copyOf(options.mask) } : (options as EngineOptions),
+  );
   const [{ image, ...outcome }] = await restorePages([source], settings);
   const samples = new Uint8ClampedArray(image.data.buffer as ArrayBuffer);
   return {

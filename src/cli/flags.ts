@@ -1,10 +1,13 @@
-import type { Command } from "commander";
+import type { Command, Option } from "commander";
 import { RestoreError } from "../engine/errors.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
 import { checkJobOptions, FILE_RULES } from "../jobs/options.js";
+import { commander } from "./commander.js";
 import {
+  collectRegions,
   FORMAT_NAMES,
   numberParser,
+  parseAmount,
   parseCrop,
   parseDepth,
   parseFormat,
@@ -37,12 +40,20 @@ const PICTURE = "The picture:";
 const SCIENCE = "Stacks and measurements:";
 const SOLVER = "The solver:";
 
+/** It is given once for each of the `regions`. */
+function regionOption(): Option {
+  const option = new commander.Option("--region <x,y,w,h>", "find and undo the blur in this part only");
+  return Object.assign(option.argParser(collectRegions), { attributeName: () => "regions" });
+}
+
 /** The flags of a job. `local` adds those that only a run on this machine has. */
 export function addJobFlags(command: Command, { local }: { local: boolean }): Command {
   command
     .optionsGroup(EVERYDAY)
     .option("-o, --output <path>", "a file or a folder (default: NAME.restored.EXT)", parsePath)
     .option("-r, --recursive", "go into sub-folders, and keep the tree")
+    .addOption(regionOption())
+    .option("--amount <x>", "0 is the input, and 1 the whole result", parseAmount)
     .option("--strength <x>", "more detail above 1, smoother below", numberParser(OPTION_RULES.strength))
     .option("--quality <level>", "fast, balanced (the default) or best", wordParser(OPTION_RULES.quality));
   if (local) {
@@ -62,6 +73,7 @@ export function addJobFlags(command: Command, { local }: { local: boolean }): Co
     .optionsGroup(PICTURE)
     .option("--psf <blur>", "auto (the default), or one of the blurs below", parsePsf)
     .option("--same-blur", "find one blur for all: one lens, or one scanner")
+    .option("--mask <file>", "as --region, for the white of this picture", parsePath)
     .option("--crop <x,y,w,h>", "restore and write this part only, as a trial", parseCrop)
     .option("--noise <level>", "auto (the default), poisson, or sigma as in 1%", parseNoise)
     .option("--linear", "the blur was one of light (default: find out)")

@@ -69,6 +69,15 @@ export const parseCrop = parser(
   { ...OPTION_RULES.crop, expected: `X,Y,W,H: ${OPTION_RULES.crop.expected}` },
 );
 
+export function collectRegions(text: string, earlier: Region[] = []): Region[] {
+  return [...earlier, parseCrop(text) as Region];
+}
+
+export const parseAmount = parser(toFraction, {
+  ...OPTION_RULES.amount,
+  expected: `${OPTION_RULES.amount.expected}, or a share such as 50%`,
+});
+
 export const parseRoll = numberParser(numberBetween(-MOST_ROLL, MOST_ROLL));
 
 export const parseSlant = parser((text) => numbersIn(text) as [number, number], {

@@ -2,6 +2,7 @@ import { checkOptions } from "../engine/pipeline/check-options.js";
 import type { RestoreOptions } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { checkRules, oneOf, type Rule, wholeNumberBetween } from "../engine/rules.js";
+import { readMask } from "./mask-file.js";
 
 /** In the order in which queued jobs and records list them. */
 const PICTURE_KEYS = [
@@ -17,12 +18,18 @@ const PICTURE_KEYS = [
   "gain",
   "offset",
   "depth",
+  "regions",
+  "mask",
+  "amount",
   "method",
   "iterations",
 ] as const;
 
 /** The options that decide the pixels. */
-export type PictureOptions = Pick<RestoreOptions, (typeof PICTURE_KEYS)[number]>;
+export type PictureOptions = Pick<RestoreOptions, Exclude<(typeof PICTURE_KEYS)[number], "mask">> & {
+  /** A file's path, or a picture. */
+  mask?: string | object;
+};
 
 /** The options on reading and writing. */
 export interface FileOptions {
@@ -33,7 +40,7 @@ export interface FileOptions {
 }
 
 /** What flags and queued jobs share. */
-export type JobOptions = PictureOptions & FileOptions & { psf?: string };
+export type JobOptions = PictureOptions & FileOptions & { psf?: string; mask?: string };
 
 export const FILE_RULES: Record<keyof FileOptions, Rule> = {
   overwrite: oneOf(true, false),
@@ -63,5 +70,6 @@ export async function checkJobOptions(
   run: Pick<RestoreOptions, "threads" | "trace" | "signal"> = {},
 ): Promise<{ settings: Settings; notices: string[] }> {
   checkRules(FILE_RULES, pick(options, FILE_KEYS));
-  return checkOptions({ ...pictureOptions(options), ...run });
+  const mask = options.mask === undefined ? undefined : await readMask(options.mask, maxPixelsOf(options));
+  return checkOptions({ ...pictureOptions(options), mask, ...run });
 }

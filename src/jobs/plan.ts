@@ -30,6 +30,8 @@ export interface Request extends Naming {
   skipExisting?: boolean;
   /** The `psf` option. If it names a file, that is neither restored nor overwritten. */
   psf?: string;
+  /** Nor is this. */
+  mask?: string;
   savePsf?: string;
   trace?: string;
   report?: string;
@@ -86,7 +88,7 @@ export function planRun(request: Request): Plan {
   plan.jobs = request.skipExisting ? withoutEarlierOutputs([...jobs.values()]) : [...jobs.values()];
   plan.passedOver += jobs.size - plan.jobs.length;
 
-  refuseClashes([...plan.jobs.flatMap(usesOf), ...psfUses(request.psf), ...reportUses(request.report)]);
+  refuseClashes([...plan.jobs.flatMap(usesOf), ...optionUses(request), ...reportUses(request.report)]);
   return plan;
 }
 
@@ -128,15 +130,16 @@ function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
   });
 }
 
-/** What a walk of `folder` must not take for input: earlier outputs, the PSF, and other programs' folders. */
-function exclusions(folder: string, { output, psf }: Request, plan: Plan): (path: string) => boolean {
+/** What a walk of `folder` must not take for input: earlier outputs, the PSF, the mask, and other programs' folders. */
+function exclusions(folder: string, request: Request, plan: Plan): (path: string) => boolean {
+  const { output } = request;
   const outputFolder = output === undefined ? undefined : realPath(output);
   const realFolder = realPath(folder);
   const holdsOnlyOutputs = outputFolder !== undefined && !isWithin(realFolder, outputFolder);
-  const psfs = psfFiles(psf).map(realPath);
+  const aids = optionUses(request).map(({ path }) => realPath(path));
   return (path) => {
     // A link to a file among the outputs stays an input, so that it is protected as one.
-    if (!isFolder(path)) return isMarkedAsOutput(path) || (psfs.length > 0 && psfs.includes(realPath(path)));
+    if (!isFolder(path)) return isMarkedAsOutput(path) || (aids.length > 0 && aids.includes(realPath(path)));
     const real = realPath(path);
     // A link may lead into the middle of one.
     const isForeign = relative(realFolder, real).split(sep).some(isForeignFolder);
@@ -183,6 +186,8 @@ export function usesOf({ input, output, psfOutput, traceOutput }: FileJob): File
   return uses;
 }
 
-export function psfUses(psf: string | undefined): FileUse[] {
-  return psfFiles(psf).map((path) => ({ path, role: `the PSF ${path}`, access: "read" }));
+/** The files that the options name. */
+export function optionUses({ psf, mask }: Pick<Request, "psf" | "mask">): FileUse[] {
+  const uses = psfFiles(psf).map((path): FileUse => ({ path, role: `the PSF ${path}`, access: "read" }));
+  return mask === undefined ? uses : [...uses, { path: mask, role: `the mask ${mask}`, access: "read" }];
 }

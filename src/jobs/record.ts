@@ -11,9 +11,13 @@ export function recordedPsf(psf: string | undefined): string | undefined {
 }
 
 export function recordedOptions(options: PictureOptions): Record<string, unknown> {
-  const { psf } = options;
+  const { psf, mask } = options;
   const named = typeof psf === "object" ? "matrix" : recordedPsf(psf);
-  return pictureOptions({ ...options, psf: named });
+  return pictureOptions({
+    ...options,
+    psf: named,
+    mask: typeof mask === "string" ? basename(mask) : mask && "picture",
+  });
 }
 
 /** What the output says of its making. A restored picture that is passed on untouched goes on saying so. */

@@ -6,9 +6,9 @@ import type { PictureOptions } from "./options.js";
 
 const RESTORED_BEFORE = "it has been restored already, so it is left alone; --psf restores it again";
 
-/** A second pass would sharpen it twice, so only a PSF that is asked for is undone. */
-export function isRestoredAlready({ record }: Picture, { psf }: PictureOptions): boolean {
-  return psf === undefined && record?.content === "restored";
+/** A second pass would sharpen it twice, so only a PSF or a part that is asked for is restored. */
+export function isRestoredAlready({ record }: Picture, { psf, regions, mask }: PictureOptions): boolean {
+  return psf === undefined && mask === undefined && !regions?.length && record?.content === "restored";
 }
 
 /** Restores a file's pages, unless its record says that this has been done. */

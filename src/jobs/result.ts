@@ -6,7 +6,10 @@ import { recordedOptions } from "./record.js";
 export type FileStatus = Outcome["status"] | "skipped" | "failed";
 
 interface PageResult
-  extends Pick<Outcome, "confidence" | "noise" | "linear" | "prior" | "iterations" | "stopReason"> {
+  extends Pick<
+    Outcome,
+    "confidence" | "regions" | "noise" | "linear" | "prior" | "iterations" | "stopReason"
+  > {
   status: FileStatus;
   /** In `--psf` syntax where a model applies. */
   psf: string | null;
@@ -35,6 +38,7 @@ const NO_FIGURES = {
   psf: null,
   blurSize: null,
   confidence: null,
+  regions: [],
   noise: null,
   linear: null,
   prior: null,
@@ -78,9 +82,10 @@ export function finishedResult(
 }
 
 function pageResult(outcome: Outcome): PageResult {
-  const { status, blur, blurSize, confidence, noise, linear, prior, iterations, stopReason } = outcome;
+  const { status, blur, blurSize, confidence, regions, noise, linear, prior, iterations, stopReason } =
+    outcome;
   const psf = blur?.description ?? null;
-  return { status, psf, blurSize, confidence, noise, linear, prior, iterations, stopReason };
+  return { status, psf, blurSize, confidence, regions, noise, linear, prior, iterations, stopReason };
 }
 
 /** The error as one line that starts with the input's name. */

@@ -2,12 +2,14 @@
 import { once } from "node:events";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { Source } from "../compare/source.js";
+import type { RawImage } from "../engine/image.js";
 import { checkOptions } from "../engine/pipeline/check-options.js";
 import { provideHost } from "../engine/pipeline/host.js";
 import type { Progress, RestoreOptions } from "../engine/pipeline/options.js";
 import { restorePages } from "../engine/pipeline/restore-pages.js";
 import { blurSizeOf } from "../engine/psf/size.js";
 import { readPicture } from "../io/index.js";
+import { readMask } from "../jobs/mask-file.js";
 import { maxPixelsOf } from "../jobs/options.js";
 import { recordOf } from "../jobs/record.js";
 import { restorePicture } from "../jobs/restore-picture.js";
@@ -48,11 +50,22 @@ async function load(source: Source, options: InputOptions) {
   return { pages: picture.pages, picture };
 }
 
+async function maskFrom(source: Source, options: InputOptions): Promise<RawImage> {
+  return typeof source !== "string" && "pages" in source
+    ? source.pages[0]
+    : readMask(source, maxPixelsOf(options));
+}
+
 const CALLS = {
-  async restore(input: { source: Source; options: Plain<RestoreOptions & InputOptions> }, tell: Tell<Note>) {
+  async restore(
+    input: { source: Source; mask?: Source; options: Plain<RestoreOptions & InputOptions> },
+    tell: Tell<Note>,
+  ) {
     borrowSolvers(tell);
-    const { maxMegapixels, ...options } = input.options;
-    const checked = await checkOptions({ ...options, onProgress: (progress) => tell({ progress }) });
+    const { maxMegapixels, ...plain } = input.options;
+    const mask = input.mask === undefined ? undefined : await maskFrom(input.mask, { maxMegapixels });
+    const options = { ...plain, mask: typeof input.mask === "string" ? input.mask : mask };
+    const checked = await checkOptions({ ...plain, mask, onProgress: (progress) => tell({ progress }) });
     const { settings } = checked;
     const { pages: before, picture } = await load(input.source, { maxMegapixels });
     const pages = await (picture

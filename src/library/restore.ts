@@ -1,5 +1,5 @@
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import { checkRules } from "../engine/rules.js";
+import { checkRules, type Rule } from "../engine/rules.js";
 import { FILE_RULES } from "../jobs/options.js";
 import { abortable } from "./abort.js";
 import { call, takeTurn } from "./call.js";
@@ -7,15 +7,20 @@ import { fileOf, sourceOf } from "./input.js";
 import { resultOf } from "./result.js";
 import type { ImageInput, RestoreOptions, RestoreResult } from "./types.js";
 
-const RULES = { ...OPTION_RULES, maxMegapixels: FILE_RULES.maxMegapixels };
+const MASK_RULE: Rule = {
+  expected: "a path, a Buffer or raw samples, a stream or a Blob",
+  holds: (value) => Boolean(value) && ["string", "object"].includes(typeof value),
+};
+const RULES = { ...OPTION_RULES, mask: MASK_RULE, maxMegapixels: FILE_RULES.maxMegapixels };
 
 /** Deblurs a picture. With no options it finds the blur and the noise, and leaves a sharp picture as it is. */
 export async function restore(input: ImageInput, given: RestoreOptions = {}): Promise<RestoreResult> {
-  const { signal, onProgress, ...options } = checkRules(RULES, given);
+  const { signal, onProgress, mask: painted, ...options } = checkRules(RULES, given);
   const file = fileOf(input);
   return abortable(signal, async (stop) => {
     const source = await sourceOf(input, { ...options, signal: stop.signal });
+    const mask = painted && (await sourceOf(painted, { ...options, signal: stop.signal }));
     await takeTurn([source], options, stop.signal);
-    return resultOf(await call("restore", { source, options }, stop, onProgress), file);
+    return resultOf(await call("restore", { source, mask, options }, stop, onProgress), file);
   });
 }

@@ -35,7 +35,10 @@ export interface InputOptions {
   maxMegapixels?: number;
 }
 
-export interface RestoreOptions extends EngineOptions, InputOptions {}
+export interface RestoreOptions extends Omit<EngineOptions, "mask">, InputOptions {
+  /** Find and undo the blur only in the white of this picture, which has the input's size. With `regions`, it narrows them. */
+  mask?: ImageInput;
+}
 
 export interface CompareOptions extends PairOptions {
   signal?: AbortSignal;

@@ -54,6 +54,7 @@ describe("one file", () => {
           error: null,
           blurSize: expect.closeTo(1.5 * Math.SQRT2, 1),
           confidence: null,
+          regions: [],
           written: true,
           version: expect.any(String),
           options: {

@@ -1,4 +1,5 @@
-import type { Region } from "../image.js";
+import type { RawImage, Region } from "../image.js";
+import { maskOf } from "../parts/selection.js";
 import { resolveInstrument } from "../psf/instruments.js";
 import { resolvePsf } from "../psf/spec.js";
 import { checkRules, numberBetween, oneOf, type Rule, wholeNumberBetween } from "../rules.js";
@@ -10,6 +11,8 @@ import type { Settings } from "./restore-image.js";
 const STRENGTH_RANGE = [0.001, 1000] as const;
 const MAX_ITERATIONS = 1_000_000;
 const MAX_THREADS = 1024;
+/** Each has a search and a PSF of its own. */
+const MAX_REGIONS = 64;
 /** Sizes below this were meant as micrometres. */
 const VOXEL_RANGE = [5, 100_000] as const;
 
@@ -18,6 +21,12 @@ function isRegion(value: unknown): boolean {
   return (
     [left, top, width, height].every(Number.isSafeInteger) && Math.min(left, top, width - 1, height - 1) >= 0
   );
+}
+
+function isPicture(value: unknown): boolean {
+  const { data, width, height, channels } = Object(value) as RawImage;
+  const isSized = [width, height].every(Number.isSafeInteger) && width > 0 && [1, 2, 3, 4].includes(channels);
+  return isSized && ArrayBuffer.isView(data) && data.length === width * height * channels;
 }
 
 export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
@@ -37,6 +46,13 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
   linear: oneOf(true, false),
   sameBlur: oneOf(true, false),
   crop: { expected: "a left, top, width and height in whole pixels, at least 1×1", holds: isRegion },
+  regions: {
+    expected: `a list of up to ${MAX_REGIONS}, each with a left, top, width and height in whole pixels`,
+    holds: (value) =>
+      Array.isArray(value) && value.length <= MAX_REGIONS && Array.from(value).every(isRegion),
+  },
+  mask: { expected: "a picture's data, width, height and channels", holds: isPicture },
+  amount: numberBetween(0, 1),
   voxel: {
     expected: `an xy and a z in nanometres, from ${VOXEL_RANGE.join(" to ")}`,
     holds: (value) => [Object(value).xy, Object(value).z].every(numberBetween(...VOXEL_RANGE).holds),
@@ -56,7 +72,8 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
 export async function checkOptions(
   options: RestoreOptions,
 ): Promise<{ settings: Settings; notices: string[] }> {
-  const { psf, threads = host().cores(), ...rest } = checkRules(OPTION_RULES, options);
+  const { psf, mask, threads = host().cores(), ...plain } = checkRules(OPTION_RULES, options);
+  const rest = { ...plain, ...(mask && { mask: maskOf(mask, "the mask") }) };
   const named = typeof psf === "string" && (await resolveInstrument(psf, host().loadPsf));
   if (named)
     return {

@@ -119,13 +119,14 @@ export class Draft {
   }
 
   outcome(): Outcome {
-    const { blur, plan, notices, confidence = null } = this.preparation;
+    const { blur, plan, notices, confidence = null, regions = [] } = this.preparation;
     const { iterations, stopReason, trace } = combineRuns(this.pieces.flatMap(({ run }) => run ?? []));
     return {
       status: plan ? "restored" : "unchanged",
       blur,
       blurSize: blurSizeOf(blur),
       confidence,
+      regions,
       noise: plan?.noise ?? null,
       linear: plan?.linear ?? null,
       prior: plan?.prior ?? null,

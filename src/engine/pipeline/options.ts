@@ -28,6 +28,12 @@ export interface RestoreOptions {
   prior?: "auto" | "learned" | "classic";
   /** Whether the blur was one of linear light, or of the stored values. By default the picture decides. */
   linear?: boolean;
+  /** Find and undo the blur in these parts only. Each has its own. */
+  regions?: Region[];
+  /** The same for the white of a picture of the same size. With `regions`, it narrows them. */
+  mask?: RawImage;
+  /** How much of the result to mix into the input: from 0 to 1, the default. */
+  amount?: number;
   /** Restore and return this region only. */
   crop?: Region;
   /** A stack's voxel size in nanometres, where its file does not say. */
@@ -63,6 +69,8 @@ export interface Outcome {
   blurSize: number;
   /** From 0 to 1: how likely the result is plainly better than the input. Null unless the blur was searched for. */
   confidence: number | null;
+  /** The blurred parts of a partly sharp picture: those that were restored, or else those worth trying, the best first. */
+  regions: Region[];
   /** The noise's sigma, in the units of the `noise` option. Null when unchanged. */
   noise: number | null;
   /** Whether it was deblurred in linear light, and with which prior. Null when unchanged. */

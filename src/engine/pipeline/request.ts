@@ -1,6 +1,7 @@
 import type { Finding } from "../estimate/findings.js";
 import type { Gaps } from "../gaps/gaps.js";
-import type { RawImage } from "../image.js";
+import type { RawImage, Region } from "../image.js";
+import type { Selection } from "../parts/selection.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import type { Plan, PlanOptions } from "../routes/route.js";
 import type { Recipe } from "../routes/solve-tile.js";
@@ -8,6 +9,7 @@ import type { Recipe } from "../routes/solve-tile.js";
 export interface Request {
   image: RawImage;
   blur: Blur | BlurFamily | "auto";
+  selection?: Selection;
   options: PlanOptions & {
     /** The caller says that it is a star field. */
     hasStars?: boolean;
@@ -18,6 +20,7 @@ export interface Preparation extends Finding {
   /** Null when there is nothing to undo. */
   plan: Plan<Recipe> | null;
   gaps?: Gaps;
+  regions?: Region[];
   /** Those that the plan was made for. */
   options?: Request["options"];
 }

@@ -1,4 +1,5 @@
 import type { RawImage } from "../image.js";
+import type { Mask } from "../parts/selection.js";
 import type { Instrument } from "../psf/instruments.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { releaseMemory } from "../wasm/memory.js";
@@ -13,6 +14,7 @@ import { runHere } from "./tasks.js";
 /** The options once they are checked and the PSF is loaded. */
 export interface Settings extends Scheduling, Drafting {
   blur: Blur | BlurFamily | "auto";
+  mask?: Mask;
   /** What `psf` named, if that was no single blur. */
   instrument?: Instrument;
   /** The page is one of several in its file. */
@@ -29,7 +31,7 @@ const ESTIMATE_SHARE = 0.15;
 let picturesInFlight = 0;
 
 export function requestFor(image: RawImage, settings: Settings, origin: Origin): Request {
-  const { blur, noise, quality, prior, gain, offset, instrument, isSeries } = settings;
+  const { blur, noise, quality, prior, gain, offset, instrument, isSeries, regions, mask } = settings;
   const hasStars = instrument && "stars" in instrument;
   const source =
     (origin.isRaw && "raw") ||
@@ -38,7 +40,8 @@ export function requestFor(image: RawImage, settings: Settings, origin: Origin):
     (isSeries && "series") ||
     undefined;
   const linear = settings.linear ?? (origin.isRaw || undefined);
-  return { image, blur, options: { noise, quality, prior, linear, gain, offset, hasStars, source } };
+  const options: Request["options"] = { noise, quality, prior, linear, gain, offset, hasStars, source };
+  return { image, blur, selection: { regions, mask }, options };
 }
 
 /** Restores one flat page. */

@@ -1,5 +1,7 @@
 import { RestoreError } from "../errors.js";
-import { fullScale, type RawImage } from "../image.js";
+import { cropImage, fullScale, type RawImage } from "../image.js";
+import { mixed } from "../parts/amount.js";
+import { checkSelectionFits, isSelective } from "../parts/selection.js";
 import { runWithinBudget } from "./budget.js";
 import { blurOfChannel, channelBlurs, checkChannelCount, restoreByColour } from "./channels.js";
 import { inDepth } from "./depth.js";
@@ -12,6 +14,8 @@ export type { RestoredPage };
 
 /** Each thread has a page waiting, so that it never idles between two. */
 const PAGES_PER_THREAD = 2;
+const NO_PARTS =
+  "a volume or a star field has one blur throughout, so it takes no region or mask; a crop restores a part of it";
 
 /** Restores a file's pages: as volumes if the PSF has depth, and otherwise each on its own. */
 export async function restorePages(
@@ -19,14 +23,31 @@ export async function restorePages(
   wanted: Settings,
   origin: Origin = {},
 ): Promise<RestoredPage[]> {
-  const settings = { ...wanted, keepsPeaks: true, isSeries: pages.length > 1 };
+  const settings = {
+    ...wanted,
+    keepsPeaks: true,
+    isSeries: pages.length > 1,
+    dryRun: wanted.dryRun || wanted.amount === 0,
+  };
   for (const page of pages) checkSettingsFit(page, settings);
   const blurs = channelBlurs(settings);
   if (blurs) checkChannelCount(blurs.length, "files", pages, stacksOf(pages, origin));
+  if (isSelective(settings) && (hasDepth(settings) || "stars" in (settings.instrument ?? {})))
+    throw new RestoreError("INVALID_OPTION", NO_PARTS);
   const restored = hasDepth(settings)
     ? await (await import("./restore-stacks.js")).restoreStacks(pages, stacksOf(pages, origin), settings)
     : await restoreEach(pages, settings, origin);
-  return settings.dryRun ? restored : inDepth(restored, pages, settings.depth);
+  const wantedPages = restored.map((page, i) => inAmount(page, pages[i], settings));
+  return wanted.dryRun ? wantedPages : inDepth(wantedPages, pages, settings.depth);
+}
+
+function inAmount(page: RestoredPage, input: RawImage, { amount = 1, crop, dryRun }: Settings): RestoredPage {
+  if (page.status === "unchanged" || amount === 1) return page;
+  if (amount === 0) {
+    const notices = [...page.notices, "the amount is 0, so it is left alone"];
+    return { ...page, status: "unchanged", noise: null, linear: null, prior: null, notices };
+  }
+  return dryRun ? page : { ...page, image: mixed(crop ? cropImage(input, crop) : input, page.image, amount) };
 }
 
 export function hasDepth(settings: Settings): boolean {
@@ -59,7 +80,9 @@ async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin):
   return restored;
 }
 
-export function checkSettingsFit({ data, width, height }: RawImage, { crop, noise }: Settings): void {
+export function checkSettingsFit({ data, width, height }: RawImage, settings: Settings): void {
+  const { crop, noise } = settings;
+  checkSelectionFits({ width, height }, settings);
   if (crop && (crop.left + crop.width > width || crop.top + crop.height > height)) {
     throw new RestoreError(
       "INVALID_OPTION",

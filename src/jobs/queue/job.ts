@@ -5,7 +5,7 @@ import { outputFormat } from "../../io/formats.js";
 import { refuseClashes } from "../clashes.js";
 import { JOB_KEYS, type JobOptions } from "../options.js";
 import { isWithin, realPath, statOf } from "../paths.js";
-import { psfUses, usesOf } from "../plan.js";
+import { optionUses, usesOf } from "../plan.js";
 import { isPsfPath, psfFiles } from "../psf-files.js";
 import type { FileJob } from "../restore-file.js";
 
@@ -17,7 +17,7 @@ export interface QueuedJob extends FileJob {
   options: JobOptions;
   /** With the `sameBlur` option, the pictures that the blur is found from. */
   blurFrom?: string[];
-  /** Changes when the input or the PSF's file does. Only `queue add` reads it. */
+  /** Changes when the input, the mask or the PSF's file does. Only `queue add` reads it. */
   stamp?: string;
 }
 
@@ -41,14 +41,14 @@ export function jobId({ output }: QueuedJob): string {
 export function encodeJob(job: FileJob, options: JobOptions, root?: string, blurFrom?: string[]): QueuedJob {
   const store = (path: string) =>
     root ? relative(root, confine(path, root)).split(sep).join("/") : inRealFolder(path);
-  const stamp = [job.input, ...psfUses(options.psf).map(({ path }) => path)]
+  const stamp = [job.input, ...optionUses(options).map(({ path }) => path)]
     .map(statOf)
     .map((stats) => `${stats?.size}@${stats?.mtimeMs}`)
     .join(" ");
   return {
     version: JOB_VERSION,
     ...mapPaths(job, store),
-    options: mapPsfPath(options, store),
+    options: mapOptionPaths(options, store),
     blurFrom: blurFrom?.map(store),
     stamp,
   };
@@ -77,11 +77,11 @@ export function decodeJob(
     return confine(resolve(root, path), root);
   };
   const job = mapPaths(data as unknown as FileJob, locate);
-  const options = mapPsfPath(data.options, locate, root);
+  const options = mapOptionPaths(data.options, locate, root);
   // Each channel's file may be a link of its own.
   for (const path of psfFiles(options.psf)) confine(path, root);
   outputFormat(job.output);
-  refuseClashes([...usesOf(job), ...psfUses(options.psf)]);
+  refuseClashes([...usesOf(job), ...optionUses(options)]);
   const { blurFrom } = data;
   if (blurFrom !== undefined && !Array.isArray(blurFrom)) throw invalidJob("its blurFrom is not a list");
   return { job, options, blurFrom: blurFrom?.map(locate) };
@@ -99,10 +99,13 @@ function mapPaths(
   };
 }
 
-function mapPsfPath(options: JobOptions, map: (path: string) => string, folder?: string): JobOptions {
-  return options.psf !== undefined && isPsfPath(options.psf, folder)
-    ? { ...options, psf: map(options.psf) }
-    : options;
+function mapOptionPaths(options: JobOptions, map: (path: string) => string, folder?: string): JobOptions {
+  const { psf, mask } = options;
+  return {
+    ...options,
+    ...(psf !== undefined && isPsfPath(psf, folder) && { psf: map(psf) }),
+    ...(mask !== undefined && { mask: map(mask) }),
+  };
 }
 
 /** Resolves the links on the way to a file, but not the file itself: its extension names the format. */
