@@ -1,5 +1,6 @@
 import { RestoreError } from "../engine/errors.js";
 import { sampleOf } from "../engine/estimate/common-blur.js";
+import { isFinished } from "../jobs/file-job.js";
 import { type JobOptions, jobOptions } from "../jobs/options.js";
 import { isFolder, realPath } from "../jobs/paths.js";
 import { planRun } from "../jobs/plan.js";
@@ -8,7 +9,6 @@ import { type QueueAddress, withQueue } from "../jobs/queue/connection.js";
 import { encodeJob } from "../jobs/queue/job.js";
 import { clearQueue, queueStatus } from "../jobs/queue/status.js";
 import { runWorker } from "../jobs/queue/worker.js";
-import { isFinished } from "../jobs/restore-file.js";
 import { failureMessage } from "../jobs/result.js";
 import { sweepAfterKilledRuns } from "../jobs/run.js";
 import { STANDARD_STREAM } from "../jobs/streams.js";

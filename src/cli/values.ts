@@ -106,7 +106,7 @@ export function parsePsf(text: string): string {
   return isModel ? text.replace(/(?<=[\d.]|nm)\s+(?=[-+\d.])/g, ",") : text;
 }
 
-export const FORMAT_NAMES = "png, jpg, tif, webp, avif or fits";
+export const FORMAT_NAMES = "png, jpg, tif, webp, avif, fits or dng";
 
 /** "TIF" or ".tif" becomes ".tif". */
 export const parseFormat = parser((text) => tidy(text).replace(/^\.?/, "."), {

@@ -8,10 +8,10 @@ import { type FileRecord, readPicture, writePicture } from "../io/index.js";
 import { blurImage } from "../simulate/blur-image.js";
 import { rolledBlur, slantedBlur } from "../simulate/fields.js";
 import { VERSION } from "../threads/package.js";
+import { checkDestinations } from "./file-job.js";
 import { isFolder, makeFolderFor } from "./paths.js";
 import { planRun } from "./plan.js";
 import { recordedOptions, recordedPsf } from "./record.js";
-import { checkDestinations, destinationsOf } from "./restore-file.js";
 import { savePsfs } from "./saved-psfs.js";
 import { STANDARD_STREAM } from "./streams.js";
 
@@ -67,7 +67,7 @@ export async function blurFile(
   const picture = await readPicture(input);
   const [job] = planRun({ ...request, inputs: [input] }).jobs;
   const { output, psfOutput } = job;
-  await checkDestinations(destinationsOf(job), job, request);
+  await checkDestinations(job, request);
 
   for (const page of picture.pages) checkSettingsFit(page, settings);
   const blur = varied(given, picture.pages[0], request);

@@ -1,7 +1,14 @@
 import { extname, join, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 import { defaultExtension } from "../io/default-format.js";
-import { formatOfPath, fullExtension, isPicturePath, outputFormat } from "../io/formats.js";
+import {
+  formatOfPath,
+  fullExtension,
+  isCameraRawPath,
+  isPdfPath,
+  isPicturePath,
+  outputFormat,
+} from "../io/formats.js";
 import { isFolder, statOf } from "./paths.js";
 import { STANDARD_STREAM } from "./streams.js";
 
@@ -32,7 +39,11 @@ export function isMarkedAsOutput(path: string): boolean {
 
 /** Settles whether `output` is a file or a folder, and returns the rule that names each output. */
 export function outputNamer({ output, format }: Naming, isOneFile: boolean): (source: Source) => string {
-  const extensionFor = (path: string) => format ?? defaultExtension(path) ?? FALLBACK_EXTENSION;
+  // Among many, a file that cannot take the format keeps its own. One that is named alone is refused.
+  const extensionFor = (path: string) =>
+    format && (isOneFile || canBecome(path, format))
+      ? format
+      : (defaultExtension(path) ?? FALLBACK_EXTENSION);
   if (output === undefined)
     return ({ path, keepsExtension }) =>
       path === STANDARD_STREAM ? path : (keepsExtension ? path : stemOf(path)) + MARK + extensionFor(path);
@@ -40,7 +51,8 @@ export function outputNamer({ output, format }: Naming, isOneFile: boolean): (so
     if (isOneFile) return () => output;
     throw wrongUsage("-o -: the standard output takes one picture, and the input is not one file");
   }
-  const isNewFolder = !statOf(output) && (endsInSeparator(output) || (!isOneFile && !isPicturePath(output)));
+  const isNewFolder =
+    !statOf(output) && (endsInSeparator(output) || (!isOneFile && !hasKnownExtension(output)));
   if (isNewFolder || isFolder(output))
     return ({ path, name, keepsExtension }) => {
       if (path === STANDARD_STREAM)
@@ -50,9 +62,9 @@ export function outputNamer({ output, format }: Naming, isOneFile: boolean): (so
   if (!isOneFile) throw wrongUsage(`${output}: the output must be a folder, since the input is not one file`);
   if (!extname(output))
     throw wrongUsage(`${output}: end the output in .png, .jpg or .tif, or in / for a folder`);
-  if (outputFormat(output) !== formatOfPath(`name${format ?? extname(output)}`)) {
-    throw wrongUsage(`${output}: its extension contradicts --format ${format?.slice(1)}`);
-  }
+  const own = isPdfPath(output) ? "pdf" : outputFormat(output);
+  if (format && own !== formatOfPath(`name${format}`))
+    throw wrongUsage(`${output}: its extension contradicts --format ${format.slice(1)}`);
   return () => output;
 }
 
@@ -86,8 +98,16 @@ export function sideOutputNamer(
   return ({ name }) => pattern.split(NAME_PLACEHOLDER).join(name);
 }
 
+function canBecome(path: string, extension: string): boolean {
+  return !isPdfPath(path) && (extension !== ".dng" || isCameraRawPath(path));
+}
+
+function hasKnownExtension(path: string): boolean {
+  return isPicturePath(path) || isPdfPath(path);
+}
+
 function stemOf(path: string): string {
-  return isPicturePath(path) ? path.slice(0, -fullExtension(path).length) : path;
+  return hasKnownExtension(path) ? path.slice(0, -fullExtension(path).length) : path;
 }
 
 function endsInSeparator(path: string): boolean {

@@ -1,10 +1,11 @@
 import { statSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { RestoreError } from "../engine/errors.js";
-import { isPicturePath } from "../io/formats.js";
+import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { checkPsfPath } from "../io/psf/save.js";
 import { causeOf } from "../io/system-error.js";
 import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
+import type { FileJob } from "./file-job.js";
 import { isForeignFolder } from "./foreign-folders.js";
 import {
   isMarkedAsOutput,
@@ -16,7 +17,6 @@ import {
 } from "./naming.js";
 import { isFolder, isWithin, realPath } from "./paths.js";
 import { psfFiles } from "./psf-files.js";
-import type { FileJob } from "./restore-file.js";
 import { type FileResult, failedResult } from "./result.js";
 import { firstPagePath } from "./saved-psfs.js";
 import { STANDARD_INPUT_PATH, STANDARD_STREAM } from "./streams.js";
@@ -113,6 +113,7 @@ function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
   }
   const listing = listPictures(input, {
     recursive: request.recursive,
+    withPdfs: true,
     excludes: exclusions(input, request, plan),
   });
   plan.passedOver += listing.passedOver;
@@ -122,7 +123,7 @@ function sourcesOf(input: string, request: Request, plan: Plan): Source[] {
   plan.passedOver += listing.pictures.length - names.length;
   return names.flatMap((name) => {
     const path = join(input, name);
-    if (isPicturePath(name)) return [{ path, name }];
+    if (!isUnsupportedPicturePath(name)) return [{ path, name }];
     plan.failures.push(
       failedResult(path, `${path}: this kind of picture cannot be read; convert it to TIFF or PNG`),
     );

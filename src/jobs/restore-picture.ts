@@ -7,7 +7,10 @@ import type { PictureOptions } from "./options.js";
 const RESTORED_BEFORE = "it has been restored already, so it is left alone; --psf restores it again";
 
 /** A second pass would sharpen it twice, so only a PSF or a part that is asked for is restored. */
-export function isRestoredAlready({ record }: Picture, { psf, regions, mask }: PictureOptions): boolean {
+export function isRestoredAlready(
+  { record }: Pick<Picture, "record">,
+  { psf, regions, mask }: PictureOptions,
+): boolean {
   return psf === undefined && mask === undefined && !regions?.length && record?.content === "restored";
 }
 
@@ -19,8 +22,8 @@ export async function restorePicture(
 ): Promise<RestoredPage[]> {
   if (!isRestoredAlready(picture, options)) return restorePages(picture.pages, settings, originOf(picture));
   // With nothing to undo, the crop and the depth still apply.
-  const { crop, depth, onProgress } = settings;
+  const { crop, depth, dryRun, onProgress } = settings;
   const blur = { description: "none", psf: POINT };
-  const pages = await restorePages(picture.pages, { crop, depth, onProgress, blur, threads: 1 });
+  const pages = await restorePages(picture.pages, { crop, depth, dryRun, onProgress, blur, threads: 1 });
   return pages.map((page) => ({ ...page, blur: null, blurSize: 0, notices: [RESTORED_BEFORE] }));
 }

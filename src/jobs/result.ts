@@ -13,7 +13,7 @@ interface PageResult
   status: FileStatus;
   /** In `--psf` syntax where a model applies. */
   psf: string | null;
-  /** Null for a file that was not looked at. */
+  /** Null where no picture was looked at. */
   blurSize: number | null;
 }
 
@@ -34,7 +34,7 @@ export interface FileResult extends PageResult {
   pages?: PageResult[];
 }
 
-const NO_FIGURES = {
+const NO_PAGE = {
   psf: null,
   blurSize: null,
   confidence: null,
@@ -44,6 +44,10 @@ const NO_FIGURES = {
   prior: null,
   iterations: 0,
   stopReason: null,
+};
+
+const NO_FIGURES = {
+  ...NO_PAGE,
   written: false,
   seconds: 0,
   notices: [],
@@ -69,7 +73,7 @@ export function finishedResult(
   return {
     input,
     output,
-    ...(pages.find(({ status }) => status === "restored") ?? pages[0]),
+    ...(pages.find(({ status }) => status === "restored") ?? pages[0] ?? { status: "unchanged", ...NO_PAGE }),
     written,
     ...(options.dryRun && { dryRun: true }),
     seconds: Math.round(seconds * 1000) / 1000,

@@ -4,19 +4,13 @@ import type { Progress } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { countPixels, removeAbandonedFiles } from "../io/index.js";
 import { capacity } from "../threads/capacity.js";
+import { destinationsOf, type FileJob, isFinished, type LocalOptions } from "./file-job.js";
 import { statOf } from "./paths.js";
-import {
-  destinationsOf,
-  type FileHooks,
-  type FileJob,
-  isFinished,
-  type LocalOptions,
-  restoreFile,
-} from "./restore-file.js";
+import { restoreFile } from "./restore-file.js";
 import { type FileResult, failedResult, failureMessage, skippedResult } from "./result.js";
 import { withSameBlurOfFiles } from "./same-blur.js";
 
-interface RunOptions extends LocalOptions, FileHooks {
+interface RunOptions extends LocalOptions {
   skipExisting?: boolean;
   /** Called once for each job that was reached, as it ends. */
   onResult: (result: FileResult) => void;
@@ -71,9 +65,8 @@ export async function runJobs(jobs: FileJob[], wanted: Settings, options: RunOpt
     try {
       result = await restoreFile(
         job,
-        options,
+        { ...options, beforeWrite },
         { ...settings, onProgress: advance, oneOfMany: due.length > 1 },
-        { beforeWrite, afterWrite: options.afterWrite },
       );
     } catch (error) {
       if (settings.signal?.aborted) return;

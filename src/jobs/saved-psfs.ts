@@ -15,7 +15,7 @@ const NO_BLUR: Blur = { description: "none", psf: POINT };
  */
 export function psfsByPath(path: string, pages: { blur: Blur | null }[]): Map<string, Blur> {
   const blurs = pages.map(({ blur }) => blur ?? NO_BLUR);
-  const [first] = blurs;
+  const [first = NO_BLUR] = blurs;
   const isNew = ({ psf, field, volume }: Blur, index: number) =>
     first.volume
       ? volume && blurs.findIndex((other) => other.volume === volume) === index

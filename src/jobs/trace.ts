@@ -1,14 +1,14 @@
 import { readFile } from "node:fs/promises";
 import { RestoreError } from "../engine/errors.js";
 import type { Outcome } from "../engine/pipeline/options.js";
-import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
+import { isPdfPath, isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { type Access, writeAtomically } from "../io/index.js";
 
 const HEADER = "iteration,f,potential";
 
 /** `restore --trace a.png b.png` takes the flag for a switch, and would put the trace in place of a.png. */
 export function checkTracePath(path: string): void {
-  if (!isPicturePath(path) && !isUnsupportedPicturePath(path)) return;
+  if (!isPicturePath(path) && !isPdfPath(path) && !isUnsupportedPicturePath(path)) return;
   throw new RestoreError("INVALID_OPTION", `${path}: a trace is no picture; name it as in --trace steps.csv`);
 }
 

@@ -1,13 +1,15 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { join, sep } from "node:path";
 import { isTemporaryName } from "../io/atomic.js";
-import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
+import { isPdfPath, isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
 import { causeOf } from "../io/system-error.js";
 import { isWithin, realPath, statOf } from "./paths.js";
 import { REPORT_FILES } from "./report-folder.js";
 
 interface WalkOptions {
   recursive?: boolean;
+  /** Lists PDFs as well. */
+  withPdfs?: boolean;
   /** Leaves out a picture or a sub-folder, given its path. */
   excludes?: (path: string) => boolean;
 }
@@ -29,7 +31,7 @@ const UNDECODABLE = "its name is not valid UTF-8; rename it";
 const MOST_DEPTH = 100;
 
 /** Lists a folder's pictures. It follows links, but opens each folder once, and none that holds `root`. */
-export function listPictures(root: string, { recursive, excludes }: WalkOptions = {}): Listing {
+export function listPictures(root: string, { recursive, withPdfs, excludes }: WalkOptions = {}): Listing {
   const listing: Listing = { pictures: [], faults: [], passedOver: 0, unopenedFolders: 0 };
   const { compare } = new Intl.Collator("en", { numeric: true });
   const realRoot = realPath(root);
@@ -54,7 +56,8 @@ export function listPictures(root: string, { recursive, excludes }: WalkOptions 
       const path = join(root, name);
       const undecodable = entry.name.includes("\uFFFD") && !statOf(path);
       const kind = entry.isSymbolicLink() ? statOf(path) : entry;
-      const isPicture = isPicturePath(name) || isUnsupportedPicturePath(name);
+      const isPicture =
+        isPicturePath(name) || isUnsupportedPicturePath(name) || (withPdfs && isPdfPath(name));
       if (kind?.isDirectory()) {
         if (entry.name.startsWith(".") || entry.name === REPORT_FILES || excludes?.(path)) continue;
         if (!recursive) listing.unopenedFolders++;

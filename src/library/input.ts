@@ -77,7 +77,7 @@ function samplesOf(input: object): Exclude<Source, string | Uint8Array> {
   return { pages: sharpPages({ data, info }) };
 }
 
-function checkPixels(pixels: number, limit: number): void {
+export function checkPixels(pixels: number, limit: number): void {
   if (pixels <= limit) return;
   throw new RestoreError(
     "LIMIT_EXCEEDED",

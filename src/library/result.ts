@@ -1,19 +1,19 @@
 import { RestoreError } from "../engine/errors.js";
 import { checkRules } from "../engine/rules.js";
-import { formatOfPath, outputFormat, type PictureFormat } from "../io/formats.js";
+import { formatOfPath, isPdfPath } from "../io/formats.js";
 import { FILE_RULES } from "../jobs/options.js";
 import { VERSION } from "../threads/package.js";
 import { abortable } from "./abort.js";
 import { call } from "./call.js";
 import { rememberFile, toPath } from "./input.js";
-import type { Provenance } from "./saving.js";
-import type { RestoredPage, RestoreResult, SaveOptions } from "./types.js";
+import type { Restored } from "./restoring.js";
+import type { OutputFormat, RestoreResult, SaveOptions } from "./types.js";
 
 const SAVE_RULES = { quality: FILE_RULES.outputQuality };
 
 /** `input` is the file that the picture came from, if that is known. */
 export function resultOf(
-  { pages, provenance, notices: first }: { pages: RestoredPage[]; provenance: Provenance; notices: string[] },
+  { pages, provenance, notices: first }: Restored,
   input: string | undefined,
 ): RestoreResult {
   const notices: string[] = [];
@@ -29,12 +29,15 @@ export function resultOf(
     version: VERSION,
     async toFile(target, options) {
       const output = toPath(target);
-      outputFormat(output);
+      formatOf(output);
       const order = { ...saving(options), output, input };
       note(await abortable(undefined, (stop) => call("save", order, stop)));
     },
     async toBuffer(wanted, options) {
-      const order = { ...saving(options), format: wanted === undefined ? undefined : formatNamed(wanted) };
+      const order = {
+        ...saving(options),
+        format: wanted === undefined ? undefined : formatOf(`picture.${wanted}`, JSON.stringify(wanted)),
+      };
       const { data, notices } = await abortable(undefined, (stop) => call("encode", order, stop));
       note(notices);
       return Buffer.from(data.buffer);
@@ -44,11 +47,11 @@ export function resultOf(
   return result;
 }
 
-function formatNamed(name: string): PictureFormat {
-  const format = formatOfPath(`picture.${name}`);
-  if (format) return format;
-  throw new RestoreError(
-    "INVALID_OPTION",
-    `the format must be png, jpeg, tiff, webp, avif or fits, not ${JSON.stringify(name)}`,
-  );
+function formatOf(name: string, culprit = name): OutputFormat {
+  const format = isPdfPath(name) ? "pdf" : formatOfPath(name);
+  if (format && format !== "dng") return format;
+  const cause = format
+    ? "only the command writes a DNG"
+    : "the format must be png, jpeg, tiff, webp, avif, fits or pdf";
+  throw new RestoreError("INVALID_OPTION", `${culprit}: ${cause}`);
 }

@@ -1,24 +1,33 @@
 import { createHash } from "node:crypto";
+import { RestoreError } from "../engine/errors.js";
 import type { RawImage } from "../engine/image.js";
 import type { RestoredPage } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
-import type { PictureFormat } from "../io/formats.js";
 import {
   accessOf,
   defaultFormat,
   encodePicture,
   type FileRecord,
+  isPdfPath,
+  joinParts,
+  type PdfPicture,
   type Picture,
+  readPdf,
+  writeAtomically,
   writePicture,
 } from "../io/index.js";
+import type { Parts } from "../io/parts.js";
 import { refuseClashes } from "../jobs/clashes.js";
 import { checkWritable, makeFolderFor } from "../jobs/paths.js";
 import { exactFormat } from "./exact-format.js";
+import type { OutputFormat } from "./types.js";
 
 /** All that saving needs besides the pages. */
-export interface Provenance extends Pick<Settings, "threads" | "crop" | "depth"> {
-  /** Without its pages. Absent for raw samples. */
+export interface Provenance extends Partial<Pick<Settings, "threads" | "crop" | "depth">> {
+  /** Without its pages. Absent for raw samples and for a PDF. */
   picture?: Picture;
+  /** The document, and for each page the index of its picture there. */
+  pdf?: { bytes: Uint8Array; indices: number[] };
   /** Of the input's pages, if they were left alone: it tells whether the caller has edited them since. */
   digest?: string;
   record: FileRecord;
@@ -38,17 +47,29 @@ export function digestOf(images: RawImage[]): string {
 }
 
 function writingOf({ pages, provenance, quality }: Saving) {
-  const { picture, digest, ...rest } = provenance;
+  const { picture, digest, pdf: _, ...rest } = provenance;
   const images = pages.map(({ image }) => image);
   const unchanged = digest !== undefined && digest === digestOf(images);
   return { images, picture, options: { ...rest, quality, unchanged, outcomes: pages } };
 }
 
-export function encode(
-  saving: Saving & { format?: PictureFormat },
+/** The pictures that were left alone keep their bytes. */
+async function pdfParts({ pages, provenance: { pdf, record }, quality }: Saving): Promise<Parts> {
+  if (!pdf) throw new RestoreError("INVALID_OPTION", "a PDF is written only from a PDF");
+  const restore = async ({ index }: PdfPicture) => {
+    const { status, image } = pages[pdf.indices.indexOf(index)];
+    return status === "restored" ? image : undefined;
+  };
+  return (await readPdf(pdf.bytes)).rewritten({ restore, record: () => record, quality });
+}
+
+export async function encode(
+  saving: Saving & { format?: OutputFormat },
 ): Promise<{ data: Uint8Array; notices: string[] }> {
   const { images, picture, options } = writingOf(saving);
-  const format = saving.format ?? (picture ? defaultFormat(picture) : exactFormat(images));
+  const format =
+    saving.format ?? (saving.provenance.pdf ? "pdf" : picture ? defaultFormat(picture) : exactFormat(images));
+  if (format === "pdf") return { data: await joinParts(await pdfParts(saving)), notices: [] };
   return encodePicture(format, images, picture, options);
 }
 
@@ -62,10 +83,10 @@ export async function save(saving: Saving & { output: string; input?: string }):
     ]);
   }
   checkWritable(output);
+  const parts = isPdfPath(output) && (await pdfParts(saving));
   await makeFolderFor(output);
+  const access = input ? await accessOf(input) : undefined;
+  if (parts) return writeAtomically(output, parts, access).then(() => []);
   const { images, picture, options } = writingOf(saving);
-  return writePicture(output, images, picture, {
-    ...options,
-    access: input ? await accessOf(input) : undefined,
-  });
+  return writePicture(output, images, picture, { ...options, access });
 }

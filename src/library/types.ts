@@ -44,6 +44,9 @@ export interface CompareOptions extends PairOptions {
   signal?: AbortSignal;
 }
 
+/** A DNG must be asked for before the raw file is developed, which only the command can do. */
+export type OutputFormat = Exclude<PictureFormat, "dng"> | "pdf";
+
 export interface SaveOptions {
   /** From 1 to 100, for lossy formats. */
   quality?: number;
@@ -68,7 +71,7 @@ export interface RestoreResult extends RestoredPage {
   /** Saves every page with the input's metadata, whole or not at all. The extension chooses the format. */
   toFile(path: string | URL, options?: SaveOptions): Promise<void>;
   /** Encodes as `toFile` does. The default is the input's format, or else one that holds its pages, depth and alpha. */
-  toBuffer(format?: PictureFormat, options?: SaveOptions): Promise<NodeBuffer>;
+  toBuffer(format?: OutputFormat, options?: SaveOptions): Promise<NodeBuffer>;
 }
 
 export interface EstimateOptions extends InputOptions {

@@ -3,7 +3,7 @@ import { createReadStream, existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import { cropImage, type Region } from "../engine/image.js";
 import { accessOf } from "../io/index.js";
-import type { FileHooks } from "../jobs/restore-file.js";
+import type { FileHooks } from "../jobs/file-job.js";
 import { type FileResult, failureMessage } from "../jobs/result.js";
 import { STANDARD_INPUT_PATH, STANDARD_STREAM } from "../jobs/streams.js";
 import { problemEntry, type ReportEntry } from "./entry.js";

@@ -1,6 +1,6 @@
 import type { Job } from "bullmq";
 import { RestoreError } from "../../engine/errors.js";
-import { type FileJob, isFinished } from "../restore-file.js";
+import { type FileJob, isFinished } from "../file-job.js";
 import type { FileResult } from "../result.js";
 import type { QueueConnection } from "./connection.js";
 import { jobId, type QueuedJob } from "./job.js";

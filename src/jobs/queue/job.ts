@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
-import { outputFormat } from "../../io/formats.js";
+import { isPdfPath, outputFormat } from "../../io/formats.js";
 import { refuseClashes } from "../clashes.js";
+import type { FileJob } from "../file-job.js";
 import { JOB_KEYS, type JobOptions } from "../options.js";
 import { isWithin, realPath, statOf } from "../paths.js";
 import { optionUses, usesOf } from "../plan.js";
 import { isPsfPath, psfFiles } from "../psf-files.js";
-import type { FileJob } from "../restore-file.js";
 
 const JOB_VERSION = 1;
 
@@ -80,7 +80,7 @@ export function decodeJob(
   const options = mapOptionPaths(data.options, locate, root);
   // Each channel's file may be a link of its own.
   for (const path of psfFiles(options.psf)) confine(path, root);
-  outputFormat(job.output);
+  if (!isPdfPath(job.output)) outputFormat(job.output);
   refuseClashes([...usesOf(job), ...optionUses(options)]);
   const { blurFrom } = data;
   if (blurFrom !== undefined && !Array.isArray(blurFrom)) throw invalidJob("its blurFrom is not a list");
