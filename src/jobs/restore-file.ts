@@ -1,5 +1,6 @@
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { accessOf, isPdf, isPdfPath } from "../io/index.js";
+import { Stopwatch } from "../threads/stopwatch.js";
 import { checkDestinations, type FileJob, isWanted, type JobInput, type LocalOptions } from "./file-job.js";
 import { runPdfJob } from "./pdf-job.js";
 import { runPictureJob } from "./picture-job.js";
@@ -7,12 +8,16 @@ import { type FileResult, finishedResult } from "./result.js";
 import { readStream, STANDARD_INPUT_PATH, STANDARD_STREAM } from "./streams.js";
 
 /** Restores one file: the unit of work of a single command, a folder and a queue alike. */
-export async function restoreFile(
+export function restoreFile(job: FileJob, options: LocalOptions, settings: Settings): Promise<FileResult> {
+  return Stopwatch.time((watch) => restoreTimed(job, options, settings, watch));
+}
+
+async function restoreTimed(
   job: FileJob,
   options: LocalOptions,
   settings: Settings,
+  watch: Stopwatch,
 ): Promise<FileResult> {
-  const started = performance.now();
   const { dryRun } = options;
   const warnings: string[] = [];
   // Before the work, not after it.
@@ -28,7 +33,7 @@ export async function restoreFile(
     output: isWanted(outcomes, options) ? job.output : null,
     written,
     notices: [...warnings, ...notices],
-    seconds: (performance.now() - started) / 1000,
+    seconds: watch.seconds(),
   });
   await options.afterWrite?.(result, shown.before, shown.after);
   return result;

@@ -44,7 +44,8 @@ export async function runJobs(jobs: FileJob[], wanted: Settings, options: RunOpt
   const progressOf = onProgress && progressMeter(due, onProgress);
   let diskIsFull = false;
   const budget: Budget<FileJob> = {
-    maxCount: FILES_PER_THREAD * settings.threads,
+    // A single thread is this one, where a second file could only wait.
+    maxCount: settings.threads > 1 ? FILES_PER_THREAD * settings.threads : 1,
     maxCost: capacity().pixels,
     costOf: async ({ input }) => (due.length > 1 ? countPixels(input) : 0),
     shouldStop: () => diskIsFull || settings.signal?.aborted === true,

@@ -1,5 +1,6 @@
 import { type ResourceLimits, type Transferable, Worker } from "node:worker_threads";
 import { errorOf, failureOf, type Order, type Reply } from "./messages.js";
+import { Stopwatch } from "./stopwatch.js";
 
 interface PoolOptions {
   /** The most that are started. */
@@ -18,6 +19,7 @@ export interface TaskOptions<Note> {
 
 interface Task extends TaskOptions<never> {
   order: Order;
+  begin: () => void;
   resolve: (output: unknown) => void;
   reject: (error: unknown) => void;
 }
@@ -52,17 +54,25 @@ export class ThreadPool {
     const { signal } = options;
     signal?.throwIfAborted();
     const release = this.hold();
+    const watch = Stopwatch.current();
+    let hasBegun = false;
+    const begin = () => {
+      hasBegun = true;
+      watch?.count({ waiting: -1, running: 1 });
+    };
+    watch?.count({ waiting: 1 });
     let task: Task;
     const abort = () => this.#cancel(task, signal?.reason);
     try {
       return (await new Promise<unknown>((resolve, reject) => {
-        task = { ...options, order: { id: ++this.#lastId, name, input }, resolve, reject };
+        task = { ...options, order: { id: ++this.#lastId, name, input }, begin, resolve, reject };
         signal?.addEventListener("abort", abort);
         this.#waiting.add(task);
         this.#dispatch();
       })) as Output;
     } finally {
       signal?.removeEventListener("abort", abort);
+      watch?.count(hasBegun ? { running: -1 } : { waiting: -1 });
       release();
     }
   }
@@ -97,6 +107,7 @@ export class ThreadPool {
         task.order.input = undefined;
         this.#threads.get(worker)?.set(task.order.id, task);
         worker.ref();
+        task.begin();
       } catch (error) {
         task.reject(errorOf(failureOf(error)));
       }

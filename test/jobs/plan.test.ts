@@ -156,12 +156,12 @@ describe("walking", () => {
   });
 
   test("names pictures that cannot be restored, and gives them no output", () => {
-    given(["in/a.CR2", "in/a.jpg"], { "in/gone.png": "nowhere" });
+    given(["in/a.psd", "in/a.jpg"], { "in/gone.png": "nowhere" });
     const { jobs, failures } = planRun({ inputs: ["in"], output: "out", format: ".tif" });
     expect(jobs).toMatchObject([{ input: "in/a.jpg", output: "out/a.tif" }]);
     expect(failures.map(({ error }) => error)).toEqual([
       "in/gone.png: it is a link to nothing",
-      expect.stringMatching(/^in\/a.CR2: .*cannot be read/),
+      expect.stringMatching(/^in\/a.psd: .*cannot be read/),
     ]);
   });
 

@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { buildSync } from "esbuild";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { RestoreError } from "../../src/engine/errors.js";
 import { ThreadPool } from "../../src/threads/pool.js";
+import { Stopwatch } from "../../src/threads/stopwatch.js";
 import { until } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 
@@ -13,6 +14,7 @@ const HANDLERS = `
   import { serve } from "./src/threads/serve.ts";
   serve({
     id: () => threadId,
+    tell: (note, tell) => tell(note),
     exit: () => process.exit(3),
     trap: () => null.field,
     refuse() { throw new RestoreError("INVALID_PSF", "no"); },
@@ -51,6 +53,19 @@ test.each([
     expect(after).toBeGreaterThan(before);
   },
 );
+
+test("a stopwatch counts its own task, and not the wait for another's", async () => {
+  const pool = poolOf(1);
+  let now = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+  onTestFinished(() => clock.mockRestore());
+  const taking = (milliseconds) =>
+    Stopwatch.time(async (watch) => {
+      await pool.run("tell", milliseconds, { onNote: (note) => (now += note) });
+      return watch.seconds();
+    });
+  expect(await Promise.all([5000, 1000, 2000].map(taking))).toEqual([5, 1, 2]);
+});
 
 test("a refusal keeps its class and code, and its thread", async () => {
   const pool = poolOf(1);
