@@ -2,6 +2,7 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { licencesOf } from "./licences.js";
 
 const SITE = "dist/web";
 const STAND_INS = "src/web/files/stand-ins";
@@ -28,21 +29,6 @@ async function bundle(options: BuildOptions): Promise<string[]> {
     logLevel: "warning",
   } as const;
   return Object.keys((await build({ ...common, ...options, metafile: true })).metafile.inputs);
-}
-
-/** The licences of the packages that `inputs` come from, and of the codecs inside those. */
-function licencesOf(inputs: string[]): string {
-  const packages = new Set(
-    inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
-  );
-  const sections = [...packages].sort().map((folder) => {
-    const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-    const texts = readdirSync(folder, { recursive: true, encoding: "utf8" })
-      .filter((path) => /^licen[cs]e/i.test(basename(path)))
-      .map((path) => readFileSync(`${folder}/${path}`, "utf8"));
-    return [`${name} ${version}: ${license}`, ...texts].join("\n\n");
-  });
-  return [readFileSync("LICENSE", "utf8"), ...sections].join(`\n\n${"-".repeat(80)}\n\n`);
 }
 
 rmSync(SITE, { recursive: true, force: true });

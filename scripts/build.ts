@@ -1,8 +1,9 @@
 // Builds dist/: `npm run build`, or `npm run build -- node web` for those steps alone.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { licencesOf } from "./licences.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -17,6 +18,12 @@ const NODE_ENTRIES = {
 };
 
 const PDF_LIBRARY = "src/io/pdf/library.ts";
+
+const COMMON_JS: BuildOptions = {
+  format: "cjs",
+  inject: ["scripts/bundle-url.ts"],
+  define: { "import.meta.url": "bundleUrl" },
+};
 
 const remove = (path: string) => rmSync(path, { recursive: true, force: true });
 
@@ -45,9 +52,9 @@ const pdfLibraryApart: Plugin = {
   },
 };
 
-/** Each bundle lies two folders below the package's root, as the sources that look for `../../dist` do. */
-function bundleForNode(options: BuildOptions): Promise<unknown> {
-  return build({
+/** Returns the paths of all that went in. Each bundle must lie two folders below the root, for `builtFile`. */
+async function bundleForNode(options: BuildOptions): Promise<string[]> {
+  const { metafile } = await build({
     bundle: true,
     platform: "node",
     target: "node20",
@@ -56,7 +63,9 @@ function bundleForNode(options: BuildOptions): Promise<unknown> {
     plugins: [pdfLibraryApart],
     logLevel: "warning",
     ...options,
+    metafile: true,
   });
+  return Object.keys(metafile.inputs);
 }
 
 const STEPS: Record<string, () => unknown> = {
@@ -87,20 +96,20 @@ const STEPS: Record<string, () => unknown> = {
     await bundleForNode({
       entryPoints: ["src/cli/main.ts"],
       outfile: manifest.bin.restore,
-      format: "cjs",
-      inject: ["src/cli/bundle-url.ts"],
-      define: { "import.meta.url": "bundleUrl" },
+      ...COMMON_JS,
       minifyWhitespace: true,
       minifySyntax: true,
     });
-    if (!existsSync(PDF_LIBRARY)) return;
-    await bundleForNode({
+    // For Jest, whose `require` takes no ES module.
+    await bundleForNode({ entryPoints: [NODE_ENTRIES.index], outfile: "dist/node/index.cjs", ...COMMON_JS });
+    const inputs = await bundleForNode({
       entryPoints: [PDF_LIBRARY],
       outfile: "dist/node/pdf-library.cjs",
       format: "cjs",
       mainFields: ["module", "main"],
       minify: true,
     });
+    writeFileSync("dist/node/pdf-library.licences.txt", licencesOf(inputs));
   },
 
   /** Only the declarations that an entry point reaches are kept. */

@@ -7,6 +7,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { compare, estimateBlur, RestoreError, restore } from "../../src/index.js";
 import { encodePicture } from "../../src/io/index.js";
 import { drawScene } from "../../src/simulate/scene.js";
+import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { runScript, userProject } from "../support/project.js";
 import { SOFT_PSF, softFile, softScene } from "../support/soft-pictures.js";
@@ -175,6 +176,18 @@ test.each(["restore", "solveByPort"])("a thread that dies in %s fails that pictu
   expect(error).toBeInstanceOf(RestoreError);
   expect(error.code).toBe("WORKER_FAILED");
   expect((await restore(large, { ...ENDLESS, iterations: 1, threads: 2 })).status).toBe("restored");
+});
+
+test("a loader that cannot require an ES module, as Jest's, gets the same library", async () => {
+  const project = userProject({
+    "a.png": soft,
+    "main.cjs": `require("potential-restore").compare("a.png", "a.png").then(({ status }) => console.log(status));`,
+  });
+  const env = { NODE_OPTIONS: "--no-experimental-require-module" };
+  expect(await runCommand([], { cwd: project, main: "main.cjs", env })).toMatchObject({
+    stdout: "same\n",
+    stderr: "",
+  });
 });
 
 test.each(["esm", "cjs"])("bundled as %s it says to keep it external, and then it works", async (format) => {

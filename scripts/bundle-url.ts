@@ -1,4 +1,4 @@
 import { pathToFileURL } from "node:url";
 
-/** Stands for `import.meta.url` in the bundled command, which is CommonJS. */
+/** Stands for `import.meta.url` in a CommonJS bundle. */
 export const bundleUrl = pathToFileURL(__filename).href;
