@@ -8,6 +8,7 @@ import {
   defaultFormat,
   encodePicture,
   isPdfPath,
+  narrowest,
   outputFormat,
   readPicture,
   writePicture,
@@ -32,7 +33,7 @@ const LARGE_FILE_BYTES = 1_000_000;
 
 export async function runPictureJob(
   job: FileJob,
-  { content, access }: JobInput,
+  input: JobInput,
   options: LocalOptions,
   settings: Settings,
 ): Promise<Restoration> {
@@ -42,7 +43,7 @@ export async function runPictureJob(
   const isLarge = (statOf(job.input)?.size ?? 0) > LARGE_FILE_BYTES;
   const workers = threads > 1 && isLarge ? host().leaseWorkers(threads) : undefined;
   const reading = { maxPixels: maxPixelsOf(options), sidecar: true, output: asked };
-  const picture = await readPicture(content, job.input, reading).finally(() => workers?.release());
+  const picture = await readPicture(input.content, job.input, reading).finally(() => workers?.release());
   const format = asked ?? defaultFormat(picture);
   checkWritableAs(format, picture, crop);
   // A volume is never copied, and its file is as large as its samples.
@@ -54,6 +55,8 @@ export async function runPictureJob(
   const notices = [...picture.notices];
   if (written) {
     options.beforeWrite?.();
+    // A sidecar may be more private than its picture.
+    const access = narrowest(input.access, picture.access);
     const record = recordOf(outcomes, options, picture.record);
     notices.push(...(await prepareForOutput(job, options, { outcomes, record, access })));
     const images = outcomes.map(({ image }) => image);

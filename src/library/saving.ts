@@ -10,6 +10,7 @@ import {
   type FileRecord,
   isPdfPath,
   joinParts,
+  narrowest,
   type PdfPicture,
   type Picture,
   readPdf,
@@ -85,7 +86,7 @@ export async function save(saving: Saving & { output: string; input?: string }):
   checkWritable(output);
   const parts = isPdfPath(output) && (await pdfParts(saving));
   await makeFolderFor(output);
-  const access = input ? await accessOf(input) : undefined;
+  const access = narrowest(input ? await accessOf(input) : undefined, saving.provenance.picture?.access);
   if (parts) return writeAtomically(output, parts, access).then(() => []);
   const { images, picture, options } = writingOf(saving);
   return writePicture(output, images, picture, { ...options, access });

@@ -82,8 +82,9 @@ test("a raw file beside its JPEG gets a name of its own, and its sidecar's ratin
     expect((await run(cwd, `card -o ${folder} ${GIVEN}${format}`)).code).toBe(0);
     expect(filesUnder(cwd, folder)).toEqual(names);
   }
-  expect((await readPicture(join(cwd, "out/a.tif"))).pages[0].data).toBeInstanceOf(Uint16Array);
-  expect(readFileSync(join(cwd, "out/a.tif"), "latin1")).toMatch(/Rating(="|>)4/);
+  const { pages, metadata } = await readPicture(join(cwd, "out/a.tif"));
+  expect(pages[0].data).toBeInstanceOf(Uint16Array);
+  expect(Buffer.from(metadata[0].xmp).toString()).toContain(">4</xmp:Rating>");
 });
 
 describe("a PDF", () => {
