@@ -1,4 +1,4 @@
-"""python3 -m training guide|scout PICTURES: trains one network, and writes its weights."""
+"""python3 -m training guide|scout|search PICTURES: trains one network, and writes its weights."""
 
 import argparse
 from pathlib import Path
@@ -11,6 +11,8 @@ from torch import nn
 from .guide import Guide, GuideLessons
 from .scenes import Scenes
 from .scout import Scout, ScoutLessons
+from .search import Search
+from .search_lessons import SearchLessons
 from .train import Course, Lessons, train
 from .weights import read_weights
 
@@ -18,6 +20,7 @@ from .weights import read_weights
 NETWORKS: dict[str, tuple[Callable[[], nn.Module], Callable[[Scenes], Lessons], int]] = {
     "guide": (Guide, GuideLessons, 40_000),
     "scout": (Scout, ScoutLessons, 24_000),
+    "search": (Search, SearchLessons, 80_000),
 }
 RATE = 0.003
 
@@ -30,6 +33,7 @@ def main() -> None:
     parser.add_argument("--rate", type=float, default=RATE, help="the highest learning rate")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--start", type=Path, help="weights to go on from, such as the shipped ones")
+    parser.add_argument("--progress", type=float, default=0, help="the share of the easy lessons to skip, with --start")
     parser.add_argument("--out", type=Path, help="the default is weights/NETWORK.safetensors")
     parser.add_argument("--checkpoint", type=Path, help="resumed if it exists; the default is NETWORK.checkpoint")
     args = parser.parse_args()
@@ -42,7 +46,8 @@ def main() -> None:
     model = model_kind()
     if args.start:
         model.load_state_dict(read_weights(args.start))
-    course = Course(args.steps or steps, args.rate, args.seed, args.checkpoint or Path(f"{args.network}.checkpoint"),
+    course = Course(args.steps or steps, args.rate, args.seed, args.progress,
+                    args.checkpoint or Path(f"{args.network}.checkpoint"),
                     args.out or Path(f"weights/{args.network}.safetensors"))
     train(model, lessons_kind(Scenes(args.pictures, args.seed)), course)
 

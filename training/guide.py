@@ -99,7 +99,7 @@ class Guide(nn.Module):
                                 RESIDUAL_GAIN * unexplained, *flags, 1 - trust], 1)
             conditions = torch.cat([torch.eye(DISTINCT_PASSES)[stage].expand(len(knee), -1), state[:, 1:],
                                     1 - batch["is_light"][:, None]], 1)
-            out, memory = self.net(limited(planes), conditions, memory)
+            out, memory, _ = self.net(limited(planes), conditions, memory)
             correction, gates, belief, weights = out.split([3, 2, 1, 2], 1)
             gates = squashed(gates - 0.3)[:, [0, 1, 1]]
             tones = rotated(centre + gates * step + CORRECTION_GAIN * correction, OPPONENT.T)
@@ -120,7 +120,7 @@ class GuideLessons:
     def __init__(self, scenes: Scenes) -> None:
         self.scenes = scenes
 
-    def loss(self, model: nn.Module, rng: Random) -> tuple[Tensor, dict[str, float]]:
+    def loss(self, model: nn.Module, rng: Random, progress: float) -> tuple[Tensor, dict[str, float]]:
         side, count = (160, 2) if rng.random() < 0.2 else (96, 4)
         batch = stacked([draw_sample(rng, self.scenes, side) for _ in range(count)])
         knee = knee_of(batch["is_light"])

@@ -9,6 +9,7 @@ from torch import Tensor
 
 from .guide import Guide
 from .scout import SCATTER, SHAKE, SIZE, Scout, features_of
+from .search import Search, begin, first_reading
 from .spectra import convolve, response_of
 from .weights import read_weights
 
@@ -18,10 +19,23 @@ TAPS = np.array([[0, 0, 3, 0, 0], [0, 0, 2, 0, 0], [1, 2, 4, 3, 0], [0, 0, 0, 1,
 NOISE, MISFIT, PASSES = 0.01, 0.2, 5
 # Of each output, every so many samples are kept.
 STRIDE = 7
+# The search sees the picture twice each way.
+SEARCH_SIDE, SEARCH_ROUNDS = 16, 3
 
 
 def listed(values: Tensor) -> list[float]:
     return [round(value, 5) for value in values.flatten().tolist()]
+
+
+def searched(tones: Tensor, clipped: Tensor) -> dict[str, list[float]]:
+    search = Search().eval()
+    search.load_state_dict(read_weights(Path("weights/search.safetensors")))
+    kernel = torch.from_numpy(np.pad(TAPS, (SEARCH_SIDE // 2 - 2, SEARCH_SIDE // 2 - 3)))[None, None]
+    state = begin(tones.repeat(1, 1, 2, 2), clipped.repeat(1, 1, 2, 2), kernel, first_reading(), True)
+    for _ in range(SEARCH_ROUNDS):
+        state, _ = search(state)
+    return {"roots": listed(state["kernel"].sqrt()), "latent": listed(state["latent"].flatten()[::STRIDE]),
+            "reading": listed(state["reading"])}
 
 
 @torch.no_grad()
@@ -45,6 +59,7 @@ def main() -> None:
         "stride": STRIDE, "levels": (255 * values).round().int().flatten().tolist(),
         "guide": listed(tones.clamp(min=0).flatten()[::STRIDE]), "solved": listed(solved.flatten()[::STRIDE]),
         "scout": [listed(head[1:-1, 1:-1]) for head in heads],
+        "search": {"side": SEARCH_SIDE, "rounds": SEARCH_ROUNDS, **searched(values[:, :1], clipped[:, :1])},
     }, separators=(",", ":")) + "\n")
 
 

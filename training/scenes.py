@@ -87,21 +87,22 @@ class Scenes:
         top, left = (rng.integers(length - side + 1) for length in picture.shape[:2])
         return picture[top:top + side, left:left + side]
 
-    def stored(self, rng: Random, side: int) -> Array:
+    def stored(self, rng: Random, side: int, print_share: float) -> Array:
         """Of several crops of photographs the most detailed is taken: much of a portrait is out of focus."""
         draw = rng.random()
-        if draw < PRINT_SHARE:
+        if draw < print_share:
             crop = self.crop(rng, side, self.prints)
             return np.rot90(crop) if chance(rng, 0.15) else crop
-        if draw < PRINT_SHARE + SHAPE_SHARE:
+        if draw < print_share + SHAPE_SHARE:
             crop = self.crop(rng, side, self.shapes)
         else:
             crop = max((self.crop(rng, side, self.photos) for _ in range(rng.integers(1, 5))), key=fine_detail)
         crop = np.rot90(crop[:, ::-1] if chance(rng, 0.5) else crop, int(rng.integers(4)))
         return crop[..., rng.permutation(3)] if chance(rng, 0.25) else crop
 
-    def light(self, rng: Random, side: int, night_share: float = NIGHT_SHARE) -> Array:
-        light = cv2.LUT(np.ascontiguousarray(self.stored(rng, side)), LIGHT_OF_LEVEL)
+    def light(self, rng: Random, side: int, night_share: float = NIGHT_SHARE,
+              print_share: float = PRINT_SHARE) -> Array:
+        light = cv2.LUT(np.ascontiguousarray(self.stored(rng, side, print_share)), LIGHT_OF_LEVEL)
         if chance(rng, 0.5):
             # Edited photographs have more colour, and deeper blacks, than a camera gives.
             light += rng.uniform(0, 0.6) * ((light @ LUMA)[..., None] - light) + log_uniform(rng, 0.001, 0.05)

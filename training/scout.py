@@ -102,7 +102,7 @@ class ScoutLessons:
         features = features_of(case.pop("tones")[None], case.pop("clipped")[None])
         return {**case, "features": features[0].bfloat16()}
 
-    def loss(self, model: nn.Module, rng: Random) -> tuple[Tensor, dict[str, float]]:
+    def loss(self, model: nn.Module, rng: Random, progress: float) -> tuple[Tensor, dict[str, float]]:
         self.cases = self.cases[-KEPT_CASES:] + [self.draw(rng) for _ in range(NEW_CASES if self.cases else 20 * BATCH)]
         cases = [turned(rng, self.cases[i]) for i in rng.integers(len(self.cases), size=BATCH)]
         batch = {name: torch.stack([case[name] for case in cases]) for name in cases[0]}

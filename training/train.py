@@ -23,8 +23,8 @@ SAVING_STEPS = 500
 
 
 class Lessons(Protocol):
-    def loss(self, model: nn.Module, rng: Random) -> tuple[Tensor, dict[str, float]]:
-        """The loss on a new batch, and figures to print."""
+    def loss(self, model: nn.Module, rng: Random, progress: float) -> tuple[Tensor, dict[str, float]]:
+        """The loss on a new batch, and figures to print. `progress` runs from 0 to 1 over the training."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Course:
     steps: int
     rate: float
     seed: int
+    first_progress: float
     checkpoint: Path
     out: Path
 
@@ -46,7 +47,8 @@ def train(model: nn.Module, lessons: Lessons, course: Course) -> None:
         mean, done = saved["mean"], saved["step"]
     figures, started, weights = defaultdict(list), time.monotonic(), model.state_dict()
     for step in range(done + 1, course.steps + 1):
-        loss, latest = lessons.loss(model, np.random.default_rng([course.seed, step]))
+        progress = course.first_progress + (1 - course.first_progress) * step / course.steps
+        loss, latest = lessons.loss(model, np.random.default_rng([course.seed, step]), progress)
         loss.backward()
         optimiser.step(course.rate * min(1, step / WARM_UP_STEPS, (1 - step / course.steps) / FALLING_SHARE))
         for name, weight in weights.items():

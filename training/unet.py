@@ -1,4 +1,4 @@
-"""The U-Net of both networks. It never works at full size: its levels are at 1/2, 1/4 and 1/8."""
+"""The U-Net of all the networks. Its three levels work on cells of pixels, and on 2×2 and 4×4 such cells."""
 
 from pathlib import Path
 
@@ -32,17 +32,19 @@ def unfolded(features: Tensor) -> Tensor:
 class UNet(nn.Module):
     """With no `outputs` it has only the way down."""
 
-    def __init__(self, inputs: int, outputs: int, conditions: int, widths: tuple[int, int, int]) -> None:
+    def __init__(self, inputs: int, outputs: int, conditions: int, widths: tuple[int, int, int], cell: int = 2) -> None:
         super().__init__()
+        self.cell, strides = cell, (cell, 2, 2)
         fine, middle, coarse = self.widths = widths
         self.conditions = nn.Linear(conditions, sum(widths), bias=False)
         self.conditions.weight.data *= 0.2
-        self.down = nn.ModuleList(nn.Conv2d(a, b, 2, 2) for a, b in zip((inputs, fine, middle), widths))
+        self.down = nn.ModuleList(nn.Conv2d(a, b, n, n) for a, b, n in zip((inputs, fine, middle), widths, strides))
         self.opening = nn.Conv2d(fine, fine, 3, padding=1)
         levels = (middle, coarse, coarse, middle, fine)[:5 if outputs else 3]
         self.blocks = nn.ModuleList(Block(width) for width in levels)
         if outputs:
-            self.up = nn.ModuleList(nn.Conv2d(a, 4 * b, 1) for a, b in zip(widths, (outputs, fine, middle)))
+            self.up = nn.ModuleList(nn.Conv2d(a, n * n * b, 1)
+                                    for a, b, n in zip(widths, (outputs, fine, middle), strides))
             self.up[0].weight.data *= 0.1
             self.up[0].bias.data *= 0
 
@@ -56,10 +58,11 @@ class UNet(nn.Module):
         middle = self.blocks[0](self.down[1](fine) + biases[1])
         return [fine, middle, self.blocks[2](self.blocks[1](self.down[2](middle) + biases[2]))]
 
-    def forward(self, planes: Tensor, conditions: Tensor, memory: Tensor | None = None) -> tuple[Tensor, Tensor]:
-        """Returns the output planes, and the last features, which are the next pass's `memory`."""
+    def forward(self, planes: Tensor, conditions: Tensor, memory: Tensor | None = None) -> tuple[Tensor, ...]:
+        """Returns the output planes, the last features, which are the next pass's `memory`, and the coarsest."""
         with torch.autocast("cpu", enabled=self.training and HAS_BFLOAT16):
             fine, middle, coarse = self.encode(planes, conditions, memory)
             middle = self.blocks[3](middle + unfolded(self.up[2](coarse)))
             fine = self.blocks[4](fine + unfolded(self.up[1](middle)))
-            return unfolded(self.up[0](fine)).contiguous().float(), fine
+            out = self.up[0](fine)
+            return (unfolded(out) if self.cell == 2 else out).contiguous().float(), fine, coarse
