@@ -38,8 +38,9 @@ export {
   squash,
   toTones,
 } from "./network/curves";
-export { multiplyRows } from "./network/product";
-export { convolveMap, winogradWorkBytes } from "./network/winograd";
+export { multiplyRows, packWeights } from "./network/product";
+export { clampTo, curve, forwardDifferences, halvePlane, uncurve } from "./network/search";
+export { convolveMap, transformTaps, winogradWorkBytes } from "./network/winograd";
 export { latticePlaces, matchBlocks } from "./objective/block-matching";
 export { centredQuadratic } from "./objective/centred";
 export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./objective/fidelity";

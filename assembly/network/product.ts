@@ -1,68 +1,161 @@
-// The matrix product under every layer of a network.
-import { add, mul } from "../lanes";
+// The matrix product under every layer of a network, in 16-bit integers: a vector then holds twice the multiplications,
+// and the sums are exact. Weights come in panels of 8 columns: 8 biases, 8 scales, then 8 pairs for each two steps in depth.
+import { add, mul, sumLanes } from "../lanes";
+
+/** The largest input is rounded to this, and a column's weights to as much as keeps any sum within 32 bits. */
+const INPUT_RANGE: f32 = 16383;
+const COLUMN_SUM: f32 = 130000;
+const WEIGHT_RANGE: f32 = 32767;
+/** Adding this rounds a float to a whole number, and leaves that in its last bits. */
+const ROUNDER: f32 = 12582912;
+const HEADER = 64;
+/** Inputs are rounded this many bytes of them at a time, which stay in the nearest cache. */
+const CHUNK = 4096;
+const rounded = i32(memory.data(CHUNK, 16));
+
+function highestLane(v: v128): f32 {
+  const pairs = f32x4.pmax(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+}
+
+/** Eight floats times `gain`, as 16-bit integers. */
+function narrowed(at: i32, gain: v128): v128 {
+  const rounder = f32x4.splat(ROUNDER);
+  return i16x8.narrow_i32x4_s(
+    i32x4.sub(add(mul(v128.load(at), gain), rounder), rounder),
+    i32x4.sub(add(mul(v128.load(at, 16), gain), rounder), rounder),
+  );
+}
+
+function largestIn(from: i32, bytes: i32): f32 {
+  let low = f32x4.splat(1e-20);
+  let high = low;
+  for (let at = from; at < from + bytes; at += 32) {
+    low = f32x4.pmax(low, f32x4.abs(v128.load(at)));
+    high = f32x4.pmax(high, f32x4.abs(v128.load(at, 16)));
+  }
+  return highestLane(f32x4.pmax(low, high));
+}
+
+/** Packs `columns` runs of `depth` floats, both multiples of 8. The biases are left as they are. */
+export function packWeights(from: i32, columns: i32, depth: i32, out: i32): void {
+  for (let column = 0; column < columns; column++, from += 4 * depth) {
+    let total = f32x4.splat(1e-20);
+    for (let at = 0; at < 4 * depth; at += 16) total = add(total, f32x4.abs(v128.load(from + at)));
+    const gain = min(COLUMN_SUM / f32(sumLanes(total)), WEIGHT_RANGE / largestIn(from, 4 * depth));
+    let to = out + (column >> 3) * (HEADER + 16 * depth) + 4 * (column & 7);
+    store<f32>(to, 1 / gain, 32);
+    for (let at = 0; at < 4 * depth; at += 32, to += 128) {
+      const pairs = narrowed(from + at, f32x4.splat(gain));
+      v128.store32_lane(to, pairs, 0, HEADER);
+      v128.store32_lane(to, pairs, 1, HEADER + 32);
+      v128.store32_lane(to, pairs, 2, HEADER + 64);
+      v128.store32_lane(to, pairs, 3, HEADER + 96);
+    }
+  }
+}
 
 /**
- * out = keep · out + bias + left × weights, for a multiple of 4 rows and of 8 columns. The weights come
- * in panels of 8 columns: the biases, then a row for each step in depth. Strides are in bytes.
+ * out = keep · out + bias + left × weights. The rows of `left`, and those of `out`, follow each other without a gap.
+ * It writes whole blocks of 4 rows.
  */
 export function multiplyRows(
   left: i32,
-  leftStride: i32,
   rows: i32,
   depth: i32,
   weights: i32,
   columns: i32,
   out: i32,
-  outStride: i32,
   keep: f32,
 ): void {
-  const panelBytes = 32 * (depth + 1);
-  for (let column = 0; column < 4 * columns; column += 32, weights += panelBytes) {
+  const most = (CHUNK / (2 * depth)) & ~3;
+  for (let row = 0; row < rows; row += most) {
+    const count = min(most, rows - row);
+    const from = left + 4 * depth * row;
+    const gain = INPUT_RANGE / inline.always(largestIn(from, 4 * depth * count));
+    const gains = f32x4.splat(gain);
+    for (let at = 0; at < 2 * depth * count; at += 16)
+      v128.store(rounded + at, inline.always(narrowed(from + 2 * at, gains)));
+    multiplyRounded(count, depth, 1 / gain, weights, columns, out + 4 * columns * row, keep);
+  }
+}
+
+function multiplyRounded(
+  rows: i32,
+  depth: i32,
+  scale: f32,
+  weights: i32,
+  columns: i32,
+  out: i32,
+  keep: f32,
+): void {
+  const panelBytes = HEADER + 16 * depth;
+  const stride = 2 * depth;
+  const outStride = 4 * columns;
+  for (let column = 0; column < outStride; column += 32, weights += panelBytes) {
     for (let row = 0; row < rows; row += 4) {
       // Four rows by eight columns, and one step's factors, just fill the registers. Two steps a turn would spill.
-      let a0 = v128.load(weights);
-      let a1 = v128.load(weights, 16);
+      let a0 = i32x4.splat(0);
+      let a1 = a0;
       let b0 = a0;
-      let b1 = a1;
+      let b1 = a0;
       let c0 = a0;
-      let c1 = a1;
+      let c1 = a0;
       let d0 = a0;
-      let d1 = a1;
-      let from = left + row * leftStride;
-      for (let at = weights + 32; at < weights + panelBytes; at += 32, from += 4) {
-        const second = from + leftStride;
-        const third = second + leftStride;
-        const fourth = third + leftStride;
+      let d1 = a0;
+      let from = rounded + row * stride;
+      for (let at = weights + HEADER; at < weights + panelBytes; at += 32, from += 4) {
+        const second = from + stride;
+        const third = second + stride;
+        const fourth = third + stride;
         const low = v128.load(at);
         const high = v128.load(at, 16);
-        let factor = v128.load32_splat(from);
-        a0 = add(a0, mul(factor, low));
-        a1 = add(a1, mul(factor, high));
-        factor = v128.load32_splat(second);
-        b0 = add(b0, mul(factor, low));
-        b1 = add(b1, mul(factor, high));
-        factor = v128.load32_splat(third);
-        c0 = add(c0, mul(factor, low));
-        c1 = add(c1, mul(factor, high));
-        factor = v128.load32_splat(fourth);
-        d0 = add(d0, mul(factor, low));
-        d1 = add(d1, mul(factor, high));
+        let factors = v128.load32_splat(from);
+        a0 = i32x4.add(a0, i32x4.dot_i16x8_s(factors, low));
+        a1 = i32x4.add(a1, i32x4.dot_i16x8_s(factors, high));
+        factors = v128.load32_splat(second);
+        b0 = i32x4.add(b0, i32x4.dot_i16x8_s(factors, low));
+        b1 = i32x4.add(b1, i32x4.dot_i16x8_s(factors, high));
+        factors = v128.load32_splat(third);
+        c0 = i32x4.add(c0, i32x4.dot_i16x8_s(factors, low));
+        c1 = i32x4.add(c1, i32x4.dot_i16x8_s(factors, high));
+        factors = v128.load32_splat(fourth);
+        d0 = i32x4.add(d0, i32x4.dot_i16x8_s(factors, low));
+        d1 = i32x4.add(d1, i32x4.dot_i16x8_s(factors, high));
       }
       const to = out + row * outStride + column;
-      inline.always(storePair(to, a0, a1, keep));
-      inline.always(storePair(to + outStride, b0, b1, keep));
-      inline.always(storePair(to + 2 * outStride, c0, c1, keep));
-      inline.always(storePair(to + 3 * outStride, d0, d1, keep));
+      inline.always(storeColumns(to, outStride, a0, b0, c0, d0, weights, scale, keep));
+      inline.always(storeColumns(to + 16, outStride, a1, b1, c1, d1, weights + 16, scale, keep));
     }
   }
 }
 
-function storePair(to: i32, low: v128, high: v128, keep: f32): void {
+function storeColumns(
+  to: i32,
+  stride: i32,
+  a: v128,
+  b: v128,
+  c: v128,
+  d: v128,
+  header: i32,
+  scale: f32,
+  keep: f32,
+): void {
+  const biases = v128.load(header);
+  const scales = mul(v128.load(header, 32), f32x4.splat(scale));
+  a = add(mul(f32x4.convert_i32x4_s(a), scales), biases);
+  b = add(mul(f32x4.convert_i32x4_s(b), scales), biases);
+  c = add(mul(f32x4.convert_i32x4_s(c), scales), biases);
+  d = add(mul(f32x4.convert_i32x4_s(d), scales), biases);
   if (keep !== 0) {
-    v128.store(to, add(low, mul(v128.load(to), f32x4.splat(keep))));
-    v128.store(to, add(high, mul(v128.load(to, 16), f32x4.splat(keep))), 16);
-  } else {
-    v128.store(to, low);
-    v128.store(to, high, 16);
+    const keeps = f32x4.splat(keep);
+    a = add(a, mul(v128.load(to), keeps));
+    b = add(b, mul(v128.load(to + stride), keeps));
+    c = add(c, mul(v128.load(to + 2 * stride), keeps));
+    d = add(d, mul(v128.load(to + 3 * stride), keeps));
   }
+  v128.store(to, a);
+  v128.store(to + stride, b);
+  v128.store(to + 2 * stride, c);
+  v128.store(to + 3 * stride, d);
 }

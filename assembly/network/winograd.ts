@@ -61,6 +61,29 @@ function collect(from: i32, fromStep: i32, to: i32, toStep: i32, bytes: i32, lea
   }
 }
 
+/** The transform of three taps into six. */
+function spreadTaps(from: i32, fromStep: i32, to: i32, toStep: i32): void {
+  const first = load<f32>(from);
+  const middle = load<f32>(from + fromStep);
+  const last = load<f32>(from + 2 * fromStep);
+  store<f32>(to, first / 4);
+  store<f32>(to + toStep, (first + last + middle) / -6);
+  store<f32>(to + 2 * toStep, (first + last - middle) / -6);
+  store<f32>(to + 3 * toStep, (first + 4 * last + 2 * middle) / 24);
+  store<f32>(to + 4 * toStep, (first + 4 * last - 2 * middle) / 24);
+  store<f32>(to + 5 * toStep, last);
+}
+
+const halfway = i32(memory.data(4 * 18));
+
+/** From `count` filters of 3×3 to 36 runs of `count`, each `stride` bytes after the last. */
+export function transformTaps(taps: i32, count: i32, out: i32, stride: i32): void {
+  for (const end = out + 4 * count; out < end; out += 4, taps += 36) {
+    for (let x = 0; x < 12; x += 4) inline.always(spreadTaps(taps + x, 12, halfway + x, 12));
+    for (let y = 0; y < 6; y++) inline.always(spreadTaps(halfway + 12 * y, 4, out + 6 * y * stride, stride));
+  }
+}
+
 export function winogradWorkBytes(channels: i32): i32 {
   return 72 * (4 * RUN * channels + SKEW) + 24 * (4 * RUN + 2) * channels;
 }
@@ -97,18 +120,8 @@ export function convolveMap(
           inline.always(spread(lines + row * line + 4 * block * pixel, pixel, to, matrix, pixel));
         }
         for (let i = 6 * row; i < 6 * row + 6; i++) {
-          const own = weights + i * (channels + 1) * pixel;
-          multiplyRows(
-            work + i * matrix,
-            pixel,
-            blocks,
-            channels,
-            own,
-            channels,
-            products + i * matrix,
-            pixel,
-            0,
-          );
+          const own = weights + i * (channels / 2 + 2) * pixel;
+          multiplyRows(work + i * matrix, blocks, channels, own, channels, products + i * matrix, 0);
         }
         for (let block = 0; block < blocks; block++) {
           const source = products + 6 * row * matrix + block * pixel;

@@ -6,7 +6,7 @@ import { convolve, FeatureMap, mix } from "../wasm/layers.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { affine, blend, multiply } from "../wasm/pointwise.js";
 import { TapFilter } from "../wasm/taps.js";
-import { convolutionLayer, mixingLayer } from "./packing.js";
+import { convolutionLayer, spreadingLayer } from "./packing.js";
 import { UNet } from "./unet.js";
 import { weightsOf } from "./weights.js";
 
@@ -69,7 +69,7 @@ export class Scout {
     this.#filters = [GRAIN, ...SLOPES].map(
       (data) => new TapFilter({ width: 3, height: 3, data }, width, height),
     );
-    this.#headLayers = [convolutionLayer(weights, "reading"), mixingLayer(weights, "heads")];
+    this.#headLayers = [convolutionLayer(weights, "reading"), ...spreadingLayer(weights, "heads", 1)];
   }
 
   /** The readings of the cells that are well inside the window. The piece holds stored values. */

@@ -39,7 +39,7 @@ export function parseWeights(bytes: Uint8Array): Weights {
 
 const loaded = new Map<string, Weights>();
 
-export function weightsOf(network: "guide" | "scout"): Weights {
+export function weightsOf(network: "guide" | "scout" | "search"): Weights {
   const weights = loaded.get(network) ?? parseWeights(readAsset(`${network}.safetensors`));
   loaded.set(network, weights);
   return weights;

@@ -3,6 +3,9 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { runGuide } from "../../../src/engine/network/guide.js";
 import { Scout } from "../../../src/engine/network/scout.js";
+import { FIRST_READING } from "../../../src/engine/network/search/head.js";
+import { FADE_SHARE } from "../../../src/engine/network/search/latent-step.js";
+import { Rounds } from "../../../src/engine/network/search/rounds.js";
 import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
 import { pixelPrior } from "../../../src/engine/problem/prior/centred.js";
 import { learnedRoute } from "../../../src/engine/routes/learned.js";
@@ -53,12 +56,40 @@ test("the solver reaches the minimum that the trainer does, whose prior has no b
   expect(worstDifference(reference.solved, reference.guide)).toBeGreaterThan(0.01);
 });
 
-test("the scout is the trainer's", () => {
+function windowOf(length, taper) {
   const fade = (at) => {
-    const share = Math.min(1, Math.max(0, (Math.min(at, side - 1 - at) - 1) / 8));
+    const share = Math.min(1, Math.max(0, (Math.min(at, length - 1 - at) - 1) / taper));
     return share * share * (3 - 2 * share);
   };
-  const window = planeOf(side, side, (x, y) => fade(x) * fade(y));
+  return planeOf(length, length, (x, y) => fade(x) * fade(y));
+}
+
+test("the search is the trainer's", () => {
+  const { side: own, rounds: count, roots, latent, reading } = reference.search;
+  const tiled = (change) =>
+    planeOf(2 * side, 2 * side, (x, y) => change(levels[(y % side) * side + (x % side)]));
+  const crop = {
+    tones: tiled((level) => level / 255),
+    clipped: tiled((level) => Number(level === 255)),
+    window: windowOf(2 * side, FADE_SHARE * own),
+  };
+  const data = new Float64Array(own * own);
+  for (let y = 0; y < 5; y++)
+    data.set(reference.taps.slice(5 * y, 5 * y + 5), (own / 2 - 2 + y) * own + own / 2 - 2);
+  const rounds = new Rounds(crop, { psf: { width: own, height: own, data }, reading: FIRST_READING }, true);
+  for (let round = 0; round < count; round++) rounds.advance();
+  expect(
+    worstDifference(
+      latent,
+      rounds.latent.samples.filter((_, i) => i % stride === 0),
+    ),
+  ).toBeLessThan(3e-3);
+  expect(worstDifference(roots, rounds.estimate.psf.data.map(Math.sqrt))).toBeLessThan(2e-3);
+  expect(worstDifference(reading, Object.values(rounds.estimate.reading))).toBeLessThan(0.01);
+});
+
+test("the scout is the trainer's", () => {
+  const window = windowOf(side, 8);
   const readings = new Scout(side, side).inspect({ values: valuesOf(1), clipped: clippedOf(1), window });
   const [sizes, scatters, shakes] = reference.scout;
   expect(readings).toEqual(
