@@ -66,6 +66,7 @@ function directly(input, conditions, memory?) {
   return { out: up(last, 0), memory: last };
 }
 
+// The products round their inputs to 15 bits, and Winograd's transform enlarges that.
 test.each([
   [24, 8],
   [104, 16],
@@ -81,7 +82,7 @@ test.each([
     net.decode(stack.part(height, 0, 8));
     const expected = directly(input, conditions, memory);
     const largest = expected.out.data.reduce((most, value) => Math.max(most, Math.abs(value)));
-    expect(worstDifference(expected.out.data, stack.samples)).toBeLessThan(1e-4 * largest);
+    expect(worstDifference(expected.out.data, stack.samples)).toBeLessThan(1e-3 * largest);
     memory = expected.memory;
   }
 });
