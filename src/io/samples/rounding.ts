@@ -22,7 +22,7 @@ export class RoundingMeter {
   /** Refuses `file`, such as "a TIFF", if detail would be lost. */
   check(file: string): void {
     const range = this.#highest - this.#lowest || Math.abs(this.#highest);
-    if (this.#worst > TOLERATED_ROUNDING * range)
+    if (this.#worst > 0 && this.#worst > TOLERATED_ROUNDING * range)
       throw unsupported(
         `${file} whose values do not fit 32-bit floats`,
         "subtract their offset or scale them",
