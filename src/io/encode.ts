@@ -59,8 +59,8 @@ export function encodeParts(
   options: EncodeOptions,
   notices: Set<string>,
 ): Parts {
-  const { unchanged, depth, quality, record } = options;
-  const asksForChange = depth || (quality && format in QUALITIES);
+  const { unchanged, depth, quality, record, voxel } = options;
+  const asksForChange = depth || (quality && format in QUALITIES) || (voxel && CAPACITIES[format].pages);
   const copy = unchanged && !asksForChange && source?.format === format ? source.original : undefined;
   const { hasSidecar, xmp, storage } = source?.metadata[0] ?? {};
   if (copy && !hasSidecar) return [copy];
@@ -99,7 +99,7 @@ async function encodeFitted(
       return (await import("./tiff/write.js")).encodeTiff([linear], leftOut);
     }
     case "fits":
-      return (await import("./fits/write.js")).encodeFits(pages, { crop, outcomes, notices });
+      return (await import("./fits/write.js")).encodeFits(pages, { crop, outcomes, notices, leftOut });
     case "png":
       return (await import("./png/write.js")).taggedPng(await encoders.png(image), metadata);
     case "jpeg": {

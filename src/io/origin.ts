@@ -25,7 +25,13 @@ export function stacksIn({ format, pages, metadata }: Picture): Stack[] {
   for (const [page, place] of [...places.entries()].sort(([, a], [, b]) => a.z - b.z)) {
     const name = varying.map((axis) => `${axis} ${(place[axis] ?? 0) + 1}`).join(", ");
     const channel = (place.channel ?? 0) * colourChannels(pages[page]);
-    const stack = stacks.get(name) ?? { pages: [], channel, name, voxel: place.voxel ?? {} };
+    const stack = stacks.get(name) ?? {
+      pages: [],
+      channel,
+      name,
+      voxel: place.voxel ?? {},
+      optics: place.optics,
+    };
     stacks.set(name, stack);
     stack.pages.push(page);
   }

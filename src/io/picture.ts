@@ -1,5 +1,6 @@
 import type { RawImage } from "../engine/image.js";
 import type { Depth } from "../engine/pipeline/depth.js";
+import type { Stack } from "../engine/pipeline/origin.js";
 import type { Voxel } from "../engine/volume/volume.js";
 import type { Access } from "./access.js";
 import type { FitsMetadata } from "./fits/units.js";
@@ -79,6 +80,8 @@ export interface Metadata {
   record?: string;
   /** The depth that was asked for, which overrules `storage` on writing. */
   depth?: Depth;
+  /** The voxel that was given, which overrules the file's own on writing. */
+  voxel?: Voxel;
   /** What the file holds that only a copy of it can keep, in words that fit "written without its ...". */
   leftOut?: string[];
 }
@@ -96,6 +99,7 @@ export interface PagePlace {
   time?: number;
   series?: number;
   voxel?: Partial<Voxel>;
+  optics?: Stack["optics"];
 }
 
 /** The sample value that marks a missing measurement. In a page those samples are NaN. */

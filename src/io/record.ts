@@ -1,11 +1,13 @@
 // One line of ASCII, which every format can hold as it is: the mark, JSON, and a digest of the whole file.
 // The digest is SHA-256 of the file as it would be with zeros in the digest's place.
+
 import { createHash } from "node:crypto";
 import { bufferOf, hasText } from "./bytes.js";
 import { headerWithChecksum } from "./fits/checksum.js";
 import { CARD_LENGTH, type Cards } from "./fits/header.js";
 import type { Amendment } from "./parts.js";
 import { encodeChunk } from "./png/chunks.js";
+import { isPdfFile } from "./signature.js";
 
 /** What a file says of its own making. It holds no time or path, so that outputs stay repeatable. */
 export interface FileRecord {
@@ -106,7 +108,7 @@ function stamp(file: Buffer, digestAt: number, digest: string): Amendment {
 
 function* recordsIn(file: Buffer): Generator<{ record: FileRecord; digest: string; digestAt: number }> {
   // A record in one of a PDF's pictures is not the document's.
-  const lead = hasText(file, "%PDF-") ? `/${PDF_RECORD_KEY} (` : "";
+  const lead = isPdfFile(file) ? `/${PDF_RECORD_KEY} (` : "";
   for (let count = 0, at = -1; count < MOST_RECORDS; count++) {
     at = file.indexOf(lead + RECORD_MARK, at + 1);
     if (at < 0) return;

@@ -1,5 +1,5 @@
 import { RestoreError } from "../engine/errors.js";
-import { bufferOf, hasText } from "./bytes.js";
+import { bufferOf } from "./bytes.js";
 import { animated, unsupported } from "./faults.js";
 import type { SourceFormat } from "./formats.js";
 
@@ -14,6 +14,8 @@ const foreign =
 
 const video: Refusal = () =>
   unsupported("a video", "docs/photographs.md shows how to pick its sharpest frame");
+
+const pdf: Refusal = () => unsupported("a PDF, in place of a picture,");
 
 const lfsPointer: Refusal = () =>
   new RestoreError(
@@ -50,8 +52,9 @@ const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceForm
   ["hex", /^1f8b08/, "fits"],
   ["latin1", /^(P[1-6](\s*#|\s+\d)|P7\r?\n)/, "netpbm"],
   ["latin1", /^P[Ff]\s+\d/, foreign("Netpbm's float map (PFM)")],
-  ["latin1", /^%PDF-/, () => unsupported("a PDF, in place of a picture,")],
   ["latin1", /^\s*(<\?xml.*)?<svg/s, foreign("SVG")],
+  // Viewers pass over what a mailer or a web server put before it.
+  ["latin1", /%PDF-\d/, pdf],
 ];
 
 function meaningOf(bytes: Uint8Array): SourceFormat | Refusal | undefined {
@@ -65,7 +68,7 @@ export function looksLikePicture(bytes: Uint8Array): boolean {
 }
 
 export function isPdfFile(head: Uint8Array): boolean {
-  return hasText(head, "%PDF-");
+  return meaningOf(head) === pdf;
 }
 
 /** The format by the file's content, since extensions lie. Any other kind of file is refused by name. */

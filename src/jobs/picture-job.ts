@@ -37,7 +37,7 @@ export async function runPictureJob(
   options: LocalOptions,
   settings: Settings,
 ): Promise<Restoration> {
-  const { crop, depth, threads } = settings;
+  const { crop, depth, voxel, threads } = settings;
   if (job.psfOutput && hasDepth(settings)) checkVolumePsfPath(job.psfOutput);
   const asked = formatAskedFor(job, options);
   const isLarge = (statOf(job.input)?.size ?? 0) > LARGE_FILE_BYTES;
@@ -61,7 +61,17 @@ export async function runPictureJob(
     notices.push(...(await prepareForOutput(job, options, { outcomes, record, access })));
     const images = outcomes.map(({ image }) => image);
     const unchanged = !crop && outcomes.every(({ status }) => status === "unchanged");
-    const how = { unchanged, crop, depth, outcomes, threads, record, access, quality: options.outputQuality };
+    const how = {
+      unchanged,
+      crop,
+      depth,
+      voxel,
+      outcomes,
+      threads,
+      record,
+      access,
+      quality: options.outputQuality,
+    };
     if (job.output === STANDARD_STREAM) {
       const encoded = await encodePicture(format, images, picture, how);
       await writeStandardOutput(encoded.data);

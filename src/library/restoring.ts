@@ -47,10 +47,10 @@ export async function restoreSource(
   const restored = await (isFile(source)
     ? restore(source, settings, given)
     : restoreSamples(source.pages, settings, given));
-  const { threads, crop, depth } = settings;
+  const { threads, crop, depth, voxel } = settings;
   return {
     pages: restored.pages,
-    provenance: { ...restored.provenance, threads, crop, depth },
+    provenance: { ...restored.provenance, threads, crop, depth, voxel },
     notices: [...notices, ...restored.notices],
   };
 }

@@ -24,7 +24,7 @@ import { exactFormat } from "./exact-format.js";
 import type { OutputFormat } from "./types.js";
 
 /** All that saving needs besides the pages. */
-export interface Provenance extends Partial<Pick<Settings, "threads" | "crop" | "depth">> {
+export interface Provenance extends Partial<Pick<Settings, "threads" | "crop" | "depth" | "voxel">> {
   /** Without its pages. Absent for raw samples and for a PDF. */
   picture?: Picture;
   /** The document, and for each page the index of its picture there. */

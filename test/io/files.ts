@@ -75,7 +75,7 @@ export function tiff(pages, { bigEndian = false } = {}) {
     return end - bytes.length - (bytes.length % 2);
   };
   const typed = (value) => {
-    if (typeof value === "string") return [2, value.length + 1, Buffer.from(`${value}\0`)];
+    if (typeof value === "string") return [2, Buffer.byteLength(value) + 1, Buffer.from(`${value}\0`)];
     if (value instanceof Uint8Array) return [7, value.length, value];
     if (value instanceof Float64Array) return [12, value.length, Buffer.from(value.buffer)];
     if (value.type) return [value.type, value.count, value.bytes];

@@ -7,47 +7,10 @@ import { encodePicture, readPicture } from "../../src/io/index.js";
 import { loadPsf } from "../../src/io/psf/load.js";
 import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
-import { noise, rewritten } from "./files.js";
-
-const padded = (bytes, fill) =>
-  Buffer.concat([bytes, Buffer.alloc((2880 - (bytes.length % 2880)) % 2880, fill)]);
-const WRITERS = {
-  8: "setUint8",
-  16: "setInt16",
-  32: "setInt32",
-  64: "setBigInt64",
-  "-32": "setFloat32",
-  "-64": "setFloat64",
-};
-
-/** A unit as the standard lays it out. `more` holds the cards' values as they are written. */
-function unit(bitpix, axes, values, more = {}) {
-  const { XTENSION, ...others } = more;
-  const fields = {
-    ...(XTENSION ? { XTENSION } : { SIMPLE: "T" }),
-    BITPIX: bitpix,
-    NAXIS: axes.length,
-    ...Object.fromEntries(axes.map((length, axis) => [`NAXIS${axis + 1}`, length])),
-    ...others,
-  };
-  const cards = Object.entries(fields).map(
-    ([key, value]) => `${key.padEnd(8)}= ${String(value).padStart(20)}`,
-  );
-  const data = new DataView(new ArrayBuffer((values.length * Math.abs(bitpix)) / 8));
-  for (const [at, value] of values.entries())
-    data[WRITERS[bitpix]]((at * Math.abs(bitpix)) / 8, bitpix === 64 ? BigInt(value) : value);
-  const header = [...cards, "END"].map((card) => card.padEnd(80)).join("");
-  return Buffer.concat([padded(Buffer.from(header), " "), padded(Buffer.from(data.buffer), 0)]);
-}
+import { fixture, noise, rewritten } from "./files.js";
+import { cardIn, unit, valueIn } from "./fits-units.js";
 
 const samplesOf = async (file) => (await readPicture(file)).pages.map(({ data }) => [...data]);
-const cardIn = (file, key) =>
-  file
-    .toString("latin1")
-    .match(/.{80}/gs)
-    .find((card) => card.startsWith(key.padEnd(8)));
-const valueIn = (file, key) => Number(cardIn(file, key).slice(10, 30));
-const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
 const POINT = { width: 1, height: 1, data: [1] };
 
 describe("FITS is read with its first row at the bottom, and written back byte for byte", () => {
@@ -96,7 +59,7 @@ describe("a restored FITS", () => {
   const values = [...noise(12, 10, 1).data].map(
     (value, at) => 30_000 + (at === 65 ? 2700 : [53, 64, 66, 77].includes(at) ? 1200 : value >> 4),
   );
-  const cards = { OBJECT: "'M 13'", CRPIX1: 5.5, CRPIX2: 6, DATAMAX: 1, CHECKSUM: "'0'", DATASUM: "'0'" };
+  const cards = { OBJECT: "'M 13'", CRPIX1: 5.5, CRPIX2: 6, DATAMAX: 1, CHECKSUM: "''", DATASUM: "''" };
   const mask = unit(8, [12, 10], [...values.keys()], {
     XTENSION: "'IMAGE'",
     PCOUNT: 0,
@@ -179,3 +142,87 @@ test.each([
     "over the limit",
   ],
 ])("a bad FITS is refused (%$)", (file, message) => expect(readPicture(file)).rejects.toThrow(message));
+
+describe("unsigned 64-bit numbers", () => {
+  const HALF = 2n ** 63n;
+  const file = (counts, more) =>
+    unit(
+      64,
+      [3, 1],
+      counts.map((count) => BigInt(count) - HALF),
+      { BZERO: HALF, ...more },
+    );
+
+  test("are read and written exactly, and stay so in a TIFF", async () => {
+    const summed = file([0, 1201, 70_003]);
+    expect(await samplesOf(summed)).toEqual([[0, 1201, 70_003]]);
+    expect((await rewritten(summed, "fits")).data.equals(summed)).toBe(true);
+    const { metadata, pages } = await readPicture((await rewritten(summed, "tiff")).data);
+    expect([metadata[0].storage, [...pages[0].data]]).toMatchObject([
+      { kind: "unsigned", bits: 64 },
+      [0, 1201, 70_003],
+    ]);
+  });
+
+  test.each([0n, 2n * HALF - 1n])("are missing only at a BLANK of %d", async (blank) => {
+    const holed = file([1, blank, 300], { BLANK: blank - HALF });
+    expect(await samplesOf(holed)).toEqual([[1, Number.NaN, 300]]);
+    expect((await rewritten(holed, "fits")).data.equals(holed)).toBe(true);
+  });
+});
+
+test("doubles that floats must round get a notice", async () => {
+  expect((await readPicture(unit(-64, [2, 1], [0.1, 5]))).notices).toEqual([
+    expect.stringContaining("7 digits"),
+  ]);
+});
+
+describe("damage", async () => {
+  const first = unit(8, [2, 2], [1, 2, 3, 4]);
+  const second = (more) =>
+    unit(8, [2, 2], [0, 0, 1, 2], { XTENSION: "'IMAGE'", PCOUNT: 0, GCOUNT: 1, ...more });
+  const edited = (file, from, to) => Buffer.from(file.toString("latin1").replace(from, to), "latin1");
+  const summed = (
+    await rewritten(unit(8, [2, 2], [97, 98, 99, 100], { OBJECT: "'M 13'", CHECKSUM: "''" }), "fits")
+  ).data;
+
+  test.each([
+    ["its unit 1 fails its checksum", [edited(summed, "abcd", "abce")]],
+    ["its unit 2 fails its checksum", [first, second({ DATASUM: "'259'" })]],
+    ["its unit 2 fails its checksum", [first, second({ CHECKSUM: "'hcHjjc9ghcEghc9g'" })]],
+    ["its unit 2 has no header", [first, edited(second(), "XTENSION", "XTENS1ON")]],
+    ["its unit 2 has no header", [first, second().fill(0, 0, 2880), second()]],
+    ["its unit 2 has no header", [first, second().subarray(0, 5)]],
+    ["a header has no end", [edited(first, "END ", "EMD "), second()]],
+  ])("is refused: %s (%$)", (cause, parts) =>
+    expect(readPicture(Buffer.concat(parts))).rejects.toThrow(cause),
+  );
+
+  test.each([
+    [[summed]],
+    [[first, second({ DATASUM: "'258'" })]],
+    [[first, Buffer.alloc(2880)]],
+    [[first, Buffer.from("\r\n\x1a")]],
+  ])("is not seen in true sums or in padding (%$)", async (parts) => {
+    expect((await readPicture(Buffer.concat(parts))).notices.join()).not.toContain("checksum");
+  });
+
+  test("to a header alone, as from an edit, gets a notice", async () => {
+    const { pages, notices } = await readPicture(edited(summed, "M 13", "M 31"));
+    expect([[...pages[0].data], notices]).toEqual([
+      [99, 100, 97, 98],
+      [expect.stringContaining("fails its checksum")],
+    ]);
+  });
+});
+
+test("a plane of errors is said to be the input's, once the picture is restored", async () => {
+  const plane = (EXTNAME) => unit(8, [2, 1], [1, 2], { XTENSION: "'IMAGE'", PCOUNT: 0, GCOUNT: 1, EXTNAME });
+  const picture = await readPicture(
+    Buffer.concat([unit(8, [], []), ...["'SCI'", "'ERR'", "'DQ'"].map(plane)]),
+  );
+  const noticesOf = async (status) =>
+    (await encodePicture("fits", picture.pages, picture, { outcomes: [{ status, iterations: 1 }] })).notices;
+  expect(await noticesOf("restored")).toEqual([expect.stringMatching(/^its ERR unit .* the input's noise/)]);
+  expect(await noticesOf("unchanged")).toEqual([]);
+});

@@ -1,6 +1,6 @@
 import { inflateSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { readPicture } from "../../src/io/index.js";
+import { encodePicture, readPicture } from "../../src/io/index.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { cropped, firstPage, rewritten, tiff, tiffPage, without } from "./files.js";
 
@@ -47,6 +47,23 @@ test.each([
   const file = tiff([tiffPage(values, 2, { 42113: text })]);
   const { data } = await rewritten(file, "tiff", (page) => ({ ...page, data: restored }));
   expect([...stored(data, values.constructor)]).toEqual(expected);
+});
+
+test("floats that are asked for are in the file's own levels, holes or none", async () => {
+  const picture = await readPicture(tiff([tiffPage(Uint16Array.of(0, 300), 2, { 42113: "0" })]));
+  const { data } = await encodePicture("tiff", picture.pages, picture, { depth: "float" });
+  expect([...stored(data, Float32Array)]).toEqual([0, expect.closeTo(300, 3)]);
+});
+
+test("a marker goes, aloud, once a change of depth has made it an ordinary level", async () => {
+  const picture = await readPicture(tiff([tiffPage(Uint8Array.of(255, 1), 2, { 42113: "255" })]));
+  const pages = [{ ...picture.pages[0], data: Uint16Array.of(0, 255) }];
+  const { data, notices } = await encodePicture("tiff", pages, picture, { depth: 16 });
+  expect([[...stored(data, Uint16Array)], new Directory(data).text(42113), notices]).toEqual([
+    [0, 255],
+    "",
+    [without("no-data value")],
+  ]);
 });
 
 test("a PNG gets the tones at their own depth, and a notice for the marker", async () => {

@@ -19,6 +19,7 @@ import {
   withSegments,
   words,
 } from "./files.js";
+import { unit } from "./fits-units.js";
 import { dng, image, pdf, stream } from "./samples.js";
 
 // Whatever is done to a file, it gives whole pages that can be written, or a refusal of ours: never a slip of the code.
@@ -132,6 +133,10 @@ const SAMPLES = {
     "P2 2 2 9 # a\n1 2 3 4\nP7\nWIDTH 2\nHEIGHT 2\nDEPTH 1\nMAXVAL 255\nENDHDR\nabcdP4 2 2\nab",
   ),
   FITS: (await encodePicture("fits", [noise(4, 4, 1, Uint16Array)], undefined, { record })).data,
+  "FITS with coordinates": Buffer.concat([
+    unit(64, [2, 2], [1, 2, 3, 4], { BZERO: 2n ** 63n, BLANK: 2, CDELT1: 1, DATASEC: "'[1:2,1:2]'" }),
+    unit(8, [2], [1, 2], { XTENSION: "'IMAGE'", EXTNAME: "'D2IMARR'", AXISCORR: 1 }),
+  ]),
   "FITS in tiles": fixture("tiled.fits.fz"),
   "FITS in gzip": fixture("untiled.fits.gz"),
   DNG: dng(32, 32, () => [0.2, 0.3, 0.4]),

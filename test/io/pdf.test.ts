@@ -1,7 +1,7 @@
 import { deflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { encodePicture, joinParts, readPdf, readRecord } from "../../src/io/index.js";
+import { encodePicture, isPdf, joinParts, readPdf, readRecord } from "../../src/io/index.js";
 import { noise, sharpOf, withSegments } from "./files.js";
 import { image, pdf, stream } from "./samples.js";
 
@@ -100,6 +100,16 @@ describe("a PDF", () => {
       const [{ width, data }, ...others] = (await picturesOf(one)).pictures;
       expect([width, data.filter((_, at) => at % 4 === 3), others]).toEqual([40, GREY.data, []]);
     }
+  });
+
+  test("may follow stray bytes, as it may for a viewer", async () => {
+    const file = Buffer.concat([Buffer.from("\ufeff\r\n"), pdf([scan])]);
+    const out = await rewrite(file, inverted);
+    expect([await isPdf(file), out.toString("latin1", 0, 5), (await readPdf(out)).count]).toEqual([
+      true,
+      "%PDF-",
+      1,
+    ]);
   });
 
   test("names the pictures that stay", async () => {

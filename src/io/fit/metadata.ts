@@ -1,4 +1,5 @@
 import { colourChannels, type RawImage } from "../../engine/image.js";
+import type { Depth } from "../../engine/pipeline/depth.js";
 import type { Codecs } from "../codecs.js";
 import type { PictureFormat } from "../formats.js";
 import { BLOBS, mayHoldPicture } from "../metadata/blobs.js";
@@ -10,7 +11,7 @@ import { refreshedPhotoshop } from "../metadata/photoshop.js";
 import { refreshedXmp } from "../metadata/xmp.js";
 import type { Metadata } from "../picture.js";
 import { refreshedPngChunks } from "../png/metadata.js";
-import { onlyInTiff } from "../tiff/metadata.js";
+import { NO_DATA_VALUE, onlyInTiff } from "../tiff/metadata.js";
 import { CAPACITIES } from "./capacities.js";
 
 /** The metadata made true of the written page. A TIFF's own is left to its writer, which sees all the pages. */
@@ -35,6 +36,15 @@ export function refreshedMetadata(
     photoshop: photoshop && refreshedPhotoshop(photoshop, framing, leftOut),
     pngChunks: pngChunks && refreshedPngChunks(pngChunks, framing, format === "png", leftOut),
   };
+}
+
+/** In whole numbers that were asked for, missing samples are 0 and the rest is scaled, so another marker is untrue. */
+export function withDepthAsked(metadata: Metadata, depth: Depth | undefined, leftOut: LeftOut): Metadata {
+  const { noData, white } = metadata;
+  const isConverted = typeof depth === "number" && white !== 2 ** depth - 1;
+  if (!noData || noData.value === 0 || !isConverted) return { ...metadata, depth };
+  leftOut.add(NO_DATA_VALUE);
+  return { ...metadata, depth, noData: undefined };
 }
 
 /** The codes outrank a profile beside them. For a format that has no place for codes, a profile says what they say. */

@@ -1,13 +1,15 @@
 import type { RawImage, Region } from "../../engine/image.js";
 import type { Depth } from "../../engine/pipeline/depth.js";
+import type { Voxel } from "../../engine/volume/volume.js";
 import type { Codecs } from "../codecs.js";
 import type { PictureFormat } from "../formats.js";
 import { type Framing, framingOf, type LeftOut } from "../metadata/framing.js";
-import type { Metadata } from "../picture.js";
+import { MICROMETRE } from "../metadata/lengths.js";
+import type { Density, Metadata } from "../picture.js";
 import { type FileRecord, recordText } from "../record.js";
 import { orientImage, undoing } from "../samples/orient.js";
 import { CAPACITIES, checkWritableAs } from "./capacities.js";
-import { fitMetadata, refreshedMetadata, withProfileForCodes } from "./metadata.js";
+import { fitMetadata, refreshedMetadata, withDepthAsked, withProfileForCodes } from "./metadata.js";
 import { fitSamples, outgrowsStorage } from "./samples.js";
 
 export interface FitOptions {
@@ -15,6 +17,8 @@ export interface FitOptions {
   crop?: Region;
   /** The pages were converted to this depth on purpose, so they do not go back into the source's sample type. */
   depth?: Depth;
+  /** Overrules the source's scale. */
+  voxel?: Voxel;
   /** Goes into the file, with its digest. A copy of the source has none. */
   record?: FileRecord;
 }
@@ -32,7 +36,7 @@ export async function fitPages(
   format: PictureFormat,
   pages: RawImage[],
   stored: Metadata[],
-  { crop, depth: asked, record }: FitOptions,
+  { crop, depth: asked, voxel, record }: FitOptions,
   notices: Set<string>,
   leftOut: LeftOut,
 ): Promise<FittedPage[]> {
@@ -47,10 +51,12 @@ export async function fitPages(
   if (isOutgrown)
     notices.add("its restored values pass the range of its whole numbers, so it is written as floats");
   const depth = isOutgrown ? "float" : asked;
+  const scale = voxel && { voxel, density: densityOfVoxel(voxel, format) };
 
   const fitted: FittedPage[] = [];
   for (const [number, upright] of kept.entries()) {
-    const own = await withProfileForCodes({ ...stored[number], depth }, format, codecs);
+    const given = withDepthAsked({ ...stored[number], ...scale }, depth, leftOut);
+    const own = await withProfileForCodes(given, format, codecs);
     const [page, source] = format === "jpeg" ? inRegisterWithAttachments(upright, own) : [upright, own];
     const framing = framingOf(page, source, crop);
     const image = fitSamples(page, source, format, notices);
@@ -68,4 +74,10 @@ function inRegisterWithAttachments(page: RawImage, metadata: Metadata): [RawImag
     return [page, metadata];
   const stored = orientImage(page, undoing(frame?.orientation));
   return [stored, { ...metadata, ...unturned, frame: { width: stored.width, height: stored.height } }];
+}
+
+/** A TIFF's description names its unit, which is the micrometre. */
+function densityOfVoxel({ xy, y = xy }: Voxel, format: PictureFormat): Density {
+  const length = format === "tiff" ? MICROMETRE : 1e4 * MICROMETRE;
+  return { x: length / xy, y: length / y, unit: format === "tiff" ? "none" : "centimetre" };
 }

@@ -1,9 +1,10 @@
 import { colourChannels, hasAlpha, type RawImage } from "../../engine/image.js";
+import type { Depth } from "../../engine/pipeline/depth.js";
 import type { PictureFormat } from "../formats.js";
-import type { Metadata } from "../picture.js";
+import type { Metadata, Storage } from "../picture.js";
 import { withoutAlpha } from "../samples/alpha.js";
 import { toneRange, withDepth } from "../samples/convert.js";
-import { withHolesAsTones } from "../samples/no-data.js";
+import { inOwnLevels, withHolesAsTones } from "../samples/no-data.js";
 import { hasFullScale, levelsOf } from "../samples/storage.js";
 import { CAPACITIES } from "./capacities.js";
 
@@ -23,53 +24,80 @@ export function outgrowsStorage(page: RawImage, { storage, white, fits }: Metada
 /** Makes a page into what `format` can hold, and adds to `notices` whatever is lost or changed on the way. */
 export function fitSamples(
   restored: RawImage,
-  { storage, noData, white: tonesWhite, depth: asked }: Metadata,
+  metadata: Metadata,
   format: PictureFormat,
   notices: Set<string>,
 ): RawImage {
-  const { name, bits, alpha, grey } = CAPACITIES[format];
-  const isTones = storage !== undefined && hasFullScale(storage);
-  const page = noData && isTones && !asked ? withHolesAsTones(restored, storage, noData) : restored;
-  if (storage?.palette) notices.add("its palette cannot hold restored tones, so it is written without one");
-  else if (storage && storage.bits < 8)
-    notices.add(`its ${storage.bits}-bit samples are written as 8-bit, to hold restored tones`);
-  if (asked === "float" && isTones && storage.bits > 8 && storage.bits < 16)
-    notices.add(
-      `its ${storage.bits}-bit values are scaled to 16 bits: ${2 ** storage.bits - 1} becomes 65535`,
-    );
-  if (format === "tiff") {
-    if (storage?.kind === "float" && storage.bits === 16)
-      notices.add("its 16-bit floats are written as 32-bit");
-    return page;
-  }
-
-  let fitted = page;
-  const range = toneRange(page);
-  if (page.data instanceof Float32Array && format !== "fits" && tonesWhite) {
-    notices.add(
-      `${name} cannot hold floats: written with ${bits} bits, and nothing past white; .tif keeps the values`,
-    );
-    fitted = withDepth(page, bits > 8 ? 16 : 8, { black: 0, white: tonesWhite });
-  } else if (page.data instanceof Float32Array && format !== "fits") {
-    // Where zero is white in a page of numbers, that is only how they are shown.
-    if (storage?.inverted && !isTones) [range.black, range.white] = [range.white, range.black];
-    const [black, white] = [range.black, range.white].map((value) => Number(value.toPrecision(6)));
-    const kind =
-      storage && storage.kind !== "float" && !isTones && !asked
-        ? `${storage.bits}-bit ${storage.kind}`
-        : "float";
-    notices.add(
-      `${name} cannot hold ${kind} samples: written with ${bits} bits, ${black} as black and ${white} as white; .tif keeps the values`,
-    );
-    fitted = withDepth(page, bits > 8 ? 16 : 8, range);
-  } else if (page.data instanceof Uint16Array) {
-    const depth = storage && storage.bits > 8 ? storage.bits : 16;
-    if (depth > bits)
-      notices.add(`${name} cannot hold ${depth} bits: written with ${bits}; .png or .tif keeps them`);
-    if (bits === 8) fitted = withDepth(page, 8, range);
-  }
+  const { name, alpha, grey, pages: holdsFloats } = CAPACITIES[format];
+  const { storage, depth: asked } = metadata;
+  for (const notice of storage ? storageNotices(storage, asked, format) : []) notices.add(notice);
+  const page = inStoredLevels(restored, metadata, format);
+  const fitted = holdsFloats ? page : inWholeNumbers(page, metadata, format, notices);
   if (!grey && colourChannels(page) === 1) notices.add(`${name} holds grey as three equal channels`);
   if (alpha || !hasAlpha(page)) return fitted;
   notices.add(`${name} cannot hold alpha: the picture is laid over white; .png or .tif keeps it`);
   return withoutAlpha(fitted);
+}
+
+/** Of the sample types that no output goes back into. */
+function storageNotices(storage: Storage, asked: Depth | undefined, format: PictureFormat): string[] {
+  const { kind, bits, palette } = storage;
+  return [
+    palette && "its palette cannot hold restored tones, so it is written without one",
+    !palette && bits < 8 && `its ${bits}-bit samples are written as 8-bit, to hold restored tones`,
+    asked === "float" &&
+      bits > 8 &&
+      bits < 16 &&
+      `its ${bits}-bit values are scaled to 16 bits: ${2 ** bits - 1} becomes 65535`,
+    format === "tiff" &&
+      !asked &&
+      kind === "float" &&
+      bits === 16 &&
+      "its 16-bit floats are written as 32-bit",
+  ].filter((notice) => typeof notice === "string");
+}
+
+/** Tones that have holes were read as floats from 0 to 1. */
+function inStoredLevels(
+  page: RawImage,
+  { storage, noData, white, depth }: Metadata,
+  format: PictureFormat,
+): RawImage {
+  if (!noData || !storage || !hasFullScale(storage)) return page;
+  if (!depth) return withHolesAsTones(page, storage, noData);
+  return depth === "float" && !white && CAPACITIES[format].pages ? inOwnLevels(page, storage) : page;
+}
+
+function inWholeNumbers(
+  page: RawImage,
+  { storage, white: tonesWhite, depth: asked }: Metadata,
+  format: PictureFormat,
+  notices: Set<string>,
+): RawImage {
+  const { name, bits } = CAPACITIES[format];
+  const depth = bits > 8 ? 16 : 8;
+  if (page.data instanceof Uint16Array) {
+    const own = storage && storage.bits > 8 && !asked ? storage.bits : 16;
+    if (own > bits)
+      notices.add(`${name} cannot hold ${own} bits: written with ${bits}; .png or .tif keeps them`);
+    return depth === 8 ? withDepth(page, depth, toneRange(page)) : page;
+  }
+  if (!(page.data instanceof Float32Array)) return page;
+  if (tonesWhite) {
+    notices.add(
+      `${name} cannot hold floats: written with ${bits} bits, and nothing past white; .tif keeps the values`,
+    );
+    return withDepth(page, depth, { black: 0, white: tonesWhite });
+  }
+  const range = toneRange(page);
+  const numbers = storage && !hasFullScale(storage) ? storage : undefined;
+  // Where zero is white in a page of numbers, that is only how they are shown.
+  if (numbers?.inverted) [range.black, range.white] = [range.white, range.black];
+  const [black, white] = [range.black, range.white].map((value) => Number(value.toPrecision(6)));
+  const kind =
+    numbers && numbers.kind !== "float" && !asked ? `${numbers.bits}-bit ${numbers.kind}` : "float";
+  notices.add(
+    `${name} cannot hold ${kind} samples: written with ${bits} bits, ${black} as black and ${white} as white; .tif keeps the values`,
+  );
+  return withDepth(page, depth, range);
 }

@@ -1,9 +1,36 @@
 // The FITS Standard 4.0, §4.4.2.7 and appendix J.
-import { type Cards, cardOf, numberOf, restated, textOf } from "./header.js";
-import { cardsAt, headerBytes, type Unit } from "./units.js";
+import { damaged } from "../faults.js";
+import { type Cards, numberOf, restated, textOf, withValues } from "./header.js";
+import { cardsAt, headerBytes, headerLength, paddingAfter, type Unit } from "./units.js";
 
 const ZERO = "0".charCodeAt(0);
 const PUNCTUATION = /[:-@[-`]/;
+/** What a whole unit sums to under its CHECKSUM. */
+const NEGATIVE_ZERO = 2 ** 32 - 1;
+
+/**
+ * Refuses a file whose data may not be what was written, since the output would get valid sums. A header that was
+ * edited over sound data, as plate solvers leave it, gets a notice.
+ */
+export function verifyChecksums(file: Uint8Array, units: Unit[]): string[] {
+  const notices: string[] = [];
+  let end = 0;
+  for (const [index, { cards, data }] of units.entries()) {
+    const [start, dataStart] = [end, end + headerLength(cards)];
+    end = dataStart + data.length + paddingAfter(data.length);
+    // A blank value says that the sum is unknown.
+    const [ofUnit, ofData] = [textOf(cards, "CHECKSUM"), textOf(cards, "DATASUM")];
+    if (!ofUnit && !ofData) continue;
+    const dataSum = onesComplementSum(file.subarray(dataStart, end), 0);
+    const isWhole = !ofUnit || onesComplementSum(file.subarray(start, dataStart), dataSum) === NEGATIVE_ZERO;
+    if (ofData ? Number(ofData) !== dataSum : !isWhole)
+      throw damaged(
+        `its unit ${index + 1} fails its checksum; if it was edited, remove CHECKSUM and DATASUM`,
+      );
+    if (!isWhole) notices.push("a header fails its checksum, as after an edit, but the data pass theirs");
+  }
+  return notices;
+}
 
 /** Makes a unit's checksums true again, if it has any. */
 export function withChecksums({ cards, data }: Unit): Unit {
@@ -11,8 +38,7 @@ export function withChecksums({ cards, data }: Unit): Unit {
     return { cards, data };
   const dataSum = onesComplementSum(data, 0);
   // With the data's sum in it, the header can be edited again without the data.
-  const stated = textOf(cards, "DATASUM") === undefined ? [...cards, cardOf("DATASUM", "0")] : cards;
-  return { cards: withHeaderSum(restated(stated, { DATASUM: String(dataSum) }), dataSum), data };
+  return { cards: withHeaderSum(withValues(cards, { DATASUM: String(dataSum) }), dataSum), data };
 }
 
 /** The header that `bytes` start with, its checksum made true after an edit. Nothing if it has no end. */

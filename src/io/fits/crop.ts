@@ -1,32 +1,95 @@
-import type { Region } from "../../engine/image.js";
-import { axesOf, keyOf, numberOf, restated } from "./header.js";
-import { runsUpward, type Unit } from "./units.js";
+import { RestoreError } from "../../engine/errors.js";
+import type { Region, Size } from "../../engine/image.js";
+import { Budget } from "../budget.js";
+import { LEAST_BLOB_BYTES } from "../metadata/blobs.js";
+import type { LeftOut } from "../metadata/framing.js";
+import { croppedCards, type Span, shiftedTable } from "./coordinates.js";
+import { axesOf, type Cards, numberOf, restated, textOf } from "./header.js";
+import { holdsPicture, storedShape } from "./image.js";
+import { isTiled, untiled } from "./tiled.js";
+import { isImage, product, runsUpward, type Unit } from "./units.js";
 
-/** Places in pixels along axis 1 or 2: the world coordinates' reference, and IRAF's offset of the detector's. */
-const PIXEL_PLACE = /^(?:CRPIX([12])[A-Z]?|LTV([12]))$/;
-/** The corner of a survey plate's scan, which moves the other way. */
-const SCAN_CORNER = /^CNPIX([12])$/;
+const DISTORTION_TABLES = ["WCSDVARR", "D2IMARR"];
+/** Errors, weights and masks may be this much wider than a picture's samples, together. */
+const COMPANION_BYTES = 8;
 
-/** `region` of every plane of an image, counted from the top left as it is shown. Its coordinates still hold. */
-export function croppedUnit({ cards, data }: Unit, region: Region): Unit {
-  const [width, height] = axesOf(cards);
+/**
+ * A file's units, in their places, once `region` is cut out of its `pictures`. The region counts from the top left
+ * as they are shown. A unit that would be out of register is undefined.
+ */
+export function croppedUnits(
+  units: Unit[],
+  pictures: Unit[],
+  region: Region,
+  leftOut: LeftOut,
+): (Unit | undefined)[] {
+  const sizeKey = ({ width, height }: Size) => `${width}×${height}`;
+  const spansBySize = new Map(
+    pictures.toReversed().map((one) => [sizeKey(storedShape(one)), spansOf(one, region)]),
+  );
+  const spans = spansOf(pictures[0], region);
+  const budget = new Budget(units.reduce((sum, { data }) => sum + data.length, 0));
+  budget.admit(
+    pictures.map(storedShape).map(({ width, height, pages }) => ({ width, height: height * pages })),
+    COMPANION_BYTES,
+  );
+
+  return units.map((unit, index) => {
+    const { cards, data } = unit;
+    const name = textOf(cards, "EXTNAME");
+    if (isImage(unit) && DISTORTION_TABLES.includes(name ?? ""))
+      return { cards: shiftedTable(cards, spans), data };
+    // An empty primary header speaks for the images after it.
+    if (index === 0 && data.length === 0) return { cards: croppedCards(cards, spans), data };
+    if (!holdsPicture(unit)) return unit;
+    // An image of a picture's size is its weights, errors or mask.
+    const own = spansBySize.get(sizeKey(storedShape(unit)));
+    if (!own && !showsWhole(unit, spans)) return unit;
+    const plain = own && (isTiled(unit) ? unpackedIfPossible(unit, budget) : unit);
+    if (plain) return croppedUnit(plain, own, textOf(cards, "INHERIT") === "T" ? units[0].cards : []);
+    leftOut.add(`unit ${name || index + 1}, which cannot be cropped alike`);
+    return undefined;
+  });
+}
+
+function spansOf(picture: Unit, { left, top, width, height }: Region): Span[] {
+  const [columns, rows] = axesOf(picture.cards);
+  return [
+    { whole: columns, skipped: left, length: width },
+    { whole: rows, skipped: runsUpward(picture.cards) ? rows - top - height : top, length: height },
+  ];
+}
+
+/** A thumbnail or a binned map has the picture's proportions, to the pixel. */
+function showsWhole(unit: Unit, [{ whole: columns }, { whole: rows }]: Span[]): boolean {
+  const { width, height } = storedShape(unit);
+  return width * height >= LEAST_BLOB_BYTES && Math.abs(width * rows - height * columns) <= columns + rows;
+}
+
+function unpackedIfPossible(unit: Unit, budget: Budget): Unit | undefined {
+  try {
+    budget.spend(
+      (product(axesOf(unit.cards, "Z")) * Math.abs(numberOf(unit.cards, "ZBITPIX") ?? 0)) / 8,
+      "tiles",
+    );
+    return untiled(unit, false, budget);
+  } catch (error) {
+    if (error instanceof RestoreError) return undefined;
+    throw error;
+  }
+}
+
+/** The part of every plane. */
+function croppedUnit({ cards, data }: Unit, spans: Span[], inherited: Cards): Unit {
+  const [across, down] = spans;
   const size = Math.abs(numberOf(cards, "BITPIX") ?? 0) / 8;
-  const skipped = [region.left, runsUpward(cards) ? height - region.top - region.height : region.top];
-  const rowBytes = region.width * size;
-  const cut = new Uint8Array((data.length / (width * height)) * region.width * region.height);
+  const rowBytes = across.length * size;
+  const cut = new Uint8Array(product(axesOf(cards).slice(2)) * down.length * rowBytes);
   for (let row = 0; row < cut.length / rowBytes; row++) {
-    const y = Math.floor(row / region.height) * height + skipped[1] + (row % region.height);
-    const from = (y * width + skipped[0]) * size;
+    const y = Math.floor(row / down.length) * down.whole + down.skipped + (row % down.length);
+    const from = (y * across.whole + across.skipped) * size;
     cut.set(data.subarray(from, from + rowBytes), row * rowBytes);
   }
-  const values: Record<string, number> = { NAXIS1: region.width, NAXIS2: region.height };
-  for (const key of cards.map(keyOf)) {
-    const [, ...axes] = PIXEL_PLACE.exec(key) ?? SCAN_CORNER.exec(key) ?? [];
-    const [axis, place] = [axes.find(Boolean), axes.length > 0 ? numberOf(cards, key) : undefined];
-    if (place !== undefined)
-      values[key] = Number(
-        (place + (SCAN_CORNER.test(key) ? 1 : -1) * skipped[Number(axis) - 1]).toPrecision(15),
-      );
-  }
-  return { cards: restated(cards, values), data: cut };
+  const sized = restated(cards, { NAXIS1: across.length, NAXIS2: down.length });
+  return { cards: croppedCards(sized, spans, inherited), data: cut };
 }

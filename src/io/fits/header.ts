@@ -56,6 +56,13 @@ export function restated(cards: Cards, values: Record<string, number | string>):
   });
 }
 
+/** Changes those of the keys that are there, and adds the others. */
+export function withValues(cards: Cards, values: Record<string, number | string>): Cards {
+  const keys = new Set(cards.map(keyOf));
+  const added = Object.entries(values).filter(([key]) => !keys.has(key));
+  return [...restated(cards, values), ...added.map(([key, value]) => cardOf(key, value))];
+}
+
 export function without(cards: Cards, keys: RegExp): Cards {
   return cards.filter((card) => !keys.test(keyOf(card)));
 }

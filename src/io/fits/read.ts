@@ -7,18 +7,21 @@ import type { Storage, StoredPage } from "../picture.js";
 import type { Reading } from "../reading.js";
 import { RoundingMeter } from "../samples/rounding.js";
 import { levelsOf } from "../samples/storage.js";
+import { verifyChecksums, withChecksums } from "./checksum.js";
 import { unpacked } from "./gzip.js";
 import { axesOf, keyOf, textOf, without } from "./header.js";
-import { codingOf, type Shape, samplesFor, shapeOf } from "./image.js";
+import { codingOf, depthAxis, holdsPicture, type Shape, samplesFor, shapeOf, storedShape } from "./image.js";
 import { decodeNumbers, storageOf } from "./numbers.js";
 import { isTiled, untiled } from "./tiled.js";
-import { isImage, runsUpward, splitUnits, type Unit } from "./units.js";
+import { runsUpward, splitUnits, type Unit } from "./units.js";
+import { voxelIn } from "./voxel.js";
 
 const MOSAIC = "it is a colour camera's raw mosaic, which deblurring mixes up: debayer it first";
 
 export function readFits(bytes: Uint8Array, { budget, exact }: Reading): StoredPage[] {
   const file = hasText(bytes, "SIMPLE") ? bytes : unpacked(bytes, budget);
   const stored = splitUnits(file, budget);
+  const flaws = verifyChecksums(file, stored);
   const chosen = pictureUnits(stored, exact);
   checkSize(chosen.map(storedShape), budget);
   const { units, indices } = withoutCompression(stored, chosen, budget);
@@ -34,16 +37,19 @@ export function readFits(bytes: Uint8Array, { budget, exact }: Reading): StoredP
     );
     meter.check("a FITS image");
     const isMosaic = shape.channels === 1 && Boolean(textOf(cards, "BAYERPAT"));
+    const { bitpix, zero, scale, isUnsigned64 } = codingOf(cards);
     const notices = [
+      ...flaws,
+      ...(Math.abs(bitpix) >= 32 ? meter.notices(Math.abs(bitpix)) : []),
       others > 0 &&
         `${others} more of its units hold${others > 1 ? "" : "s"} an image, which is not restored`,
       isMosaic && MOSAIC,
-    ].filter((notice): notice is string => Boolean(notice));
-    const depth = axesOf(cards)[shape.channels === 3 ? 3 : 2] ?? 1;
-    const { bitpix, zero, scale } = codingOf(cards);
-    const levels = levelsOf(storageOf(bitpix), zero, scale);
+    ].filter((notice) => notice !== false);
+    const depth = axesOf(cards)[depthAxis(cards) - 1] ?? 1;
+    const levels = levelsOf(storageOf(bitpix, isUnsigned64), zero, scale);
+    const voxel = voxelIn(cards);
     return images.map((image, page) => {
-      const place = { series, z: page % depth, channel: Math.floor(page / depth) };
+      const place = { series, z: page % depth, channel: Math.floor(page / depth), voxel };
       const fits = { units, unit, place, runsUpward: runsUpward(cards), levels, isMosaic };
       return {
         image,
@@ -53,15 +59,6 @@ export function readFits(bytes: Uint8Array, { budget, exact }: Reading): StoredP
       };
     });
   });
-}
-
-function storedShape(unit: Unit): Shape {
-  return shapeOf(unit.cards, isTiled(unit) ? "Z" : "");
-}
-
-function holdsPicture(unit: Unit): boolean {
-  const { width, height, pages } = storedShape(unit);
-  return (isImage(unit) || isTiled(unit)) && width * height * pages > 0;
 }
 
 /** The first image, and those named like it, as a mosaic camera's are. Others may be its weights, errors or masks. */
@@ -107,7 +104,7 @@ function withoutCompression(
     (card) => !keys.has(keyOf(card)),
   );
   return {
-    units: [{ cards: [...cards, ...more], data }, ...units.slice(2)],
+    units: [withChecksums({ cards: [...cards, ...more], data }), ...units.slice(2)],
     indices: indices.map((at) => at - 1),
   };
 }
@@ -120,7 +117,7 @@ function decodePage(
   meter: RoundingMeter | undefined,
 ): RawImage {
   const coding = codingOf(cards);
-  const { bitpix, zero, scale, blank } = coding;
+  const { bitpix, zero, scale, blank, isUnsigned64 } = coding;
   const Samples = samplesFor(coding);
   const isExactInFloats = bitpix === -32 && zero === 0 && scale === 1;
   const length = width * height * channels;
@@ -131,7 +128,7 @@ function decodePage(
   const values = new Float64Array(width);
   for (let row = 0; row < channels * height; row++) {
     const from = (page * channels * height + row) * rowBytes;
-    const numbers = decodeNumbers(data.subarray(from, from + rowBytes), bitpix);
+    const numbers = decodeNumbers(data.subarray(from, from + rowBytes), bitpix, isUnsigned64);
     const y = isUpward ? height - 1 - (row % height) : row % height;
     for (let x = 0, to = y * width * channels + Math.floor(row / height); x < width; x++, to += channels) {
       values[x] = numbers[x] === blank ? Number.NaN : zero + scale * numbers[x];
@@ -145,6 +142,6 @@ function decodePage(
 /** The sample type that another format would need for the same values. */
 function storageFor({ cards }: Unit, { data }: RawImage): Storage {
   if (data.BYTES_PER_ELEMENT <= 2) return { kind: "unsigned", bits: 8 * data.BYTES_PER_ELEMENT };
-  const { bitpix, zero, scale, blank } = codingOf(cards);
-  return zero === 0 && scale === 1 && blank === undefined ? storageOf(bitpix) : storageOf(-32);
+  const { bitpix, zero, scale, blank, isUnsigned64 } = codingOf(cards);
+  return zero === 0 && scale === 1 && blank === undefined ? storageOf(bitpix, isUnsigned64) : storageOf(-32);
 }

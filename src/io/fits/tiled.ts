@@ -1,7 +1,9 @@
 // Images that are compressed tile by tile into a binary table, as fpack writes them: the FITS Standard 4.0, §10.
+
 import type { Budget } from "../budget.js";
 import { dataViewOf } from "../bytes.js";
 import { damaged, missingPixels, unsupported } from "../faults.js";
+import { withChecksums } from "./checksum.js";
 import {
   axesOf,
   type Cards,
@@ -47,8 +49,8 @@ export function isTiled({ cards }: Unit): boolean {
   return textOf(cards, "XTENSION") === "BINTABLE" && textOf(cards, "ZIMAGE") === "T";
 }
 
-/** The plain image unit. Its size must have been checked. */
-export function untiled(unit: Unit, isPrimary: boolean, budget?: Budget): Unit {
+/** The plain image unit, with checksums of its own if it had any. Its size must have been paid for. */
+export function untiled(unit: Unit, isPrimary: boolean, budget: Budget): Unit {
   const { cards } = unit;
   const bitpix = numberOf(cards, "ZBITPIX") ?? 0;
   const axes = axesOf(cards, "Z");
@@ -56,7 +58,8 @@ export function untiled(unit: Unit, isPrimary: boolean, budget?: Budget): Unit {
     throw unsupported(`a compressed image of ${axes.length} axes`, "unpack it first, with funpack");
   const tile = axes.map((length, axis) => numberOf(cards, `ZTILE${axis + 1}`) ?? (axis === 0 ? length : 1));
   const counts = axes.map((length, axis) => Math.ceil(length / tile[axis]));
-  const isSound = tile.every((side) => Number.isInteger(side) && side > 0) && BITPIX_VALUES.includes(bitpix);
+  const isSound =
+    [...axes, ...tile].every((side) => Number.isInteger(side) && side > 0) && BITPIX_VALUES.includes(bitpix);
   if (!isSound || product(counts) !== numberOf(cards, "NAXIS2"))
     throw damaged("its tiles do not cover its image");
 
@@ -79,7 +82,7 @@ export function untiled(unit: Unit, isPrimary: boolean, budget?: Budget): Unit {
     .map((card) => withKey(card, RENAMED[keyOf(card)] ?? keyOf(card)));
   const blank = bitpix > 0 && textOf(cards, "BLANK") === undefined ? numberOf(cards, "ZBLANK") : undefined;
   const marker = blank === undefined ? [] : [cardOf("BLANK", blank)];
-  return { cards: [...leadingCards(isPrimary, bitpix, axes), ...own, ...marker], data };
+  return withChecksums({ cards: [...leadingCards(isPrimary, bitpix, axes), ...own, ...marker], data });
 }
 
 function placeIn(lengths: number[], index: number): number[] {
@@ -90,7 +93,7 @@ function placeIn(lengths: number[], index: number): number[] {
 function tileDecoder(
   unit: Unit,
   bitpix: number,
-  budget?: Budget,
+  budget: Budget,
 ): (index: number, count: number) => Uint8Array {
   const { cards } = unit;
   const cell = cellReader(unit);
@@ -104,7 +107,7 @@ function tileDecoder(
     };
     const packed = cell(index, "COMPRESSED_DATA")?.bytes;
     // Tiles may share their bytes.
-    budget?.spend(packed?.length || (cell(index, "GZIP_COMPRESSED_DATA")?.bytes.length ?? 0), "tiles");
+    budget.spend(packed?.length || (cell(index, "GZIP_COMPRESSED_DATA")?.bytes.length ?? 0), "tiles");
     if (!packed?.length) {
       // A tile that could not be quantised is stored whole.
       const zipped = cell(index, "GZIP_COMPRESSED_DATA")?.bytes;

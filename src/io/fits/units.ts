@@ -23,6 +23,8 @@ export interface FitsMetadata {
 }
 
 const BLOCK_BYTES = 2880;
+const EXTENSION_KEY = "XTENSION";
+const SPACE = 32;
 /** A mosaic's history runs to some thousands. docs/files.md states it. */
 const MOST_CARDS = 500_000;
 export const BITPIX_VALUES = [8, 16, 32, 64, -32, -64];
@@ -31,7 +33,7 @@ export function product(lengths: number[]): number {
   return lengths.reduce((all, length) => all * length, 1);
 }
 
-function paddingAfter(length: number): number {
+export function paddingAfter(length: number): number {
   return (BLOCK_BYTES - (length % BLOCK_BYTES)) % BLOCK_BYTES;
 }
 
@@ -64,9 +66,10 @@ export function headerLength(cards: Cards): number {
 
 export function splitUnits(file: Uint8Array, budget: Budget): Unit[] {
   const units: Unit[] = [];
-  for (let at = 0; at === 0 || hasText(file, "XTENSION", at); ) {
+  let at = 0;
+  while (at === 0 || hasText(file, EXTENSION_KEY, at)) {
     const cards = cardsAt(file, at);
-    if (!cards) throw damaged("a header has no end");
+    if (!cards || cards.some(startsAnother)) throw damaged("a header has no end");
     budget.spend(ITEM_BYTES * cards.length, "headers");
     at += headerLength(cards);
     const length = dataBytes(cards);
@@ -74,7 +77,20 @@ export function splitUnits(file: Uint8Array, budget: Budget): Unit[] {
     units.push({ cards, data: file.subarray(at, at + length) });
     at += length + paddingAfter(length);
   }
+  if (!isPadding(file.subarray(at))) throw damaged(`its unit ${units.length + 1} has no header`);
   return units;
+}
+
+/** A header that has lost its end runs on into the next. */
+function startsAnother(card: string, index: number): boolean {
+  return index > 0 && (index * CARD_LENGTH) % BLOCK_BYTES === 0 && keyOf(card) === EXTENSION_KEY;
+}
+
+/** Transfers leave blanks, or a few stray bytes, after the last unit. */
+function isPadding(rest: Uint8Array): boolean {
+  return (
+    rest.every((byte) => byte <= SPACE) || (rest.length < CARD_LENGTH && !hasText(rest, EXTENSION_KEY[0]))
+  );
 }
 
 function dataBytes(cards: Cards): number {

@@ -2,14 +2,26 @@ import type { RawImage, Region } from "../../engine/image.js";
 import { depthOf } from "../../engine/pipeline/depth.js";
 import type { Outcome } from "../../engine/pipeline/options.js";
 import type { FittedPage } from "../fit/pages.js";
+import type { LeftOut } from "../metadata/framing.js";
 import { withRecordCards } from "../record.js";
 import { storedLevel } from "../samples/no-data.js";
+import { levelsOf } from "../samples/storage.js";
 import { withChecksums } from "./checksum.js";
-import { croppedUnit } from "./crop.js";
-import { type Cards, cardOf, historyCards, keyOf, leadingCards, restated, without } from "./header.js";
-import { type Coding, codingOf, shapeOf, UNSIGNED_16 } from "./image.js";
-import { encodeNumbers } from "./numbers.js";
-import { isImage, runsUpward, type Unit, unitBytes } from "./units.js";
+import { croppedUnits } from "./crop.js";
+import {
+  type Cards,
+  cardOf,
+  historyCards,
+  leadingCards,
+  restated,
+  textOf,
+  without,
+  withValues,
+} from "./header.js";
+import { type Coding, codingOf, holdsPicture, UNSIGNED_16 } from "./image.js";
+import { encodeNumbers, storageOf } from "./numbers.js";
+import { runsUpward, type Unit, unitBytes } from "./units.js";
+import { withVoxel } from "./voxel.js";
 
 /** What was done to each page. */
 export type Treatment = Pick<Outcome, "status" | "blur" | "iterations">;
@@ -18,8 +30,11 @@ interface Context {
   crop?: Region;
   outcomes?: Treatment[];
   notices: Set<string>;
+  leftOut: LeftOut;
 }
 
+/** The names that pipelines give to planes of errors, variances and weights. */
+const UNCERTAINTY = /(^|[^a-z])(err|sig|i?var|invvar|unc|wht|wgt|weight|rms|noise|stat$)/i;
 const CODINGS = {
   8: { bitpix: 8, zero: 0, scale: 1 },
   16: UNSIGNED_16,
@@ -34,28 +49,38 @@ export async function* encodeFits(pages: FittedPage[], context: Context): AsyncG
   for (const unit of units) yield* unitBytes(unit).filter((bytes) => bytes.length > 0);
 }
 
-function refilledUnits(pages: FittedPage[], { crop, outcomes }: Context): Unit[] {
-  const { fits, frame, depth } = pages[0].metadata;
-  return (fits?.units ?? []).map((stored, index) => {
-    const own = [...pages.keys()].filter((page) => pages[page].metadata.fits?.unit === index);
-    const { width, height } = shapeOf(stored.cards);
-    // An image of the picture's size is its weights, errors or mask, and must stay in register.
-    const followsCrop =
-      own.length > 0 || (isImage(stored) && width === frame?.width && height === frame.height);
-    const unit = crop && followsCrop ? croppedUnit(stored, crop) : stored;
+function refilledUnits(pages: FittedPage[], { crop, outcomes, notices, leftOut }: Context): Unit[] {
+  const { fits, depth, voxel } = pages[0].metadata;
+  const stored = fits?.units ?? [];
+  const pagesOf = stored.map((): number[] => []);
+  for (const [page, { metadata }] of pages.entries()) pagesOf[metadata.fits?.unit ?? 0].push(page);
+  const pictures = stored.filter((_, index) => pagesOf[index].length > 0);
+  const isCropped = crop && pages.some(({ framing }) => framing.isCropped);
+  const isRestored = outcomes?.some(({ status }) => status === "restored");
+
+  return (isCropped ? croppedUnits(stored, pictures, crop, leftOut) : stored).flatMap((unit, index) => {
+    if (!unit) return [];
+    const own = pagesOf[index];
+    if (own.length === 0) {
+      const name = textOf(unit.cards, "EXTNAME") ?? "";
+      if (isRestored && UNCERTAINTY.test(name) && holdsPicture(unit))
+        notices.add(`its ${name} unit is kept, but describes the input's noise and not the result's`);
+      return unit === stored[index] ? unit : withChecksums(unit);
+    }
+    const cards = voxel ? withVoxel(unit.cards, voxel) : unit.cards;
     const treatments = own.flatMap((page) => outcomes?.[page] ?? []);
-    const isUntouched =
-      own.length === 0 || (!depth && outcomes && treatments.every(({ status }) => status === "unchanged"));
-    if (isUntouched) return unit === stored ? unit : withChecksums(unit);
+    if (!depth && outcomes && treatments.every(({ status }) => status === "unchanged"))
+      return cards === stored[index].cards ? unit : withChecksums({ ...unit, cards });
+    const coded = depth ? recoded(cards, CODINGS[depth]) : cards;
     const images = own.map((page) => pages[page].image);
-    const cards = depth ? recoded(unit.cards, CODINGS[depth]) : unit.cards;
-    return withChecksums(filledUnit([...cards, ...history(treatments)], images));
+    return withChecksums(filledUnit([...coded, ...history(treatments)], images));
   });
 }
 
 /** Pages that are alike make one cube. */
 function newUnits(pages: FittedPage[], { outcomes = [] }: Context): Unit[] {
   const images = pages.map(({ image }) => image);
+  const { voxel } = pages[0].metadata;
   const kinds = new Set(
     images.map((image) => [image.width, image.height, image.channels, depthOf(image)].join()),
   );
@@ -70,13 +95,13 @@ function newUnits(pages: FittedPage[], { outcomes = [] }: Context): Unit[] {
       ...(kinds.size > 1 ? [cardOf("EXTNAME", `PAGE${index + 1}`)] : []),
       ...history(outcomes),
     ];
-    return filledUnit(cards, planes);
+    return filledUnit(voxel ? withVoxel(cards, voxel) : cards, planes);
   });
 }
 
 function recoded(cards: Cards, { bitpix, zero }: Coding): Cards {
   const plain = restated(without(cards, /^BLANK$/), { BITPIX: bitpix, BZERO: zero, BSCALE: 1 });
-  return zero === 0 || plain.map(keyOf).includes("BZERO") ? plain : [...plain, cardOf("BZERO", zero)];
+  return zero === 0 ? plain : withValues(plain, { BZERO: zero });
 }
 
 function history(treatments: Treatment[]): Cards {
@@ -89,8 +114,8 @@ function history(treatments: Treatment[]): Cards {
 }
 
 function filledUnit(cards: Cards, images: RawImage[]): Unit {
-  const { bitpix, zero, scale, blank } = codingOf(cards);
-  const [lowest, highest] = bitpix === 8 ? [0, 255] : [-(2 ** (bitpix - 1)), 2 ** (bitpix - 1) - 1];
+  const { bitpix, zero, scale, blank, isUnsigned64 } = codingOf(cards);
+  const { lowest, highest } = levelsOf(storageOf(bitpix, isUnsigned64));
   const [{ width, height, channels }] = images;
   const rowBytes = (width * Math.abs(bitpix)) / 8;
   const data = new Uint8Array(images.length * channels * height * rowBytes);
@@ -111,7 +136,7 @@ function filledUnit(cards: Cards, images: RawImage[]): Unit {
       least = Math.min(least, zero + scale * numbers[x]);
       most = Math.max(most, zero + scale * numbers[x]);
     }
-    data.set(encodeNumbers(numbers, bitpix), row * rowBytes);
+    data.set(encodeNumbers(numbers, bitpix, isUnsigned64), row * rowBytes);
   }
   return { cards: least <= most ? restated(cards, { DATAMIN: least, DATAMAX: most }) : cards, data };
 }

@@ -2,12 +2,12 @@ import { RestoreError } from "../../engine/errors.js";
 import type { RawImage } from "../../engine/image.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { peakOf } from "../../engine/psf/trim.js";
-import { planeOf, type Volume } from "../../engine/volume/volume.js";
+import { planeOf } from "../../engine/volume/volume.js";
 import type { Access } from "../access.js";
 import { writeAtomically } from "../atomic.js";
 import { formatOfPath, isPicturePath, isUnsupportedPicturePath } from "../formats.js";
-import { writePicture } from "../index.js";
 import { type FileRecord, recordText, sealed } from "../record.js";
+import { writePicture } from "../write.js";
 import { fieldText, psfText } from "./saved-text.js";
 
 interface SaveOptions {
@@ -65,15 +65,19 @@ export function checkVolumePsfPath(path: string): void {
     throw new RestoreError("INVALID_OPTION", `${path}: a PSF with depth is saved as .tif or .fits`);
 }
 
-/** Saves a PSF that has depth as a stack of floats. */
-export async function saveVolumePsf(path: string, volume: Volume, options: SaveOptions = {}): Promise<void> {
+/** Saves a PSF that has depth as a stack of floats, with its voxel if that is known. */
+export async function saveVolumePsf(
+  path: string,
+  volume: NonNullable<Blur["volume"]>,
+  options: SaveOptions = {},
+): Promise<void> {
   checkVolumePsfPath(path);
-  const { width, height, depth } = volume;
-  const planeAt = (z: number): RawImage => ({ data: planeOf(volume, z), width, height, channels: 1 });
+  const { width, height, depth, voxel: { xy, y, z } = {} } = volume;
+  const planeAt = (at: number): RawImage => ({ data: planeOf(volume, at), width, height, channels: 1 });
   await writePicture(
     path,
-    Array.from({ length: depth }, (_, z) => planeAt(z)),
+    Array.from({ length: depth }, (_, at) => planeAt(at)),
     undefined,
-    options,
+    { ...options, voxel: xy && z ? { xy, y, z } : undefined },
   );
 }

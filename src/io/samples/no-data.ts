@@ -50,3 +50,12 @@ export function withHolesAsTones(page: RawImage, storage: Storage, noData: NoDat
   widen(data, white);
   return { ...page, data };
 }
+
+/** Such a page of floats in the levels that it would have had with no holes. */
+export function inOwnLevels(page: RawImage, { bits }: Storage): RawImage {
+  const [white, colours] = [bits > 8 ? 65535 : 255, colourChannels(page)];
+  return {
+    ...page,
+    data: page.data.map((value, at) => (at % page.channels < colours ? value * white : value)),
+  };
+}

@@ -1,28 +1,17 @@
 // Where each page of a TIFF lies along depth, channel and time, and how large its voxels are.
+
 import { unsupported } from "../faults.js";
-import { childElements, parseXml, type XmlElement } from "../metadata/xml.js";
-import type { Density, Metadata, PagePlace } from "../picture.js";
-import { isImageJ } from "./imagej.js";
+import { childElements, parseXml } from "../metadata/xml.js";
+import type { Metadata, PagePlace } from "../picture.js";
+import { swapsAxes } from "../samples/orient.js";
+import { imageJField, imageJVoxel, isImageJ } from "./imagej.js";
 import { isOme, ownershipTest } from "./ome.js";
+import { omeVoxel, opticsReader } from "./ome-optics.js";
 import { planeLister } from "./ome-planes.js";
 import { isShape, leadingAxes } from "./shape.js";
 
 /** Of the planes as they are stored, before any is split into a page for each of its samples. */
 type PlaceOf = (plane: number, directory: number | undefined) => PagePlace | undefined;
-
-/** Micrometres are written in many ways. Descriptions are Latin-1, so UTF-8's µ and μ are two characters here. */
-const NANOMETRES: [unit: RegExp, size: number][] = [
-  [/^(u|\u00b5|\u03bc|\u00c2\u00b5|\u00ce\u00bc|\\u00b5|\\u03bc)m$|^micro(ns?|met(er|re)s?)$/i, 1e3],
-  [/^(nm|nanomet(er|re)s?)$/i, 1],
-  [/^mm$/i, 1e6],
-  [/^cm$/i, 1e7],
-  [/^m$/, 1e9],
-];
-
-function inNanometres(length: number, unit: string | undefined): number | undefined {
-  const size = length * (NANOMETRES.find(([pattern]) => pattern.test(unit?.trim() ?? ""))?.[1] ?? 0);
-  return size > 0 && size < Infinity ? size : undefined;
-}
 
 /** Undefined if the file says nothing of its axes. */
 export function tiffPlaces(pages: Metadata[]): PagePlace[] | undefined {
@@ -31,15 +20,16 @@ export function tiffPlaces(pages: Metadata[]): PagePlace[] | undefined {
   const [ome, imageJ, shape] = [isOme, isImageJ, isShape].map((test) => tiff?.descriptions.find(test));
   const placeOf =
     (ome && omePlaces(ome, firsts)) ||
-    (imageJ && imageJPlaces(imageJ, firsts.length, density)) ||
-    (shape && tiff && shapePlaces(leadingAxes(shape, tiff.stored), firsts.length));
+    (shape && tiff && shapePlaces(leadingAxes(shape, tiff.stored), firsts.length)) ||
+    (imageJ && imageJPlaces(imageJ, firsts.length));
+  const voxel = imageJ ? imageJVoxel(imageJ, density) : undefined;
   if (!placeOf && firsts.length === pages.length) return undefined;
   let [plane, part] = [-1, 0];
   return pages.map((page) => {
     if (page === firsts[plane + 1]) [plane, part] = [plane + 1, 0];
     const place = placeOf ? placeOf(plane, firsts[plane].tiff?.directory) : { z: plane };
     const { channel = 0, ...others } = place ?? { series: -1, z: plane };
-    return { ...others, channel: channel * (page.tiff?.part?.count ?? 1) + part++ };
+    return { voxel, ...others, channel: channel * (page.tiff?.part?.count ?? 1) + part++ };
   });
 }
 
@@ -49,41 +39,30 @@ function omePlaces(description: string, planes: Metadata[]): PlaceOf | undefined
   const isOwn = ownershipTest(root, planes[0].tiff?.fileName);
   const directories = 1 + Math.max(...planes.map(({ tiff }) => tiff?.directory ?? 0));
   const places = new Map<number | undefined, PagePlace>();
-  const listPlanes = planeLister(directories);
-  for (const [series, pixels] of childElements(root, "Image")
-    .flatMap((image) => childElements(image, "Pixels"))
-    .entries()) {
-    const voxel = { xy: physicalSize(pixels, "X"), z: physicalSize(pixels, "Z") };
-    const listed = listPlanes(pixels);
-    for (const { place, directory, file } of listed)
-      if (isOwn(file)) places.set(directory, { series, channel: place.C, time: place.T, z: place.Z, voxel });
+  const [listPlanes, readOptics] = [planeLister(directories), opticsReader(root)];
+  for (const [series, image] of childElements(root, "Image").entries()) {
+    const [pixels] = childElements(image, "Pixels");
+    if (!pixels) continue;
+    const voxel = omeVoxel(pixels, swapsAxes(planes[0].frame?.orientation));
+    const opticsOf = readOptics(image);
+    for (const { place, directory, file } of listPlanes(pixels)) {
+      const { C: channel, T: time, Z: z } = place;
+      if (isOwn(file)) places.set(directory, { series, channel, time, z, voxel, optics: opticsOf(channel) });
+    }
   }
   return places.size > 0 ? (_, directory) => places.get(directory) : undefined;
 }
 
-function physicalSize(pixels: XmlElement, axis: string): number | undefined {
-  const name = `PhysicalSize${axis}`;
-  // Micro-Manager states a negative step for a stack that was taken downwards.
-  return inNanometres(
-    Math.abs(Number(pixels.getAttribute(name))),
-    pixels.getAttribute(`${name}Unit`) || "um",
+function imageJPlaces(description: string, planes: number): PlaceOf {
+  const [channels, slices, frames] = ["channels", "slices", "frames"].map(
+    (name) => Number(imageJField(description, name)) || 1,
   );
-}
-
-function imageJPlaces(description: string, planes: number, density: Density | undefined): PlaceOf {
-  const field = (name: string) => new RegExp(`\\n${name}=(.*)`).exec(description)?.[1];
-  const [channels, slices, frames] = ["channels", "slices", "frames"].map((name) => Number(field(name)) || 1);
-  const voxel = {
-    xy: density && inNanometres(1 / density.x, field("unit")),
-    z: inNanometres(Math.abs(Number(field("spacing"))), field("zunit") ?? field("unit")),
-  };
   // ImageJ itself opens a file whose counts do not add up as a plain stack.
-  if (channels * slices * frames !== planes) return (z) => ({ z, voxel });
+  if (channels * slices * frames !== planes) return (z) => ({ z });
   return (plane) => ({
     channel: plane % channels,
     z: Math.floor(plane / channels) % slices,
     time: Math.floor(plane / (channels * slices)),
-    voxel,
   });
 }
 

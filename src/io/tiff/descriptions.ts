@@ -1,7 +1,7 @@
 import { latin1Of } from "../bytes.js";
 import type { LeftOut } from "../metadata/framing.js";
 import type { Directory } from "./directory.js";
-import { imageJPlanes, isImageJ, refreshedImageJ } from "./imagej.js";
+import { imageJPlanes, isImageJ, newImageJ, refreshedImageJ, withImageJVoxel } from "./imagej.js";
 import type { Layout } from "./layout.js";
 import { isOme, refreshedOme } from "./ome.js";
 import { isShape, refreshedShape, shapePlanes } from "./shape.js";
@@ -44,13 +44,23 @@ export function planesAnnounced(
 
 /** The descriptions of one of the sheets, made true of what is written. */
 export function refreshedDescriptions(sheets: Sheet[], index: number, leftOut: LeftOut): string[] {
-  const sheet = sheets[index];
-  return (sheet.metadata.tiff?.descriptions ?? []).flatMap((text) => {
-    if (isImageJ(text)) return refreshedImageJ(text, sheet.framing, sheets.length, leftOut);
-    return (
-      (isOme(text)
-        ? refreshedOme(text, sheets, leftOut)
-        : refreshedShape(text, sheets.slice(index), leftOut)) ?? []
-    );
+  const { metadata, framing } = sheets[index];
+  const kept = (metadata.tiff?.descriptions ?? []).flatMap((text) => {
+    if (isImageJ(text)) return refreshedImageJ(text, framing, sheets.length, leftOut);
+    if (isOme(text)) return refreshedOme(text, sheets, leftOut) ?? [];
+    return refreshedShape(text, sheets.slice(index), leftOut) ?? [];
   });
+  const { voxel } = metadata;
+  if (!voxel) return kept;
+  // Without OME-XML, only ImageJ's description has a place for the step between planes.
+  if (index === 0 && kept.every(isShape) && areOneStack(sheets))
+    kept.push(newImageJ(kept.length === 0 ? sheets.length : undefined));
+  return kept.map((text) => (isImageJ(text) ? withImageJVoxel(text, voxel) : text));
+}
+
+function areOneStack(sheets: Sheet[]): boolean {
+  const kinds = sheets.map(({ raster, storage }) =>
+    [raster.width, raster.height, raster.channels, storage.bits].join(),
+  );
+  return new Set(kinds).size === 1;
 }

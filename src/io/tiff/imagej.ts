@@ -1,5 +1,8 @@
+import type { Voxel } from "../../engine/volume/volume.js";
 import { dataViewOf } from "../bytes.js";
 import { EXTRAS, type Framing, type LeftOut } from "../metadata/framing.js";
+import { inNanometres, MICROMETRE, voxelOf } from "../metadata/lengths.js";
+import type { Density } from "../picture.js";
 import { type Entry, numberEntry, TYPE } from "./directory.js";
 import { TAG } from "./tags.js";
 
@@ -8,6 +11,38 @@ const PLACED_BLOCKS = [0x726f6920, 0x6f766572];
 
 export function isImageJ(description: string): boolean {
   return description.startsWith("ImageJ=");
+}
+
+export function imageJField(description: string, name: string): string | undefined {
+  return new RegExp(`\\n${name}=(.*)`).exec(description)?.[1];
+}
+
+/** The description gives the units, and the TIFF's density the pixels to one. */
+export function imageJVoxel(description: string, density: Density | undefined): Partial<Voxel> {
+  const unitOf = (axis: string) =>
+    imageJField(description, `${axis}unit`) ?? imageJField(description, "unit");
+  const spacing = imageJField(description, "spacing");
+  // ImageJ writes no step of exactly 1. In any other unit than micrometres, that is a step that nobody set.
+  const isUnset = spacing === undefined && inNanometres(1, unitOf("z")) !== MICROMETRE;
+  return voxelOf(
+    density && inNanometres(1 / density.x, unitOf("")),
+    density && inNanometres(1 / density.y, unitOf("y")),
+    isUnset ? undefined : inNanometres(Number(spacing ?? 1), unitOf("z")),
+  );
+}
+
+/**
+ * A description of a plain stack, or with no count, of pages whose axes another description gives. It omits
+ * "images", after which ImageJ would take uncompressed planes to follow each other with no gap.
+ */
+export function newImageJ(slices?: number): string {
+  return `ImageJ=1.11a\n${slices ? `slices=${slices}\n` : ""}`;
+}
+
+/** The density that goes with it is in pixels to the micrometre. */
+export function withImageJVoxel(description: string, { z }: Voxel): string {
+  const others = description.replace(/\n([yz]?unit|spacing)=.*/g, "").trimEnd();
+  return `${others}\nunit=micron\nspacing=${z / MICROMETRE}\n`;
 }
 
 export function imageJPlanes(description: string): number | undefined {

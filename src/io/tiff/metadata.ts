@@ -1,4 +1,4 @@
-import { detached } from "../bytes.js";
+import { detached, latin1Of } from "../bytes.js";
 import { densityEntries, densityOf, encodeExif, openExif } from "../metadata/exif.js";
 import type { LeftOut } from "../metadata/framing.js";
 import { iptcWithoutPictures } from "../metadata/iptc.js";
@@ -8,7 +8,7 @@ import { hasFullScale } from "../samples/storage.js";
 import { layoutDescriptions, refreshedDescriptions, statesLayout } from "./descriptions.js";
 import { type Directory, type Entry, TYPE, textEntry } from "./directory.js";
 import { MAP_COORDINATES, noDataOf, refreshedGeoEntries } from "./geo.js";
-import { hasImageJCalibration, withoutImageJRegions } from "./imagej.js";
+import { hasImageJCalibration, isImageJ, withoutImageJRegions } from "./imagej.js";
 import type { Layout } from "./layout.js";
 import { isOme, OME_XML } from "./ome.js";
 import type { Sheet } from "./sheets.js";
@@ -16,24 +16,25 @@ import { DESCRIPTIVE_TAGS, GEOGRAPHIC_TAGS, isLeftOut, PHOTOMETRIC, TAG, TIFF_ON
 
 /** ImageJ's colour tables have 256 colours at any depth. */
 const TABLE_LENGTH = 3 * 256;
-const NO_DATA_VALUE = "no-data value";
+export const NO_DATA_VALUE = "no-data value";
 
 /** In ImageJ a palette only tints the display: the indices are the measurements. */
 export function hasColourTable(
   page: Directory,
   { photometric, samplesPerPixel, bits }: Layout,
-  isImageJ: boolean,
+  isFromImageJ: boolean,
 ): boolean {
-  const isPalette = photometric === PHOTOMETRIC.palette && (bits < 8 || !isImageJ);
+  const isPalette = photometric === PHOTOMETRIC.palette && (bits < 8 || !isFromImageJ);
   return samplesPerPixel === 1 && !isPalette && page.count(TAG.colourMap) === TABLE_LENGTH;
 }
 
 /** The entries that EXIF shares with a TIFF page. A description of another file's layout would mislead its readers. */
 function descriptiveEntries(directory: Directory | undefined): Entry[] {
-  const isLayout = statesLayout(directory?.text(TAG.description) ?? "");
-  return (
-    directory?.extract((tag) => DESCRIPTIVE_TAGS.has(tag) && !(tag === TAG.description && isLayout)) ?? []
-  );
+  const words = directory?.descriptions.findLast((bytes) => !statesLayout(latin1Of(bytes)));
+  return [
+    ...(words ? [{ tag: TAG.description, type: TYPE.text, bytes: detached(words) }] : []),
+    ...(directory?.extract((tag) => DESCRIPTIVE_TAGS.has(tag) && tag !== TAG.description) ?? []),
+  ];
 }
 
 export function readTiffMetadata(
@@ -105,9 +106,13 @@ export function metadataEntries(
       ? { ...entry, type: TYPE.undefined, bytes: iptcWithoutPictures(entry.bytes) }
       : entry,
   );
+  const descriptions = refreshedDescriptions(sheets, index, leftOut);
+  const described = (texts: string[]) => texts.map((text) => textEntry(TAG.description, text));
   return [
-    ...refreshedDescriptions(sheets, index, leftOut).map((text) => textEntry(TAG.description, text)),
+    // Of several descriptions, ImageJ reads the last, and other readers the first.
+    ...described(descriptions.filter((text) => !isImageJ(text))),
     ...descriptiveEntries(openExif(exif)),
+    ...described(descriptions.filter(isImageJ)),
     ...(framing.isInPlace ? own : withoutImageJRegions(own, littleEndian, leftOut)),
     ...(density ? densityEntries(density, littleEndian) : []),
     ...(noData ? [textEntry(TAG.noData, noData.text)] : []),

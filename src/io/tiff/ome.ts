@@ -9,6 +9,7 @@ import {
   xmlText,
 } from "../metadata/xml.js";
 import { swapsAxes } from "../samples/orient.js";
+import { setOmeVoxel } from "./ome-optics.js";
 import { type Plane, planeLister, renumberPlanes } from "./ome-planes.js";
 import type { Sheet } from "./sheets.js";
 
@@ -60,13 +61,8 @@ function describeSheets(root: XmlElement, sheets: Sheet[], leftOut: LeftOut): bo
       stale.push(image);
       continue;
     }
-    if (
-      !restatePixels(
-        pixels,
-        own.map(({ directory }) => sheets[directory]),
-      )
-    )
-      return false;
+    const planes = own.map(({ directory }) => sheets[directory]);
+    if (!restatePixels(pixels, planes)) return false;
     renumberPlanes(pixels, own, own.length < listed.length);
   }
   if (sheets[0].framing.isCropped) removeBlobs(root, leftOut);
@@ -124,7 +120,8 @@ function restatePixels(pixels: XmlElement, planes: Sheet[]): boolean {
   const significant = Number(pixels.getAttribute("SignificantBits") ?? storage.bits);
   const isPassed = (sheet: Sheet) => sheet.raster.data.some((value) => value >= 2 ** significant);
   if (significant < storage.bits && planes.some(isPassed)) restate("SignificantBits", storage.bits);
-  if (!swapsAxes(framing.orientation)) return true;
+  if (metadata.voxel) setOmeVoxel(pixels, metadata.voxel);
+  if (metadata.voxel || !swapsAxes(framing.orientation)) return true;
   for (const suffix of ["", "Unit"]) {
     const [across, down] = [`PhysicalSizeX${suffix}`, `PhysicalSizeY${suffix}`];
     const [formerAcross, formerDown] = [pixels.getAttribute(across), pixels.getAttribute(down)];
