@@ -100,7 +100,12 @@ describe("a restored FITS", () => {
   test("is named and compared by the command, and comes out of gzip", async () => {
     const cwd = scratchFolder({ "a.fit.gz": gzipSync(file), "b.fits": file });
     expect(await runCommand(["a.fit.gz", "--psf", "gaussian:0.01"], { cwd })).toMatchObject({ code: 0 });
-    expect(readFileSync(join(cwd, "a.restored.fits")).equals(file)).toBe(true);
+    const out = readFileSync(join(cwd, "a.restored.fits"));
+    expect(out.subarray(2880).equals(file.subarray(2880))).toBe(true);
+    expect([cardIn(out, "OBJECT"), cardIn(out, "HISTORY")]).toEqual([
+      cardIn(file, "OBJECT"),
+      expect.stringContaining('"content":"unchanged"'),
+    ]);
     expect(await runCommand(["compare", "a.restored.fits", "b.fits"], { cwd })).toMatchObject({ code: 0 });
   });
 });
