@@ -1,7 +1,9 @@
 // Builds the page into dist/web, and dist/browser.js: `npm run build -- web`. It takes whatever dist/assets holds.
+import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
+import { basename, join, relative, sep } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import sharp from "sharp";
 import { licencesOf } from "./licences.js";
 
 const SITE = "dist/web";
@@ -10,6 +12,9 @@ const CODECS = [
   "node_modules/@jsquash/png/codec/pkg/squoosh_png_bg.wasm",
   "node_modules/@jsquash/jpeg/codec/enc/mozjpeg_enc.wasm",
 ];
+
+/** The sides of the icons that the manifest names. The mark takes the share of them that any launcher's mask spares. */
+const ICONS = { sides: [192, 512], share: 0.625, background: "#1f1f1f" };
 
 /** Lets src/io run in a worker. An import that the stand-ins lack stops the build. */
 const withoutNode: Plugin = {
@@ -31,12 +36,40 @@ async function bundle(options: BuildOptions): Promise<string[]> {
   return Object.keys((await build({ ...common, ...options, metafile: true })).metafile.inputs);
 }
 
+async function drawIcon(side: number): Promise<void> {
+  const { share, background } = ICONS;
+  const margin = (side * (1 - share)) / 2;
+  await sharp("src/web/page/icon.svg")
+    .resize(side - 2 * margin)
+    .flatten({ background })
+    .extend({ top: margin, bottom: margin, left: margin, right: margin, background })
+    .toFile(`${SITE}/icon-${side}.png`);
+}
+
+/** What the service worker keeps. Any change to a file changes the worker too, which is how browsers learn of it. */
+function describeSite(): { version: string; digests: Record<string, string> } {
+  const digestOf = (content: string | Buffer) => createHash("sha256").update(content).digest("base64");
+  const paths = readdirSync(SITE, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => join(parentPath, name))
+    .sort();
+  const digests = Object.fromEntries(
+    paths.map((path) => [
+      relative(SITE, path).replaceAll(sep, "/"),
+      `sha256-${digestOf(readFileSync(path))}`,
+    ]),
+  );
+  return { version: digestOf(JSON.stringify(digests)), digests };
+}
+
 rmSync(SITE, { recursive: true, force: true });
 mkdirSync(SITE, { recursive: true });
 const assets = readdirSync("dist/assets");
 cpSync("dist/assets", `${SITE}/assets`, { recursive: true });
 for (const codec of CODECS) cpSync(codec, `${SITE}/assets/${basename(codec)}`);
-for (const name of ["index.html", "icon.svg"]) cpSync(`src/web/page/${name}`, `${SITE}/${name}`);
+for (const name of ["index.html", "icon.svg", "manifest.json"])
+  cpSync(`src/web/page/${name}`, `${SITE}/${name}`);
+await Promise.all(ICONS.sides.map(drawIcon));
 for (const [, name] of readFileSync(`${SITE}/index.html`, "utf8").matchAll(/"samples\/(.+?)"/g))
   cpSync(`images/${name}`, `${SITE}/samples/${name}`);
 
@@ -59,10 +92,16 @@ const inputs = await Promise.all([
       out: "page",
     })),
     outdir: SITE,
+    alias: { "node:path": "pathe" },
     define: { KIT_FILES: JSON.stringify(kits) },
   }),
 ]);
 writeFileSync(`${SITE}/licences.txt`, licencesOf(inputs.flat()));
+await bundle({
+  entryPoints: ["src/web/page/service-worker.ts"],
+  outdir: SITE,
+  define: { SITE: JSON.stringify(describeSite()) },
+});
 
 const embedded = {
   script: readFileSync(`${SITE}/${kits.engine.script}`, "utf8"),

@@ -1,15 +1,26 @@
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import sharp from "sharp";
 import { expect, onTestFinished } from "vitest";
 import { areIdentical } from "../../src/compare/identical.js";
 import { parseModel } from "../../src/engine/psf/spec.js";
-import { readPicture } from "../../src/io/index.js";
+import { readPicture, writePicture } from "../../src/io/index.js";
 import { blurImage } from "../../src/simulate/blur-image.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { saveFrom } from "../support/chromium.js";
 import { runCommand } from "../support/command.js";
+import { scratchFolder } from "../support/folders.js";
+import { ROOT } from "../support/project.js";
+
+export const SITE = join(ROOT, "dist/web");
+export const PHONE = { viewport: { width: 390, height: 720 }, isMobile: true, hasTouch: true };
+/** The screen's colours pass through 8 bits of Display P3. */
+export const SHOWN_PSNR = 42;
+
+export const sharpOf = ({ data, ...raw }) => sharp(data, { raw });
 
 /** A static host at its plainest: the folder lies under a path of its own, and only scripts are given a type. */
 export async function hostFolder(folder) {
@@ -21,6 +32,71 @@ export async function hostFolder(folder) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}/some/path/`;
+}
+
+/** `newPage` is `useBrowser`'s. The service worker would only fetch every file again for each test. */
+export async function openPage(newPage, options = {}) {
+  const opened = await newPage(await hostFolder(SITE), { serviceWorkers: "block", ...options });
+  return { ...opened, cwd: scratchFolder() };
+}
+
+/** Each content is a file's bytes, or samples to write in the format of the name. Returns the paths. */
+export async function writeFiles(cwd, contents) {
+  for (const [name, content] of Object.entries(contents)) {
+    if (content instanceof Uint8Array) writeFileSync(join(cwd, name), content);
+    else await writePicture(join(cwd, name), [content]);
+  }
+  return Object.keys(contents).map((name) => join(cwd, name));
+}
+
+export const untilShown = (page, name) =>
+  page.waitForFunction((name) => document.title.startsWith(name), name);
+
+export async function choose(page, cwd, name, content) {
+  await page.setInputFiles("#chooser", await writeFiles(cwd, { [name]: content }));
+  await untilShown(page, name);
+}
+
+export async function typeInto(page, dial, text) {
+  await page.getByLabel(`${dial}, as a number`).fill(String(text));
+  await page.keyboard.press("Enter");
+}
+
+/** Gives the blur by hand, so that a test does not rest on what is found. */
+export async function setRadius(page, radius) {
+  await page.click("#kinds >> text=Focus");
+  await typeInto(page, "Radius", radius);
+}
+
+/** Keeps the engine's tasks from its workers until the returned function is called. Files and previews go on. */
+export async function holdWork(page) {
+  await page.evaluate(() => {
+    const post = Worker.prototype.postMessage;
+    const held = [];
+    Worker.prototype.postMessage = function (order) {
+      if ([undefined, "read", "write", "paint", "preview"].includes(order.name)) post.call(this, order);
+      else held.push(() => post.call(this, order));
+    };
+    window.letGo = () => {
+      Worker.prototype.postMessage = post;
+      for (const send of held) send();
+    };
+  });
+  return () => page.evaluate(() => window.letGo());
+}
+
+/** A real touch screen's events. Each step lists where the fingers are, as [x, y]. */
+export async function touch(page, steps) {
+  const screen = await page.context().newCDPSession(page);
+  for (const [at, fingers] of steps.entries()) {
+    const type = fingers.length > (steps[at - 1]?.length ?? 0) ? "touchStart" : "touchMove";
+    await screen.send("Input.dispatchTouchEvent", {
+      type,
+      touchPoints: fingers.map(([x, y], id) => ({ id, x, y })),
+    });
+  }
+  await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  await page.evaluate(() => new Promise(requestAnimationFrame));
 }
 
 export function blurredScene(width, height, options = {}, psf = "disk:3") {

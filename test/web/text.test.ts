@@ -1,7 +1,11 @@
 import { expect, test } from "vitest";
-import { DEFAULT_CHOICES } from "../../src/web/page/choices.js";
-import { commandLine, savedName } from "../../src/web/page/command-line.js";
-import { describeFailure, plainNotices } from "../../src/web/page/wording.js";
+import { parseModel } from "../../src/engine/psf/spec.js";
+import { DEFAULT_CHOICES } from "../../src/web/album/choices.js";
+import { distinctPaths, savedName } from "../../src/web/album/names.js";
+import { commandLine } from "../../src/web/page/command-line.js";
+import { typedNumber } from "../../src/web/page/dial.js";
+import { SHAPES } from "../../src/web/page/shapes.js";
+import { describeFailure, plainNotices, verdictOn } from "../../src/web/page/wording.js";
 
 test.each([
   ["shots/a.jpeg", "jpeg", false, "restore shots/a.jpeg", "a.restored.jpeg"],
@@ -26,4 +30,35 @@ test("running out of memory is put plainly", () => {
   expect(
     describeFailure("a.png cannot be restored", new RangeError("Array buffer allocation failed")),
   ).toMatch(/^a\.png cannot be restored: it is too large for this browser/);
+});
+
+test("no file of a ZIP replaces another, in any letter case or Unicode form", () => {
+  const stems = ["é", "É", "e\u0301", "é (2)", "b/é"];
+  expect(distinctPaths(stems.map((stem) => `${stem}.restored.png`))).toEqual(
+    ["é", "É (2)", "e\u0301 (3)", "é (2) (2)", "b/é"].map((stem) => `${stem}.restored.png`),
+  );
+});
+
+test("a number may be typed with a comma, its unit or in full width", () => {
+  for (const text of ["1.5", "1,5", " 1,50 ", "1.5px", "1,5 PX", "１，５"])
+    expect(typedNumber(text, "px")).toBe(1.5);
+  for (const text of ["", "px", "1,5,0", "1 5", "0x10"]) expect(typedNumber(text, "px")).toBeNaN();
+});
+
+test.each([
+  [0.9, "Out of focus", "Each point of light became a disc 6 pixels across."],
+  [0.3, "Only a guess", "It tries undoing a disc 6 pixels across. Check that After is better."],
+])("a blur that is found with confidence %d is told as: %s", (confidence, ...verdict) => {
+  const finding = { blur: parseModel("disk:3"), confidence, notices: [] };
+  expect(verdictOn({ finding, phase: "done", choices: DEFAULT_CHOICES })).toEqual(verdict);
+});
+
+test.each([
+  ["disk", [6]],
+  ["gaussian", [2]],
+  ["motion", [20, 35]],
+  ["motion", [14, 150]],
+])("the dials of %s start from the numbers of the blur that was measured: %j", (family, numbers) => {
+  const nearest = SHAPES[family].numbersLike(parseModel(`${family}:${numbers}`).psf);
+  expect(nearest).toEqual(numbers.map((number) => expect.closeTo(number, 0)));
 });

@@ -4,19 +4,20 @@ import { PAGE_CODECS } from "./codecs.js";
 import { paint } from "./paint.js";
 import { read } from "./read.js";
 
-interface WriteRequest {
+export interface SavedFile {
+  blob: Blob;
+  notices: string[];
+}
+
+export interface WriteRequest {
   format: "png" | "jpeg";
   picture: Picture;
   unchanged: boolean;
 }
 
-async function write({
-  format,
-  picture,
-  unchanged,
-}: WriteRequest): Promise<{ file: Blob; notices: string[] }> {
+async function write({ format, picture, unchanged }: WriteRequest): Promise<SavedFile> {
   const { data, notices } = await encodePages(PAGE_CODECS, format, picture.pages, picture, { unchanged });
-  return { file: new Blob([data as BlobPart], { type: `image/${format}` }), notices };
+  return { blob: new Blob([data as BlobPart], { type: `image/${format}` }), notices };
 }
 
 /** The page's work on files, which is src/io's on a worker. The build gives it ./stand-ins for Node and sharp. */

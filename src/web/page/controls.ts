@@ -1,15 +1,15 @@
 import type { Quality } from "../../engine/pipeline/options.js";
 import type { Blur } from "../../engine/psf/psf.js";
+import { type Choices, DEFAULT_CHOICES, type Model, modelOf } from "../album/choices.js";
 import { addSegments, byId, checkSegment } from "../viewer/dom.js";
 import { BlurPad } from "./blur-pad.js";
-import { type Choices, DEFAULT_CHOICES, type Model, modelOf } from "./choices.js";
 import { Dial, fitToScale, type Scale } from "./dial.js";
 import { SHAPES } from "./shapes.js";
 
-const KINDS = { auto: "Auto", disk: "Focus", motion: "Motion", shake: "Shake", gaussian: "Soft" };
+const KINDS = { auto: "Auto", defocus: "Focus", motion: "Motion", shake: "Shake", gaussian: "Soft" };
+/** Focus is measured as a disc that may change with depth, and is set by hand as one disc. */
+const FOCUS = { kind: "defocus", family: "disk" };
 const QUALITIES: Record<Quality, string> = { fast: "Fast", balanced: "Balanced", best: "Best" };
-/** What a point of light becomes where there is no blur. */
-const POINT = { width: 1, height: 1, data: Float64Array.of(1) };
 const STRENGTH: Scale = {
   label: "Strength",
   unit: "",
@@ -20,6 +20,9 @@ const STRENGTH: Scale = {
   steps: 36,
 };
 
+const kindOf = (family: string) => (family === FOCUS.family ? FOCUS.kind : family);
+const familyOf = (kind: string) => (kind === FOCUS.kind ? FOCUS.family : kind);
+
 /** The panel's inputs. They show what they are told to, and pass on what the user asks for. */
 export class Controls {
   readonly #onChange: (change: Partial<Choices>) => void;
@@ -28,7 +31,7 @@ export class Controls {
   readonly #strength: Dial;
   readonly #pad: BlurPad;
   #shapeDials: Dial[] = [];
-  /** What the shape's dials show. */
+  /** What the shape's dials start from. */
   #model: Model = { family: "", numbers: [] };
 
   constructor(onChange: (change: Partial<Choices>) => void) {
@@ -43,19 +46,20 @@ export class Controls {
       this.#setShape(SHAPES[this.#model.family]?.numbersAt(to) ?? []),
     );
     byId("measure").onclick = () => {
-      onChange({ psf: this.#model.family });
+      onChange({ psf: kindOf(this.#model.family) });
       this.#kinds.find(({ checked }) => checked)?.focus();
     };
   }
 
   show({ psf, strength, quality }: Choices, blur: Blur | null | undefined): void {
     const given = modelOf(psf);
-    checkSegment(this.#kinds, given?.family ?? psf);
+    checkSegment(this.#kinds, kindOf(given?.family ?? psf));
     checkSegment(this.#qualities, quality);
     this.#strength.show(strength);
     byId("measure").hidden = !given;
 
-    const { family, numbers } = modelOf(blur?.description ?? psf) ?? { family: psf, numbers: [] };
+    const model = blur && !blur.field ? modelOf(blur.description) : undefined;
+    const family = given?.family ?? (psf === "auto" ? (model?.family ?? psf) : familyOf(psf));
     const shape = SHAPES[family];
     const scales = shape?.scales ?? [];
     if (family !== this.#model.family) {
@@ -64,12 +68,15 @@ export class Controls {
       );
       byId("shape").replaceChildren(...this.#shapeDials.map(({ row }) => row));
     }
-    this.#model = { family, numbers: scales.map(({ usual }, index) => numbers[index] ?? usual) };
-    for (const [index, dial] of this.#shapeDials.entries()) dial.show(this.#model.numbers[index]);
-    this.#pad.show(
-      blur === null ? POINT : blur?.psf,
-      blur ? shape?.handleAt(this.#model.numbers) : undefined,
-    );
+    // The dials show numbers only where those are the very blur that is undone.
+    const applied =
+      model?.family === family && model.numbers.length === scales.length ? model.numbers : undefined;
+    const nearest = applied ?? (blur && shape?.numbersLike(blur.psf));
+    this.#model = { family, numbers: nearest ?? scales.map(({ usual }) => usual) };
+    for (const [index, dial] of this.#shapeDials.entries()) dial.show(applied?.[index]);
+    const handle = applied && shape?.handleAt(applied);
+    this.#pad.show(blur?.psf, handle);
+    byId("drag-hint").hidden = !handle;
   }
 
   #setShape(numbers: number[]): void {

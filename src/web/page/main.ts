@@ -1,109 +1,135 @@
-import { stretchedLevels } from "../../compare/display.js";
-import { cropImage } from "../../engine/image.js";
 import { host } from "../../engine/pipeline/host.js";
+import { boundsOf } from "../../engine/region.js";
 import type { Picture } from "../../io/picture.js";
+import { Album } from "../album/album.js";
+import type { Entry, Source } from "../album/entry.js";
+import { Files } from "../files/files.js";
 import { checkFitsBrowser } from "../files/limits.js";
-import { HANDOVER, type NamedPicture, unpackPicture } from "../handover.js";
-import { byId } from "../viewer/dom.js";
+import type { FileTasks } from "../files/tasks.js";
+import { HANDOVER, unpackPicture } from "../handover.js";
+import type { PreviewTasks } from "../preview/task.js";
+import { byId, setTexts } from "../viewer/dom.js";
 import { type KeyAction, onKey, viewerAction } from "../viewer/keys.js";
 import { provideBrowserHost } from "../workers/host.js";
 import { WorkerPool } from "../workers/pool.js";
 import { dismissFailure, showFailure } from "./alert.js";
-import { onPicture } from "./intake.js";
-import { LightTable, type Painter, paintWhole } from "./light-table.js";
-import { type FileWorker, OpenPicture } from "./open-picture.js";
+import { download, Footer } from "./footer.js";
+import { keepOffline } from "./install.js";
+import { onPictures } from "./intake.js";
+import { LightTable } from "./light-table.js";
+import { Navigation } from "./navigation.js";
 import { fetchKit, fetchOwn } from "./own-files.js";
 import { Panel } from "./panel.js";
+import { paintPatches } from "./patchwork.js";
+import { Strip } from "./strip.js";
 
-const table = new LightTable();
-const panel = new Panel();
 const started = startWorkers();
-let current: OpenPicture | undefined;
-let opening = new AbortController();
+const files = new Files(started.then(({ forFiles }) => forFiles));
+const table = new LightTable(async (request) => (await started).forPreviews.run("preview", request));
+const album = new Album(files, {
+  onChange: refresh,
+  onFailure: ({ what, error }) => showFailure(what, error),
+  prepare,
+  download,
+});
+const navigation = new Navigation(refresh, () => album.entries.some((entry) => entry.holdsWork));
+const [panel, footer, strip] = [new Panel(album), new Footer(album), new Strip(choose)];
 
-async function startWorkers(): Promise<FileWorker> {
-  const [engine, files] = await Promise.all([fetchKit("engine"), fetchKit("files")]);
+/** They warm up while the user looks for a picture. */
+async function startWorkers() {
+  const [engine, io] = await Promise.all([fetchKit("engine"), fetchKit("files")]);
   provideBrowserHost(engine);
-  // They warm up while the user looks for a picture.
   host().leaseWorkers(host().cores())?.release();
-  const fileWorker: FileWorker = new WorkerPool(files);
-  fileWorker.resize(1);
-  return fileWorker;
+  const forFiles = new WorkerPool<FileTasks>(io);
+  forFiles.resize(1);
+  return { forFiles, forPreviews: new WorkerPool<PreviewTasks>(engine) };
 }
 
-/** The picture on show stays until the new one has been read. */
-async function open(
-  name: string,
-  read: (files: FileWorker, signal: AbortSignal) => Promise<NamedPicture>,
-): Promise<void> {
-  opening.abort();
-  opening = new AbortController();
-  const { signal } = opening;
+async function prepare(entry: Entry): Promise<() => LightTable> {
+  const picture = entry.picture as Picture;
+  const [image] = picture.pages;
+  const paint = files.painterFor(picture);
+  const original = await paintPatches(image, boundsOf(image), paint);
+  return () => {
+    // The table needs its size, which it has only while it is in sight.
+    showScreen(true);
+    table.show({ image, original, paint });
+    navigation.goToWork();
+    return table;
+  };
+}
+
+function add(sources: Source[]): void {
+  if (sources.length === 0) return;
   dismissFailure();
-  byId("opening").hidden = false;
-  try {
-    const files = await started;
-    const named = await read(files, signal);
-    const paint = painterFor(named.picture, files);
-    const [image] = named.picture.pages;
-    const original = await paintWhole(image, paint);
-    signal.throwIfAborted();
-    current?.live.stop();
-    byId("welcome").hidden = true;
-    byId("workspace").hidden = false;
-    table.show(image, original, paint);
-    current = new OpenPicture(named, table, files, refresh);
-    current.live.resume();
-  } catch (error) {
-    if (signal.aborted) return;
-    showFailure(`${name} cannot be opened`, error);
-  }
-  byId("opening").hidden = true;
+  void album.add(sources);
 }
 
-function painterFor(
-  { pages, metadata: [{ icc, colourCodes, pngChunks }] }: Picture,
-  files: FileWorker,
-): Painter {
-  const levels = stretchedLevels(pages[0]);
-  const colours = { icc, colourCodes, pngChunks };
-  return (image, place) => files.run("paint", { pixels: cropImage(image, place), levels, colours });
+function choose(entry: Entry): void {
+  dismissFailure();
+  if (entry === album.shown && !album.opening) navigation.goToWork();
+  else void album.show(entry);
+}
+
+function closeShown(): void {
+  const { shown, entries } = album;
+  if (!shown || (shown.holdsWork && !confirm(`${shown.name} is not saved. Close it?`))) return;
+  const readable = entries.filter(({ failure }) => !failure);
+  const next = readable[readable.indexOf(shown) + 1] ?? readable[readable.indexOf(shown) - 1];
+  for (const entry of next ? [shown] : entries) album.remove(entry);
+  table.clear();
+  if (next) void album.show(next);
+  else navigation.goHome();
+}
+
+function showScreen(isAtWork: boolean): void {
+  byId("welcome").hidden = isAtWork;
+  byId("workspace").hidden = !isAtWork;
 }
 
 function refresh(): void {
-  if (!current) return;
-  panel.show(current);
-  table.setWorking(current.live.phase === "finding" || current.live.phase === "restoring");
+  const { shown, opening, entries } = album;
+  const isAtWork = navigation.isAtWork && (shown ?? opening) !== undefined;
+  showScreen(isAtWork);
+  byId("opening").hidden = !opening;
+  byId("file").hidden = !isAtWork || entries.length > 1;
+  byId("strip").hidden = !byId("file").hidden;
+  document.title = isAtWork && shown ? `${shown.name} – restore` : "restore";
+  document.body.dataset.state = shown?.live.phase ?? "empty";
+  strip.show(album);
+  if (!shown?.picture) return;
+  const { live, name, picture } = shown;
+  setTexts({ name, size: `${picture.pages[0].width} × ${picture.pages[0].height}` });
+  panel.show(shown);
+  footer.show(shown);
+  table.setState(live.phase === "done" || live.phase === "stopped" ? live.phase : "working");
 }
 
-async function readHandedOver(packed: Blob): Promise<NamedPicture> {
-  const named = unpackPicture(await packed.arrayBuffer());
-  checkFitsBrowser(named.picture.pages[0]);
-  return named;
+async function takeHandover(): Promise<void> {
+  const packed = await fetchOwn(HANDOVER.route);
+  if (packed.size === 0) return;
+  const unpack = async () => unpackPicture(await packed.arrayBuffer());
+  const read = async () => {
+    const { picture } = await unpack();
+    checkFitsBrowser(picture.pages[0]);
+    return picture;
+  };
+  add([{ path: (await unpack()).path, read }]);
 }
 
-const SHORTCUTS: Record<string, KeyAction> = {
-  o: () => byId("open").click(),
-  s: () => current?.save(),
-  escape: dismissFailure,
-};
+const ANYWHERE: Record<string, KeyAction> = { o: () => byId("open").click(), escape: dismissFailure };
+const AT_WORK: Record<string, KeyAction> = { s: () => byId("save").click() };
 
-onKey((key, target, withShift) =>
-  target.type === "number"
-    ? undefined
-    : (SHORTCUTS[key] ?? (current && viewerAction(table.viewer, key, target, withShift))),
-);
-onPicture((path, content) =>
-  open(path, async (files, signal) => ({
-    path,
-    picture: await files.run("read", { name: path, file: await content }, signal),
-  })),
-);
+onKey((key, target, withShift) => {
+  if (target.type === "text") return undefined;
+  if (byId("workspace").hidden) return ANYWHERE[key];
+  return ANYWHERE[key] ?? AT_WORK[key] ?? viewerAction(table.viewer, key, target, withShift);
+});
+onPictures(add);
 byId("dismiss").onclick = dismissFailure;
+byId("close").onclick = closeShown;
 started.catch((error) => showFailure("The page cannot start", error));
-if (new URLSearchParams(location.search).has(HANDOVER.flag)) {
-  fetchOwn(HANDOVER.route).then(
-    (packed) => (packed.size > 0 ? open("The picture", () => readHandedOver(packed)) : undefined),
-    (error) => showFailure("The picture cannot be opened", error),
-  );
-}
+// The command's address is new at each run, so a copy that was kept under it would never be used again.
+if (new URLSearchParams(location.search).has(HANDOVER.flag))
+  takeHandover().catch((error) => showFailure("The picture cannot be opened", error));
+else void keepOffline(started, () => album.entries.length === 0);

@@ -1,5 +1,6 @@
 import { intersect } from "../../engine/deblur/tiles/tiles.js";
-import type { Region } from "../../engine/image.js";
+import type { RawImage, Region } from "../../engine/image.js";
+import type { Painter } from "../files/files.js";
 import { element } from "../viewer/dom.js";
 import type { Sight } from "../viewer/viewer.js";
 
@@ -10,6 +11,23 @@ export interface Patch {
 
 /** From this zoom on, someone who has zoomed in is looking at pixels, and gets them square. */
 const LEAST_SQUARE_ZOOM = 2;
+/** Patches are cut to this side, which every graphics card can hold. */
+const PATCH_SIDE = 2048;
+
+export async function paintPatches(image: RawImage, region: Region, paint: Painter): Promise<Patch[]> {
+  const patches: Patch[] = [];
+  for (let top = region.top; top < region.top + region.height; top += PATCH_SIDE) {
+    for (let left = region.left; left < region.left + region.width; left += PATCH_SIDE) {
+      const place = intersect({ left, top, width: PATCH_SIDE, height: PATCH_SIDE }, region);
+      patches.push({ place, bitmap: await paint(image, place) });
+    }
+  }
+  return patches;
+}
+
+export function release(patches: Patch[]): void {
+  for (const { bitmap } of patches) bitmap.close();
+}
 
 function overlapOf(a: Region, b: Region): number {
   const { width, height } = intersect(a, b);

@@ -1,13 +1,18 @@
 import { RestoreError } from "../../engine/errors.js";
 import type { Blur } from "../../engine/psf/psf.js";
-import { modelOf } from "./choices.js";
+import { type Album, ZIP_NAME } from "../album/album.js";
+import { modelOf } from "../album/choices.js";
+import type { Entry } from "../album/entry.js";
+import type { LiveRestoration } from "../album/live-restoration.js";
 
-export type Verdict = [title: string, explanation: string];
+type Verdict = [title: string, explanation: string];
 
-export const SEARCHING: Verdict = ["Finding the blur…", "It is measured from the picture itself."];
-export const NOT_MEASURED: Verdict = ["Not measured", "The blur has not been found yet."];
-export const LEFT_ALONE: Verdict = ["Left as it is", "To restore it anyway, choose a kind of blur below."];
+const SEARCHING: Verdict = ["Finding the blur…", "It is measured from the picture itself."];
+const NOT_MEASURED: Verdict = ["Not measured", "The blur has not been found yet."];
+const LEFT_ALONE: Verdict = ["Left as it is", "To restore it anyway, choose a kind of blur."];
 
+/** Below this confidence, the result is as likely as not to be no better. */
+const LEAST_CONFIDENCE = 0.5;
 /** A Gaussian's width at half its height, in sigmas. */
 const GAUSSIAN_WIDTH = 2.355;
 
@@ -16,23 +21,62 @@ function pixels(length: number): string {
   return `${rounded} ${rounded === 1 ? "pixel" : "pixels"}`;
 }
 
-export function describeBlur({ description, psf }: Blur): Verdict {
+/** What the blur is called, and what it made of a point of light. */
+function describeBlur({ description, psf, field }: Blur): [name: string, shape: string] {
   const { family, numbers: [size, degrees] = [] } = modelOf(description) ?? {};
-  if (family === "disk")
-    return ["Out of focus", `Each point of light became a disc ${pixels(2 * size)} across.`];
-  if (family === "motion")
-    return [
-      "Motion blur",
-      `Each point of light became a streak of ${pixels(size)}, at ${Math.round(degrees)}°.`,
-    ];
-  if (family === "gaussian")
-    return ["Soft", `Each point of light became a glow about ${pixels(GAUSSIAN_WIDTH * size)} wide.`];
+  if (family === "disk") return ["Out of focus", `a disc ${pixels(2 * size)} across`];
+  if (family === "motion") return ["Motion blur", `a streak of ${pixels(size)}, at ${Math.round(degrees)}°`];
+  if (family === "gaussian") return ["Soft", `a glow about ${pixels(GAUSSIAN_WIDTH * size)} wide`];
   if (description.startsWith("defocus"))
-    return ["Out of focus", "Each point of light became a disc, larger in some parts than in others."];
-  const extent = pixels(Math.max(psf.width, psf.height));
+    return ["Out of focus", "a disc, larger in some parts than in others"];
+  const within = `within ${pixels(Math.max(psf.width, psf.height))}${field ? " at the centre" : ""}`;
   return description.startsWith("shake")
-    ? ["Camera shake", `Each point of light traced this path, within ${extent}.`]
-    : ["Blurred", `Each point of light became this shape, within ${extent}.`];
+    ? ["Camera shake", `this path, ${within}`]
+    : ["Blurred", `this shape, ${within}`];
+}
+
+/** Only what was measured, with confidence, is stated as a fact. */
+export function verdictOn({
+  finding,
+  phase,
+  choices,
+}: Pick<LiveRestoration, "finding" | "phase" | "choices">): Verdict {
+  if (!finding) return phase === "stopped" ? NOT_MEASURED : SEARCHING;
+  const { blur, confidence, notices } = finding;
+  if (!blur) return LEFT_ALONE;
+  const [name, shape] = describeBlur(blur);
+  if (modelOf(choices.psf)) return ["Set by hand", `It undoes ${shape}.`];
+  const isGuess =
+    (confidence ?? 1) < LEAST_CONFIDENCE || notices.some((notice) => notice.includes("a guess"));
+  return isGuess
+    ? ["Only a guess", `It tries undoing ${shape}. Check that After is better.`]
+    : [name, `Each point of light became ${shape}.`];
+}
+
+/** A few words for the strip. */
+export function summaryOf({ live, failure, isSaved }: Entry): string {
+  if (failure) return "Cannot be opened";
+  if (live.phase === "waiting") return "Waiting";
+  if (live.phase === "stopped") return "Unfinished";
+  return `${verdictOn(live)[0]}${isSaved ? ", saved" : ""}`;
+}
+
+export function statusOf({ live, saving, isSaved, savedName }: Entry, { entries, zipping }: Album): string {
+  const left = entries.filter(({ needsWork }) => needsWork).length;
+  if (zipping === "waiting") return `${left} to restore, then saving all…`;
+  if (zipping === "packing") return `Saving ${ZIP_NAME}…`;
+  if (saving === "waiting") return "Restoring, then saving…";
+  if (saving === "encoding") return "Saving…";
+  if (live.phase === "done" && isSaved) return `Saved as ${savedName}`;
+  const done = `${live.isLeftAlone ? "Nothing to undo" : "Restored at full size"}${left > 0 ? `; ${left} more to go` : ""}`;
+  const statuses = {
+    waiting: "Waiting",
+    finding: "Finding the blur…",
+    restoring: "Restoring…",
+    stopped: "Stopped",
+    done,
+  };
+  return statuses[live.phase];
 }
 
 /** The engine's notices as sentences, without their advice on flags. */
@@ -51,7 +95,7 @@ export function describeFailure(what: string, error: unknown): string {
   const message = error instanceof Error ? error.message : String(error);
   const isOutOfMemory = !(error instanceof RestoreError) && /memory|allocat|array.*length/i.test(message);
   const cause = isOutOfMemory
-    ? "it is too large for this browser's memory; use the restore command"
+    ? "it is too large for this browser's memory; close other tabs, or open it on a computer with more"
     : message;
   return `${what}: ${cause.replace(/\.$/, "")}.`;
 }

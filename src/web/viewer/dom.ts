@@ -13,6 +13,15 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+/** Text that has not changed is left alone, or a screen reader would read it out again. */
+export function setText(target: HTMLElement, text: string): void {
+  if (target.textContent !== text) target.textContent = text;
+}
+
+export function setTexts(textsById: Record<string, string>): void {
+  for (const [id, text] of Object.entries(textsById)) setText(byId(id), text);
+}
+
 /** Fills `group` with radio buttons that look like one control, and returns them. */
 export function addSegments(
   group: HTMLElement,

@@ -1,4 +1,5 @@
 import { TASKS } from "../../engine/pipeline/tasks.js";
+import { PREVIEW_TASKS } from "../preview/task.js";
 import { answerTasks } from "./answer.js";
 
-answerTasks(TASKS);
+answerTasks({ ...TASKS, ...PREVIEW_TASKS });

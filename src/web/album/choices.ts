@@ -9,6 +9,10 @@ export interface Choices {
 
 export const DEFAULT_CHOICES: Choices = { psf: "auto", strength: 1, quality: "balanced" };
 
+export function areSame(a: Choices, b: Choices): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
 /** A blur that has a formula, such as "motion:15,30". */
 export interface Model {
   family: string;

@@ -1,0 +1,176 @@
+import { hasAlpha, type RawImage } from "../../engine/image.js";
+import type { Picture } from "../../io/picture.js";
+import type { Files, SavedFile } from "../files/files.js";
+import { LiveRestoration } from "./live-restoration.js";
+import { fileNameOf, type SavedFormat, savedName } from "./names.js";
+
+/** Where a picture comes from. It is read again whenever its pixels are needed. */
+export interface Source {
+  /** As the user would type it in a command. */
+  path: string;
+  /** Where it lies in a folder that was dropped, with a slash at the end. */
+  folder?: string;
+  read(files: Files, signal: AbortSignal): Promise<Picture>;
+}
+
+/** `what` went wrong, such as "a.png cannot be opened". */
+export interface Failure {
+  what: string;
+  error: unknown;
+}
+
+export interface EntryListener {
+  onChange(): void;
+  onFailure(failure: Failure): void;
+}
+
+/** One picture of the album. Put away, it holds only its choices, its blur, a thumbnail and the file to save. */
+export class Entry {
+  readonly source: Source;
+  readonly live: LiveRestoration;
+  /** While it is loaded. */
+  picture: Picture | undefined;
+  thumbnail: ImageBitmap | undefined;
+  /** Why it cannot be read. */
+  failure: Failure | undefined;
+  saving: "no" | "waiting" | "encoding" = "no";
+  readonly #files: Files;
+  readonly #listener: EntryListener;
+  #format: SavedFormat | undefined;
+  #loading: { done: Promise<void>; controller: AbortController } | undefined;
+  #encoded: { version: string; file: Promise<SavedFile | undefined>; notices?: string[] } | undefined;
+  #savedVersion: string | undefined;
+
+  constructor(source: Source, files: Files, listener: EntryListener) {
+    this.source = source;
+    this.#files = files;
+    this.#listener = listener;
+    this.live = new LiveRestoration({
+      onChange: () => listener.onChange(),
+      onError: (error) => {
+        this.saving = "no";
+        listener.onFailure({ what: `${this.name} cannot be restored`, error });
+      },
+    });
+  }
+
+  get name(): string {
+    return fileNameOf(this.source.path);
+  }
+
+  get format(): SavedFormat {
+    return this.#format ?? "png";
+  }
+
+  set format(format: SavedFormat) {
+    this.#format = format;
+    this.live.makeExact();
+    this.#listener.onChange();
+  }
+
+  get savedName(): string {
+    return savedName(this.source.path, this.format);
+  }
+
+  get notices(): string[] {
+    const ofSaving = this.#encoded?.version === this.#version ? this.#encoded.notices : [];
+    return [this.live.finding?.notices, this.picture?.notices, ofSaving].flatMap((some) => some ?? []);
+  }
+
+  get needsWork(): boolean {
+    return !this.failure && (this.live.phase === "waiting" || this.live.isWorking);
+  }
+
+  get isSaved(): boolean {
+    return this.#savedVersion === this.#version;
+  }
+
+  /** Whether leaving the page would lose anything. */
+  get holdsWork(): boolean {
+    return !this.failure && !this.isSaved && !this.live.isLeftAlone;
+  }
+
+  /** All that decides the saved file. */
+  get #version(): string {
+    return JSON.stringify([this.live.choices, this.format]);
+  }
+
+  /** Never rejects: it sets `picture`, or `failure`, or neither if it is put away meanwhile. */
+  load(): Promise<void> {
+    if (!this.#loading) {
+      const controller = new AbortController();
+      this.#loading = { controller, done: this.#read(controller.signal) };
+    }
+    return this.#loading.done;
+  }
+
+  putAway(): void {
+    if (this.picture && this.live.phase === "done") void this.file();
+    this.discard();
+  }
+
+  discard(): void {
+    this.#loading?.controller.abort();
+    this.#loading = this.picture = undefined;
+    this.live.release();
+  }
+
+  /** The restoration must be done. Undefined after a failure, which the listener is told of. */
+  file(): Promise<SavedFile | undefined> {
+    const version = this.#version;
+    if (this.#encoded?.version !== version) this.#encoded = { version, file: this.#encode(version) };
+    return this.#encoded.file;
+  }
+
+  /** Returns the function to call once the present choices' file has reached the user. */
+  savingMark(): () => void {
+    const version = this.#version;
+    return () => {
+      this.#savedVersion = version;
+      this.#listener.onChange();
+    };
+  }
+
+  async #read(signal: AbortSignal): Promise<void> {
+    try {
+      const picture = await this.source.read(this.#files, signal);
+      const [image] = picture.pages;
+      this.thumbnail ??= await this.#files.thumbnail(picture);
+      const saved = await this.#readSaved(signal);
+      signal.throwIfAborted();
+      const isLossy = picture.format !== "png" && picture.metadata[0].storage?.lossy;
+      this.#format ??= isLossy && !hasAlpha(image) ? "jpeg" : "png";
+      this.picture = picture;
+      this.failure = undefined;
+      this.live.lend(image, saved);
+    } catch (error) {
+      if (signal.aborted) return;
+      this.#loading = undefined;
+      this.failure = { what: `${this.name} cannot be opened`, error };
+      this.#listener.onFailure(this.failure);
+    }
+    this.#listener.onChange();
+  }
+
+  async #readSaved(signal: AbortSignal): Promise<RawImage | undefined> {
+    if (this.live.phase !== "done" || this.live.isLeftAlone) return undefined;
+    const file = await this.file();
+    return file && (await this.#files.read(this.savedName, file.blob, signal)).pages[0];
+  }
+
+  async #encode(version: string): Promise<SavedFile | undefined> {
+    const { format, live, savedName } = this;
+    const picture = { ...(this.picture as Picture), pages: [live.result?.image as RawImage] };
+    try {
+      const file = await this.#files.write({ format, picture, unchanged: live.isLeftAlone });
+      if (this.#encoded?.version === version) this.#encoded.notices = file.notices;
+      return file;
+    } catch (error) {
+      this.#encoded = undefined;
+      // With its pixels gone, it has to be restored again.
+      if (!live.result) live.cancel();
+      this.#listener.onFailure({ what: `${savedName} cannot be saved`, error });
+      return undefined;
+    }
+  }
+}
