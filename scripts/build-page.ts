@@ -4,6 +4,9 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } f
 import { basename, join, relative, sep } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import sharp from "sharp";
+import { SHARP_CODECS } from "../src/io/sharp-codecs.js";
+import { VERSION } from "../src/threads/package.js";
+import { USUAL_ASSETS } from "../src/web/files/codecs/assets.js";
 import { licencesOf } from "./licences.js";
 
 const SITE = "dist/web";
@@ -11,6 +14,10 @@ const STAND_INS = "src/web/files/stand-ins";
 const CODECS = [
   "node_modules/@jsquash/png/codec/pkg/squoosh_png_bg.wasm",
   "node_modules/@jsquash/jpeg/codec/enc/mozjpeg_enc.wasm",
+  "node_modules/@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm",
+  "node_modules/@jsquash/webp/codec/dec/webp_dec.wasm",
+  "node_modules/@jsquash/avif/codec/dec/avif_dec.wasm",
+  "node_modules/libheif-js/libheif-wasm/libheif.wasm",
 ];
 
 /** The sides of the icons that the manifest names. The mark takes the share of them that any launcher's mask spares. */
@@ -67,6 +74,10 @@ mkdirSync(SITE, { recursive: true });
 const assets = readdirSync("dist/assets");
 cpSync("dist/assets", `${SITE}/assets`, { recursive: true });
 for (const codec of CODECS) cpSync(codec, `${SITE}/assets/${basename(codec)}`);
+writeFileSync(
+  `${SITE}/assets/${USUAL_ASSETS.displayP3}`,
+  (await SHARP_CODECS.displayP3Profile?.()) as Uint8Array,
+);
 for (const name of ["index.html", "icon.svg", "manifest.json"])
   cpSync(`src/web/page/${name}`, `${SITE}/${name}`);
 await Promise.all(ICONS.sides.map(drawIcon));
@@ -75,7 +86,7 @@ for (const [, name] of readFileSync(`${SITE}/index.html`, "utf8").matchAll(/"sam
 
 const kits = {
   engine: { script: "engine.js", assets },
-  files: { script: "files.js", assets: CODECS.map((codec) => basename(codec)) },
+  files: { script: "files.js", assets: Object.values(USUAL_ASSETS) },
 };
 const inputs = await Promise.all([
   bundle({ entryPoints: ["src/web/workers/engine-worker.ts"], outfile: `${SITE}/${kits.engine.script}` }),
@@ -83,6 +94,8 @@ const inputs = await Promise.all([
     entryPoints: ["src/web/files/worker.ts"],
     outfile: `${SITE}/${kits.files.script}`,
     plugins: [withoutNode],
+    // libheif asks for these only when it finds itself in Node.
+    external: ["fs", "path", "crypto"],
     inject: [`${STAND_INS}/buffer.ts`],
     define: { "import.meta.url": "location.href" },
   }),
@@ -93,7 +106,7 @@ const inputs = await Promise.all([
     })),
     outdir: SITE,
     alias: { "node:path": "pathe" },
-    define: { KIT_FILES: JSON.stringify(kits) },
+    define: { KIT_FILES: JSON.stringify(kits), VERSION: JSON.stringify(VERSION) },
   }),
 ]);
 writeFileSync(`${SITE}/licences.txt`, licencesOf(inputs.flat()));

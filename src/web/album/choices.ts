@@ -9,6 +9,14 @@ export interface Choices {
 
 export const DEFAULT_CHOICES: Choices = { psf: "auto", strength: 1, quality: "balanced" };
 
+/** Those that a command line would have to give. */
+export function givenOptions(choices: Choices): Partial<Choices> {
+  const entries = Object.entries(choices);
+  return Object.fromEntries(
+    entries.filter(([name, value]) => value !== DEFAULT_CHOICES[name as keyof Choices]),
+  );
+}
+
 export function areSame(a: Choices, b: Choices): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
 }

@@ -1,6 +1,8 @@
 import { hasAlpha, type RawImage } from "../../engine/image.js";
 import type { Picture } from "../../io/picture.js";
+import type { FileRecord } from "../../io/record.js";
 import type { Files, SavedFile } from "../files/files.js";
+import { givenOptions } from "./choices.js";
 import { LiveRestoration } from "./live-restoration.js";
 import { fileNameOf, type SavedFormat, savedName } from "./names.js";
 
@@ -23,6 +25,9 @@ export interface EntryListener {
   onChange(): void;
   onFailure(failure: Failure): void;
 }
+
+/** Filled in by the build. */
+declare const VERSION: string;
 
 /** One picture of the album. Put away, it holds only its choices, its blur, a thumbnail and the file to save. */
 export class Entry {
@@ -142,6 +147,8 @@ export class Entry {
       this.#format ??= isLossy && !hasAlpha(image) ? "jpeg" : "png";
       this.picture = picture;
       this.failure = undefined;
+      // A second pass would sharpen it twice.
+      if (picture.record?.content === "restored") this.live.leaveAlone("it has been restored already");
       this.live.lend(image, saved);
     } catch (error) {
       if (signal.aborted) return;
@@ -158,11 +165,29 @@ export class Entry {
     return file && (await this.#files.read(this.savedName, file.blob, signal)).pages[0];
   }
 
+  /** What the saved file says of its making, as the command's would. */
+  #recordAfter(earlier: FileRecord | undefined): FileRecord {
+    const { isLeftAlone, finding, choices } = this.live;
+    if (isLeftAlone && earlier?.content === "restored") return earlier;
+    const psf = isLeftAlone ? undefined : finding?.blur?.description;
+    return {
+      version: VERSION,
+      content: isLeftAlone ? "unchanged" : "restored",
+      psf,
+      options: givenOptions(choices),
+    };
+  }
+
   async #encode(version: string): Promise<SavedFile | undefined> {
     const { format, live, savedName } = this;
     const picture = { ...(this.picture as Picture), pages: [live.result?.image as RawImage] };
     try {
-      const file = await this.#files.write({ format, picture, unchanged: live.isLeftAlone });
+      const file = await this.#files.write({
+        format,
+        picture,
+        unchanged: live.isLeftAlone,
+        record: this.#recordAfter(picture.record),
+      });
       if (this.#encoded?.version === version) this.#encoded.notices = file.notices;
       return file;
     } catch (error) {

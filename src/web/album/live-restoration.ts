@@ -89,6 +89,11 @@ export class LiveRestoration {
       this.result = { choices: this.choices, image: saved ?? image, isFromFile: saved !== undefined };
   }
 
+  /** Unless a kind of blur is chosen. */
+  leaveAlone(why: string): void {
+    this.#prepared.set(DEFAULT_CHOICES.psf, { blur: null, plan: null, notices: [why] });
+  }
+
   /** Lets go of all pixels. What was found is kept. */
   release(): void {
     this.pause();

@@ -1,6 +1,9 @@
 import { stretchedLevels } from "../../compare/display.js";
 import { cropImage, type RawImage, type Region } from "../../engine/image.js";
+import { overLimit } from "../../io/faults.js";
 import type { Picture } from "../../io/picture.js";
+import { mostFileBytes, mostPixels } from "../device.js";
+import { fetchOwn } from "../own-files.js";
 import { shrunk } from "../preview/shrink.js";
 import type { WorkerPool } from "../workers/pool.js";
 import type { FileTasks, SavedFile, WriteRequest } from "./tasks.js";
@@ -16,13 +19,19 @@ const THUMBNAIL_SIDE = 96;
 /** The page's side of the worker that reads, writes and paints. */
 export class Files {
   readonly #worker: Promise<WorkerPool<FileTasks>>;
+  readonly #decoders = new Map<string, Blob>();
 
   constructor(worker: Promise<WorkerPool<FileTasks>>) {
     this.#worker = worker;
   }
 
   async read(name: string, file: Blob, signal: AbortSignal): Promise<Picture> {
-    return (await this.#worker).run("read", { name, file }, signal);
+    const worker = await this.#worker;
+    const asset = await worker.run("decoderFor", { name, file }, signal);
+    if (file.size > mostFileBytes())
+      throw overLimit(`its size of ${Math.ceil(file.size / 1e6)} MB`, `${mostFileBytes() / 1e6} MB`);
+    const decoder = asset ? await this.#fetchDecoder(asset) : undefined;
+    return worker.run("read", { name, file, decoder, maxPixels: mostPixels() }, signal);
   }
 
   async write(request: WriteRequest): Promise<SavedFile> {
@@ -47,5 +56,11 @@ export class Files {
       height: side,
     };
     return this.painterFor(picture)(shrunk(image, square, Math.max(1, Math.floor(side / THUMBNAIL_SIDE))));
+  }
+
+  async #fetchDecoder(asset: string): Promise<Blob> {
+    const decoder = this.#decoders.get(asset) ?? (await fetchOwn(`assets/${asset}`));
+    this.#decoders.set(asset, decoder);
+    return decoder;
   }
 }

@@ -1,9 +1,9 @@
 import { isPicturePath, isUnsupportedPicturePath } from "../../io/formats.js";
 import type { Source } from "../album/entry.js";
 import { fileNameOf } from "../album/names.js";
+import { fetchOwn } from "../own-files.js";
 import { byId } from "../viewer/dom.js";
 import { showFailure } from "./alert.js";
-import { fetchOwn } from "./own-files.js";
 
 /** Hidden files, which include macOS's "._" twins, and earlier results. */
 const PASSED_OVER = /^\.|\.restored\.[^.]*$/;

@@ -1,12 +1,14 @@
 import { host } from "../../engine/pipeline/host.js";
 import { boundsOf } from "../../engine/region.js";
+import { overLimit } from "../../io/faults.js";
 import type { Picture } from "../../io/picture.js";
 import { Album } from "../album/album.js";
 import type { Entry, Source } from "../album/entry.js";
+import { mostPixels } from "../device.js";
 import { Files } from "../files/files.js";
-import { checkFitsBrowser } from "../files/limits.js";
 import type { FileTasks } from "../files/tasks.js";
 import { HANDOVER, unpackPicture } from "../handover.js";
+import { fetchKit, fetchOwn } from "../own-files.js";
 import type { PreviewTasks } from "../preview/task.js";
 import { byId, setTexts } from "../viewer/dom.js";
 import { type KeyAction, onKey, viewerAction } from "../viewer/keys.js";
@@ -18,7 +20,6 @@ import { keepOffline } from "./install.js";
 import { onPictures } from "./intake.js";
 import { LightTable } from "./light-table.js";
 import { Navigation } from "./navigation.js";
-import { fetchKit, fetchOwn } from "./own-files.js";
 import { Panel } from "./panel.js";
 import { paintPatches } from "./patchwork.js";
 import { Strip } from "./strip.js";
@@ -111,7 +112,9 @@ async function takeHandover(): Promise<void> {
   const unpack = async () => unpackPicture(await packed.arrayBuffer());
   const read = async () => {
     const { picture } = await unpack();
-    checkFitsBrowser(picture.pages[0]);
+    const [{ width, height }] = picture.pages;
+    if (width * height > mostPixels())
+      throw overLimit(`its size (${width}×${height})`, `${mostPixels() / 1e6} megapixels`);
     return picture;
   };
   add([{ path: (await unpack()).path, read }]);

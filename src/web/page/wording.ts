@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { type Album, ZIP_NAME } from "../album/album.js";
 import { modelOf } from "../album/choices.js";
@@ -90,12 +90,25 @@ export function plainNotices(notices: string[]): string[] {
   return [...new Set(plain)].filter(Boolean).map((text) => `${text[0].toUpperCase()}${text.slice(1)}.`);
 }
 
+/** In place of the command's advice, which needs a terminal. */
+const ADVICE: Partial<Record<RestoreErrorCode, string>> = {
+  UNSUPPORTED_INPUT: "open it in a photo app, and export it as an RGB JPEG or PNG",
+  LIMIT_EXCEEDED: "crop or shrink it in a photo app, or use a computer with more memory",
+};
+const OUT_OF_MEMORY = `it is too large for this browser's memory; ${ADVICE.LIMIT_EXCEEDED}`;
+
 /** `what` failed, such as "a.png cannot be opened". */
 export function describeFailure(what: string, error: unknown): string {
   const message = error instanceof Error ? error.message : String(error);
-  const isOutOfMemory = !(error instanceof RestoreError) && /memory|allocat|array.*length/i.test(message);
-  const cause = isOutOfMemory
-    ? "it is too large for this browser's memory; close other tabs, or open it on a computer with more"
-    : message;
+  const advice = error instanceof RestoreError && ADVICE[error.code];
+  const isOutOfMemory =
+    error instanceof Error &&
+    !(error instanceof RestoreError) &&
+    /memory|allocat|array.*length/i.test(message);
+  const cause = advice
+    ? `${message.split("; ")[0]} on this page; ${advice}`
+    : isOutOfMemory
+      ? OUT_OF_MEMORY
+      : message;
   return `${what}: ${cause.replace(/\.$/, "")}.`;
 }

@@ -1,11 +1,10 @@
 import { provideAssets } from "../../engine/assets.js";
 import { type Lease, provideHost } from "../../engine/pipeline/host.js";
 import type { TASKS } from "../../engine/pipeline/tasks.js";
+import { usualThreads } from "../device.js";
 import type { WorkerKit } from "./messages.js";
 import { WorkerPool } from "./pool.js";
 
-/** Each worker holds a tile's planes, and a tab has less memory than a process. */
-const MOST_DEFAULT_THREADS = 8;
 /** Idle workers stay warm this long for the next change of mind, then give their memory back. */
 const IDLE_MILLISECONDS = 60_000;
 
@@ -16,7 +15,7 @@ export function provideBrowserHost(kit: WorkerKit): void {
   let closing: ReturnType<typeof setTimeout> | undefined;
   provideAssets((name) => kit.assets[name]);
   provideHost({
-    cores: () => Math.min(navigator.hardwareConcurrency || 1, MOST_DEFAULT_THREADS),
+    cores: usualThreads,
     mustStayResponsive: true,
     // Waiting for a worker gives the page its turn, and a timer would crawl in a background tab.
     nextTurn: async () => {},

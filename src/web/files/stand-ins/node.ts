@@ -1,5 +1,6 @@
 // What src/io imports from Node, as far as reading and encoding bytes use it. The build sends every `node:` import here.
 import { md5 } from "@noble/hashes/legacy.js";
+import { sha256 } from "@noble/hashes/sha2.js";
 import * as xmldom from "@xmldom/xmldom";
 
 export { dequal as isDeepStrictEqual } from "dequal";
@@ -24,9 +25,15 @@ export function promisify(call: (...inputs: unknown[]) => void) {
 }
 
 export function createHash(algorithm: string) {
-  if (algorithm !== "md5") missing(algorithm);
-  const update = (bytes: Uint8Array) => ({ digest: (as: "hex") => Buffer.from(md5(bytes)).toString(as) });
-  return { update };
+  const state = ({ md5, sha256 }[algorithm] ?? missing(algorithm)).create();
+  const hash = {
+    update(bytes: Uint8Array) {
+      state.update(bytes);
+      return hash;
+    },
+    digest: (as: "hex") => Buffer.from(state.digest()).toString(as),
+  };
+  return hash;
 }
 
 function missing(name: string): never {

@@ -1,4 +1,4 @@
-import type { WorkerKit } from "../workers/messages.js";
+import type { WorkerKit } from "./workers/messages.js";
 
 interface KitFiles {
   script: string;
@@ -14,11 +14,11 @@ export async function fetchOwn(url: string): Promise<Blob> {
   throw new Error(
     location.protocol === "file:"
       ? "it needs a web server, such as restore view"
-      : `${url} did not load; reload the page`,
+      : `${url} did not load; check the connection, and try again`,
   );
 }
 
-/** Once these have loaded, the page needs its server no more. */
+/** Once these have loaded, the page needs its server only for a rare decoder. */
 export async function fetchKit(kind: keyof typeof KIT_FILES): Promise<WorkerKit> {
   const files = KIT_FILES[kind];
   const fetchAsset = async (name: string) => [
