@@ -17,12 +17,14 @@ export const PATIENCE_MILLISECONDS = 600_000;
 
 export const NO_CHROMIUM = "Chromium is not on PATH, and CHROMIUM does not name it";
 
-export function findChromium(): string | undefined {
+/** The first of these names that is on PATH. */
+export function findProgram(names: string[]): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter);
-  return (
-    process.env.CHROMIUM ??
-    NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync)
-  );
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+export function findChromium(): string | undefined {
+  return process.env.CHROMIUM ?? findProgram(NAMES);
 }
 
 export function launchChromium(): Promise<Browser> {

@@ -1,15 +1,21 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { psnr } from "../../src/compare/metrics.js";
 import { readPicture } from "../../src/io/index.js";
 import { bigEndianWords, encodeChunk, PNG_SIGNATURE } from "../../src/io/png/chunks.js";
+import { checkRecord } from "../../src/io/record.js";
 import { useBrowser } from "../support/browser.js";
+import { untilRestored } from "../support/chromium.js";
+import { ROOT } from "../support/project.js";
 import {
   blurredScene,
   choose,
   expectSavedAsCommanded,
   layerOf,
   openPage,
+  PHONE,
   SHOWN_PSNR,
   savedAndCommanded,
   setRadius,
@@ -18,6 +24,12 @@ import {
 
 const newPage = useBrowser();
 const scene = blurredScene(80, 64);
+
+const pngClaiming = (width, height) =>
+  Buffer.concat([
+    PNG_SIGNATURE,
+    encodeChunk("IHDR", bigEndianWords(width, height), Uint8Array.of(8, 2, 0, 0, 0)),
+  ]);
 
 describe.skipIf(!newPage)("the page's files", () => {
   test("keeps half-transparent colours, a profile, a palette, 16 bits and a TIFF as the command does", async () => {
@@ -67,13 +79,50 @@ describe.skipIf(!newPage)("the page's files", () => {
     expect(Buffer.from(saved.metadata[0].exif).includes("Ansel")).toBe(true);
   });
 
+  test("fetches the command's HEIC decoder for the first HEIC, and gives the command's pixels", async () => {
+    const { page, cwd, requests } = await openPage(newPage);
+    const fetches = () => requests.filter((url) => url.endsWith("libheif.wasm")).length;
+    await choose(page, cwd, "a.png", blurredScene(16, 16));
+    expect(fetches()).toBe(0);
+    for (const name of ["turned.heic", "deep-alpha.heic"]) {
+      await choose(page, cwd, name, readFileSync(join(ROOT, "test/io/fixtures", name)));
+      await setRadius(page, 2);
+      await page.click("#formats >> text=PNG");
+      const { saved, commanded } = await expectSavedAsCommanded(page, cwd);
+      expect(saved.metadata).toEqual(commanded.metadata);
+    }
+    expect(fetches()).toBe(1);
+  });
+
+  test("records what it did as the command does, and leaves its own result alone", async () => {
+    const { page, cwd } = await openPage(newPage);
+    await choose(page, cwd, "a.png", blurredScene(16, 16));
+    await setRadius(page, 2);
+    const { saved, commanded } = await savedAndCommanded(page, cwd);
+    expect(checkRecord(saved.original)).toEqual({ record: commanded.record, isUnedited: true });
+    await choose(page, cwd, "again.png", saved.original);
+    await untilRestored(page);
+    expect(await page.textContent("#notices")).toBe("It has been restored already.");
+  });
+
+  test("admits an iPhone's 24 megapixels on a phone that does not tell its memory, and not its 48", async () => {
+    const beforeLoad = () => delete Navigator.prototype.deviceMemory;
+    const { page } = await openPage(newPage, { ...PHONE, beforeLoad });
+    for (const [name, buffer, cause] of [
+      ["24.png", pngClaiming(5712, 4284), /cut off or damaged/],
+      ["48.png", pngClaiming(8064, 6048), /over the limit of 26 megapixels/],
+    ]) {
+      await page.setInputFiles("#chooser", { name, buffer, mimeType: "" });
+      expect(await page.locator("#problem", { hasText: name }).textContent()).toMatch(cause);
+    }
+  });
+
   test("says plainly what is wrong with a file, and keeps the picture that it has", async () => {
     const { page, cwd } = await openPage(newPage);
     await choose(page, cwd, "good.png", blurredScene(16, 16));
     const [png, jpeg] = await Promise.all(
       ["png", "jpeg"].map((format) => sharpOf(scene).toFormat(format).toBuffer()),
     );
-    const hugeHeader = encodeChunk("IHDR", bigEndianWords(20_000, 20_000), Uint8Array.of(8, 2, 0, 0, 0));
     const faults = [
       ["<b>notes.png", Buffer.from("Dear diary"), /not a .*picture/],
       ["empty.jpg", Buffer.alloc(0), /is empty/],
@@ -81,11 +130,16 @@ describe.skipIf(!newPage)("the page's files", () => {
       ["cut.jpg", jpeg.subarray(0, jpeg.length >> 1), /cut off or damaged/],
       [
         "huge.png",
-        Buffer.concat([PNG_SIGNATURE, hugeHeader]),
-        /400 megapixels it is too large for this browser/,
+        pngClaiming(20_000, 20_000),
+        /400 megapixels\) is over the limit of \d+ megapixels on this page; crop or shrink it/,
       ],
-      ["phone.heic", Buffer.from("\0\0\0\x18ftypheic\0\0\0\0mif1heic"), /HEIC.*restore view FILE/],
-      ["print.jpg", await sharpOf(scene).toColourspace("cmyk").jpeg().toBuffer(), /CMYK.*restore view FILE/],
+      ["phone.heic", Buffer.from("\0\0\0\x18ftypheic\0\0\0\0mif1heic"), /cut off or damaged/],
+      [
+        "print.jpg",
+        await sharpOf(scene).toColourspace("cmyk").jpeg().toBuffer(),
+        /CMYK is not supported on this page; open it in a photo app, and export it/,
+      ],
+      ["shot.nef", png, /camera raw is not supported on this page; open it in a photo app/],
     ];
     for (const [name, buffer, cause] of faults) {
       await page.setInputFiles("#chooser", { name, buffer, mimeType: "" });

@@ -74,7 +74,8 @@ export async function holdWork(page) {
     const post = Worker.prototype.postMessage;
     const held = [];
     Worker.prototype.postMessage = function (order) {
-      if ([undefined, "decoderFor", "read", "write", "paint", "preview"].includes(order.name)) post.call(this, order);
+      if ([undefined, "decoderFor", "read", "write", "paint", "preview"].includes(order.name))
+        post.call(this, order);
       else held.push(() => post.call(this, order));
     };
     window.letGo = () => {
