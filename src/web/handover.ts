@@ -1,4 +1,4 @@
-import type { Picture } from "../io/picture.js";
+import type { FirstPage } from "./first-page.js";
 
 // How `restore view` hands a decoded picture to the page: a line of JSON, then the bytes of the arrays in it.
 
@@ -8,7 +8,7 @@ export const HANDOVER = { flag: "view", route: "picture" };
 export interface NamedPicture {
   /** As the user would type it in a command. */
   path: string;
-  picture: Picture;
+  picture: FirstPage;
 }
 
 const ARRAYS = { Uint8Array, Uint16Array, Float32Array };

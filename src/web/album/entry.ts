@@ -1,7 +1,7 @@
 import { hasAlpha, type RawImage } from "../../engine/image.js";
-import type { Picture } from "../../io/picture.js";
 import type { FileRecord } from "../../io/record.js";
 import type { Files, SavedFile } from "../files/files.js";
+import type { FirstPage } from "../first-page.js";
 import { givenOptions } from "./choices.js";
 import { LiveRestoration } from "./live-restoration.js";
 import { fileNameOf, type SavedFormat, savedName } from "./names.js";
@@ -12,7 +12,7 @@ export interface Source {
   path: string;
   /** Where it lies in a folder that was dropped, with a slash at the end. */
   folder?: string;
-  read(files: Files, signal: AbortSignal): Promise<Picture>;
+  read(files: Files, signal: AbortSignal): Promise<FirstPage>;
 }
 
 /** `what` went wrong, such as "a.png cannot be opened". */
@@ -34,7 +34,7 @@ export class Entry {
   readonly source: Source;
   readonly live: LiveRestoration;
   /** While it is loaded. */
-  picture: Picture | undefined;
+  picture: FirstPage | undefined;
   thumbnail: ImageBitmap | undefined;
   /** Why it cannot be read. */
   failure: Failure | undefined;
@@ -149,7 +149,7 @@ export class Entry {
       this.failure = undefined;
       // A second pass would sharpen it twice.
       if (picture.record?.content === "restored") this.live.leaveAlone("it has been restored already");
-      this.live.lend(image, saved);
+      this.live.lend(picture, saved);
     } catch (error) {
       if (signal.aborted) return;
       this.#loading = undefined;
@@ -180,7 +180,7 @@ export class Entry {
 
   async #encode(version: string): Promise<SavedFile | undefined> {
     const { format, live, savedName } = this;
-    const picture = { ...(this.picture as Picture), pages: [live.result?.image as RawImage] };
+    const picture = { ...(this.picture as FirstPage), pages: [live.result?.image as RawImage] };
     try {
       const file = await this.#files.write({
         format,

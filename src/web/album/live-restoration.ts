@@ -6,6 +6,7 @@ import type { Preparation } from "../../engine/pipeline/tasks.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { parseModel } from "../../engine/psf/spec.js";
 import { boundsOf } from "../../engine/region.js";
+import type { FirstPage } from "../first-page.js";
 import { areSame, type Choices, DEFAULT_CHOICES, modelOf } from "./choices.js";
 
 /** "waiting" is for its turn, and "stopped" is for the user. */
@@ -58,7 +59,7 @@ export class LiveRestoration {
   /** By the `psf` choice that led to each. */
   readonly #prepared = new Map<string, Preparation>();
   #given: (Finding & { psf: string }) | undefined;
-  #image: RawImage | undefined;
+  #picture: FirstPage | undefined;
   #draft: { state: Draft; finished: Region[] } | undefined;
   #display: Display | undefined;
   #running = new AbortController();
@@ -83,10 +84,14 @@ export class LiveRestoration {
   }
 
   /** `saved` is what the file of a finished restoration holds. */
-  lend(image: RawImage, saved?: RawImage): void {
-    this.#image = image;
+  lend(picture: FirstPage, saved?: RawImage): void {
+    this.#picture = picture;
     if (this.phase === "done")
-      this.result = { choices: this.choices, image: saved ?? image, isFromFile: saved !== undefined };
+      this.result = {
+        choices: this.choices,
+        image: saved ?? picture.pages[0],
+        isFromFile: saved !== undefined,
+      };
   }
 
   /** Unless a kind of blur is chosen. */
@@ -97,7 +102,7 @@ export class LiveRestoration {
   /** Lets go of all pixels. What was found is kept. */
   release(): void {
     this.pause();
-    this.#image = this.#draft = this.result = undefined;
+    this.#picture = this.#draft = this.result = undefined;
     if (this.phase !== "done") this.fraction = 0;
   }
 
@@ -122,7 +127,7 @@ export class LiveRestoration {
 
   /** Starts, or carries on from where it was. */
   resume(): void {
-    if (this.#image) void this.#run(this.#image, 0);
+    if (this.#picture) void this.#run(this.#picture, 0);
     else this.#enter("waiting");
   }
 
@@ -153,13 +158,13 @@ export class LiveRestoration {
     this.fraction = 0;
     this.#display?.expireTiles();
     if (!this.result || !areSame(this.result.choices, this.choices))
-      return void this.#run(this.#image as RawImage, delay);
+      return void this.#run(this.#picture as FirstPage, delay);
     this.fraction = 1;
     this.#enter("done");
     void this.#showResult();
   }
 
-  async #run(image: RawImage, delay: number): Promise<void> {
+  async #run({ pages: [image], origin, isSeries }: FirstPage, delay: number): Promise<void> {
     this.#running.abort();
     this.#running = new AbortController();
     const { signal } = this.#running;
@@ -182,7 +187,7 @@ export class LiveRestoration {
     try {
       if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
       const { settings } = await checkOptions({ ...choices, signal });
-      const restored = await restoreImage(image, { ...settings, steering });
+      const restored = await restoreImage(image, { ...settings, isSeries, steering }, origin);
       await Promise.all(showing);
       signal.throwIfAborted();
       this.result = { choices, image: restored.image, isFromFile: false };
@@ -213,7 +218,8 @@ export class LiveRestoration {
 
   async #showResult(): Promise<void> {
     const [display, { image }] = [this.#display, this.result as Result];
-    if (image !== this.#image) await display?.showTile(image, boundsOf(image)).catch(this.#listener.onError);
+    if (image !== this.#picture?.pages[0])
+      await display?.showTile(image, boundsOf(image)).catch(this.#listener.onError);
     if (this.phase === "done" && display === this.#display) display?.dropExpiredTiles();
   }
 

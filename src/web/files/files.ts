@@ -3,6 +3,7 @@ import { cropImage, type RawImage, type Region } from "../../engine/image.js";
 import { overLimit } from "../../io/faults.js";
 import type { Picture } from "../../io/picture.js";
 import { mostFileBytes, mostPixels } from "../device.js";
+import type { FirstPage } from "../first-page.js";
 import { fetchOwn } from "../own-files.js";
 import { shrunk } from "../preview/shrink.js";
 import type { WorkerPool } from "../workers/pool.js";
@@ -25,7 +26,7 @@ export class Files {
     this.#worker = worker;
   }
 
-  async read(name: string, file: Blob, signal: AbortSignal): Promise<Picture> {
+  async read(name: string, file: Blob, signal: AbortSignal): Promise<FirstPage> {
     const worker = await this.#worker;
     const asset = await worker.run("decoderFor", { name, file }, signal);
     if (file.size > mostFileBytes())

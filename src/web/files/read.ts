@@ -1,9 +1,8 @@
 import { decodePicture } from "../../io/decode.js";
 import { cameraRaw } from "../../io/faults.js";
 import { isCameraRawPath } from "../../io/formats.js";
-import type { Picture } from "../../io/picture.js";
 import { formatOfBytes } from "../../io/signature.js";
-import { firstPageOf } from "../first-page.js";
+import { type FirstPage, firstPageOf } from "../first-page.js";
 import { RARE_DECODERS } from "./codecs/assets.js";
 import { pageCodecs } from "./codecs/codecs.js";
 
@@ -23,7 +22,7 @@ export async function decoderFor({ name, file }: NamedFile): Promise<string | un
   return RARE_DECODERS[formatOfBytes(await bytesOf(file.slice(0, HEAD_BYTES)))];
 }
 
-export async function read(request: NamedFile & { decoder?: Blob; maxPixels: number }): Promise<Picture> {
+export async function read(request: NamedFile & { decoder?: Blob; maxPixels: number }): Promise<FirstPage> {
   const { name, file, decoder, maxPixels } = request;
   const codecs = pageCodecs(decoder && (await bytesOf(decoder)));
   return firstPageOf(await decodePicture(await bytesOf(file), codecs, { fileName: name, maxPixels }));

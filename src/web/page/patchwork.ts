@@ -1,5 +1,5 @@
-import { intersect } from "../../engine/deblur/tiles/tiles.js";
 import type { RawImage, Region } from "../../engine/image.js";
+import { intersect } from "../../engine/region.js";
 import type { Painter } from "../files/files.js";
 import { element } from "../viewer/dom.js";
 import type { Sight } from "../viewer/viewer.js";

@@ -11,7 +11,7 @@ import { bufferOf } from "../../../io/bytes.js";
 import type { Codecs, Decoded, Stated } from "../../../io/codecs.js";
 import { damaged, missingPixels, unsupported } from "../../../io/faults.js";
 import { MARKER } from "../../../io/jpeg/segments.js";
-import { orientImage } from "../../../io/orient.js";
+import { orientImage } from "../../../io/samples/orient.js";
 import { USUAL_ASSETS } from "./assets.js";
 
 type Rgba = Size & { data: Uint8ClampedArray | Uint8Array | Uint16Array };

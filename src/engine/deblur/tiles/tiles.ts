@@ -1,1 +1,0 @@
-export { boundsOf, intersect, overlap } from "../../region.js";
