@@ -48,6 +48,8 @@ export class Draft {
   readonly pieces: Piece[];
   readonly #inputs: RawImage[];
   readonly #region: Box;
+  /** The tiles come as floats, so that every caller gets the same samples, whether or not it keeps the peaks. */
+  readonly #isUnrounded: boolean;
   /** The result has whole numbers, as the input has, but they may pass white. */
   readonly #mayOutgrow: boolean;
 
@@ -67,8 +69,9 @@ export class Draft {
     });
     // Eight bits of a flat picture were made to be looked at.
     const isDeep = inputs.length > 1 || inputs[0].data instanceof Uint16Array;
-    this.#mayOutgrow =
-      keepsPeaks && isDeep && plan?.isMeasurement === true && !(this.image.data instanceof Float32Array);
+    const isFloat = this.image.data instanceof Float32Array;
+    this.#isUnrounded = isFloat || (isDeep && plan?.isMeasurement === true);
+    this.#mayOutgrow = keepsPeaks && this.#isUnrounded && !isFloat;
     this.pieces = (plan?.passes ?? []).flatMap((pass) => {
       const seams = new Seams(this.#region);
       return pass.tiles.flatMap((tile) => {
@@ -100,7 +103,7 @@ export class Draft {
       source,
       colour,
       keep,
-      isUnrounded: this.#mayOutgrow || this.image.data instanceof Float32Array,
+      isUnrounded: this.#isUnrounded,
     };
   }
 
