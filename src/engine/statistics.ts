@@ -33,3 +33,17 @@ export function scatteredPlaces(length: number, most: number): number[] {
   const count = Math.min(length, most);
   return Array.from({ length: count }, (_, i) => Math.floor(((i + ((i * 0.618034) % 1)) * length) / count));
 }
+
+/** The c that minimises Σ (row · c − value)² + Σ ridge · c². Few terms, so Gauss-Jordan on the normal equations will do. */
+export function leastSquares(rows: number[][], values: number[], ridges: number[]): number[] {
+  const system = ridges.map((ridge, i) => [
+    ...ridges.map((_, j) => sum(rows.map((row) => row[i] * row[j])) + (i === j ? ridge : 0)),
+    sum(rows.map((row, at) => row[i] * values[at])),
+  ]);
+  for (const i of ridges.keys()) {
+    const pivot = system[i].map((term) => term / system[i][i]);
+    for (const [j, row] of system.entries())
+      system[j] = j === i ? pivot : row.map((term, k) => term - row[i] * pivot[k]);
+  }
+  return system.map((row) => row[ridges.length]);
+}

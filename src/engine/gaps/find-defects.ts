@@ -5,9 +5,7 @@ import { forEachTap, tapAt } from "../psf/taps.js";
 import { peakOf } from "../psf/trim.js";
 import { robustSigma, scatteredPlaces } from "../statistics.js";
 import { type Channel, channelsOf } from "../volume/volume.js";
-import { DEFECT, FOREIGN, type Gaps, marksOf, sampler } from "./gaps.js";
-
-type Read = (x: number, y: number) => number;
+import { DEFECT, FOREIGN, type Gaps, marksOf, type Read, sampler } from "./gaps.js";
 
 /** How many times the relief round it a real peak may stand out: alone, and as part of a line. */
 type Sharpness = [point: number, line: number];

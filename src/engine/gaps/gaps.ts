@@ -35,12 +35,10 @@ export function cropWithGaps(image: RawImage, marks: Uint8Array | undefined, reg
   return withGaps(cropImage(image, region), own?.some(Boolean) ? own : undefined);
 }
 
+export type Read = (x: number, y: number) => number;
+
 /** Reads one colour. It gives NaN outside the picture, and where a pixel is transparent or marked. */
-export function sampler(
-  image: RawImage,
-  colour: number,
-  marks?: Uint8Array,
-): (x: number, y: number) => number {
+export function sampler(image: RawImage, colour: number, marks?: Uint8Array): Read {
   const { data, width, height, channels } = image;
   const alpha = hasAlpha(image) ? channels - 1 : 0;
   return (x, y) => {

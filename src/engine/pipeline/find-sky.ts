@@ -4,8 +4,9 @@ import { RestoreError } from "../errors.js";
 import type { Finding } from "../estimate/findings.js";
 import type { RawImage, Region } from "../image.js";
 import { psfsOf } from "../psf/field.js";
+import { followStars } from "../stars/aberrations.js";
 import { findSources, findStars, type Star, type StarField } from "../stars/find-stars.js";
-import { followStars, starBlur } from "../stars/star-blur.js";
+import { starBlur } from "../stars/star-blur.js";
 import { evenOffsets, median } from "../statistics.js";
 import { boxOf, channelsOf, readBox, type Volume } from "../volume/volume.js";
 import type { Request } from "./request.js";
@@ -96,7 +97,7 @@ function overFrame(image: RawImage, middle: Region, field: StarField): Parameter
     const found = findSources(lightIn(image, patch), field.binning, PATCHES.sources).map(placed(patch));
     sources.push(...found.filter(({ x, y }) => !isInMiddle(x, y)));
   }
-  return { seeds, stars: followStars(seeds, sources), sources };
+  return { seeds, stars: followStars(image, seeds, sources), sources };
 }
 
 /** The search that finds most stars, if it proves a star field or stars were asked for. */
@@ -109,7 +110,7 @@ function starField(picture: Volume, isFrame: boolean, isAsked: boolean): StarFie
     if (field && field.worth > (best?.worth ?? 0)) best = field;
     if (best && best.worth >= AMPLE_STARS) break;
   }
-  return best && (isAsked || isStarField(best, isFrame)) ? best : undefined;
+  return best && (isAsked || isStarField(picture, best, isFrame)) ? best : undefined;
 }
 
 function passesGlance(picture: Volume): boolean {
@@ -118,9 +119,13 @@ function passesGlance(picture: Volume): boolean {
   return stars.length >= Math.max(GLANCE.stars, GLANCE.share * sources.length);
 }
 
-function isStarField({ stars: seeds, sources, worth }: StarField, isFrame: boolean): boolean {
+function isStarField(
+  picture: Volume,
+  { stars: seeds, sources, worth }: StarField,
+  isFrame: boolean,
+): boolean {
   const proof = isFrame ? PROOF.frame : PROOF.other;
-  const stars = followStars(seeds, sources);
+  const stars = followStars(picture, seeds, sources);
   const heights = stars.map(({ height }) => height);
   const isVaried = isFrame || Math.max(...heights) > LEAST_RANGE * median(heights);
   return worth >= proof.stars && stars.length >= proof.share * sources.length && isVaried;

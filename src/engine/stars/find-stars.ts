@@ -23,7 +23,7 @@ export interface Star extends Shape {
   isSaturated: boolean;
 }
 
-interface Source extends Omit<Star, "signal" | "clarity" | "isSaturated"> {
+interface Blob extends Omit<Star, "signal" | "clarity" | "isSaturated"> {
   sky: number;
   /** Its brightest sample. */
   top: number;
@@ -68,7 +68,7 @@ export function findSources(whole: Volume, binning: number, most: number): Star[
   const picture = binning > 1 ? binned(whole, binning) : whole;
   const sigma = noiseOf(picture);
   const saturation = saturationOf(whole);
-  const measured: Source[] = [];
+  const measured: Blob[] = [];
   for (const peak of peaksOf(picture, sigma).slice(0, 2 * most)) {
     // A long trail has many peaks.
     if (measured.some((other) => squaredDistance(other, peak.x - other.x, peak.y - other.y) < 4)) continue;
@@ -89,9 +89,12 @@ export function isAlike(source: Star, shape: Shape): boolean {
   );
 }
 
+export function shapeOf(moment: (key: keyof Shape) => number): Shape {
+  return { xx: moment("xx"), xy: moment("xy"), yy: moment("yy") };
+}
+
 export function medianShape(stars: Shape[]): Shape {
-  const [xx, xy, yy] = (["xx", "xy", "yy"] as const).map((key) => median(stars.map((star) => star[key])));
-  return { xx, xy, yy };
+  return shapeOf((key) => median(stars.map((star) => star[key])));
 }
 
 /** Undefined if the picture has no unsaturated peak of a star's size. */
@@ -113,7 +116,7 @@ export function findStars(whole: Volume, binning: number, most = MOST_SOURCES): 
   return stars.length > 0 ? { stars, sources, binning, worth: worth(stars) } : undefined;
 }
 
-function unbinned(source: Source, binning: number): Source {
+function unbinned(source: Blob, binning: number): Blob {
   const [x, y] = [source.x, source.y].map((place) => (place + 0.5) * binning - 0.5);
   const [xx, xy, yy] = [source.xx, source.xy, source.yy].map((moment) => moment * binning ** 2);
   return { ...source, x, y, xx, xy, yy };
@@ -186,8 +189,8 @@ function peaksOf(picture: Volume, sigma: number): Peak[] {
 }
 
 /** Weighs the light by a Gaussian, and fits the Gaussian to it in turn. Undefined if that does not settle on a star. */
-function measure(picture: Volume, { x, y, height, sky }: Peak): Source | undefined {
-  let source: Source = {
+function measure(picture: Volume, { x, y, height, sky }: Peak): Blob | undefined {
+  let source: Blob = {
     x,
     y,
     height,
@@ -207,7 +210,7 @@ function measure(picture: Volume, { x, y, height, sky }: Peak): Source | undefin
   return undefined;
 }
 
-function refitted({ width, height, data }: Volume, source: Source): Source | undefined {
+function refitted({ width, height, data }: Volume, source: Blob): Blob | undefined {
   const across = Math.ceil(WINDOW.sky * Math.sqrt(source.xx));
   const down = Math.ceil(WINDOW.sky * Math.sqrt(source.yy));
   const left = Math.round(source.x) - across;

@@ -1,17 +1,20 @@
 // From a frame's stars to its blur: a PSF for each colour, and for each part of the frame where they differ.
+
 import { sampler } from "../gaps/gaps.js";
-import { colourChannels, type RawImage } from "../image.js";
+import { colourChannels, type RawImage, type Size } from "../image.js";
 import { fieldBlur, gridField } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
+import { sum } from "../statistics.js";
+import { type Place, shapesOver } from "./aberrations.js";
 import {
   axesOf,
   CLEAR_STAR,
   difference,
   FWHM_PER_SIGMA,
-  isAlike,
   medianShape,
   type Shape,
   type Star,
+  shapeOf,
   squaredDistance,
 } from "./find-stars.js";
 import { meanStar, stamper } from "./star-psf.js";
@@ -21,37 +24,19 @@ const NEIGHBOUR = { share: 0.1, sigmas: 6 };
 const MOST_STARS = 60;
 /** Past this peak signal-to-noise ratio a star counts no more: its own faults outweigh the noise. */
 const AMPLE_SIGNAL = 200;
-/** The shape at a place is the median of so many stars round it, and its PSF the mean of so many, the nearest counting most. */
-const NEAREST = { shape: 7, psf: 10 };
+/** The PSF at a place is the mean of so many stars round it, the nearest counting most. */
+const NEAREST = 10;
+/** That mean is stretched to the shape that the place should have, if they differ by no more than this share. */
+const MOST_STRETCH = 0.5;
 /** The PSF varies if there are this many clear stars, and somewhere their shape differs by this share from the usual one. */
 const VARYING = { stars: 24, difference: 0.2 };
 /** Nodes each way. Each has at least so many stars to itself. */
 const NODES = { least: 3, most: 5, stars: 5 };
-const GROWING_ROUNDS = 8;
-
-interface Place {
-  x: number;
-  y: number;
-}
 
 const distance = (a: Place, b: Place) => Math.hypot(a.x - b.x, a.y - b.y);
 
 function nearest(stars: Star[], place: Place, count: number): Star[] {
   return stars.toSorted((a, b) => distance(a, place) - distance(b, place)).slice(0, count);
-}
-
-/** Aberrations change slowly, so from the `seeds` outward, a source is a star if it is like the stars near it. */
-export function followStars(seeds: Star[], sources: Star[]): Star[] {
-  const stars = new Set(seeds);
-  for (let round = 0, count = 0; round < GROWING_ROUNDS && count < stars.size; round++) {
-    count = stars.size;
-    const clear = [...stars].filter(({ clarity }) => clarity >= CLEAR_STAR);
-    if (clear.length < NEAREST.shape) break;
-    for (const source of sources)
-      if (!stars.has(source) && isAlike(source, medianShape(nearest(clear, source, NEAREST.shape))))
-        stars.add(source);
-  }
-  return sources.filter((source) => stars.has(source));
 }
 
 function isolated(stars: Star[], sources: Star[]): Star[] {
@@ -65,30 +50,41 @@ function isolated(stars: Star[], sources: Star[]): Star[] {
 /** The stars that make one PSF. */
 interface Node {
   shape: Shape;
+  /** That of the members' mean, where it differs. */
+  measured?: Shape;
   members: { star: Star; weight: number }[];
 }
 
 const weightOf = ({ signal }: Star) => Math.min(AMPLE_SIGNAL, signal) ** 2;
 
 /** Row by row, from corner to corner. Undefined if one PSF will do. */
-function nodesOver({ width, height }: RawImage, stars: Star[]): Node[] | undefined {
+function nodesOver({ width, height }: Size, stars: Star[]): Node[] | undefined {
   if (stars.length < VARYING.stars) return undefined;
   const count = Math.max(
     NODES.least,
     Math.min(NODES.most, Math.floor(Math.sqrt(stars.length / NODES.stars))),
   );
+  const shapeAt = shapesOver({ width, height }, stars);
   const nodes = Array.from({ length: count * count }, (_, i) => {
     const place = {
       x: ((i % count) * width) / (count - 1),
       y: (Math.floor(i / count) * height) / (count - 1),
     };
-    const own = nearest(stars, place, NEAREST.psf + 1);
+    const own = nearest(stars, place, NEAREST + 1);
     const reach = distance(own.pop() as Star, place);
     const members = own.map((star) => ({
       star,
       weight: weightOf(star) * (1 - (distance(star, place) / reach) ** 3) ** 3,
     }));
-    return { shape: medianShape(own.slice(0, NEAREST.shape)), members };
+    const meanOf = (value: (star: Star) => number) =>
+      sum(members.map(({ star, weight }) => weight * value(star))) / sum(members.map(({ weight }) => weight));
+    const measured = shapeOf((key) => meanOf((star) => star[key]));
+    // At the frame's edge the members all lie further in, where the aberrations are weaker.
+    const shape = shapeOf(
+      (key) => measured[key] + shapeAt(place)[key] - meanOf((star) => shapeAt(star)[key]),
+    );
+    const isNear = difference(measured, shape) < MOST_STRETCH && axesOf(shape)[1] > 0;
+    return { shape: isNear ? shape : measured, measured, members };
   });
   const usual = medianShape(stars);
   return nodes.some(({ shape }) => difference(shape, usual) > VARYING.difference) ? nodes : undefined;
@@ -113,7 +109,7 @@ export function starBlur(
     image,
     isolated(stars, sources).filter(({ clarity }) => clarity >= CLEAR_STAR),
   );
-  const nodes = varying ?? [
+  const nodes: Node[] = varying ?? [
     { shape: medianShape(seeds), members: chosen.map((star) => ({ star, weight: weightOf(star) })) },
   ];
   const shapes = nodes.map(({ shape }) => shape).sort((a, b) => a.xx + a.yy - b.xx - b.yy);
@@ -123,11 +119,12 @@ export function starBlur(
 
   function blurIn(read: (x: number, y: number) => number): Blur | undefined {
     const stampOf = stamper(read, varying ? { xx: spread, xy: 0, yy: spread } : widest);
-    const psfs = nodes.map(({ shape, members }) =>
+    const psfs = nodes.map(({ shape, measured, members }) =>
       meanStar(
         shape,
         members.map(({ star }) => stampOf(star)),
         members.map(({ weight }) => weight),
+        measured,
       ),
     );
     if (!psfs.every((psf): psf is Psf => psf !== undefined)) return undefined;

@@ -1,4 +1,5 @@
 // The PSF as a smooth profile plus a table of what the stars plainly add to it, as in DAOPHOT (Stetson, PASP 99, 1987).
+import type { Read } from "../gaps/gaps.js";
 import { LOBES, lanczosTaps } from "../lanczos.js";
 import { normalisedPsf, type Psf } from "../psf/psf.js";
 import { trimZeros } from "../psf/trim.js";
@@ -22,8 +23,6 @@ const RINGS = 2;
 /** A pixel departs from the profile when it does so by this many sigmas. */
 const SIGNIFICANT = 4;
 
-type Read = (x: number, y: number) => number;
-
 /** Gives each star's stamp, which is made once. They are all scaled by the core of the same `shape`. */
 export function stamper(read: Read, shape: Shape): (star: Star) => Float64Array {
   const reach = Math.min(MOST_REACH, Math.ceil(REACH * axesOf(shape)[0]));
@@ -36,8 +35,13 @@ export function stamper(read: Read, shape: Shape): (star: Star) => Float64Array 
   };
 }
 
-/** Undefined if the stamps show no light. */
-export function meanStar(shape: Shape, stamps: Float64Array[], weights: number[]): Psf | undefined {
+/** Undefined if the stamps show no light. If they were `measured` to have another shape, their mean is stretched. */
+export function meanStar(
+  shape: Shape,
+  stamps: Float64Array[],
+  weights: number[],
+  measured?: Shape,
+): Psf | undefined {
   const side = Math.sqrt(stamps[0].length);
   const radii = radiiOf(shape, side >> 1);
   const mean = radii.map((_, at) =>
@@ -46,8 +50,45 @@ export function meanStar(shape: Shape, stamps: Float64Array[], weights: number[]
       weights,
     ),
   );
-  const taps = withWings(mean, radii);
+  const taps = withWings(measured ? stretched(mean, measured, shape) : mean, radii);
   return sum(taps) > 0 ? trimZeros(normalisedPsf(side, side, taps)) : undefined;
+}
+
+function rootOf({ xx, xy, yy }: Shape): Shape {
+  const area = Math.sqrt(xx * yy - xy * xy);
+  const norm = Math.sqrt(xx + yy + 2 * area);
+  return { xx: (xx + area) / norm, xy: xy / norm, yy: (yy + area) / norm };
+}
+
+/** A stamp under the linear map that takes one shape to the other with no turn. */
+function stretched(stamp: Float64Array, from: Shape, to: Shape): Float64Array {
+  const side = Math.sqrt(stamp.length);
+  const reach = side >> 1;
+  const [a, b] = [rootOf(from), rootOf(to)];
+  const area = b.xx * b.yy - b.xy * b.xy;
+  const read: Read = (x, y) => (x >= 0 && x < side ? (stamp[y * side + x] ?? 0) : 0);
+  return stamp.map((value, at) => {
+    const [dx, dy] = [(at % side) - reach, Math.floor(at / side) - reach];
+    // Further out the profile stands in, and the noise is read from what is there.
+    if (squaredDistance(to, dx, dy) > SKY[0] ** 2) return value;
+    const [u, v] = [(b.yy * dx - b.xy * dy) / area, (b.xx * dy - b.xy * dx) / area];
+    return interpolated(read, reach + a.xx * u + a.xy * v, reach + a.xy * u + a.yy * v);
+  });
+}
+
+function interpolated(
+  read: Read,
+  x: number,
+  y: number,
+  across = lanczosTaps(x - Math.floor(x)),
+  down = lanczosTaps(y - Math.floor(y)),
+): number {
+  const [left, top] = [Math.floor(x) - LOBES + 1, Math.floor(y) - LOBES + 1];
+  let value = 0;
+  for (let row = 0; row < down.length; row++)
+    for (let column = 0; column < across.length; column++)
+      value += down[row] * across[column] * read(left + column, top + row);
+  return value;
 }
 
 function radiiOf(shape: Shape, reach: number): Float64Array {
@@ -61,15 +102,12 @@ function radiiOf(shape: Shape, reach: number): Float64Array {
 function stampOf(read: Read, star: Star, reach: number, radii: Float64Array): Float64Array {
   const side = 2 * reach + 1;
   const [across, down] = [lanczosTaps(star.x % 1), lanczosTaps(star.y % 1)];
-  const stamp = radii.map((radius, at) => {
-    const left = Math.floor(star.x) + (at % side) - reach - LOBES + 1;
-    const top = Math.floor(star.y) + Math.floor(at / side) - reach - LOBES + 1;
-    if (radius > SKY[1]) return Number.NaN;
-    let value = 0;
-    for (let y = 0; y < down.length; y++)
-      for (let x = 0; x < across.length; x++) value += down[y] * across[x] * read(left + x, top + y);
-    return value;
-  });
+  const [left, top] = [Math.floor(star.x) - reach, Math.floor(star.y) - reach];
+  const stamp = radii.map((radius, at) =>
+    radius > SKY[1]
+      ? Number.NaN
+      : interpolated(read, left + (at % side), top + Math.floor(at / side), across, down),
+  );
   const outermost = Math.min(SKY[0], radii.reduce((most, radius) => Math.max(most, radius)) / 2);
   const sky = median(stamp.filter((value, at) => radii[at] > outermost && !Number.isNaN(value)));
   const core = sum(stamp.filter((_, at) => radii[at] < CORE).map((value) => value - sky));
