@@ -1,5 +1,6 @@
 import { colourChannels } from "../engine/image.js";
 import type { Origin, Stack } from "../engine/pipeline/origin.js";
+import { transferCurveOf } from "./metadata/transfer-curve.js";
 import type { PagePlace, Picture } from "./picture.js";
 import { tiffPlaces } from "./tiff/axes.js";
 
@@ -11,6 +12,7 @@ export function originOf(picture: Picture): Origin {
   return {
     isMeasurement: format === "fits",
     isRaw: format === "raw",
+    curve: metadata[0] && transferCurveOf(metadata[0]),
     mosaic: metadata[0]?.fits?.isMosaic || undefined,
     stacks: () => stacksIn(picture),
   };

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import "../../src/vitest.js";
 import { psnr } from "../../src/compare/metrics.js";
-import { decodeSrgb, encodeSrgb } from "../../src/engine/analysis/levels.js";
+import { decodeSrgb, encodeSrgb } from "../../src/engine/analysis/transfer-curve.js";
 import { cropImage } from "../../src/engine/image.js";
 import { normalisedPsf } from "../../src/engine/psf/psf.js";
 import { parseModel } from "../../src/engine/psf/spec.js";

@@ -1,5 +1,13 @@
 import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
-import { scatteredPlaces } from "../statistics.js";
+import { median, scatteredPlaces } from "../statistics.js";
+import {
+  decodeSrgb,
+  diffuseWhite,
+  encodeSrgb,
+  fromLight,
+  type TransferCurve,
+  toLight,
+} from "./transfer-curve.js";
 
 /**
  * How a picture's samples map to the solver's units, in which the picture spans about 0 to 1 whatever its
@@ -8,14 +16,19 @@ import { scatteredPlaces } from "../statistics.js";
 export interface Levels {
   black: number;
   scale: number;
-  /** Whether light is the sample decoded from sRGB, rather than the sample over full scale. */
+  /** Whether light is the sample decoded by the `curve`, rather than the sample over full scale. */
   linear: boolean;
-  /** That of a camera's S-curve, which is undone before sRGB is. */
+  curve: TransferCurve;
+  /** That of a camera's S-curve, which is undone first. */
   contrast: number;
-  /** Samples from this one up are clipped. */
+  /** Samples from this one up say only "at least this bright". */
   clipped: number;
+  /** They were not clipped, but are lights so bright that their own noise would ring through the scene. */
+  hasGlare: boolean;
   /** One stored level, in the solver's units. */
   step: number;
+  /** The median sample, as a share of full scale. */
+  typical: number;
   /** For floats and data on a pedestal: a black that is just under nearly all of the picture. */
   nearBlack?: number;
 }
@@ -24,6 +37,11 @@ export interface Levels {
 const PROBES = 8192;
 /** The share of samples left out at each end of the range, so that stars and hot pixels do not set it. */
 const TAIL = 0.002;
+/**
+ * Glare lies this many `ranges` of the picture's `bulk` above black. The bulk must be a scene, which spans many `steps`
+ * from one pixel to the next: the noise of a dark ground spans five.
+ */
+const GLARE = { ranges: 4, bulk: 0.98, steps: 12 };
 /** JPEG scatters true white over the top few levels. */
 const CLIPPED_SHARE = 253 / 255;
 /** A flat picture has no range of its own, and is given this many levels. */
@@ -35,41 +53,27 @@ const ROOM_BELOW = 0.25;
 /** f32 samples resolve about this share of their size, once an FFT has rounded them. */
 const FLOAT_STEP = 1e-5;
 
-export function decodeSrgb(stored: number): number {
-  return stored <= 0.04045 ? stored / 12.92 : ((stored + 0.055) / 1.055) ** 2.4;
-}
-
-export function encodeSrgb(light: number): number {
-  return light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
-}
-
-/** An S-curve from black to white, whose slope at the middle is √(1 + contrast). */
-function withContrast(tone: number, contrast: number): number {
-  const swing = 2 * tone - 1;
-  if (contrast === 0 || Math.abs(swing) >= 1) return tone;
-  return (1 + swing * Math.sqrt((1 + contrast) / (1 + contrast * swing ** 2))) / 2;
-}
-
-/** The light of a stored value, both as shares of white. */
-export const toLight = (stored: number, contrast: number): number =>
-  decodeSrgb(withContrast(stored, -contrast / (1 + contrast)));
-
-export const fromLight = (light: number, contrast: number): number =>
-  withContrast(encodeSrgb(light), contrast);
-
-export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
+export function measureLevels(image: RawImage, wantsLinear: boolean, curve: TransferCurve = "srgb"): Levels {
   const isFloat = image.data instanceof Float32Array;
   // Float samples are linear already.
   const linear = wantsLinear && !isFloat;
   const top = fullScale(image.data);
-  const light = (sample: number): number => (linear ? decodeSrgb(sample / top) : sample / top);
+  const light = (sample: number): number => (linear ? toLight(sample / top, 0, curve) : sample / top);
   const sorted = probe(image).sort();
   const at = (share: number): number => light(sorted[Math.round(share * (sorted.length - 1))] ?? 0);
   const { least, most } = extremes(image);
   const size = Math.max(Math.abs(at(TAIL)), Math.abs(at(1 - TAIL))) || Math.max(most, -least) || 1;
   const level = isFloat ? size * FLOAT_STEP : 1 / top;
-  const range = at(1 - TAIL) - at(TAIL) || light(most) - light(least);
-  const scale = Math.max(range, LEAST_LEVELS * level);
+  const clipped = isFloat ? Infinity : clipLevel(most, top);
+  const bulk = at(GLARE.bulk) - at(TAIL);
+  const glare = at(TAIL) + GLARE.ranges * bulk;
+  const hasGlare =
+    (isFloat || (top > 255 && !linear && colourChannels(image) === 1)) &&
+    most > glare * top &&
+    most < clipped &&
+    bulk > GLARE.steps * Math.max(level, usualStep(image) / top);
+  const range = hasGlare ? bulk : at(1 - TAIL) - at(TAIL) || light(most) - light(least);
+  const scale = Math.max(range, LEAST_LEVELS * level * (linear ? diffuseWhite(curve) : 1));
   const darkest = light(least);
   const black = darkest < 0 ? darkest - ROOM_BELOW * scale : Math.max(0, darkest - HIGHEST_PEDESTAL * scale);
   const isRaised = isFloat || (top > 255 && at(TAIL) > HIGHEST_PEDESTAL * scale);
@@ -77,9 +81,12 @@ export function measureLevels(image: RawImage, wantsLinear: boolean): Levels {
     black,
     scale,
     linear,
+    curve,
     contrast: 0,
-    clipped: isFloat ? Infinity : clipLevel(most, top),
+    clipped: hasGlare ? glare * top : clipped,
+    hasGlare,
     step: level / scale,
+    typical: (sorted[sorted.length >> 1] ?? 0) / top,
     nearBlack: isRaised ? Math.max(black, at(TAIL) - ROOM_BELOW * scale) : undefined,
   };
 }
@@ -94,10 +101,25 @@ const DIMMEST_PHOTOGRAPH = 0.25;
 
 /** The levels that the networks take. Data with a pedestal, or in units of its own, is stretched to fill them. */
 export function photographicLevels(levels: Levels): Levels {
-  const { nearBlack, scale, linear, step } = levels;
+  const { nearBlack, scale, linear, curve, step } = levels;
   if (nearBlack !== undefined) return { ...levels, black: nearBlack };
-  const white = Math.min(1, scale / (linear ? decodeSrgb(DIMMEST_PHOTOGRAPH) : DIMMEST_PHOTOGRAPH));
+  const brightest = linear ? Math.min(1, Math.max(scale, diffuseWhite(curve))) : 1;
+  const white = Math.min(brightest, scale / (linear ? decodeSrgb(DIMMEST_PHOTOGRAPH) : DIMMEST_PHOTOGRAPH));
   return { ...levels, scale: white, step: (step * scale) / white };
+}
+
+/** A step small enough to measure a curve's slope by. */
+const NUDGE = 1e-3;
+/** Darker than this share of white, the noise matters little and a curve's slope says nothing of the rest. */
+const DARKEST_TYPICAL = 0.03;
+
+/** The networks take the noise in sRGB's tones, up to their own white: what a sigma of 1 in the samples is there. */
+export function tonesPerSample(own: Levels, stored: Levels): number {
+  const { linear, curve, scale: white, typical } = own;
+  if (!linear || curve === "srgb") return 1 / stored.scale;
+  const sample = Math.max(typical, fromLight(DARKEST_TYPICAL * white, 0, curve));
+  const toneOf = (value: number) => encodeSrgb(toLight(value, 0, curve) / white);
+  return (toneOf(sample * (1 + NUDGE)) - toneOf(sample)) / (sample * NUDGE);
 }
 
 function isObserved({ data, channels }: RawImage, pixel: number): boolean {
@@ -117,6 +139,13 @@ function probe(image: RawImage): Float32Array {
     }
   }
   return found.subarray(0, kept);
+}
+
+function usualStep({ data, width, height, channels }: RawImage): number {
+  const steps = scatteredPlaces(width * height - 1, PROBES).map(
+    (pixel) => data[(pixel + 1) * channels] - data[pixel * channels],
+  );
+  return median(steps.filter(Number.isFinite).map(Math.abs));
 }
 
 function extremes(image: RawImage): { least: number; most: number } {

@@ -1,6 +1,6 @@
 import { colourChannels, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
 import { type Border, spanInside } from "./borders.js";
-import { decodeSrgb } from "./levels.js";
+import { type TransferCurve, toLight } from "./transfer-curve.js";
 
 /** A grey copy of part of a picture. Always finite; the picture's dark end is 0 and its bright end 1. */
 export interface LuminancePlane {
@@ -42,11 +42,11 @@ class Luma {
   readonly #lights: Float32Array | undefined;
 
   /** Float samples have no white to clip at, and are linear already. */
-  constructor(image: RawImage, asLight: boolean) {
+  constructor(image: RawImage, asLight: boolean, curve?: TransferCurve) {
     const isFloat = image.data instanceof Float32Array;
     const top = fullScale(image.data);
     if (asLight && !isFloat)
-      this.#lights = Float32Array.from({ length: top + 1 }, (_, level) => decodeSrgb(level / top));
+      this.#lights = Float32Array.from({ length: top + 1 }, (_, level) => toLight(level / top, 0, curve));
     this.#image = image;
     this.#colourStep = colourChannels(image) === 3 ? 1 : 0;
     this.#alpha = hasAlpha(image) ? image.channels - 1 : 0;
@@ -127,8 +127,13 @@ function rangeOf(luma: Luma, pixels: number): Range {
   return { low: sorted[tail], span, median: sorted[last >> 1] };
 }
 
-export function luminanceOf(image: RawImage, borders: Border[] = [], asLight = false): Luminance {
-  const luma = new Luma(image, asLight);
+export function luminanceOf(
+  image: RawImage,
+  borders: Border[] = [],
+  asLight = false,
+  curve?: TransferCurve,
+): Luminance {
+  const luma = new Luma(image, asLight, curve);
   const range = rangeOf(luma, image.width * image.height);
 
   function read(region: Region, reduction = 1): ObservedPlane {

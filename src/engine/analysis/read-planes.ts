@@ -2,7 +2,8 @@ import { colourChannels, fullScale, hasAlpha, type RawImage, type Region, type S
 import { boundsOf, enlarge, intersect } from "../region.js";
 import { Plane } from "../wasm/memory.js";
 import { type Border, spanInside } from "./borders.js";
-import { type Levels, toLight } from "./levels.js";
+import type { Levels } from "./levels.js";
+import { toLight } from "./transfer-curve.js";
 
 /** Part of a picture in the solver's units, as stacks of one plane a colour. */
 export interface Observation {
@@ -50,7 +51,7 @@ export function planeReader({ image, levels, borders }: Source, reduction: numbe
           const first = (y * image.width + source.left) * image.channels;
           const [from, to] = spanInside(borders, y, source.left, source.left + source.width);
           if (table) addLevels(image, first + colour, table, levels.clipped, line, lineWeights);
-          else addFloats(image, first + colour, levels, line);
+          else addFloats(image, first + colour, levels, line, lineWeights);
           if (mayHaveHoles) dropHoles(image, first, line, lineWeights);
           if (to - from < source.width) lineWeights.fill(0, 0, from - source.left).fill(0, to - source.left);
         }
@@ -65,12 +66,12 @@ export function planeReader({ image, levels, borders }: Source, reduction: numbe
   };
 }
 
-function levelTable(data: Samples, { black, scale, linear, contrast }: Levels): Float32Array | null {
+function levelTable(data: Samples, { black, scale, linear, contrast, curve }: Levels): Float32Array | null {
   if (data instanceof Float32Array) return null;
   const top = fullScale(data);
   const table = new Float32Array(top + 1);
   for (let level = 0; level <= top; level++) {
-    table[level] = ((linear ? toLight(level / top, contrast) : level / top) - black) / scale;
+    table[level] = ((linear ? toLight(level / top, contrast, curve) : level / top) - black) / scale;
   }
   return table;
 }
@@ -93,10 +94,14 @@ function addLevels(
 function addFloats(
   { data, channels }: RawImage,
   first: number,
-  { black, scale }: Levels,
+  { black, scale, clipped }: Levels,
   line: Float32Array,
+  weights: Float32Array,
 ): void {
-  for (let x = 0, at = first; x < line.length; x++, at += channels) line[x] += (data[at] - black) / scale;
+  for (let x = 0, at = first; x < line.length; x++, at += channels) {
+    line[x] += (data[at] - black) / scale;
+    if (data[at] >= clipped && weights[x] === 1) weights[x] = -1;
+  }
 }
 
 /** Whether the pixel whose first sample is `at` is transparent, or not finite in some channel. */

@@ -7,6 +7,7 @@ import { GreyPicture } from "./grey-picture.js";
 import { type Levels, measureLevels, photographicLevels } from "./levels.js";
 import { type Luminance, luminanceOf } from "./luminance.js";
 import { type Block, surveyOf } from "./survey.js";
+import type { TransferCurve } from "./transfer-curve.js";
 
 /** The one analysis of a picture, which the search and the plan share. Each part is worked out when it is first read. */
 export interface Subject {
@@ -30,9 +31,9 @@ function once<Value>(make: (isLight: boolean) => Value): (isLight: boolean) => V
   return (isLight) => (made[Number(isLight)] ??= make(isLight));
 }
 
-export function subjectOf(image: RawImage, borders = findBorders(image)): Subject {
-  const luminance = once((isLight) => luminanceOf(image, borders, isLight));
-  const levels = once((isLight) => measureLevels(image, isLight));
+export function subjectOf(image: RawImage, borders = findBorders(image), curve?: TransferCurve): Subject {
+  const luminance = once((isLight) => luminanceOf(image, borders, isLight, curve));
+  const levels = once((isLight) => measureLevels(image, isLight, curve));
   const photographic = (isLight: boolean) => photographicLevels(levels(isLight));
   let survey: Block[] | undefined;
   return {

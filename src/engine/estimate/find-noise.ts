@@ -1,7 +1,8 @@
-import { decodeSrgb, encodeSrgb, type Levels } from "../analysis/levels.js";
+import type { Levels } from "../analysis/levels.js";
 import type { Noise } from "../analysis/noise-model.js";
 import { estimatePhotonNoise } from "../analysis/photon-noise.js";
 import { planeReader, type Source } from "../analysis/read-planes.js";
+import { fromLight, toLight } from "../analysis/transfer-curve.js";
 import { colourChannels } from "../image.js";
 import type { Framing } from "../routes/picture/recipe.js";
 import { estimateNoise } from "./noise.js";
@@ -57,12 +58,12 @@ export function findNoise(
 
 /** The noise in the stored samples, as a share of full scale, that gives a sigma of 1 in the solver. */
 export function storedUnit(
-  { scale, black, linear }: Levels,
+  { scale, black, linear, curve }: Levels,
   { photons }: Pick<Noise, "photons">,
   reduction: number,
 ): number {
   if (!linear) return scale * reduction;
   const light = black + scale * (photons?.level ?? 0.5);
   const nudge = 1e-3;
-  return (scale * reduction * nudge) / (decodeSrgb(encodeSrgb(light) + nudge) - light);
+  return (scale * reduction * nudge) / (toLight(fromLight(light, 0, curve) + nudge, 0, curve) - light);
 }

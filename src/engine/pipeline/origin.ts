@@ -1,3 +1,4 @@
+import type { TransferCurve } from "../analysis/transfer-curve.js";
 import type { Voxel } from "../volume/volume.js";
 
 /** The pages that show one channel at one time, in the order of their depth. */
@@ -18,6 +19,8 @@ export interface Origin {
   isMeasurement?: boolean;
   /** The samples are a camera's own light under sRGB's curve, with no contrast added. */
   isRaw?: boolean;
+  /** The curve that the samples are stored under, if it is not sRGB's. */
+  curve?: TransferCurve;
   /** The one channel is a colour camera's mosaic. */
   mosaic?: true;
   /** Called only where the PSF needs it. Without it, the pages are one stack. */

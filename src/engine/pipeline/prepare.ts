@@ -22,11 +22,12 @@ export async function prepare(request: Request): Promise<Preparation> {
   const { image, blur: wanted, options } = request;
   const given = typeof wanted === "object" ? wanted : undefined;
   if (options.source === "mosaic") return { blur: given ?? null, plan: null, notices: [MOSAIC] };
-  const whole = subjectOf(image);
+  const analyse = (marks?: Uint8Array) => subjectOf(withGaps(image, marks), undefined, options.curve);
+  const whole = analyse();
   // A photograph's strays are left to the network.
   const padding = isMeasurement(whole, options) ? findPadding([image]) : undefined;
   const plain = padding && findDefects([image], padding, given && psfsOf(given));
-  const subject = plain?.[0] ? subjectOf(withGaps(image, plain[0])) : whole;
+  const subject = plain?.[0] ? analyse(plain[0]) : whole;
   const sky = findSky({ ...request, image: subject.image });
   const family = typeof wanted === "string" && wanted !== "auto" ? wanted : undefined;
   const finding: Finding =
@@ -48,7 +49,7 @@ export async function prepare(request: Request): Promise<Preparation> {
     (given && plain) ||
     (isScreened ? findDefects([image], padding ?? findPadding([image]), psfsOf(blur)) : []);
   if (sky) markBleeding(image, gaps);
-  const seen = gaps === plain && !sky ? subject : gaps[0] ? subjectOf(withGaps(image, gaps[0])) : whole;
+  const seen = gaps === plain && !sky ? subject : gaps[0] ? analyse(gaps[0]) : whole;
   const plan = sky ? planSky(seen.image, blur, options) : planRestoration(seen.image, blur, options, seen);
   return { ...finding, plan, gaps, options, notices: plan ? [...notices, ...gapNotices(gaps)] : [BLANK] };
 }

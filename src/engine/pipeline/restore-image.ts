@@ -40,7 +40,17 @@ export function requestFor(image: RawImage, settings: Settings, origin: Origin):
     (isSeries && "series") ||
     undefined;
   const linear = settings.linear ?? (origin.isRaw || undefined);
-  const options: Request["options"] = { noise, quality, prior, linear, gain, offset, hasStars, source };
+  const options: Request["options"] = {
+    noise,
+    quality,
+    prior,
+    linear,
+    curve: origin.curve,
+    gain,
+    offset,
+    hasStars,
+    source,
+  };
   return { image, blur, selection: { regions, mask }, options };
 }
 

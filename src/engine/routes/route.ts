@@ -1,5 +1,7 @@
 // A route chooses the parts of a problem. It plans once for a whole picture, and then solves one tile at a time.
+
 import type { Border } from "../analysis/borders.js";
+import type { TransferCurve } from "../analysis/transfer-curve.js";
 import type { RawImage } from "../image.js";
 import type { Run, SolverChoices } from "../problem/descend.js";
 import type { Tile } from "../tiles/tiles.js";
@@ -13,6 +15,8 @@ export interface PlanOptions {
   quality?: Quality;
   prior?: "auto" | "learned" | "classic";
   linear?: boolean;
+  /** The one that the file states, if it is not sRGB's. */
+  curve?: TransferCurve;
   gain?: number;
   offset?: number;
   /** What the file says that the page is: an instrument's frame, a Bayer mosaic, one of a series, or a camera's raw picture. */

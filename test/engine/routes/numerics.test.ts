@@ -1,7 +1,7 @@
 // Inputs that deconvolution is known to get wrong.
 import { describe, expect, it } from "vitest";
 import { psnr } from "../../../src/compare/metrics.js";
-import { decodeSrgb, encodeSrgb } from "../../../src/engine/analysis/levels.js";
+import { decodeSrgb, encodeSrgb } from "../../../src/engine/analysis/transfer-curve.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { restore } from "../../../src/index.js";
 import { encodePicture, readPicture } from "../../../src/io/index.js";

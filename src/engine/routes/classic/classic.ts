@@ -18,7 +18,7 @@ import { improveStart } from "./start.js";
 export function classicRoute(
   observation: TileObservation,
   tile: TileBlur,
-  recipe: ClassicModel & Pick<Framing, "psf">,
+  recipe: ClassicModel & Pick<Framing, "psf" | "levels">,
   { quality, strength, solver }: Choices,
   adjust = (effort: Effort): Effort => effort,
 ): Restored {
@@ -28,13 +28,19 @@ export function classicRoute(
   const workspace = { ...tile, windows: new Windows(tile.fft.width, tile.fft.height) };
   const hasHiddenLight = hidesLight(observation, workspace, noise.sigmas[0]);
   const ringingAmplitude = ringingAmplitudeOf(observation, hasHiddenLight);
-  const conditions = { degradation, isWhole, hasHiddenLight, ringingAmplitude };
+  const difficulties = {
+    degradation,
+    isWhole,
+    hasHiddenLight,
+    ringingAmplitude,
+    hasGlare: recipe.levels.hasGlare,
+  };
   const x = new Plane(values.width, values.height);
   x.copyFrom(values);
   if (colours === 3) toOpponent(x, CHROMA_LIFT);
   const runs = splitIntoParts(x, observation, hasHiddenLight, noise, workspace).map((part, i) => {
     const effort = adjust(i === 0 ? LUMA_EFFORTS[quality][degradation] : CHROMA_EFFORTS[quality]);
-    const stages = stagesOf(effort.rounds, effort.schedule, part.layers, conditions);
+    const stages = stagesOf(effort.rounds, effort.schedule, part.layers, difficulties);
     improveStart(part.x, part.layers, part.observation, workspace, stages);
     return scoped(() => descend(part.x, problemOf(part, effort, workspace), solver));
   });

@@ -33,14 +33,17 @@ export interface Schedule {
 export interface Stage extends Round, Pick<Schedule, "bandSlope" | "momentum"> {
   thresholds: number[];
   couplings: number[];
+  /** Glare counts at its value, and not as a lower bound. */
+  fitsGlare?: boolean;
 }
 
 /** What in a tile calls for more work, or allows less. */
-export interface Conditions {
+export interface Difficulties {
   degradation: Degradation;
   /** Whether only the rim is unobserved. */
   isWhole: boolean;
   hasHiddenLight: boolean;
+  hasGlare: boolean;
   /** The size of the rings round the brightest lights, or 0. */
   ringingAmplitude: number;
 }
@@ -64,15 +67,20 @@ const LEAD_IN = {
   /** Under about 0.004 the rounds diverge where much is clipped; over 0.03 they do not get there. */
   leastCoupling: 0.012,
   momentum: 0.8,
+  /** Down to this share of the rings, glare is fitted as it is, which settles its light to 1%. Below, its noise would ring. */
+  glareShare: 0.01,
 };
 
 export function stagesOf(
   rounds: Round[],
   schedule: Schedule,
   layers: Layer[],
-  { degradation, isWhole, hasHiddenLight, ringingAmplitude }: Conditions,
+  { degradation, isWhole, hasHiddenLight, hasGlare, ringingAmplitude }: Difficulties,
 ): Stage[] {
-  const lead = leadIn(schedule, layers, ringingAmplitude);
+  const lead = leadIn(schedule, layers, ringingAmplitude).map((stage) => ({
+    ...stage,
+    fitsGlare: hasGlare && stage.thresholds[0] > LEAD_IN.glareShare * ringingAmplitude,
+  }));
   const main = rounds.map((round, number) => {
     const progress = number + 1 === rounds.length ? 1 : number / (rounds.length - 1);
     const thresholds = layers.map((layer) => thresholdAt(progress, schedule, layer));

@@ -6,7 +6,7 @@ import { CHROMA_LIFT } from "../../problem/fidelity/opponent.js";
 import { contextOf, GROUP_PERIOD, type Layer, perBand } from "../../problem/prior/layer.js";
 import { Groups } from "../../wasm/groups.js";
 import { Plane, scoped } from "../../wasm/memory.js";
-import { blend, fromOpponent, raiseTo, toOpponent } from "../../wasm/pointwise.js";
+import { blend, fromOpponent, multiply, raiseTo, toOpponent } from "../../wasm/pointwise.js";
 import type { Workspace } from "../picture/workspace.js";
 import { dataStep } from "./data-step.js";
 import type { Stage } from "./schedule.js";
@@ -33,11 +33,12 @@ export function improveStart(
 ): void {
   scoped(() => {
     const fitData = dataStep(observation, workspace);
+    const fitGlare = stages[0]?.fitsGlare ? dataStep(twoSided(observation), workspace) : fitData;
     const denoise = denoiser(layers, workspace);
     let latest = new Plane(x.width, x.height);
     let previous = new Plane(x.width, x.height);
     for (const [number, stage] of stages.entries()) {
-      fitData(x, stage.couplings, stage.refinements);
+      (stage.fitsGlare ? fitGlare : fitData)(x, stage.couplings, stage.refinements);
       denoise(x, stage, latest, number, number >= stages.length - FINISHING_ROUNDS);
       if (layers.length === 3) fromOpponent(x, CHROMA_LIFT);
       raiseTo(0, x);
@@ -48,6 +49,12 @@ export function improveStart(
       if (number > 0) blend(1 + stage.momentum, x, -stage.momentum, previous, x);
     }
   });
+}
+
+function twoSided(observation: Observation): Observation {
+  const weights = new Plane(observation.weights.width, observation.weights.height);
+  multiply(observation.weights, observation.weights, weights);
+  return { ...observation, weights };
 }
 
 /** Denoises the stack `x` in place. Groups are matched on `guide`, the last round's result, and skip the chromas. */

@@ -23,10 +23,10 @@ const CAMERA_CONTRAST = 0.3;
 /** Whether the samples are an instrument's readings, and no photograph's tones. */
 export function isMeasurement(
   subject: Subject,
-  { source, noise, prior, gain, offset }: PlanOptions,
+  { source, noise, prior, gain, offset, curve }: PlanOptions,
 ): boolean {
   const { image } = subject;
-  if (source === "raw") return false;
+  if (source === "raw" || curve === "pq" || curve === "hlg") return false;
   return (
     source === "frame" ||
     (source === "series" && prior !== "learned") ||
@@ -57,7 +57,9 @@ export function chooseModel(
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
   const canBeTried = !isMeasured && Math.min(image.width, image.height) >= SMALLEST_SIDE;
   const origin = showsCompression(image) ? "compressed" : noise.isWhite ? "white" : "rough";
-  const linear = options.linear ?? (canBeTried && isBlurOfLight(() => subject, blur, origin));
+  // Under a linear curve the stored values are light, whatever blurred them.
+  const linear =
+    options.linear ?? (options.curve === 1 || (canBeTried && isBlurOfLight(() => subject, blur, origin)));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
   const isPlain =
@@ -70,7 +72,7 @@ export function chooseModel(
   return {
     prior: "learned",
     linear,
-    contrast: linear && !hasPlainNoise && options.source !== "raw" ? CAMERA_CONTRAST : 0,
+    contrast: linear && !hasPlainNoise && options.source !== "raw" && !options.curve ? CAMERA_CONTRAST : 0,
     misfit: findMisfit(canBeTried ? subject : null, blur, linear),
   };
 }

@@ -1,4 +1,5 @@
 import { findCamera, survey } from "../../analysis/camera.js";
+import { tonesPerSample } from "../../analysis/levels.js";
 import { photonNoiseOf } from "../../analysis/photon-noise.js";
 import { subjectOf } from "../../analysis/subject.js";
 import { findNoise, storedUnit } from "../../estimate/find-noise.js";
@@ -28,7 +29,7 @@ export function planRestoration(
   image: RawImage,
   blur: Blur,
   options: PlanOptions,
-  subject = subjectOf(image),
+  subject = subjectOf(image, undefined, options.curve),
 ): Plan<PictureRecipe> {
   const [{ borders }, { gain, offset }] = [subject, options];
   const isCalibrated = (gain ?? offset) !== undefined && typeof options.noise !== "number";
@@ -63,11 +64,11 @@ export function planRestoration(
 
   function learnedParts({ contrast, misfit }: LearnedChoice) {
     const own = subject.photographicLevels(linear);
-    const white = subject.photographicLevels(false).scale;
+    const plain = subject.photographicLevels(false);
     const share = noise.isWhite ? GUIDE_NOISE.white : GUIDE_NOISE.rough;
     const least = noise.isWhite || typeof options.noise === "number" ? 0 : GUIDE_NOISE.leastRough;
     const conditions = {
-      noise: Math.max(least, share * sigma) / (reduction * white),
+      noise: Math.max(least / plain.scale, share * sigma * tonesPerSample(own, plain)) / reduction,
       misfit,
       isLight: own.linear,
     };
