@@ -1,11 +1,11 @@
 import { RestoreError } from "./engine/errors.js";
 import type { RawImage } from "./engine/image.js";
-import { checkOptions, OPTION_RULES } from "./engine/pipeline/check-options.js";
-import { host, type Lease } from "./engine/pipeline/host.js";
+import { checkOptions } from "./engine/pipeline/check-options.js";
 import type { RestoreOptions as EngineOptions, Outcome } from "./engine/pipeline/options.js";
 import { restorePages } from "./engine/pipeline/restore-pages.js";
-import { blurSizeOf } from "./engine/psf/size.js";
-import { checkRules, oneOf } from "./engine/rules.js";
+import { checkRules } from "./engine/rules.js";
+import { blurOfPage } from "./library/blur-of-page.js";
+import { ESTIMATE_RULES } from "./library/estimate-rules.js";
 import type { BlurEstimate, EstimateOptions as NodeEstimateOptions } from "./library/types.js";
 import { provideBrowserHost } from "./web/workers/host.js";
 
@@ -19,14 +19,12 @@ export interface RestoreOptions extends Omit<EngineOptions, "mask"> {
   mask?: ImageData;
 }
 
-export type EstimateOptions = Pick<NodeEstimateOptions, "family" | "linear">;
+export type EstimateOptions = Omit<NodeEstimateOptions, "maxMegapixels">;
 
 export interface RestoreResult extends Outcome {
   /** In the input's colour space. */
   image: ImageData;
 }
-
-const ESTIMATE_RULES = { family: oneOf("gaussian", "disk", "motion", "shake"), linear: OPTION_RULES.linear };
 
 let started: Promise<void> | undefined;
 
@@ -48,16 +46,9 @@ export async function restore(input: ImageData, options: RestoreOptions = {}): P
 
 /** Finds the blur on a Web Worker, and restores nothing. */
 export async function estimateBlur(input: ImageData, options: EstimateOptions = {}): Promise<BlurEstimate> {
-  const { family = "auto", ...rest } = checkRules(ESTIMATE_RULES, options);
-  const image = copyOf(input);
+  const [checked, image] = [checkRules(ESTIMATE_RULES, options), copyOf(input)];
   await start();
-  const workers = host().leaseWorkers(host().cores()) as Lease;
-  const {
-    blur,
-    confidence = null,
-    notices,
-  } = await workers.run("prepare", { image, blur: family, options: rest }).finally(workers.release);
-  return { blur, blurSize: blurSizeOf(blur), confidence, notices };
+  return blurOfPage(image, checked);
 }
 
 /** The engine is a chunk of its own, so that a page which never restores never loads it. */

@@ -46,13 +46,8 @@ const CALLS = {
     return movable(await restoreSource(source, mask, { ...options, onProgress }));
   },
 
-  async estimateBlur(
-    { source, options }: { source: Source; options: Plain<EstimateOptions> },
-    tell: Tell<Note>,
-  ) {
-    borrowSolvers(tell);
-    return new Moved(await estimateSource(source, options), []);
-  },
+  estimateBlur: async ({ source, options }: { source: Source; options: Plain<EstimateOptions> }) =>
+    new Moved(await estimateSource(source, options), []),
 
   async compare({
     sources: [expected, actual],

@@ -1,17 +1,12 @@
-import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import { checkRules, oneOf } from "../engine/rules.js";
+import { checkRules } from "../engine/rules.js";
 import { FILE_RULES } from "../jobs/options.js";
 import { abortable } from "./abort.js";
 import { call, takeTurn } from "./call.js";
+import { ESTIMATE_RULES } from "./estimate-rules.js";
 import { sourceOf } from "./input.js";
 import type { BlurEstimate, EstimateOptions, ImageInput } from "./types.js";
 
-const RULES = {
-  family: oneOf("gaussian", "disk", "motion", "shake", "defocus"),
-  linear: OPTION_RULES.linear,
-  maxMegapixels: FILE_RULES.maxMegapixels,
-  signal: OPTION_RULES.signal,
-};
+const RULES = { ...ESTIMATE_RULES, maxMegapixels: FILE_RULES.maxMegapixels };
 
 /** Finds the blur of a picture's first page, and restores nothing. */
 export async function estimateBlur(input: ImageInput, given: EstimateOptions = {}): Promise<BlurEstimate> {

@@ -5,13 +5,13 @@ import type { RawImage } from "../engine/image.js";
 import { checkOptions } from "../engine/pipeline/check-options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { restorePages } from "../engine/pipeline/restore-pages.js";
-import { blurSizeOf } from "../engine/psf/size.js";
-import { isPdf, type Pdf, type Picture, readPdf, readPicture } from "../io/index.js";
+import { isPdf, originOf, type Pdf, type Picture, readPdf, readPicture } from "../io/index.js";
 import { readMask } from "../jobs/mask-file.js";
 import { maxPixelsOf, type PictureOptions } from "../jobs/options.js";
 import { recordOf } from "../jobs/record.js";
 import { pdfRestorer } from "../jobs/restore-pdf.js";
 import { restorePicture } from "../jobs/restore-picture.js";
+import { blurOfPage } from "./blur-of-page.js";
 import { checkPixels, pixelLimitOf } from "./input.js";
 import { digestOf, type Provenance } from "./saving.js";
 import type { BlurEstimate, EstimateOptions, InputOptions, RestoredPage, RestoreOptions } from "./types.js";
@@ -98,13 +98,12 @@ function noPicture(file: File, pdf: Pdf): RestoreError {
 }
 
 export async function estimateSource(source: Source, options: EstimateOptions): Promise<BlurEstimate> {
-  const { findBlur } = await import("../engine/estimate/find-blur.js");
-  const { pages, notices = [] }: { pages: RawImage[]; notices?: string[] } = isFile(source)
-    ? await firstPictureOf(source, options)
-    : source;
-  const found = await findBlur(pages[0], { family: options.family, linear: options.linear });
-  const { blur, confidence = null } = found;
-  return { blur, blurSize: blurSizeOf(blur), confidence, notices: [...notices, ...found.notices] };
+  // It solves nothing, so it needs no solver's threads.
+  const alone = { ...options, threads: 1 };
+  if (!isFile(source)) return blurOfPage(source.pages[0], alone);
+  const picture = await firstPictureOf(source, options);
+  const found = await blurOfPage(picture.pages[0], alone, originOf(picture));
+  return { ...found, notices: [...picture.notices, ...found.notices] };
 }
 
 async function firstPictureOf(file: File, options: EstimateOptions): Promise<Picture> {

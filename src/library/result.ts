@@ -49,9 +49,9 @@ export function resultOf(
 
 function formatOf(name: string, culprit = name): OutputFormat {
   const format = isPdfPath(name) ? "pdf" : formatOfPath(name);
-  if (format && format !== "dng") return format;
-  const cause = format
-    ? "only the command writes a DNG"
-    : "the format must be png, jpeg, tiff, webp, avif, fits or pdf";
-  throw new RestoreError("INVALID_OPTION", `${culprit}: ${cause}`);
+  if (format) return format;
+  throw new RestoreError(
+    "INVALID_OPTION",
+    `${culprit}: the format must be png, jpeg, tiff, webp, avif, fits, dng or pdf`,
+  );
 }

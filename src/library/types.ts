@@ -44,8 +44,8 @@ export interface CompareOptions extends PairOptions {
   signal?: AbortSignal;
 }
 
-/** A DNG must be asked for before the raw file is developed, which only the command can do. */
-export type OutputFormat = Exclude<PictureFormat, "dng"> | "pdf";
+/** A DNG is written only from camera raw, and a PDF only from a PDF. */
+export type OutputFormat = PictureFormat | "pdf";
 
 export interface SaveOptions {
   /** From 1 to 100, for lossy formats. */
@@ -77,12 +77,12 @@ export interface RestoreResult extends RestoredPage {
 export interface EstimateOptions extends InputOptions {
   /** Estimate within this family only. */
   family?: BlurFamily;
-  /** Estimate in linear light instead of the stored values. */
+  /** Whether the blur was one of linear light, or of the stored values. By default the picture decides. */
   linear?: boolean;
   signal?: AbortSignal;
 }
 
-export interface BlurEstimate extends Pick<Outcome, "blurSize" | "confidence"> {
+export interface BlurEstimate extends Pick<Outcome, "blurSize" | "confidence" | "regions"> {
   /** Null when no blur was found. */
   blur: Blur | null;
   notices: string[];

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
@@ -15,6 +15,8 @@ const results = async (cwd, line) =>
   jsonLines((await run(cwd, `${line} --json`)).stdout).sort((a, b) => a.input.localeCompare(b.input));
 const GIVEN = `--psf ${SOFT_PSF} --quality fast`;
 const { sharp, soft } = softScene({ size: 256, psf: "disk:3" });
+const RATING =
+  '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><rdf:Description rdf:about="" xmlns:xmp="http://ns.adobe.com/xap/1.0/" xmp:Rating="4"/></rdf:RDF></x:xmpmeta>';
 
 describe("sorting", async () => {
   const card = {
@@ -65,13 +67,11 @@ test("a picture too large for WebP is refused before it is solved", async () => 
 });
 
 test("a raw file beside its JPEG gets a name of its own, and its sidecar's rating", async () => {
-  const rating =
-    '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><rdf:Description rdf:about="" xmlns:xmp="http://ns.adobe.com/xap/1.0/" xmp:Rating="4"/></rdf:RDF></x:xmpmeta>';
   const raw = dng(64, 48, (x, y) => Array(3).fill(soft.data[y * 256 + x] / 400));
   const cwd = scratchFolder({
     "card/a.DNG": raw,
     "card/a.JPG": await softFile({ format: "jpeg" }),
-    "card/a.xmp": rating,
+    "card/a.xmp": RATING,
   });
   for (const [format, names] of [
     ["", ["a.JPG", "a.tif"]],
@@ -85,6 +85,16 @@ test("a raw file beside its JPEG gets a name of its own, and its sidecar's ratin
   const { pages, metadata } = await readPicture(join(cwd, "out/a.tif"));
   expect(pages[0].data).toBeInstanceOf(Uint16Array);
   expect(Buffer.from(metadata[0].xmp).toString()).toContain(">4</xmp:Rating>");
+  const developed = await restore(raw, { psf: SOFT_PSF, quality: "fast" });
+  expect(await readPicture(await developed.toBuffer("dng"))).toMatchObject({ pages: [{ width: 64 }] });
+});
+
+test("an output is as private as the sidecar whose rating it takes", async () => {
+  const cwd = scratchFolder({ "a.png": await softFile(), "a.xmp": RATING });
+  chmodSync(join(cwd, "a.xmp"), 0o600);
+  await run(cwd, `a.png -o b.png ${GIVEN}`);
+  await (await restore(join(cwd, "a.png"), { psf: SOFT_PSF })).toFile(join(cwd, "c.png"));
+  expect(["b.png", "c.png"].map((name) => statSync(join(cwd, name)).mode & 0o777)).toEqual([0o600, 0o600]);
 });
 
 describe("a PDF", () => {

@@ -1,0 +1,21 @@
+// Also part of the browser's library, so it imports only the engine.
+import type { RawImage } from "../engine/image.js";
+import { checkOptions } from "../engine/pipeline/check-options.js";
+import type { Origin } from "../engine/pipeline/origin.js";
+import { restorePages } from "../engine/pipeline/restore-pages.js";
+import type { BlurEstimate, EstimateOptions } from "./types.js";
+
+/** A dry run of one page, so that it finds the very blur that a restoration would undo. */
+export async function blurOfPage(
+  page: RawImage,
+  { family, linear, signal, threads }: EstimateOptions & { threads?: number },
+  origin?: Origin,
+): Promise<BlurEstimate> {
+  const { settings } = await checkOptions({ linear, signal, threads });
+  const [{ blur, blurSize, confidence, regions, notices }] = await restorePages(
+    [page],
+    { ...settings, blur: family ?? "auto", dryRun: true },
+    origin,
+  );
+  return { blur, blurSize, confidence, regions, notices };
+}

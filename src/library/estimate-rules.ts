@@ -1,0 +1,9 @@
+import { OPTION_RULES } from "../engine/pipeline/check-options.js";
+import { oneOf } from "../engine/rules.js";
+
+/** The options of `estimateBlur` that Node and the browser share. */
+export const ESTIMATE_RULES = {
+  family: oneOf("gaussian", "disk", "motion", "shake", "defocus"),
+  linear: OPTION_RULES.linear,
+  signal: OPTION_RULES.signal,
+};
