@@ -77,6 +77,14 @@ export async function checkDestinations(
   }
 }
 
+/** A refusal stops a real run, and is a notice of a dry one. */
+export function foreseen(check: Promise<void>, { dryRun }: LocalOptions): Promise<string[]> {
+  return check.then(
+    () => [],
+    (error) => (dryRun ? [`a real run would fail: ${error.message}`] : Promise.reject(error)),
+  );
+}
+
 /** All that goes before the output itself, whose presence marks the whole job as finished. Returns notices. */
 export async function prepareForOutput(
   job: FileJob,

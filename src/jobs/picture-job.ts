@@ -16,6 +16,7 @@ import {
 import { checkVolumePsfPath } from "../io/psf/save.js";
 import {
   type FileJob,
+  foreseen,
   isWanted,
   type JobInput,
   type LocalOptions,
@@ -25,6 +26,7 @@ import {
 import { maxPixelsOf } from "./options.js";
 import { statOf } from "./paths.js";
 import { recordOf } from "./record.js";
+import { refuseToReplaceOtherShot } from "./replace.js";
 import { restorePicture } from "./restore-picture.js";
 import { STANDARD_STREAM, writeStandardOutput } from "./streams.js";
 
@@ -46,13 +48,14 @@ export async function runPictureJob(
   const picture = await readPicture(input.content, job.input, reading).finally(() => workers?.release());
   const format = asked ?? defaultFormat(picture);
   checkWritableAs(format, picture, crop);
+  const warnings = await foreseen(refuseToReplaceOtherShot(job, picture, options), options);
   // A volume is never copied, and its file is as large as its samples.
   if (hasDepth(settings)) picture.original = undefined;
   const outcomes = await restorePicture(picture, settings, options);
   settings.signal?.throwIfAborted();
 
   const written = isWanted(outcomes, options) && !options.dryRun;
-  const notices = [...picture.notices];
+  const notices = [...warnings, ...picture.notices];
   if (written) {
     options.beforeWrite?.();
     // A sidecar may be more private than its picture.

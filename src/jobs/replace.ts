@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
+import { basename, parse } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { RestoreError } from "../engine/errors.js";
-import { type FileRecord, readRecord } from "../io/index.js";
+import { type FileRecord, type Picture, readPicture, readRecord } from "../io/index.js";
+import { captureTimeOf } from "../io/metadata/exif.js";
 import { statOf } from "./paths.js";
 import { isTrace } from "./trace.js";
 
@@ -40,7 +42,24 @@ export async function refuseToReplace(path: string, { kind, inputs, overwrite }:
     : found.isUnedited
       ? `it is an earlier output, but no ${kind === "psf" ? "PSF" : kind}`
       : "it has been edited since restore made it";
-  throw new RestoreError("INVALID_OPTION", `${path}: ${cause}; choose another name, or add --overwrite`);
+  throw refusal(path, cause);
+}
+
+/** Cameras use their file names again, so an earlier output that is named after the input may be another card's. */
+export async function refuseToReplaceOtherShot(
+  { input, output }: { input: string; output: string },
+  picture: Picture,
+  { overwrite }: Pick<Replacement, "overwrite">,
+): Promise<void> {
+  const timeOf = ({ metadata }: Picture) => captureTimeOf(metadata[0]?.exif);
+  const time = timeOf(picture);
+  if (overwrite || !time || !statOf(output) || !basename(output).startsWith(`${parse(input).name}.`)) return;
+  const earlier = await readPicture(output).then(timeOf, () => undefined);
+  if (earlier && earlier !== time) throw refusal(output, "it holds a picture that was taken at another time");
+}
+
+function refusal(path: string, cause: string): RestoreError {
+  return new RestoreError("INVALID_OPTION", `${path}: ${cause}; choose another name, or add --overwrite`);
 }
 
 /** A file that cannot be read equals none. */

@@ -1,7 +1,14 @@
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { accessOf, isPdf, isPdfPath } from "../io/index.js";
 import { Stopwatch } from "../threads/stopwatch.js";
-import { checkDestinations, type FileJob, isWanted, type JobInput, type LocalOptions } from "./file-job.js";
+import {
+  checkDestinations,
+  type FileJob,
+  foreseen,
+  isWanted,
+  type JobInput,
+  type LocalOptions,
+} from "./file-job.js";
 import { runPdfJob } from "./pdf-job.js";
 import { runPictureJob } from "./picture-job.js";
 import { type FileResult, finishedResult } from "./result.js";
@@ -19,12 +26,8 @@ async function restoreTimed(
   watch: Stopwatch,
 ): Promise<FileResult> {
   const { dryRun } = options;
-  const warnings: string[] = [];
   // Before the work, not after it.
-  await checkDestinations(job, options).catch((error) => {
-    if (!dryRun) throw error;
-    warnings.push(`a real run would fail: ${error.message}`);
-  });
+  const warnings = await foreseen(checkDestinations(job, options), options);
   const input = await inputOf(job);
   // A file that only claims to be a PDF gets that reader's message.
   const run = (await isPdf(input.content)) || isPdfPath(job.input) ? runPdfJob : runPictureJob;

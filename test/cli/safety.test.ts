@@ -1,5 +1,6 @@
 import { appendFileSync, chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { restore } from "../../src/index.js";
 import { readPicture, readRecord } from "../../src/io/index.js";
@@ -41,6 +42,21 @@ describe("the rule on replacing", () => {
       [{ input: "card/3.png", error: expect.stringContaining("album/3.png") }],
     ]);
     expect(readFileSync(join(cwd, "album/3.png"))).toEqual(other);
+  });
+
+  test("the output of an earlier card stays, though the camera has used its name again", async () => {
+    const shot = (DateTimeOriginal) => sharp(soft).withExif({ IFD2: { DateTimeOriginal } }).jpeg().toBuffer();
+    const [may, june] = await Promise.all(["2024:05:01 10:00:00", "2024:06:01 10:00:00"].map(shot));
+    const cwd = scratchFolder({ "may/IMG_1.jpg": may, "june/IMG_1.jpg": june });
+    for (const flags of ["--strength 2", "--strength 1"])
+      expect((await run(cwd, `may -o album --format tif ${flags} ${GIVEN}`)).code).toBe(0);
+    const before = contentsUnder(cwd);
+    const line = `june -o album --format tif ${GIVEN}`;
+    const stderr = expect.stringMatching("album/IMG_1.tif: .* taken at another time");
+    expect(await run(cwd, `${line} --dry-run`)).toMatchObject({ code: 0, stderr });
+    expect(await run(cwd, line)).toMatchObject({ code: 1, stderr });
+    expect(contentsUnder(cwd)).toEqual(before);
+    expect((await run(cwd, `${line} --overwrite`)).code).toBe(0);
   });
 
   test("its own outputs are replaced until they are edited, and each only by its like", async () => {

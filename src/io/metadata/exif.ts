@@ -42,6 +42,11 @@ export function exifOrientation(exif: Uint8Array | undefined): number | undefine
   return openExif(exif)?.number(TAG.orientation);
 }
 
+/** When the shutter was pressed, as the camera wrote it. */
+export function captureTimeOf(exif: Uint8Array | undefined): string | undefined {
+  return openExif(exif)?.child(TAG.exif)?.text(TAG.captureTime).replace(/\D/g, "") || undefined;
+}
+
 export function densityOf(directory: Directory | undefined): Density | undefined {
   if (!directory) return undefined;
   const x = directory.number(TAG.xResolution) ?? 0;

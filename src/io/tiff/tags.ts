@@ -41,6 +41,7 @@ export const TAG = {
   exif: 34665,
   icc: 34675,
   gps: 34853,
+  captureTime: 36867,
   imageHistory: 37395,
   subjectArea: 37396,
   makerNote: 37500,
