@@ -38,7 +38,7 @@ export interface ReportEntry {
   measures?: Partial<Record<Measure, number>>;
   /** What to do next, and the command that does it. */
   advice?: { text: string; command?: string };
-  /** Where the pictures differ. */
+  /** Where compared pictures differ; or the parts that were restored, or are worth trying. */
   areas?: Region[];
   trace?: [iteration: number, f: number, potential: number][];
   record?: Omit<FileRecord, "content">;
@@ -51,6 +51,9 @@ export interface ReportEntry {
 export type Measure = "blurSize" | "confidence" | "differingShare";
 
 export type ReportKind = "restore" | "compare";
+
+/** What an entry's `areas` are called. */
+export const AREA_NOUNS: Record<ReportKind, string> = { restore: "part", compare: "change" };
 
 export interface ReportData {
   kind: ReportKind;

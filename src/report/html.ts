@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { builtFile } from "../threads/package.js";
-import type { ReportData } from "./entry.js";
+import { AREA_NOUNS, type ReportData } from "./entry.js";
 
 /** Tells a report from someone's own index.html. It must stay as it is, so that older reports are recognised. */
 export const GENERATOR_TAG = '<meta name="generator" content="potential-restore">';
@@ -27,6 +27,7 @@ export async function renderPage(data: ReportData): Promise<string> {
   const policy = `default-src 'none'; img-src 'self' file: data:; script-src ${hash(script)}; style-src ${hash(style)}`;
   const isComparison = data.kind === "compare";
   const title = isComparison ? "Comparison report" : "Restoration report";
+  const area = AREA_NOUNS[data.kind];
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -59,10 +60,10 @@ ${GENERATOR_TAG}
     <p id="summary"></p>
   </header>
   <div id="tools">
-    <div id="areas" role="group" aria-label="Changed areas" hidden>
-      <button id="previous-area" aria-label="Previous change">‹</button>
+    <div id="areas" role="group" aria-label="Marked areas" hidden>
+      <button id="previous-area" aria-label="Previous ${area}">‹</button>
       <span id="area-count" role="status"></span>
-      <button id="next-area" aria-label="Next change">›</button>
+      <button id="next-area" aria-label="Next ${area}">›</button>
     </div>
   </div>
   <div id="stage">
@@ -73,7 +74,8 @@ ${GENERATOR_TAG}
     <span><kbd>↑</kbd><kbd>↓</kbd> picture</span>
     <span><kbd>←</kbd><kbd>→</kbd> slider</span>
     <span><kbd>F</kbd> flip</span>
-    ${isComparison ? "<span><kbd>D</kbd> difference</span><span><kbd>N</kbd><kbd>P</kbd> next, previous change</span>" : ""}
+    ${isComparison ? "<span><kbd>D</kbd> difference</span>" : ""}
+    ${data.entries.some(({ areas }) => areas?.length) ? `<span><kbd>N</kbd><kbd>P</kbd> next, previous ${area}</span>` : ""}
     <span><kbd>Z</kbd> 100%</span>
     <span><kbd>Shift</kbd>+ arrows pan</span>
     <span><kbd>/</kbd> filter</span>

@@ -1,20 +1,23 @@
 import { formatSize } from "../compare/comparison.js";
-import { fullScale, type RawImage } from "../engine/image.js";
+import { cropImage, fullScale, type RawImage, type Region } from "../engine/image.js";
 import type { RestoredPage, TracePoint } from "../engine/pipeline/options.js";
+import { boundsOf, intersect, overlap, relativeTo } from "../engine/region.js";
 import type { Access } from "../io/index.js";
 import { recordedPsf } from "../jobs/record.js";
 import { VERSION } from "../threads/package.js";
 import { drawBlur } from "../web/viewer/draw-psf.js";
-import type { ReportEntry } from "./entry.js";
+import { problemEntry, type ReportEntry } from "./entry.js";
 import { describeImage, PictureStore } from "./pictures.js";
 import { viewsOf } from "./views.js";
 
 export interface Restoration {
   /** Unique within the report. */
   name: string;
-  /** The input's pages, cropped as the results are. */
+  /** The input's pages, whole. */
   before: RawImage[];
   after: RestoredPage[];
+  /** The part of the input that the results show. */
+  crop?: Region;
   seconds: number;
   /** Nothing was restored: the pages only say what was found. */
   dryRun?: boolean;
@@ -33,10 +36,14 @@ const PLOTTED_POINTS = 120;
 
 /** Writes a file's pictures into the report's folder, and returns an entry for each page or view. */
 export async function restorationEntries(folder: string, file: Restoration): Promise<ReportEntry[]> {
+  const { crop } = file;
+  // A PDF may hold no picture.
+  if (file.after.length === 0) return [problemEntry(file.name, "unchanged", file.notices?.join("; ") ?? "")];
+  const inputs = crop ? file.before.map((page) => cropImage(page, crop)) : file.before;
   const entries: ReportEntry[] = [];
   const store = new PictureStore(folder, file.access);
   const isPaged = file.after.length > 1;
-  for (const { label, before: input, after: page, note } of viewsOf(file.before, file.after)) {
+  for (const { label, before: input, after: page, note } of viewsOf(inputs, file.after)) {
     const name = label ? `${file.name}, ${label}` : file.name;
     const before = page.status === "restored" && !file.dryRun ? input : undefined;
     const { pictures, notes } = await store.writeLayers({ before, after: page.image }, { mayLose: true });
@@ -51,12 +58,19 @@ export async function restorationEntries(folder: string, file: Restoration): Pro
       ],
       notes: [...new Set([...page.notices, ...(file.notices ?? []), ...(note ? [note] : []), ...notes])],
       pictures,
+      areas: partsIn(crop ?? boundsOf(page.image), page.regions),
       measures: { blurSize: page.blurSize, confidence: page.confidence ?? undefined },
       record: { version: VERSION, psf: recordedPsf(page.blur?.description), options: file.options },
       trace: thinned(page.trace),
     });
   }
   return entries;
+}
+
+function partsIn(shown: Region, parts: Region[]): Region[] {
+  return parts
+    .filter((part) => overlap(part, shown))
+    .map((part) => relativeTo(shown, intersect(part, shown)));
 }
 
 /** For a view of a volume, `plane` is one of its planes. */

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { createReadStream, existsSync } from "node:fs";
 import { join, relative } from "node:path";
-import { cropImage, type Region } from "../engine/image.js";
+import type { Region } from "../engine/image.js";
 import { accessOf } from "../io/index.js";
 import type { FileHooks } from "../jobs/file-job.js";
 import { type FileResult, failureMessage } from "../jobs/result.js";
@@ -49,9 +49,8 @@ export async function openRunReport(
   }
 
   return {
-    async afterWrite(result, pages, after) {
+    async afterWrite(result, before, after) {
       const { input: name, status, seconds, notices, dryRun, written } = result;
-      const before = crop ? pages.map((page) => cropImage(page, crop)) : pages;
       const ownNotices = new Set(after.flatMap((page) => page.notices));
       const fileNotices = notices.filter((notice) => !ownNotices.has(notice));
       try {
@@ -63,6 +62,7 @@ export async function openRunReport(
           name,
           before,
           after,
+          crop,
           seconds,
           dryRun,
           options: result.options ?? undefined,

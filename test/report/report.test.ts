@@ -26,6 +26,7 @@ function restoration(name, pages = 1) {
     blur: null,
     blurSize: 0,
     confidence: null,
+    regions: [],
     noise: 2,
     iterations: 1000,
     stopReason: "converged",
@@ -47,6 +48,13 @@ test("every page gets an entry, with both pictures on one scale and a thinned tr
   expect(notes).toEqual(["Shown with -100 as black and 400 as white."]);
   expect(trace.length).toBeLessThan(150);
   expect([trace[0][0], trace.at(-1)]).toEqual([1, [1000, 1, -999]]);
+});
+
+test("a file with no picture is listed all the same", async () => {
+  const file = { ...restoration("a.pdf", 0), notices: ["it holds only text"] };
+  expect(await restorationEntries(scratchFolder(), file)).toMatchObject([
+    { name: "a.pdf", status: "unchanged", summary: "it holds only text" },
+  ]);
 });
 
 test("a new report clears the old one's pictures, and nothing else", async () => {

@@ -56,7 +56,9 @@ describe.skipIf(!newPage)("the page", () => {
     const report = await openRunReport(join(cwd, "report"), { inputs: Object.keys(found), words: [] });
     for (const [name, [blurSize, confidence]] of Object.entries(found)) {
       const status = blurSize ? "restored" : "unchanged";
-      const pages = [{ status, blurSize, confidence, image: scene, noise: null, trace: [], notices: [] }];
+      const pages = [
+        { status, blurSize, confidence, image: scene, regions: [], noise: null, trace: [], notices: [] },
+      ];
       const file = { output: null, written: false, notices: [], seconds: 1 };
       await report.afterWrite(finishedResult(name, pages, { dryRun: true }, file), [scene], pages);
     }
@@ -67,6 +69,23 @@ describe.skipIf(!newPage)("the page", () => {
     expect(await page.locator("#list .name").allTextContents()).toEqual(["c.png", "a.png", "b.png"]);
     expect(await page.textContent("#details")).toContain("Blur size2.83 pxConfidence0.40");
     expect([await page.isVisible("#divider"), await page.isVisible("#after-tag")]).toEqual([false, false]);
+  });
+
+  test("outlines each restored part that lies in the crop", async () => {
+    const cwd = await writeFiles(scratchFolder(), { "a.png": drawScene(240, 120) });
+    const flags = "--region 0,0,40,40 --region 60,30,60,40 --region 170,20,60,60 --crop 50,10,150,100";
+    await runCommand(["a.png", ...QUICK, ...flags.split(" "), "--report", "report"], { cwd });
+    const { page } = await newPage(addressOf(join(cwd, "report")));
+    expect(await page.textContent("#area-count")).toBe("2 parts");
+    const picture = await page.locator(".after img").boundingBox();
+    const zoom = picture.width / 150;
+    const boxes = [];
+    for (const outline of await page.locator(".after .outline").all()) {
+      expect(await outline.evaluate((one) => getComputedStyle(one).outlineStyle)).toBe("dashed");
+      const { x, y, width, height } = await outline.boundingBox();
+      boxes.push([x - picture.x, y - picture.y, width, height].map((length) => Math.round(length / zoom)));
+    }
+    expect(boxes.map(String).sort()).toEqual(["10,20,60,40", "120,10,30,60"]);
   });
 
   test("of a comparison that is killed shows nothing of the one before", async () => {

@@ -1,21 +1,23 @@
 import type { Region, Size } from "../../engine/image.js";
 import { byId, element } from "../../web/viewer/dom.js";
 import { LAYERS, type Layer, Viewer } from "../../web/viewer/viewer.js";
-import type { ReportEntry, ReportKind } from "../entry.js";
+import { AREA_NOUNS, type ReportEntry, type ReportKind } from "../entry.js";
 
 const LABELS = {
   restore: { before: "Before", after: "After" },
   compare: { before: "Expected", after: "Actual" },
 };
 
-/** The selected entry's pictures, and the areas in which they differ. */
+/** The selected entry's pictures, and their marked areas. */
 export class Stage {
   readonly viewer: Viewer;
+  readonly #noun: string;
   #areas: Region[] = [];
   /** The area that was stepped to, if any. */
   #current = -1;
 
   constructor(kind: ReportKind) {
+    this.#noun = AREA_NOUNS[kind];
     // A small picture grows by a whole factor, so that its pixels stay square and even.
     const fit = (room: number) => Math.floor(room) || room;
     this.viewer = new Viewer({ stage: byId("stage"), tools: byId("tools"), labels: LABELS[kind], fit });
@@ -71,7 +73,7 @@ export class Stage {
     const { length } = this.#areas;
     byId("areas").hidden = length === 0;
     byId("area-count").textContent =
-      index < 0 ? `${length} change${length > 1 ? "s" : ""}` : `${index + 1} of ${length}`;
+      index < 0 ? `${length} ${this.#noun}${length > 1 ? "s" : ""}` : `${index + 1} of ${length}`;
   }
 }
 
