@@ -53,8 +53,12 @@ export function summary(
     ? { "to restore": restored, "to leave alone": unchanged }
     : { restored, unchanged };
   const counts = listCounts({ ...done, ...rest, "not reached": unreached }).join(", ") || "no files";
-  const others = passedOver > 0 ? `; ${count(passedOver, "other file")} passed over` : "";
-  return `${counts} in ${duration((performance.now() - started) / 1000)}${others}`;
+  return `${counts} in ${duration((performance.now() - started) / 1000)}${otherFiles(passedOver)}`;
+}
+
+/** The end of a summary. */
+export function otherFiles(passedOver: number): string {
+  return passedOver > 0 ? `; ${count(passedOver, "other file")} passed over` : "";
 }
 
 /** "3 restored", "1 failed": those that are not zero. */

@@ -146,6 +146,11 @@ describe("two folders", () => {
     expect(filesUnder(at("new/diffs"))).toEqual(["same.png"]);
   });
 
+  test("count the files that are not compared", async () => {
+    const { compare } = await setUp({ "old/a.png": scene, "new/a.png": scene, "new/b.pdf": "%PDF-" });
+    expect((await compare("old", "new")).stderr).toBe("1 same; 1 other file passed over\n");
+  });
+
   test("have their new pictures copied by --update, byte for byte, and none removed", async () => {
     const { at, compare } = await setUp(files);
     const update = await compare("old", "new", "--update", "--json");

@@ -5,6 +5,7 @@ import { TOLERANCE_RULES } from "../../compare/tolerance.js";
 import type { Region } from "../../engine/image.js";
 import { EXIT_FAILED } from "../exit.js";
 import { Interrupt } from "../interrupt.js";
+import { otherFiles } from "../messages.js";
 import { printJson, say } from "../terminal.js";
 import { numberParser, parseCrop, parsePath, wordParser } from "../values.js";
 
@@ -70,7 +71,7 @@ async function compare(expected: string, actual: string, flags: CompareFlags): P
   const { report: folder, json, quiet, ...options } = flags;
   const { planComparison } = await import("../../compare/folders/plan.js");
   const { compareFiles } = await import("../../compare/folders/run.js");
-  const { pairs, inFolders } = planComparison({ expected, actual, ...flags });
+  const { pairs, inFolders, passedOver } = planComparison({ expected, actual, ...flags });
   const interrupt = new Interrupt();
   if (inFolders) interrupt.listen();
   const report =
@@ -105,7 +106,7 @@ async function compare(expected: string, actual: string, flags: CompareFlags): P
 
   const counts = [...tally].map(([status, count]) => `${count} ${status}`);
   if (unreached > 0) say(`stopped early: ${[...counts, `${unreached} not reached`].join(", ")}`);
-  else if (inFolders && !quiet) say(counts.join(", "));
+  else if (inFolders && !quiet) say(counts.join(", ") + otherFiles(passedOver));
   if (tally.has("different") || tally.has("extra"))
     say("to accept the actual pictures, add --update to this command");
   const page = await report?.close();

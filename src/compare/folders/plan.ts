@@ -24,10 +24,17 @@ export interface FilePair {
   fault?: string;
 }
 
+interface ComparisonPlan {
+  pairs: FilePair[];
+  inFolders: boolean;
+  /** How many of the actual folder's files are not compared, such as PDFs. */
+  passedOver: number;
+}
+
 const wrongUsage = (message: string) => new RestoreError("INVALID_OPTION", message);
 
 /** Pairs the files, and refuses before any work a run that could lose one. */
-export function planComparison(targets: CompareTargets): { pairs: FilePair[]; inFolders: boolean } {
+export function planComparison(targets: CompareTargets): ComparisonPlan {
   const { expected, actual, report, update } = targets;
   const existing = [expected, actual].filter(statOf);
   if (existing.length === 0) throw wrongUsage(`neither ${expected} nor ${actual} exists`);
@@ -37,10 +44,12 @@ export function planComparison(targets: CompareTargets): { pairs: FilePair[]; in
   if (inFolders && !existing.every(isFolder)) {
     throw wrongUsage(`${expected} and ${actual}: give two files or two folders, not one of each`);
   }
-  const pairs = inFolders ? pairFolders(targets) : [pairFiles(targets)];
+  const { pairs, passedOver } = inFolders
+    ? pairFolders(targets)
+    : { pairs: [pairFiles(targets)], passedOver: 0 };
   const uses = pairs.flatMap((pair) => usesOfPair(pair, `the diff of ${pair.name}`));
   refuseClashes([...uses, ...reportUses(report)]);
-  return { pairs, inFolders };
+  return { pairs, inFolders, passedOver };
 }
 
 function pairFiles({ expected, actual, diff, update }: CompareTargets): FilePair {
@@ -51,7 +60,7 @@ function pairFiles({ expected, actual, diff, update }: CompareTargets): FilePair
   return { name: basename(actual), expected, actual, diff };
 }
 
-function pairFolders({ expected, actual, diff }: CompareTargets): FilePair[] {
+function pairFolders({ expected, actual, diff }: CompareTargets): Omit<ComparisonPlan, "inFolders"> {
   // Any of these may lie inside another.
   const roots = [expected, actual, ...(diff ? [diff] : [])].map(realPath);
   if (diff && (roots.indexOf(roots[2]) < 2 || (statOf(diff) && !isFolder(diff)))) {
@@ -59,27 +68,28 @@ function pairFolders({ expected, actual, diff }: CompareTargets): FilePair[] {
   }
   const excludes = (path: string) => isFolder(path) && roots.includes(realPath(path));
   const faults = new Map<string, string>();
-  const [expectedNames, actualNames] = [expected, actual].map((root) => {
-    if (!statOf(root)) return [];
+  const [old, fresh] = [expected, actual].map((root) => {
+    if (!statOf(root)) return { pictures: [], passedOver: 0 };
     const listing = listPictures(root, { recursive: true, excludes });
     for (const { path, cause } of listing.faults)
       faults.set(relative(root, path) || ".", `${path}: ${cause}`);
-    return listing.pictures;
+    return listing;
   });
   // What lies in a folder that cannot be listed is unknown, not missing.
   const isUnknown = (name: string) =>
     [...faults.keys()].some((fault) => fault === "." || name.startsWith(fault + sep));
   const known = (names: string[]) => names.filter((name) => !isUnknown(name) && !faults.has(name));
-  const paired = pairNames(known(expectedNames), known(actualNames));
+  const paired = pairNames(known(old.pictures), known(fresh.pictures));
   for (const name of faults.keys()) paired.set(name, name);
   if (paired.size === 0) throw wrongUsage(`neither ${expected} nor ${actual} holds a picture`);
-  return [...paired].map(([name, actualName]) => ({
+  const pairs = [...paired].map(([name, actualName]) => ({
     name,
     expected: join(expected, name),
     actual: join(actual, actualName),
     diff: diff && join(diff, formatOfPath(name) === "png" ? name : `${name}.png`),
     fault: faults.get(name),
   }));
+  return { pairs, passedOver: fresh.passedOver };
 }
 
 /** The actual name for each expected one. macOS writes "é" as two characters, and git as one: they are one name. */
