@@ -2,8 +2,8 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readPicture } from "../../src/io/index.js";
-import { startCommand, until } from "../support/command.js";
-import { filesUnder } from "../support/folders.js";
+import { runCommand, startCommand, until } from "../support/command.js";
+import { filesUnder, scratchFolder } from "../support/folders.js";
 import { examplesIn, isServer } from "../support/manual.js";
 import { ROOT, runScript, runVitest, userProject } from "../support/project.js";
 import { softFile } from "../support/soft-pictures.js";
@@ -43,6 +43,25 @@ describe.each(PAGES)("in %s", (page) => {
       code.match(/toMatchImageSnapshot/g).length,
     );
   });
+});
+
+test("the README's commands run twice in a row, and only the changed picture fails", async () => {
+  const lines = examplesIn("README.md", "sh").flatMap(
+    (code) => code.match(/(?<=npm start -- )[^#\n]+/g) ?? [],
+  );
+  const names = filesUnder(ROOT, "images");
+  const samples = await Promise.all(
+    names.map(async (name, seed) => [`images/${name}`, await softFile({ seed })]),
+  );
+  const cwd = scratchFolder(Object.fromEntries(samples));
+  for (const _ of ["first", "second"]) {
+    const failures = [];
+    for (const line of lines) {
+      const { code, stderr } = await runCommand(line.trim().split(/ +/), { cwd });
+      if (code !== 0) failures.push(stderr);
+    }
+    expect(failures).toEqual([expect.stringMatching(/^different: text.png/)]);
+  }
 });
 
 test("the manual's server restores an upload, refuses a bad one, and outlives a client that leaves", async () => {
