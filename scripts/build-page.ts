@@ -71,8 +71,9 @@ function describeSite(): { version: string; digests: Record<string, string> } {
 
 rmSync(SITE, { recursive: true, force: true });
 mkdirSync(SITE, { recursive: true });
-const assets = readdirSync("dist/assets");
-cpSync("dist/assets", `${SITE}/assets`, { recursive: true });
+// Linear programs are solved only in Node.
+const assets = readdirSync("dist/assets").filter((name) => name !== "lp.wasm");
+for (const name of assets) cpSync(`dist/assets/${name}`, `${SITE}/assets/${name}`);
 for (const codec of CODECS) cpSync(codec, `${SITE}/assets/${basename(codec)}`);
 writeFileSync(
   `${SITE}/assets/${USUAL_ASSETS.displayP3}`,
