@@ -21,8 +21,9 @@ function projectWith(name, code, page) {
 describe.each(PAGES)("in %s", (page) => {
   const examples = examplesIn(page).filter((code) => !isServer(code));
   const isTest = (code) => code.includes('from "vitest"');
+  const isNodeTest = (code) => code.includes('from "node:test"');
 
-  test.each(examples.filter((code) => !isTest(code)))(
+  test.each(examples.filter((code) => !isTest(code) && !isNodeTest(code)))(
     "example %$ runs, and writes and prints what it says",
     async (code) => {
       const project = projectWith("example.js", code, page);
@@ -33,6 +34,17 @@ describe.each(PAGES)("in %s", (page) => {
       for (const [, name] of code.matchAll(/toFile\("(.+?)"\)/g)) {
         expect((await readPicture(join(project, name))).pages).toHaveLength(1);
       }
+    },
+  );
+
+  test.each(examples.filter(isNodeTest))(
+    "Node's test %$ fails until its picture is accepted",
+    async (code) => {
+      const cwd = projectWith("example.js", code, page);
+      const codes = [];
+      for (const UPDATE of ["", "1", ""])
+        codes.push((await runCommand([], { cwd, main: "example.js", env: { UPDATE } })).code);
+      expect(codes).toEqual([1, 0, 0]);
     },
   );
 
