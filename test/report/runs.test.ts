@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { planComparison } from "../../src/compare/folders/plan.js";
 import { compareFiles } from "../../src/compare/folders/run.js";
+import { cropImage } from "../../src/engine/image.js";
 import { readRecord } from "../../src/io/index.js";
 import { finishedResult } from "../../src/jobs/result.js";
 import { openComparisonReport } from "../../src/report/comparison.js";
@@ -17,6 +18,8 @@ import { addressOf, comparisonReport, dataIn, press, writeFiles } from "./suppor
 const newPage = useBrowser();
 const QUICK = ["--psf", "disk:2", "--iterations", "3", "--threads", "1"];
 const scene = drawScene(48, 32);
+const NO_FIGURES = { blurSize: 0, confidence: null, regions: [], noise: null, trace: [], notices: [] };
+const UNWRITTEN = { output: null, written: false, notices: [], seconds: 1 };
 const listed = (...folder) =>
   Object.fromEntries(dataIn(...folder).entries.map(({ name, status }) => [name, status]));
 
@@ -56,11 +59,8 @@ describe.skipIf(!newPage)("the page", () => {
     const report = await openRunReport(join(cwd, "report"), { inputs: Object.keys(found), words: [] });
     for (const [name, [blurSize, confidence]] of Object.entries(found)) {
       const status = blurSize ? "restored" : "unchanged";
-      const pages = [
-        { status, blurSize, confidence, image: scene, regions: [], noise: null, trace: [], notices: [] },
-      ];
-      const file = { output: null, written: false, notices: [], seconds: 1 };
-      await report.afterWrite(finishedResult(name, pages, { dryRun: true }, file), [scene], pages);
+      const pages = [{ ...NO_FIGURES, status, blurSize, confidence, image: scene }];
+      await report.afterWrite(finishedResult(name, pages, { dryRun: true }, UNWRITTEN), [scene], pages);
     }
     await report.close();
     const { page } = await newPage(addressOf(join(cwd, "report")));
@@ -72,9 +72,14 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("outlines each restored part that lies in the crop", async () => {
-    const cwd = await writeFiles(scratchFolder(), { "a.png": drawScene(240, 120) });
-    const flags = "--region 0,0,40,40 --region 60,30,60,40 --region 170,20,60,60 --crop 50,10,150,100";
-    await runCommand(["a.png", ...QUICK, ...flags.split(" "), "--report", "report"], { cwd });
+    const cwd = scratchFolder();
+    const box = (left, top, width, height) => ({ left, top, width, height });
+    const [whole, crop] = [drawScene(240, 120), box(50, 10, 150, 100)];
+    const regions = [box(0, 0, 40, 40), box(60, 30, 60, 40), box(170, 20, 60, 60)];
+    const pages = [{ ...NO_FIGURES, status: "restored", image: cropImage(whole, crop), regions }];
+    const report = await openRunReport(join(cwd, "report"), { inputs: ["a.png"], words: [], crop });
+    await report.afterWrite(finishedResult("a.png", pages, {}, UNWRITTEN), [whole], pages);
+    await report.close();
     const { page } = await newPage(addressOf(join(cwd, "report")));
     expect(await page.textContent("#area-count")).toBe("2 parts");
     const picture = await page.locator(".after img").boundingBox();
