@@ -1,5 +1,5 @@
 import { RestoreError } from "../engine/errors.js";
-import type { Plan } from "../jobs/plan.js";
+import type { Plan } from "../jobs/plan/plan.js";
 import type { FileResult, FileStatus } from "../jobs/result.js";
 import type { RunFlags } from "./flags.js";
 import { printJson, say } from "./terminal.js";

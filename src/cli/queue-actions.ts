@@ -3,7 +3,7 @@ import { sampleOf } from "../engine/estimate/common-blur.js";
 import { isFinished } from "../jobs/file-job.js";
 import { type JobOptions, jobOptions } from "../jobs/options.js";
 import { isFolder, realPath } from "../jobs/paths.js";
-import { planRun } from "../jobs/plan.js";
+import { planRun } from "../jobs/plan/plan.js";
 import { addJobs } from "../jobs/queue/add.js";
 import { type QueueAddress, withQueue } from "../jobs/queue/connection.js";
 import { encodeJob } from "../jobs/queue/job.js";

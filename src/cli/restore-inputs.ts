@@ -1,6 +1,6 @@
 import { RestoreError } from "../engine/errors.js";
 import type { FileJob, LocalOptions } from "../jobs/file-job.js";
-import { planRun } from "../jobs/plan.js";
+import { planRun } from "../jobs/plan/plan.js";
 import type { FileResult } from "../jobs/result.js";
 import { runJobs } from "../jobs/run.js";
 import { STANDARD_STREAM } from "../jobs/streams.js";

@@ -9,10 +9,10 @@ import { blurImage } from "../simulate/blur-image.js";
 import { rolledBlur, slantedBlur } from "../simulate/fields.js";
 import { VERSION } from "../threads/package.js";
 import { checkDestinations } from "./file-job.js";
+import { recordedOptions, recordedPsf } from "./outputs/record.js";
+import { savePsfs } from "./outputs/saved-psfs.js";
 import { isFolder, makeFolderFor } from "./paths.js";
-import { planRun } from "./plan.js";
-import { recordedOptions, recordedPsf } from "./record.js";
-import { savePsfs } from "./saved-psfs.js";
+import { planRun } from "./plan/plan.js";
 import { STANDARD_STREAM } from "./streams.js";
 
 export interface BlurRequest {

@@ -2,12 +2,12 @@ import type { RawImage } from "../engine/image.js";
 import type { Outcome, RestoredPage } from "../engine/pipeline/options.js";
 import type { Access, FileRecord } from "../io/index.js";
 import type { JobOptions } from "./options.js";
+import { type OutputKind, refuseToReplace } from "./outputs/replace.js";
+import { psfsByPath, savePsfs } from "./outputs/saved-psfs.js";
+import { saveTrace } from "./outputs/trace.js";
 import { checkWritable, makeFolderFor, statOf } from "./paths.js";
-import { type OutputKind, refuseToReplace } from "./replace.js";
 import type { FileResult } from "./result.js";
-import { psfsByPath, savePsfs } from "./saved-psfs.js";
 import { STANDARD_STREAM } from "./streams.js";
-import { saveTrace } from "./trace.js";
 
 export interface FileJob {
   input: string;

@@ -12,8 +12,8 @@ import {
   type Restoration,
 } from "./file-job.js";
 import { maxPixelsOf } from "./options.js";
+import { recordOf } from "./outputs/record.js";
 import { makeFolderFor } from "./paths.js";
-import { recordOf } from "./record.js";
 import { pdfRestorer } from "./restore-pdf.js";
 import { STANDARD_STREAM, writeStandardOutput } from "./streams.js";
 

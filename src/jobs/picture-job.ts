@@ -24,9 +24,9 @@ import {
   type Restoration,
 } from "./file-job.js";
 import { maxPixelsOf } from "./options.js";
+import { recordOf } from "./outputs/record.js";
+import { refuseToReplaceOtherShot } from "./outputs/replace.js";
 import { statOf } from "./paths.js";
-import { recordOf } from "./record.js";
-import { refuseToReplaceOtherShot } from "./replace.js";
 import { restorePicture } from "./restore-picture.js";
 import { STANDARD_STREAM, writeStandardOutput } from "./streams.js";
 

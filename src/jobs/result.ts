@@ -1,7 +1,7 @@
 import type { Outcome } from "../engine/pipeline/options.js";
 import { VERSION } from "../threads/package.js";
 import type { PictureOptions } from "./options.js";
-import { recordedOptions } from "./record.js";
+import { recordedOptions } from "./outputs/record.js";
 
 export type FileStatus = Outcome["status"] | "skipped" | "failed";
 

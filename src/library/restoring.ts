@@ -8,7 +8,7 @@ import { restorePages } from "../engine/pipeline/restore-pages.js";
 import { isPdf, originOf, type Pdf, type Picture, readPdf, readPicture } from "../io/index.js";
 import { readMask } from "../jobs/mask-file.js";
 import { maxPixelsOf, type PictureOptions } from "../jobs/options.js";
-import { recordOf } from "../jobs/record.js";
+import { recordOf } from "../jobs/outputs/record.js";
 import { pdfRestorer } from "../jobs/restore-pdf.js";
 import { restorePicture } from "../jobs/restore-picture.js";
 import { blurOfPage } from "./blur-of-page.js";

@@ -18,7 +18,7 @@ import {
   writePicture,
 } from "../io/index.js";
 import type { Parts } from "../io/parts.js";
-import { refuseClashes } from "../jobs/clashes.js";
+import { refuseClashes } from "../jobs/outputs/clashes.js";
 import { checkWritable, makeFolderFor } from "../jobs/paths.js";
 import { exactFormat } from "./exact-format.js";
 import type { OutputFormat } from "./types.js";

@@ -7,7 +7,7 @@ import { stretchedLevels, toEightBits } from "../compare/display.js";
 import { type ExactImage, isFloat } from "../compare/exact-image.js";
 import { colourChannels, hasAlpha, type RawImage } from "../engine/image.js";
 import { type Access, writePicture } from "../io/index.js";
-import { REPORT_FILES } from "../jobs/report-folder.js";
+import { REPORT_FILES } from "../jobs/outputs/report-folder.js";
 import { VERSION } from "../threads/package.js";
 import type { Layer } from "../web/viewer/viewer.js";
 import type { ReportEntry, StoredPicture } from "./entry.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { RestoreError } from "../engine/errors.js";
 import { type Access, accessOf, narrowest, removeAbandonedFiles, writeAtomically } from "../io/index.js";
 import { causeOf } from "../io/system-error.js";
-import { REPORT_FILES } from "../jobs/report-folder.js";
+import { REPORT_FILES } from "../jobs/outputs/report-folder.js";
 import { VERSION } from "../threads/package.js";
 import { commandLine } from "./command-line.js";
 import { problemEntry, type ReportData, type ReportEntry, type ReportKind, STATUSES } from "./entry.js";

@@ -3,7 +3,7 @@ import { cropImage, fullScale, type RawImage, type Region } from "../engine/imag
 import type { RestoredPage, TracePoint } from "../engine/pipeline/options.js";
 import { boundsOf, intersect, overlap, relativeTo } from "../engine/region.js";
 import type { Access } from "../io/index.js";
-import { recordedPsf } from "../jobs/record.js";
+import { recordedPsf } from "../jobs/outputs/record.js";
 import { VERSION } from "../threads/package.js";
 import { drawBlur } from "../web/viewer/draw-psf.js";
 import { problemEntry, type ReportEntry } from "./entry.js";

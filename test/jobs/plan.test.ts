@@ -1,6 +1,6 @@
 import { linkSync, symlinkSync, writeFileSync } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { planRun } from "../../src/jobs/plan.js";
+import { planRun } from "../../src/jobs/plan/plan.js";
 import { filesUnder, scratchFolder } from "../support/folders.js";
 
 /** Works in a new folder that holds these files and `{ link: target }`. Planning never opens a file. */

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { planRun } from "../../src/jobs/plan.js";
+import { planRun } from "../../src/jobs/plan/plan.js";
 import { scratchFolder } from "../support/folders.js";
 
 // A card's exFAT: it finds a file under any spelling, lists it under its own, and numbers each spelling anew.

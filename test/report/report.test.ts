@@ -2,7 +2,7 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { readPicture } from "../../src/io/index.js";
-import { REPORT_FILES } from "../../src/jobs/report-folder.js";
+import { REPORT_FILES } from "../../src/jobs/outputs/report-folder.js";
 import { Report } from "../../src/report/report.js";
 import { restorationEntries } from "../../src/report/restoration.js";
 import { scratchFolder } from "../support/folders.js";

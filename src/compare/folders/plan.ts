@@ -1,9 +1,9 @@
 import { basename, join, relative, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
 import { formatOfPath, sourceFormatOfPath } from "../../io/formats.js";
-import { refuseClashes, reportUses } from "../../jobs/clashes.js";
+import { refuseClashes, reportUses } from "../../jobs/outputs/clashes.js";
 import { isFolder, realPath, statOf } from "../../jobs/paths.js";
-import { listPictures } from "../../jobs/walk.js";
+import { listPictures } from "../../jobs/plan/walk.js";
 import { checkDiffPath, usesOfPair } from "../compare.js";
 
 export interface CompareTargets {

@@ -2,11 +2,11 @@ import { createHash } from "node:crypto";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { RestoreError } from "../../engine/errors.js";
 import { isPdfPath, outputFormat } from "../../io/formats.js";
-import { refuseClashes } from "../clashes.js";
 import type { FileJob } from "../file-job.js";
 import { JOB_KEYS, type JobOptions } from "../options.js";
+import { refuseClashes } from "../outputs/clashes.js";
 import { isWithin, realPath, statOf } from "../paths.js";
-import { optionUses, usesOf } from "../plan.js";
+import { optionUses, usesOf } from "../plan/plan.js";
 import { isPsfPath, psfFiles } from "../psf-files.js";
 
 const JOB_VERSION = 1;

@@ -1,9 +1,9 @@
 import { extname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { Blur } from "../engine/psf/psf.js";
-import { POINT } from "../engine/psf/taps.js";
-import type { Access, FileRecord } from "../io/index.js";
-import { savePsf, saveVolumePsf } from "../io/psf/save.js";
+import type { Blur } from "../../engine/psf/psf.js";
+import { POINT } from "../../engine/psf/taps.js";
+import type { Access, FileRecord } from "../../io/index.js";
+import { savePsf, saveVolumePsf } from "../../io/psf/save.js";
 import { recordedPsf } from "./record.js";
 
 /** Where no blur was found the one-pixel PSF is saved, which reproduces that result too. */

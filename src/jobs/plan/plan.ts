@@ -1,11 +1,17 @@
 import { statSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
-import { RestoreError } from "../engine/errors.js";
-import { isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
-import { checkPsfPath } from "../io/psf/save.js";
-import { causeOf } from "../io/system-error.js";
-import { type FileUse, refuseClashes, reportUses } from "./clashes.js";
-import type { FileJob } from "./file-job.js";
+import { RestoreError } from "../../engine/errors.js";
+import { isPicturePath, isUnsupportedPicturePath } from "../../io/formats.js";
+import { checkPsfPath } from "../../io/psf/save.js";
+import { causeOf } from "../../io/system-error.js";
+import type { FileJob } from "../file-job.js";
+import { type FileUse, refuseClashes, reportUses } from "../outputs/clashes.js";
+import { firstPagePath } from "../outputs/saved-psfs.js";
+import { checkTracePath } from "../outputs/trace.js";
+import { isFolder, isWithin, realPath } from "../paths.js";
+import { psfFiles } from "../psf-files.js";
+import { type FileResult, failedResult } from "../result.js";
+import { STANDARD_INPUT_PATH, STANDARD_STREAM } from "../streams.js";
 import { isForeignFolder } from "./foreign-folders.js";
 import {
   isMarkedAsOutput,
@@ -15,12 +21,6 @@ import {
   type Source,
   sideOutputNamer,
 } from "./naming.js";
-import { isFolder, isWithin, realPath } from "./paths.js";
-import { psfFiles } from "./psf-files.js";
-import { type FileResult, failedResult } from "./result.js";
-import { firstPagePath } from "./saved-psfs.js";
-import { STANDARD_INPUT_PATH, STANDARD_STREAM } from "./streams.js";
-import { checkTracePath } from "./trace.js";
 import { listPictures } from "./walk.js";
 import { expandWildcards } from "./wildcards.js";
 

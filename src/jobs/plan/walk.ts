@@ -1,10 +1,10 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { join, sep } from "node:path";
-import { isTemporaryName } from "../io/atomic.js";
-import { isPdfPath, isPicturePath, isUnsupportedPicturePath } from "../io/formats.js";
-import { causeOf } from "../io/system-error.js";
-import { isWithin, realPath, statOf } from "./paths.js";
-import { REPORT_FILES } from "./report-folder.js";
+import { isTemporaryName } from "../../io/atomic.js";
+import { isPdfPath, isPicturePath, isUnsupportedPicturePath } from "../../io/formats.js";
+import { causeOf } from "../../io/system-error.js";
+import { REPORT_FILES } from "../outputs/report-folder.js";
+import { isWithin, realPath, statOf } from "../paths.js";
 
 interface WalkOptions {
   recursive?: boolean;

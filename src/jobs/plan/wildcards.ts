@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { statOf } from "./paths.js";
+import { statOf } from "../paths.js";
 
 const WILDCARD = /[*?]/;
 

@@ -1,9 +1,9 @@
 import { basename } from "node:path";
-import type { Outcome } from "../engine/pipeline/options.js";
-import type { FileRecord } from "../io/index.js";
-import { VERSION } from "../threads/package.js";
-import { type PictureOptions, pictureOptions } from "./options.js";
-import { isPsfPath } from "./psf-files.js";
+import type { Outcome } from "../../engine/pipeline/options.js";
+import type { FileRecord } from "../../io/index.js";
+import { VERSION } from "../../threads/package.js";
+import { type PictureOptions, pictureOptions } from "../options.js";
+import { isPsfPath } from "../psf-files.js";
 
 /** A PSF's file goes by its name alone, so that no output tells, or depends on, where it lay. */
 export function recordedPsf(psf: string | undefined): string | undefined {

@@ -1,6 +1,6 @@
 import { extname, join, sep } from "node:path";
-import { RestoreError } from "../engine/errors.js";
-import { defaultExtension } from "../io/default-format.js";
+import { RestoreError } from "../../engine/errors.js";
+import { defaultExtension } from "../../io/default-format.js";
 import {
   formatOfPath,
   fullExtension,
@@ -8,9 +8,9 @@ import {
   isPdfPath,
   isPicturePath,
   outputFormat,
-} from "../io/formats.js";
-import { isFolder, statOf } from "./paths.js";
-import { STANDARD_STREAM } from "./streams.js";
+} from "../../io/formats.js";
+import { isFolder, statOf } from "../paths.js";
+import { STANDARD_STREAM } from "../streams.js";
 
 export interface Naming {
   /** A file or a folder. Without it, each output is NAME.restored.EXT beside its input. */
