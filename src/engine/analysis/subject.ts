@@ -13,6 +13,7 @@ import type { TransferCurve } from "./transfer-curve.js";
 export interface Subject {
   readonly image: RawImage;
   readonly borders: Border[];
+  readonly curve?: TransferCurve;
   /** Of the stored values, and of light. */
   readonly luminance: Luminance;
   readonly light: Luminance;
@@ -39,6 +40,7 @@ export function subjectOf(image: RawImage, borders = findBorders(image), curve?:
   return {
     image,
     borders,
+    curve,
     get luminance() {
       return luminance(false);
     },

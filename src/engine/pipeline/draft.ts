@@ -9,6 +9,7 @@ import {
   type RawImage,
   type Region,
 } from "../image.js";
+import { Lattice } from "../parts/lattice.js";
 import { combineRuns, type Run } from "../problem/descend.js";
 import { blurSizeOf } from "../psf/size.js";
 import { boundsOf } from "../region.js";
@@ -146,28 +147,37 @@ export class Draft {
     const [image, marks] = [this.images[z], this.preparation.gaps?.[z]];
     const { data, channels } = image;
     const { data: values, channels: colours } = solved;
-    const borders = this.preparation.plan?.borders ?? [];
+    const { borders = [], mix } = this.preparation.plan ?? {};
     const place = this.placeOf(box);
     const isWhole = !(data instanceof Float32Array);
     const isRounded = values instanceof Float32Array && (isWhole || this.#mayOutgrow);
     const top = isWhole ? fullScale(data) : Infinity;
-    if (isWhole && !isRounded && colours === channels && borders.length === 0 && !marks) {
+    if (isWhole && !isRounded && colours === channels && borders.length === 0 && !marks && !mix) {
       pasteImage(solved, image, place);
       return;
     }
     const toAlpha = hasAlpha(image) ? channels - 1 - colour : 0;
     const [left, right] = [box.from[0], box.to[0]];
+    const [lattice, shares] = [
+      mix && new Lattice(this.#inputs[z], mix),
+      new Float32Array(place.width).fill(1),
+    ];
     for (let y = 0; y < place.height; y++) {
+      if (mix) lattice?.readRow(mix.values, box.from[1] + y, left, shares);
       const [start, end] = spanInside(borders, box.from[1] + y, left, right);
       let at = ((place.top + y) * image.width + place.left + start - left) * channels + colour;
       let from = (y * place.width + start - left) * colours;
       for (let x = start; x < end; x++, at += channels, from += colours) {
         if (marks?.[(box.from[1] + y) * this.#inputs[z].width + x] === FOREIGN) continue;
+        const share = shares[x - left];
+        if (share === 0) continue;
         if (toAlpha && !(data[at + toAlpha] > 0)) continue;
         if (!Number.isFinite(colours === 1 ? data[at] : data[at] + data[at + 1] + data[at + 2])) continue;
         for (let c = 0; c < colours; c++) {
-          const value = values[from + c];
-          data[at + c] = isRounded ? Math.min(top, Math.max(0, Math.floor(value + 0.5))) : value;
+          const value =
+            share < 1 ? data[at + c] + share * (values[from + c] - data[at + c]) : values[from + c];
+          data[at + c] =
+            isRounded || (isWhole && share < 1) ? Math.min(top, Math.max(0, Math.floor(value + 0.5))) : value;
         }
       }
     }

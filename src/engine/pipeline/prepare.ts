@@ -1,21 +1,25 @@
 // All that comes before the first tile of a flat picture: its blur, what in it is not data, and a plan.
 
-import { subjectOf } from "../analysis/subject.js";
-import type { Finding } from "../estimate/findings.js";
+import { type Subject, subjectOf } from "../analysis/subject.js";
 import { markBleeding } from "../gaps/find-bleeding.js";
 import { findDefects } from "../gaps/find-defects.js";
 import { findPadding } from "../gaps/find-padding.js";
 import { gapNotices, withGaps } from "../gaps/gaps.js";
+import type { PartFinding } from "../parts/find-in-picture.js";
+import { baredFor } from "../parts/overlays.js";
+import { blurredShares, regionsOf } from "../parts/part-field.js";
+import { planPicture } from "../parts/plan-parts.js";
+import { areasOf, isSelective } from "../parts/selection.js";
 import { psfsOf } from "../psf/field.js";
 import { tapAt } from "../psf/taps.js";
 import { BLANK } from "../routes/photons.js";
 import { isMeasurement } from "../routes/picture/choose-model.js";
-import { planRestoration } from "../routes/picture/plan.js";
 import { planSky } from "../routes/sky/plan-sky.js";
 import { findSky } from "./find-sky.js";
 import type { Preparation, Request } from "./request.js";
 
 const POINT = "the PSF is a single pixel, so there is nothing to undo";
+const MARKED = "dust, scratches or lettering lie over it, and are left as they are";
 const MOSAIC = "it is a colour camera's Bayer mosaic, whose colours deblurring would mix; debayer it first";
 
 export async function prepare(request: Request): Promise<Preparation> {
@@ -28,17 +32,9 @@ export async function prepare(request: Request): Promise<Preparation> {
   const padding = isMeasurement(whole, options) ? findPadding([image]) : undefined;
   const plain = padding && findDefects([image], padding, given && psfsOf(given));
   const subject = plain?.[0] ? analyse(plain[0]) : whole;
-  const sky = findSky({ ...request, image: subject.image });
-  const family = typeof wanted === "string" && wanted !== "auto" ? wanted : undefined;
-  const finding: Finding =
-    sky ??
-    (given
-      ? { blur: given, notices: [] }
-      : (await import("../estimate/find-blur.js")).findBlur(
-          subject.image,
-          { family, linear: options.linear },
-          subject,
-        ));
+  const isInParts = isSelective(request.selection ?? {}) || (given && blurredShares(given));
+  const sky = isInParts ? undefined : findSky({ ...request, image: subject.image });
+  const finding: PartFinding = sky ?? (await findIn(subject, request));
   const { blur, notices } = finding;
   if (!blur) return { ...finding, plan: null };
   if (psfsOf(blur).every((psf) => tapAt(psf, 0, 0) === 1))
@@ -50,6 +46,29 @@ export async function prepare(request: Request): Promise<Preparation> {
     (isScreened ? findDefects([image], padding ?? findPadding([image]), psfsOf(blur)) : []);
   if (sky) markBleeding(image, gaps);
   const seen = gaps === plain && !sky ? subject : gaps[0] ? analyse(gaps[0]) : whole;
-  const plan = sky ? planSky(seen.image, blur, options) : planRestoration(seen.image, blur, options, seen);
-  return { ...finding, plan, gaps, options, notices: plan ? [...notices, ...gapNotices(gaps)] : [BLANK] };
+  const { subject: bare, marks } = sky ? { subject: seen } : baredFor(seen, blur, padding !== undefined);
+  const plan = sky ? planSky(seen.image, blur, options) : planPicture(bare, blur, options);
+  return {
+    ...finding,
+    plan,
+    gaps: marks ? [marks.map((mark, at) => gaps[0]?.[at] || mark)] : gaps,
+    options,
+    regions: regionsOf(blur, image),
+    notices: plan ? [...notices, ...gapNotices(gaps), ...(marks ? [MARKED] : [])] : [BLANK],
+  };
+}
+
+/** The searches are loaded only if they are needed. */
+async function findIn(subject: Subject, { blur, selection = {}, options }: Request): Promise<PartFinding> {
+  const given = typeof blur === "object" ? blur : undefined;
+  const how = {
+    family: typeof blur === "string" && blur !== "auto" ? blur : undefined,
+    linear: options.linear,
+  };
+  if (isSelective(selection)) {
+    const { findInAreas } = await import("../parts/find-in-areas.js");
+    return findInAreas(subject, areasOf(subject.image, selection), { ...how, given, isExpected: true });
+  }
+  if (given) return { blur: given, notices: [] };
+  return (await import("../parts/find-in-picture.js")).findInPicture(subject, how);
 }

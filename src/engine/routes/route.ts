@@ -3,6 +3,7 @@
 import type { Border } from "../analysis/borders.js";
 import type { TransferCurve } from "../analysis/transfer-curve.js";
 import type { RawImage } from "../image.js";
+import type { NodeMap } from "../parts/lattice.js";
 import type { Run, SolverChoices } from "../problem/descend.js";
 import type { Tile } from "../tiles/tiles.js";
 import type { Box } from "../volume/volume.js";
@@ -44,6 +45,8 @@ export interface Plan<Recipe> {
   passes: Pass<Recipe>[];
   /** What lies beyond them stays as it is. */
   borders: Border[];
+  /** How much of the result each place takes, where that is not all of it. The rest is the input. */
+  mix?: NodeMap;
   /** The noise's sigma, in the units of the `noise` option. */
   noise: number;
   linear: boolean;

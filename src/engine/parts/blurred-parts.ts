@@ -1,0 +1,122 @@
+// Which parts of a picture are blurred: the scout's sure readings, spread over the places where it cannot tell.
+// After Grady, "Random walks for image segmentation", PAMI 2006.
+import type { Cell, Look } from "../estimate/look.js";
+import type { Region, Size } from "../image.js";
+import { CELL } from "../network/scout.js";
+import { quantile } from "../statistics.js";
+import { Lattice } from "./lattice.js";
+
+/** A cell is sharp under the first spread, in the samples that it was read at, and blurred over the second. */
+const SPREAD = { sharp: 0.6, blurred: 1 };
+/** The scout is this sure of a blur that it sees, and much less so of a scene's own soft parts. */
+const SURE_WEIGHT = 5;
+/** What is this many times as soft as the PSF is soft of itself, and no evidence. */
+const SOFTER = 2.5;
+/** The chance of the kind counts to this power, since a little evidence goes a long way where nothing is sharp. */
+const KIND_POWER = 4;
+/** How firmly neighbours are tied, in sure readings. */
+const STIFFNESS = 0.25;
+/** With no evidence a node leans this much towards sharp, which decides beyond about five cells from any. */
+const LEANING = 0.01;
+/** Where a blur is expected, the soft cells from this share up count as sure. */
+const SUREST_SHARE = 0.9;
+/** A subject's plain parts lie between its detailed ones. Gaps of up to twice this many cells are closed, with this label. */
+const CLOSING = { reach: 8, label: 0.5 };
+/** Unless they are this surely sharp. */
+const MOST_SHARPNESS = 0.3;
+const SWEEPS = 30;
+const OVER_RELAXATION = 1.6;
+/** A part needs as much evidence as this many sure cells, and this share of the frame's cells. */
+const LEAST_EVIDENCE = { cells: 12, share: 0.006 };
+/** The scout's sharp readings reach this many cells into a blurred subject. */
+const BLEED = 3;
+/** A node with a label over this is well inside the rim. */
+export const BELIEVED_LABEL = 0.3;
+
+export interface Sought {
+  /** Only what moved, or only what is out of focus. */
+  kind?: "moved" | "defocused";
+  /** Someone has pointed at it, so its likeliest blur is taken for sure. */
+  isExpected?: boolean;
+  /** That of its PSF, once it is known. */
+  spread?: number;
+}
+
+/** From 1 at a node that is surely blurred to −1 at one that is surely sharp. */
+export interface BlurLabels {
+  lattice: Lattice;
+  labels: Float32Array;
+  /** How sure the scout is of a blur at each node, from 0 to 1. */
+  evidence: Float32Array;
+}
+
+export interface Part {
+  /** It holds the rim too. */
+  box: Region;
+  /** The chance that it moved, and is not out of focus. */
+  shake: number;
+}
+
+const shakeChanceOf = ({ shake }: Cell): number => 1 / (1 + Math.exp(-shake));
+
+export function labelBlur(
+  size: Size,
+  { cells, scale }: Look,
+  { kind, isExpected, spread: known = Infinity }: Sought,
+): BlurLabels {
+  const lattice = Lattice.withPitch(size, CELL * scale);
+  const [evidence, sharpness, counts, labels] = [0, 1, 2, 3].map(() => new Float32Array(lattice.length));
+  const soft = cells.filter(({ spread }) => spread > SPREAD.blurred * scale).map(({ weight }) => weight);
+  const sureOfBlur = isExpected ? Math.min(SURE_WEIGHT, quantile(soft, SUREST_SHARE)) : SURE_WEIGHT;
+  for (const cell of cells) {
+    const [node, spread] = [lattice.nodeAt(cell.x, cell.y), cell.spread / scale];
+    const sureness = Math.min(1, cell.weight / (spread > SPREAD.blurred ? sureOfBlur : SURE_WEIGHT)) ** 3;
+    const ofKind = kind === "moved" ? shakeChanceOf(cell) : kind ? 1 - shakeChanceOf(cell) : 1;
+    counts[node]++;
+    if (spread < SPREAD.sharp) sharpness[node] += sureness;
+    else if (spread > SPREAD.blurred && cell.spread < SOFTER * known)
+      evidence[node] += sureness * ofKind ** KIND_POWER;
+  }
+  for (const [node, count] of counts.entries()) {
+    evidence[node] /= count || 1;
+    sharpness[node] /= count || 1;
+  }
+  const { columns, rows } = lattice;
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    for (let row = 0, at = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++, at++) {
+        const across = labels[column > 0 ? at - 1 : at] + labels[column < columns - 1 ? at + 1 : at];
+        const down = labels[row > 0 ? at - columns : at] + labels[row < rows - 1 ? at + columns : at];
+        const pull = evidence[at] - sharpness[at] - LEANING + STIFFNESS * (across + down);
+        labels[at] +=
+          OVER_RELAXATION * (pull / (evidence[at] + sharpness[at] + LEANING + 4 * STIFFNESS) - labels[at]);
+      }
+    }
+  }
+  const outwards = lattice.distancesTo((node) => labels[node] > CLOSING.label);
+  const isEdge = (node: number) => (node + 1) % columns < 2 || node < columns || node >= (rows - 1) * columns;
+  const inwards = lattice.distancesTo((node) => outwards[node] > CLOSING.reach || isEdge(node));
+  for (const [node, depth] of inwards.entries()) {
+    if (depth > CLOSING.reach && sharpness[node] < MOST_SHARPNESS)
+      labels[node] = Math.max(labels[node], CLOSING.label);
+  }
+  return { lattice, labels, evidence };
+}
+
+/** The plainest first. */
+export function blurredParts(size: Size, look: Look, kind?: Sought["kind"]): Part[] {
+  const { lattice, labels, evidence } = labelBlur(size, look, { kind });
+  const least = Math.max(LEAST_EVIDENCE.cells, LEAST_EVIDENCE.share * lattice.length);
+  const evidenceIn = (nodes: number[]) => nodes.reduce((sum, node) => sum + evidence[node], 0);
+  return lattice
+    .groupsOf(labels)
+    .filter((nodes) => evidenceIn(nodes) >= least)
+    .sort((a, b) => evidenceIn(b) - evidenceIn(a))
+    .map((nodes) => {
+      const members = new Set(nodes);
+      const own = look.cells.filter(({ x, y }) => members.has(lattice.nodeAt(x, y)));
+      const odds = own.reduce((sum, { shake, weight }) => sum + shake * weight, 0);
+      const shake = 1 / (1 + Math.exp(-odds / own.reduce((sum, { weight }) => sum + weight, 0)));
+      return { box: lattice.boxAround(nodes, BLEED + 1), shake };
+    });
+}

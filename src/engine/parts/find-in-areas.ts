@@ -1,0 +1,152 @@
+// Finds the blur of each area from that area alone, and how far it holds there.
+
+import type { Subject } from "../analysis/subject.js";
+import { type FindOptions, findBlur } from "../estimate/find-blur.js";
+import type { Finding } from "../estimate/findings.js";
+import { lookAt } from "../estimate/look.js";
+import { FOREIGN } from "../gaps/gaps.js";
+import type { Blur, Psf } from "../psf/psf.js";
+import { centroidOf, enlarged, extentOf, spreadOf } from "../psf/taps.js";
+import { boundsOf, grown, intersect, relativeTo } from "../region.js";
+import { BELIEVED_LABEL, type BlurLabels, labelBlur, type Sought } from "./blurred-parts.js";
+import { isRound } from "./is-round.js";
+import { Lattice, nodesOf } from "./lattice.js";
+import { narrowed } from "./narrowed.js";
+import { aboutArea, nothingBlurred } from "./notices.js";
+import { blurredShares, type Member, membersOf, partBlur } from "./part-field.js";
+import { type Scouted, sharesOfBlur } from "./rim.js";
+import { type Area, holds } from "./selection.js";
+import { readingScaleOf } from "./sharp-detail.js";
+
+/** The scout reads nothing at the very edge of what it is shown, so it is shown this much more. */
+const CONTEXT = 24;
+/** A field's nodes lie this many samples apart, at the size that the rim is read at, unless they would be more than so many. */
+const NODES = { pitch: 4, most: 250_000 };
+/** Under this spread, what a PSF blurred cannot be told from what is sharp. */
+const LEAST_TOLD_SPREAD = 1.2;
+/** A PSF whose centroid is further off than this would shift the part against its background. */
+const OFF_CENTRE = 0.05;
+
+/** An area with its surroundings. */
+interface View extends Omit<Scouted, "labels"> {
+  area: Area;
+  /** For this PSF, or for any. */
+  labelsFor(psf?: Psf): BlurLabels;
+}
+
+/** The scout seldom takes a path for a disc, but often a disc for a path. */
+const soughtFor = (psf: Psf): Sought => ({ spread: spreadOf(psf), kind: isRound(psf) ? undefined : "moved" });
+
+function viewOf(whole: Subject, area: Area, sought: Sought): View | undefined {
+  const box = intersect(grown(area.box, CONTEXT), boundsOf(whole.image));
+  const subject = narrowed(whole, { box });
+  const look = lookAt(subject.grey(false));
+  return look
+    ? {
+        area,
+        box,
+        subject,
+        labelsFor: (psf) => labelBlur(box, look, { ...sought, ...(psf && soughtFor(psf)) }),
+      }
+    : undefined;
+}
+
+/** The area's pixels, of which all but the blurred ones are holes. Undefined if none is left. */
+function blurredPixelsOf({ area, box, subject, labelsFor }: View): Subject | undefined {
+  const { lattice, labels } = labelsFor();
+  const nodes = nodesOf(labels.map((label) => label - BELIEVED_LABEL));
+  const own = nodes.length > 0 && intersect(lattice.boxAround(nodes), relativeTo(box, area.box));
+  if (!own || own.width * own.height === 0) return undefined;
+  const { mask } = area;
+  const [marks, row] = [new Uint8Array(own.width * own.height), new Float32Array(own.width)];
+  for (let y = 0; y < own.height; y++) {
+    lattice.readRow(labels, own.top + y, own.left, row);
+    const first = mask ? (box.top + own.top + y) * mask.width + box.left + own.left : 0;
+    for (let x = 0; x < own.width; x++)
+      if (row[x] < BELIEVED_LABEL || mask?.data[first + x] === 0) marks[y * own.width + x] = FOREIGN;
+  }
+  if (!marks.includes(0)) return undefined;
+  return narrowed(subject, { box: own, holes: marks });
+}
+
+function centred(psf: Psf): Psf {
+  const { x, y } = centroidOf(psf);
+  return Math.hypot(x, y) > OFF_CENTRE ? enlarged(psf, 1, extentOf(psf)) : psf;
+}
+
+function searched(pixels: Subject | undefined, options: FindOptions): Finding {
+  if (!pixels) return nothingBlurred();
+  const family = options.family === "defocus" ? "disk" : options.family;
+  const finding = findBlur(pixels.image, { ...options, family, isUniform: true }, pixels);
+  const { blur } = finding;
+  return blur ? { ...finding, blur: { description: blur.description, psf: centred(blur.psf) } } : finding;
+}
+
+/** 1 at the nodes that touch no pixel outside the area. */
+function nodesWithin(area: Area, lattice: Lattice): Float32Array {
+  const { left, top, width, height } = area.box;
+  const [first, last] = [lattice.nodeAt(left, top), lattice.nodeAt(left + width, top + height)];
+  const count = (last % lattice.columns) - (first % lattice.columns) + 1;
+  const within = new Float32Array(lattice.length);
+  for (let start = first; start <= last; start += lattice.columns)
+    for (let node = start; node < start + count; node++)
+      within[node] = Number(holds(area, lattice.boxAround([node])));
+  return within;
+}
+
+/** Whether a field, such as a saved one, blurs nothing outside the areas. */
+function liesWithin(blur: Blur, { image }: Subject, areas: Area[]): boolean {
+  const shares = blurredShares(blur);
+  if (!shares) return false;
+  const lattice = new Lattice(image, shares);
+  return nodesOf(shares.values).every((node) => areas.some((area) => holds(area, lattice.boxAround([node]))));
+}
+
+/** One field for all the areas, which is sharp outside them. A `given` blur is only placed. */
+export function findInAreas(
+  subject: Subject,
+  areas: Area[],
+  options: FindOptions & Sought & { given?: Blur },
+): Finding {
+  const { given, family, linear } = options;
+  if (given && liesWithin(given, subject, areas)) return { blur: given, notices: [] };
+  const { image } = subject;
+  // These ask for sharpening even of what looks sharp.
+  const isUntold = (blur?: Blur) =>
+    family === "gaussian" || (blur && (blur.field || spreadOf(blur.psf) < LEAST_TOLD_SPREAD));
+  const parts = areas.map((area) => {
+    const view = isUntold(given) ? undefined : viewOf(subject, area, options);
+    const pixels = () =>
+      family === "gaussian" ? narrowed(subject, { box: area.box }) : view && blurredPixelsOf(view);
+    return {
+      area,
+      view,
+      finding: given ? { blur: given, notices: [] } : searched(pixels(), { family, linear }),
+    };
+  });
+  const scale = Math.min(
+    ...parts.map(({ finding: { blur } }) => (blur ? readingScaleOf(blur.psf) : Infinity)),
+  );
+  const pitch = Math.max(NODES.pitch * scale, Math.sqrt((image.width * image.height) / NODES.most));
+  const lattice = Lattice.withPitch(image, pitch);
+  const members: Member[] = [];
+  const findings = parts.map(({ area, view, finding }): Finding => {
+    const { blur } = finding;
+    if (!blur) return finding;
+    const within = nodesWithin(area, lattice);
+    const shares = view
+      ? sharesOfBlur({ ...view, labels: view.labelsFor(blur.psf) }, blur.psf, lattice, within)
+      : within.map((share) => (isUntold(blur) ? share : 0));
+    if (!shares.some(Boolean)) return nothingBlurred(within.includes(1) ? undefined : lattice);
+    members.push(...membersOf(blur, lattice, shares));
+    return finding;
+  });
+  const descriptions = new Set(findings.flatMap(({ blur }) => blur?.description ?? []));
+  const confidences = findings.flatMap(({ blur, confidence }) => (blur ? (confidence ?? []) : []));
+  const notices = findings.flatMap(({ notices }, i) => notices.map((notice) => aboutArea(areas[i], notice)));
+  return {
+    blur: partBlur(`${[...descriptions].join(" and ")} in part`, lattice, members),
+    notices,
+    ...(confidences.length > 0 && { confidence: Math.min(...confidences) }),
+  };
+}

@@ -1,0 +1,127 @@
+// Dust, scratches and captions lie over a photograph, and are far sharper than anything in it.
+import type { ObservedPlane } from "../analysis/luminance.js";
+import type { Subject } from "../analysis/subject.js";
+import { FOREIGN } from "../gaps/gaps.js";
+import { colourChannels, fullScale, type RawImage } from "../image.js";
+import { boundsOf } from "../region.js";
+import { quantile, scatteredPlaces } from "../statistics.js";
+
+/** The picture is read at the size where its blur has at least this spread. */
+const READ_SPREAD = 2.5;
+/** Under this spread, the scene's own lines are as thin as a scratch. */
+const LEAST_SPREAD = 1.7;
+/**
+ * A mark bends more than `usual` times what nine tenths of the picture do, more than `edge` over the square of the
+ * spread, as a blurred edge may, more than `least`, and by a share of its own height. Levels run from 0 to 1.
+ */
+const BEND = { usual: 4, edge: 0.55, least: 0.04, ofHeight: 0.45 };
+/** A mark goes on as far as it bends this share of that. */
+const FAINT_SHARE = 0.5;
+const PROBES = 20_000;
+/** A thin line has fallen by all but this share of its height, two samples from its crest. */
+const THIN_SLACK = 0.3;
+/** With no paper round it, a picture has marks only if so many of their samples are thin, and this share of them. */
+const PROOF = { thin: 24, share: 0.05 };
+/** Marks that cover more of the picture than this, or of which more than this share is solid, are a sharp subject. */
+const MOST = { cover: 0.08, solid: 0.1 };
+/** A sample is solid if it is marked this far each way. */
+const SOLID_REACH = 6;
+/** The first glance reads one row and one column in so many, and needs this many thin crests of this height. */
+const GLANCE = { pitch: 12, crests: 3, height: 0.06 };
+
+/** Whether the sample stands `height` above or below both sides, which are level from `step` on. */
+function isThin(data: ArrayLike<number>, at: number, step: number, height: number): boolean {
+  const [before, after] = [data[at] - data[at - step], data[at] - data[at + step]];
+  if (Math.abs(before + after) < 2 * height || Math.abs(before - after) > Math.abs(before + after) / 2)
+    return false;
+  const whole = 2 * data[at] - data[at - 3 * step] - data[at + 3 * step];
+  return Math.abs(whole - before - after) < THIN_SLACK * Math.abs(whole);
+}
+
+/** Spares most photographs the whole search. */
+function mayHaveMarks({ data, width, height, channels }: RawImage, reach: number): boolean {
+  const [least, green] = [GLANCE.height * fullScale(data), colourChannels({ channels }) >> 1];
+  let crests = 0;
+  for (let y = 3 * reach; y < height - 3 * reach && crests < GLANCE.crests; y++) {
+    const isRead = y % GLANCE.pitch === 0;
+    for (let x = 3 * reach; x < width - 3 * reach; x += isRead ? 1 : GLANCE.pitch) {
+      if (isThin(data, (y * width + x) * channels + green, reach * channels * (isRead ? 1 : width), least))
+        crests++;
+    }
+  }
+  return crests >= GLANCE.crests;
+}
+
+/** For each sample, its greatest bend over the limit for that direction. A motion leaves one direction sharp. */
+function bendsOf({ width, height, data, observed }: ObservedPlane, spread: number): Float32Array {
+  const bends = new Float32Array(data.length);
+  for (const step of [1, width, width + 1, width - 1]) {
+    const bendAt = (at: number) =>
+      observed[at] && observed[at - step] && observed[at + step]
+        ? Math.abs(2 * data[at] - data[at - step] - data[at + step])
+        : Number.NaN;
+    const usual = quantile(scatteredPlaces(data.length, PROBES).map(bendAt).filter(Number.isFinite), 0.9);
+    const squaredLength = step === 1 || step === width ? 1 : 2;
+    const limit = Math.max(BEND.usual * usual, (squaredLength * BEND.edge) / spread ** 2, BEND.least);
+    for (let y = 1; y < height - 1; y++) {
+      for (let at = y * width + 1, end = at + width - 2; at < end; at++) {
+        const bend = bendAt(at) / limit;
+        if (bend > bends[at]) bends[at] = bend;
+      }
+    }
+  }
+  return bends;
+}
+
+const neighboursIn = (width: number) => [-width - 1, -width, 1 - width, -1, 1, width - 1, width, width + 1];
+
+/** A blurred edge of great contrast bends much too, but little for its height. */
+function isAbrupt({ data, width }: ObservedPlane, at: number): boolean {
+  return neighboursIn(width).some((step) => {
+    const line = [-3, -2, -1, 0, 1, 2, 3].map((far) => data[at + far * step]);
+    const height = Math.max(...line) - Math.min(...line);
+    return Math.abs(2 * data[at] - line[2] - line[4]) > Math.max(BEND.least, BEND.ofHeight * height);
+  });
+}
+
+/** Canny's hysteresis. The plane's rim has no bend, so no neighbour lies outside it. */
+function sharpSamplesOf(bends: Float32Array, plane: ObservedPlane): Set<number> {
+  const { width } = plane;
+  const sharp = new Set<number>();
+  const steps = neighboursIn(width);
+  for (let at = 0; at < bends.length; at++) if (bends[at] > 1 && isAbrupt(plane, at)) sharp.add(at);
+  for (const at of sharp) for (const step of steps) if (bends[at + step] > FAINT_SHARE) sharp.add(at + step);
+  return sharp;
+}
+
+/**
+ * `FOREIGN` for each pixel of a mark, on a photograph whose blur has this `spread`. A print's are taken on trust;
+ * elsewhere they must be thin enough to be no subject. Undefined if there are none.
+ */
+export function findMarks(
+  { image, luminance }: Subject,
+  spread: number,
+  isPrint: boolean,
+): Uint8Array | undefined {
+  const scale = Math.max(1, Math.floor(spread / READ_SPREAD));
+  if (spread < LEAST_SPREAD || !(isPrint || mayHaveMarks(image, 2 * scale))) return undefined;
+  const plane = luminance.read(boundsOf(image), scale);
+  const { width, height, data } = plane;
+  const sharp = [...sharpSamplesOf(bendsOf(plane, spread / scale), plane)];
+  if (sharp.length === 0 || sharp.length > MOST.cover * data.length) return undefined;
+  const steps = neighboursIn(width);
+  const marked = new Set(sharp.flatMap((at) => steps.map((step) => at + step)));
+  for (const at of sharp) marked.add(at);
+  const isSolid = (at: number) =>
+    steps.every((step) => marked.has(at + SOLID_REACH * step) && marked.has(at + 3 * step));
+  if (sharp.filter(isSolid).length > MOST.solid * sharp.length && !isPrint) return undefined;
+  const thin = sharp.filter((at) => [2, 2 * width].some((step) => isThin(data, at, step, BEND.least)));
+  if (!isPrint && thin.length < Math.max(PROOF.thin, PROOF.share * sharp.length)) return undefined;
+  const marks = new Uint8Array(image.width * image.height);
+  for (const at of marked) {
+    const [left, top] = [(at % width) * scale, Math.floor(at / width) * scale];
+    for (let y = top; y < Math.min(top + scale, height * scale); y++)
+      marks.fill(FOREIGN, y * image.width + left, y * image.width + left + scale);
+  }
+  return marks;
+}
