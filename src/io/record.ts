@@ -23,7 +23,7 @@ export interface FoundRecord {
   isUnedited: boolean;
 }
 
-export const RECORD_MARK = "restore-record ";
+const RECORD_MARK = "restore-record ";
 const DIGEST_MARK = "sha256=";
 const NO_DIGEST = "0".repeat(64);
 const RECORD = new RegExp(`^${RECORD_MARK}(\\{[^=]*\\}) +${DIGEST_MARK}([0-9a-f]{64})`);
