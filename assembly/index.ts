@@ -41,10 +41,10 @@ export {
 export { multiplyRows, packWeights } from "./network/product";
 export { clampTo, curve, forwardDifferences, halvePlane, uncurve } from "./network/search";
 export { convolveMap, transformTaps, winogradWorkBytes } from "./network/winograd";
+export { bandPenalty, bandWeights } from "./objective/band-prior";
 export { latticePlaces, matchBlocks } from "./objective/block-matching";
 export { centredQuadratic } from "./objective/centred";
 export { gaussianFidelity, lightAboveClipped, markFree, poissonFidelity } from "./objective/fidelity";
-export { guidedPrior, guideWeights } from "./objective/guided-prior";
 export { addGroupMisfits, fitGroups, removeMisfits, sumDoubts, trustGroups } from "./objective/low-rank";
 export { addProduct, blend, dot, fromOpponent, largest, multiply, toOpponent } from "./objective/pointwise";
 export { shrinkWindows } from "./objective/shrink";

@@ -28,10 +28,10 @@ const VARIANTS: { name: string; change?: (effort: Effort) => Partial<Effort>; it
     iterations: LONG_RUN,
   },
   { name: `start, total variation, ${LONG_RUN} iterations`, change: () => PLAIN_PRIOR, iterations: LONG_RUN },
-  { name: `start, guided prior, ${LONG_RUN} iterations`, iterations: LONG_RUN },
-  { name: "start, guided prior, 1 iteration", iterations: 1 },
-  { name: "start without groups, guided prior", change: windowsOnly },
-  { name: "start, guided prior (the default)" },
+  { name: `start, Wiener prior, ${LONG_RUN} iterations`, iterations: LONG_RUN },
+  { name: "start, Wiener prior, 1 iteration", iterations: 1 },
+  { name: "start without groups, Wiener prior", change: windowsOnly },
+  { name: "start, Wiener prior (the default)" },
 ];
 
 /** What the start, the solver and the prior each add to the default quality. */

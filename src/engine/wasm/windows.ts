@@ -1,7 +1,7 @@
 import { kernels, Plane } from "./memory.js";
 
 type Kernel = (...values: number[]) => number;
-type WindowKernels = Record<"shrinkWindows" | "guideWeights" | "guidedPrior" | "totalVariation", Kernel>;
+type WindowKernels = Record<"shrinkWindows" | "bandWeights" | "bandPenalty" | "totalVariation", Kernel>;
 
 /** The side of the sliding DCT's window. Band (k, l), with k the vertical frequency, is number 4k + l. */
 export const WINDOW = 4;
@@ -54,21 +54,21 @@ export class Windows {
     return new Plane(8 * this.#width, this.#height);
   }
 
-  /** Sets each coefficient's weight to its band's gain over the guide's energy there plus the band's floor. */
+  /** Sets each coefficient's weight to its band's gain over the pilot's energy there plus the band's floor. */
   weigh(
-    guide: Plane,
+    pilot: Plane,
     gains: readonly number[],
     floors: readonly number[],
     context: Context,
     weights: Plane,
   ): void {
     this.#bands.samples.set([...gains, ...floors]);
-    this.#wasm.guideWeights(...this.#leading(guide, context), weights.offset, this.#rows.offset);
+    this.#wasm.bandWeights(...this.#leading(pilot, context), weights.offset, this.#rows.offset);
   }
 
   /** ½ Σ weight · coefficient² / 16. Adds its gradient to `gradient`. */
   penalty(plane: Plane, weights: Plane, gradient: Plane): number {
-    return this.#wasm.guidedPrior(
+    return this.#wasm.bandPenalty(
       plane.offset,
       this.#width,
       this.#height,

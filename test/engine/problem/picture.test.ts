@@ -4,9 +4,9 @@ import { gaussianFidelity } from "../../../src/engine/problem/fidelity/gaussian.
 import { CHROMA_LIFT, inOpponentBasis } from "../../../src/engine/problem/fidelity/opponent.js";
 import { poissonFidelity } from "../../../src/engine/problem/fidelity/poisson.js";
 import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
-import { guidedPrior } from "../../../src/engine/problem/prior/guided.js";
 import { nonLocalPrior } from "../../../src/engine/problem/prior/non-local.js";
 import { totalVariationPrior } from "../../../src/engine/problem/prior/total-variation.js";
+import { wienerPrior } from "../../../src/engine/problem/prior/wiener.js";
 import { objectiveOf } from "../../../src/engine/problem/problem.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
@@ -94,11 +94,11 @@ describe("the fidelity", () => {
 });
 
 describe.each([
-  ["Gaussian", gaussianFidelity, 1, guidedPrior],
+  ["Gaussian", gaussianFidelity, 1, wienerPrior],
   ["Gaussian", gaussianFidelity, 1, totalVariationPrior],
   ["Gaussian", gaussianFidelity, 3, nonLocalPrior],
   ["Poisson", poissonFidelity, 1, nonLocalPrior],
-  ["Poisson", poissonFidelity, 3, guidedPrior],
+  ["Poisson", poissonFidelity, 3, wienerPrior],
 ])("f with a %s fidelity (case %#)", (_, fidelityOf, colours, priorOf) => {
   const pilot = planeOf(WIDTH, colours * HEIGHT, (x) => Number(x > 17) + 0.01 * random());
   const layers = Array.from({ length: colours }, (_, i) => {

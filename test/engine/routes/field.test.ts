@@ -95,7 +95,7 @@ it.each([
     bandedPrior(flat, roughWeights(), 0.05, true),
   ],
 ])(
-  "the guided f of %s has its gradient, and falls towards its floor at each scaled step",
+  "the learned f of %s has its gradient, and falls towards its floor at each scaled step",
   (_, blur, prior) => {
     const [x, gradient] = [noisy(), noisy()];
     const objective = objectiveOf({

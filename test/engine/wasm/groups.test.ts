@@ -44,16 +44,16 @@ function filterOf(blocks) {
 
 describe("groups of like blocks", () => {
   const random = uniform(1);
-  const guide = planeOf(WIDTH, HEIGHT, random);
-  const truth = groupsOf(guide).map((places) => ({
+  const pilot = planeOf(WIDTH, HEIGHT, random);
+  const truth = groupsOf(pilot).map((places) => ({
     places,
-    filter: filterOf(places.map((place) => blockAt(guide, place))),
+    filter: filterOf(places.map((place) => blockAt(pilot, place))),
   }));
   const groups = new Groups(WIDTH, HEIGHT, PERIOD);
   function prepare() {
-    groups.match(guide, REACH, PHASE);
+    groups.match(pilot, REACH, PHASE);
     groups.fit(
-      guide,
+      pilot,
       2 * THRESHOLD,
       planeOf(WIDTH, HEIGHT, () => 2),
     );

@@ -48,9 +48,9 @@ describe.each([
     expect(worstDifference(plane.samples, expected)).toBeLessThan(1e-5);
   });
 
-  it("give the guided prior's value by its formula, and its gradient", () => {
-    const [guide, plane, gains, floors] = [noisy(), noisy(), perBand(1).with(0, 0), perBand(0.05)];
-    const guides = windowsOf(guide).map(energiesOf);
+  it("give the Wiener prior's value by its formula, and its gradient", () => {
+    const [pilot, plane, gains, floors] = [noisy(), noisy(), perBand(1).with(0, 0), perBand(0.05)];
+    const pilots = windowsOf(pilot).map(energiesOf);
     const across = width - 3;
     let expected = 0;
     for (const [n, window] of windowsOf(plane).entries()) {
@@ -58,8 +58,8 @@ describe.each([
       if (window.x === 0 || window.x === across - 1) continue;
       const around = [n - 1, n + 1, window.y > 0 ? n - across : n, window.y + 4 < height ? n + across : n];
       for (const [band, c] of window.coefficients.entries()) {
-        const smoothed = around.reduce((sum, m) => sum + 0.175 * guides[m][band], 0.3 * guides[n][band]);
-        const energy = smoothed + context.parentShare * parentsOf(guides[n], band);
+        const smoothed = around.reduce((sum, m) => sum + 0.175 * pilots[m][band], 0.3 * pilots[n][band]);
+        const energy = smoothed + context.parentShare * parentsOf(pilots[n], band);
         expected += (gains[band] / (energy + floors[band] / precisionOf(window))) * (c ** 2 / 32);
       }
     }
@@ -67,7 +67,7 @@ describe.each([
       x === 1 || x === across ? 0 : context.precisions.samples[y * width + x],
     );
     const [weights, gradient] = [windows.allocateWeights(), new Plane(width, height)];
-    windows.weigh(guide, gains, floors, { ...context, precisions }, weights);
+    windows.weigh(pilot, gains, floors, { ...context, precisions }, weights);
     // The weights are stored to 8 bits.
     expect(Math.abs(windows.penalty(plane, weights, gradient) / expected - 1)).toBeLessThan(0.008);
     const value = (x) => windows.penalty(x, weights, new Plane(width, height));

@@ -11,8 +11,8 @@ const TOTAL_VARIATION = {
   smoothing: 0.01,
 };
 
-/** Smoothed total variation. It needs no guide, and costs half as much an iteration. */
-export function totalVariationPrior(windows: Windows, _guide: Plane, { sigma, contrast }: Layer): Prior {
+/** Smoothed total variation. It needs no pilot, and costs half as much an iteration. */
+export function totalVariationPrior(windows: Windows, _pilot: Plane, { sigma, contrast }: Layer): Prior {
   const weight = (TOTAL_VARIATION.weight * sigma ** 2) / contrast;
   const smoothing = TOTAL_VARIATION.smoothing * contrast;
   return {

@@ -1,9 +1,9 @@
 // How much work each quality spends. The schedules were fitted for PSNR on blurred photographs, text and real captures.
 
-import { guidedPrior } from "../../problem/prior/guided.js";
 import { nonLocalPrior } from "../../problem/prior/non-local.js";
 import type { PriorMaker } from "../../problem/prior/prior.js";
 import { totalVariationPrior } from "../../problem/prior/total-variation.js";
+import { wienerPrior } from "../../problem/prior/wiener.js";
 import type { GradientLimits } from "../../problem/stop.js";
 import type { Quality } from "../route.js";
 import type { Degradation } from "./degradation.js";
@@ -67,7 +67,7 @@ const newGroups = (reach: number, ...refinements: number[]): Round[] =>
   groups(...refinements).map((round, i) => (i === 0 ? { ...round, reach } : round));
 
 const FAST = { prior: totalVariationPrior, tolerance: 0.15, mostIterations: 8 };
-const BALANCED = { prior: guidedPrior, tolerance: 0.05, mostIterations: 20 };
+const BALANCED = { prior: wienerPrior, tolerance: 0.05, mostIterations: 20 };
 const BEST = { prior: nonLocalPrior, tolerance: 0.03, mostIterations: 40 };
 
 const FAST_FADING: Effort = { ...FAST, schedule: HASTY_SOFT, rounds: windows(3, 0, 0) };

@@ -57,14 +57,14 @@ function twoSided(observation: Observation): Observation {
   return { ...observation, weights };
 }
 
-/** Denoises the stack `x` in place. Groups are matched on `guide`, the last round's result, and skip the chromas. */
+/** Denoises the stack `x` in place. Groups are matched on `pilot`, the last round's result, and skip the chromas. */
 function denoiser(
   layers: Layer[],
   { windows }: Workspace,
-): (x: Plane, stage: Stage, guide: Plane, number: number, isFinishing: boolean) => void {
+): (x: Plane, stage: Stage, pilot: Plane, number: number, isFinishing: boolean) => void {
   let groups: Groups | undefined;
   let fallback: Plane | undefined;
-  return (x, stage, guide, number, isFinishing) => {
+  return (x, stage, pilot, number, isFinishing) => {
     for (const [i, plane] of x.layers(layers.length).entries()) {
       const energy = stage.thresholds[i] ** 2;
       const energies = perBand((frequency) => energy * frequency ** stage.bandSlope);
@@ -75,7 +75,7 @@ function denoiser(
       }
       groups ??= new Groups(plane.width, plane.height, GROUP_PERIOD);
       fallback ??= new Plane(plane.width, plane.height);
-      if (stage.reach) groups.match(guide.layers(layers.length)[i], stage.reach, number);
+      if (stage.reach) groups.match(pilot.layers(layers.length)[i], stage.reach, number);
       groups.fit(plane, GROUP_ENERGY * energy, layers[i].precisions);
       fallback.copyFrom(plane);
       windows.shrink(fallback, energies, context, number % 2);

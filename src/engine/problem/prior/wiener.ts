@@ -5,10 +5,10 @@ import type { Windows } from "../../wasm/windows.js";
 import { contextOf, type Layer, perBand } from "./layer.js";
 import type { Prior } from "./prior.js";
 
-const GUIDED = {
-  /** A weight is gain · sigma² / (energy + floor²). Under 1, since the guide has lost some of the true energy. */
+const WIENER = {
+  /** A weight is gain · sigma² / (energy + floor²). Under 1, since the pilot has lost some of the true energy. */
   gain: 0.55,
-  /** The size of detail that is allowed where the guide shows none. */
+  /** The size of detail that is allowed where the pilot shows none. */
   floor: 0.007,
   /** The gain and the floor² go as these powers of a band's frequency. */
   gainSlope: 0.2,
@@ -20,20 +20,20 @@ const GUIDED = {
 };
 
 /**
- * A quadratic in the sliding DCT. Each coefficient is taken as Gaussian, with the variance that the guide shows
- * there: it may be large where the guide has an edge or a texture in that band, and must be small elsewhere.
+ * A quadratic in the sliding DCT. Each coefficient is taken as Gaussian, with the variance that the pilot shows
+ * there: it may be large where the pilot has an edge or a texture in that band, and must be small elsewhere.
  */
-export function guidedPrior(windows: Windows, guide: Plane, layer: Layer, share = 1): Prior {
+export function wienerPrior(windows: Windows, pilot: Plane, layer: Layer, share = 1): Prior {
   const { sigma, contrast, highestPrecision } = layer;
-  const floor = (contrast * GUIDED.floor) ** 2;
+  const floor = (contrast * WIENER.floor) ** 2;
   const gains = perBand((frequency, band) =>
-    band === 0 ? 0 : share * GUIDED.gain * sigma ** 2 * frequency ** GUIDED.gainSlope,
+    band === 0 ? 0 : share * WIENER.gain * sigma ** 2 * frequency ** WIENER.gainSlope,
   );
   const floors = perBand((frequency, band) =>
-    Math.max(floor * frequency ** GUIDED.floorSlope, gains[band] / GUIDED.mostCurvature),
+    Math.max(floor * frequency ** WIENER.floorSlope, gains[band] / WIENER.mostCurvature),
   );
   const weights = windows.allocateWeights();
-  windows.weigh(guide, gains, floors, contextOf(layer, guide, GUIDED.parentShare), weights);
+  windows.weigh(pilot, gains, floors, contextOf(layer, pilot, WIENER.parentShare), weights);
   return {
     // The windows form a tight frame, so no eigenvalue exceeds the largest weight. Packing may add 1%.
     curvature: 1.01 * highestPrecision * Math.max(...gains.map((gain, band) => gain / floors[band])),

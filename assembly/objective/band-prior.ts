@@ -1,4 +1,4 @@
-// The guided prior: ½ Σ w · c² over the DCT coefficients c of every 4×4 window, with w set from a guide picture.
+// A prior on bands: ½ Σ w · c² over the DCT coefficients c of every 4×4 window, with w set from a pilot estimate.
 //
 // The weights are read at every iteration, so two share each 32 bits: the first is the word itself as an f32,
 // the second its low half moved up. That is 8 bits of precision, and half the memory traffic.
@@ -16,7 +16,7 @@ import {
 } from "./window-dct";
 
 /** Returns the prior's value at `plane`, and adds its gradient to `gradient`. `lines` is five rows of scratch. */
-export function guidedPrior(
+export function bandPenalty(
   plane: i32,
   width: i32,
   height: i32,
@@ -128,10 +128,10 @@ function weighRow(
 
 /**
  * Sets each weight to gain / (energy + floor / precision). `bands` holds 16 gains, then 16 floors. The energy is the
- * guide's, smoothed, with the shares that `shrinkWindows` describes. `scratch` is 74 rows.
+ * pilot's, smoothed, with the shares that `shrinkWindows` describes. `scratch` is 74 rows.
  */
-export function guideWeights(
-  guide: i32,
+export function bandWeights(
+  pilot: i32,
   width: i32,
   height: i32,
   bands: i32,
@@ -152,7 +152,7 @@ export function guideWeights(
   for (let y = 0; y <= rows; y++) {
     if (y < rows) {
       const energies = ring + (y % 3) * block;
-      analyseRow(guide + y * rowBytes, rowBytes, scratch, energies);
+      analyseRow(pilot + y * rowBytes, rowBytes, scratch, energies);
       if (share > 0) analyseRow(companion + y * rowBytes, rowBytes, scratch, other);
       squareRow(energies, share > 0 ? other : energies, share, rowBytes, energies);
     }
