@@ -23,10 +23,14 @@ export interface Calibration {
 }
 
 /** What is read from the samples before any fit. */
-export interface Survey {
+export interface BlockSamples {
   /** The mean of each small block, and the square of its finest detail. */
   means: number[];
   squares: number[];
+  /** Its mean as the detail's variance weighs the samples: on the flank of a spot, the middle is dimmer. */
+  middles: number[];
+  /** The samples in a block. */
+  size: number;
   highest: number;
   /** How many samples have that value. */
   atHighest: number;
@@ -43,6 +47,8 @@ const OUTLIER_SQUARE = 16;
 const MODEL_ERROR = 0.03;
 /** The darkest level is this low a share of the blocks, which a few dead pixels do not reach. */
 const DARKEST_SHARE = 0.01;
+/** Up to this many of a mean's own sigmas above the darkest, blocks differ by noise alone. Apart, they would flatten the line. */
+const DARK_SIGMAS = 5;
 /** In photons: a modern sensor's. One picture cannot tell read noise from an even glow. */
 const USUAL_READ_VARIANCE = 2;
 /** In photons. The fidelity needs some shift to be defined at zero. */
@@ -58,12 +64,19 @@ const LEAST_CEILING = 255;
 const FLAT_TOP = 5;
 
 /** Samples blocks of 3×3×3 evenly, or of 3×3 in fewer than three planes. */
-export function survey(channel: Channel): Survey {
+export function sampleBlocks(channel: Channel): BlockSamples {
   const size = sizeOf(channel);
   const sides = triple((axis) => (size[axis] < 3 ? 1 : 3));
   const [columns, rows, layers] = triple((axis) => Math.floor(size[axis] / sides[axis]));
   const step = Math.max(1, Math.sqrt((columns * rows * layers) / MOST_BLOCKS));
-  const found: Survey = { means: [], squares: [], ...highestOf(channel), isWhole: true };
+  const found: BlockSamples = {
+    means: [],
+    squares: [],
+    middles: [],
+    size: sides[0] * sides[1] * sides[2],
+    ...highestOf(channel),
+    isWhole: true,
+  };
   for (let strip = 0; strip < rows * layers; strip += step) {
     const from = triple(
       (axis) => sides[axis] * [0, Math.floor(strip % rows), Math.floor(strip / rows)][axis],
@@ -76,7 +89,7 @@ export function survey(channel: Channel): Survey {
   return found;
 }
 
-function highestOf({ planes, colour }: Channel): Pick<Survey, "highest" | "atHighest"> {
+function highestOf({ planes, colour }: Channel): Pick<BlockSamples, "highest" | "atHighest"> {
   let [highest, atHighest] = [-Infinity, 0];
   for (const { data, channels } of planes) {
     const toAlpha = hasAlpha({ channels }) ? channels - 1 - colour : 0;
@@ -90,10 +103,16 @@ function highestOf({ planes, colour }: Channel): Pick<Survey, "highest" | "atHig
 }
 
 /** The detail is the second difference along every axis, which the blur has left to the noise. */
-function addBlock({ width, height, depth, data }: Volume, left: number, side: number, found: Survey): void {
+function addBlock(
+  { width, height, depth, data }: Volume,
+  left: number,
+  side: number,
+  found: BlockSamples,
+): void {
   let total = 0;
   let detail = 0;
   let norm = 0;
+  let middle = 0;
   for (let row = 0; row < height * depth; row++) {
     const rowTap = (row % height === 1 ? -2 : 1) * (Math.floor(row / height) === 1 ? -2 : 1);
     for (let x = 0; x < side; x++) {
@@ -102,23 +121,23 @@ function addBlock({ width, height, depth, data }: Volume, left: number, side: nu
       total += value;
       detail += tap * value;
       norm += tap * tap;
+      middle += tap * tap * value;
       if (value !== Math.floor(value) && !Number.isNaN(value)) found.isWhole = false;
     }
   }
   if (!Number.isFinite(total)) return;
   found.means.push(total / (side * height * depth));
+  found.middles.push(middle / norm);
   found.squares.push(norm > 1 ? (detail * detail) / norm : 0);
 }
 
-function ceilingOf({ highest, atHighest, isWhole }: Survey): number {
+function ceilingOf({ highest, atHighest, isWhole }: BlockSamples): number {
   if (isWhole && highest < LEAST_CEILING) return Infinity;
   return atHighest >= FLAT_TOP || (isWhole && Number.isInteger(Math.log2(highest + 1))) ? highest : Infinity;
 }
 
-/**
- * Undefined if the samples are all alike. `haze` is the share of the PSF's light that is far out of focus.
- */
-export function findCamera(found: Survey, haze: number, known: Calibration = {}): Camera | undefined {
+/** Undefined if the samples are all alike. `haze` is the share of the PSF's light that is far out of focus. */
+export function findCamera(found: BlockSamples, haze: number, known: Calibration = {}): Camera | undefined {
   const { means } = found;
   const darkest = quantile(means, DARKEST_SHARE);
   const mean = sum(means) / means.length;
@@ -126,7 +145,7 @@ export function findCamera(found: Survey, haze: number, known: Calibration = {})
   const ceiling = ceilingOf(found);
   const fitted =
     known.sigma === undefined
-      ? transferCurve(found, darkest, ceiling, known.gain)
+      ? photonTransfer(found, darkest, ceiling, known.gain)
       : { slope: 0, base: known.sigma ** 2 };
   // Light starts no lower than where read noise alone is left, nor than the haze of all the light above it allows.
   const toSilence = fitted.slope > 0 ? fitted.base / fitted.slope : Infinity;
@@ -152,6 +171,13 @@ export function findCamera(found: Survey, haze: number, known: Calibration = {})
   };
 }
 
+/** The variance is in proportion to the sample plus this. Infinite where the noise is the same everywhere. */
+export function shiftOf(found: BlockSamples): number {
+  const darkest = quantile(found.means, DARKEST_SHARE);
+  const { slope, base } = photonTransfer(found, darkest, Infinity);
+  return slope > 0 ? base / slope - darkest : Infinity;
+}
+
 /** The noise's sigma at the mean brightness, in the samples' units. */
 export function meanNoise({ gain, mean, shift }: Camera): number {
   return gain * Math.sqrt(mean + shift);
@@ -164,15 +190,21 @@ interface Bin {
 }
 
 /** Fits variance = base + slope · (sample − darkest), with neither below zero. */
-function transferCurve(
-  found: Survey,
+function photonTransfer(
+  found: BlockSamples,
   darkest: number,
   ceiling: number,
   gain?: number,
 ): { slope: number; base: number } {
   const bins = binByBrightness(found, darkest, ceiling);
   if (bins.length === 0) return { slope: gain ?? 0, base: 0 };
-  const weights = bins.map(({ variance, count }) => 1 / (variance ** 2 * (2 / count + MODEL_ERROR ** 2)));
+  // Weighed by its own variance alone, a bin that is low by chance would count most.
+  const rough = fitLine(bins, ({ variance }) => variance, gain);
+  return fitLine(bins, ({ light, variance }) => Math.max(variance, rough.base + rough.slope * light), gain);
+}
+
+function fitLine(bins: Bin[], expected: (bin: Bin) => number, gain?: number): { slope: number; base: number } {
+  const weights = bins.map((bin) => 1 / (expected(bin) ** 2 * (2 / bin.count + MODEL_ERROR ** 2)));
   const average = (term: (bin: Bin) => number) =>
     sum(bins.map((bin, at) => weights[at] * term(bin))) / sum(weights);
   const light = average((bin) => bin.light);
@@ -183,18 +215,26 @@ function transferCurve(
   return { slope, base: Math.max(0, variance - slope * light) };
 }
 
-function binByBrightness({ means, squares }: Survey, darkest: number, ceiling: number): Bin[] {
+function binByBrightness(
+  { means, middles, squares, size }: BlockSamples,
+  darkest: number,
+  ceiling: number,
+): Bin[] {
   const span = quantile(means, 1 - LEAST_IN_BIN / means.length) - darkest;
+  const usual = quantile(means, 0.5);
+  const dark = squares.filter((_, at) => means[at] <= usual);
+  const scatter = DARK_SIGMAS * Math.sqrt(meanWithoutOutliers(dark) / size);
   const members = Array.from({ length: BINS + 1 }, (): number[] => []);
   for (const [at, mean] of means.entries()) {
-    const place = span > 0 ? Math.sqrt(Math.min(1, Math.max(0, mean - darkest) / span)) : 0;
+    const place =
+      span > 0 && mean > darkest + scatter ? Math.sqrt(Math.min(1, Math.max(0, mean - darkest) / span)) : 0;
     // Clipping hides the noise.
     if (mean < ceiling / 2 + darkest / 2) members[Math.round(BINS * place)].push(at);
   }
   const filled = members.filter((bin) => bin.length >= LEAST_IN_BIN);
   return (filled.length > 0 ? filled : [members.flat()])
     .map((bin) => ({
-      light: sum(bin.map((at) => means[at])) / bin.length - darkest,
+      light: sum(bin.map((at) => middles[at])) / bin.length - darkest,
       variance: meanWithoutOutliers(bin.map((at) => squares[at])),
       count: bin.length,
     }))

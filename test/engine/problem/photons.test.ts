@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { findCamera, survey } from "../../../src/engine/analysis/camera.js";
+import { findCamera, sampleBlocks } from "../../../src/engine/analysis/camera.js";
 import { volumeOperator } from "../../../src/engine/problem/operator/volume.js";
 import { roughness } from "../../../src/engine/problem/prior/roughness.js";
 import { misfitOf } from "../../../src/engine/problem/problem.js";
@@ -95,7 +95,7 @@ test.each([
   { gain: 7, offset: 1500, readNoise: 1.4 },
 ])("the gain and the offset of %o are found under haze", (sensor) => {
   const light = volumeOf([90, 90, 18], (x) => 40 + x * x * 0.1);
-  const camera = findCamera(survey({ planes: record(light, sensor), colour: 0 }), 0.9);
+  const camera = findCamera(sampleBlocks({ planes: record(light, sensor), colour: 0 }), 0.9);
   expect(camera.gain / sensor.gain).toBeCloseTo(1, 1);
   expect(Math.abs(camera.offset - sensor.offset) / sensor.gain).toBeLessThan(8);
 });
@@ -103,7 +103,14 @@ test.each([
 test("an empty background is the offset, however loud the read noise", () => {
   const light = volumeOf([90, 90, 18], (x) => (x < 80 ? 0 : 20 * (x - 80)));
   const planes = record(light, { gain: 1, offset: 400, readNoise: 10 });
-  const camera = findCamera(survey({ planes, colour: 0 }), 0.1);
+  const camera = findCamera(sampleBlocks({ planes, colour: 0 }), 0.1);
   expect(Math.abs(camera.offset - 400)).toBeLessThan(8);
   expect(Math.sqrt(camera.shift) * camera.gain).toBeCloseTo(10, -0.4);
+});
+
+test.each([10, 100])("the gain is found from sparse spots of %d photons", (peak) => {
+  const spot = (place, pitch) => Math.exp(-(((place % pitch) - pitch / 2) ** 2) / 4);
+  const light = volumeOf([99, 99, 24], (x, y, z) => peak * spot(x, 17) * spot(y, 19) * spot(z, 11));
+  const planes = record(light, { gain: 2, offset: 100, readNoise: 1.4 });
+  expect(Math.abs(findCamera(sampleBlocks({ planes, colour: 0 }), 0.1).gain - 2)).toBeLessThan(0.3);
 });

@@ -1,4 +1,4 @@
-import { findCamera, survey } from "../../analysis/camera.js";
+import { findCamera, sampleBlocks } from "../../analysis/camera.js";
 import { tonesPerSample } from "../../analysis/levels.js";
 import { photonNoiseOf } from "../../analysis/photon-noise.js";
 import { subjectOf } from "../../analysis/subject.js";
@@ -33,7 +33,8 @@ export function planRestoration(
 ): Plan<PictureRecipe> {
   const [{ borders }, { gain, offset }] = [subject, options];
   const isCalibrated = (gain ?? offset) !== undefined && typeof options.noise !== "number";
-  const camera = isCalibrated && findCamera(survey({ planes: [image], colour: 0 }), 0, { gain, offset });
+  const camera =
+    isCalibrated && findCamera(sampleBlocks({ planes: [image], colour: 0 }), 0, { gain, offset });
   const leastOf = (reductionOf: (psf: Psf) => number): number => Math.min(...psfsOf(blur).map(reductionOf));
   const measure = (reduction: number, linear: boolean) => {
     const psf = reducePsf(blur.psf, reduction);

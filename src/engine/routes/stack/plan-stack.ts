@@ -1,4 +1,4 @@
-import { type Calibration, type Camera, findCamera, survey } from "../../analysis/camera.js";
+import { type Calibration, type Camera, findCamera, sampleBlocks } from "../../analysis/camera.js";
 import { RestoreError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import type { RoughnessWeights } from "../../problem/prior/roughness.js";
@@ -37,7 +37,7 @@ const LEAST_BLOCK = 3;
 /** Undefined if the stack is blank. */
 export function planStack(channel: Channel, psf: Volume, known: Calibration): Pass<StackRecipe> | undefined {
   const core = coreOf(psf);
-  const camera = findCamera(survey(channel), core.haze, known);
+  const camera = findCamera(sampleBlocks(channel), core.haze, known);
   if (!camera) return undefined;
   const widths = triple((axis) => Math.max(LEAST_WIDTH, core.widths[axis]));
   const width = Math.max(widths[0], widths[1]);
