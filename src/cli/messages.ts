@@ -23,13 +23,23 @@ function forecast({ status, psf, blurSize, confidence, output }: FileResult): st
   return `blur ${psf}, radius ${blurSize?.toFixed(1)} px${sure}; ${action}`;
 }
 
-function findings({ status, written, psf, noise, iterations, seconds, pages }: FileResult): string {
+function findings({
+  status,
+  written,
+  psf,
+  noise,
+  noiseCounts,
+  iterations,
+  seconds,
+  pages,
+}: FileResult): string {
   if (status === "unchanged") return `nothing to undo, ${written ? "written unchanged" : "not written"}`;
   const restoredPages = pages?.filter((page) => page.status === "restored");
   const parts = [
     restoredPages && `${restoredPages.length} of ${count(pages?.length ?? 0, "page")} restored`,
     `blur ${psf}${restoredPages?.some((page) => page.psf !== psf) ? " and others" : ""}`,
-    noise !== null && `noise ${Number(noise.toPrecision(2))}`,
+    noise !== null &&
+      `noise ${noiseCounts ? `${Number(noiseCounts.toPrecision(3))} counts` : Number(noise.toPrecision(2))}`,
     count(iterations, "iteration"),
     duration(seconds),
   ];

@@ -8,7 +8,15 @@ export type FileStatus = Outcome["status"] | "skipped" | "failed";
 interface PageResult
   extends Pick<
     Outcome,
-    "confidence" | "regions" | "noise" | "linear" | "prior" | "iterations" | "stopReason"
+    | "confidence"
+    | "regions"
+    | "noise"
+    | "noiseCounts"
+    | "camera"
+    | "linear"
+    | "prior"
+    | "iterations"
+    | "stopReason"
   > {
   status: FileStatus;
   /** In `--psf` syntax where a model applies. */
@@ -89,7 +97,21 @@ function pageResult(outcome: Outcome): PageResult {
   const { status, blur, blurSize, confidence, regions, noise, linear, prior, iterations, stopReason } =
     outcome;
   const psf = blur?.description ?? null;
-  return { status, psf, blurSize, confidence, regions, noise, linear, prior, iterations, stopReason };
+  const { noiseCounts, camera } = outcome;
+  const measured = { ...(noiseCounts && { noiseCounts }), ...(camera && { camera }) };
+  return {
+    status,
+    psf,
+    blurSize,
+    confidence,
+    regions,
+    noise,
+    ...measured,
+    linear,
+    prior,
+    iterations,
+    stopReason,
+  };
 }
 
 /** The error as one line that starts with the input's name. */

@@ -203,7 +203,11 @@ function photonTransfer(
   return fitLine(bins, ({ light, variance }) => Math.max(variance, rough.base + rough.slope * light), gain);
 }
 
-function fitLine(bins: Bin[], expected: (bin: Bin) => number, gain?: number): { slope: number; base: number } {
+function fitLine(
+  bins: Bin[],
+  expected: (bin: Bin) => number,
+  gain?: number,
+): { slope: number; base: number } {
   const weights = bins.map((bin) => 1 / (expected(bin) ** 2 * (2 / bin.count + MODEL_ERROR ** 2)));
   const average = (term: (bin: Bin) => number) =>
     sum(bins.map((bin, at) => weights[at] * term(bin))) / sum(weights);

@@ -1,5 +1,7 @@
 // A CCD's full pixels spill along their column. Unlike a clipped star's core, the trail says nothing of the light there.
+
 import type { RawImage } from "../image.js";
+import { quantile, sum } from "../statistics.js";
 import { channelsOf } from "../volume/volume.js";
 import { DEFECT, type Gaps, marksOf, sampler } from "./gaps.js";
 
@@ -9,6 +11,8 @@ const FULL = 0.85;
 const TRAIL = { length: 8, widths: 3 };
 /** There, the second pixel past each side has less than this share of a full one's light. */
 const BESIDE = 0.3;
+/** Summed this far to each side, the star that feeds a trail has this many times its light. A satellite's is even. */
+const STAR = { reach: 4, light: 1.5 };
 
 /** Adds a star field's trails to its `gaps`. */
 export function markBleeding(image: RawImage, gaps: Gaps): void {
@@ -34,7 +38,18 @@ export function markBleeding(image: RawImage, gaps: Gaps): void {
         const isSteep = sides.every((side) => read(u + side * dy, v + side * dx) < BESIDE * highest);
         return isSteep && length >= TRAIL.widths * (sides[1] - sides[0] - 3);
       });
-      for (const [u, v] of isThin ? places : [])
+      const lights = places
+        .slice(1, -1)
+        .map(([u, v]) =>
+          sum(
+            Array.from(
+              { length: 2 * STAR.reach + 1 },
+              (_, i) => read(u + (i - STAR.reach) * dy, v + (i - STAR.reach) * dx) || 0,
+            ),
+          ),
+        );
+      const hasStar = quantile(lights, 1) > STAR.light * quantile(lights, 0);
+      for (const [u, v] of isThin && hasStar ? places : [])
         if (!Number.isNaN(read(u, v))) marksOf(gaps, 0, image)[v * width + u] = DEFECT;
     };
     for (let y = 0; y < height; y++) {

@@ -38,6 +38,8 @@ const DIRECTIONS = [
 function standingOut(read: Read, x: number, y: number, isLine: boolean): { excess: number; relief: number } {
   const meanAt = (dx: number, dy: number) => {
     const [ahead, behind] = [read(x + dx, y + dy), read(x - dx, y - dy)];
+    // Seen from one side, the brink of a real edge would pass for a line.
+    if (isLine) return (ahead + behind) / 2;
     return Number.isNaN(ahead) ? behind : Number.isNaN(behind) ? ahead : (ahead + behind) / 2;
   };
   const value = read(x, y);

@@ -1,10 +1,13 @@
 // A PSF for each channel.
+
 import { RestoreError } from "../errors.js";
 import { allocateLike, asFloats, colourChannels, hasAlpha, type RawImage } from "../image.js";
+import { isSelective } from "../parts/selection.js";
 import type { Blur } from "../psf/psf.js";
+import { findSky } from "./find-sky.js";
 import type { RestoredPage } from "./options.js";
-import type { Stack } from "./origin.js";
-import type { Settings } from "./restore-image.js";
+import type { Origin, Stack } from "./origin.js";
+import { requestFor, restoreImage, type Settings } from "./restore-image.js";
 
 export function channelBlurs({ instrument }: Settings): Blur[] | undefined {
   return instrument && "channels" in instrument ? instrument.channels : undefined;
@@ -23,8 +26,25 @@ export function checkChannelCount(given: number, what: string, pages: RawImage[]
     );
 }
 
+/** Restores a page whose first colour is the file's `channel`, each colour with its own blur. */
+export function restoreChannels(
+  page: RawImage,
+  channel: number,
+  settings: Settings,
+  origin: Origin,
+): Promise<RestoredPage> {
+  const colours = channelBlurs(settings)?.slice(channel, channel + colourChannels(page)) ?? [];
+  // Stars keep their colour only if all three are restored to one width.
+  const together = { ...settings, blur: { ...colours[1], colours } };
+  if (colours.length === 3 && !isSelective(settings) && findSky(requestFor(page, together, origin)))
+    return restoreImage(page, { ...together, instrument: { stars: true } }, origin);
+  return restoreByColour(page, (grey, colour) =>
+    restoreImage(grey, { ...settings, blur: colours[colour] }, origin),
+  );
+}
+
 /** Restores each colour of a page as a grey picture. The outcome is that of the first. */
-export async function restoreByColour(
+async function restoreByColour(
   page: RawImage,
   restoreGrey: (grey: RawImage, colour: number) => Promise<RestoredPage>,
 ): Promise<RestoredPage> {

@@ -55,7 +55,10 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
   amount: numberBetween(0, 1),
   voxel: {
     expected: `an xy and a z in nanometres, from ${VOXEL_RANGE.join(" to ")}`,
-    holds: (value) => [Object(value).xy, Object(value).z].every(numberBetween(...VOXEL_RANGE).holds),
+    holds: (value) =>
+      [Object(value).xy, Object(value).y ?? Object(value).xy, Object(value).z].every(
+        numberBetween(...VOXEL_RANGE).holds,
+      ),
   },
   gain: { expected: "a number above 0", holds: (value) => Number.isFinite(value) && Number(value) > 0 },
   offset: { expected: "a number", holds: Number.isFinite },

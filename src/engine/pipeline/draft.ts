@@ -17,7 +17,7 @@ import type { Choices, Pass, TileJob, TileResult } from "../routes/route.js";
 import type { Recipe } from "../routes/solve-tile.js";
 import { Seams } from "../tiles/seams.js";
 import type { Tile } from "../tiles/tiles.js";
-import { type Box, boxOf, overlap, regionOf, within } from "../volume/volume.js";
+import { type Box, boxOf, regionOf, sharedBox, within } from "../volume/volume.js";
 import { changesDepth } from "./depth.js";
 import type { Outcome, RestoreOptions } from "./options.js";
 import type { Preparation } from "./request.js";
@@ -76,7 +76,7 @@ export class Draft {
     this.pieces = (plan?.passes ?? []).flatMap((pass) => {
       const seams = new Seams(this.#region);
       return pass.tiles.flatMap((tile) => {
-        const keep = overlap(tile.kept, this.#region);
+        const keep = sharedBox(tile.kept, this.#region);
         return keep ? [{ pass, seams, tile, keep }] : [];
       });
     });
@@ -125,6 +125,7 @@ export class Draft {
   outcome(): Outcome {
     const { blur, plan, notices, confidence = null, regions = [] } = this.preparation;
     const { iterations, stopReason, trace } = combineRuns(this.pieces.flatMap(({ run }) => run ?? []));
+    const white = fullScale(this.#inputs[0].data);
     return {
       status: plan ? "restored" : "unchanged",
       blur,
@@ -132,6 +133,7 @@ export class Draft {
       confidence,
       regions,
       noise: plan?.noise ?? null,
+      ...(plan?.isMeasurement && white > 1 && { noiseCounts: plan.noise * white }),
       linear: plan?.linear ?? null,
       prior: plan?.prior ?? null,
       ...(plan?.camera && { camera: plan.camera }),

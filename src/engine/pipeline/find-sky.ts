@@ -23,7 +23,7 @@ const PATCHES = { count: 5, side: 512, sources: 20 };
  */
 const PROOF = { frame: { stars: 1.5, share: 0.1 }, other: { stars: 10, share: 0.5 } };
 /** A quick look at the brightest few peaks spares most photographs the search. */
-const GLANCE = { side: 640, sources: 20, stars: 3, share: 0.3 };
+const GLANCE = { side: 640, sources: 20, stars: 3, share: 0.2 };
 /** Stars differ in brightness, where the dots of a pattern do not. */
 const LEAST_RANGE = 2;
 
@@ -34,7 +34,8 @@ export function findSky(request: Request): Finding | undefined {
   const isFrame = options.source === "frame";
   if (!maybeStars(request)) return undefined;
   const given = typeof wanted === "object" ? { blur: wanted, notices: [] } : undefined;
-  if (given && psfsOf(given.blur).some(({ data }) => data.includes(1))) return undefined;
+  const psfs = given && (given.blur.colours ?? [given.blur]).flatMap(psfsOf);
+  if (psfs?.some(({ data }) => data.includes(1))) return undefined;
   if (given && (isAsked || isFrame)) return given;
   const middle = middleRegion(image, SEARCHED_SIDE);
   const field = starField(lightIn(image, middle), isFrame, isAsked);

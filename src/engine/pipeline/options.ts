@@ -73,10 +73,12 @@ export interface Outcome {
   regions: Region[];
   /** The noise's sigma, in the units of the `noise` option. Null when unchanged. */
   noise: number | null;
+  /** For a measurement in whole numbers: the same in those numbers. */
+  noiseCounts?: number;
   /** Whether it was deblurred in linear light, and with which prior. Null when unchanged. */
   linear: boolean | null;
   prior: "learned" | "classic" | null;
-  /** For stacks and star fields: the samples' units to a photon, and the level at which light starts. */
+  /** For stacks, star fields and a calibrated camera: the samples' units to a photon, and the level at which light starts. */
   camera?: { gain: number; offset: number };
   /** For a plane of a volume: its channel and time, all of its pages, counted from 0, and its voxels' size. */
   stack?: { name: string; pages: number[]; voxel: Partial<Voxel> };

@@ -3,7 +3,7 @@ import { cropImage, fullScale, type RawImage } from "../image.js";
 import { mixed } from "../parts/amount.js";
 import { checkSelectionFits, isSelective } from "../parts/selection.js";
 import { runWithinBudget } from "./budget.js";
-import { blurOfChannel, channelBlurs, checkChannelCount, restoreByColour } from "./channels.js";
+import { blurOfChannel, channelBlurs, checkChannelCount, restoreChannels } from "./channels.js";
 import { inDepth } from "./depth.js";
 import type { Progress, RestoredPage } from "./options.js";
 import { type Origin, stacksOf } from "./origin.js";
@@ -73,9 +73,7 @@ async function restoreEach(pages: RawImage[], wanted: Settings, origin: Origin):
     const channel = stacks?.find((stack) => stack.pages.includes(index))?.channel;
     restored[index] = await (channel === undefined
       ? restoreImage(page, own, origin)
-      : restoreByColour(page, (grey, colour) =>
-          restoreImage(grey, { ...own, blur: blurOfChannel(settings, channel + colour) }, origin),
-        ));
+      : restoreChannels(page, channel, own, origin));
   });
   return restored;
 }

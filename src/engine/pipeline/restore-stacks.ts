@@ -3,13 +3,13 @@ import { findDefects } from "../gaps/find-defects.js";
 import { findPadding } from "../gaps/find-padding.js";
 import { gapNotices, withGaps } from "../gaps/gaps.js";
 import { colourChannels, type RawImage } from "../image.js";
-import type { Optics } from "../psf/instruments.js";
+import { type Optics, statedLens } from "../psf/instruments.js";
 import type { Blur } from "../psf/psf.js";
-import { volumeBlur } from "../psf/volume/blur.js";
-import { airyRadius, opticalPsf } from "../psf/volume/optics.js";
+import { opticalBlurs } from "../psf/volume/blur.js";
+import type { Lens } from "../psf/volume/optics.js";
 import { BLANK, planColours } from "../routes/photons.js";
 import { planStack } from "../routes/stack/plan-stack.js";
-import type { Volume, Voxel } from "../volume/volume.js";
+import { sizeOf, type Volume, type Voxel } from "../volume/volume.js";
 import { blurOfChannel, checkChannelCount } from "./channels.js";
 import { depthOf } from "./depth.js";
 import { Draft } from "./draft.js";
@@ -20,8 +20,6 @@ import { solveTiles } from "./solve-tiles.js";
 
 /** Voxel sizes that differ by less than this factor are the same, rounded differently. */
 const SAME_VOXEL = 1.05;
-/** Past this many Airy radii to a pixel, the PSF is a point: the sizes were given in the wrong unit. */
-const COARSEST_PIXEL = 20;
 
 /** Roughly the share of the time that goes before the first tile. */
 const PLANNING_SHARE = 0.02;
@@ -40,18 +38,18 @@ export async function restoreStacks(
     );
   for (const stack of stacks) checkStack(stack, pages, stacks.length);
   const optics = instrument && "optics" in instrument ? instrument.optics : undefined;
-  if (optics && optics.wavelengths.length > 1)
-    checkChannelCount(optics.wavelengths.length, "wavelengths", pages, stacks);
+  if (optics?.lens && optics.lens.wavelengths.length > 1)
+    checkChannelCount(optics.lens.wavelengths.length, "wavelengths", pages, stacks);
   onProgress?.({ stage: "estimate", fraction: 0 });
 
-  const models = new Map<string, Blur>();
+  const modelFor = opticalBlurs();
   const drafts = stacks.map((stack) => {
     signal?.throwIfAborted();
     const planes = stack.pages.map((page) => pages[page]);
     const voxel = settings.voxel ?? stack.voxel;
     const blurs = Array.from({ length: colourChannels(planes[0]) }, (_, colour) =>
       optics
-        ? modelFor(optics, stack.channel + colour, voxel, planes.length, models)
+        ? modelFor(optics.microscope, lensFor(optics, stack, colour), voxel, sizeOf({ planes, colour }))
         : (blurOfChannel(settings, stack.channel + colour) as Blur),
     );
     const gaps = findDefects(
@@ -95,41 +93,21 @@ function checkStack({ pages: members }: Stack, pages: RawImage[], stacks: number
     );
 }
 
-function modelFor(
-  { microscope, aperture, wavelengths, index }: Optics,
-  channel: number,
-  { xy, z }: Partial<Voxel>,
-  planes: number,
-  made: Map<string, Blur>,
-): Blur {
-  if (!xy || !z) {
-    const missing = xy ? "how far apart its planes are" : "how large its voxels are";
-    throw new RestoreError(
-      "INVALID_OPTION",
-      `the file does not say ${missing}: give --voxel XY,Z in nanometres`,
-    );
-  }
-  const lens = { aperture, wavelength: wavelengths[channel] ?? wavelengths[0], index };
-  if (xy > COARSEST_PIXEL * airyRadius(lens)) {
-    throw new RestoreError(
-      "INVALID_OPTION",
-      `these optics blur far less than a pixel of ${rounded(xy)} nm: give --voxel XY,Z in nanometres, in the specimen`,
-    );
-  }
-  const description = `${microscope}:${aperture},${lens.wavelength},${index}`;
-  const key = [description, xy, z, planes].join();
-  const blur =
-    made.get(key) ?? volumeBlur(description, opticalPsf(microscope, lens, { xy, z }, planes), { xy, z });
-  made.set(key, blur);
-  return blur;
+function lensFor({ microscope, lens }: Optics, stack: Stack, colour: number): Lens {
+  if (!lens) return statedLens(microscope, stack.optics);
+  const { aperture, wavelengths, index } = lens;
+  return { aperture, wavelength: wavelengths[stack.channel + colour] ?? wavelengths[0], index };
 }
 
 function voxelNotices({ description, volume }: Blur, ofStack: Partial<Voxel>): string[] {
-  return (["xy", "z"] as const).flatMap((axis) => {
-    const [own, wanted] = [volume?.voxel?.[axis], ofStack[axis]];
-    if (!own || !wanted || Math.max(own / wanted, wanted / own) < SAME_VOXEL) return [];
-    const what = axis === "z" ? "planes" : "pixels";
-    return `PSF ${description}: its ${what} are ${rounded(own)} nm apart and the stack's ${rounded(wanted)}, but it is used as it is`;
+  const hasRows = (volume?.voxel?.y ?? ofStack.y) !== undefined;
+  const names = { xy: hasRows ? "columns" : "pixels", y: hasRows && "rows", z: "planes" };
+  return (["xy", "y", "z"] as const).flatMap((axis) => {
+    const [own, wanted] = [volume?.voxel, ofStack].map(
+      (voxel) => voxel?.[axis] ?? (axis === "y" && voxel?.xy),
+    );
+    if (!names[axis] || !own || !wanted || Math.max(own / wanted, wanted / own) < SAME_VOXEL) return [];
+    return `PSF ${description}: its ${names[axis]} are ${rounded(own)} nm apart and the stack's ${rounded(wanted)}, but it is used as it is`;
   });
 }
 

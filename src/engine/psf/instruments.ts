@@ -3,14 +3,12 @@ import { RestoreError } from "../errors.js";
 import { decimalOf, tidy } from "../typed-text.js";
 import type { MeasuredBlur } from "./measured.js";
 import type { Blur } from "./psf.js";
-import type { Microscope } from "./volume/optics.js";
+import type { Lens, Microscope } from "./volume/optics.js";
 
 export interface Optics {
   microscope: Microscope;
-  aperture: number;
-  /** One for all channels, or one for each. */
-  wavelengths: number[];
-  index: number;
+  /** Without it, the file's is taken. There is one wavelength for all channels, or one for each. */
+  lens?: { aperture: number; wavelengths: number[]; index: number };
 }
 
 export type Instrument = { stars: true } | { optics: Optics } | { channels: Blur[] };
@@ -68,20 +66,47 @@ export async function resolveInstrument(
 
 function parseOptics(text: string): Optics {
   const fault = (cause: string) => new RestoreError("INVALID_PSF", `PSF ${JSON.stringify(text)}: ${cause}`);
-  const [, word, numbers = ""] = OPTICS_SYNTAX.exec(tidy(text)) ?? [];
+  const [, word, numbers] = OPTICS_SYNTAX.exec(tidy(text)) ?? [];
   const microscope = word === "confocal" ? word : "widefield";
+  if (numbers === undefined) return { microscope };
   const fields = numbers.split(",");
   const [aperture, index] = [fields[0], fields[2] ?? ""].map(decimalOf);
   const wavelengths = (fields[1] ?? "").split("/").map((field) => decimalOf(field.replace(/nm\s*$/, "")));
   if (fields.length !== 3 || [aperture, index, ...wavelengths].some(Number.isNaN))
     throw fault(`write it as ${microscope}:${OPTICS_USAGE}, as in ${microscope}:1.4,520,1.515`);
-  if (!wavelengths.every((wavelength) => wavelength >= WAVELENGTHS[0] && wavelength <= WAVELENGTHS[1]))
-    throw fault(`a wavelength must be from ${WAVELENGTHS.join(" to ")} nanometres`);
+  for (const wavelength of wavelengths) {
+    const cause = faultOfLens({ aperture, wavelength, index });
+    if (cause) throw fault(cause);
+  }
+  return { microscope, lens: { aperture, wavelengths, index } };
+}
+
+function faultOfLens({ aperture, wavelength, index }: Lens): string | undefined {
+  if (!(wavelength >= WAVELENGTHS[0] && wavelength <= WAVELENGTHS[1]))
+    return `a wavelength must be from ${WAVELENGTHS.join(" to ")} nanometres`;
   if (!(index >= INDICES[0] && index <= INDICES[1]))
-    throw fault(
-      `the immersion's index must be from ${INDICES.join(" to ")}: 1 for air, 1.33 for water, 1.515 for oil`,
-    );
+    return `the immersion's index must be from ${INDICES.join(" to ")}: 1 for air, 1.33 for water, 1.515 for oil`;
   if (!(aperture >= LEAST_APERTURE && aperture < index))
-    throw fault(`the NA must be at least ${LEAST_APERTURE}, and below the immersion's index of ${index}`);
-  return { microscope, aperture, wavelengths, index };
+    return `the NA must be at least ${LEAST_APERTURE}, and below the immersion's index of ${index}`;
+  return undefined;
+}
+
+const LENS_PARTS = { aperture: "NA", wavelength: "emission wavelength", index: "immersion" };
+
+/** The lens that a file states, if that is whole and possible. */
+export function statedLens(microscope: Microscope, stated: Partial<Lens> = {}): Lens {
+  const missing = Object.entries(LENS_PARTS).flatMap(([key, name]) =>
+    stated[key as keyof Lens] ? [] : name,
+  );
+  const { aperture = 0, wavelength = 0, index = 0 } = stated;
+  const impossible = faultOfLens({ aperture, wavelength, index });
+  if (!impossible) return { aperture, wavelength, index };
+  const cause =
+    missing.length > 0
+      ? `the file does not state its ${missing.join(" or ")}`
+      : `the file states ${aperture},${wavelength},${index}, but ${impossible}`;
+  throw new RestoreError(
+    "INVALID_PSF",
+    `PSF ${microscope}: ${cause}; write it as ${microscope}:${OPTICS_USAGE}`,
+  );
 }

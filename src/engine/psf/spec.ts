@@ -14,7 +14,7 @@ interface ResolvedPsf {
 
 export type PsfLoader = (path: string) => Promise<MeasuredBlur>;
 
-interface Model {
+interface Formula {
   usage: string;
   /** The parameters in order. All but "degrees" must be positive. */
   parameters: string[];
@@ -24,7 +24,7 @@ interface Model {
   build: (...values: number[]) => Psf;
 }
 
-const MODELS = new Map<string, Model>(
+const MODELS = new Map<string, Formula>(
   Object.entries({
     gaussian: {
       usage: "gaussian:SIGMA[,MINOR,DEGREES]",

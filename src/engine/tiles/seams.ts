@@ -1,6 +1,6 @@
-// Neighbouring tiles may disagree a little, so where the parts that they keep overlap, one fades into the other.
+// Neighbouring tiles may disagree a little, so where the parts that they keep sharedBox, one fades into the other.
 import type { RawImage } from "../image.js";
-import { type Box, cropPlanes, overlap, triple, within } from "../volume/volume.js";
+import { type Box, cropPlanes, sharedBox, triple, within } from "../volume/volume.js";
 import { combinations, type Tile } from "./tiles.js";
 
 /** A stretch of one axis. In a seam, `side` is 0 for the tile before it and 1 for the one after. */
@@ -30,10 +30,10 @@ export class Seams {
 
   /** Takes what a tile keeps of the region, and gives the parts that are now final. */
   add(tile: Tile, planes: RawImage[]): { box: Box; planes: RawImage[] }[] {
-    const keep = overlap(tile.kept, this.#region) as Box;
+    const keep = sharedBox(tile.kept, this.#region) as Box;
     return combinations([0, 1, 2].map((axis) => stretchesOf(tile, axis))).flatMap((cell) => {
       const whole = { from: triple((axis) => cell[axis].from), to: triple((axis) => cell[axis].to) };
-      const box = overlap(whole, this.#region);
+      const box = sharedBox(whole, this.#region);
       if (!box) return [];
       const axes = [0, 1, 2].filter((axis) => cell[axis].side !== undefined);
       const key = String(box.from);

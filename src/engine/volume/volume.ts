@@ -43,7 +43,7 @@ export function sidesOf({ from, to }: Box): Triple {
   return triple((axis) => Math.max(0, to[axis] - from[axis]));
 }
 
-export function overlap(a: Box, b: Box): Box | undefined {
+export function sharedBox(a: Box, b: Box): Box | undefined {
   const from = triple((axis) => Math.max(a.from[axis], b.from[axis]));
   const to = triple((axis) => Math.min(a.to[axis], b.to[axis]));
   return sidesOf({ from, to }).includes(0) ? undefined : { from, to };
@@ -68,7 +68,7 @@ export function planeOf({ width, height, data }: Volume, z: number): Float32Arra
 /** A copy of `box`. What lies outside the volume is zero. */
 export function cutOut(volume: Volume, box: Box): Volume {
   const out = emptyVolume(sidesOf(box));
-  const inside = overlap(box, { from: [0, 0, 0], to: [volume.width, volume.height, volume.depth] });
+  const inside = sharedBox(box, { from: [0, 0, 0], to: [volume.width, volume.height, volume.depth] });
   if (!inside) return out;
   const { from, to } = inside;
   for (let z = from[2]; z < to[2]; z++) {

@@ -38,6 +38,7 @@ export async function savePsfs(
     const record: FileRecord = { ...made, content: "psf", psf: recordedPsf(blur.description) };
     if (blur.volume) await saveVolumePsf(path, blur.volume, { record, access });
     else notices.push(...(await savePsf(path, blur, { record, access })));
+    if (blur.colours) notices.push(`each colour has its own PSF, and ${path} holds one for all three`);
   }
   return notices;
 }

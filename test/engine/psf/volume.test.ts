@@ -35,17 +35,29 @@ describe("a PSF from the optics", () => {
     expect(total(confocal.data)).toBeCloseTo(1, 4);
   });
 
+  test("on pixels twice as high as wide spans half as many rows", () => {
+    const [square, tall] = [{}, { y: 80 }].map((own) =>
+      opticalPsf("confocal", LENS, { xy: 40, z: 300, ...own }, 3),
+    );
+    const [[width, height], [across, down]] = [widthsOf(square), widthsOf(tall)];
+    expect(across / width).toBeCloseTo(1, 1);
+    expect((2 * down) / height).toBeCloseTo(1.03, 1);
+    expect(total(tall.data)).toBeCloseTo(total(square.data), 2);
+  });
+
   test.each([
     ["widefield:1.4,520,1.515", "widefield", [520]],
     [" Confocal : 1.4, 460 nm / 520nm, 1.515 ", "confocal", [460, 520]],
     ["wide-field：1.4，5.2e2，1.515", "widefield", [520]],
   ])("is named by %j", async (psf, microscope, wavelengths) => {
     const { instrument } = (await checkOptions({ psf })).settings;
-    expect(instrument).toEqual({ optics: { microscope, aperture: 1.4, wavelengths, index: 1.515 } });
+    expect(instrument).toEqual({
+      optics: { microscope, lens: { aperture: 1.4, wavelengths, index: 1.515 } },
+    });
   });
 
   test.each([
-    ["widefield", "write it as widefield:NA,"],
+    ["widefield:", "write it as widefield:NA,"],
     ["widefield:1,4,520,1,515", "write it as widefield:NA,"],
     ["confocal:1.4,520/,1.5", "write it as confocal:NA,"],
     ["widefield:1.4,0.52,1.515", "from 150 to 3000 nanometres"],

@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { restore } from "../../../src/index.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { record } from "../../../src/simulate/specimens.js";
+import { scratchFolder } from "../../support/folders.js";
 import { uniform } from "../../support/planes.js";
 import { total, volumeOf } from "../../support/volumes.js";
 
@@ -94,4 +96,104 @@ test("a 16-bit photograph is no star field, and an empty sky has no stars to ask
     SENSOR,
   );
   await expect(restore(empty, { psf: "stars" })).rejects.toThrow("no isolated, unsaturated star");
+});
+
+/** A lattice of stars on an even sky. `starAt(x, y)` gives the profile of the one at that place. */
+function lattice(side, pitch, starAt, seed = 1) {
+  const random = uniform(5);
+  const count = Math.floor(side / pitch);
+  const light = volumeOf([side, side, 1], () => 1000);
+  const stars = Array.from({ length: count * count }, (_, i) => {
+    const [x, y] = [i % count, Math.floor(i / count)].map((step) => Math.round((step + 0.5) * pitch));
+    const [flux, own] = [2e4 * 8 ** random(), starAt(x, y)];
+    for (let dy = -12; dy <= 12; dy++)
+      for (let dx = -12; dx <= 12; dx++) light.data[(y + dy) * side + x + dx] += flux * own(dx, dy);
+    return { x, y, flux };
+  });
+  return { stars, light, page: record(light, SENSOR, seed)[0] };
+}
+
+const round = (variance) => (dx, dy) =>
+  Math.exp(-(dx * dx + dy * dy) / (2 * variance)) / (2 * Math.PI * variance);
+
+test("stars with tails that grow towards the corners come out round", async () => {
+  const side = 224;
+  const steps = [0, 0.25, 0.5, 0.75, 1];
+  const coma = (x, y) => (dx, dy) =>
+    total(steps.map((t) => round(1.6 + t)(dx - (t * (x - 112)) / 28, dy - (t * (y - 112)) / 28))) /
+    steps.length;
+  const { stars, page } = lattice(side, 28, coma);
+  const { image, blur } = await restore(page, { depth: "float", quality: "fast" });
+  expect(blur.field).toBeDefined();
+  /** The variance along the diagonal that the tail lies on, over that across it. */
+  const elongation = ({ data }, star) => {
+    const way = Math.sign((star.x - 112) * (star.y - 112));
+    const light = volumeOf([15, 15, 1], (x, y) => data[(star.y + y - 7) * side + star.x + x - 7] - 1000).data;
+    const least = 0.1 * Math.max(...light);
+    const moment = (term) =>
+      total(light.map((value, at) => (value > least ? value * term(at % 15, Math.floor(at / 15)) : 0)));
+    const variance = (sign) =>
+      moment((x, y) => (x + sign * y) ** 2) - moment((x, y) => x + sign * y) ** 2 / moment(() => 1);
+    return variance(way) / variance(-way);
+  };
+  for (const corner of [0, 7, 56, 63].map((at) => stars[at])) {
+    expect(elongation(page, corner)).toBeGreaterThan(2);
+    expect(elongation(image, corner)).toBeLessThan(1.6);
+  }
+});
+
+describe("white stars whose blue is wider than their green", () => {
+  const variances = [2.8, 2.2, 3.6];
+  const colours = variances.map((variance, seed) => lattice(120, 30, () => round(variance), 2 * seed));
+  const data = Uint16Array.from(
+    { length: 3 * 120 * 120 },
+    (_, at) => colours[at % 3].page.data[Math.floor(at / 3)],
+  );
+  const rows = (variance) =>
+    Array.from({ length: 17 }, (_, y) =>
+      Array.from({ length: 17 }, (_, x) => round(variance)(x - 8, y - 8)).join(" "),
+    ).join("\n");
+
+  test.each(["stars", "k{channel}.txt"])("have white cores under %s", async (name) => {
+    const folder = scratchFolder(
+      Object.fromEntries(variances.map((variance, i) => [`k${i + 1}.txt`, rows(variance)])),
+    );
+    const psf = name === "stars" ? name : join(folder, name);
+    const { image } = await restore({ data, width: 120, height: 120, channels: 3 }, { psf, depth: "float" });
+    const ratios = colours[0].stars.map(({ x, y }) => {
+      const coreOf = (colour) =>
+        total(
+          volumeOf([3, 3, 1], (u, v) => image.data[3 * (120 * (y + v - 1) + x + u - 1) + colour] - 1000).data,
+        );
+      return coreOf(1) / coreOf(2);
+    });
+    expect(Math.abs(ratios.toSorted()[8] - 1)).toBeLessThan(0.15);
+  });
+});
+
+test("a star that bleeds along its column has no dark lobes and no companions", async () => {
+  const [side, well] = [150, 40_000];
+  const { stars, light } = lattice(side, 30, () => round(2.5));
+  const { x, y } = stars[12];
+  for (let dy = -12; dy <= 12; dy++)
+    for (let dx = -12; dx <= 12; dx++) light.data[(y + dy) * side + x + dx] += 2.2e6 * round(2.5)(dx, dy);
+  for (let column = x - 4; column <= x + 4; column++) {
+    const places = Array.from(
+      { length: 41 },
+      (_, i) => (y + (i % 2 ? -1 : 1) * Math.ceil(i / 2)) * side + column,
+    );
+    let spill = total(places.map((at) => Math.max(0, light.data[at] - well)));
+    for (const at of places) {
+      const taken = Math.min(spill, Math.max(0, well - light.data[at]));
+      light.data[at] = Math.min(well, light.data[at] + taken);
+      spill -= taken;
+    }
+  }
+  const { image, notices } = await restore(record(light, SENSOR)[0], { depth: "float" });
+  expect(notices.join()).toContain("bled into");
+  const around = volumeOf([21, 31, 1], (u, v) =>
+    Math.hypot(u - 10, v - 15) < 5 ? 0 : image.data[(y + v - 15) * side + x + u - 10] - 1000,
+  ).data;
+  expect(Math.min(...around)).toBeGreaterThan(-6 * Math.sqrt(1000));
+  expect(Math.max(...around)).toBeLessThan(0.02 * well);
 });

@@ -89,6 +89,15 @@ describe("a stack", () => {
     expect([...after.keys()].filter((at) => Number.isNaN(after[at]))).toEqual([2 * 24 * 24 + 100]);
   });
 
+  test("takes a calibrated camera, and gives its noise in counts", async () => {
+    const { pages } = shot([40, 40, 8], 300);
+    const { gain, offset, readNoise } = SENSOR;
+    const result = await restore(pages, { psf, gain, offset, iterations: 1 });
+    const photons = (total(joined(pages)) / (40 * 40 * 8) - offset) / gain;
+    expect(result.camera).toEqual({ gain, offset });
+    expect(result.noiseCounts / (gain * Math.sqrt(photons + readNoise ** 2))).toBeCloseTo(1, 1);
+  });
+
   test("that is blank is left alone", async () => {
     const pages = pagesOf({ width: 9, height: 9, depth: 3, data: new Uint8Array(243).fill(7) });
     expect(await restore(pages, { psf })).toMatchObject({ status: "unchanged", image: pages[0] });
@@ -166,9 +175,28 @@ describe("a hyperstack", () => {
     ],
     ['{"shape": [4, 3, 1, 1]}', { psf }, "does not say which of its axes is the depth"],
     ["", { psf: "widefield:1,500,1.3", voxel: { xy: 0.1, z: 0.3 } }, "in nanometres, from 5"],
+    [
+      "",
+      { psf: "widefield:0.02,500,1", voxel: VOXEL },
+      "spread a point over 305 pixels, too many for a stack of 1×1",
+    ],
+    ["", { psf: "confocal", voxel: VOXEL }, "does not state its NA or emission wavelength or immersion"],
   ])("described by %j is refused", (description, options, message) =>
     expect(restore(hyperstack(dots, description), options)).rejects.toThrow(message),
   );
+
+  test("takes each channel's optics from its OME metadata", async () => {
+    const { pages } = shot([16, 16, 4], 3000);
+    const channel = (nanometres) => `<Channel EmissionWavelength="${nanometres}"/>`;
+    const description = `<OME><Instrument ID="I"><Objective ID="O" LensNA="1.2" Immersion="Water"/></Instrument><Image><ObjectiveSettings ID="O" RefractiveIndex="1.33"/><Pixels DimensionOrder="XYZCT" SizeZ="2" SizeC="2" SizeT="1" PhysicalSizeX="0.1" PhysicalSizeY="0.2" PhysicalSizeZ="0.3">${channel(460)}${channel(610)}<TiffData/></Pixels></Image></OME>`;
+    const result = await restore(hyperstack(pages, description), { psf: "confocal", iterations: 1 });
+    const [first, , second] = result.pages.map(({ blur }) => blur);
+    expect([first.description, second.description]).toEqual([
+      "confocal:1.2,460,1.33",
+      "confocal:1.2,610,1.33",
+    ]);
+    expect(first.volume.width).toBeGreaterThan(1.8 * first.volume.height);
+  });
 
   test("of colours takes a flat PSF for each", async () => {
     const cwd = scratchFolder({ "k1.txt": "1", "k2.txt": "1 2 1", "k3.txt": "1" });

@@ -4,7 +4,7 @@ import { planRestoration } from "../../../src/engine/routes/picture/plan.js";
 import { median } from "../../../src/engine/statistics.js";
 import { Seams } from "../../../src/engine/tiles/seams.js";
 import { layTiles, sharedCuts, uncut } from "../../../src/engine/tiles/tiles.js";
-import { boxOf, cutOut, overlap, sidesOf } from "../../../src/engine/volume/volume.js";
+import { boxOf, cutOut, sharedBox, sidesOf } from "../../../src/engine/volume/volume.js";
 import { restore } from "../../../src/index.js";
 import { drawShake, photograph } from "../../../src/simulate/camera.js";
 import { drawScene } from "../../../src/simulate/scene.js";
@@ -52,7 +52,7 @@ it("joins tiles back into their volume, each voxel once, in any order and under 
     );
     let voxels = 0;
     for (const tile of tiles.sort(() => random() - 0.5)) {
-      const keep = overlap(tile.kept, region);
+      const keep = sharedBox(tile.kept, region);
       for (const { box, planes } of keep ? seams.add(tile, pagesOf(cutOut(volume, keep))) : []) {
         expect(joined(planes)).toEqual(cutOut(volume, box).data);
         voxels += sidesOf(box).reduce((product, side) => product * side);

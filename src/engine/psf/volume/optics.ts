@@ -20,7 +20,7 @@ const REACH = { widefield: { radii: 20, pixels: 47 }, confocal: { radii: 6, pixe
 /** With coarse pixels, even those reach no further than this many Airy radii. */
 const MOST_RADII = 60;
 /** In voxels, so that fine sampling cannot make it huge. */
-const MOST_REACH = { lateral: 127, axial: 63 };
+export const MOST_REACH = { lateral: 127, axial: 63 };
 /** A plane with less than this share of the focal plane's light ends the PSF. */
 const FAINTEST_PLANE = 2e-3;
 /** Points to an Airy radius: in the table of the intensity, and in the mean over a pixel. */
@@ -44,30 +44,37 @@ export function airyRadius({ aperture, wavelength }: Lens): number {
  */
 export function opticalPsf(microscope: Microscope, lens: Lens, voxel: Voxel, planes: number): Volume {
   const airy = airyRadius(lens);
+  const pitches = [voxel.xy, voxel.y ?? voxel.xy];
+  const coarsest = Math.max(...pitches);
   const wanted = Math.max(
     REACH[microscope].radii * airy,
-    Math.min(MOST_RADII * airy, REACH[microscope].pixels * voxel.xy),
+    Math.min(MOST_RADII * airy, REACH[microscope].pixels * coarsest),
   );
-  const reach = Math.min(MOST_REACH.lateral, Math.ceil(wanted / voxel.xy));
+  const reaches = pitches.map((pitch) => Math.min(MOST_REACH.lateral, Math.ceil(wanted / pitch)));
   const deepest = Math.min(MOST_REACH.axial, planes - 1);
   const step = airy / RADIAL_POINTS;
-  const farthest = (reach + 0.5) * voxel.xy * Math.SQRT2;
+  const farthest = Math.hypot(...reaches.map((reach, axis) => (reach + 0.5) * pitches[axis]));
   const radii = Array.from({ length: Math.ceil(farthest / step) + 2 }, (_, i) => i * step);
   const profileAt = (microscope === "confocal" ? confocal : widefield)(lens, radii, deepest * voxel.z);
 
-  const side = 2 * reach + 1;
-  const psf = emptyVolume([side, side, 2 * deepest + 1]);
-  const points = Math.min(MOST_POINTS_A_PIXEL, Math.ceil((PIXEL_POINTS * voxel.xy) / airy)) | 1;
+  const [width, height] = reaches.map((reach) => 2 * reach + 1);
+  const psf = emptyVolume([width, height, 2 * deepest + 1]);
+  const points = Math.min(MOST_POINTS_A_PIXEL, Math.ceil((PIXEL_POINTS * coarsest) / airy)) | 1;
   let [focal, total, depth] = [0, 0, 0];
   for (; depth <= deepest; depth++) {
-    const plane = overPixels(profileAt(depth * voxel.z), voxel.xy / step, reach, points);
+    const plane = overPixels(
+      profileAt(depth * voxel.z),
+      pitches.map((pitch) => pitch / step),
+      reaches,
+      points,
+    );
     const light = sum(plane);
     focal ||= light;
     if (light < FAINTEST_PLANE * focal) break;
     total += depth === 0 ? light : 2 * light;
     for (const way of [-1, 1]) planeOf(psf, deepest + way * depth).set(plane);
   }
-  const lit = cutOut(psf, { from: [0, 0, deepest - depth + 1], to: [side, side, deepest + depth] });
+  const lit = cutOut(psf, { from: [0, 0, deepest - depth + 1], to: [width, height, deepest + depth] });
   const unit = Math.min(total, planes * focal);
   for (let at = 0; at < lit.data.length; at++) lit.data[at] /= unit;
   return lit;
@@ -116,23 +123,28 @@ function confocal(lens: Lens, radii: number[], deepest: number): Profile {
   };
 }
 
-/** A square plane, each pixel the mean of `points`² values of the profile. A pixel is `pitch` entries wide. */
-function overPixels(profile: Float64Array, pitch: number, reach: number, points: number): Float32Array {
-  const side = 2 * reach + 1;
-  const plane = new Float32Array(side * side);
+/** A plane, each pixel the mean of `points`² values of the profile. A pixel is so many entries `wide` and `high`. */
+function overPixels(
+  profile: Float64Array,
+  [wide, high]: number[],
+  [columns, rows]: number[],
+  points: number,
+): Float32Array {
+  const width = 2 * columns + 1;
+  const plane = new Float32Array(width * (2 * rows + 1));
   const offsets = Array.from({ length: points }, (_, i) => (i + 0.5) / points - 0.5);
-  for (let y = 0; y <= reach; y++) {
-    for (let x = 0; x <= y; x++) {
+  for (let y = 0; y <= rows; y++) {
+    for (let x = 0; x <= columns; x++) {
       let light = 0;
       for (const down of offsets) {
         for (const across of offsets) {
-          const place = pitch * Math.sqrt((x + across) ** 2 + (y + down) ** 2);
+          const place = Math.sqrt((wide * (x + across)) ** 2 + (high * (y + down)) ** 2);
           const i = Math.floor(place);
           if (i + 1 < profile.length) light += profile[i] + (place - i) * (profile[i + 1] - profile[i]);
         }
       }
-      for (const a of [reach - x, reach + x])
-        for (const b of [reach - y, reach + y]) plane[a * side + b] = plane[b * side + a] = light;
+      for (const a of [columns - x, columns + x])
+        for (const b of [rows - y, rows + y]) plane[b * width + a] = light;
     }
   }
   return plane;

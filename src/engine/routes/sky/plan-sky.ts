@@ -1,8 +1,8 @@
 // Pixels cannot hold a point, so stars are restored to a small Gaussian, as Magain, Courbin and Sohy (ApJ 494, 1998) do.
 
-import { type Calibration, type Camera, findCamera, survey } from "../../analysis/camera.js";
+import { type Calibration, type Camera, findCamera, sampleBlocks } from "../../analysis/camera.js";
 import { middleOf, smoothed } from "../../analysis/filters.js";
-import type { RawImage } from "../../image.js";
+import { colourChannels, type RawImage } from "../../image.js";
 import { psfsOf } from "../../psf/field.js";
 import type { Blur, Psf } from "../../psf/psf.js";
 import { extentOf } from "../../psf/taps.js";
@@ -37,8 +37,9 @@ export function planSky(image: RawImage, blur: Blur, options: PlanOptions): Plan
   // Stars keep their colour only if every colour is restored to one width.
   const width = median(psfsOf(blur).map((psf) => widthsOf(asVolume(psf)).width));
   const restored = (RESTORED_WIDTH * width) / FWHM_PER_SIGMA;
+  const colours = colourChannels(image) === 3 ? blur.colours : undefined;
   return planColours([image], options, (channel, known) =>
-    planColour(channel, blur.colours?.[channel.colour] ?? blur, restored, known),
+    planColour(channel, colours?.[channel.colour] ?? blur, restored, known),
   );
 }
 
@@ -116,7 +117,7 @@ function widthsOf({ width, data }: Volume): { width: number; widest: number } {
 }
 
 function skyCamera(channel: Channel, width: number, known: Calibration): Camera | undefined {
-  const found = survey(channel);
+  const found = sampleBlocks(channel);
   const white = findCamera(found, 0, known);
   if (!white) return undefined;
   const camera =

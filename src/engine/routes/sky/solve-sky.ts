@@ -45,7 +45,7 @@ const PSF_ERROR = 0.02;
 /** A star's light lies within so many of the PSF's widths. */
 const STAR_REACH = 1.5;
 /** A nebula's detail grows with its light, so the prior gives way from this many sigmas above the floor. */
-const PLAIN_SKY = 5;
+const PLAIN_SKY = 10;
 /**
  * The sky is calm where, over so many of the PSF's widths, its detail has less than this excess over the noise's power.
  * There the diffuse layer is stiffer by so many times, and starlight dearer, since noise is all that they could fit.
@@ -55,8 +55,8 @@ const SAMPLING_STEP = 13;
 /** Both layers start at no less than this share of the noise. */
 const LEAST_START = 0.05;
 
-/** What a first look at a block says of each pixel. */
-type Look = Record<"sky" | "starlight" | "trust" | "cost" | "stiffness", Float32Array>;
+/** For each pixel of a tile: where the two layers start, and the weights of the terms. */
+type Guess = Record<"sky" | "starlight" | "trust" | "cost" | "stiffness", Float32Array>;
 
 /** Restores one tile of a star field. The unknowns are the diffuse layer, then the stars'. */
 export function solveSky({
@@ -68,18 +68,18 @@ export function solveSky({
   keep,
 }: TileJob<SkyRecipe>): TileResult {
   const samples = readBox({ planes: source, colour });
-  const look = lookAt(samples, recipe);
+  const guess = firstGuess(samples, recipe);
   const [ofDiffuse, ofStars] = [recipe.prior, recipe.stars.prior].map((prior) => ({
     ...prior,
     weight: prior.weight / choices.strength,
   }));
   return scoped(() => {
-    const photons = new Photons(samples, recipe, look.trust);
+    const photons = new Photons(samples, recipe, guess.trust);
     const { domain } = photons;
     const extended = (data: Float32Array, plane?: Plane) => photons.extend({ ...samples, data }, plane);
     const [x, curvatures] = [photons.allocate(2), photons.allocate(2)];
-    const [diffuse, stars] = [look.sky, look.starlight].map((start, i) => extended(start, x.layers(2)[i]));
-    const [costs, stiffness] = [extended(look.cost), extended(look.stiffness)];
+    const [diffuse, stars] = [guess.sky, guess.starlight].map((start, i) => extended(start, x.layers(2)[i]));
+    const [costs, stiffness] = [extended(guess.cost), extended(guess.stiffness)];
     const fft = new Fft(domain.width, domain.height);
     const frame = { ...regionOf(tile.frame), width: domain.width, height: domain.height };
     const blur = recipe.field
@@ -128,7 +128,7 @@ function withCosts(misfit: Misfit, costs: Plane): Misfit {
   };
 }
 
-function lookAt(samples: Volume, { camera, stars }: SkyRecipe): Look {
+function firstGuess(samples: Volume, { camera, stars }: SkyRecipe): Guess {
   const { gain, offset, shift } = camera;
   const noise = Math.sqrt(shift);
   const photons = withoutHoles(samples, offset + gain * camera.mean);
