@@ -3,7 +3,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { RestoreError } from "../../src/engine/errors.js";
 import { cropImage } from "../../src/engine/image.js";
+import { Budget } from "../../src/io/budget.js";
 import { encodePicture, joinParts, originOf, readPdf, readPicture, readRecord } from "../../src/io/index.js";
+import { withDescriptions } from "../../src/io/metadata/descriptions.js";
+import { xmlText } from "../../src/io/metadata/xml.js";
+import { parseXmp } from "../../src/io/metadata/xmp.js";
 import { decodeText } from "../../src/io/psf/lines.js";
 import { parseMatrix } from "../../src/io/psf/matrix.js";
 import { parseField } from "../../src/io/psf/saved-text.js";
@@ -73,7 +77,7 @@ const INDEX = tiff([
   { strips: [Buffer.alloc(2)], tags: { 45058: words(32, 0x30000, 9, 0, 0, 0, 4, JPEG.length + 85, 0) } },
 ]);
 const grey = (tags) => tiffPage(noise(4, 4, 1, Uint16Array).data, 4, tags);
-const OME = `<OME><Image><Pixels DimensionOrder="XYZCT" SizeX="4" SizeY="4" SizeZ="2" SizeC="1" SizeT="1" PhysicalSizeX="1"><TiffData IFD="0" PlaneCount="2"/></Pixels></Image></OME>`;
+const OME = `<OME><Objective LensNA="1.4" Immersion="Oil"/><Image><Pixels DimensionOrder="XYZCT" SizeX="4" SizeY="4" SizeZ="2" SizeC="1" SizeT="1" PhysicalSizeX="1"><Channel EmissionWavelength="520"/><TiffData IFD="0" PlaneCount="2"/></Pixels></Image></OME>`;
 const bitmap = (bits, compression, ...rest) =>
   Buffer.concat([
     words(32, 40, 4, 2),
@@ -105,6 +109,15 @@ const SAMPLES = {
     ),
     JPEG.subarray(0, 20),
   ]),
+  "JPEG's extended XMP": withSegments(
+    JPEG,
+    [
+      0xe1,
+      "http://ns.adobe.com/xap/1.0/\0",
+      XMP.replace("tiff:Orientation", 'xmpNote:HasExtendedXMP="A" $&'),
+    ],
+    [0xe1, "http://ns.adobe.com/xmp/extension/\0", "A".repeat(32), packed([XMP.length, 0], 32), XMP],
+  ),
   "TIFF in tiles": await small()
     .tiff({ compression: "lzw", tile: true, tileWidth: 16, tileHeight: 16 })
     .toBuffer(),
@@ -164,8 +177,16 @@ test.each(Object.keys(SAMPLES))("%s", async (name) => {
       output,
       pages.map((page) => cropImage(page, CROP)),
       picture,
-      { crop: CROP },
+      { crop: CROP, voxel: { xy: 100, z: 200 } },
     );
+  });
+});
+
+test("a sidecar", async () => {
+  const sidecar = Buffer.from(XMP.replaceAll("PixelXDimension", "GPSLatitude"));
+  await holds(sidecar, 60, async (file) => {
+    const merged = withDescriptions(Buffer.from(XMP), file, new Budget(0));
+    if (merged) expect(xmlText(parseXmp(merged))).toContain(">4</exif:PixelXDimension>");
   });
 });
 
