@@ -22,12 +22,12 @@ import { meanStar, stamper } from "./star-psf.js";
 /** A star is isolated if nothing of this share of its height lies within so many sigmas. */
 const NEIGHBOUR = { share: 0.1, sigmas: 6 };
 const MOST_STARS = 60;
-/** Past this peak signal-to-noise ratio a star counts no more: its own faults outweigh the noise. */
-const AMPLE_SIGNAL = 200;
+/** Past this peak signal-to-noise ratio a star counts no more: its own faults outweigh the noise, or its distance does. */
+const AMPLE_SIGNAL = { frame: 200, node: 60 };
 /** The PSF at a place is the mean of so many stars round it, the nearest counting most. */
 const NEAREST = 10;
-/** That mean is stretched to the shape that the place should have, if they differ by no more than this share. */
-const MOST_STRETCH = 0.5;
+/** That mean is stretched to the shape that the place should have, unless an axis would change by more than this factor. */
+const MOST_STRETCH = 1.6;
 /** The PSF varies if there are this many clear stars, and somewhere their shape differs by this share from the usual one. */
 const VARYING = { stars: 24, difference: 0.2 };
 /** Nodes each way. Each has at least so many stars to itself. */
@@ -55,7 +55,7 @@ interface Node {
   members: { star: Star; weight: number }[];
 }
 
-const weightOf = ({ signal }: Star) => Math.min(AMPLE_SIGNAL, signal) ** 2;
+const weightOf = ({ signal }: Star, ample: number) => Math.min(ample, signal) ** 2;
 
 /** Row by row, from corner to corner. Undefined if one PSF will do. */
 function nodesOver({ width, height }: Size, stars: Star[]): Node[] | undefined {
@@ -74,7 +74,7 @@ function nodesOver({ width, height }: Size, stars: Star[]): Node[] | undefined {
     const reach = distance(own.pop() as Star, place);
     const members = own.map((star) => ({
       star,
-      weight: weightOf(star) * (1 - (distance(star, place) / reach) ** 3) ** 3,
+      weight: weightOf(star, AMPLE_SIGNAL.node) * (1 - (distance(star, place) / reach) ** 3) ** 3,
     }));
     const meanOf = (value: (star: Star) => number) =>
       sum(members.map(({ star, weight }) => weight * value(star))) / sum(members.map(({ weight }) => weight));
@@ -83,7 +83,9 @@ function nodesOver({ width, height }: Size, stars: Star[]): Node[] | undefined {
     const shape = shapeOf(
       (key) => measured[key] + shapeAt(place)[key] - meanOf((star) => shapeAt(star)[key]),
     );
-    const isNear = difference(measured, shape) < MOST_STRETCH && axesOf(shape)[1] > 0;
+    const isNear = axesOf(shape).every(
+      (sigma, axis) => Math.abs(Math.log(sigma / axesOf(measured)[axis])) < Math.log(MOST_STRETCH),
+    );
     return { shape: isNear ? shape : measured, measured, members };
   });
   const usual = medianShape(stars);
@@ -110,7 +112,10 @@ export function starBlur(
     isolated(stars, sources).filter(({ clarity }) => clarity >= CLEAR_STAR),
   );
   const nodes: Node[] = varying ?? [
-    { shape: medianShape(seeds), members: chosen.map((star) => ({ star, weight: weightOf(star) })) },
+    {
+      shape: medianShape(seeds),
+      members: chosen.map((star) => ({ star, weight: weightOf(star, AMPLE_SIGNAL.frame) })),
+    },
   ];
   const shapes = nodes.map(({ shape }) => shape).sort((a, b) => a.xx + a.yy - b.xx - b.yy);
   const widest = shapes[shapes.length - 1];

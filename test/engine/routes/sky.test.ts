@@ -134,7 +134,9 @@ test("stars with tails that grow towards the corners come out round", async () =
       total(light.map((value, at) => (value > least ? value * term(at % 15, Math.floor(at / 15)) : 0)));
     const variance = (sign) =>
       moment((x, y) => (x + sign * y) ** 2) - moment((x, y) => x + sign * y) ** 2 / moment(() => 1);
-    return variance(way) / variance(-way);
+    // A pixel's own extent keeps the ratio finite for a star of two or three.
+    const own = moment(() => 1) / 6;
+    return (variance(way) + own) / (variance(-way) + own);
   };
   for (const corner of [0, 7, 56, 63].map((at) => stars[at])) {
     expect(elongation(page, corner)).toBeGreaterThan(2);
