@@ -14,8 +14,11 @@ interface Page {
 
 /** Floats that rise to no more than this have 1 for white, unless they stay under the least. */
 const UNIT_PEAK = { least: 1 / 256, most: 1.5 };
-/** Beside a dark edge plain white rings a little above itself. What passes it by more, on average, is real peaks. */
-const RINGING = 1.1;
+/**
+ * Beside a dark edge plain white rings this `share` above itself, on average, and a `few` samples may overshoot by
+ * noise alone. Light past white that they cannot hold is real peaks.
+ */
+const RINGING = { share: 0.1, few: 2 };
 
 export function depthOf({ data }: RawImage): Depth {
   return data instanceof Float32Array ? "float" : data instanceof Uint16Array ? 16 : 8;
@@ -41,7 +44,8 @@ function hasOutgrown({ image, camera }: Page, input: RawImage): boolean {
   const white = fullScale(input.data);
   if (camera) return true;
   const past = image.data.filter((value) => value > white);
-  return sum(past) > RINGING * white * past.length && peakOf(input) < white;
+  const lost = sum(past) - white * past.length;
+  return lost > RINGING.share * white * (past.length + RINGING.few) && peakOf(input) < white;
 }
 
 /** The pages, which are in the units of their `inputs`, with the depth that is `wanted` or else one that holds them. */

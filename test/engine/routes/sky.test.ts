@@ -125,7 +125,7 @@ test("stars with tails that grow towards the corners come out round", async () =
   const { stars, page } = lattice(side, 28, coma);
   const { image, blur } = await restore(page, { depth: "float", quality: "fast" });
   expect(blur.field).toBeDefined();
-  /** The variance along the diagonal that the tail lies on, over that across it. */
+  /** The variance along the diagonal that the tail lies on, less that across it. */
   const elongation = ({ data }, star) => {
     const way = Math.sign((star.x - 112) * (star.y - 112));
     const light = volumeOf([15, 15, 1], (x, y) => data[(star.y + y - 7) * side + star.x + x - 7] - 1000).data;
@@ -134,13 +134,11 @@ test("stars with tails that grow towards the corners come out round", async () =
       total(light.map((value, at) => (value > least ? value * term(at % 15, Math.floor(at / 15)) : 0)));
     const variance = (sign) =>
       moment((x, y) => (x + sign * y) ** 2) - moment((x, y) => x + sign * y) ** 2 / moment(() => 1);
-    // A pixel's own extent keeps the ratio finite for a star of two or three.
-    const own = moment(() => 1) / 6;
-    return (variance(way) + own) / (variance(-way) + own);
+    return (variance(way) - variance(-way)) / (2 * moment(() => 1));
   };
   for (const corner of [0, 7, 56, 63].map((at) => stars[at])) {
     expect(elongation(page, corner)).toBeGreaterThan(2);
-    expect(elongation(image, corner)).toBeLessThan(1.6);
+    expect(Math.abs(elongation(image, corner))).toBeLessThan(elongation(page, corner) / 4);
   }
 });
 
