@@ -95,13 +95,13 @@ const inputs = await Promise.all([
     entryPoints: ["src/web/files/worker.ts"],
     outfile: `${SITE}/${kits.files.script}`,
     plugins: [withoutNode],
-    // libheif asks for these only when it finds itself in Node.
-    external: ["fs", "path", "crypto"],
+    // libheif asks for the first three only when it finds itself in Node, and the page writes no TIFF.
+    external: ["fs", "path", "crypto", "*/tiff/write.js"],
     inject: [`${STAND_INS}/buffer.ts`],
     define: { "import.meta.url": "location.href" },
   }),
   bundle({
-    entryPoints: ["src/web/page/main.ts", "src/web/page/style.css"].map((path) => ({
+    entryPoints: ["src/web/page/main.ts", "src/web/page/styles/style.css"].map((path) => ({
       in: path,
       out: "page",
     })),
@@ -132,5 +132,5 @@ await bundle({
   chunkNames: "browser/[name]-[hash]",
   minify: false,
   // As text, since an object would be put where every chunk can reach it.
-  define: { EMBEDDED_JSON: JSON.stringify(JSON.stringify(embedded)) },
+  define: { EMBEDDED_JSON: JSON.stringify(JSON.stringify(embedded)), VERSION: JSON.stringify(VERSION) },
 });

@@ -24,7 +24,12 @@ export type EstimateOptions = Omit<NodeEstimateOptions, "maxMegapixels">;
 export interface RestoreResult extends Outcome {
   /** In the input's colour space. */
   image: ImageData;
+  /** The package's. */
+  version: string;
 }
+
+/** Filled in by the build. */
+declare const VERSION: string;
 
 let started: Promise<void> | undefined;
 
@@ -41,6 +46,7 @@ export async function restore(input: ImageData, options: RestoreOptions = {}): P
     ...outcome,
     image: new ImageData(samples, image.width, image.height, { colorSpace: input.colorSpace }),
     notices: [...notices, ...outcome.notices],
+    version: VERSION,
   };
 }
 

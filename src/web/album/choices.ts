@@ -1,23 +1,38 @@
+import type { Region } from "../../engine/image.js";
 import type { Quality } from "../../engine/pipeline/options.js";
+import { type Mark, selectionOf } from "./marks.js";
 
-/** The options that the page offers. Each is the command's flag of the same name. */
+/** What the user chooses that takes a new solve. */
 export interface Choices {
   psf: string;
   strength: number;
   quality: Quality;
+  /** With none, the whole picture is meant. */
+  marks: Mark[];
 }
 
-export const DEFAULT_CHOICES: Choices = { psf: "auto", strength: 1, quality: "balanced" };
+export const DEFAULT_CHOICES: Choices = { psf: "auto", strength: 1, quality: "balanced", marks: [] };
+
+/** The command's options, by the library's names. */
+export type GivenOptions = Partial<Omit<Choices, "marks">> & {
+  regions?: Region[];
+  mask?: string;
+  amount?: number;
+};
 
 /** Those that a command line would have to give. */
-export function givenOptions(choices: Choices): Partial<Choices> {
-  const entries = Object.entries(choices);
-  return Object.fromEntries(
-    entries.filter(([name, value]) => value !== DEFAULT_CHOICES[name as keyof Choices]),
+export function givenOptions({ marks, ...choices }: Choices, amount: number, maskName: string): GivenOptions {
+  const changed = Object.entries(choices).filter(
+    ([name, value]) => value !== DEFAULT_CHOICES[name as keyof Choices],
   );
+  return {
+    ...Object.fromEntries(changed),
+    ...selectionOf(marks, () => maskName),
+    ...(amount < 1 && { amount }),
+  };
 }
 
-export function areSame(a: Choices, b: Choices): boolean {
+export function areSame<Data>(a: Data, b: Data): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
 }
 

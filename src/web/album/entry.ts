@@ -1,10 +1,12 @@
 import { hasAlpha, type RawImage } from "../../engine/image.js";
+import { mixed } from "../../engine/parts/amount.js";
 import type { FileRecord } from "../../io/record.js";
 import type { Files, SavedFile } from "../files/files.js";
 import type { FirstPage } from "../first-page.js";
-import { givenOptions } from "./choices.js";
+import { type GivenOptions, givenOptions } from "./choices.js";
 import { LiveRestoration } from "./live-restoration.js";
-import { fileNameOf, type SavedFormat, savedName } from "./names.js";
+import { drawMask } from "./marks.js";
+import { fileNameOf, maskName, type SavedFormat, savedName } from "./names.js";
 
 /** Where a picture comes from. It is read again whenever its pixels are needed. */
 export interface Source {
@@ -42,6 +44,7 @@ export class Entry {
   readonly #files: Files;
   readonly #listener: EntryListener;
   #format: SavedFormat | undefined;
+  #amount = 1;
   #loading: { done: Promise<void>; controller: AbortController } | undefined;
   #encoded: { version: string; file: Promise<SavedFile | undefined>; notices?: string[] } | undefined;
   #savedVersion: string | undefined;
@@ -73,6 +76,21 @@ export class Entry {
     this.#listener.onChange();
   }
 
+  /** How far from the input to its result. It takes no new solve. */
+  get amount(): number {
+    return this.#amount;
+  }
+
+  set amount(amount: number) {
+    this.#amount = amount;
+    this.live.makeExact();
+    this.#listener.onChange();
+  }
+
+  get options(): GivenOptions {
+    return givenOptions(this.live.choices, this.#amount, maskName(this.source.path));
+  }
+
   get savedName(): string {
     return savedName(this.source.path, this.format);
   }
@@ -92,12 +110,16 @@ export class Entry {
 
   /** Whether leaving the page would lose anything. */
   get holdsWork(): boolean {
-    return !this.failure && !this.isSaved && !this.live.isLeftAlone;
+    return !this.failure && !this.isSaved && !this.#isUnchanged;
+  }
+
+  get #isUnchanged(): boolean {
+    return this.live.isLeftAlone || this.#amount === 0;
   }
 
   /** All that decides the saved file. */
   get #version(): string {
-    return JSON.stringify([this.live.choices, this.format]);
+    return JSON.stringify([this.live.choices, this.format, this.#amount]);
   }
 
   /** Never rejects: it sets `picture`, or `failure`, or neither if it is put away meanwhile. */
@@ -127,6 +149,13 @@ export class Entry {
     return this.#encoded.file;
   }
 
+  /** The file that `options.mask` names. The picture must be loaded. */
+  maskFile(): Promise<SavedFile> {
+    const mask = drawMask(this.live.choices.marks, (this.picture as FirstPage).pages[0]);
+    const picture = { format: "png" as const, pages: [mask], metadata: [{}], notices: [] };
+    return this.#files.write({ format: "png", picture });
+  }
+
   /** Returns the function to call once the present choices' file has reached the user. */
   savingMark(): () => void {
     const version = this.#version;
@@ -148,7 +177,8 @@ export class Entry {
       this.picture = picture;
       this.failure = undefined;
       // A second pass would sharpen it twice.
-      if (picture.record?.content === "restored") this.live.leaveAlone("it has been restored already");
+      if (picture.record?.content === "restored")
+        this.live.findings.leaveAlone("it has been restored already");
       this.live.lend(picture, saved);
     } catch (error) {
       if (signal.aborted) return;
@@ -159,33 +189,34 @@ export class Entry {
     this.#listener.onChange();
   }
 
+  /** A file with less than the whole amount cannot give the result back. */
   async #readSaved(signal: AbortSignal): Promise<RawImage | undefined> {
-    if (this.live.phase !== "done" || this.live.isLeftAlone) return undefined;
+    if (this.live.phase !== "done" || this.live.isLeftAlone || this.#amount < 1) return undefined;
     const file = await this.file();
     return file && (await this.#files.read(this.savedName, file.blob, signal)).pages[0];
   }
 
   /** What the saved file says of its making, as the command's would. */
   #recordAfter(earlier: FileRecord | undefined): FileRecord {
-    const { isLeftAlone, finding, choices } = this.live;
-    if (isLeftAlone && earlier?.content === "restored") return earlier;
-    const psf = isLeftAlone ? undefined : finding?.blur?.description;
+    const isUnchanged = this.#isUnchanged;
+    if (isUnchanged && earlier?.content === "restored") return earlier;
     return {
       version: VERSION,
-      content: isLeftAlone ? "unchanged" : "restored",
-      psf,
-      options: givenOptions(choices),
+      content: isUnchanged ? "unchanged" : "restored",
+      psf: isUnchanged ? undefined : this.live.finding?.blur?.description,
+      options: this.options,
     };
   }
 
   async #encode(version: string): Promise<SavedFile | undefined> {
     const { format, live, savedName } = this;
-    const picture = { ...(this.picture as FirstPage), pages: [live.result?.image as RawImage] };
     try {
+      const picture = this.picture as FirstPage;
+      const image = mixed(picture.pages[0], live.result?.image as RawImage, this.#amount);
       const file = await this.#files.write({
         format,
-        picture,
-        unchanged: live.isLeftAlone,
+        picture: { ...picture, pages: [image] },
+        unchanged: this.#isUnchanged,
         record: this.#recordAfter(picture.record),
       });
       if (this.#encoded?.version === version) this.#encoded.notices = file.notices;

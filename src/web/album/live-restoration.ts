@@ -1,18 +1,17 @@
 import type { RawImage, Region } from "../../engine/image.js";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
+import type { Progress } from "../../engine/pipeline/options.js";
 import { restoreImage } from "../../engine/pipeline/restore-image.js";
 import type { Draft, Steering } from "../../engine/pipeline/solve-tiles.js";
-import type { Preparation } from "../../engine/pipeline/tasks.js";
 import type { Blur } from "../../engine/psf/psf.js";
-import { parseModel } from "../../engine/psf/spec.js";
 import { boundsOf } from "../../engine/region.js";
 import type { FirstPage } from "../first-page.js";
-import { areSame, type Choices, DEFAULT_CHOICES, modelOf } from "./choices.js";
+import { areSame, type Choices, DEFAULT_CHOICES } from "./choices.js";
+import { type Finding, Findings, findSameBlur } from "./findings.js";
+import { drawMask, selectionOf, touches } from "./marks.js";
 
 /** "waiting" is for its turn, and "stopped" is for the user. */
 export type Phase = "waiting" | "finding" | "restoring" | "done" | "stopped";
-
-export type Finding = Pick<Preparation, "blur" | "confidence" | "notices">;
 
 export interface PreviewSettings {
   blur: Blur;
@@ -31,7 +30,7 @@ export interface Display {
   preview(settings: PreviewSettings | undefined): void;
 }
 
-export interface Listener {
+interface Listener {
   onChange(): void;
   onError(error: unknown): void;
 }
@@ -51,14 +50,12 @@ const REST_MILLISECONDS = 60;
 export class LiveRestoration {
   choices = DEFAULT_CHOICES;
   phase: Phase = "waiting";
-  /** How much of the present phase is done. */
+  /** How much of the work is done. */
   fraction = 0;
   /** The last one, which may be of earlier choices. */
   result: Result | undefined;
+  readonly findings = new Findings();
   readonly #listener: Listener;
-  /** By the `psf` choice that led to each. */
-  readonly #prepared = new Map<string, Preparation>();
-  #given: (Finding & { psf: string }) | undefined;
   #picture: FirstPage | undefined;
   #draft: { state: Draft; finished: Region[] } | undefined;
   #display: Display | undefined;
@@ -70,33 +67,34 @@ export class LiveRestoration {
 
   /** Undefined until the blur is known. */
   get finding(): Finding | undefined {
-    const { psf } = this.choices;
-    if (modelOf(psf) && this.#given?.psf !== psf) this.#given = { psf, blur: parseModel(psf), notices: [] };
-    return this.#prepared.get(psf) ?? (modelOf(psf) && this.#given);
+    return this.findings.findingFor(this.choices);
   }
 
   get isLeftAlone(): boolean {
-    return this.#prepared.get(this.choices.psf)?.plan === null;
+    return this.findings.preparationFor(this.choices)?.plan === null;
+  }
+
+  /** The blurred parts of a picture that would be left alone, but for those that are marked. */
+  get suggestions(): Region[] {
+    const { psf, marks } = this.choices;
+    const whole = this.findings.preparationFor(DEFAULT_CHOICES);
+    const isOffered = whole?.plan === null && (psf === DEFAULT_CHOICES.psf || marks.length > 0);
+    return (
+      (isOffered && whole.regions?.filter((region) => !marks.some((mark) => touches(mark, region)))) || []
+    );
   }
 
   get isWorking(): boolean {
     return this.phase === "finding" || this.phase === "restoring";
   }
 
-  /** `saved` is what the file of a finished restoration holds. */
+  /** `saved` is the result as its file holds it. Without that, a restoration that was done is done again. */
   lend(picture: FirstPage, saved?: RawImage): void {
     this.#picture = picture;
-    if (this.phase === "done")
-      this.result = {
-        choices: this.choices,
-        image: saved ?? picture.pages[0],
-        isFromFile: saved !== undefined,
-      };
-  }
-
-  /** Unless a kind of blur is chosen. */
-  leaveAlone(why: string): void {
-    this.#prepared.set(DEFAULT_CHOICES.psf, { blur: null, plan: null, notices: [why] });
+    if (this.phase !== "done") return;
+    const image = this.isLeftAlone ? picture.pages[0] : saved;
+    if (image) this.result = { choices: this.choices, image, isFromFile: image === saved };
+    else this.#enter("waiting");
   }
 
   /** Lets go of all pixels. What was found is kept. */
@@ -116,12 +114,10 @@ export class LiveRestoration {
   change(change: Partial<Choices>): void {
     const [former, choices] = [this.choices, { ...this.choices, ...change }];
     if (areSame(choices, former)) return;
-    // A drag passes through hundreds of blurs.
-    if (modelOf(former.psf) && ![choices, this.result?.choices].some((kept) => kept?.psf === former.psf))
-      this.#prepared.delete(former.psf);
+    this.findings.forgetAllBut(choices, this.result?.choices ?? choices);
     this.choices = choices;
     // A search that is under way serves the new choices too.
-    if (this.phase === "finding" && choices.psf === former.psf) this.#listener.onChange();
+    if (this.phase === "finding" && findSameBlur(choices, former)) this.#listener.onChange();
     else this.#startOver(REST_MILLISECONDS);
   }
 
@@ -173,20 +169,26 @@ export class LiveRestoration {
     this.#enter(this.finding ? "restoring" : "finding");
     const showing: Promise<void>[] = [];
     const steering: Steering = {
-      found: this.#prepared.get(choices.psf),
+      found: this.findings.preparationFor(choices),
       draft: this.#draft?.state,
       onDraft: (draft) => this.#adopt(draft, choices),
       pickTile: (waiting) => this.#display?.pickTile(waiting) ?? 0,
       onTile: (place) => {
         this.#draft?.finished.push(place);
         showing.push(this.#showTile(place));
-        this.fraction += (place.width * place.height) / (image.width * image.height);
-        this.#listener.onChange();
       },
+    };
+    const onProgress = ({ stage, fraction }: Progress) => {
+      if (stage !== "solve" || signal.aborted) return;
+      this.fraction = fraction;
+      this.#listener.onChange();
     };
     try {
       if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
-      const { settings } = await checkOptions({ ...choices, signal });
+      signal.throwIfAborted();
+      const { marks, ...options } = choices;
+      const selection = selectionOf(marks, () => drawMask(marks, image));
+      const { settings } = await checkOptions({ ...options, ...selection, onProgress, signal });
       const restored = await restoreImage(image, { ...settings, isSeries, steering }, origin);
       await Promise.all(showing);
       signal.throwIfAborted();
@@ -202,12 +204,11 @@ export class LiveRestoration {
   }
 
   #adopt(state: Draft, madeFor: Choices): void {
-    if (!this.#prepared.has(madeFor.psf)) this.#prepared.set(madeFor.psf, state.preparation);
+    this.findings.add(madeFor, state.preparation);
     if (this.choices !== madeFor) {
       this.#startOver(0);
       return;
     }
-    if (!this.#draft) this.fraction = 0;
     this.#draft ??= { state, finished: [] };
     if (this.phase !== "restoring") this.#enter("restoring");
   }
@@ -224,8 +225,10 @@ export class LiveRestoration {
   }
 
   #preview(): void {
-    const blur = this.phase === "restoring" ? this.finding?.blur : undefined;
-    this.#display?.preview(blur ? { blur, strength: this.choices.strength } : undefined);
+    const [{ blur, regions = [] } = {}, { strength, marks }] = [this.finding, this.choices];
+    // A preview would spoil what is sharp, and a part's exact result comes soon.
+    const isWanted = this.phase === "restoring" && blur && marks.length + regions.length === 0;
+    this.#display?.preview(isWanted ? { blur, strength } : undefined);
   }
 
   #fail(error: unknown): void {

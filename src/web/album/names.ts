@@ -12,10 +12,13 @@ export function ownExtension(path: string, format: SavedFormat): string | undefi
   return EXTENSIONS[format].includes(extension?.toLowerCase() ?? "") ? extension : undefined;
 }
 
+const stemOf = (path: string) => fileNameOf(path).replace(/(?<=.)\.[^.]*$/, "");
+
+export const maskName = (path: string): string => `${stemOf(path)}.mask.png`;
+
 /** The name that the command would give its output. */
 export function savedName(path: string, format: SavedFormat): string {
-  const stem = fileNameOf(path).replace(/(?<=.)\.[^.]*$/, "");
-  return `${stem}.restored.${ownExtension(path, format) ?? EXTENSIONS[format][0]}`;
+  return `${stemOf(path)}.restored.${ownExtension(path, format) ?? EXTENSIONS[format][0]}`;
 }
 
 /** Numbers the paths that would replace an earlier one when unpacked, on a disk that ignores letter case. */

@@ -13,8 +13,8 @@ export interface SavedFile {
 export interface WriteRequest {
   format: "png" | "jpeg";
   picture: Picture;
-  unchanged: boolean;
-  record: FileRecord;
+  unchanged?: boolean;
+  record?: FileRecord;
 }
 
 async function write({ format, picture, ...options }: WriteRequest): Promise<SavedFile> {

@@ -1,17 +1,9 @@
 import type { Album } from "../album/album.js";
 import type { Entry } from "../album/entry.js";
-import { byId, element, setTexts } from "../viewer/dom.js";
+import { byId, setTexts } from "../viewer/dom.js";
 import { showFailure } from "./alert.js";
+import { showProgress } from "./progress.js";
 import { statusOf } from "./wording.js";
-
-/** Some browsers read a download only once the user has said where it goes. */
-const DOWNLOAD_MILLISECONDS = 600_000;
-
-export function download(name: string, file: Blob): void {
-  const href = URL.createObjectURL(file);
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
-}
 
 /** The progress, and the ways out: Cancel, Share, Save and Save all. */
 export class Footer {
@@ -53,7 +45,7 @@ export class Footer {
     byId("cancel").hidden = !mayCancel;
     byId("share").hidden = mayCancel || !this.#canShare;
     byId("save-all").hidden = entries.length < 2;
-    byId<HTMLProgressElement>("progress").value = live.fraction;
+    showProgress(byId("progress"), live);
   }
 
   async #share(entry: Entry): Promise<void> {

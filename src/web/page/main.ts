@@ -1,32 +1,33 @@
 import { host } from "../../engine/pipeline/host.js";
 import { boundsOf } from "../../engine/region.js";
-import { overLimit } from "../../io/faults.js";
 import type { Picture } from "../../io/picture.js";
 import { Album } from "../album/album.js";
 import type { Entry, Source } from "../album/entry.js";
-import { mostPixels } from "../device.js";
 import { Files } from "../files/files.js";
 import type { FileTasks } from "../files/tasks.js";
-import { HANDOVER, unpackPicture } from "../handover.js";
-import { fetchKit, fetchOwn } from "../own-files.js";
+import { fetchKit } from "../own-files.js";
 import type { PreviewTasks } from "../preview/task.js";
 import { byId, setTexts } from "../viewer/dom.js";
 import { type KeyAction, onKey, viewerAction } from "../viewer/keys.js";
 import { provideBrowserHost } from "../workers/host.js";
 import { WorkerPool } from "../workers/pool.js";
 import { dismissFailure, showFailure } from "./alert.js";
-import { download, Footer } from "./footer.js";
+import { download } from "./download.js";
+import { Footer } from "./footer.js";
+import { handedOver, isServedByCommand } from "./handed-over.js";
 import { keepOffline } from "./install.js";
 import { onPictures } from "./intake.js";
-import { LightTable } from "./light-table.js";
 import { Navigation } from "./navigation.js";
-import { Panel } from "./panel.js";
-import { paintPatches } from "./patchwork.js";
+import { Panel } from "./panel/panel.js";
 import { Strip } from "./strip.js";
+import { LightTable } from "./table/light-table.js";
+import { Marker } from "./table/marker.js";
+import { paintPatches } from "./table/patchwork.js";
 
 const started = startWorkers();
 const files = new Files(started.then(({ forFiles }) => forFiles));
 const table = new LightTable(async (request) => (await started).forPreviews.run("preview", request));
+const marker = new Marker(table.viewer);
 const album = new Album(files, {
   onChange: refresh,
   onFailure: ({ what, error }) => showFailure(what, error),
@@ -103,24 +104,16 @@ function refresh(): void {
   setTexts({ name, size: `${picture.pages[0].width} × ${picture.pages[0].height}` });
   panel.show(shown);
   footer.show(shown);
-  table.setState(live.phase === "done" || live.phase === "stopped" ? live.phase : "working");
+  marker.show(shown, picture.pages[0]);
+  table.setState(live.phase, shown.amount);
 }
 
-async function takeHandover(): Promise<void> {
-  const packed = await fetchOwn(HANDOVER.route);
-  if (packed.size === 0) return;
-  const unpack = async () => unpackPicture(await packed.arrayBuffer());
-  const read = async () => {
-    const { picture } = await unpack();
-    const [{ width, height }] = picture.pages;
-    if (width * height > mostPixels())
-      throw overLimit(`its size (${width}×${height})`, `${mostPixels() / 1e6} megapixels`);
-    return picture;
-  };
-  add([{ path: (await unpack()).path, read }]);
+function dismiss(): void {
+  dismissFailure();
+  marker.pickUp(undefined);
 }
 
-const ANYWHERE: Record<string, KeyAction> = { o: () => byId("open").click(), escape: dismissFailure };
+const ANYWHERE: Record<string, KeyAction> = { o: () => byId("open").click(), escape: dismiss };
 const AT_WORK: Record<string, KeyAction> = { s: () => byId("save").click() };
 
 onKey((key, target, withShift) => {
@@ -133,6 +126,6 @@ byId("dismiss").onclick = dismissFailure;
 byId("close").onclick = closeShown;
 started.catch((error) => showFailure("The page cannot start", error));
 // The command's address is new at each run, so a copy that was kept under it would never be used again.
-if (new URLSearchParams(location.search).has(HANDOVER.flag))
-  takeHandover().catch((error) => showFailure("The picture cannot be opened", error));
+if (isServedByCommand())
+  handedOver().then(add, (error) => showFailure("The picture cannot be opened", error));
 else void keepOffline(started, () => album.entries.length === 0);

@@ -1,6 +1,7 @@
 import type { Album } from "../album/album.js";
 import type { Entry } from "../album/entry.js";
 import { byId, element, setText } from "../viewer/dom.js";
+import { showProgress } from "./progress.js";
 import { summaryOf } from "./wording.js";
 
 /** The canvas's side: twice its size on the page, for dense screens. */
@@ -28,7 +29,7 @@ class Chip {
       this.#isDrawn = true;
     }
     setText(this.#summary, summaryOf(this.#entry));
-    this.#progress.value = live.phase === "finding" ? 0 : live.fraction;
+    showProgress(this.#progress, live);
     this.button.classList.toggle("failed", failure !== undefined);
     if (isCurrent && this.button.ariaCurrent !== "true")
       this.button.scrollIntoView({ block: "nearest", inline: "nearest" });

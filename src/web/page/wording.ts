@@ -10,6 +10,11 @@ type Verdict = [title: string, explanation: string];
 const SEARCHING: Verdict = ["Finding the blur…", "It is measured from the picture itself."];
 const NOT_MEASURED: Verdict = ["Not measured", "The blur has not been found yet."];
 const LEFT_ALONE: Verdict = ["Left as it is", "To restore it anyway, choose a kind of blur."];
+const PARTLY_BLURRED: Verdict = ["Blurred in part", "Press “Restore this” on the picture, or leave it."];
+const NONE_IN_PART: Verdict = ["No blur found there", "Mark another part, or choose a kind of blur."];
+
+/** How the engine describes a blur that leaves the rest sharp. */
+const IN_PART = " in part";
 
 /** Below this confidence, the result is as likely as not to be no better. */
 const LEAST_CONFIDENCE = 0.5;
@@ -23,6 +28,11 @@ function pixels(length: number): string {
 
 /** What the blur is called, and what it made of a point of light. */
 function describeBlur({ description, psf, field }: Blur): [name: string, shape: string] {
+  if (description.endsWith(IN_PART)) {
+    if (description.includes(" and ")) return ["Blurred in parts", "this shape, in the largest part"];
+    const [name, shape] = describeBlur({ description: description.slice(0, -IN_PART.length), psf });
+    return [`${name},${IN_PART}`, shape];
+  }
   const { family, numbers: [size, degrees] = [] } = modelOf(description) ?? {};
   if (family === "disk") return ["Out of focus", `a disc ${pixels(2 * size)} across`];
   if (family === "motion") return ["Motion blur", `a streak of ${pixels(size)}, at ${Math.round(degrees)}°`];
@@ -42,8 +52,8 @@ export function verdictOn({
   choices,
 }: Pick<LiveRestoration, "finding" | "phase" | "choices">): Verdict {
   if (!finding) return phase === "stopped" ? NOT_MEASURED : SEARCHING;
-  const { blur, confidence, notices } = finding;
-  if (!blur) return LEFT_ALONE;
+  const { blur, confidence, notices, regions } = finding;
+  if (!blur) return choices.marks.length > 0 ? NONE_IN_PART : regions?.length ? PARTLY_BLURRED : LEFT_ALONE;
   const [name, shape] = describeBlur(blur);
   if (modelOf(choices.psf)) return ["Set by hand", `It undoes ${shape}.`];
   const isGuess =
@@ -51,6 +61,12 @@ export function verdictOn({
   return isGuess
     ? ["Only a guess", `It tries undoing ${shape}. Check that After is better.`]
     : [name, `Each point of light became ${shape}.`];
+}
+
+export function describeMarks(count: number, isPainted: boolean): string {
+  if (count === 0) return "The whole picture. Mark a part to restore that alone.";
+  if (isPainted) return "Only what is painted is restored.";
+  return count === 1 ? "Only the box is restored." : `Each of the ${count} boxes has its own blur.`;
 }
 
 /** A few words for the strip. */
@@ -68,7 +84,7 @@ export function statusOf({ live, saving, isSaved, savedName }: Entry, { entries,
   if (saving === "waiting") return "Restoring, then saving…";
   if (saving === "encoding") return "Saving…";
   if (live.phase === "done" && isSaved) return `Saved as ${savedName}`;
-  const done = `${live.isLeftAlone ? "Nothing to undo" : "Restored at full size"}${left > 0 ? `; ${left} more to go` : ""}`;
+  const done = `${live.isLeftAlone ? "Not changed" : "Restored at full size"}${left > 0 ? `; ${left} more to go` : ""}`;
   const statuses = {
     waiting: "Waiting",
     finding: "Finding the blur…",
@@ -79,10 +95,11 @@ export function statusOf({ live, saving, isSaved, savedName }: Entry, { entries,
   return statuses[live.phase];
 }
 
-/** The engine's notices as sentences, without their advice on flags. */
+/** The engine's notices as sentences, without their advice on flags, or a part's coordinates. */
 export function plainNotices(notices: string[]): string[] {
   const plain = notices.map((notice) =>
     notice
+      .replace(/^the (mask's )?part at [\d,]+:/, "a marked part:")
       .split("; ")
       .filter((clause) => !/(^|\s)--[a-z]/.test(clause))
       .join("; "),

@@ -12,13 +12,16 @@ export interface Gesture {
 }
 
 export interface GestureListener {
+  /** While it is not, the pointers are left to what lies within. */
+  isActive?(): boolean;
   /** The first pointer has come down on `target`. Nothing should change yet: a finger may be about to scroll. */
-  begin?(target: EventTarget | null): void;
+  begin?(target: EventTarget | null, at: Point): void;
   /** Whether the page scrolls under this finger. If so, it is followed only once it has clearly gone sideways. */
   sharesWithScrolling(): boolean;
   /** A mouse's press, or a step of a drag or a pinch. */
   step(gesture: Gesture): void;
-  end?(): void;
+  /** It is cancelled if the browser has taken the pointer for itself. */
+  end?(isCancelled: boolean): void;
 }
 
 /** A finger goes sideways once it is this many CSS pixels across, and this many times as far across as down. */
@@ -34,13 +37,13 @@ export function onGesture(target: HTMLElement, listener: GestureListener): void 
     return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, span: Math.hypot(a.x - b.x, a.y - b.y) };
   };
   target.onpointerdown = (event) => {
-    if (event.button !== 0) return;
+    if (event.button !== 0 || listener.isActive?.() === false) return;
     const at = pointOf(event);
     target.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, at);
     undecided = undefined;
     if (pointers.size > 1) return;
-    listener.begin?.(event.target);
+    listener.begin?.(event.target, at);
     if (event.pointerType === "mouse") listener.step({ at, moved: { x: 0, y: 0 } });
     else if (listener.sharesWithScrolling()) undecided = at;
   };
@@ -55,7 +58,8 @@ export function onGesture(target: HTMLElement, listener: GestureListener): void 
     listener.step({ at: to, moved: { x: to.x - from.x, y: to.y - from.y }, spread });
   };
   target.onpointerup = target.onpointercancel = (event) => {
-    if (pointers.delete(event.pointerId) && pointers.size === 0) listener.end?.();
+    if (pointers.delete(event.pointerId) && pointers.size === 0)
+      listener.end?.(event.type === "pointercancel");
   };
 }
 

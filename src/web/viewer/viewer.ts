@@ -79,7 +79,7 @@ export class Viewer {
 
     this.#slider.oninput = () => this.#placeDivider();
     this.#frame.ondblclick = (event) => {
-      this.#centre = this.#pictureAt(pointOf(event));
+      this.#centre = this.pictureAt(pointOf(event));
       this.toggleZoom();
     };
     this.#frame.addEventListener("wheel", (event) => this.#turnWheel(event), { passive: false });
@@ -132,6 +132,16 @@ export class Viewer {
     return { whole, after: { ...whole, left: left + hidden, width: whole.width - hidden } };
   }
 
+  /** The point of the picture that lies at this point of the window. */
+  pictureAt({ x, y }: Point): Point {
+    const { left, top } = this.#frame.getBoundingClientRect();
+    const { origin, zoom } = this.#sight;
+    return {
+      x: ((x - left) * devicePixelRatio - origin.x) / zoom,
+      y: ((y - top) * devicePixelRatio - origin.y) / zoom,
+    };
+  }
+
   flip(): void {
     this.#setView(this.#view() === "before" ? "after" : "before");
   }
@@ -150,7 +160,7 @@ export class Viewer {
     const { zoom: former } = this.#sight;
     const zoom = clamp(former * factor, Math.min(1, fitting), Math.max(MOST_ZOOM, fitting));
     const middle = this.#middle();
-    const fixed = anchor ? this.#pictureAt(anchor) : middle;
+    const fixed = anchor ? this.pictureAt(anchor) : middle;
     const kept = former / zoom;
     this.#centre = { x: fixed.x + (middle.x - fixed.x) * kept, y: fixed.y + (middle.y - fixed.y) * kept };
     this.#setZoom(zoom === fitting ? FIT : zoom);
@@ -159,6 +169,13 @@ export class Viewer {
   slide(percent: number): void {
     this.#slider.valueAsNumber += percent;
     this.#setView("split");
+  }
+
+  /** Puts the slider through this column of the picture, as far as the frame allows. */
+  divideAt(x: number): void {
+    const { left, width } = this.inSight().whole;
+    this.#slider.valueAsNumber = (100 * (x - left)) / width;
+    this.#placeDivider();
   }
 
   /** In CSS pixels. */
@@ -239,15 +256,6 @@ export class Viewer {
     return { x: left + width / 2, y: top + height / 2 };
   }
 
-  #pictureAt({ x, y }: Point): Point {
-    const { left, top } = this.#frame.getBoundingClientRect();
-    const { origin, zoom } = this.#sight;
-    return {
-      x: ((x - left) * devicePixelRatio - origin.x) / zoom,
-      y: ((y - top) * devicePixelRatio - origin.y) / zoom,
-    };
-  }
-
   #grab(isOnDivider: boolean): void {
     const moves = isOnDivider || !this.canPan() ? "divider" : "picture";
     this.#grip = { moves, divider: this.#slider.valueAsNumber };
@@ -262,19 +270,13 @@ export class Viewer {
       this.zoomBy(spread, at);
     }
     if (this.#grip.moves === "picture") this.pan(-moved.x, -moved.y);
-    else this.#slideTo(at);
+    else this.divideAt(this.pictureAt(at).x);
   }
 
   #turnWheel(event: WheelEvent): void {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE_PIXELS);
     this.zoomBy(2 ** (-pixels / WHEEL_PIXELS[event.ctrlKey ? "pinched" : "turned"]), pointOf(event));
-  }
-
-  #slideTo({ x }: Point): void {
-    const { left, width } = this.#frame.getBoundingClientRect();
-    this.#slider.valueAsNumber = (100 * (x - left)) / width;
-    this.#placeDivider();
   }
 
   #placeDivider(): void {

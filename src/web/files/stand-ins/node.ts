@@ -4,25 +4,12 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import * as xmldom from "@xmldom/xmldom";
 
 export { dequal as isDeepStrictEqual } from "dequal";
-export { basename, dirname, extname, join } from "pathe";
+export { extname } from "pathe";
 export * from "./zlib.js";
-
-type Callback = (error: unknown, result?: unknown) => void;
 
 const PACKAGES: Record<string, unknown> = { "@xmldom/xmldom": xmldom };
 
 export const createRequire = () => (name: string) => PACKAGES[name] ?? missing(name);
-
-export const availableParallelism = () => 1;
-
-export const hostname = () => location.hostname;
-
-export function promisify(call: (...inputs: unknown[]) => void) {
-  return (...inputs: unknown[]) =>
-    new Promise((resolve, reject) => {
-      call(...inputs, ((error, result) => (error ? reject(error) : resolve(result))) satisfies Callback);
-    });
-}
 
 export function createHash(algorithm: string) {
   const state = ({ md5, sha256 }[algorithm] ?? missing(algorithm)).create();

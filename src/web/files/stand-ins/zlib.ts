@@ -1,39 +1,22 @@
 import CRC32 from "crc-32";
 import * as pako from "pako";
 
-interface Options {
-  level?: number;
-  strategy?: pako.Z_Strategy;
+interface InflateOptions {
   finishFlush?: pako.Z_FlushMode;
   maxOutputLength?: number;
 }
 
-type Callback = (error: null, result: Buffer) => void;
+const { Z_FINISH, Z_OK, Z_SYNC_FLUSH } = pako;
 
-const { Z_FINISH, Z_OK, Z_RLE, Z_SYNC_FLUSH } = pako;
-
-export const constants = { Z_FINISH, Z_RLE, Z_SYNC_FLUSH, Z_MIN_CHUNK: 64 };
+export const constants = { Z_FINISH, Z_SYNC_FLUSH, Z_MIN_CHUNK: 64 };
 
 export const crc32 = (bytes: Uint8Array, seed = 0) => CRC32.buf(bytes, seed) >>> 0;
 
-export function deflateSync(bytes: Uint8Array, options: Options = {}, raw = false): Buffer {
-  const { level = -1, strategy = pako.Z_DEFAULT_STRATEGY, finishFlush = Z_FINISH } = options;
-  const stream = new pako.Deflate({ level, strategy, raw });
-  const pieces: Uint8Array[] = [];
-  stream.onData = (piece) => pieces.push(piece);
-  stream.push(bytes, finishFlush);
-  return Buffer.concat(pieces);
-}
-
-export const deflate = (bytes: Uint8Array, options: Options, done: Callback) =>
-  done(null, deflateSync(bytes, options));
-
-export const deflateRaw = (bytes: Uint8Array, options: Options, done: Callback) =>
-  done(null, deflateSync(bytes, options, true));
+export const deflateSync = (bytes: Uint8Array): Buffer => Buffer.from(pako.deflate(bytes));
 
 export function inflateSync(
   bytes: Uint8Array,
-  { maxOutputLength = Infinity, finishFlush = Z_FINISH }: Options = {},
+  { maxOutputLength = Infinity, finishFlush = Z_FINISH }: InflateOptions = {},
 ): Buffer {
   const stream = new pako.Inflate();
   const pieces: Uint8Array[] = [];

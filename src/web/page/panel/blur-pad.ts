@@ -1,8 +1,8 @@
-import { toRgba } from "../../compare/display.js";
-import type { Psf } from "../../engine/psf/psf.js";
-import { element } from "../viewer/dom.js";
-import { drawPsf } from "../viewer/draw-psf.js";
-import { onGesture, type Point } from "../viewer/gestures.js";
+import { toRgba } from "../../../compare/display.js";
+import type { Psf } from "../../../engine/psf/psf.js";
+import { element } from "../../viewer/dom.js";
+import { drawPsf } from "../../viewer/draw-psf.js";
+import { onGesture, type Point } from "../../viewer/gestures.js";
 
 /** The canvas's side: several times its size on the page, for dense screens. */
 const SIDE = 336;

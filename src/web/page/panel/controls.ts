@@ -1,7 +1,7 @@
-import type { Quality } from "../../engine/pipeline/options.js";
-import type { Blur } from "../../engine/psf/psf.js";
-import { type Choices, DEFAULT_CHOICES, type Model, modelOf } from "../album/choices.js";
-import { addSegments, byId, checkSegment } from "../viewer/dom.js";
+import type { Quality } from "../../../engine/pipeline/options.js";
+import type { Blur } from "../../../engine/psf/psf.js";
+import { type Choices, DEFAULT_CHOICES, type Model, modelOf } from "../../album/choices.js";
+import { addSegments, byId, checkSegment } from "../../viewer/dom.js";
 import { BlurPad } from "./blur-pad.js";
 import { Dial, fitToScale, type Scale } from "./dial.js";
 import { SHAPES } from "./shapes.js";
@@ -20,6 +20,16 @@ const STRENGTH: Scale = {
   steps: 36,
 };
 
+const AMOUNT: Scale = {
+  label: "Amount",
+  unit: "%",
+  least: 0,
+  most: 100,
+  usual: 100,
+  decimals: 0,
+  steps: 100,
+};
+
 const kindOf = (family: string) => (family === FOCUS.family ? FOCUS.kind : family);
 const familyOf = (kind: string) => (kind === FOCUS.kind ? FOCUS.family : kind);
 
@@ -28,18 +38,21 @@ export class Controls {
   readonly #onChange: (change: Partial<Choices>) => void;
   readonly #kinds: HTMLInputElement[];
   readonly #qualities: HTMLInputElement[];
+  readonly #amount: Dial;
   readonly #strength: Dial;
   readonly #pad: BlurPad;
   #shapeDials: Dial[] = [];
   /** What the shape's dials start from. */
   #model: Model = { family: "", numbers: [] };
 
-  constructor(onChange: (change: Partial<Choices>) => void) {
+  constructor(onChange: (change: Partial<Choices>) => void, onAmount: (amount: number) => void) {
     this.#onChange = onChange;
     this.#kinds = addSegments(byId("kinds"), "kind", Object.entries(KINDS), (psf) => onChange({ psf }));
     this.#qualities = addSegments(byId("qualities"), "quality", Object.entries(QUALITIES), (quality) =>
       onChange({ quality: quality as Quality }),
     );
+    this.#amount = new Dial(AMOUNT, (percent) => onAmount(percent / AMOUNT.most));
+    byId("amount").append(this.#amount.row);
     this.#strength = new Dial(STRENGTH, (strength) => onChange({ strength }));
     byId("strength").append(this.#strength.row);
     this.#pad = new BlurPad(byId("psf"), (to) =>
@@ -51,14 +64,15 @@ export class Controls {
     };
   }
 
-  show({ psf, strength, quality }: Choices, blur: Blur | null | undefined): void {
+  show({ psf, strength, quality }: Choices, amount: number, blur: Blur | null | undefined): void {
     const given = modelOf(psf);
     checkSegment(this.#kinds, kindOf(given?.family ?? psf));
     checkSegment(this.#qualities, quality);
+    this.#amount.show(Math.round(amount * AMOUNT.most));
     this.#strength.show(strength);
     byId("measure").hidden = !given;
 
-    const model = blur && !blur.field ? modelOf(blur.description) : undefined;
+    const model = given ?? (blur && !blur.field ? modelOf(blur.description) : undefined);
     const family = given?.family ?? (psf === "auto" ? (model?.family ?? psf) : familyOf(psf));
     const shape = SHAPES[family];
     const scales = shape?.scales ?? [];

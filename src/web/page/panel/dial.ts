@@ -1,6 +1,6 @@
-import { decimalOf } from "../../engine/typed-text.js";
-import { element } from "../viewer/dom.js";
-import { clamp, onGesture, type Point, pointOf } from "../viewer/gestures.js";
+import { decimalOf } from "../../../engine/typed-text.js";
+import { element } from "../../viewer/dom.js";
+import { clamp, onGesture, type Point, pointOf } from "../../viewer/gestures.js";
 
 export interface Scale {
   label: string;

@@ -1,8 +1,8 @@
-import type { RawImage, Region } from "../../engine/image.js";
-import { intersect } from "../../engine/region.js";
-import type { Painter } from "../files/files.js";
-import { element } from "../viewer/dom.js";
-import type { Sight } from "../viewer/viewer.js";
+import type { RawImage, Region, Size } from "../../../engine/image.js";
+import { intersect } from "../../../engine/region.js";
+import type { Painter } from "../../files/files.js";
+import { element } from "../../viewer/dom.js";
+import type { Sight } from "../../viewer/viewer.js";
 
 export interface Patch {
   place: Region;
@@ -50,10 +50,8 @@ export class Patchwork {
   redraw(patches: Patch[], sight = this.#sight): void {
     if (!sight) return;
     this.#sight = sight;
-    const { canvas } = this;
     const { frame, zoom, isFitted } = sight;
-    if (canvas.width !== frame.width || canvas.height !== frame.height) Object.assign(canvas, frame);
-    this.#context.clearRect(0, 0, frame.width, frame.height);
+    this.#wipe(frame);
     this.#context.imageSmoothingEnabled = isFitted || zoom < LEAST_SQUARE_ZOOM;
     this.#context.imageSmoothingQuality = "high";
     for (const patch of patches) this.draw(patch);
@@ -67,5 +65,23 @@ export class Patchwork {
     const [top, bottom] = [place.top, place.top + place.height].map((y) => origin.y + Math.round(y * zoom));
     this.#context.clearRect(left, top, right - left, bottom - top);
     this.#context.drawImage(bitmap, left, top, right - left, bottom - top);
+  }
+
+  /** Becomes `share` of the way from one to the other. */
+  mix(from: Patchwork, to: Patchwork, share: number): void {
+    const context = this.#context;
+    this.#wipe(from.canvas);
+    // Added, not laid over each other, so that a half-transparent picture stays so.
+    context.globalCompositeOperation = "lighter";
+    context.globalAlpha = 1 - share;
+    if (share < 1) context.drawImage(from.canvas, 0, 0);
+    context.globalAlpha = share;
+    context.drawImage(to.canvas, 0, 0);
+  }
+
+  #wipe({ width, height }: Size): void {
+    const { canvas } = this;
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    this.#context.clearRect(0, 0, width, height);
   }
 }

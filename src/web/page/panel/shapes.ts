@@ -1,6 +1,6 @@
-import type { Psf } from "../../engine/psf/psf.js";
-import { centroidOf, forEachTap } from "../../engine/psf/taps.js";
-import type { Point } from "../viewer/gestures.js";
+import type { Psf } from "../../../engine/psf/psf.js";
+import { centroidOf, forEachTap } from "../../../engine/psf/taps.js";
+import type { Point } from "../../viewer/gestures.js";
 import type { Scale } from "./dial.js";
 
 /** A family of blur that can be set by hand. */

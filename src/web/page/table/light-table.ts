@@ -1,11 +1,12 @@
-import type { RawImage, Region } from "../../engine/image.js";
-import { boundsOf, intersect, overlap } from "../../engine/region.js";
-import type { Display, PreviewSettings } from "../album/live-restoration.js";
-import type { Painter } from "../files/files.js";
-import { type PreviewRequest, previewOf } from "../preview/preview.js";
-import { byId } from "../viewer/dom.js";
-import { type Sight, Viewer } from "../viewer/viewer.js";
-import { isCovered, type Patch, Patchwork, paintPatches, release } from "./patchwork.js";
+import type { RawImage, Region } from "../../../engine/image.js";
+import { boundsOf, intersect, overlap } from "../../../engine/region.js";
+import type { Display, Phase, PreviewSettings } from "../../album/live-restoration.js";
+import type { Painter } from "../../files/files.js";
+import { type PreviewRequest, previewOf } from "../../preview/preview.js";
+import { byId, setTexts } from "../../viewer/dom.js";
+import { type Sight, Viewer } from "../../viewer/viewer.js";
+import { type Patch, Patchwork, paintPatches, release } from "./patchwork.js";
+import { ResultPatches } from "./result-patches.js";
 
 /** A picture as the table takes it. `paint` is for its results too. */
 export interface Exhibit {
@@ -23,19 +24,18 @@ const LEAST_PREVIEWED_PIXELS = 60_000;
 export class LightTable implements Display {
   readonly viewer: Viewer;
   readonly #before = new Patchwork();
+  /** Out of sight. `after` is the amount of the way from `before` to this. */
+  readonly #whole = new Patchwork();
   readonly #after = new Patchwork();
+  readonly #result = new ResultPatches();
   readonly #restoreQuickly: (request: PreviewRequest) => Promise<RawImage>;
   #exhibit: Exhibit | undefined;
+  /** Tells a tile that was being painted when its result expired. */
+  #expiries = 0;
   #zoom = 1;
-  /** From the bottom up, they lie on the original. There is at most one `quick`. */
-  #expired: Patch[] = [];
-  #quick: Patch[] = [];
-  #fresh: Patch[] = [];
-  #preview: { settings?: PreviewSettings; isDue: boolean; isRunning: boolean } = {
-    isDue: false,
-    isRunning: false,
-  };
-  #state: "working" | "stopped" | "done" = "done";
+  #amount = 1;
+  #phase: Phase = "done";
+  #preview: { settings?: PreviewSettings; isDue?: boolean; isRunning?: boolean } = {};
 
   constructor(restoreQuickly: (request: PreviewRequest) => Promise<RawImage>) {
     this.#restoreQuickly = restoreQuickly;
@@ -57,14 +57,17 @@ export class LightTable implements Display {
   }
 
   clear(): void {
-    release([...(this.#exhibit?.original ?? []), ...this.#expired, ...this.#quick, ...this.#fresh]);
-    [this.#expired, this.#quick, this.#fresh] = [[], [], []];
+    this.expireTiles();
+    this.#result.keepOnlyExact();
+    release(this.#exhibit?.original ?? []);
     this.#exhibit = this.#preview.settings = undefined;
   }
 
-  setState(state: "working" | "stopped" | "done"): void {
-    this.#state = state;
-    this.#tellState();
+  setState(phase: Phase, amount: number): void {
+    const isRemixed = amount !== this.#amount;
+    [this.#phase, this.#amount] = [phase, amount];
+    if (isRemixed) this.#mix();
+    else this.#label();
   }
 
   /** First what can be seen, then what the slider hides, then the rest; each outward from the slider's middle. */
@@ -81,26 +84,25 @@ export class LightTable implements Display {
   }
 
   async showTile(image: RawImage, place: Region): Promise<void> {
-    const fresh = this.#fresh;
+    const expiries = this.#expiries;
     const patches = await paintPatches(image, place, (this.#exhibit as Exhibit).paint);
-    if (fresh !== this.#fresh) return release(patches);
-    fresh.push(...patches);
-    const hidden = this.#expired.filter((old) => overlap(old.place, place) && isCovered(old.place, fresh));
-    this.#expired = this.#expired.filter((old) => !hidden.includes(old));
-    release(hidden);
-    for (const patch of patches) this.#after.draw(patch);
+    if (expiries !== this.#expiries) return release(patches);
+    for (const patch of patches) {
+      this.#result.addExact(patch);
+      this.#whole.draw(patch);
+    }
+    if (overlap(place, this.viewer.inSight().whole)) this.#mix();
     performance.mark("tile shown");
-    this.#tellState();
   }
 
   expireTiles(): void {
-    this.#expired.push(...this.#quick, ...this.#fresh);
-    [this.#quick, this.#fresh] = [[], []];
+    this.#expiries++;
+    this.#result.expire();
   }
 
   dropExpiredTiles(): void {
-    release([...this.#expired.splice(0), ...this.#quick.splice(0)]);
-    this.#redrawAfter();
+    this.#result.keepOnlyExact();
+    this.#redrawResult();
   }
 
   preview(settings: PreviewSettings | undefined): void {
@@ -124,16 +126,14 @@ export class LightTable implements Display {
 
   async #showPreview(): Promise<void> {
     const [exhibit, { settings }] = [this.#exhibit, this.#preview];
-    if (!exhibit || !settings || this.#isSightFresh()) return;
+    if (!exhibit || !settings || this.#result.isExactIn(this.#inSight())) return;
     const { image, paint } = exhibit;
     if (image.width * image.height < LEAST_PREVIEWED_PIXELS) return;
     const { request, place } = previewOf({ image, ...settings }, this.#inSight(), this.#zoom);
     const patch = { place, bitmap: await paint(await this.#restoreQuickly(request)) };
     if (exhibit !== this.#exhibit || !this.#preview.settings) return release([patch]);
-    const covered = this.#expired.filter((old) => isCovered(old.place, [patch]));
-    this.#expired = this.#expired.filter((old) => !covered.includes(old));
-    release([...covered, ...this.#quick.splice(0, 1, patch)]);
-    this.#redrawAfter();
+    this.#result.setPreview(patch);
+    this.#redrawResult();
     performance.mark("preview shown");
   }
 
@@ -141,14 +141,18 @@ export class LightTable implements Display {
     if (!this.#exhibit) return;
     this.#zoom = sight.zoom;
     this.#before.redraw(this.#exhibit.original, sight);
-    this.#redrawAfter(sight);
+    this.#redrawResult(sight);
     void this.#runPreviews();
   }
 
-  #redrawAfter(sight?: Sight): void {
-    const bare = this.#exhibit?.original.filter(({ place }) => !isCovered(place, this.#fresh)) ?? [];
-    this.#after.redraw([...bare, ...this.#expired, ...this.#quick, ...this.#fresh], sight);
-    this.#tellState();
+  #redrawResult(sight?: Sight): void {
+    this.#whole.redraw(this.#result.over(this.#exhibit?.original ?? []), sight);
+    this.#mix();
+  }
+
+  #mix(): void {
+    this.#after.mix(this.#before, this.#whole, this.#amount);
+    this.#label();
   }
 
   #inSight(): Region {
@@ -160,16 +164,12 @@ export class LightTable implements Display {
     );
   }
 
-  #isSightFresh(): boolean {
-    return isCovered(this.#inSight(), this.#fresh);
-  }
-
   /** Only the exact result is called "After". */
-  #tellState(): void {
-    const isExact = !this.#exhibit || this.#state === "done" || this.#isSightFresh();
-    const isBusy = !isExact && this.#state === "working";
-    const meanwhile = this.#quick.length > 0 ? "Preview" : "Working…";
+  #label(): void {
+    const isExact = !this.#exhibit || this.#phase === "done" || this.#result.isExactIn(this.#inSight());
+    const isBusy = !isExact && this.#phase !== "stopped";
+    const meanwhile = this.#result.hasPreview ? "Preview" : "Working…";
     byId("stage").ariaBusy = String(isBusy);
-    byId("after-tag").textContent = isExact ? "After" : isBusy ? meanwhile : "Unfinished";
+    setTexts({ "after-tag": isExact ? "After" : isBusy ? meanwhile : "Unfinished" });
   }
 }
