@@ -11,7 +11,7 @@ import { readPicture, writePicture } from "../../src/io/index.js";
 import { blurImage } from "../../src/simulate/blur-image.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { saveFrom } from "../support/chromium.js";
-import { runCommand } from "../support/command.js";
+import { runCommand, startCommand, until } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { ROOT } from "../support/project.js";
 
@@ -49,11 +49,24 @@ export async function writeFiles(cwd, contents) {
   return Object.keys(contents).map((name) => join(cwd, name));
 }
 
+/** Starts `restore view`, and returns the address that it prints. */
+export async function startView(args, options = {}) {
+  const { output, child } = startCommand(["view", ...args], options);
+  await until(() => output.stdout.endsWith("\n") || child.exitCode !== null);
+  expect(output.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[0-9a-f]{32}\/\?view\n$/);
+  return new URL(output.stdout);
+}
+
 export const untilShown = (page, name) =>
   page.waitForFunction((name) => document.title.startsWith(name), name);
 
 export async function choose(page, cwd, name, content) {
   await page.setInputFiles("#chooser", await writeFiles(cwd, { [name]: content }));
+  await untilShown(page, name);
+}
+
+export async function goTo(page, name) {
+  await page.click(`#strip button:has-text("${name}")`);
   await untilShown(page, name);
 }
 

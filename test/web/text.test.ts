@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 import { parseModel } from "../../src/engine/psf/spec.js";
 import { DEFAULT_CHOICES } from "../../src/web/album/choices.js";
+import { drawMask } from "../../src/web/album/marks.js";
 import { distinctPaths, savedName } from "../../src/web/album/names.js";
-import { commandLine } from "../../src/web/page/command-line.js";
-import { typedNumber } from "../../src/web/page/dial.js";
-import { SHAPES } from "../../src/web/page/shapes.js";
+import { commandLine } from "../../src/web/page/panel/command-line.js";
+import { typedNumber } from "../../src/web/page/panel/dial.js";
+import { SHAPES } from "../../src/web/page/panel/shapes.js";
 import { describeFailure, plainNotices, verdictOn } from "../../src/web/page/wording.js";
 
 test.each([
@@ -15,9 +16,29 @@ test.each([
   ["it's $1.png", "png", false, "restore 'it'\\''s $1.png'", "it's $1.restored.png"],
   ["C:\\it's $1.png", "png", true, "restore 'C:\\it''s $1.png'", "it's $1.restored.png"],
 ])("the command line and the saved name of %s as %s", (path, format, isWindows, line, name) => {
-  expect([commandLine(path, DEFAULT_CHOICES, format, isWindows), savedName(path, format)]).toEqual([
-    line,
-    name,
+  expect([commandLine(path, {}, format, isWindows), savedName(path, format)]).toEqual([line, name]);
+});
+
+test("a mask's name stays one word, and is no flag", () => {
+  expect(commandLine("-a b.png", { mask: "-a b.mask.png" }, "png", false)).toBe(
+    "restore './-a b.png' --mask './-a b.mask.png'",
+  );
+});
+
+test("a stroke covers a band with round ends, and a dab in the corner a quarter of a disc", () => {
+  const areaOf = (...points) => {
+    const stroke = { path: points.map(([x, y]) => ({ x, y })), radius: 20 };
+    return drawMask([stroke], { width: 150, height: 130 }).data.filter(Boolean).length;
+  };
+  expect(areaOf([30, 30], [70, 60], [110, 90]) / (100 * 40 + Math.PI * 400)).toBeCloseTo(1, 1.5);
+  expect(areaOf([150, 0]) / (Math.PI * 100)).toBeCloseTo(1, 1.5);
+});
+
+test("a blur in a part is told as that", () => {
+  const finding = { blur: { ...parseModel("motion:17,0"), description: "motion:17,0 in part" }, notices: [] };
+  expect(verdictOn({ finding, phase: "done", choices: DEFAULT_CHOICES })).toEqual([
+    "Motion blur, in part",
+    "Each point of light became a streak of 17 pixels, at 0°.",
   ]);
 });
 

@@ -3,20 +3,9 @@ import { request } from "node:http";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { writePicture } from "../../src/io/index.js";
-import { useBrowser } from "../support/browser.js";
-import { untilRestored } from "../support/chromium.js";
-import { runCommand, startCommand, until } from "../support/command.js";
+import { runCommand, until } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
-import { blurredScene, expectSavedAsCommanded } from "./support.js";
-
-const newPage = useBrowser();
-
-async function startView(args, options = {}) {
-  const { output, child } = startCommand(["view", ...args], options);
-  await until(() => output.stdout.endsWith("\n") || child.exitCode !== null);
-  expect(output.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[0-9a-f]{32}\/\?view\n$/);
-  return new URL(output.stdout);
-}
+import { blurredScene, startView } from "./support.js";
 
 /** Unlike fetch, this sends the path and the Host as they are given. */
 function statusOf({ hostname, port }, path, options = {}) {
@@ -80,15 +69,4 @@ describe("restore view", () => {
       expect((await fetch(link)).status).toBe(403);
     },
   );
-
-  test.skipIf(!newPage)("opens the page with a 16-bit TIFF's first page, sample for sample", async () => {
-    const cwd = scratchFolder();
-    const deep = blurredScene(128, 128, { depth: 16, channels: 1 });
-    await writePicture(join(cwd, "scan.tif"), [deep, blurredScene(16, 16)]);
-    const { page } = await newPage((await startView(["scan.tif", "--no-open"], { cwd })).href);
-    await untilRestored(page);
-    expect(await page.textContent("#notices")).toContain("first of its 2 pages");
-    const { name, saved } = await expectSavedAsCommanded(page, cwd);
-    expect([name, saved.pages[0].data.BYTES_PER_ELEMENT]).toEqual(["scan.restored.png", 2]);
-  });
 });

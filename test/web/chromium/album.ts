@@ -1,15 +1,15 @@
 import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { psnr } from "../../src/compare/metrics.js";
-import { restore } from "../../src/index.js";
-import { readPicture } from "../../src/io/index.js";
-import { useBrowser } from "../support/browser.js";
-import { PATIENCE_MILLISECONDS, saveFrom, untilRestored } from "../support/chromium.js";
+import { psnr } from "../../../src/compare/metrics.js";
+import { restore } from "../../../src/index.js";
+import { readPicture } from "../../../src/io/index.js";
+import { PATIENCE_MILLISECONDS, saveFrom, untilRestored } from "../../support/chromium.js";
 import {
   blurredScene,
   choose,
   expectSavedAsCommanded,
+  goTo,
   holdWork,
   layerOf,
   openPage,
@@ -17,18 +17,13 @@ import {
   sharpOf,
   untilShown,
   writeFiles,
-} from "./support.js";
+} from "../support.js";
+import { newPage } from "./browser.js";
 
-const newPage = useBrowser();
 /** Too small to find a blur in, so they cost no search. */
 const [first, second, third] = [24, 20, 16].map((width) => blurredScene(width, 16));
 
 const stripOf = (page) => page.locator("#strip button").allInnerTexts();
-
-async function goTo(page, name) {
-  await page.click(`#strip button:has-text("${name}")`);
-  await untilShown(page, name);
-}
 
 /** By name, from the central directory. */
 async function saveAllFrom(page) {

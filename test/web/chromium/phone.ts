@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { readPicture } from "../../src/io/index.js";
-import { useBrowser } from "../support/browser.js";
-import { saveFrom, untilRestored } from "../support/chromium.js";
+import { readPicture } from "../../../src/io/index.js";
+import { saveFrom, untilRestored } from "../../support/chromium.js";
 import {
   blurredScene,
   choose,
@@ -12,9 +11,9 @@ import {
   typeInto,
   untilShown,
   writeFiles,
-} from "./support.js";
+} from "../support.js";
+import { newPage } from "./browser.js";
 
-const newPage = useBrowser();
 const SCREENS = [
   [320, 568],
   [390, 720],

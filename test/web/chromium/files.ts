@@ -2,13 +2,13 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { psnr } from "../../src/compare/metrics.js";
-import { readPicture } from "../../src/io/index.js";
-import { bigEndianWords, encodeChunk, PNG_SIGNATURE } from "../../src/io/png/chunks.js";
-import { checkRecord } from "../../src/io/record.js";
-import { useBrowser } from "../support/browser.js";
-import { untilRestored } from "../support/chromium.js";
-import { ROOT } from "../support/project.js";
+import { psnr } from "../../../src/compare/metrics.js";
+import { readPicture, writePicture } from "../../../src/io/index.js";
+import { bigEndianWords, encodeChunk, PNG_SIGNATURE } from "../../../src/io/png/chunks.js";
+import { checkRecord } from "../../../src/io/record.js";
+import { untilRestored } from "../../support/chromium.js";
+import { scratchFolder } from "../../support/folders.js";
+import { ROOT } from "../../support/project.js";
 import {
   blurredScene,
   choose,
@@ -20,9 +20,10 @@ import {
   savedAndCommanded,
   setRadius,
   sharpOf,
-} from "./support.js";
+  startView,
+} from "../support.js";
+import { newPage } from "./browser.js";
 
-const newPage = useBrowser();
 const scene = blurredScene(80, 64);
 
 const pngClaiming = (width, height) =>
@@ -103,6 +104,17 @@ describe.skipIf(!newPage)("the page's files", () => {
     await choose(page, cwd, "again.png", saved.original);
     await untilRestored(page);
     expect(await page.textContent("#notices")).toBe("It has been restored already.");
+  });
+
+  test("takes a 16-bit TIFF's first page from restore view, sample for sample", async () => {
+    const cwd = scratchFolder();
+    const deep = blurredScene(80, 64, { depth: 16, channels: 1 });
+    await writePicture(join(cwd, "scan.tif"), [deep, deep]);
+    const { page } = await newPage((await startView(["scan.tif", "--no-open"], { cwd })).href);
+    await setRadius(page, 3);
+    expect(await page.textContent("#notices")).toContain("first of its 2 pages");
+    const { name, saved } = await expectSavedAsCommanded(page, cwd);
+    expect([name, saved.pages[0].data.BYTES_PER_ELEMENT]).toEqual(["scan.restored.png", 2]);
   });
 
   test("admits an iPhone's 24 megapixels on a phone that does not tell its memory, and not its 48", async () => {

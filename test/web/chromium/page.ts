@@ -1,12 +1,9 @@
-import { copyFileSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { psnr } from "../../src/compare/metrics.js";
-import { readPicture } from "../../src/io/index.js";
-import { drawScene } from "../../src/simulate/scene.js";
-import { useBrowser } from "../support/browser.js";
-import { saveFrom, untilRestored } from "../support/chromium.js";
-import { ROOT } from "../support/project.js";
+import { psnr } from "../../../src/compare/metrics.js";
+import { readPicture } from "../../../src/io/index.js";
+import { drawScene } from "../../../src/simulate/scene.js";
+import { saveFrom, untilRestored } from "../../support/chromium.js";
 import {
   blurredScene,
   choose,
@@ -19,26 +16,35 @@ import {
   sharpOf,
   typeInto,
   untilShown,
-} from "./support.js";
+} from "../support.js";
+import { newPage } from "./browser.js";
 
-const newPage = useBrowser();
-const scene = blurredScene(160, 128);
+const scene = blurredScene(80, 64);
 
 describe.skipIf(!newPage)("the page", () => {
-  test("restores a sample unasked, says what it found, and then needs its host no more", async () => {
+  test("opens a sample, and shows that it is looking for the blur", async () => {
+    const { page } = await openPage(newPage);
+    await holdWork(page);
+    await page.click("#samples >> text=Camera shake");
+    await untilShown(page, "blurred.png");
+    expect(await page.textContent("#status")).toBe("Finding the blur…");
+    expect(await page.$eval("#progress", (bar) => [bar.position, bar.getAnimations().length])).toEqual([
+      -1, 1,
+    ]);
+  });
+
+  test("restores unasked, says what it found, and then needs its host no more", async () => {
     const { page, requests, cwd } = await openPage(newPage);
-    copyFileSync(join(ROOT, "images/text.png"), join(cwd, "text.png"));
-    expect(await page.textContent("#samples button:has([src$='blurred.png'])")).toBe("Camera shake");
-    await page.click("#samples >> text=Motion");
+    await choose(page, cwd, "a.png", blurredScene(160, 128));
     await untilRestored(page);
     const requestsSoFar = requests.filter((url) => url.startsWith("http"));
-    expect(await page.textContent("#finding")).toMatch(/Each point of light .* pixels/);
+    expect(await page.textContent("#finding")).toMatch(/(Each point of light|It tries undoing) .* pixels/);
     const drawn = await page.$eval("#psf", (canvas) =>
       canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.includes(255),
     );
     expect(drawn).toBe(true);
-    expect(await page.textContent("#command")).toBe("restore text.png");
-    expect((await expectSavedAsCommanded(page, cwd)).name).toBe("text.restored.png");
+    expect(await page.textContent("#command")).toBe("restore a.png");
+    expect((await expectSavedAsCommanded(page, cwd)).name).toBe("a.restored.png");
     expect(requests.filter((url) => url.startsWith("http"))).toEqual(requestsSoFar);
   });
 
@@ -78,7 +84,15 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("restores the part in view first, stops when cancelled, and finishes for Save", async () => {
-    const beforeLoad = () => Object.defineProperty(navigator, "hardwareConcurrency", { value: 1 });
+    const beforeLoad = () => {
+      Object.defineProperty(navigator, "hardwareConcurrency", { value: 1 });
+      const post = Worker.prototype.postMessage;
+      let tiles = 0;
+      // The second tile is lost on its way, so Cancel cannot come too late.
+      Worker.prototype.postMessage = function (order) {
+        if (order.name !== "solveTile" || ++tiles !== 2) post.call(this, order);
+      };
+    };
     const { page, cwd } = await openPage(newPage, { beforeLoad, viewport: { width: 900, height: 600 } });
     const letGo = await holdWork(page);
     await choose(page, cwd, "wide.png", blurredScene(1500, 64, { channels: 1 }));
@@ -87,20 +101,10 @@ describe.skipIf(!newPage)("the page", () => {
     for (let step = 0; step < 34; step++) await page.keyboard.press("ArrowRight");
     await setRadius(page, 3);
     await page.click("#qualities >> text=Fast");
-    await page.evaluate(() => {
-      const [progress, cancel] = ["progress", "cancel"].map((id) => document.getElementById(id));
-      const observer = new MutationObserver(() => {
-        if (progress.value === 0) return;
-        observer.disconnect();
-        cancel.click();
-      });
-      observer.observe(progress, { attributes: true });
-    });
     await letGo();
-    await page.waitForFunction(
-      () =>
-        document.body.dataset.state === "stopped" && performance.getEntriesByName("tile shown").length > 0,
-    );
+    await page.waitForFunction(() => performance.getEntriesByName("tile shown").length > 0);
+    await page.click("#cancel");
+    expect(await page.textContent("#status")).toBe("Stopped");
     expect(await page.$eval("#progress", ({ value }) => value)).toBeLessThan(1);
     const inView = await layerOf(page, "after");
 
@@ -157,7 +161,7 @@ describe.skipIf(!newPage)("the page", () => {
       );
     }
     expect(reached.join(" ")).toBe(
-      "picture slider view zoom strength-slider text measure kind radius-slider text quality format copy close save",
+      "picture slider view zoom amount-slider text strength-slider text box brush measure kind radius-slider text quality format copy close save",
     );
     await Promise.all([page.waitForEvent("download"), page.keyboard.press("s")]);
     await expectSavedAsCommanded(page, cwd);
@@ -207,7 +211,9 @@ describe.skipIf(!newPage)("the page", () => {
     await choose(page, cwd, "a.png", blurredScene(16, 16));
     await untilRestored(page);
     expect(await page.textContent("#verdict")).toBe("Left as it is");
-    expect(await page.locator("#strength, #qualities, #drag-hint").filter({ visible: true }).count()).toBe(0);
+    expect(
+      await page.locator("#amount, #strength, #qualities, #drag-hint").filter({ visible: true }).count(),
+    ).toBe(0);
     await page.click("#kinds >> text=Focus");
     expect(await page.textContent("#command")).toBe("restore a.png --psf defocus");
     await page.click("#kinds >> text=Motion");

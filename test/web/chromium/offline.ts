@@ -2,11 +2,9 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { useBrowser } from "../support/browser.js";
-import { scratchFolder } from "../support/folders.js";
-import { blurredScene, choose, expectSavedAsCommanded, hostFolder, SITE, setRadius } from "./support.js";
-
-const newPage = useBrowser();
+import { scratchFolder } from "../../support/folders.js";
+import { blurredScene, choose, expectSavedAsCommanded, hostFolder, SITE, setRadius } from "../support.js";
+import { newPage } from "./browser.js";
 
 async function install() {
   const site = scratchFolder();

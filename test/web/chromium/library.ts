@@ -2,13 +2,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "vite";
 import { expect, test } from "vitest";
-import { toRgba } from "../../src/compare/display.js";
-import { estimateBlur, restore } from "../../src/index.js";
-import { useBrowser } from "../support/browser.js";
-import { ROOT, userProject } from "../support/project.js";
-import { blurredScene, hostFolder } from "./support.js";
-
-const newPage = useBrowser();
+import { toRgba } from "../../../src/compare/display.js";
+import { estimateBlur, restore } from "../../../src/index.js";
+import { ROOT, userProject } from "../../support/project.js";
+import { blurredScene, hostFolder } from "../support.js";
+import { newPage } from "./browser.js";
 
 test.skipIf(!newPage)(
   "potential-restore/browser, bundled by Vite, gives the Node library's results",
@@ -34,9 +32,12 @@ test.skipIf(!newPage)(
       context.putImageData(picture, 0, 0);
       const controller = new AbortController();
       const aborted = { signal: controller.signal, onProgress: () => controller.abort("enough") };
-      const refusals = [restore(picture, aborted), restore(picture, { psf: "disk:0" }), restore("a.png")].map(
-        (call) => call.catch((error) => (error instanceof RestoreError ? error.code : error)),
-      );
+      const refusals = [
+        restore(picture, aborted),
+        restore(picture, { psf: "disk:0" }),
+        restore("a.png"),
+        estimateBlur(picture, { signal: AbortSignal.abort("never mind") }),
+      ].map((call) => call.catch((error) => (error instanceof RestoreError ? error.code : error)));
       const [{ blur }] = await Promise.all([
         estimateBlur(picture, { family: "disk" }),
         window.sharpen(canvas),
@@ -48,7 +49,7 @@ test.skipIf(!newPage)(
       };
     }, Array.from(input.data));
 
-    expect(inBrowser.refusals).toEqual(["enough", "INVALID_PSF", "UNSUPPORTED_INPUT"]);
+    expect(inBrowser.refusals).toEqual(["enough", "INVALID_PSF", "UNSUPPORTED_INPUT", "never mind"]);
     expect(inBrowser.blur).toBe((await estimateBlur(input, { family: "disk" })).blur.description);
     expect(inBrowser.pixels === (await restore(input, { strength: 1.5 })).image.data.join()).toBe(true);
   },

@@ -1,0 +1,3 @@
+import { useBrowser } from "../../support/browser.js";
+
+export const newPage = useBrowser();
