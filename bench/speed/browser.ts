@@ -29,7 +29,9 @@ async function timeOpening(page: Page, jpeg: string): Promise<{ firstTile: numbe
   await page.setInputFiles("#chooser", jpeg);
   await untilRestored(page);
   const [chosen, ...tiles] = await page.evaluate(() =>
-    performance.getEntriesByType("mark").map(({ startTime }) => startTime / 1000),
+    ["chosen", "tile shown"].flatMap((name) =>
+      performance.getEntriesByName(name).map(({ startTime }) => startTime / 1000),
+    ),
   );
   if (tiles.length === 0) throw new Error("the page found no blur to undo");
   return { firstTile: tiles[0] - chosen, whole: tiles[tiles.length - 1] - chosen };
@@ -44,10 +46,14 @@ async function zoomToView(page: Page): Promise<void> {
   await page.keyboard.press("z");
 }
 
-/** From a step of the strength's slider until every tile in view is new. The last step's other tiles are still running. */
-function timeRedraw(page: Page): Promise<number> {
+/**
+ * From a step of the strength's slider until the preview is on show, and until every tile in view is new. The last
+ * step's other tiles are still running.
+ */
+function timeRedraw(page: Page): Promise<{ preview: number; exact: number }> {
   return page.$eval("#strength-slider", async (slider: HTMLInputElement) => {
     const stage = document.getElementById("stage") as HTMLElement;
+    performance.clearMarks();
     const started = performance.now();
     slider.stepUp();
     slider.dispatchEvent(new Event("input"));
@@ -56,7 +62,9 @@ function timeRedraw(page: Page): Promise<number> {
         attributes: true,
       });
     });
-    return (performance.now() - started) / 1000;
+    const ended = performance.now();
+    const previewed = performance.getEntriesByName("preview shown")[0]?.startTime ?? ended;
+    return { preview: (previewed - started) / 1000, exact: (ended - started) / 1000 };
   });
 }
 
@@ -76,9 +84,11 @@ export async function timeBrowser(blurred: string): Promise<void> {
     print("the whole picture", whole, true);
     print("the whole picture, and saving it", whole + (await secondsOf(() => saveFrom(page))), true);
     await zoomToView(page);
-    const redraws: number[] = [];
+    const redraws: { preview: number; exact: number }[] = [];
     while (redraws.length < REDRAWS) redraws.push(await timeRedraw(page));
-    const median = redraws.sort((a, b) => a - b)[REDRAWS >> 1];
-    print(`a redraw of ${VIEW.width}×${VIEW.height} at 100%, the median of ${REDRAWS}`, median);
+    for (const kind of ["preview", "exact"] as const) {
+      const median = redraws.map((redraw) => redraw[kind]).sort((a, b) => a - b)[REDRAWS >> 1];
+      print(`a redraw of ${VIEW.width}×${VIEW.height} at 100%: ${kind}, the median of ${REDRAWS}`, median);
+    }
   });
 }
