@@ -1,6 +1,7 @@
 import { RestoreError } from "./engine/errors.js";
 import type { RawImage } from "./engine/image.js";
 import { checkOptions } from "./engine/pipeline/check-options.js";
+import type { Host } from "./engine/pipeline/host.js";
 import type { RestoreOptions as EngineOptions, Outcome } from "./engine/pipeline/options.js";
 import { restorePages } from "./engine/pipeline/restore-pages.js";
 import { checkRules } from "./engine/rules.js";
@@ -31,14 +32,15 @@ export interface RestoreResult extends Outcome {
 /** Filled in by the build. */
 declare const VERSION: string;
 
-let started: Promise<void> | undefined;
+let started: Promise<Host> | undefined;
 
 /** Deblurs a picture on Web Workers. With no options it finds the blur and the noise, and leaves a sharp picture as it is. */
 export async function restore(input: ImageData, options: RestoreOptions = {}): Promise<RestoreResult> {
   const source = copyOf(input);
-  await start();
+  const host = await start();
   const { settings, notices } = await checkOptions(
     options?.mask ? { ...options, mask: copyOf(options.mask) } : (options as EngineOptions),
+    host,
   );
   const [{ image, ...outcome }] = await restorePages([source], settings);
   const samples = new Uint8ClampedArray(image.data.buffer as ArrayBuffer);
@@ -53,12 +55,11 @@ export async function restore(input: ImageData, options: RestoreOptions = {}): P
 /** Finds the blur on a Web Worker, and restores nothing. */
 export async function estimateBlur(input: ImageData, options: EstimateOptions = {}): Promise<BlurEstimate> {
   const [checked, image] = [checkRules(ESTIMATE_RULES, options), copyOf(input)];
-  await start();
-  return blurOfPage(image, checked);
+  return blurOfPage(image, checked, await start());
 }
 
 /** The engine is a chunk of its own, so that a page which never restores never loads it. */
-function start(): Promise<void> {
+function start(): Promise<Host> {
   started ??= import("./web/workers/embedded.js").then(
     ({ embeddedKit }) => provideBrowserHost(embeddedKit()),
     (error) => {

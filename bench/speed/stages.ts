@@ -1,5 +1,6 @@
 import type { Profiler } from "node:inspector";
 import { Session } from "node:inspector/promises";
+import { BARE_HOST } from "../../src/engine/pipeline/host.js";
 import { restoreImage } from "../../src/engine/pipeline/restore-image.js";
 import { readPicture, writePicture } from "../../src/io/index.js";
 import { table } from "../measure.js";
@@ -42,7 +43,7 @@ export async function timeStages(input: string, output: string): Promise<void> {
   session.connect();
   await session.post("Profiler.enable");
   await session.post("Profiler.start");
-  const { image } = await restoreImage(picture.pages[0], { blur: "auto", threads: 1 });
+  const { image } = await restoreImage(picture.pages[0], { blur: "auto", host: BARE_HOST, threads: 1 });
   const { profile } = await session.post("Profiler.stop");
   session.disconnect();
   const [, writing] = await timed(() => writePicture(output, [image], picture, { threads: 1 }));

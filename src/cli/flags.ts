@@ -119,4 +119,5 @@ Blurs for --psf, in pixels and degrees anticlockwise:
   airy:RADIUS, moffat:FWHM,BETA   a microscope, a telescope
   stars                           from the picture's own stars
   widefield:NA,NANOMETRES,INDEX   a stack in 3-D; likewise confocal:
+  widefield, confocal             the same, with the file's own optics
   FILE                            a picture, a stack, a matrix or a saved PSF`;

@@ -2,6 +2,7 @@ import { checkOptions } from "../engine/pipeline/check-options.js";
 import type { RestoreOptions } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { checkRules, oneOf, type Rule, wholeNumberBetween } from "../engine/rules.js";
+import { NODE_HOST } from "../threads/host.js";
 import { readMask } from "./mask-file.js";
 
 /** In the order in which queued jobs and records list them. */
@@ -71,5 +72,5 @@ export async function checkJobOptions(
 ): Promise<{ settings: Settings; notices: string[] }> {
   checkRules(FILE_RULES, pick(options, FILE_KEYS));
   const mask = options.mask === undefined ? undefined : await readMask(options.mask, maxPixelsOf(options));
-  return checkOptions({ ...pictureOptions(options), mask, ...run });
+  return checkOptions({ ...pictureOptions(options), mask, ...run }, NODE_HOST);
 }

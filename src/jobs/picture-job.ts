@@ -1,5 +1,4 @@
 import { RestoreError } from "../engine/errors.js";
-import { host } from "../engine/pipeline/host.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { hasDepth } from "../engine/pipeline/restore-pages.js";
 import type { PictureFormat } from "../io/formats.js";
@@ -43,7 +42,7 @@ export async function runPictureJob(
   if (job.psfOutput && hasDepth(settings)) checkVolumePsfPath(job.psfOutput);
   const asked = formatAskedFor(job, options);
   const isLarge = (statOf(job.input)?.size ?? 0) > LARGE_FILE_BYTES;
-  const workers = threads > 1 && isLarge ? host().leaseWorkers(threads) : undefined;
+  const workers = threads > 1 && isLarge ? settings.host.leaseWorkers(threads) : undefined;
   const reading = { maxPixels: maxPixelsOf(options), sidecar: true, output: asked };
   const picture = await readPicture(input.content, job.input, reading).finally(() => workers?.release());
   const format = asked ?? defaultFormat(picture);

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { Source } from "../compare/source.js";
-import { provideHost } from "../engine/pipeline/host.js";
+import type { Host } from "../engine/pipeline/host.js";
 import type { Progress } from "../engine/pipeline/options.js";
 import { movable } from "../threads/copies.js";
 import { NODE_HOST } from "../threads/host.js";
@@ -17,8 +17,8 @@ export type Note = { progress: Progress } | { threads: number; port?: MessagePor
 type Plain<Options> = Omit<Options, "signal" | "onProgress">;
 
 /** The solver's threads belong to the caller's thread, so that all calls share them. */
-function borrowSolvers(tell: Tell<Note>): void {
-  provideHost({
+function borrowingHost(tell: Tell<Note>): Host {
+  return {
     ...NODE_HOST,
     leaseWorkers(threads) {
       tell({ threads });
@@ -33,7 +33,7 @@ function borrowSolvers(tell: Tell<Note>): void {
         release() {},
       };
     },
-  });
+  };
 }
 
 const CALLS = {
@@ -41,9 +41,8 @@ const CALLS = {
     { source, mask, options }: { source: Source; mask?: Source; options: Plain<RestoreOptions> },
     tell: Tell<Note>,
   ) {
-    borrowSolvers(tell);
     const onProgress = (progress: Progress) => tell({ progress });
-    return movable(await restoreSource(source, mask, { ...options, onProgress }));
+    return movable(await restoreSource(source, mask, { ...options, onProgress }, borrowingHost(tell)));
   },
 
   estimateBlur: async ({ source, options }: { source: Source; options: Plain<EstimateOptions> }) =>

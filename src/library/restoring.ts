@@ -3,6 +3,7 @@ import type { Source } from "../compare/source.js";
 import { RestoreError } from "../engine/errors.js";
 import type { RawImage } from "../engine/image.js";
 import { checkOptions } from "../engine/pipeline/check-options.js";
+import { BARE_HOST, type Host } from "../engine/pipeline/host.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { restorePages } from "../engine/pipeline/restore-pages.js";
 import { isPdf, originOf, type Pdf, type Picture, readPdf, readPicture } from "../io/index.js";
@@ -34,6 +35,7 @@ export async function restoreSource(
   source: Source,
   painted: Source | undefined,
   { maxMegapixels, ...options }: Omit<RestoreOptions, "mask">,
+  host: Host,
 ): Promise<Restored> {
   const mask =
     painted === undefined
@@ -41,7 +43,7 @@ export async function restoreSource(
       : isFile(painted)
         ? await readMask(painted, maxPixelsOf({ maxMegapixels }))
         : painted.pages[0];
-  const { settings, notices } = await checkOptions({ ...options, mask });
+  const { settings, notices } = await checkOptions({ ...options, mask }, host);
   const given: Options = { ...options, maxMegapixels, mask: painted };
   const restore = isFile(source) && (await isPdf(source)) ? restorePdf : restoreFile;
   const restored = await (isFile(source)
@@ -99,10 +101,9 @@ function noPicture(file: File, pdf: Pdf): RestoreError {
 
 export async function estimateSource(source: Source, options: EstimateOptions): Promise<BlurEstimate> {
   // It solves nothing, so it needs no solver's threads.
-  const alone = { ...options, threads: 1 };
-  if (!isFile(source)) return blurOfPage(source.pages[0], alone);
+  if (!isFile(source)) return blurOfPage(source.pages[0], options, BARE_HOST);
   const picture = await firstPictureOf(source, options);
-  const found = await blurOfPage(picture.pages[0], alone, originOf(picture));
+  const found = await blurOfPage(picture.pages[0], options, BARE_HOST, originOf(picture));
   return { ...found, notices: [...picture.notices, ...found.notices] };
 }
 

@@ -1,7 +1,7 @@
-// Importing this module hands Node's files and threads to the engine.
+// Importing this module gives this thread's engine its assets.
 import { setImmediate } from "node:timers/promises";
 import { provideAssets } from "../engine/assets.js";
-import { type Host, provideHost } from "../engine/pipeline/host.js";
+import type { Host } from "../engine/pipeline/host.js";
 import { readAssetFile } from "./assets.js";
 import { capacity } from "./capacity.js";
 import { SOLVERS_AHEAD, solvers } from "./solvers.js";
@@ -18,4 +18,3 @@ export const NODE_HOST: Host = {
 };
 
 provideAssets(readAssetFile);
-provideHost(NODE_HOST);

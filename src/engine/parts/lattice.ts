@@ -1,13 +1,9 @@
 // Values at nodes that lie evenly from corner to corner of a picture, as a field's do.
 import type { Region, Size } from "../image.js";
-import { betweenNodes, valueAt } from "../psf/field.js";
+import { betweenNodes, type NodeMap, valueAt } from "../psf/field.js";
 import { boundsOf, intersect } from "../region.js";
 
-export interface NodeMap {
-  columns: number;
-  rows: number;
-  values: Float32Array;
-}
+export type { NodeMap };
 
 /** The neighbours that come before a node. */
 const EARLIER = [-1, 0, 1].map((dx) => [dx, -1]).concat([[-1, 0]]);

@@ -3,7 +3,7 @@ import { maskOf } from "../parts/selection.js";
 import { resolveInstrument } from "../psf/instruments.js";
 import { resolvePsf } from "../psf/spec.js";
 import { checkRules, numberBetween, oneOf, type Rule, wholeNumberBetween } from "../rules.js";
-import { host } from "./host.js";
+import type { Host } from "./host.js";
 import type { RestoreOptions } from "./options.js";
 import type { Settings } from "./restore-image.js";
 
@@ -74,15 +74,16 @@ export const OPTION_RULES: Record<keyof RestoreOptions, Rule> = {
 /** Checks the options, settles the threads, and loads the PSF. The notices are remarks on the PSF. */
 export async function checkOptions(
   options: RestoreOptions,
+  host: Host,
 ): Promise<{ settings: Settings; notices: string[] }> {
-  const { psf, mask, threads = host().cores(), ...plain } = checkRules(OPTION_RULES, options);
+  const { psf, mask, threads = host.cores(), ...plain } = checkRules(OPTION_RULES, options);
   const rest = { ...plain, ...(mask && { mask: maskOf(mask, "the mask") }) };
-  const named = typeof psf === "string" && (await resolveInstrument(psf, host().loadPsf));
+  const named = typeof psf === "string" && (await resolveInstrument(psf, host.loadPsf));
   if (named)
     return {
-      settings: { ...rest, threads, blur: "auto", instrument: named.instrument },
+      settings: { ...rest, host, threads, blur: "auto", instrument: named.instrument },
       notices: named.notices,
     };
-  const { blur, notices } = await resolvePsf(psf, host().loadPsf);
-  return { settings: { ...rest, threads, blur }, notices };
+  const { blur, notices } = await resolvePsf(psf, host.loadPsf);
+  return { settings: { ...rest, host, threads, blur }, notices };
 }

@@ -25,7 +25,7 @@ export interface Host {
 }
 
 /** One thread and no files, which any platform can offer. */
-const BARE_HOST: Host = {
+export const BARE_HOST: Host = {
   cores: () => 1,
   mustStayResponsive: false,
   leaseWorkers: () => undefined,
@@ -34,13 +34,3 @@ const BARE_HOST: Host = {
     throw new RestoreError("INVALID_PSF", `PSF ${path}: files cannot be read here; give a model or a matrix`);
   },
 };
-
-let current = BARE_HOST;
-
-export function provideHost(offered: Partial<Host>): void {
-  current = { ...BARE_HOST, ...offered };
-}
-
-export function host(): Host {
-  return current;
-}

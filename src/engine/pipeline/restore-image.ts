@@ -4,7 +4,7 @@ import type { Instrument } from "../psf/instruments.js";
 import type { Blur, BlurFamily } from "../psf/psf.js";
 import { releaseMemory } from "../wasm/memory.js";
 import { Draft, type Drafting } from "./draft.js";
-import { host, type Lease } from "./host.js";
+import type { Lease } from "./host.js";
 import type { RestoredPage } from "./options.js";
 import type { Origin } from "./origin.js";
 import type { Preparation, Request } from "./request.js";
@@ -27,8 +27,6 @@ const MOST_SAMPLES_IN_THREAD = 600_000;
 const MOST_SAMPLES_TO_COPY = 8_000_000;
 /** Roughly the share of the time that estimation takes. */
 const ESTIMATE_SHARE = 0.15;
-
-let picturesInFlight = 0;
 
 export function requestFor(image: RawImage, settings: Settings, origin: Origin): Request {
   const { blur, noise, quality, prior, gain, offset, instrument, isSeries, regions, mask } = settings;
@@ -60,22 +58,18 @@ export async function restoreImage(
   settings: Settings,
   origin: Origin = {},
 ): Promise<RestoredPage> {
-  const { onProgress, signal, threads, oneOfMany, steering } = settings;
+  const { host, onProgress, signal, threads, oneOfMany, steering } = settings;
   let workers: Lease | undefined;
-  picturesInFlight++;
   try {
-    // Lets pictures that were started together see each other.
-    await host().nextTurn();
     signal?.throwIfAborted();
-    const { mustStayResponsive } = host();
-    const hasCompany = oneOfMany || picturesInFlight > 1;
-    if (mustStayResponsive || (threads > 1 && (hasCompany || image.data.length > MOST_SAMPLES_IN_THREAD)))
-      workers = host().leaseWorkers(threads, signal);
+    const { mustStayResponsive } = host;
+    if (mustStayResponsive || (threads > 1 && (oneOfMany || image.data.length > MOST_SAMPLES_IN_THREAD)))
+      workers = host.leaseWorkers(threads, signal);
     onProgress?.({ stage: "estimate", fraction: 0 });
     // A lone picture is estimated here, while its workers start.
-    const isEstimatedAway = mustStayResponsive || (hasCompany && image.data.length <= MOST_SAMPLES_TO_COPY);
+    const isEstimatedAway = mustStayResponsive || (oneOfMany && image.data.length <= MOST_SAMPLES_TO_COPY);
     const run = isEstimatedAway && workers ? workers.run : runHere;
-    await host().nextTurn();
+    await host.nextTurn();
     const draft =
       steering?.draft ??
       new Draft(await prepare(requestFor(image, settings, origin), run, steering?.found), [image], settings);
@@ -85,7 +79,6 @@ export async function restoreImage(
     await solveTiles([draft], { ...settings, oneOfMany: workers !== undefined }, ESTIMATE_SHARE);
     return { ...draft.outcome(), image: draft.image };
   } finally {
-    picturesInFlight--;
     workers?.release();
   }
 }

@@ -3,7 +3,7 @@ import type { Finding } from "../estimate/findings.js";
 import type { Region } from "../image.js";
 import type { Choices } from "../routes/route.js";
 import type { Draft } from "./draft.js";
-import { host } from "./host.js";
+import type { Host } from "./host.js";
 import type { RestoreOptions } from "./options.js";
 import type { Preparation } from "./request.js";
 import { runHere } from "./tasks.js";
@@ -25,6 +25,7 @@ export interface Steering {
 }
 
 export interface Scheduling extends Omit<RestoreOptions, "psf"> {
+  host: Host;
   threads: number;
   /** Other pictures follow, so that even a small one is worth starting the workers for. */
   oneOfMany?: boolean;
@@ -43,14 +44,14 @@ export function choicesOf(options: Omit<RestoreOptions, "psf">): Choices {
 
 /** Fills the drafts side by side. `begun` is the share of the whole job that is done already. */
 export async function solveTiles(drafts: Draft[], settings: Scheduling, begun: number): Promise<void> {
-  const { onProgress, signal, steering, oneOfMany } = settings;
+  const { host, onProgress, signal, steering, oneOfMany } = settings;
   const all = drafts.flatMap((draft) => draft.pieces.map((piece) => ({ draft, piece })));
   const waiting = all.filter(({ piece }) => !piece.run);
   const bytes = all.reduce((most, { piece }) => Math.max(most, piece.pass.bytes ?? 0), 0);
   const threads = Math.min(settings.threads, Math.ceil(MOST_WORKING_BYTES / bytes));
   const isWorthWorkers = threads > 1 && (oneOfMany || (bytes > 0 && waiting.length > 1));
-  const needsWorkers = waiting.length > 0 && (host().mustStayResponsive || isWorthWorkers);
-  const workers = needsWorkers ? host().leaseWorkers(threads, signal) : undefined;
+  const needsWorkers = waiting.length > 0 && (host.mustStayResponsive || isWorthWorkers);
+  const workers = needsWorkers ? host.leaseWorkers(threads, signal) : undefined;
   let left = waiting.length;
   let failed = false;
   const report = () =>
@@ -58,7 +59,7 @@ export async function solveTiles(drafts: Draft[], settings: Scheduling, begun: n
 
   async function takeTiles(): Promise<void> {
     while (waiting.length > 0) {
-      await host().nextTurn();
+      await host.nextTurn();
       signal?.throwIfAborted();
       if (failed || waiting.length === 0) return;
       const next = steering?.pickTile?.(waiting.map(({ draft, piece }) => draft.placeOf(piece.keep))) ?? 0;

@@ -1,6 +1,13 @@
 import type { Size } from "../image.js";
 import { type Blur, normalisedPsf, type Psf, type PsfField } from "./psf.js";
 
+/** A value at each node of a field, row by row. */
+export interface NodeMap {
+  columns: number;
+  rows: number;
+  values: Float32Array;
+}
+
 const RUNG_STEPS = 16;
 
 /** Where a pixel lies between the `nodes` of a field that spans `length` pixels: the node before it, and its way to the next. */

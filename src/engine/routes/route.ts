@@ -3,8 +3,8 @@
 import type { Border } from "../analysis/borders.js";
 import type { TransferCurve } from "../analysis/transfer-curve.js";
 import type { RawImage } from "../image.js";
-import type { NodeMap } from "../parts/lattice.js";
 import type { Run, SolverChoices } from "../problem/descend.js";
+import type { NodeMap } from "../psf/field.js";
 import type { Tile } from "../tiles/tiles.js";
 import type { Box } from "../volume/volume.js";
 

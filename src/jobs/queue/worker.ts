@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
+import { NODE_HOST } from "../../threads/host.js";
 import { builtFile } from "../../threads/package.js";
 import { ThreadPool } from "../../threads/pool.js";
 import { type FileResult, failedResult, failureMessage } from "../result.js";
@@ -29,7 +30,7 @@ const POLL_MS = 500;
 export async function runWorker(connection: QueueConnection, settings: WorkerSettings): Promise<void> {
   const { bullmq, client, queue, server } = connection;
   const { root, signal, onResult, onTrouble } = settings;
-  const { threads } = (await checkOptions({ threads: settings.threads })).settings;
+  const { threads } = (await checkOptions({ threads: settings.threads }, NODE_HOST)).settings;
   // Fewer than a local run keeps in hand: a job that waits here could be running on another machine.
   const concurrency = threads + 1;
   // However long the jobs compute on their thread, this one stays free to renew their locks.

@@ -6,6 +6,7 @@ import type { Draft, Steering } from "../../engine/pipeline/solve-tiles.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { boundsOf } from "../../engine/region.js";
 import type { FirstPage } from "../first-page.js";
+import { browserHost } from "../workers/host.js";
 import { areSame, type Choices, DEFAULT_CHOICES } from "./choices.js";
 import { type Finding, Findings, findSameBlur } from "./findings.js";
 import { drawMask, selectionOf, touches } from "./marks.js";
@@ -188,7 +189,7 @@ export class LiveRestoration {
       signal.throwIfAborted();
       const { marks, ...options } = choices;
       const selection = selectionOf(marks, () => drawMask(marks, image));
-      const { settings } = await checkOptions({ ...options, ...selection, onProgress, signal });
+      const { settings } = await checkOptions({ ...options, ...selection, onProgress, signal }, browserHost);
       const restored = await restoreImage(image, { ...settings, isSeries, steering }, origin);
       await Promise.all(showing);
       signal.throwIfAborted();

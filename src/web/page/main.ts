@@ -1,4 +1,3 @@
-import { host } from "../../engine/pipeline/host.js";
 import { boundsOf } from "../../engine/region.js";
 import type { Picture } from "../../io/picture.js";
 import { Album } from "../album/album.js";
@@ -40,8 +39,8 @@ const [panel, footer, strip] = [new Panel(album), new Footer(album), new Strip(c
 /** They warm up while the user looks for a picture. */
 async function startWorkers() {
   const [engine, io] = await Promise.all([fetchKit("engine"), fetchKit("files")]);
-  provideBrowserHost(engine);
-  host().leaseWorkers(host().cores())?.release();
+  const host = provideBrowserHost(engine);
+  host.leaseWorkers(host.cores())?.release();
   const forFiles = new WorkerPool<FileTasks>(io);
   forFiles.resize(1);
   return { forFiles, forPreviews: new WorkerPool<PreviewTasks>(engine) };

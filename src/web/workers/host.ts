@@ -1,5 +1,5 @@
 import { provideAssets } from "../../engine/assets.js";
-import { type Lease, provideHost } from "../../engine/pipeline/host.js";
+import { BARE_HOST, type Host, type Lease } from "../../engine/pipeline/host.js";
 import type { TASKS } from "../../engine/pipeline/tasks.js";
 import { usualThreads } from "../device.js";
 import type { WorkerKit } from "./messages.js";
@@ -8,13 +8,17 @@ import { WorkerPool } from "./pool.js";
 /** Idle workers stay warm this long for the next change of mind, then give their memory back. */
 const IDLE_MILLISECONDS = 60_000;
 
+/** The one that this page has started. */
+export let browserHost = BARE_HOST;
+
 /** Hands a browser's workers to the engine. */
-export function provideBrowserHost(kit: WorkerKit): void {
+export function provideBrowserHost(kit: WorkerKit): Host {
   const pool = new WorkerPool<typeof TASKS>(kit);
   let leases = 0;
   let closing: ReturnType<typeof setTimeout> | undefined;
   provideAssets((name) => kit.assets[name]);
-  provideHost({
+  browserHost = {
+    ...BARE_HOST,
     cores: usualThreads,
     mustStayResponsive: true,
     // Waiting for a worker gives the page its turn, and a timer would crawl in a background tab.
@@ -30,5 +34,6 @@ export function provideBrowserHost(kit: WorkerKit): void {
         },
       };
     },
-  });
+  };
+  return browserHost;
 }

@@ -1,11 +1,14 @@
 import { expect, test } from "vitest";
 import { checkOptions } from "../../../src/engine/pipeline/check-options.js";
 import { restorePages } from "../../../src/engine/pipeline/restore-pages.js";
+import { NODE_HOST } from "../../../src/threads/host.js";
 import { SOFT_PSF, softScene } from "../../support/soft-pictures.js";
 
+const check = (options) => checkOptions(options, NODE_HOST);
+
 test("good options pass through, with the PSF loaded and undefined ones dropped", async () => {
-  const { settings } = await checkOptions({ psf: "disk:2", noise: 0, quality: undefined, strength: 2 });
-  expect(Object.keys(settings).sort()).toEqual(["blur", "noise", "strength", "threads"]);
+  const { settings } = await check({ psf: "disk:2", noise: 0, quality: undefined, strength: 2 });
+  expect(Object.keys(settings).sort()).toEqual(["blur", "host", "noise", "strength", "threads"]);
   expect(settings).toMatchObject({ noise: 0, strength: 2, blur: { description: "disk:2" } });
 });
 
@@ -28,7 +31,7 @@ test.each([
   [{ constructor: 2 }, 'unknown option "constructor"'],
   [null, "must be an object"],
 ])("%o is refused", async (options, message) => {
-  await expect(checkOptions(options)).rejects.toMatchObject({
+  await expect(check(options)).rejects.toMatchObject({
     code: "INVALID_OPTION",
     message: expect.stringContaining(message),
   });
@@ -36,7 +39,7 @@ test.each([
 
 test("progress rises once from 0 to 1 over all pages", async () => {
   const fractions = [];
-  const { settings } = await checkOptions({
+  const { settings } = await check({
     psf: SOFT_PSF,
     onProgress: ({ fraction }) => fractions.push(fraction),
   });
@@ -49,7 +52,7 @@ test("progress rises once from 0 to 1 over all pages", async () => {
 test("a crop that misses a later page is refused before the first is solved", async () => {
   const fractions = [];
   const crop = { left: 10, top: 0, width: 30, height: 30 };
-  const { settings } = await checkOptions({
+  const { settings } = await check({
     psf: SOFT_PSF,
     crop,
     onProgress: (step) => fractions.push(step),
@@ -61,13 +64,13 @@ test("a crop that misses a later page is refused before the first is solved", as
 });
 
 test("noise given in levels gets the fraction that was meant", async () => {
-  const { settings } = await checkOptions({ noise: 5.1 });
+  const { settings } = await check({ noise: 5.1 });
   await expect(restorePages([softScene().soft], settings)).rejects.toThrow("give 0.02");
 });
 
 test("pages keep their order, and each equals a run of its own", async () => {
   const pages = [120, 16, 40].map((size) => softScene({ size }).soft);
-  const { settings } = await checkOptions({ psf: SOFT_PSF, threads: 1 });
+  const { settings } = await check({ psf: SOFT_PSF, threads: 1 });
   const alone = [];
   for (const page of pages) alone.push(...(await restorePages([page], settings)));
   expect(await restorePages(pages, settings)).toEqual(alone);

@@ -5,6 +5,7 @@ import { checkOptions } from "../../../src/engine/pipeline/check-options.js";
 import { restoreImage } from "../../../src/engine/pipeline/restore-image.js";
 import type { Draft } from "../../../src/engine/pipeline/schedule.js";
 import { restore } from "../../../src/index.js";
+import { NODE_HOST } from "../../../src/threads/host.js";
 import { lightOf, sceneLight, shoot, stored } from "../../support/shots.js";
 
 const psf = "gaussian:1.5";
@@ -41,7 +42,10 @@ it("gives a crop the very pixels of the whole result", async () => {
 
 describe("when it is steered", () => {
   const steered = async (image, options, steering) =>
-    restoreImage(image, { ...(await checkOptions({ threads: 1, ...options })).settings, steering });
+    restoreImage(image, {
+      ...(await checkOptions({ threads: 1, ...options }, NODE_HOST)).settings,
+      steering,
+    });
 
   it("solves the tiles in the caller's order, and carries an aborted draft on to the same pixels", async () => {
     const options = { psf, quality: "fast" };

@@ -11,7 +11,7 @@ import { objectiveOf } from "../../../src/engine/problem/problem.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { dataStep } from "../../../src/engine/routes/classic/data-step.js";
-import { problemOf } from "../../../src/engine/routes/classic/parts.js";
+import { problemOf } from "../../../src/engine/routes/classic/subproblems.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
 import { Plane } from "../../../src/engine/wasm/memory.js";
 import { Windows } from "../../../src/engine/wasm/windows.js";

@@ -6,6 +6,7 @@ import { opticalPsf } from "../../../src/engine/psf/volume/optics.js";
 import { widthsOf } from "../../../src/engine/psf/volume/shape.js";
 import { cutOut, planeOf } from "../../../src/engine/volume/volume.js";
 import { record } from "../../../src/simulate/specimens.js";
+import { NODE_HOST } from "../../../src/threads/host.js";
 import { worstDifference } from "../../support/planes.js";
 import { blob, joined, LENS, SENSOR, total, VOXEL } from "../../support/volumes.js";
 
@@ -50,7 +51,7 @@ describe("a PSF from the optics", () => {
     [" Confocal : 1.4, 460 nm / 520nm, 1.515 ", "confocal", [460, 520]],
     ["wide-field：1.4，5.2e2，1.515", "widefield", [520]],
   ])("is named by %j", async (psf, microscope, wavelengths) => {
-    const { instrument } = (await checkOptions({ psf })).settings;
+    const { instrument } = (await checkOptions({ psf }, NODE_HOST)).settings;
     expect(instrument).toEqual({
       optics: { microscope, lens: { aperture: 1.4, wavelengths, index: 1.515 } },
     });
@@ -63,7 +64,7 @@ describe("a PSF from the optics", () => {
     ["widefield:1.4,0.52,1.515", "from 150 to 3000 nanometres"],
     ["widefield:1.4,520,1.33", "below the immersion's index of 1.33"],
     ["widefield:0.5,520,0.9", "index must be from 1 to 2.5"],
-  ])("cannot be %j", (psf, message) => expect(checkOptions({ psf })).rejects.toThrow(message));
+  ])("cannot be %j", (psf, message) => expect(checkOptions({ psf }, NODE_HOST)).rejects.toThrow(message));
 });
 
 describe("a bead", () => {

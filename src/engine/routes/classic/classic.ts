@@ -9,10 +9,10 @@ import type { TileBlur } from "../picture/workspace.js";
 import type { Choices } from "../route.js";
 import { degradationOf } from "./degradation.js";
 import { CHROMA_EFFORTS, type Effort, LUMA_EFFORTS } from "./effort.js";
-import { problemOf, splitIntoParts } from "./parts.js";
 import { hidesLight, ringingAmplitudeOf } from "./saturation.js";
 import { stagesOf } from "./schedule.js";
 import { improveStart } from "./start.js";
+import { problemOf, subproblemsOf } from "./subproblems.js";
 
 /** Half-quadratic splitting, then the solver. `adjust` lets a benchmark measure what each part of the effort adds. */
 export function classicRoute(
@@ -38,11 +38,11 @@ export function classicRoute(
   const x = new Plane(values.width, values.height);
   x.copyFrom(values);
   if (colours === 3) toOpponent(x, CHROMA_LIFT);
-  const runs = splitIntoParts(x, observation, hasHiddenLight, noise, workspace).map((part, i) => {
+  const runs = subproblemsOf(x, observation, hasHiddenLight, noise, workspace).map((own, i) => {
     const effort = adjust(i === 0 ? LUMA_EFFORTS[quality][degradation] : CHROMA_EFFORTS[quality]);
-    const stages = stagesOf(effort.rounds, effort.schedule, part.layers, difficulties);
-    improveStart(part.x, part.layers, part.observation, workspace, stages);
-    return scoped(() => descend(part.x, problemOf(part, effort, workspace), solver));
+    const stages = stagesOf(effort.rounds, effort.schedule, own.layers, difficulties);
+    improveStart(own.x, own.layers, own.observation, workspace, stages);
+    return scoped(() => descend(own.x, problemOf(own, effort, workspace), solver));
   });
   if (colours === 3) fromOpponent(x, CHROMA_LIFT);
   return { ...combineRuns(runs), planes: x };

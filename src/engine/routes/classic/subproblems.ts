@@ -16,7 +16,7 @@ import type { Effort } from "./effort.js";
 import { describeLayers } from "./layers.js";
 
 /** One convex problem: a stack of planes, and what was observed of them. */
-export interface Part {
+export interface Subproblem {
   x: Plane;
   layers: Layer[];
   observation: Observation;
@@ -27,13 +27,13 @@ export interface Part {
  * Least squares is the same in any orthonormal basis, so luma and the chromas are separate problems, and the
  * chromas can take less work. Clipping and photon noise act on R, G and B, which ties the three into one.
  */
-export function splitIntoParts(
+export function subproblemsOf(
   x: Plane,
   observation: Observation,
   hasHiddenLight: boolean,
   noise: Noise,
   workspace: Workspace,
-): Part[] {
+): Subproblem[] {
   const { values, weights, colours } = observation;
   const layers = describeLayers(x, colours, noise, workspace);
   if (colours === 1 || noise.photons || hasHiddenLight) {
@@ -56,9 +56,9 @@ export function splitIntoParts(
 /** The barrier then lifts pure black by about a fiftieth of the noise. */
 const BARRIER_TOLERANCE = 1e-3;
 
-/** The part's `x` is the priors' pilot. */
+/** The subproblem's `x` is the priors' pilot. */
 export function problemOf(
-  { x, layers, fidelity }: Part,
+  { x, layers, fidelity }: Subproblem,
   effort: Effort,
   { blur, windows }: Workspace,
 ): Problem {
