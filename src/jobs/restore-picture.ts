@@ -24,6 +24,14 @@ export async function restorePicture(
   // With nothing to undo, the crop and the depth still apply.
   const { crop, depth, dryRun, host, onProgress } = settings;
   const blur = { description: "none", psf: POINT };
-  const pages = await restorePages(picture.pages, { crop, depth, dryRun, host, onProgress, blur, threads: 1 });
+  const pages = await restorePages(picture.pages, {
+    crop,
+    depth,
+    dryRun,
+    host,
+    onProgress,
+    blur,
+    threads: 1,
+  });
   return pages.map((page) => ({ ...page, blur: null, blurSize: 0, notices: [RESTORED_BEFORE] }));
 }
