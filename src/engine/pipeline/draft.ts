@@ -68,10 +68,8 @@ export class Draft {
       const image = plan && changesDepth(input, depth) ? asFloats(part) : part;
       return plan && image === input ? { ...input, data: input.data.slice() } : image;
     });
-    // Eight bits of a flat picture were made to be looked at.
-    const isDeep = inputs.length > 1 || inputs[0].data instanceof Uint16Array;
     const isFloat = this.image.data instanceof Float32Array;
-    this.#isUnrounded = isFloat || (isDeep && plan?.isMeasurement === true);
+    this.#isUnrounded = isFloat || holdsCounts(plan, inputs);
     this.#mayOutgrow = keepsPeaks && this.#isUnrounded && !isFloat;
     this.pieces = (plan?.passes ?? []).flatMap((pass) => {
       const seams = new Seams(this.#region);
@@ -133,7 +131,7 @@ export class Draft {
       confidence,
       regions,
       noise: plan?.noise ?? null,
-      ...(plan?.isMeasurement && white > 1 && { noiseCounts: plan.noise * white }),
+      ...(plan && white > 1 && holdsCounts(plan, this.#inputs) && { noiseCounts: plan.noise * white }),
       linear: plan?.linear ?? null,
       prior: plan?.prior ?? null,
       ...(plan?.camera && { camera: plan.camera }),
@@ -184,6 +182,11 @@ export class Draft {
       }
     }
   }
+}
+
+/** Eight bits of a flat picture were made to be looked at. */
+function holdsCounts(plan: Preparation["plan"], inputs: RawImage[]): boolean {
+  return plan?.isMeasurement === true && (inputs.length > 1 || inputs[0].data instanceof Uint16Array);
 }
 
 function reaches({ data }: RawImage, level: number): boolean {
