@@ -1,6 +1,7 @@
 import type { Region, Size } from "../../engine/image.js";
 import { addSegments, checkSegment, element } from "./dom.js";
-import { clamp, type Gesture, onGesture, type Point, pointOf } from "./gestures.js";
+import { clamp, type Point } from "./gestures.js";
+import { followPointers } from "./pointers.js";
 
 export type Layer = "before" | "after" | "diff";
 type View = Layer | "split";
@@ -34,9 +35,6 @@ const ZOOM_BUTTONS = [FIT, 1, 2, 4];
 const MOST_ZOOM = 16;
 /** `lookAt` enlarges a region at most this much, and to at most this share of the stage, so that its surroundings show. */
 const CLOSE_LOOK = { zoom: 4, share: 0.5 };
-/** Turning the wheel this far doubles the zoom. A touchpad's pinch comes as a wheel with Ctrl, in far smaller steps. */
-const WHEEL_PIXELS = { turned: 300, pinched: 70 };
-const WHEEL_LINE_PIXELS = 30;
 
 /**
  * Layers of one picture on top of each other, with a slider between before and after, zoom and panning.
@@ -55,8 +53,6 @@ export class Viewer {
   #centre: Point = { x: 0, y: 0 };
   #chosenView: View = "split";
   #chosenZoom = FIT;
-  /** What the present drag moves, and where the divider was when it began. */
-  #grip: { moves: "divider" | "picture"; divider: number } = { moves: "picture", divider: 0 };
   #sight: Sight = { frame: this.#size, origin: this.#centre, zoom: 1, isFitted: true };
 
   constructor(options: ViewerOptions) {
@@ -78,17 +74,18 @@ export class Viewer {
     stage.prepend(this.#frame);
 
     this.#slider.oninput = () => this.#placeDivider();
-    this.#frame.ondblclick = (event) => {
-      this.#centre = this.pictureAt(pointOf(event));
-      this.toggleZoom();
-    };
-    this.#frame.addEventListener("wheel", (event) => this.#turnWheel(event), { passive: false });
-    onGesture(this.#frame, {
-      begin: (target) => this.#grab(target === divider),
-      sharesWithScrolling: () => this.#grip.moves === "divider",
-      step: (gesture) => this.#follow(gesture),
-    });
+    followPointers(this, this.#frame, divider);
     new ResizeObserver(() => this.#layOut()).observe(stage);
+  }
+
+  /** How far across the frame the slider is. */
+  get percent(): number {
+    return this.#slider.valueAsNumber;
+  }
+
+  set percent(percent: number) {
+    this.#slider.valueAsNumber = percent;
+    this.#placeDivider();
   }
 
   /** `focus` is where a zoomed view opens. */
@@ -109,7 +106,7 @@ export class Viewer {
 
   /** Back to the whole picture, with the slider in the middle. */
   reset(): void {
-    this.#slider.valueAsNumber = 50;
+    this.percent = 50;
     this.#setView("split");
     this.#setZoom(FIT);
   }
@@ -128,7 +125,7 @@ export class Viewer {
     const { frame, origin, zoom } = this.#sight;
     const [left, top] = [-origin.x / zoom, -origin.y / zoom];
     const whole = { left, top, width: frame.width / zoom, height: frame.height / zoom };
-    const hidden = this.#view() === "split" ? (whole.width * this.#slider.valueAsNumber) / 100 : 0;
+    const hidden = this.#view() === "split" ? (whole.width * this.percent) / 100 : 0;
     return { whole, after: { ...whole, left: left + hidden, width: whole.width - hidden } };
   }
 
@@ -150,7 +147,8 @@ export class Viewer {
     if (this.#offers("diff")) this.#setView(this.#view() === "diff" ? "split" : "diff");
   }
 
-  toggleZoom(): void {
+  toggleZoom(centre = this.#centre): void {
+    this.#centre = centre;
     this.#setZoom(this.#chosenZoom === FIT ? 1 : FIT);
   }
 
@@ -167,15 +165,14 @@ export class Viewer {
   }
 
   slide(percent: number): void {
-    this.#slider.valueAsNumber += percent;
+    this.percent += percent;
     this.#setView("split");
   }
 
   /** Puts the slider through this column of the picture, as far as the frame allows. */
   divideAt(x: number): void {
     const { left, width } = this.inSight().whole;
-    this.#slider.valueAsNumber = (100 * (x - left)) / width;
-    this.#placeDivider();
+    this.percent = (100 * (x - left)) / width;
   }
 
   /** In CSS pixels. */
@@ -254,29 +251,6 @@ export class Viewer {
   #middle(): Point {
     const { left, top, width, height } = this.inSight().whole;
     return { x: left + width / 2, y: top + height / 2 };
-  }
-
-  #grab(isOnDivider: boolean): void {
-    const moves = isOnDivider || !this.canPan() ? "divider" : "picture";
-    this.#grip = { moves, divider: this.#slider.valueAsNumber };
-  }
-
-  #follow({ at, moved, spread }: Gesture): void {
-    if (spread) {
-      // Two fingers never land at once, and the first may have slid the divider.
-      this.#grip.moves = "picture";
-      this.#slider.valueAsNumber = this.#grip.divider;
-      this.#placeDivider();
-      this.zoomBy(spread, at);
-    }
-    if (this.#grip.moves === "picture") this.pan(-moved.x, -moved.y);
-    else this.divideAt(this.pictureAt(at).x);
-  }
-
-  #turnWheel(event: WheelEvent): void {
-    event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE_PIXELS);
-    this.zoomBy(2 ** (-pixels / WHEEL_PIXELS[event.ctrlKey ? "pinched" : "turned"]), pointOf(event));
   }
 
   #placeDivider(): void {
