@@ -110,10 +110,10 @@ export class Entry {
 
   /** Whether leaving the page would lose anything. */
   get holdsWork(): boolean {
-    return !this.failure && !this.isSaved && !this.#isUnchanged;
+    return !this.failure && !this.isSaved && !this.isUnchanged;
   }
 
-  get #isUnchanged(): boolean {
+  get isUnchanged(): boolean {
     return this.live.isLeftAlone || this.#amount === 0;
   }
 
@@ -198,7 +198,7 @@ export class Entry {
 
   /** What the saved file says of its making, as the command's would. */
   #recordAfter(earlier: FileRecord | undefined): FileRecord {
-    const isUnchanged = this.#isUnchanged;
+    const { isUnchanged } = this;
     if (isUnchanged && earlier?.content === "restored") return earlier;
     return {
       version: VERSION,
@@ -216,7 +216,7 @@ export class Entry {
       const file = await this.#files.write({
         format,
         picture: { ...picture, pages: [image] },
-        unchanged: this.#isUnchanged,
+        unchanged: this.isUnchanged,
         record: this.#recordAfter(picture.record),
       });
       if (this.#encoded?.version === version) this.#encoded.notices = file.notices;

@@ -24,8 +24,18 @@ export class Findings {
     return this.#given.finding;
   }
 
+  /** A new quality brings a new plan, which takes the place of the old. */
   add(choices: Choices, preparation: Preparation): void {
-    if (!this.preparationFor(choices)) this.#known.push({ choices, preparation });
+    this.#known = this.#known.filter((known) => !findSameBlur(known.choices, choices));
+    this.#known.push({ choices, preparation });
+  }
+
+  /** The marks of what is not data take a byte a pixel. Without its options, a plan is made again, and they with it. */
+  lighten(): void {
+    for (const known of this.#known) {
+      const { gaps, options: _, ...light } = known.preparation;
+      if (gaps?.some(Boolean)) known.preparation = light;
+    }
   }
 
   /** Unless a kind of blur or a part is chosen. */

@@ -102,6 +102,7 @@ export class LiveRestoration {
   release(): void {
     this.pause();
     this.#picture = this.#draft = this.result = undefined;
+    this.findings.lighten();
     if (this.phase !== "done") this.fraction = 0;
   }
 

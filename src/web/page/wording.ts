@@ -77,14 +77,15 @@ export function summaryOf({ live, failure, isSaved }: Entry): string {
   return `${verdictOn(live)[0]}${isSaved ? ", saved" : ""}`;
 }
 
-export function statusOf({ live, saving, isSaved, savedName }: Entry, { entries, zipping }: Album): string {
+export function statusOf(entry: Entry, { entries, zipping }: Album): string {
+  const { live, saving, isSaved, isUnchanged, savedName } = entry;
   const left = entries.filter(({ needsWork }) => needsWork).length;
   if (zipping === "waiting") return `${left} to restore, then saving all…`;
   if (zipping === "packing") return `Saving ${ZIP_NAME}…`;
   if (saving === "waiting") return "Restoring, then saving…";
   if (saving === "encoding") return "Saving…";
   if (live.phase === "done" && isSaved) return `Saved as ${savedName}`;
-  const done = `${live.isLeftAlone ? "Not changed" : "Restored at full size"}${left > 0 ? `; ${left} more to go` : ""}`;
+  const done = `${isUnchanged ? "Not changed" : "Restored at full size"}${left > 0 ? `; ${left} more to go` : ""}`;
   const statuses = {
     waiting: "Waiting",
     finding: "Finding the blur…",

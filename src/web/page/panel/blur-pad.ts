@@ -42,7 +42,8 @@ export class BlurPad {
     this.#shown = { psf, handle };
     this.#canvas.classList.toggle("draggable", handle !== undefined);
     const context = this.#canvas.getContext("2d") as CanvasRenderingContext2D;
-    context.reset();
+    // This resets the context, which Safari before 17.2 has no method for.
+    this.#canvas.width = SIDE;
     if (!psf) return;
     const { width, height } = psf;
     // The scale holds still under the pointer.
