@@ -166,6 +166,24 @@ describe("the right model", () => {
     expect(await gain("poisson")).toBeGreaterThan((await gain("auto")) + 0.15);
   });
 
+  it("takes a calibrated camera's noise", async () => {
+    const { blurred, truth } = shoot(
+      mapLight(sceneLight(120), (value) => 300 * value ** 2),
+      psf,
+    );
+    const normal = seededNormal(2);
+    const counts = (light) =>
+      stored(
+        mapLight(light, (photons) => (500 + 4 * photons) / 65535),
+        Uint16Array,
+      );
+    const input = counts(mapLight(blurred, (photons) => photons + Math.sqrt(photons + 2) * normal()));
+    const { image, camera, noiseCounts } = await restore(input, { psf, gain: 4, offset: 500 });
+    expect(camera).toEqual({ gain: 4, offset: 500 });
+    expect(noiseCounts / (4 * Math.sqrt(mean(blurred) + 2))).toBeCloseTo(1, 1);
+    expect(psnr(counts(truth), image) - psnr(counts(truth), input)).toBeGreaterThan(2);
+  });
+
   it("gains on a blur of linear light", async () => {
     const { blurred, truth } = shoot(mapLight(sceneLight(160), decodeSrgb), "motion:11,20");
     const [input, sharp] = [blurred, truth].map((light) => stored(mapLight(light, encodeSrgb)));
