@@ -18,8 +18,12 @@ export async function restore(input: ImageInput, given: RestoreOptions = {}): Pr
   const { signal, onProgress, mask: painted, ...options } = checkRules(RULES, given);
   const file = fileOf(input);
   return abortable(signal, async (stop) => {
-    const source = await sourceOf(input, { ...options, signal: stop.signal });
-    const mask = painted && (await sourceOf(painted, { ...options, signal: stop.signal }));
+    const reading = { ...options, signal: stop.signal };
+    // Together, since a stream that fails before it has a reader would end the process.
+    const [source, mask] = await Promise.all([
+      sourceOf(input, reading),
+      painted && sourceOf(painted, reading),
+    ]);
     await takeTurn([source], options, stop.signal);
     return resultOf(await call("restore", { source, mask, options }, stop, onProgress), file);
   });

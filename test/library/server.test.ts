@@ -50,6 +50,11 @@ describe("an upload", () => {
     await expect(restore(stream())).rejects.toMatchObject({ name: "RestoreError", code });
   });
 
+  test("that stalls does not leave a mask's failing stream without a listener", async () => {
+    const mask = createReadStream("absent.png");
+    await expect(restore(new PassThrough(), { mask })).rejects.toMatchObject({ code: "UNREADABLE_INPUT" });
+  });
+
   test("is never replaced by its result, though it came as a stream", async () => {
     const path = join(scratchFolder({ "a.png": soft }), "a.png");
     await expect((await restore(createReadStream(path), GIVEN)).toFile(path)).rejects.toThrow(
