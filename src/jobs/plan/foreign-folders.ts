@@ -10,13 +10,12 @@ const NAMES = new Set(
       "Backups.backupdb",
     ],
     ...["@eaDir", "#recycle", "#snapshot", "@Recycle", "@Recently-Snapshot", "@Transcode", "~snapshot"],
-    ...["CaptureOne", "iPod Photo Cache", "node_modules"],
+    ...["CaptureOne", "iPhoto Library", "iPod Photo Cache", "Photo Booth Library", "node_modules"],
   ].map((name) => name.toLowerCase()),
 );
 
 /** Libraries and applications that a Mac shows as single files, and the previews of Lightroom. */
-const PACKAGE =
-  /\.(photos?library|migratedphotolibrary|aplibrary|imovielibrary|fcpbundle|lrdata|lrlibrary|lrcat-data|cocatalog|app|xcassets)$/i;
+const PACKAGE = /\.([a-z]+library|fcpbundle|lrdata|lrcat-data|cocatalog|app|xcassets|rtfd)$/i;
 
 /** Whether a folder of this name is another program's, which a file written into it could upset. */
 export function isForeignFolder(name: string): boolean {
