@@ -7,7 +7,7 @@ import { countPixels } from "../io/count-pixels.js";
 import { loadSharp } from "../io/sharp.js";
 import { capacity } from "../threads/capacity.js";
 import { movable } from "../threads/copies.js";
-import { builtFile } from "../threads/package.js";
+import { builtFile, perhapsBundled } from "../threads/package.js";
 import { ThreadPool } from "../threads/pool.js";
 import { SOLVERS_AHEAD, solvers } from "../threads/solvers.js";
 import type { Calls, Note } from "./call-thread.js";
@@ -23,8 +23,13 @@ function started(): NonNullable<typeof shared> {
   if (shared) return shared;
   // In a bundle this says what is wrong, before sharp fails less clearly.
   const script = builtFile("node/call-thread.js");
-  // sharp asks that the main thread load it first, or its libraries would be unloaded with a worker.
-  loadSharp();
+  try {
+    // sharp asks that the main thread load it first, or its libraries would be unloaded with a worker.
+    loadSharp();
+  } catch (cause) {
+    // webpack keeps the paths of our own files true, but breaks sharp's.
+    throw perhapsBundled("load sharp", cause);
+  }
   const { threads, pixels } = capacity();
   // With one thread more than the gate lets in, a finished picture is encoded without waiting for the others.
   shared = { pool: new ThreadPool(script, { threads: threads + 1 }), gate: new Gate(threads, pixels) };

@@ -12,8 +12,11 @@ export function builtFile(name: string): string {
   const here = import.meta.url?.startsWith("file:") && fileURLToPath(import.meta.url);
   const path = here && join(here, "../../../dist", name);
   if (path && existsSync(path)) return path;
-  throw new RestoreError(
-    "WORKER_FAILED",
-    `${manifest.name} cannot find its dist/${name}: it cannot be bundled, so mark it as external`,
-  );
+  throw perhapsBundled(`find its dist/${name}`);
+}
+
+/** `action` completes "it cannot …". */
+export function perhapsBundled(action: string, cause?: unknown): RestoreError {
+  const message = `${manifest.name} cannot ${action}: install it again or, in a bundle, mark it as external`;
+  return new RestoreError("WORKER_FAILED", message, cause === undefined ? undefined : { cause });
 }
