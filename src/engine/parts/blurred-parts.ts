@@ -10,16 +10,16 @@ import { Lattice } from "./lattice.js";
 const SPREAD = { sharp: 0.6, blurred: 1 };
 /** The scout is this sure of a blur that it sees, and much less so of a scene's own soft parts. */
 const SURE_WEIGHT = 5;
-/** What is this many times as soft as the PSF is soft of itself, and no evidence. */
-const SOFTER = 2.5;
+/** What is softer than the PSF by the first factor must be of its kind, and past the second it is soft of itself. */
+const SOFTER = { doubtful: 1.4, foreign: 2.5 };
 /** The chance of the kind counts to this power, since a little evidence goes a long way where nothing is sharp. */
 const KIND_POWER = 4;
 /** How firmly neighbours are tied, in sure readings. */
 const STIFFNESS = 0.25;
 /** With no evidence a node leans this much towards sharp, which decides beyond about five cells from any. */
 const LEANING = 0.01;
-/** Where a blur is expected, the soft cells from this share up count as sure. */
-const SUREST_SHARE = 0.9;
+/** Where a blur is expected, the soft cells from this share up count as sure, if they have this weight. */
+const SUREST = { share: 0.9, leastWeight: 3 };
 /** A subject's plain parts lie between its detailed ones. Gaps of up to twice this many cells are closed, with this label. */
 const CLOSING = { reach: 8, label: 0.5 };
 /** Unless they are this surely sharp. */
@@ -48,6 +48,8 @@ export interface BlurLabels {
   labels: Float32Array;
   /** How sure the scout is of a blur at each node, from 0 to 1. */
   evidence: Float32Array;
+  /** Likewise of a blur of another kind, such as a soft background. */
+  rivals: Float32Array;
 }
 
 export interface Part {
@@ -59,26 +61,40 @@ export interface Part {
 
 const shakeChanceOf = ({ shake }: Cell): number => 1 / (1 + Math.exp(-shake));
 
+/** The chance that a blurred cell shows what is sought. */
+function likenessOf(cell: Cell, kind: Sought["kind"], spread?: number): number {
+  if (spread && cell.spread > SOFTER.foreign * spread) return 0;
+  if (!kind || (spread && cell.spread < SOFTER.doubtful * spread)) return 1;
+  return kind === "moved" ? shakeChanceOf(cell) : 1 - shakeChanceOf(cell);
+}
+
 export function labelBlur(
   size: Size,
   { cells, scale }: Look,
-  { kind, isExpected, spread: known = Infinity }: Sought,
+  { kind, isExpected, spread: known }: Sought,
 ): BlurLabels {
   const lattice = Lattice.withPitch(size, CELL * scale);
-  const [evidence, sharpness, counts, labels] = [0, 1, 2, 3].map(() => new Float32Array(lattice.length));
+  const [evidence, rivals, sharpness, counts, labels] = [0, 1, 2, 3, 4].map(
+    () => new Float32Array(lattice.length),
+  );
   const soft = cells.filter(({ spread }) => spread > SPREAD.blurred * scale).map(({ weight }) => weight);
-  const sureOfBlur = isExpected ? Math.min(SURE_WEIGHT, quantile(soft, SUREST_SHARE)) : SURE_WEIGHT;
+  const sureOfBlur = isExpected
+    ? Math.min(SURE_WEIGHT, Math.max(SUREST.leastWeight, quantile(soft, SUREST.share) || 0))
+    : SURE_WEIGHT;
   for (const cell of cells) {
     const [node, spread] = [lattice.nodeAt(cell.x, cell.y), cell.spread / scale];
     const sureness = Math.min(1, cell.weight / (spread > SPREAD.blurred ? sureOfBlur : SURE_WEIGHT)) ** 3;
-    const ofKind = kind === "moved" ? shakeChanceOf(cell) : kind ? 1 - shakeChanceOf(cell) : 1;
     counts[node]++;
     if (spread < SPREAD.sharp) sharpness[node] += sureness;
-    else if (spread > SPREAD.blurred && cell.spread < SOFTER * known)
-      evidence[node] += sureness * ofKind ** KIND_POWER;
+    else if (spread > SPREAD.blurred) {
+      const likeness = likenessOf(cell, kind, known);
+      evidence[node] += sureness * likeness ** KIND_POWER;
+      rivals[node] += sureness * (1 - likeness);
+    }
   }
   for (const [node, count] of counts.entries()) {
     evidence[node] /= count || 1;
+    rivals[node] /= count || 1;
     sharpness[node] /= count || 1;
   }
   const { columns, rows } = lattice;
@@ -100,7 +116,7 @@ export function labelBlur(
     if (depth > CLOSING.reach && sharpness[node] < MOST_SHARPNESS)
       labels[node] = Math.max(labels[node], CLOSING.label);
   }
-  return { lattice, labels, evidence };
+  return { lattice, labels, evidence, rivals };
 }
 
 /** The plainest first. */

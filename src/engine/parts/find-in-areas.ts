@@ -8,6 +8,7 @@ import { FOREIGN } from "../gaps/gaps.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { centroidOf, enlarged, extentOf, spreadOf } from "../psf/taps.js";
 import { boundsOf, grown, intersect, relativeTo } from "../region.js";
+import { sum } from "../statistics.js";
 import { BELIEVED_LABEL, type BlurLabels, labelBlur, type Sought } from "./blurred-parts.js";
 import { isRound } from "./is-round.js";
 import { Lattice, nodesOf } from "./lattice.js";
@@ -22,16 +23,22 @@ import { readingScaleOf } from "./sharp-detail.js";
 const CONTEXT = 24;
 /** A field's nodes lie this many samples apart, at the size that the rim is read at, unless they would be more than so many. */
 const NODES = { pitch: 4, most: 250_000 };
+/** A share rises over this many nodes from the edge of its area. */
+const FEATHER = 3;
+/** Fewer blurred cells than this are a soft spot of a sharp scene. */
+const LEAST_CELLS = 9;
+/** If less than this share of the scout's evidence suits the PSF, the scout has mistaken the kind. */
+const LEAST_AGREEMENT = 0.2;
 /** Under this spread, what a PSF blurred cannot be told from what is sharp. */
 const LEAST_TOLD_SPREAD = 1.2;
 /** A PSF whose centroid is further off than this would shift the part against its background. */
 const OFF_CENTRE = 0.05;
 
 /** An area with its surroundings. */
-interface View extends Omit<Scouted, "labels"> {
+interface View extends Scouted {
   area: Area;
-  /** For this PSF, or for any. */
-  labelsFor(psf?: Psf): BlurLabels;
+  /** The labels again, once the PSF is known. */
+  labelsFor(psf: Psf): BlurLabels;
 }
 
 /** The scout seldom takes a path for a disc, but often a disc for a path. */
@@ -41,21 +48,19 @@ function viewOf(whole: Subject, area: Area, sought: Sought): View | undefined {
   const box = intersect(grown(area.box, CONTEXT), boundsOf(whole.image));
   const subject = narrowed(whole, { box });
   const look = lookAt(subject.grey(false));
-  return look
-    ? {
-        area,
-        box,
-        subject,
-        labelsFor: (psf) => labelBlur(box, look, { ...sought, ...(psf && soughtFor(psf)) }),
-      }
-    : undefined;
+  if (!look) return undefined;
+  const labels = labelBlur(box, look, sought);
+  const labelsFor = (psf: Psf) => {
+    const own = labelBlur(box, look, { ...sought, ...soughtFor(psf) });
+    return sum(own.evidence) > LEAST_AGREEMENT * sum(labels.evidence) ? own : labels;
+  };
+  return { area, box, subject, labels, labelsFor };
 }
 
 /** The area's pixels, of which all but the blurred ones are holes. Undefined if none is left. */
-function blurredPixelsOf({ area, box, subject, labelsFor }: View): Subject | undefined {
-  const { lattice, labels } = labelsFor();
+function blurredPixelsOf({ area, box, subject, labels: { lattice, labels } }: View): Subject | undefined {
   const nodes = nodesOf(labels.map((label) => label - BELIEVED_LABEL));
-  const own = nodes.length > 0 && intersect(lattice.boxAround(nodes), relativeTo(box, area.box));
+  const own = nodes.length >= LEAST_CELLS && intersect(lattice.boxAround(nodes), relativeTo(box, area.box));
   if (!own || own.width * own.height === 0) return undefined;
   const { mask } = area;
   const [marks, row] = [new Uint8Array(own.width * own.height), new Float32Array(own.width)];
@@ -67,6 +72,11 @@ function blurredPixelsOf({ area, box, subject, labelsFor }: View): Subject | und
   }
   if (!marks.includes(0)) return undefined;
   return narrowed(subject, { box: own, holes: marks });
+}
+
+export function blurredPixelsIn(whole: Subject, area: Area): Subject | undefined {
+  const view = viewOf(whole, area, { isExpected: true });
+  return view && blurredPixelsOf(view);
 }
 
 function centred(psf: Psf): Psf {
@@ -92,6 +102,12 @@ function nodesWithin(area: Area, lattice: Lattice): Float32Array {
     for (let node = start; node < start + count; node++)
       within[node] = Number(holds(area, lattice.boxAround([node])));
   return within;
+}
+
+/** Where the area's edge cuts through the blur, no line should show. */
+function feathered(shares: Float32Array, within: Float32Array, lattice: Lattice): Float32Array {
+  const depths = lattice.distancesTo((node) => within[node] === 0);
+  return shares.map((share, node) => Math.min(share, depths[node] / FEATHER));
 }
 
 /** Whether a field, such as a saved one, blurs nothing outside the areas. */
@@ -138,7 +154,7 @@ export function findInAreas(
       ? sharesOfBlur({ ...view, labels: view.labelsFor(blur.psf) }, blur.psf, lattice, within)
       : within.map((share) => (isUntold(blur) ? share : 0));
     if (!shares.some(Boolean)) return nothingBlurred(within.includes(1) ? undefined : lattice);
-    members.push(...membersOf(blur, lattice, shares));
+    members.push(...membersOf(blur, lattice, feathered(shares, within, lattice)));
     return finding;
   });
   const descriptions = new Set(findings.flatMap(({ blur }) => blur?.description ?? []));

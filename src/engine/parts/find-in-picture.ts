@@ -39,7 +39,8 @@ const LEAST_ROUND_SHARE = 0.15;
 const hasSharpParts = ({ sharpest }: Look): boolean => sharpest < SHARP_SPREAD;
 const coverOf = (parts: Part[], { width, height }: Size): number =>
   sum(parts.map(({ box }) => box.width * box.height)) / (width * height);
-const lookOf = (subject: Subject): Look | null => lookAt(subject.grey(false));
+const lookOf = ({ image, grey }: Subject): Look | null =>
+  Math.min(image.width, image.height) < SMALLEST_SIDE ? null : lookAt(grey(false));
 
 /** A long scratch reads as a great shake, so the defocused cells decide if there are enough of them. */
 function spreadUnderMarks({ cells, scale, spread }: Look): number {
@@ -56,13 +57,14 @@ function spreadUnderMarks({ cells, scale, spread }: Look): number {
 }
 
 /** A print without its paper and marks. A screenshot is left whole unless a flag asks: its soft parts may be meant. */
-function photographIn(whole: Subject, look: Look, isAsked: boolean): Subject {
+export function photographOf(whole: Subject, isAsked: boolean, look = lookOf(whole)): Subject {
+  if (!look) return whole;
   const { image } = whole;
   const spread = spreadUnderMarks(look);
   const frame = findFrame(whole.luminance, spread);
-  if (frame) return frame.isDrawn && !isAsked ? whole : bared(whole, frame, spread, true).subject;
+  if (frame) return frame.isDrawn && !isAsked ? whole : bared(whole, frame, spread, false).subject;
   if (spread > MOST_MARKED_SPREAD * Math.hypot(image.width, image.height)) return whole;
-  const { subject, marks } = bared(whole, undefined, spread, true);
+  const { subject, marks } = bared(whole, undefined, spread, false);
   const rest = marks && lookOf(subject);
   // Streaks of light are thin too, and a shake's best evidence.
   if (!rest || hasSharpParts(rest) || rest.shake > 0.5) return whole;
@@ -73,8 +75,8 @@ function photographIn(whole: Subject, look: Look, isAsked: boolean): Subject {
 
 export function findInPicture(whole: Subject, options: FindOptions): PartFinding {
   const { family } = options;
-  const first = Math.min(whole.image.width, whole.image.height) < SMALLEST_SIDE ? null : lookOf(whole);
-  const subject = first ? photographIn(whole, first, family !== undefined) : whole;
+  const first = lookOf(whole);
+  const subject = photographOf(whole, family !== undefined, first);
   const { image } = subject;
   const look = subject === whole ? first : lookOf(subject);
   const kind = family && KINDS[family];

@@ -5,6 +5,7 @@ import { FOREIGN } from "../gaps/gaps.js";
 import { colourChannels, fullScale, type RawImage } from "../image.js";
 import { boundsOf } from "../region.js";
 import { quantile, scatteredPlaces } from "../statistics.js";
+import { nodesOf } from "./lattice.js";
 
 /** The picture is read at the size where its blur has at least this spread. */
 const READ_SPREAD = 2.5;
@@ -22,10 +23,15 @@ const PROBES = 20_000;
 const THIN_SLACK = 0.3;
 /** With no paper round it, a picture has marks only if so many of their samples are thin, and this share of them. */
 const PROOF = { thin: 24, share: 0.05 };
-/** Marks that cover more of the picture than this, or of which more than this share is solid, are a sharp subject. */
-const MOST = { cover: 0.08, solid: 0.1 };
-/** A sample is solid if it is marked this far each way. */
-const SOLID_REACH = 6;
+/** If more of the picture than this is sharp, so is the scene. */
+const MOST_COVER = 0.08;
+/**
+ * The sharp samples are a thing's in the scene if this share of them is solid, or this share outlines. An outline's
+ * step is this share of all the variation across it.
+ */
+const THING = { solid: 0.12, outlines: 0.07, stepShare: 0.62 };
+/** A mark ends within this many samples. */
+const WIDEST = 6;
 /** The first glance reads one row and one column in so many, and needs this many thin crests of this height. */
 const GLANCE = { pitch: 12, crests: 3, height: 0.06 };
 
@@ -84,44 +90,66 @@ function isAbrupt({ data, width }: ObservedPlane, at: number): boolean {
   });
 }
 
-/** Canny's hysteresis. The plane's rim has no bend, so no neighbour lies outside it. */
-function sharpSamplesOf(bends: Float32Array, plane: ObservedPlane): Set<number> {
-  const { width } = plane;
-  const sharp = new Set<number>();
-  const steps = neighboursIn(width);
-  for (let at = 0; at < bends.length; at++) if (bends[at] > 1 && isAbrupt(plane, at)) sharp.add(at);
-  for (const at of sharp) for (const step of steps) if (bends[at + step] > FAINT_SHARE) sharp.add(at + step);
+/** Canny's hysteresis, which uses up `bends`. The plane's rim has no bend, so no neighbour lies outside it. */
+function sharpSamplesOf(bends: Float32Array, plane: ObservedPlane): number[] {
+  const sharp: number[] = [];
+  const steps = neighboursIn(plane.width);
+  const take = (at: number) => {
+    sharp.push(at);
+    bends[at] = 0;
+  };
+  for (let at = 0; at < bends.length; at++) if (bends[at] > 1 && isAbrupt(plane, at)) take(at);
+  for (const at of sharp) for (const step of steps) if (bends[at + step] > FAINT_SHARE) take(at + step);
   return sharp;
 }
 
-/**
- * `FOREIGN` for each pixel of a mark, on a photograph whose blur has this `spread`. A print's are taken on trust;
- * elsewhere they must be thin enough to be no subject. Undefined if there are none.
- */
+/** Across a thing's outline the level steps once. Across a mark it comes back. */
+function isOutline({ data, width }: ObservedPlane, at: number): boolean {
+  const bendAlong = (step: number) => Math.abs(2 * data[at] - data[at - step] - data[at + step]);
+  const step = bendAlong(1) > bendAlong(width) ? 1 : width;
+  let variation = 0;
+  for (let far = -WIDEST; far < WIDEST; far++)
+    variation += Math.abs(data[at + (far + 1) * step] - data[at + far * step]);
+  return Math.abs(data[at + 2 * step] - data[at - 2 * step]) > THING.stepShare * variation;
+}
+
+const shareOf = (samples: number[], is: (at: number) => boolean): number =>
+  samples.filter(is).length / samples.length;
+
+export interface Marking {
+  /** It has paper round it. Otherwise some of the marks must be thin. */
+  isPrint: boolean;
+  /** Whatever is sharp counts, even if it looks like a thing in the scene. */
+  takesThings: boolean;
+}
+
+/** `FOREIGN` for each pixel of a mark, on a photograph whose blur has this `spread`. Undefined if there are none. */
 export function findMarks(
   { image, luminance }: Subject,
   spread: number,
-  isPrint: boolean,
+  { isPrint, takesThings }: Marking,
 ): Uint8Array | undefined {
   const scale = Math.max(1, Math.floor(spread / READ_SPREAD));
   if (spread < LEAST_SPREAD || !(isPrint || mayHaveMarks(image, 2 * scale))) return undefined;
   const plane = luminance.read(boundsOf(image), scale);
-  const { width, height, data } = plane;
-  const sharp = [...sharpSamplesOf(bendsOf(plane, spread / scale), plane)];
-  if (sharp.length === 0 || sharp.length > MOST.cover * data.length) return undefined;
+  const { width, data } = plane;
+  const sharp = sharpSamplesOf(bendsOf(plane, spread / scale), plane);
+  if (sharp.length === 0 || sharp.length > MOST_COVER * data.length) return undefined;
+  const thin = shareOf(sharp, (at) => [2, 2 * width].some((step) => isThin(data, at, step, BEND.least)));
+  if (!isPrint && thin < Math.max(PROOF.thin / sharp.length, PROOF.share)) return undefined;
+  const marked = new Uint8Array(data.length);
+  for (const at of sharp) for (const line of [at - width, at, at + width]) marked.fill(1, line - 1, line + 2);
   const steps = neighboursIn(width);
-  const marked = new Set(sharp.flatMap((at) => steps.map((step) => at + step)));
-  for (const at of sharp) marked.add(at);
-  const isSolid = (at: number) =>
-    steps.every((step) => marked.has(at + SOLID_REACH * step) && marked.has(at + 3 * step));
-  if (sharp.filter(isSolid).length > MOST.solid * sharp.length && !isPrint) return undefined;
-  const thin = sharp.filter((at) => [2, 2 * width].some((step) => isThin(data, at, step, BEND.least)));
-  if (!isPrint && thin.length < Math.max(PROOF.thin, PROOF.share * sharp.length)) return undefined;
-  const marks = new Uint8Array(image.width * image.height);
-  for (const at of marked) {
+  const solid = shareOf(sharp, (at) =>
+    steps.every((step) => marked[at + WIDEST * step] && marked[at + (WIDEST / 2) * step]),
+  );
+  const outlines = shareOf(sharp, (at) => isOutline(plane, at));
+  if (!takesThings && (solid > THING.solid || outlines > THING.outlines)) return undefined;
+  const holes = new Uint8Array(image.width * image.height);
+  for (const at of nodesOf(marked)) {
     const [left, top] = [(at % width) * scale, Math.floor(at / width) * scale];
-    for (let y = top; y < Math.min(top + scale, height * scale); y++)
-      marks.fill(FOREIGN, y * image.width + left, y * image.width + left + scale);
+    for (let y = top; y < top + scale; y++)
+      holes.fill(FOREIGN, y * image.width + left, y * image.width + left + scale);
   }
-  return marks;
+  return holes;
 }

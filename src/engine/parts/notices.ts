@@ -13,7 +13,7 @@ export const aboutArea = ({ box, mask }: Area, notice: string): string =>
 export function nothingBlurred(lattice?: Lattice): Finding {
   const notice = lattice
     ? `too narrow to restore; make it at least ${Math.ceil(3 * lattice.across) + 2} pixels each way`
-    : "nothing in it looks blurred; to sharpen it anyway, add --psf gaussian:0.8";
+    : "nothing in it looks blurred; to sharpen it anyway, add --psf gaussian";
   return { blur: null, notices: [notice] };
 }
 

@@ -15,11 +15,12 @@ export interface Bared {
   marks?: Uint8Array;
 }
 
-/** Without a frame, marks are sought only if `mayBeMarked`. */
-export function bared(whole: Subject, frame: Frame | undefined, spread: number, mayBeMarked: boolean): Bared {
+/** With `isWanted`, all of a print is to be restored, so whatever is sharp on it is a mark. */
+export function bared(whole: Subject, frame: Frame | undefined, spread: number, isWanted: boolean): Bared {
   const framed = frame ? narrowed(whole, { borders: frame.borders }) : whole;
-  const marks = frame || mayBeMarked ? findMarks(framed, spread, frame !== undefined) : undefined;
-  return { subject: marks ? narrowed(framed, { holes: marks }) : framed, marks };
+  const isPrint = frame !== undefined;
+  const marks = findMarks(framed, spread, { isPrint, takesThings: isPrint && isWanted });
+  return marks ? { subject: narrowed(framed, { holes: marks }), marks } : { subject: framed };
 }
 
 /** It depends on the picture and the blur alone, so a saved PSF repeats a result. A measurement's own defects are gaps already. */
@@ -28,8 +29,8 @@ export function baredFor(whole: Subject, blur: Blur, isMeasurement: boolean): Ba
   if (blurredShares(blur)) return { subject: whole };
   const psfs = psfsOf(blur);
   const frame = findFrame(whole.luminance, spreadOf(blur.psf));
-  // With no paper to show that it is a print, only what is sharper than a field's sharpest part is foreign.
-  const spread = frame ? spreadOf(blur.psf) : Math.min(...psfs.map(spreadOf));
+  if (frame) return bared(whole, frame, spreadOf(blur.psf), true);
   // A path draws lights as thin as scratches.
-  return bared(whole, frame, spread, !isMeasurement && psfs.every(isRound));
+  if (isMeasurement || !psfs.every(isRound)) return { subject: whole };
+  return bared(whole, undefined, Math.min(...psfs.map(spreadOf)), true);
 }

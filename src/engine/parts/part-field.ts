@@ -65,6 +65,11 @@ export function blurredShares({ field }: Blur): NodeMap | undefined {
   return values.includes(0) ? { columns: field.columns, rows: field.rows, values } : undefined;
 }
 
+/** A loaded field's `psf` is its centre's, which may be the sharp member. */
+export function withMainPsf(blur: Blur): Blur {
+  return blur.field && blurredShares(blur) ? { ...blur, psf: mainPsfOf(blur.field) } : blur;
+}
+
 /** The blurred members alone, as seen in `box` of the picture. */
 export function blurredMembersIn(field: PsfField, size: Size, box: Region): PsfField {
   const own = Lattice.withPitch(box, new Lattice(size, field).across);

@@ -15,6 +15,7 @@ const RAMPS: Record<string, Ramp> = {
   label: [0.2, 0.5],
   /** In cells from the scout's blurred ones. */
   distance: [8, 5],
+  rival: [0.25, 0.05],
   excess: [12, 3],
   fineness: [3, 1],
 };
@@ -22,6 +23,8 @@ const RAMPS: Record<string, Ramp> = {
 const ALLOWANCE = 5;
 /** What a blur leaves is measured at the nodes with this evidence, if there are so many. */
 const SURE = { evidence: 0.3, nodes: 100 };
+/** A part is joined by nodes with this share, and fades within so many of them. */
+const JOINING = { share: 0.7, reach: 1.5 };
 
 /** Evenly in the logarithm. */
 function ramp(value: number, [none, all]: Ramp): number {
@@ -43,7 +46,7 @@ export function sharesOfBlur(
   within: Float32Array,
 ): Float32Array {
   const { box, subject } = scouted;
-  const { labels, evidence, lattice: cells } = scouted.labels;
+  const { labels, evidence, rivals, lattice: cells } = scouted.labels;
   const placeOf = (node: number): [number, number] => {
     const [x, y] = lattice.placeOf(node);
     return [x - box.left, y - box.top];
@@ -62,7 +65,7 @@ export function sharesOfBlur(
   );
   const nearness = cells
     .distancesTo((cell) => labels[cell] > BELIEVED_LABEL)
-    .map((far) => ramp(far, RAMPS.distance));
+    .map((far, cell) => Math.min(ramp(far, RAMPS.distance), ramp(rivals[cell], RAMPS.rival)));
   for (const node of nodes) {
     const place = placeOf(node);
     const near = cells.read(nearness, ...place);
@@ -74,7 +77,13 @@ export function sharesOfBlur(
     const belongs = Math.max(ramp(label, RAMPS.label), near * ramp(fineness, RAMPS.fineness));
     shares[node] = Math.min(belongs, ramp(excess / allowance, RAMPS.excess));
   }
-  for (const group of lattice.groupsOf(shares))
-    if (!group.some(isCore)) for (const node of group) shares[node] = 0;
-  return shares;
+  // What lies beyond a sharp rim is background, however soft.
+  const joined = new Set(
+    lattice
+      .groupsOf(shares.map((share) => share - JOINING.share))
+      .filter((group) => group.some(isCore))
+      .flat(),
+  );
+  const distances = lattice.distancesTo((node) => joined.has(node));
+  return shares.map((share, node) => (distances[node] <= JOINING.reach ? share : 0));
 }

@@ -7,7 +7,7 @@ import { findPadding } from "../gaps/find-padding.js";
 import { gapNotices, withGaps } from "../gaps/gaps.js";
 import type { PartFinding } from "../parts/find-in-picture.js";
 import { baredFor } from "../parts/overlays.js";
-import { blurredShares, regionsOf } from "../parts/part-field.js";
+import { blurredShares, regionsOf, withMainPsf } from "../parts/part-field.js";
 import { planPicture } from "../parts/plan-parts.js";
 import { areasOf, isSelective } from "../parts/selection.js";
 import { psfsOf } from "../psf/field.js";
@@ -60,7 +60,7 @@ export async function prepare(request: Request): Promise<Preparation> {
 
 /** The searches are loaded only if they are needed. */
 async function findIn(subject: Subject, { blur, selection = {}, options }: Request): Promise<PartFinding> {
-  const given = typeof blur === "object" ? blur : undefined;
+  const given = typeof blur === "object" ? withMainPsf(blur) : undefined;
   const how = {
     family: typeof blur === "string" && blur !== "auto" ? blur : undefined,
     linear: options.linear,

@@ -3,6 +3,7 @@ import { findDefects } from "../gaps/find-defects.js";
 import { findPadding } from "../gaps/find-padding.js";
 import { withGaps } from "../gaps/gaps.js";
 import type { RawImage } from "../image.js";
+import { isSelective } from "../parts/selection.js";
 import { isMeasurement } from "../routes/picture/choose-model.js";
 import { findSky } from "./find-sky.js";
 import type { Origin } from "./origin.js";
@@ -17,9 +18,10 @@ export async function withSameBlur<Source>(
   sources: Source[],
   read: (source: Source) => Promise<{ pages: RawImage[]; origin?: Origin }>,
 ): Promise<Settings> {
-  const { sameBlur, blur, instrument, linear, signal } = settings;
+  const { sameBlur, blur, instrument, linear, signal, regions, mask } = settings;
   if (!sameBlur || typeof blur !== "string" || (instrument && !("stars" in instrument))) return settings;
   const { findCommonBlur, middleOf, sampleOf } = await import("../estimate/common-blur.js");
+  const { pixelsToSearch } = await import("../parts/pixels-to-search.js");
   const middles: RawImage[] = [];
   for (const source of sampleOf(sources)) {
     if (signal?.aborted) return settings;
@@ -28,9 +30,12 @@ export async function withSameBlur<Source>(
       const isPhotograph = !isMeasurement(subjectOf(page), requestFor(page, settings, origin).options);
       return isPhotograph ? page : withGaps(page, findDefects([page], findPadding([page]))[0]);
     });
-    const stars = seen[0] && middles.length === 0 && findSky(requestFor(seen[0], settings, origin))?.blur;
+    const mayBeSky = seen[0] && middles.length === 0 && !isSelective(settings);
+    const stars = mayBeSky && findSky(requestFor(seen[0], settings, origin))?.blur;
     if (stars) return { ...settings, sameBlur: false, blur: stars, instrument: { stars: true } };
-    middles.push(...seen.map(middleOf));
+    middles.push(
+      ...seen.flatMap((page) => pixelsToSearch(page, { regions, mask }, blur !== "auto")).map(middleOf),
+    );
   }
   if (middles.length === 0) return settings;
   const finding = findCommonBlur(sampleOf(middles), { family: blur === "auto" ? undefined : blur, linear });
