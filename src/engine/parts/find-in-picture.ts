@@ -91,7 +91,9 @@ export function findInPicture(whole: Subject, options: FindOptions): PartFinding
         { ...options, kind },
       );
   }
-  const finding = findBlur(image, options, subject);
+  // A map of the focus goes astray beside a print's edges and marks.
+  const isUniform = subject !== whole && family !== "defocus";
+  const finding = findBlur(image, { isUniform, ...options }, subject);
   const parts = finding.blur || family ? [] : partsOfKind();
   if (parts.length === 0) return finding;
   return { ...finding, notices: [blurredInPart(parts)], regions: parts.map(({ box }) => box) };
