@@ -142,7 +142,7 @@ describe("a blur that varies", () => {
   it("is undone only where a subject moved", async () => {
     const smeared = blurImage(scene, parseModel("motion:13,20").psf, { noise: 0.003 });
     const input = mapped(scene, Uint8Array, (value, x, y) => (x > 190 ? smeared.data[y * 400 + x] : value));
-    expect((await restore(input)).notices).toEqual([expect.stringContaining("--psf motion")]);
+    expect((await restore(input)).notices).toEqual([expect.stringContaining("--region ")]);
     const { image } = await restore(input, { psf: "motion" });
     const [still, moving] = [0, 240].map(
       (left) => (picture) => cropImage(picture, { left, top: 0, width: 140, height: 320 }),
