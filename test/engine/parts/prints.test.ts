@@ -5,9 +5,10 @@ import { baredFor } from "../../../src/engine/parts/overlays.js";
 import { restoreImage } from "../../../src/engine/pipeline/restore-image.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { drawScene } from "../../../src/simulate/scene.js";
+import { NODE_HOST } from "../../../src/threads/host.js";
 import { blurredLevels, changesWhere, gainWhere, levelsOf, painted, withGrain } from "../../support/parts.js";
 
-const restore = (image, blur = "auto") => restoreImage(image, { blur, threads: 1 });
+const restore = (image, blur = "auto") => restoreImage(image, { blur, threads: 1, host: NODE_HOST });
 
 const size = { width: 360, height: 320, channels: 3 };
 const disc = parseModel("disk:3.5");

@@ -6,10 +6,13 @@ import { parseModel } from "../../../src/engine/psf/spec.js";
 import { likeness } from "../../../src/engine/psf/taps.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
 import { drawScene } from "../../../src/simulate/scene.js";
+import { NODE_HOST } from "../../../src/threads/host.js";
 import { changesWhere, gainWhere, isIn, painted, subjectsBefore } from "../../support/parts.js";
 
 async function restore(image, options = {}) {
-  return (await restorePages([image], (await checkOptions({ threads: 1, ...options })).settings))[0];
+  return (
+    await restorePages([image], (await checkOptions({ threads: 1, ...options }, NODE_HOST)).settings)
+  )[0];
 }
 
 const size = { width: 400, height: 280 };
@@ -80,7 +83,7 @@ it("finds what moved by itself, given the kind", async () => {
 });
 
 it("finds the blur that pages share from their region alone", async () => {
-  const { settings } = await checkOptions({ threads: 1, sameBlur: true, regions: [box] });
+  const { settings } = await checkOptions({ threads: 1, sameBlur: true, regions: [box] }, NODE_HOST);
   expectOnlyTheSubject((await restorePages([input], settings))[0]);
 });
 
