@@ -1,4 +1,5 @@
 import { downloadZip } from "client-zip";
+import type { Host } from "../../engine/pipeline/host.js";
 import type { Files } from "../files/files.js";
 import { Entry, type EntryListener, type Source } from "./entry.js";
 import type { Display } from "./live-restoration.js";
@@ -23,10 +24,12 @@ export class Album {
   opening: Entry | undefined;
   zipping: "no" | "waiting" | "packing" = "no";
   readonly #files: Files;
+  readonly #host: Promise<Host>;
   readonly #listener: AlbumListener;
   #isUpdateDue = false;
 
-  constructor(files: Files, listener: AlbumListener) {
+  constructor(files: Files, host: Promise<Host>, listener: AlbumListener) {
+    this.#host = host;
     this.#files = files;
     this.#listener = listener;
   }
@@ -34,7 +37,7 @@ export class Album {
   /** Shows the first that can be read. Of several, one that cannot stays in the album, to say so. */
   async add(sources: Source[]): Promise<void> {
     const listener = { onChange: () => this.#update(), onFailure: this.#listener.onFailure };
-    const added = sources.map((source) => new Entry(source, this.#files, listener));
+    const added = sources.map((source) => new Entry(source, this.#files, this.#host, listener));
     this.entries = [...this.entries, ...added];
     for (const entry of added) {
       await this.show(entry);

@@ -1,5 +1,6 @@
 import { hasAlpha, type RawImage } from "../../engine/image.js";
 import { mixed } from "../../engine/parts/amount.js";
+import type { Host } from "../../engine/pipeline/host.js";
 import type { FileRecord } from "../../io/record.js";
 import type { Files, SavedFile } from "../files/files.js";
 import type { FirstPage } from "../first-page.js";
@@ -49,11 +50,11 @@ export class Entry {
   #encoded: { version: string; file: Promise<SavedFile | undefined>; notices?: string[] } | undefined;
   #savedVersion: string | undefined;
 
-  constructor(source: Source, files: Files, listener: EntryListener) {
+  constructor(source: Source, files: Files, host: Promise<Host>, listener: EntryListener) {
     this.source = source;
     this.#files = files;
     this.#listener = listener;
-    this.live = new LiveRestoration({
+    this.live = new LiveRestoration(host, {
       onChange: () => listener.onChange(),
       onError: (error) => {
         this.saving = "no";

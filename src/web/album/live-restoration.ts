@@ -1,12 +1,12 @@
 import type { RawImage, Region } from "../../engine/image.js";
 import { checkOptions } from "../../engine/pipeline/check-options.js";
+import type { Host } from "../../engine/pipeline/host.js";
 import type { Progress } from "../../engine/pipeline/options.js";
 import { restoreImage } from "../../engine/pipeline/restore-image.js";
 import type { Draft, Steering } from "../../engine/pipeline/solve-tiles.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { boundsOf } from "../../engine/region.js";
 import type { FirstPage } from "../first-page.js";
-import { browserHost } from "../workers/host.js";
 import { areSame, type Choices, DEFAULT_CHOICES } from "./choices.js";
 import { type Finding, Findings, findSameBlur } from "./findings.js";
 import { drawMask, selectionOf, touches } from "./marks.js";
@@ -56,13 +56,15 @@ export class LiveRestoration {
   /** The last one, which may be of earlier choices. */
   result: Result | undefined;
   readonly findings = new Findings();
+  readonly #host: Promise<Host>;
   readonly #listener: Listener;
   #picture: FirstPage | undefined;
   #draft: { state: Draft; finished: Region[] } | undefined;
   #display: Display | undefined;
   #running = new AbortController();
 
-  constructor(listener: Listener) {
+  constructor(host: Promise<Host>, listener: Listener) {
+    this.#host = host;
     this.#listener = listener;
   }
 
@@ -190,7 +192,10 @@ export class LiveRestoration {
       signal.throwIfAborted();
       const { marks, ...options } = choices;
       const selection = selectionOf(marks, () => drawMask(marks, image));
-      const { settings } = await checkOptions({ ...options, ...selection, onProgress, signal }, browserHost);
+      const { settings } = await checkOptions(
+        { ...options, ...selection, onProgress, signal },
+        await this.#host,
+      );
       const restored = await restoreImage(image, { ...settings, isSeries, steering }, origin);
       await Promise.all(showing);
       signal.throwIfAborted();

@@ -25,9 +25,10 @@ import { paintPatches } from "./table/patchwork.js";
 
 const started = startWorkers();
 const files = new Files(started.then(({ forFiles }) => forFiles));
+const engineHost = started.then(({ host }) => host);
 const table = new LightTable(async (request) => (await started).forPreviews.run("preview", request));
 const marker = new Marker(table.viewer);
-const album = new Album(files, {
+const album = new Album(files, engineHost, {
   onChange: refresh,
   onFailure: ({ what, error }) => showFailure(what, error),
   prepare,
@@ -43,7 +44,7 @@ async function startWorkers() {
   host.leaseWorkers(host.cores())?.release();
   const forFiles = new WorkerPool<FileTasks>(io);
   forFiles.resize(1);
-  return { forFiles, forPreviews: new WorkerPool<PreviewTasks>(engine) };
+  return { host, forFiles, forPreviews: new WorkerPool<PreviewTasks>(engine) };
 }
 
 async function prepare(entry: Entry): Promise<() => LightTable> {

@@ -8,16 +8,13 @@ import { WorkerPool } from "./pool.js";
 /** Idle workers stay warm this long for the next change of mind, then give their memory back. */
 const IDLE_MILLISECONDS = 60_000;
 
-/** The one that this page has started. */
-export let browserHost = BARE_HOST;
-
 /** Hands a browser's workers to the engine. */
 export function provideBrowserHost(kit: WorkerKit): Host {
   const pool = new WorkerPool<typeof TASKS>(kit);
   let leases = 0;
   let closing: ReturnType<typeof setTimeout> | undefined;
   provideAssets((name) => kit.assets[name]);
-  browserHost = {
+  return {
     ...BARE_HOST,
     cores: usualThreads,
     mustStayResponsive: true,
@@ -35,5 +32,4 @@ export function provideBrowserHost(kit: WorkerKit): Host {
       };
     },
   };
-  return browserHost;
 }
