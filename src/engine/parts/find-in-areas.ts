@@ -25,6 +25,8 @@ const CONTEXT = 24;
 const NODES = { pitch: 4, most: 250_000 };
 /** A share rises over this many nodes from the edge of its area. */
 const FEATHER = 3;
+/** The scout's blurred cells end about three short of a sharp background, so the search takes in this many more. */
+const SEARCHED_REACH = 2.5;
 /** Fewer blurred cells than this are a soft spot of a sharp scene. */
 const LEAST_CELLS = 9;
 /** If less than this share of the scout's evidence suits the PSF, the scout has mistaken the kind. */
@@ -59,16 +61,19 @@ function viewOf(whole: Subject, area: Area, sought: Sought): View | undefined {
 
 /** The area's pixels, of which all but the blurred ones are holes. Undefined if none is left. */
 function blurredPixelsOf({ area, box, subject, labels: { lattice, labels } }: View): Subject | undefined {
-  const nodes = nodesOf(labels.map((label) => label - BELIEVED_LABEL));
-  const own = nodes.length >= LEAST_CELLS && intersect(lattice.boxAround(nodes), relativeTo(box, area.box));
+  const distances = lattice.distancesTo((node) => labels[node] > BELIEVED_LABEL);
+  const core = nodesOf(distances.map((far) => Number(far === 0)));
+  const own =
+    core.length >= LEAST_CELLS &&
+    intersect(lattice.boxAround(core, SEARCHED_REACH), relativeTo(box, area.box));
   if (!own || own.width * own.height === 0) return undefined;
   const { mask } = area;
   const [marks, row] = [new Uint8Array(own.width * own.height), new Float32Array(own.width)];
   for (let y = 0; y < own.height; y++) {
-    lattice.readRow(labels, own.top + y, own.left, row);
+    lattice.readRow(distances, own.top + y, own.left, row);
     const first = mask ? (box.top + own.top + y) * mask.width + box.left + own.left : 0;
     for (let x = 0; x < own.width; x++)
-      if (row[x] < BELIEVED_LABEL || mask?.data[first + x] === 0) marks[y * own.width + x] = FOREIGN;
+      if (row[x] > SEARCHED_REACH || mask?.data[first + x] === 0) marks[y * own.width + x] = FOREIGN;
   }
   if (!marks.includes(0)) return undefined;
   return narrowed(subject, { box: own, holes: marks });
