@@ -84,7 +84,7 @@ test("a raw file beside its JPEG gets a name of its own, and its sidecar's ratin
   }
   const { pages, metadata } = await readPicture(join(cwd, "out/a.tif"));
   expect(pages[0].data).toBeInstanceOf(Uint16Array);
-  expect(Buffer.from(metadata[0].xmp).toString()).toContain(">4</xmp:Rating>");
+  expect(Buffer.from(metadata[0].xmp).toString()).toContain("<xmp:Rating>4<");
   const developed = await restore(raw, { psf: SOFT_PSF, quality: "fast" });
   expect(await readPicture(await developed.toBuffer("dng"))).toMatchObject({ pages: [{ width: 64 }] });
 });

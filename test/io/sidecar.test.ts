@@ -38,7 +38,7 @@ test.each([
   const record = { version: "1", content: "unchanged" };
   const { data, notices } = await encodePicture(format, picture.pages, picture, { unchanged, record });
   const text = (await sharp(data).metadata()).xmp.toString();
-  expect(text).toMatch(/Mine.*Rating[^>]*>5<.*Café/);
+  expect(text).toMatch(/Mine.*<xmp:Rating>5<.*Café/);
   expect([/Rating="1"|Exposure|sharpen|Orientation/.test(data.toString()), notices]).toEqual([false, []]);
   expect((await readRecord(data)).isUnedited).toBe(true);
   if (unchanged) expect(await sharp(data).raw().toBuffer()).toEqual(await sharp(file).raw().toBuffer());

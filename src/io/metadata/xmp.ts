@@ -167,6 +167,10 @@ export function copyProperty(
   description: XmlElement,
 ): void {
   const document = description.ownerDocument as XmlDocument;
+  const { prefix, namespaceURI } = property;
+  // Editors declare it on the description, and readers that only search the text expect a bare <xmp:Rating>.
+  if (prefix && namespaceURI && !description.hasAttribute(`xmlns:${prefix}`))
+    description.setAttributeNS("http://www.w3.org/2000/xmlns/", `xmlns:${prefix}`, namespaceURI);
   if (!("value" in property)) description.appendChild(document.importNode(property, true));
   else
     description.appendChild(document.createElementNS(property.namespaceURI, property.name)).textContent =
