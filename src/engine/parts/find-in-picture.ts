@@ -91,8 +91,8 @@ export function findInPicture(whole: Subject, options: FindOptions): PartFinding
         { ...options, kind },
       );
   }
-  // A map of the focus goes astray beside a print's edges and marks.
-  const isUniform = subject !== whole && family !== "defocus";
+  // A map of the focus goes astray beside a print's edges.
+  const isUniform = subject.borders.length > whole.borders.length && family !== "defocus";
   const finding = findBlur(image, { isUniform, ...options }, subject);
   const parts = finding.blur || family ? [] : partsOfKind();
   if (parts.length === 0) return finding;

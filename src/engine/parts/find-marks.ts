@@ -9,6 +9,8 @@ import { nodesOf } from "./lattice.js";
 
 /** The picture is read at the size where its blur has at least this spread. */
 const READ_SPREAD = 2.5;
+/** Without paper it keeps this diagonal, or what is merely nearer the focus would pass for a mark. */
+const LEAST_DIAGONAL = 1200;
 /** Under this spread, the scene's own lines are as thin as a scratch. */
 const LEAST_SPREAD = 1.7;
 /**
@@ -21,8 +23,11 @@ const FAINT_SHARE = 0.5;
 const PROBES = 20_000;
 /** A thin line has fallen by all but this share of its height, two samples from its crest. */
 const THIN_SLACK = 0.3;
-/** With no paper round it, a picture has marks only if so many of their samples are thin, and this share of them. */
-const PROOF = { thin: 24, share: 0.05 };
+/**
+ * With no paper round it, a picture has marks only if so many of their samples, and this share, are thin and of this
+ * height. A camera's coarsest grain is lower.
+ */
+const PROOF = { thin: 24, share: 0.05, height: 0.17 };
 /** If more of the picture than this is sharp, so is the scene. */
 const MOST_COVER = 0.08;
 /**
@@ -33,7 +38,7 @@ const THING = { solid: 0.12, outlines: 0.07, stepShare: 0.62 };
 /** A mark ends within this many samples. */
 const WIDEST = 6;
 /** The first glance reads one row and one column in so many, and needs this many thin crests of this height. */
-const GLANCE = { pitch: 12, crests: 3, height: 0.06 };
+const GLANCE = { pitch: 12, crests: 3, height: 0.1 };
 
 /** Whether the sample stands `height` above or below both sides, which are level from `step` on. */
 function isThin(data: ArrayLike<number>, at: number, step: number, height: number): boolean {
@@ -129,13 +134,14 @@ export function findMarks(
   spread: number,
   { isPrint, takesThings }: Marking,
 ): Uint8Array | undefined {
-  const scale = Math.max(1, Math.floor(spread / READ_SPREAD));
+  const coarsest = isPrint ? Infinity : Math.hypot(image.width, image.height) / LEAST_DIAGONAL;
+  const scale = Math.max(1, Math.floor(Math.min(coarsest, spread / READ_SPREAD)));
   if (spread < LEAST_SPREAD || !(isPrint || mayHaveMarks(image, 2 * scale))) return undefined;
   const plane = luminance.read(boundsOf(image), scale);
   const { width, data } = plane;
   const sharp = sharpSamplesOf(bendsOf(plane, spread / scale), plane);
   if (sharp.length === 0 || sharp.length > MOST_COVER * data.length) return undefined;
-  const thin = shareOf(sharp, (at) => [2, 2 * width].some((step) => isThin(data, at, step, BEND.least)));
+  const thin = shareOf(sharp, (at) => [2, 2 * width].some((step) => isThin(data, at, step, PROOF.height)));
   if (!isPrint && thin < Math.max(PROOF.thin / sharp.length, PROOF.share)) return undefined;
   const marked = new Uint8Array(data.length);
   for (const at of sharp) for (const line of [at - width, at, at + width]) marked.fill(1, line - 1, line + 2);

@@ -4,6 +4,7 @@ import { subjectOf } from "../../../src/engine/analysis/subject.js";
 import { baredFor } from "../../../src/engine/parts/overlays.js";
 import { restoreImage } from "../../../src/engine/pipeline/restore-image.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
+import { seededNormal } from "../../../src/simulate/random.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { NODE_HOST } from "../../../src/threads/host.js";
 import { blurredLevels, changesWhere, gainWhere, levelsOf, painted, withGrain } from "../../support/parts.js";
@@ -100,6 +101,12 @@ it.each([
 it("finds neither frame nor marks in a plain blurred picture", () => {
   const whole = subjectOf(withGrain(size, soft));
   expect(baredFor(whole, disc, false)).toEqual({ subject: whole });
+});
+
+it("takes a patch of coarse grain for no dust", () => {
+  const normal = seededNormal(2);
+  const grainy = withGrain(size, (x, y, colour) => soft(x, y, colour) + (x < 24 ? 6 * normal() : 0));
+  expect(baredFor(subjectOf(grainy), disc, false).marks).toBeUndefined();
 });
 
 describe("a screenshot", () => {
