@@ -1,16 +1,16 @@
-import { RestoreError } from "./engine/errors.js";
+import { RestoreError } from "./checks/errors.js";
+import { checkRules } from "./checks/rules.js";
 import type { RawImage } from "./engine/image.js";
 import { checkOptions } from "./engine/pipeline/check-options.js";
 import type { Host } from "./engine/pipeline/host.js";
 import type { RestoreOptions as EngineOptions, Outcome } from "./engine/pipeline/options.js";
 import { restorePages } from "./engine/pipeline/restore-pages.js";
-import { checkRules } from "./engine/rules.js";
 import { blurOfPage } from "./library/blur-of-page.js";
 import { ESTIMATE_RULES } from "./library/estimate-rules.js";
 import type { BlurEstimate, EstimateOptions as NodeEstimateOptions } from "./library/types.js";
 import { provideBrowserHost } from "./web/workers/host.js";
 
-export type { RestoreErrorCode } from "./engine/errors.js";
+export type { RestoreErrorCode } from "./checks/errors.js";
 export type { Progress } from "./engine/pipeline/options.js";
 export type { Blur, Psf } from "./engine/psf/psf.js";
 export { type BlurEstimate, RestoreError };

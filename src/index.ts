@@ -1,5 +1,5 @@
+export { RestoreError, type RestoreErrorCode } from "./checks/errors.js";
 export type { CompareResult } from "./compare/options.js";
-export { RestoreError, type RestoreErrorCode } from "./engine/errors.js";
 export type { RawImage } from "./engine/image.js";
 export type { Progress } from "./engine/pipeline/options.js";
 export type { Blur, Psf } from "./engine/psf/psf.js";

@@ -1,12 +1,12 @@
 import { basename, dirname, join } from "node:path";
 import { expect, type MatcherState } from "vitest";
+import { RestoreError } from "./checks/errors.js";
+import { checkRules } from "./checks/rules.js";
 import { awaitedAtTheLatest } from "./compare/snapshot/forgotten-await.js";
 import { type Match, Snapshots } from "./compare/snapshot/match.js";
 import { Calls, SnapshotNumbers, snapshotName } from "./compare/snapshot/names.js";
 import { readSide } from "./compare/source.js";
 import { TOLERANCE_RULES, type Tolerance } from "./compare/tolerance.js";
-import { RestoreError } from "./engine/errors.js";
-import { checkRules } from "./engine/rules.js";
 import { sourceOf } from "./library/input.js";
 import type { ImageInput, RestoreResult } from "./library/types.js";
 

@@ -7,7 +7,7 @@ import { ROOT } from "./support/project.js";
 /** The folders of src/, from the top. Each imports only from those after it. The entry points are above them all. */
 const LAYERS = [
   ...["cli/", "web/", "library/", "report/", "web/viewer/", "compare/", "jobs/", "threads/", "io/"],
-  ...["simulate/", "lp/", "engine/", "solver/", "engine/rules.ts", "engine/errors.ts"],
+  ...["simulate/", "lp/", "engine/", "solver/", "checks/"],
 ];
 
 const depthOf = (path) => LAYERS.findLastIndex((layer) => path.startsWith(layer));

@@ -1,5 +1,5 @@
 import type { Command, Option } from "commander";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
 import { checkJobOptions, FILE_RULES } from "../jobs/options.js";
 import { commander } from "./commander.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { Plan } from "../jobs/plan/plan.js";
 import type { FileResult, FileStatus } from "../jobs/result.js";
 import type { RunFlags } from "./flags.js";

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { loadSharp } from "../io/sharp.js";
 import { VERSION } from "../threads/package.js";
 import { commander } from "./commander.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { sampleOf } from "../engine/estimate/common-blur.js";
 import { isFinished } from "../jobs/file-job.js";
 import { type JobOptions, jobOptions } from "../jobs/options.js";

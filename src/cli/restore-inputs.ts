@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { FileJob, LocalOptions } from "../jobs/file-job.js";
 import { planRun } from "../jobs/plan/plan.js";
 import type { FileResult } from "../jobs/result.js";

@@ -1,7 +1,7 @@
+import { numberBetween, type Rule } from "../checks/rules.js";
 import type { Region } from "../engine/image.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
 import { namesPsfFile } from "../engine/psf/spec.js";
-import { numberBetween, type Rule } from "../engine/rules.js";
 import { decimalOf, tidy } from "../engine/typed-text.js";
 import type { Voxel } from "../engine/volume/volume.js";
 import { PICTURE_EXTENSIONS } from "../io/formats.js";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
+import { checkRules } from "../checks/rules.js";
 import type { RawImage } from "../engine/image.js";
-import { checkRules } from "../engine/rules.js";
 import { formatOfPath } from "../io/formats.js";
 import { narrowest } from "../io/index.js";
 import { type FileUse, refuseClashes } from "../jobs/outputs/clashes.js";

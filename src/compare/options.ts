@@ -1,4 +1,4 @@
-import { oneOf, type Rule } from "../engine/rules.js";
+import { oneOf, type Rule } from "../checks/rules.js";
 import { TOLERANCE_RULES, type Tolerance } from "./tolerance.js";
 
 export interface CompareOptions extends Tolerance {

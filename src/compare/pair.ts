@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { colourChannels, hasAlpha, type Region } from "../engine/image.js";
 import { type ExactImage, isFloat, whiteOf } from "./exact-image.js";
 

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { rm } from "node:fs/promises";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { RawImage } from "../engine/image.js";
 import { formatOfPath, type SourceFormat, sourceFormatOfPath } from "../io/formats.js";
 import { type Access, readRecord, writeAtomically, writePicture } from "../io/index.js";

@@ -1,6 +1,6 @@
+import { numberBetween, oneOf, type Rule } from "../checks/rules.js";
 import type { Region } from "../engine/image.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import { numberBetween, oneOf, type Rule } from "../engine/rules.js";
 
 /** How far two pictures may differ and still count as the same. By default, not at all. */
 export interface Tolerance {

@@ -1,7 +1,7 @@
 import { open, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { type Access, restrictGroup } from "./access.js";
 import { joinParts, type Parts } from "./parts.js";
 import { causeOf } from "./system-error.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { RawImage } from "../engine/image.js";
 import type { Codecs } from "./codecs.js";
 import { CAPACITIES } from "./fit/capacities.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { LIMITS } from "../engine/limits.js";
 
 // The readers throw these with the cause alone; readPicture puts the file's name in front.

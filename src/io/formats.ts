@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 
 export type PictureFormat = "png" | "jpeg" | "tiff" | "webp" | "avif" | "fits" | "dng";
 

@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { LIMITS } from "../engine/limits.js";
 import { accessOf } from "./access.js";
 import { decodePicture } from "./decode.js";

@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { accessOfStatus, narrowest } from "./access.js";
 import { Budget } from "./budget.js";
 import { fullExtension } from "./formats.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { bufferOf } from "./bytes.js";
 import { animated, unsupported } from "./faults.js";
 import type { SourceFormat } from "./formats.js";

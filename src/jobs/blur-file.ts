@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { Size } from "../engine/image.js";
 import { LIMITS } from "../engine/limits.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { type Mask, maskOf } from "../engine/parts/selection.js";
 import { readPicture } from "../io/index.js";
 

@@ -1,7 +1,7 @@
+import { checkRules, oneOf, type Rule, wholeNumberBetween } from "../checks/rules.js";
 import { checkOptions } from "../engine/pipeline/check-options.js";
 import type { RestoreOptions } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
-import { checkRules, oneOf, type Rule, wholeNumberBetween } from "../engine/rules.js";
 import { NODE_HOST } from "../threads/host.js";
 import { readMask } from "./mask-file.js";
 

@@ -1,7 +1,7 @@
 import { accessSync, type BigIntStats, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { causeOf } from "../io/system-error.js";
 
 /** What stands at `path`, through links; undefined if nothing can be reached there. */

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { Progress, RestoredPage } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";
 import { hasDepth } from "../engine/pipeline/restore-pages.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { LIMITS } from "../engine/limits.js";
 import { causeOf } from "../io/system-error.js";
 import { joinedBytes } from "../threads/copies.js";

@@ -1,6 +1,6 @@
+import { checkRules } from "../checks/rules.js";
 import { COMPARE_RULES, type CompareResult } from "../compare/options.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import { checkRules } from "../engine/rules.js";
 import { abortable } from "./abort.js";
 import { call, takeTurn } from "./call.js";
 import { sourceOf } from "./input.js";

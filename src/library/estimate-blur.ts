@@ -1,4 +1,4 @@
-import { checkRules } from "../engine/rules.js";
+import { checkRules } from "../checks/rules.js";
 import { FILE_RULES } from "../jobs/options.js";
 import { abortable } from "./abort.js";
 import { call, takeTurn } from "./call.js";

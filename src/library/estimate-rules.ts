@@ -1,5 +1,5 @@
+import { oneOf } from "../checks/rules.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import { oneOf } from "../engine/rules.js";
 
 /** The options of `estimateBlur` that Node and the browser share. */
 export const ESTIMATE_RULES = {

@@ -1,5 +1,5 @@
+import { checkRules, type Rule } from "../checks/rules.js";
 import { OPTION_RULES } from "../engine/pipeline/check-options.js";
-import { checkRules, type Rule } from "../engine/rules.js";
 import { FILE_RULES } from "../jobs/options.js";
 import { abortable } from "./abort.js";
 import { call, takeTurn } from "./call.js";

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
+import { RestoreError } from "../checks/errors.js";
 import type { Source } from "../compare/source.js";
-import { RestoreError } from "../engine/errors.js";
 import type { RawImage } from "../engine/image.js";
 import { checkOptions } from "../engine/pipeline/check-options.js";
 import { BARE_HOST, type Host } from "../engine/pipeline/host.js";

@@ -1,5 +1,5 @@
-import { RestoreError } from "../engine/errors.js";
-import { checkRules } from "../engine/rules.js";
+import { RestoreError } from "../checks/errors.js";
+import { checkRules } from "../checks/rules.js";
 import { formatOfPath, isPdfPath } from "../io/formats.js";
 import { FILE_RULES } from "../jobs/options.js";
 import { VERSION } from "../threads/package.js";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import type { RawImage } from "../engine/image.js";
 import type { RestoredPage } from "../engine/pipeline/options.js";
 import type { Settings } from "../engine/pipeline/restore-image.js";

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 
 /** The exports of assembly/lp. Arrays are passed as byte offsets. */
 export interface Kernels {

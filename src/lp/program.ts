@@ -1,4 +1,4 @@
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 
 /** Compressed columns: column j holds the entries from columnStarts[j] up to columnStarts[j + 1]. */
 export interface SparseMatrix {

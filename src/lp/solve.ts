@@ -1,4 +1,4 @@
-import { checkRules } from "../engine/rules.js";
+import { checkRules } from "../checks/rules.js";
 import { ITERATION_LIMIT, numberRule, TOLERANCE } from "../solver/options.js";
 import { rhoForTolerance, solve } from "../solver/solve.js";
 import { BestPoint } from "./best-point.js";

@@ -1,6 +1,6 @@
 import { mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 import { type Access, accessOf, narrowest, removeAbandonedFiles, writeAtomically } from "../io/index.js";
 import { causeOf } from "../io/system-error.js";
 import { REPORT_FILES } from "../jobs/outputs/report-folder.js";

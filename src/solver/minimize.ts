@@ -1,5 +1,5 @@
-import { RestoreError } from "../engine/errors.js";
-import { checkRules, oneOf } from "../engine/rules.js";
+import { RestoreError } from "../checks/errors.js";
+import { checkRules, oneOf } from "../checks/rules.js";
 import { arraySpace } from "./array-space.js";
 import {
   CheckedFunction,

@@ -1,4 +1,4 @@
-import type { Rule } from "../engine/rules.js";
+import type { Rule } from "../checks/rules.js";
 
 export function numberRule(expected: string, holds: (value: number) => boolean): Rule {
   return { expected, holds: (value) => typeof value === "number" && holds(value) };

@@ -1,4 +1,4 @@
-import { RestoreError, type RestoreErrorCode } from "../engine/errors.js";
+import { RestoreError, type RestoreErrorCode } from "../checks/errors.js";
 
 export interface Order {
   id: number;

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import manifest from "../../package.json" with { type: "json" };
-import { RestoreError } from "../engine/errors.js";
+import { RestoreError } from "../checks/errors.js";
 
 export const VERSION: string = manifest.version;
 

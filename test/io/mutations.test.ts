@@ -1,7 +1,7 @@
 import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { RestoreError } from "../../src/engine/errors.js";
+import { RestoreError } from "../../src/checks/errors.js";
 import { cropImage } from "../../src/engine/image.js";
 import { Budget } from "../../src/io/budget.js";
 import { encodePicture, joinParts, originOf, readPdf, readPicture, readRecord } from "../../src/io/index.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { RestoreError } from "../../src/engine/errors.js";
+import { RestoreError } from "../../src/checks/errors.js";
 import { encodePicture, readPicture } from "../../src/io/index.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { scratchFolder } from "../support/folders.js";

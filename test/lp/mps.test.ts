@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { RestoreError } from "../../src/engine/errors.js";
+import { RestoreError } from "../../src/checks/errors.js";
 import { parseMps } from "../../src/lp/index.js";
 import { files, writeMps } from "./mps-files.js";
 import { atLeast, atMost, equal, programOf } from "./programs.js";

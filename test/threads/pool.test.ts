@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { buildSync } from "esbuild";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { RestoreError } from "../../src/engine/errors.js";
+import { RestoreError } from "../../src/checks/errors.js";
 import { ThreadPool } from "../../src/threads/pool.js";
 import { Stopwatch } from "../../src/threads/stopwatch.js";
 import { until } from "../support/command.js";
@@ -10,7 +10,7 @@ import { scratchFolder } from "../support/folders.js";
 
 const HANDLERS = `
   import { threadId } from "node:worker_threads";
-  import { RestoreError } from "./src/engine/errors.ts";
+  import { RestoreError } from "./src/checks/errors.ts";
   import { serve } from "./src/threads/serve.ts";
   serve({
     id: () => threadId,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import type { BlurRequest } from "../../jobs/blur-file.js";
 import { checkFlags } from "../flags.js";
 import { say } from "../terminal.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { wholeNumberBetween } from "../../engine/rules.js";
+import { wholeNumberBetween } from "../../checks/rules.js";
 import { commander } from "../commander.js";
 import { addJobFlags, addRunFlags } from "../flags.js";
 import { collectPaths, numberParser, parsePath, parseQueueName } from "../values.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { wholeNumberBetween } from "../../engine/rules.js";
+import { wholeNumberBetween } from "../../checks/rules.js";
 import { readPicture } from "../../io/index.js";
 import { firstPageOf } from "../../web/first-page.js";
 import { print, say } from "../terminal.js";

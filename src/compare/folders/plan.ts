@@ -1,5 +1,5 @@
 import { basename, join, relative, sep } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { formatOfPath, sourceFormatOfPath } from "../../io/formats.js";
 import { refuseClashes, reportUses } from "../../jobs/outputs/clashes.js";
 import { isFolder, realPath, statOf } from "../../jobs/paths.js";

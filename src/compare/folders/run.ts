@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { comparePair, type Finding, NO_FIGURES, type PairSettings } from "../compare.js";
 import type { CompareResult, CompareStatus } from "../options.js";
 import type { FilePair } from "./plan.js";

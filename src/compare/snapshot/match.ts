@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { narrowest } from "../../io/index.js";
 import { realPath } from "../../jobs/paths.js";
 import { compareSides } from "../comparison.js";

@@ -1,5 +1,5 @@
 // Where the user asks for the work to be done.
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { colourChannels, fullScale, hasAlpha, type RawImage, type Region, type Size } from "../image.js";
 import { boundsOf, intersect, overlap } from "../region.js";
 

@@ -1,6 +1,6 @@
 // A PSF for each channel.
 
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { allocateLike, asFloats, colourChannels, hasAlpha, type RawImage } from "../image.js";
 import { isSelective } from "../parts/selection.js";
 import type { Blur } from "../psf/psf.js";

@@ -1,8 +1,8 @@
+import { checkRules, numberBetween, oneOf, type Rule, wholeNumberBetween } from "../../checks/rules.js";
 import type { RawImage, Region } from "../image.js";
 import { maskOf } from "../parts/selection.js";
 import { resolveInstrument } from "../psf/instruments.js";
 import { resolvePsf } from "../psf/spec.js";
-import { checkRules, numberBetween, oneOf, type Rule, wholeNumberBetween } from "../rules.js";
 import type { Host } from "./host.js";
 import type { RestoreOptions } from "./options.js";
 import type { Settings } from "./restore-image.js";

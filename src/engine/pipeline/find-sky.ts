@@ -1,6 +1,7 @@
 // Whether a picture is a star field, and the blur that its stars show.
+
+import { RestoreError } from "../../checks/errors.js";
 import { middleOf, withoutHoles } from "../analysis/filters.js";
-import { RestoreError } from "../errors.js";
 import type { Finding } from "../estimate/findings.js";
 import type { RawImage, Region } from "../image.js";
 import { psfsOf } from "../psf/field.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import type { PsfLoader } from "../psf/spec.js";
 import type { TaskInput, TaskName, TaskOutput } from "./tasks.js";
 

@@ -1,4 +1,4 @@
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { cropImage, fullScale, type RawImage } from "../image.js";
 import { mixed } from "../parts/amount.js";
 import { checkSelectionFits, isSelective } from "../parts/selection.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { findDefects } from "../gaps/find-defects.js";
 import { findPadding } from "../gaps/find-padding.js";
 import { gapNotices, withGaps } from "../gaps/gaps.js";

@@ -1,5 +1,5 @@
 // The values of the `psf` option that only scientific pictures take.
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { decimalOf, tidy } from "../typed-text.js";
 import type { MeasuredBlur } from "./measured.js";
 import type { Blur } from "./psf.js";

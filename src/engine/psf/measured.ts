@@ -1,4 +1,4 @@
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { LIMITS } from "../limits.js";
 import { clearBackground } from "./background.js";
 import { fieldBlur } from "./field.js";

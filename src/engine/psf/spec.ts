@@ -1,4 +1,4 @@
-import { RestoreError } from "../errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { LIMITS } from "../limits.js";
 import { decimalOf, tidy } from "../typed-text.js";
 import { namesOptics } from "./instruments.js";

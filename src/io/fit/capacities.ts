@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import type { Size } from "../../engine/image.js";
 import type { PictureFormat } from "../formats.js";
 import type { Picture } from "../picture.js";

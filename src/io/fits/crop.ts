@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import type { Region, Size } from "../../engine/image.js";
 import { Budget } from "../budget.js";
 import { LEAST_BLOB_BYTES } from "../metadata/blobs.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { LIMITS } from "../../engine/limits.js";
 import type { Budget } from "../budget.js";
 import { damaged, tooManyPages, unsupported } from "../faults.js";

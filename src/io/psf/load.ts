@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { colourChannels, hasAlpha, type RawImage } from "../../engine/image.js";
 import { LIMITS } from "../../engine/limits.js";
 import {

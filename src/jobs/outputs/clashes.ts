@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { nearestExisting, realPath, statOf } from "../paths.js";
 import { REPORT_FILES } from "./report-folder.js";
 import { firstPagePath } from "./saved-psfs.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { basename, parse } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { type FileRecord, type Picture, readPicture, readRecord } from "../../io/index.js";
 import { captureTimeOf } from "../../io/metadata/exif.js";
 import { statOf } from "../paths.js";

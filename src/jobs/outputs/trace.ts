@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import type { Outcome } from "../../engine/pipeline/options.js";
 import { isPdfPath, isPicturePath, isUnsupportedPicturePath } from "../../io/formats.js";
 import { type Access, writeAtomically } from "../../io/index.js";

@@ -1,5 +1,5 @@
 import { extname, join, sep } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { defaultExtension } from "../../io/default-format.js";
 import {
   formatOfPath,

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { isPicturePath, isUnsupportedPicturePath } from "../../io/formats.js";
 import { checkPsfPath } from "../../io/psf/save.js";
 import { causeOf } from "../../io/system-error.js";

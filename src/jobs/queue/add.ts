@@ -1,5 +1,5 @@
 import type { Job } from "bullmq";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { type FileJob, isFinished } from "../file-job.js";
 import type { FileResult } from "../result.js";
 import type { QueueConnection } from "./connection.js";

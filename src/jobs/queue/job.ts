@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import { isPdfPath, outputFormat } from "../../io/formats.js";
 import type { FileJob } from "../file-job.js";
 import { JOB_KEYS, type JobOptions } from "../options.js";

@@ -1,5 +1,5 @@
 import "../../threads/host.js";
-import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
+import { RestoreError, type RestoreErrorCode } from "../../checks/errors.js";
 import { Gate } from "../../engine/pipeline/budget.js";
 import { countPixels } from "../../io/index.js";
 import { capacity } from "../../threads/capacity.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 
 /** A fault in an MPS file. */
 export class MpsError extends RestoreError {

@@ -1,4 +1,4 @@
-import { RestoreError } from "../../engine/errors.js";
+import { RestoreError } from "../../checks/errors.js";
 import {
   FIXED_COMMENT,
   FREE_COMMENT,

@@ -1,4 +1,4 @@
-import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
+import { RestoreError, type RestoreErrorCode } from "../../checks/errors.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { type Album, ZIP_NAME } from "../album/album.js";
 import { modelOf } from "../album/choices.js";

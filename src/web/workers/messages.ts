@@ -1,4 +1,4 @@
-import { RestoreError, type RestoreErrorCode } from "../../engine/errors.js";
+import { RestoreError, type RestoreErrorCode } from "../../checks/errors.js";
 
 /** Files by name, which a worker is given before its first task. It fetches nothing itself. */
 export type Assets = Record<string, Uint8Array<ArrayBuffer>>;

@@ -1,4 +1,4 @@
-import { RestoreError } from "../../errors.js";
+import { RestoreError } from "../../../checks/errors.js";
 import { LOBES, lanczosTaps } from "../../lanczos.js";
 import { LIMITS } from "../../limits.js";
 import { median, quantile, robustSigma, sum } from "../../statistics.js";

@@ -1,4 +1,4 @@
-import { RestoreError } from "../../errors.js";
+import { RestoreError } from "../../../checks/errors.js";
 import { planeOf, type Triple, type Volume, type Voxel } from "../../volume/volume.js";
 import type { MeasuredBlur } from "../measured.js";
 import { type Blur, normalisedPsf, type PsfMatrix } from "../psf.js";

@@ -1,5 +1,5 @@
+import { RestoreError } from "../../../checks/errors.js";
 import { type Calibration, type Camera, findCamera, sampleBlocks } from "../../analysis/camera.js";
-import { RestoreError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import type { RoughnessWeights } from "../../problem/prior/roughness.js";
 import { coreOf, reachHolding } from "../../psf/volume/shape.js";
