@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { encodePicture } from "../../src/io/index.js";
+import { encodePicture, readPicture } from "../../src/io/index.js";
 import { loadPsf } from "../../src/io/psf/load.js";
 import { savePsf } from "../../src/io/psf/save.js";
 import { slantedBlur } from "../../src/simulate/fields.js";
@@ -20,7 +20,7 @@ describe("a field", () => {
     const cwd = scratchFolder({ "sharp.png": sharp });
     const run = (words) => runCommand(words.split(" "), { cwd });
     await run(`blur sharp.png -o soft.png --noise 0.003 --save-psf ${saved} ${flags}`);
-    expect(readFileSync(join(cwd, saved), "utf8")).toMatch(/^# restore PSF, format 2\n/);
+    expect(readFileSync(join(cwd, saved), "utf8")).toMatch(/^# restore PSF, format 2; .*\n/);
     await run(`soft.png -o out.png --no-linear --psf ${saved}`);
     const [before, after] = await Promise.all(
       ["soft", "out"].map(
@@ -36,8 +36,10 @@ describe("a field", () => {
     await run("blur sharp.png -o soft.png --noise 0.003 --psf disk:1 --slant 5,0");
     await run("soft.png -o found.png --psf defocus --save-psf field.txt");
     await run("soft.png -o again.png --psf field.txt");
-    const [soft, found, again] = ["soft", "found", "again"].map((name) =>
-      readFileSync(join(cwd, `${name}.png`)),
+    const [soft, found, again] = await Promise.all(
+      ["soft", "found", "again"].map(async (name) =>
+        Buffer.from((await readPicture(join(cwd, `${name}.png`))).pages[0].data),
+      ),
     );
     expect([again.equals(found), soft.equals(found)]).toEqual([true, false]);
   });
