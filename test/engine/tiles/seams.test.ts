@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { planRestoration } from "../../../src/engine/routes/picture/plan.js";
-import { median } from "../../../src/engine/statistics.js";
+import { sum } from "../../../src/engine/statistics.js";
 import { Seams } from "../../../src/engine/tiles/seams.js";
 import { layTiles, sharedCuts, uncut } from "../../../src/engine/tiles/tiles.js";
 import { boxOf, cutOut, sharedBox, sidesOf } from "../../../src/engine/volume/volume.js";
@@ -68,10 +68,15 @@ it("leaves no step between tiles that disagree, as lamps under a wrong PSF make 
   const { blurred } = photograph(scene, drawShake(scene, 36, 0, 2), { isNight: true });
   const [psf, options] = [drawShake(scene, 44, 0, 5), { prior: "learned", linear: true } as const];
   const { data, width, height } = (await restore(blurred, { psf, ...options })).image;
-  // The median leaves out the rows where the scene has an edge of its own.
+  // A seam shows as a step that its two neighbours do not have. The scene's own edges are wider.
+  const riseAt = (x, y) => data[y * width + x] - data[y * width + x - 1];
   const stepAt = (x) =>
-    median(Array.from({ length: height }, (_, y) => Math.abs(data[y * width + x] - data[y * width + x - 1])));
+    sum(
+      Array.from({ length: height }, (_, y) =>
+        Math.abs(2 * riseAt(x, y) - riseAt(x - 1, y) - riseAt(x + 1, y)),
+      ),
+    );
   const { kept, core } = planRestoration(blurred, psf, options).passes[0].tiles[1];
   const left = (kept.from[0] + core.from[0]) / 2;
-  expect(stepAt(left)).toBeLessThanOrEqual(Math.max(...[-2, -1, 1, 2].map((dx) => stepAt(left + dx))) + 0.5);
+  expect(stepAt(left)).toBeLessThan(1.2 * Math.max(...[-4, -3, 3, 4].map((dx) => stepAt(left + dx))));
 });
