@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from .arrays import Random
 from .guide_samples import draw_sample
+from .guide_solve import solved_chroma, solved_luma
 from .scenes import Scenes
 from .tensors import (Batch, clipped_error, filtered, from_tones, knee_of, limited, positive, power_of,
                       squashed, stacked, to_tones)
@@ -45,16 +46,6 @@ def residual_of(batch: Batch, blurred: Tensor) -> Tensor:
     """A clipped sample says only that the light was at least so bright."""
     residual = batch["values"] - blurred
     return (residual - batch["clipped"] * residual.clamp(max=0)) * batch["observed"]
-
-
-def solved(pull: Tensor, weight: Tensor, passed: Tensor, steps: int) -> Tensor:
-    """Accelerated steps on ½ d·Hd − pull·d + ½ weight·d², each unknown with its own length. `passed` is 1 − H."""
-    length = 1 / (1 + weight)
-    change = ahead = pull * length
-    for step in range(1, steps):
-        before, change = change, (filtered(ahead, passed) + pull) * length
-        ahead = torch.lerp(before, change, 1 + step / (step + 3))
-    return change
 
 
 def log_error(error: Tensor) -> Tensor:
@@ -107,10 +98,11 @@ class Guide(nn.Module):
             guide, trust = from_tones(tones, knee), squashed(belief + 1.5) / 2
             tones = tones.clamp(min=0)
         residual = rotated(residual_of(batch, filtered(guide, response)) * trust, OPPONENT)
-        pull, passed = filtered(residual, response.conj() / (power + WHITENING)), WHITENING / (power + WHITENING)
+        pull, fitted = filtered(residual, response.conj() / (power + WHITENING)), power / (power + WHITENING)
         weights = LEAST_WEIGHT + USUAL_WEIGHT * positive(weights)
-        change = torch.cat([solved(pull[:, :1], weights[:, :1], passed, steps[0]),
-                            solved(pull[:, 1:], weights[:, 1:], passed, steps[1])], 1)
+        grey = to_tones(guide.mean(1, keepdim=True), knee)
+        change = torch.cat([solved_luma(pull[:, :1], weights[:, :1], fitted, steps[0], grey, batch["noise"]),
+                            solved_chroma(pull[:, 1:], weights[:, 1:], fitted, steps[1])], 1)
         return [*results, to_tones((guide + rotated(change, OPPONENT.T)).clamp(min=0), knee)]
 
 
@@ -125,7 +117,7 @@ class GuideLessons:
         batch = stacked([draw_sample(rng, self.scenes, side) for _ in range(count)])
         knee = knee_of(batch["is_light"])
         truth = to_tones(batch["truth"], knee)
-        results = model(batch, int(rng.choice([2, 3, 4, 5], p=[0.22, 0.53, 0.13, 0.12])),
+        results = model(batch, int(rng.choice([2, 3, 4, 5], p=[0.56, 0.32, 0.08, 0.04])),
                         (int(rng.integers(7, 13)), int(rng.integers(2, 5))))
 
         *guides, solve, before = (clipped_error(tones, truth) * batch["observed"]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .arrays import Array, Random, chance, decode_srgb, encode_srgb, log_uniform
-from .camera import CLIPPED, shoot
+from .arrays import LUMA, Array, Random, chance, decode_srgb, encode_srgb, log_uniform
+from .camera import CLIPPED, Camera, Shot, draw_camera
+from .poor_light import recorded
 from .psfs import POINT, draw_blur, misjudged
 from .scenes import Scenes
 from .spectra import aligned, convolve, misfit_of, response_of, shift_of, offset_between
@@ -15,6 +16,8 @@ EXACT_SHARE = 0.4
 # How far the restorer's estimates of the noise and the misfit may be off, in natural logarithms.
 NOISE_SCATTER, MISFIT_SCATTER = 0.3, 0.6
 LEAST_MISFIT = 0.05
+# Noise that is not white hides among the scene's detail, so the guide is sometimes told only this share of it.
+UNDERSTATED = (0.35, 1)
 
 
 def hide_band(rng: Random, stored: Array) -> Array:
@@ -49,7 +52,10 @@ def draw_sample(rng: Random, scenes: Scenes, side: int) -> dict[str, Array]:
         elif chance(rng, 0.15):
             taps = POINT if chance(rng, 0.5) else draw_blur(rng, 0.3 * side, SHAKE_SHARE).taps()
             blurred += subject(rng, side) * (convolve(sharp, response_of(taps, side)) - blurred)
-    shot = shoot(rng, sharp, blurred, is_light)
+    camera = draw_camera(rng) if is_light else Camera(1)
+    stored = recorded(rng, blurred, camera, is_light)
+    noise = max(1e-3, float(np.sqrt(np.mean(((stored - camera.develop(blurred)) @ LUMA) ** 2))))
+    shot = Shot(stored, camera.develop(sharp), noise * (rng.uniform(*UNDERSTATED) if chance(rng, 0.3) else 1))
     shot = marked(rng, shot) if chance(rng, 0.06) else shot
     stored = shot.stored.copy()
     observed = hide_band(rng, stored) if chance(rng, 0.15) else np.ones((side, side), np.float32)

@@ -4,7 +4,9 @@ import cv2
 import numpy as np
 
 from .arrays import Array, Random, chance, log_uniform, soften
-from .camera import compressed, quantised
+from .camera import Camera, compressed, filed, quantised, sensed
+
+GRAIN_SHARE, PASSED_ON_SHARE, PATTERN_SHARE = 0.27, 0.14, 0.04
 
 
 def grainy(rng: Random, light: Array) -> Array:
@@ -49,3 +51,16 @@ def passed_on(rng: Random, tones: Array) -> Array:
     else:
         levels = compressed(levels, int(rng.integers(55, 92)))
     return levels.astype(np.float32) / 255
+
+
+def recorded(rng: Random, blurred: Array, camera: Camera, is_light: bool) -> Array:
+    if chance(rng, GRAIN_SHARE if is_light else GRAIN_SHARE / 3):
+        noisy = grainy(rng, blurred)
+    elif is_light:
+        noisy = sensed(rng, blurred, log_uniform(rng, 1000, 40000))
+    else:
+        noisy = blurred + np.float32(log_uniform(rng, 0.001, 0.03)) * rng.standard_normal(blurred.shape, np.float32)
+    tones = camera.develop(noisy)
+    tones = patterned(rng, tones) if chance(rng, PATTERN_SHARE) else tones
+    tones = filed(rng, tones, 0.85 if is_light else 0.4)
+    return passed_on(rng, tones) if chance(rng, PASSED_ON_SHARE) else tones

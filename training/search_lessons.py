@@ -36,7 +36,7 @@ FIRST_SHOTS, KEPT_SHOTS, NEW_SHOT_SHARE = 200, 2500, 0.15
 BLIND_REACH = (5, 14)
 ROUND_SHARES = (0.4, 0.6)
 # The head costs next to nothing, so it also learns from what it was shown lately.
-REPLAY_KEPT, REPLAY_BATCH, REPLAY_SHARE = 8000, 128, 3
+REPLAY_KEPT, REPLAY_BATCH, REPLAY_SHARE = 3000, 128, 3
 
 
 def detail_of(plane: Array) -> float:

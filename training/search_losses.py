@@ -132,7 +132,7 @@ def losses_of(
     loss = (
         reblurring
         + 0.7 * (distance + LEAST_DISTANCE).log()
-        + 0.7 * late * regret
+        + 1.2 * late * regret
         + (1 - 0.3 * late) * after
         + (0.6 - 0.5 * late) * (1.02 - cosine).log()
         + 3 * drift

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .arrays import LUMA, Array, Random, chance, encode_srgb, log_uniform
-from .camera import CLIPPED, Camera, Shot, draw_camera, filed, sensed
+from .arrays import LUMA, Array, Random, chance, encode_srgb
+from .camera import CLIPPED, Camera, Shot, draw_camera
 from .clouds import Cloud, draw_cloud
-from .poor_light import grainy, passed_on, patterned
+from .poor_light import recorded
 from .scenes import Scenes
 from .spoiling import marked
 
 SIDE, LEVELS = 384, 3
 LIGHT_SHARE, NIGHT_SHARE, PRINT_SHARE = 0.78, 0.2, 0.24
-GRAIN_SHARE, PASSED_ON_SHARE, PATTERN_SHARE, MARKED_SHARE = 0.27, 0.14, 0.04, 0.04
+MARKED_SHARE = 0.04
 # A blur that varies is blended from so many PSFs each way.
 NODES = 4
 HALF_BAND = np.array([-1, 0, 9, 16, 9, 0, -1], np.float32) / 32
@@ -50,19 +50,6 @@ def blurred_by(scene: Array, cloud: Cloud, margin: int) -> Array:
             )
             total[top:bottom, left:right] += share.astype(np.float32)[..., None] * part
     return total
-
-
-def recorded(rng: Random, blurred: Array, camera: Camera, is_light: bool) -> Array:
-    if chance(rng, GRAIN_SHARE if is_light else GRAIN_SHARE / 3):
-        noisy = grainy(rng, blurred)
-    elif is_light:
-        noisy = sensed(rng, blurred, log_uniform(rng, 1000, 40000))
-    else:
-        noisy = blurred + np.float32(log_uniform(rng, 0.001, 0.03)) * rng.standard_normal(blurred.shape, np.float32)
-    tones = camera.develop(noisy)
-    tones = patterned(rng, tones) if chance(rng, PATTERN_SHARE) else tones
-    tones = filed(rng, tones, 0.85 if is_light else 0.4)
-    return passed_on(rng, tones) if chance(rng, PASSED_ON_SHARE) else tones
 
 
 def draw_pyramid(rng: Random, scenes: Scenes) -> Pyramid:

@@ -60,7 +60,6 @@ export function learnedRoute(
   tile: TileBlur,
   conditions: Conditions,
   { quality, strength, solver }: Choices,
-  lumaPrior = bandedPrior,
 ): Restored {
   const effort = EFFORTS[quality];
   const model = { ...conditions, noise: conditions.noise / Math.sqrt(strength) };
@@ -79,7 +78,7 @@ export function learnedRoute(
     scoped(() => {
       const own = weights.layers(2)[Math.min(i, 1)];
       centre.copyFrom(plane);
-      const prior = i === 0 ? lumaPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
+      const prior = i === 0 ? bandedPrior(centre, own, model.noise, model.isLight) : pixelPrior(own);
       // With a step of 1 / (1 + the prior's curvature) for each unknown, the Lipschitz constant is 1.
       reciprocal(prior.curvatures, 1, steps);
       const problem = {

@@ -7,7 +7,6 @@ import { FIRST_READING } from "../../../src/engine/network/search/head.js";
 import { FADE_SHARE } from "../../../src/engine/network/search/latent-step.js";
 import { Rounds } from "../../../src/engine/network/search/rounds.js";
 import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
-import { pixelPrior } from "../../../src/engine/problem/prior/centred.js";
 import { learnedRoute } from "../../../src/engine/routes/learned.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
 import { planeOf, worstDifference } from "../../support/planes.js";
@@ -34,20 +33,18 @@ test("the guide is the trainer's", () => {
   expect(worstDifference(reference.guide, tonesOf(guide))).toBeLessThan(1e-3);
 });
 
-test("the solver reaches the minimum that the trainer does, whose prior has no bands", () => {
+test("the solver reaches the minimum that the trainer does", () => {
   const observation = {
     values: valuesOf(3),
     weights: stackOf(3, (level) => (level === 255 ? -1 : 1)),
     colours: 3 as const,
   };
   const solver = { method: "apg" as const, iterations: 200, trace: false };
-  const { planes } = learnedRoute(
-    observation,
-    { fft, blur },
-    conditions,
-    { quality: "best", strength: 1, solver },
-    (_, weights) => pixelPrior(weights),
-  );
+  const { planes } = learnedRoute(observation, { fft, blur }, conditions, {
+    quality: "best",
+    strength: 1,
+    solver,
+  });
   const errors = tonesOf(planes)
     .map((tone, i) => Math.abs(tone - reference.solved[i]))
     .sort();
