@@ -1,23 +1,3 @@
-export { gatherGradient, scatterChange } from "./estimate/shake-fit";
-export {
-  addAbove,
-  applyWindow,
-  fillUnobserved,
-  filterBand,
-  keepEdges,
-  shrinkAndTurn,
-  shrinkBand,
-} from "./estimate/shake-planes";
-export {
-  addLikelihoodTerms,
-  addSketchTerms,
-  discountMisfit,
-  gainTerms,
-  posteriorSpectrum,
-  removeGain,
-  solveLatent,
-  spectrumPeak,
-} from "./estimate/shake-spectra";
 export {
   addPower,
   blockSlopes,
@@ -39,7 +19,7 @@ export {
   toTones,
 } from "./network/curves";
 export { multiplyRows, packWeights } from "./network/product";
-export { clampTo, curve, forwardDifferences, halvePlane, uncurve } from "./network/search";
+export { applyWindow, clampTo, curve, forwardDifferences, halvePlane, uncurve } from "./network/search";
 export { convolveMap, transformTaps, winogradWorkBytes } from "./network/winograd";
 export { bandPenalty, bandWeights } from "./objective/band-prior";
 export { latticePlaces, matchBlocks } from "./objective/block-matching";

@@ -89,3 +89,14 @@ export function halvePlane(
     }
   }
 }
+
+/** Multiplies each sample by its column's factor in `across` and its row's in `down`. */
+export function applyWindow(x: i32, width: i32, height: i32, across: i32, down: i32): void {
+  for (let y = 0; y < height; y++) {
+    const row = x + 4 * y * width;
+    const factor = v128.load32_splat(down + 4 * y);
+    for (let at = 0; at < 4 * width; at += 16) {
+      v128.store(row + at, mul(v128.load(row + at), mul(factor, v128.load(across + at))));
+    }
+  }
+}

@@ -7,8 +7,14 @@ import { table } from "../measure.js";
 
 /** A sample of the profile belongs to the innermost of these functions on its stack. */
 const STAGE_OF: Record<string, string> = {
-  findBlur: "estimate the blur",
-  planRestoration: "estimate the noise",
+  findInPicture: "search: the rest",
+  lookOf: "search: the scout's look",
+  coarseToFine: "search: the descent",
+  posesOverFrame: "search: the fit over the frame",
+  measuredModel: "search: the spectra",
+  depthMapOf: "search: the focus map",
+  appraised: "appraise the blur",
+  planRestoration: "plan: the noise, the tone and the misfit",
   improveStart: "start",
   solvePart: "solve",
 };

@@ -47,12 +47,12 @@ export function startProgressBar(label: () => string): ProgressBar {
   keepStatusLine({ hide: () => bar.stop(), show: () => bar.start(1, done) });
   return {
     update: (progress) => {
-      const isNewStage = stage !== STAGES[progress.stage];
+      const isBusy = progress.stage === "estimate" || stage !== STAGES[progress.stage];
       stage = STAGES[progress.stage];
       done = progress.fraction;
       bar.update(done);
       // The stage may keep this thread from its timers.
-      if (isNewStage && !label()) bar.render();
+      if (isBusy && !label()) bar.render();
     },
     stop: () => keepStatusLine(undefined),
   };

@@ -4,28 +4,18 @@ import type { Region } from "../image.js";
 import type { Piece } from "../network/scout.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { affine, blend, lowest, multiply, raiseTo } from "../wasm/pointwise.js";
-import { applyWindow } from "../wasm/shake.js";
+import { clampTo, fadeOut } from "../wasm/search.js";
 import { LUMA } from "./luminance.js";
 import { planeReader, type Source } from "./read-planes.js";
 import { fillUnobserved } from "./unobserved.js";
 
 /** Floats have no white. The networks know none brighter than this, so a hot pixel counts as clipped there. */
-const BRIGHTEST = 1.5;
+export const BRIGHTEST = 1.5;
 
-function lumaOf(stack: Plane, colours: number, out: Plane): void {
+export function lumaOf(stack: Plane, colours: number, out: Plane): void {
   const [red, green = red, blue = red] = stack.layers(colours);
   blend(LUMA.red, red, LUMA.green, green, out);
   blend(1, out, LUMA.blue, blue, out);
-}
-
-/** Rises smoothly over `taper` samples from each end of the first `used` of a line. */
-function fading(length: number, used: number, taper: number): Plane {
-  const line = new Plane(length);
-  for (let at = 0; at < used; at++) {
-    const share = Math.min(1, Math.max(0, (Math.min(at, used - 1 - at) - 1) / taper));
-    line.samples[at] = share * share * (3 - 2 * share);
-  }
-  return line;
 }
 
 export class GreyPicture {
@@ -53,12 +43,13 @@ export class GreyPicture {
       affine(-1, weights, 0, weights);
       raiseTo(0, weights);
       lumaOf(weights, colours, clipped);
-      affine(-1, luma, 0, luma);
-      raiseTo(-BRIGHTEST, luma);
-      affine(-1, luma, 0, luma);
+      clampTo(-Infinity, BRIGHTEST, luma);
       if (lowest(window) === 0) fillUnobserved(luma, window);
-      const across = fading(width, Math.min(width, whole.width - left), taper);
-      applyWindow(window, across, fading(height, Math.min(height, whole.height - top), taper));
+      fadeOut(
+        window,
+        { width: Math.min(width, whole.width - left), height: Math.min(height, whole.height - top) },
+        taper,
+      );
     });
     return { values: luma, clipped, window };
   }

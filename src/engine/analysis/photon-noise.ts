@@ -1,9 +1,9 @@
-import { spreadPatches } from "../estimate/noise.js";
 import { colourChannels, fullScale, type RawImage, type Size } from "../image.js";
 import { sum } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
 import { type Camera, meanNoise, sampleBlocks, shiftOf } from "./camera.js";
 import type { Levels } from "./levels.js";
+import { spreadPatches } from "./noise/patches.js";
 import type { Noise, PhotonNoise } from "./noise-model.js";
 import type { PlaneReader } from "./read-planes.js";
 

@@ -1,4 +1,3 @@
-import { findNoise } from "../estimate/find-noise.js";
 import type { RawImage } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import type { Border } from "./borders.js";
@@ -6,6 +5,7 @@ import { findBorders } from "./find-borders.js";
 import { GreyPicture } from "./grey-picture.js";
 import { type Levels, measureLevels, photographicLevels } from "./levels.js";
 import { type Luminance, luminanceOf } from "./luminance.js";
+import { findNoise } from "./noise/find-noise.js";
 import { type Block, surveyOf } from "./survey.js";
 import type { TransferCurve } from "./transfer-curve.js";
 

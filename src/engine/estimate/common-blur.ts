@@ -1,13 +1,20 @@
 // One blur for many pictures: it is found in a montage of their middles.
 import { spanInside } from "../analysis/borders.js";
 import { findBorders } from "../analysis/find-borders.js";
+import type { Subject } from "../analysis/subject.js";
 import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import type { Blur } from "../psf/psf.js";
+import { psfError } from "../psf/psf-error.js";
 import { evenOffsets } from "../statistics.js";
+import { appraise } from "./appraise.js";
+import { confidenceOf } from "./confidence.js";
 import { type FindOptions, findBlur } from "./find-blur.js";
-import type { Finding } from "./findings.js";
+import { type Finding, ownBlur } from "./findings.js";
 
 /** More pictures, or more of each, would go unread: the searches look at fewer pixels than these. */
 const SAMPLE = { count: 6, side: 1024 };
+/** By `psfError`. Searches of one blur in two pictures differ by less, and two shakes of one hand by ten times as much. */
+const SAME_ERROR = 0.003;
 /** The unobserved pixels between two pictures. */
 const GAP = 24;
 
@@ -56,4 +63,15 @@ function montageOf(middles: RawImage[]): RawImage {
 /** `middles` come from `middleOf`. The blur is the same across the frame, too. */
 export function findCommonBlur(middles: RawImage[], options: FindOptions): Finding {
   return findBlur(montageOf(middles), { ...options, isUniform: true });
+}
+
+/** One picture's finding, with the `common` blur wherever that does no harm. Each frame of a burst has a shake of its own. */
+export function inCommon(subject: Subject, own: Finding, common: Blur): Finding {
+  if (own.isBlank) return { blur: common, notices: [] };
+  if (!own.blur) return own;
+  if (psfError(own.blur.psf, common.psf) < SAME_ERROR) return { ...own, blur: common };
+  const confidence = confidenceOf(appraise(subject, common));
+  return confidence > (own.confidence ?? 0)
+    ? { ...own, blur: common, confidence }
+    : { ...own, notices: [ownBlur(), ...own.notices] };
 }

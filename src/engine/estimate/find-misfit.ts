@@ -2,10 +2,9 @@
 
 import type { Subject } from "../analysis/subject.js";
 import type { Blur } from "../psf/psf.js";
-import { spreadOf } from "../psf/taps.js";
 import { sum } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
-import { PIECES, Trial, trialScaleFor } from "./trial.js";
+import { Trial } from "./trial.js";
 
 /**
  * The misfit is this share of what a trial leaves unexplained: about 0.4 on a simulated shot with its true PSF, and up
@@ -19,13 +18,10 @@ const LEAST_OF_FIELD = 0.25;
 export function findMisfit(subject: Subject | null, blur: Blur, isLight: boolean): number {
   const least = blur.field ? LEAST_OF_FIELD : MISFIT.least;
   if (!subject) return least;
-  const spread = spreadOf(blur.psf);
   const unexplained = scoped(() => {
-    const trial = new Trial(subject, isLight, { spread, scale: trialScaleFor(spread), count: PIECES });
-    const outcomes = Array.from({ length: trial.count }, (_, piece) =>
-      trial.run(piece, blur, (tried) => tried.unexplained),
-    );
-    return sum(outcomes) / trial.count;
+    const trial = new Trial(subject, blur, isLight);
+    const regions = trial.detailedRegions();
+    return sum(regions.map((region) => trial.unexplainedIn(region))) / regions.length;
   });
   return Math.min(MISFIT.most, Math.max(least, MISFIT.share * unexplained || 0));
 }

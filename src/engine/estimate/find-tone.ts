@@ -10,10 +10,10 @@ import { explain } from "./spectral/evidence.js";
 import { type View, viewsOf } from "./spectral/view.js";
 
 /** What the noise says of where a picture is from. */
-export type Origin = "compressed" | "rough" | "white";
+export type NoiseKind = "compressed" | "rough" | "white";
 
 /** The PSF may explain light's spectrum this much worse, and light still be chosen. Nearly every JPEG is a camera's, and a tie is no evidence of one. */
-const ALLOWANCE: Record<Origin, number> = { compressed: 0.045, rough: -0.003, white: -0.015 };
+const ALLOWANCE: Record<NoiseKind, number> = { compressed: 0.045, rough: -0.003, white: -0.015 };
 /** Dips that would be lost in this noise are no evidence. */
 const LEAST_SIGMA = 0.002;
 /** A patch resolves the dips of a PSF that is at most this share of its side. */
@@ -32,9 +32,12 @@ function viewFor(psf: Psf, views: Iterable<View>): View[] {
 }
 
 /** `subject` is called only if it is needed. */
-export function isBlurOfLight(subject: () => Subject, { psf, field }: Blur, origin: Origin): boolean {
-  // The spectra of a field fit no one PSF in either tone, and it is cameras that make fields.
-  if (field && origin !== "white") return true;
+export function isBlurOfLight(
+  subject: () => Subject,
+  { psf, field }: Pick<Blur, "psf" | "field">,
+  origin: NoiseKind,
+): boolean {
+  if (field && origin === "compressed") return true;
   if (origin !== "rough" && !ringsFar(psf, LEAST_SIGMA)) return origin === "compressed";
   const { luminance, light, survey } = subject();
   let patches = 0;
@@ -46,5 +49,7 @@ export function isBlurOfLight(subject: () => Subject, { psf, field }: Blur, orig
     }),
   );
   if (patches < FEWEST_PATCHES) return origin === "compressed";
+  // The spectra of a field may fit no one PSF in either tone, and it is cameras that make fields.
+  if (field && origin === "rough" && Math.min(inLight, inStored) > 0) return true;
   return inLight - inStored < ALLOWANCE[origin];
 }

@@ -20,13 +20,9 @@ export interface Look {
   scale: number;
   /** The root-mean-square radius of the blur: its typical size where there is any, and that of the sharpest parts. */
   spread: number;
-  /** The scene's own soft parts add to `spread`, and the blur is seldom less than this. */
-  least: number;
   sharpest: number;
   /** The cells that are sharp. */
   sharpCells: Cell[];
-  /** Whether the picture is mostly lines, as a page is. */
-  isLined: boolean;
   /** The share of the evidence that is plainly blurred. */
   blurred: number;
   /** The chance that it is a shake, and not defocus. */
@@ -56,6 +52,8 @@ const LEAST_SCATTER = 0.3;
 const PLAIN_CONTRAST = 0.025;
 /** A picture needs a cell of this contrast, which is a little over what the scout reads in a flat one. */
 const LEAST_DETAIL = 0.00801;
+
+export const hasSharpParts = ({ sharpest }: Look): boolean => sharpest < SHARP_SPREAD;
 
 function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[] {
   return scoped(() => {
@@ -125,8 +123,7 @@ function shakeChance(cells: Cell[]): number {
   );
 }
 
-/** Null if the picture shows nothing to go by. */
-export function lookAt(picture: GreyPicture): Look | null {
+function lookOf(picture: GreyPicture): Look | null {
   const whole = picture.sizeAt(1);
   const mapAt = (scale: number): Cell[] => cellsIn(picture, covering(picture.sizeAt(scale)), scale);
   let scale = Math.ceil(Math.sqrt((whole.width * whole.height) / OVERVIEW_PIXELS));
@@ -156,13 +153,19 @@ export function lookAt(picture: GreyPicture): Look | null {
     cells,
     scale,
     spread: spreadUnder(telling, 0.5),
-    least: spreadUnder(telling, SUBJECT_SHARE),
     sharpest,
     sharpCells: finest.filter(({ spread }) => spread < SHARP_SPREAD),
-    isLined: hasLines,
     blurred,
     shake: shakeChance(telling),
   };
+}
+
+const looks = new WeakMap<GreyPicture, Look | null>();
+
+/** Null if the picture shows nothing to go by. */
+export function lookAt(picture: GreyPicture): Look | null {
+  if (!looks.has(picture)) looks.set(picture, lookOf(picture));
+  return looks.get(picture) ?? null;
 }
 
 /** The whole frame's cells at two scales, each counting only where the blur is within its range. */

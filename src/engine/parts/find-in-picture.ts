@@ -3,7 +3,7 @@ import type { Subject } from "../analysis/subject.js";
 import { SMALLEST_SIDE } from "../analysis/survey.js";
 import { type FindOptions, findBlur } from "../estimate/find-blur.js";
 import type { Finding } from "../estimate/findings.js";
-import { type Cell, type Look, lookAt, SHARP_SPREAD } from "../estimate/look.js";
+import { type Cell, hasSharpParts, type Look, lookAt, SHARP_SPREAD } from "../estimate/look.js";
 import type { Region, Size } from "../image.js";
 import type { BlurFamily } from "../psf/psf.js";
 import { sum } from "../statistics.js";
@@ -36,7 +36,6 @@ const LEAST_MARKED_COVER = 0.3;
 /** Of the blurred evidence. */
 const LEAST_ROUND_SHARE = 0.15;
 
-const hasSharpParts = ({ sharpest }: Look): boolean => sharpest < SHARP_SPREAD;
 const coverOf = (parts: Part[], { width, height }: Size): number =>
   sum(parts.map(({ box }) => box.width * box.height)) / (width * height);
 const lookOf = ({ image, grey }: Subject): Look | null =>

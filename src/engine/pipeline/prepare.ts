@@ -59,16 +59,20 @@ export async function prepare(request: Request): Promise<Preparation> {
 }
 
 /** The searches are loaded only if they are needed. */
-async function findIn(subject: Subject, { blur, selection = {}, options }: Request): Promise<PartFinding> {
+async function findIn(subject: Subject, request: Request): Promise<PartFinding> {
+  const { blur, selection = {}, common, options, onProgress } = request;
   const given = typeof blur === "object" ? withMainPsf(blur) : undefined;
   const how = {
     family: typeof blur === "string" && blur !== "auto" ? blur : undefined,
     linear: options.linear,
+    isUniform: common !== undefined,
+    onProgress,
   };
   if (isSelective(selection)) {
     const { findInAreas } = await import("../parts/find-in-areas.js");
     return findInAreas(subject, areasOf(subject.image, selection), { ...how, given, isExpected: true });
   }
   if (given) return { blur: given, notices: [] };
-  return (await import("../parts/find-in-picture.js")).findInPicture(subject, how);
+  const own = (await import("../parts/find-in-picture.js")).findInPicture(subject, how);
+  return common ? (await import("../estimate/common-blur.js")).inCommon(subject, own, common) : own;
 }

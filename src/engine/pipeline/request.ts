@@ -10,6 +10,10 @@ export interface Request {
   image: RawImage;
   blur: Blur | BlurFamily | "auto";
   selection?: Selection;
+  /** The blur that was found for many pictures together, or null if none was. */
+  common?: Blur | null;
+  /** Told the share of the search that is done. It cannot be sent to a worker. */
+  onProgress?: (share: number) => void;
   options: PlanOptions & {
     /** The caller says that it is a star field. */
     hasStars?: boolean;

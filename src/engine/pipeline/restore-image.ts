@@ -17,6 +17,8 @@ export interface Settings extends Scheduling, Drafting {
   mask?: Mask;
   /** What `psf` named, if that was no single blur. */
   instrument?: Instrument;
+  /** What `sameBlur` found. */
+  common?: Request["common"];
   /** The page is one of several in its file. */
   isSeries?: boolean;
 }
@@ -25,11 +27,11 @@ export interface Settings extends Scheduling, Drafting {
 const MOST_SAMPLES_IN_THREAD = 600_000;
 /** Up to this many samples, copying a picture to a worker for its estimation costs next to nothing. */
 const MOST_SAMPLES_TO_COPY = 8_000_000;
-/** Roughly the share of the time that estimation takes. */
-const ESTIMATE_SHARE = 0.15;
+/** Planning takes about as long as restoring this many pixels, and with a search as long as the second. */
+const PREPARING_PIXELS = { given: 200_000, found: 1_500_000 };
 
 export function requestFor(image: RawImage, settings: Settings, origin: Origin): Request {
-  const { blur, noise, quality, prior, gain, offset, instrument, isSeries, regions, mask } = settings;
+  const { blur, noise, quality, prior, gain, offset, instrument, isSeries, regions, mask, common } = settings;
   const hasStars = instrument && "stars" in instrument;
   const source =
     (origin.isRaw && "raw") ||
@@ -49,7 +51,7 @@ export function requestFor(image: RawImage, settings: Settings, origin: Origin):
     hasStars,
     source,
   };
-  return { image, blur, selection: { regions, mask }, options };
+  return { image, blur, selection: { regions, mask }, common, options };
 }
 
 /** Restores one flat page. */
@@ -70,13 +72,17 @@ export async function restoreImage(
     const isEstimatedAway = mustStayResponsive || (oneOfMany && image.data.length <= MOST_SAMPLES_TO_COPY);
     const run = isEstimatedAway && workers ? workers.run : runHere;
     await host.nextTurn();
+    const cost = PREPARING_PIXELS[typeof settings.blur === "string" ? "found" : "given"];
+    const preparing = cost / (cost + image.width * image.height);
+    const request = requestFor(image, settings, origin);
+    if (run === runHere)
+      request.onProgress = (share) => onProgress?.({ stage: "estimate", fraction: share * preparing });
     const draft =
-      steering?.draft ??
-      new Draft(await prepare(requestFor(image, settings, origin), run, steering?.found), [image], settings);
+      steering?.draft ?? new Draft(await prepare(request, run, steering?.found), [image], settings);
     signal?.throwIfAborted();
     steering?.onDraft?.(draft);
     if (workers) releaseMemory();
-    await solveTiles([draft], { ...settings, oneOfMany: workers !== undefined }, ESTIMATE_SHARE);
+    await solveTiles([draft], { ...settings, oneOfMany: workers !== undefined }, preparing);
     return { ...draft.outcome(), image: draft.image };
   } finally {
     workers?.release();

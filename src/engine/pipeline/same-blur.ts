@@ -39,9 +39,5 @@ export async function withSameBlur<Source>(
   }
   if (middles.length === 0) return settings;
   const finding = findCommonBlur(sampleOf(middles), { family: blur === "auto" ? undefined : blur, linear });
-  return {
-    ...settings,
-    sameBlur: false,
-    steering: { ...settings.steering, found: finding },
-  };
+  return { ...settings, sameBlur: false, common: finding.blur };
 }

@@ -1,4 +1,3 @@
-import type { Size } from "../image.js";
 import type { Psf, PsfField } from "./psf.js";
 import { ringsFar } from "./transfer-function.js";
 
@@ -12,19 +11,7 @@ const LOW_SIGMA = 0.002;
 /** Past this, interpolating back to full size starts to show. */
 const MOST_REDUCTION = 8;
 
-/**
- * A camera's noise and a rough PSF leave still less fine detail, and the guide costs most where the picture is large. So
- * it is reduced towards this many pixels while the PSF covers this area. That costs about 0.3 dB.
- */
-const HASTY = { pixels: 6_000_000, area: 20 };
-
 const areaOf = ({ data }: Psf): number => 1 / data.reduce((sum, tap) => sum + tap * tap, 0);
-
-/** For a large photograph, where time counts too. */
-export function hastyReductionFor(psf: Psf, { width, height }: Size): number {
-  const wanted = Math.ceil(Math.sqrt((width * height) / HASTY.pixels));
-  return Math.max(reductionFor(psf), Math.min(wanted, Math.floor(Math.sqrt(areaOf(psf) / HASTY.area))));
-}
 
 /** By what whole factor to reduce a picture with this blur. */
 export function reductionFor(psf: Psf): number {

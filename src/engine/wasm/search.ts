@@ -30,3 +30,28 @@ export function halve(plane: Plane, used: Size): Plane {
   });
   return out;
 }
+
+/** Rises smoothly over `length` samples from each end of the first `used` of a line. */
+function fading(side: number, used: number, length: number): Plane {
+  const line = new Plane(side);
+  for (let at = 0; at < used; at++) {
+    const share = Math.min(1, Math.max(0, (Math.min(at, used - 1 - at) - 1) / length));
+    line.samples[at] = share * share * (3 - 2 * share);
+  }
+  return line;
+}
+
+/** Fades the `used` part of a plane out over `length` samples towards its edges, and zeroes the rest. */
+export function fadeOut(plane: Plane, used: Size, length: number): void {
+  const { width, height } = plane;
+  scoped(() =>
+    callKernel(
+      "applyWindow",
+      plane,
+      width,
+      height,
+      fading(width, used.width, length),
+      fading(height, used.height, length),
+    ),
+  );
+}

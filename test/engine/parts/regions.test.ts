@@ -3,10 +3,10 @@ import { cropImage } from "../../../src/engine/image.js";
 import { checkOptions } from "../../../src/engine/pipeline/check-options.js";
 import { restorePages } from "../../../src/engine/pipeline/restore-pages.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
-import { likeness } from "../../../src/engine/psf/taps.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { NODE_HOST } from "../../../src/threads/host.js";
+import { likeness } from "../../support/likeness.js";
 import { changesWhere, gainWhere, isIn, painted, subjectsBefore } from "../../support/parts.js";
 
 async function restore(image, options = {}) {

@@ -68,17 +68,15 @@ describe("a camera's shake", async () => {
   });
 });
 
-it("solves a large photograph with a long shake at half its size, unless the best is asked for", async () => {
+it("solves a large photograph with a long shake at its full size", async () => {
   const psf = drawShake(scene, 60, 0, 2);
   const { input } = await shotOf(psf);
   const [width, height] = [3200, 2240];
   const data = new Uint8Array(width * height).map(
     (_, at) => input.data[(Math.floor(at / width) % 320) * 400 + (at % 400)],
   );
-  const reductionOf = (image, quality) =>
-    planRestoration(image, psf, { quality, prior: "learned" }).recipe.reduction;
-  const large = { ...input, width, height, data };
-  expect([reductionOf(input), reductionOf(large), reductionOf(large, "best")]).toEqual([1, 2, 1]);
+  const { passes } = planRestoration({ ...input, width, height, data }, psf, { prior: "learned" });
+  expect(passes[0].recipe.reduction).toBe(1);
 });
 
 it("takes a blur of the stored values for what it is, and gives measurements no network", async () => {
@@ -96,13 +94,13 @@ it("does no harm with a PSF that is a fifth too wide", async () => {
 
 it("tells the guide of a larger misfit where the PSF is wrong", async () => {
   const { input } = await shotOf(shake, { isNight: true });
-  const misfitUnder = (blur) => planRestoration(input, blur, { linear: true }).recipe.route.misfit;
+  const misfitUnder = (blur) => planRestoration(input, blur, { linear: true }).passes[0].recipe.misfit;
   expect(misfitUnder(drawShake(scene, 24, 0, 5))).toBeGreaterThan(1.5 * misfitUnder(shake));
 });
 
 it("trusts a field less than one PSF, though both fit", async () => {
   const misfitUnder = async (blur) =>
-    planRestoration((await shotOf(blur)).input, blur, {}).recipe.route.misfit;
+    planRestoration((await shotOf(blur)).input, blur, {}).passes[0].recipe.misfit;
   expect(await misfitUnder(slantedBlur(scene, 3, 5, 0))).toBeGreaterThan(
     1.5 * (await misfitUnder(parseModel("disk:4"))),
   );

@@ -85,11 +85,11 @@ function descend(
 }
 
 /** `values` is the radius. */
-export function fitDisk(whittle: Whittle, least = SMALLEST_RADIUS, most = whittle.widestBlur / 2): Member {
+export function fitDisk(whittle: Whittle): Member {
   const build = ([radius]: number[]) => diskPsf(Math.max(radius, 0.5));
   const tried: Member[] = [];
-  let fit = fitPsf(whittle, build([least]));
-  for (let radius = least; radius <= most; radius += RADIUS_STEP) {
+  let fit = fitPsf(whittle, build([SMALLEST_RADIUS]));
+  for (let radius = SMALLEST_RADIUS; radius <= whittle.widestBlur / 2; radius += RADIUS_STEP) {
     fit = whittle.fit(build([radius]), fit, WARM_ROUNDS);
     tried.push({ values: [radius], fit });
   }

@@ -139,22 +139,6 @@ export function bestShape(
   return { ...(found.find(isSame) ?? strongest), isPlainMotion };
 }
 
-/** The radius that fits best between two, in the finest view that resolves them, if the spectrum shows one. */
-export function discBetween(views: View[], least: number, most: number): number[] {
-  const view = views.find(({ whittle, reduction }) => 2 * most <= whittle.widestBlur * reduction);
-  if (!view) return [];
-  const radius =
-    view.reduction * fitDisk(view.whittle, least / view.reduction, most / view.reduction).values[0];
-  return radius > least && radius < most ? [radius] : [];
-}
-
-/** For want of evidence, the shape with the best Gaussian's spread. */
-export function shapeLike(views: Iterable<View>, family: ShapeFamily): Shape {
-  const { major, minor, degrees } = bestGaussian(views);
-  const size = family === "disk" ? (minor * WIDTH_IN_SIGMAS.disk) / 2 : major * WIDTH_IN_SIGMAS.motion;
-  return { family, size, degrees };
-}
-
 const rounded = (value: number, decimals: number) => Number(value.toFixed(decimals));
 const direction = (degrees: number, decimals: number) => rounded((degrees + 360) % 180, decimals) % 180;
 

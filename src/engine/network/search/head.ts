@@ -19,12 +19,16 @@ export const FIRST_READING: Reading = { error: 2, noise: 0, light: 2, gain: 0, s
 // The trainer's constants: the weights hold for these alone.
 export const MEMORY_LIMIT = 8;
 const USUAL_NOISE = 0.007;
+const USUAL_LOG_ERROR = -5;
 const NOISE_RANGE = { least: -2, most: 2.5 };
 const MOST_CURVATURE = 0.95;
 
 /** Root mean square, in the tones. */
-export const noiseOf = ({ noise }: Reading): number =>
+export const noiseOf = ({ noise }: Pick<Reading, "noise">): number =>
   USUAL_NOISE * Math.exp(Math.min(NOISE_RANGE.most, Math.max(NOISE_RANGE.least, noise)));
+
+/** As `psfError` measures it. */
+export const psfErrorOf = ({ error }: Reading): number => Math.exp(USUAL_LOG_ERROR + error);
 
 /** How much of a square law leads from the tones to what was blurred. */
 export const curvatureOf = ({ light }: Reading): number => MOST_CURVATURE / (1 + Math.exp(-2 * light));

@@ -13,6 +13,9 @@ export interface Estimate {
   reading: Reading;
 }
 
+/** The reading that stands for knowing the tone. */
+const SURE_LIGHT = 2;
+
 /** Holds WASM memory: use it within one `scoped` call. */
 export class Rounds {
   estimate: Estimate;
@@ -23,12 +26,15 @@ export class Rounds {
   readonly #latentStep: LatentStep;
   readonly #kernelStep: KernelStep;
   readonly #isFullSize: boolean;
+  readonly #known: Partial<Reading>;
   #age = 0;
 
-  constructor(crop: Crop, start: Estimate, isFullSize: boolean) {
+  /** Without `isLight`, each round goes by the head's reading of it. */
+  constructor(crop: Crop, start: Estimate, isFullSize: boolean, isLight?: boolean) {
     const side = start.psf.width;
     this.estimate = start;
     this.#isFullSize = isFullSize;
+    this.#known = isLight === undefined ? {} : { light: isLight ? SURE_LIGHT : -SURE_LIGHT };
     this.#latentStep = new LatentStep(crop);
     this.fits = [0, 1].map(() => ({
       cross: new Plane(2 * side, 2 * side),
@@ -42,8 +48,9 @@ export class Rounds {
     return this.#latentStep.latent;
   }
 
-  advance(): void {
-    const { psf, reading } = this.estimate;
+  /** One round, from the last one's PSF or from another of its size. */
+  advance(psf = this.estimate.psf): void {
+    const reading = { ...this.estimate.reading, ...this.#known };
     const conditions = [
       Number(this.#age === 0),
       1 / (1 + this.#age++),

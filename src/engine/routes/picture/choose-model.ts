@@ -2,6 +2,7 @@ import { showsCompression } from "../../analysis/compression.js";
 import { hasStrays } from "../../analysis/find-strays.js";
 import type { Subject } from "../../analysis/subject.js";
 import { SMALLEST_SIDE } from "../../analysis/survey.js";
+import { appraise } from "../../estimate/appraise.js";
 import { findMisfit } from "../../estimate/find-misfit.js";
 import { isBlurOfLight } from "../../estimate/find-tone.js";
 import { colourChannels } from "../../image.js";
@@ -13,12 +14,18 @@ export interface LearnedChoice {
   linear: boolean;
   contrast: number;
   misfit: number;
+  /** Noise that the spectrum takes for detail, in the tones. */
+  grain: number;
 }
 
 export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 
 /** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
 const CAMERA_CONTRAST = 0.3;
+/** The search's head reads up to this much noise in a clean shot, since it counts a codec's losses too. The rest is grain. */
+const CLEAN_NOISE = 0.009;
+/** Clumped grain has next to nothing in the finest detail, where it may read as less white noise than this. */
+const HIDING_SIGMA = 0.004;
 
 /** Whether the samples are an instrument's readings, and no photograph's tones. */
 export function isMeasurement(
@@ -62,17 +69,21 @@ export function chooseModel(
     options.linear ?? (options.curve === 1 || (canBeTried && isBlurOfLight(() => subject, blur, origin)));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
+  const grainOf = (): number =>
+    canBeTried && typeof options.noise !== "number" ? appraise(subject, blur).noise - CLEAN_NOISE : 0;
   const isPlain =
     prior === "auto" &&
     !linear &&
     !blur.field &&
     hasPlainNoise &&
+    (noise.sigma > HIDING_SIGMA || grainOf() < HIDING_SIGMA) &&
     !hasStrays({ image, borders, levels }, blur.psf, noise.sigma);
   if (isPlain) return { prior: "classic", linear };
   return {
     prior: "learned",
     linear,
     contrast: linear && !hasPlainNoise && options.source !== "raw" && !options.curve ? CAMERA_CONTRAST : 0,
+    grain: grainOf(),
     misfit: findMisfit(canBeTried ? subject : null, blur, linear),
   };
 }

@@ -1,12 +1,12 @@
 import { findCamera, sampleBlocks } from "../../analysis/camera.js";
 import { tonesPerSample } from "../../analysis/levels.js";
+import { findNoise, storedUnit } from "../../analysis/noise/find-noise.js";
 import { photonNoiseOf } from "../../analysis/photon-noise.js";
 import { subjectOf } from "../../analysis/subject.js";
-import { findNoise, storedUnit } from "../../estimate/find-noise.js";
 import type { RawImage } from "../../image.js";
 import { boundsOfPsfs, psfsOf } from "../../psf/field.js";
 import type { Blur, Psf } from "../../psf/psf.js";
-import { hastyReductionFor, reduceField, reducePsf, reductionFor } from "../../psf/reduction.js";
+import { reduceField, reducePsf, reductionFor } from "../../psf/reduction.js";
 import { spreadOf } from "../../psf/taps.js";
 import { fftCuts, layTiles, uncut } from "../../tiles/tiles.js";
 import type { Plan, PlanOptions } from "../route.js";
@@ -22,7 +22,7 @@ const CONTEXT = {
   learned: { least: 12, spreads: 1.5, fade: 12 },
 };
 /** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
-const GUIDE_NOISE = { rough: 0.35, white: 0.45, leastRough: 0.003 };
+const GUIDE_NOISE = { rough: 0.2, white: 0.45, leastRough: 0.003 };
 
 /** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(
@@ -35,8 +35,8 @@ export function planRestoration(
   const isCalibrated = (gain ?? offset) !== undefined && typeof options.noise !== "number";
   const camera =
     isCalibrated && findCamera(sampleBlocks({ planes: [image], colour: 0 }), 0, { gain, offset });
-  const leastOf = (reductionOf: (psf: Psf) => number): number => Math.min(...psfsOf(blur).map(reductionOf));
-  const measure = (reduction: number, linear: boolean) => {
+  const reduction = Math.min(...psfsOf(blur).map(reductionFor));
+  const measure = (linear: boolean) => {
     const psf = reducePsf(blur.psf, reduction);
     const field = blur.field && reduceField(blur.field, reduction);
     const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
@@ -50,26 +50,20 @@ export function planRestoration(
       camera && !levels.linear ? { ...found, ...photonNoiseOf(camera, image, levels, reduction) } : found;
     return { psf, field, size, levels, noise, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
   };
-  const careful = leastOf(reductionFor);
-  const stored = measure(careful, false);
+  const stored = measure(false);
   const model = chooseModel(subject, blur, { ...stored.noise, sigma: stored.sigma }, options);
   const { prior, linear } = model;
-  const reduction =
-    prior === "learned" && options.quality !== "best"
-      ? leastOf((own) => hastyReductionFor(own, image))
-      : careful;
-  const isClassicLight = prior === "classic" && linear;
-  const { psf, field, size, levels, noise, sigma } =
-    isClassicLight || reduction !== careful ? measure(reduction, isClassicLight) : stored;
+  const { psf, field, size, levels, noise, sigma } = prior === "classic" && linear ? measure(true) : stored;
   const psfs = field?.psfs ?? [psf];
 
-  function learnedParts({ contrast, misfit }: LearnedChoice) {
+  function learnedParts({ contrast, misfit, grain }: LearnedChoice) {
     const own = subject.photographicLevels(linear);
     const plain = subject.photographicLevels(false);
     const share = noise.isWhite ? GUIDE_NOISE.white : GUIDE_NOISE.rough;
     const least = noise.isWhite || typeof options.noise === "number" ? 0 : GUIDE_NOISE.leastRough;
+    const measured = Math.max(least / plain.scale, share * sigma * tonesPerSample(own, plain));
     const conditions = {
-      noise: Math.max(least / plain.scale, share * sigma * tonesPerSample(own, plain)) / reduction,
+      noise: Math.max(measured, grain) / reduction,
       misfit,
       isLight: own.linear,
     };

@@ -1,5 +1,5 @@
-import type { Psf } from "../psf/psf.js";
-import type { Fft, Spectrum } from "../wasm/fft.js";
+import type { Psf } from "../../psf/psf.js";
+import type { Fft, Spectrum } from "../../wasm/fft.js";
 import { type Cell, gatherCells, SCENE_SLOPE } from "./spectrum-cells.js";
 
 /** In cycles a pixel. A scene's spectrum may bend down at these, and noise that is not white may end at them. */

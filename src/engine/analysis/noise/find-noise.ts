@@ -1,12 +1,12 @@
-import type { Levels } from "../analysis/levels.js";
-import type { Noise } from "../analysis/noise-model.js";
-import { estimatePhotonNoise } from "../analysis/photon-noise.js";
-import { planeReader, type Source } from "../analysis/read-planes.js";
-import { fromLight, toLight } from "../analysis/transfer-curve.js";
-import { colourChannels } from "../image.js";
-import type { Framing } from "../routes/picture/recipe.js";
-import { estimateNoise } from "./noise.js";
+import { colourChannels, type Size } from "../../image.js";
+import type { Psf } from "../../psf/psf.js";
+import type { Levels } from "../levels.js";
+import type { Noise } from "../noise-model.js";
+import { estimatePhotonNoise } from "../photon-noise.js";
+import { planeReader, type Source } from "../read-planes.js";
+import { fromLight, toLight } from "../transfer-curve.js";
 import type { NoiseFit } from "./noise-spectrum.js";
+import { estimateNoise } from "./patches.js";
 
 /** For a picture too small to measure. */
 const ASSUMED_SIGMA = 0.003;
@@ -29,7 +29,7 @@ const ROUNDING_LEVELS = 0.42;
 /** The noise to restore with, at the size that is solved: what is `wanted` or estimated, raised to its floors. */
 export function findNoise(
   source: Source,
-  { size, reduction, psf }: Pick<Framing, "size" | "reduction" | "psf">,
+  { size, reduction, psf }: { size: Size; reduction: number; psf: Psf },
   wanted: "auto" | "poisson" | number,
 ): Noise & { isRough: boolean; isWhite: boolean } {
   const { image, levels } = source;

@@ -15,9 +15,9 @@ it.each([
   ["disk:4", 0.004],
   ["motion:15,30", 0.03],
 ])("finds white noise under %s of %f", (model, sigma) => {
-  const { noise, recipe } = planFor(stored(shoot(scene, model, sigma).blurred), model);
+  const { noise, passes } = planFor(stored(shoot(scene, model, sigma).blurred), model);
   expect(Math.abs(noise / sigma - 1)).toBeLessThan(0.1);
-  expect(recipe.route.noise.isRough).toBe(false);
+  expect(passes[0].recipe.noise.isRough).toBe(false);
 });
 
 it("does not take the rims of clipped lights for noise", () => {
@@ -33,8 +33,8 @@ it("counts the misfit of a PSF that is only roughly true as noise", () => {
 
 it("finds the noise that JPEG has cut from the finest detail", async () => {
   const { data } = await encodePicture("jpeg", [stored(shoot(scene, "disk:4", 0.004).blurred)]);
-  const { noise, recipe } = planFor((await readPicture(data)).pages[0], "disk:4");
-  expect(recipe.route.noise.isRough).toBe(true);
+  const { noise, passes } = planFor((await readPicture(data)).pages[0], "disk:4");
+  expect(passes[0].recipe.noise.isRough).toBe(true);
   expect(noise).toBeGreaterThan(0.0035);
   expect(noise).toBeLessThan(0.012);
 });
@@ -50,10 +50,7 @@ it("finds the gain and the read noise of a photon counter", () => {
     mapLight(blurred, (light) => light + Math.sqrt(varianceAt(light)) * normal()),
     Uint16Array,
   );
-  const {
-    levels,
-    route: { noise },
-  } = planFor(input, "gaussian:2", { noise: "poisson" }).recipe;
+  const { levels, noise } = planFor(input, "gaussian:2", { noise: "poisson" }).passes[0].recipe;
   const { shift, level } = noise.photons;
   for (const light of [0.1, 0.6]) {
     const found = ((noise.sigmas[0] * levels.scale) ** 2 * (light / levels.scale + shift)) / (level + shift);

@@ -1,5 +1,5 @@
-import type { Psf } from "../psf/psf.js";
-import type { Fft } from "../wasm/fft.js";
+import type { Psf } from "../../psf/psf.js";
+import type { Fft } from "../../wasm/fft.js";
 
 /** Frequencies of about one radius at which the blur passes about the same share, taken together. */
 export interface Cell {

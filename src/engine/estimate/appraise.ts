@@ -1,0 +1,62 @@
+// What the search's head says of a blur that is held fixed, wherever that came from.
+import type { Subject } from "../analysis/subject.js";
+import { FIRST_READING, noiseOf } from "../network/search/head.js";
+import { FADE_SHARE } from "../network/search/latent-step.js";
+import { Rounds } from "../network/search/rounds.js";
+import { psfAt } from "../psf/field.js";
+import type { Blur } from "../psf/psf.js";
+import { reducePsf } from "../psf/reduction.js";
+import { sum } from "../statistics.js";
+import { scoped } from "../wasm/memory.js";
+import { placesFor } from "./search/places.js";
+import { Pyramid } from "./search/pyramid.js";
+import { onSquare, reachOf, sideFor } from "./search/square.js";
+
+export interface Appraisal {
+  /** Root mean square in the tones, whatever its colour: grain, a codec's losses and patterns count. */
+  noise: number;
+  /** The natural logarithm of the factor by which restoring will lessen the squared error. */
+  gain: number;
+  /** The logarithm of the PSF's error, as the head's reading has it. */
+  error: number;
+}
+
+const TILING = { parts: 2, least: 112, perTap: 4 };
+const ROUNDS = 2;
+/** The picture is halved until the PSF reaches no further than this. */
+const MOST_REACH = 16;
+/** Halving the picture leaves about this share of grain. White noise keeps half. */
+const HALVED_NOISE = 0.6;
+
+function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
+  const level = Math.max(0, Math.ceil(Math.log2(reachOf(psf) / MOST_REACH)));
+  const pyramid = new Pyramid(subject);
+  const side = sideFor(psf, 2 ** -level);
+  const readings = placesFor(subject.survey, pyramid.sizeAt(level), level, side, TILING).map(
+    ({ region, across, down }) =>
+      scoped(() => {
+        const held = onSquare(reducePsf(field ? psfAt(field, across, down) : psf, 2 ** level), side);
+        const rounds = new Rounds(
+          pyramid.crop(region, level, FADE_SHARE * side),
+          { psf: held, reading: { ...FIRST_READING, error: 0 } },
+          level === 0,
+        );
+        for (let round = 0; round < ROUNDS; round++) rounds.advance(held);
+        return rounds.estimate.reading;
+      }),
+  );
+  const [noise, gain, error] = (["noise", "gain", "error"] as const).map(
+    (key) => sum(readings.map((reading) => reading[key])) / readings.length,
+  );
+  return { noise: noiseOf({ noise }) / HALVED_NOISE ** level, gain, error };
+}
+
+const appraisals = new WeakMap<Subject, WeakMap<Blur, Appraisal>>();
+
+/** The search and the plan ask the same, so the answer is kept. */
+export function appraise(subject: Subject, blur: Blur): Appraisal {
+  const known = appraisals.get(subject) ?? new WeakMap<Blur, Appraisal>();
+  const appraisal = known.get(blur) ?? appraised(subject, blur);
+  appraisals.set(subject, known.set(blur, appraisal));
+  return appraisal;
+}

@@ -1,0 +1,120 @@
+// One picture's evidence, and the blur that it points to.
+import { showsCompression } from "../analysis/compression.js";
+import type { Subject } from "../analysis/subject.js";
+import { psfErrorOf, type Reading } from "../network/search/head.js";
+import type { Blur } from "../psf/psf.js";
+import { psfError } from "../psf/psf-error.js";
+import { spreadOf } from "../psf/taps.js";
+import { appraise } from "./appraise.js";
+import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
+import { hasSharpParts, type Look } from "./look.js";
+import { measuredModel, modelsLike } from "./models.js";
+import { Search, type SearchOptions } from "./search/search.js";
+import { bestGaussian, gaussianBlur } from "./spectral/parametric.js";
+import { type View, viewsOf } from "./spectral/view.js";
+
+export interface Answer {
+  blur: Blur;
+  /** The head's last, if the search drew the blur itself. */
+  reading?: Reading;
+}
+
+/** The look's chance of a shake: under the first the spectra are read before any search, and under the second the focus is mapped. */
+const SHAKE_CHANCE = { spectra: 0.5, map: 0.3 };
+/**
+ * Distances from the search's PSF, in that PSF's own errors as the head reads them. An ellipse stands for it `alone`. A disc
+ * that the spectra show has `agreed` with it, and then the focus is not mapped. Any model that is round, or that the spectra
+ * have `measured`, may be further off. A PSF that is far from any disc is a `path`.
+ */
+const DISTANCE = { alone: 0.5, agreed: 1, measured: 3, path: 9 };
+/** A Gaussian cannot ring, so it is taken unless a disc is this many times as near. */
+const GAUSSIAN_FAVOUR = 1.5;
+const MOST_WIDENING = 1.35;
+/** A search that ends with a larger reading of its error does not overrule the look. */
+const SURE_ERROR = 0.5;
+/** A field is slower to restore than one PSF, and must promise this much more gain. */
+const FIELD_LEAD = 0.015;
+
+/** Each part is worked out when it is first needed. Holds WASM memory: use it within one `scoped` call. */
+export class Inquiry {
+  readonly subject: Subject;
+  readonly look: Look;
+  readonly #options: SearchOptions;
+  readonly #views: View[][] = [];
+  #search?: Search;
+
+  constructor(subject: Subject, look: Look, options: SearchOptions) {
+    this.subject = subject;
+    this.look = look;
+    this.#options = options;
+  }
+
+  get search(): Search {
+    this.#search ??= new Search(this.subject, this.#options);
+    return this.#search;
+  }
+
+  get isLight(): boolean {
+    return this.#search?.isLight ?? this.#options.linear ?? showsCompression(this.subject.image);
+  }
+
+  get views(): View[] {
+    const { isLight, subject } = this;
+    this.#views[Number(isLight)] ??= [
+      ...viewsOf(isLight ? subject.light : subject.luminance, subject.survey),
+    ];
+    return this.#views[Number(isLight)];
+  }
+
+  /** Whether the spectra hold only noise, or shading. */
+  get isBlank(): boolean {
+    return measuredModel(this.subject, this.look, this.views) === "blank";
+  }
+
+  shake(mayVary: boolean): Answer {
+    const [uniform, field] = this.search.shakes(mayVary);
+    const gainOf = (blur: Blur): number => appraise(this.subject, blur).gain;
+    const blur = field && gainOf(field) > gainOf(uniform) + FIELD_LEAD ? field : uniform;
+    return { blur, reading: this.search.reading };
+  }
+
+  /** Undefined if the picture shows no detail. */
+  anyBlur(mayVary: boolean): Answer | undefined {
+    const { subject, look } = this;
+    const measure = () => measuredModel(subject, look, this.views);
+    const early = look.shake < SHAKE_CHANCE.spectra ? measure() : undefined;
+    if (early === "blank") return undefined;
+    if (early?.isPlain) return early;
+
+    const { psf, reading } = this.search;
+    const distanceTo = (blur: Blur): number => psfError(blur.psf, psf) / psfErrorOf(reading);
+    const models = modelsLike(psf);
+    const [fromDisc, fromGaussian, fromMotion] = [models.disk, models.gaussian, models.motion].map(
+      distanceTo,
+    );
+    const isPath = reading.error < SURE_ERROR && fromDisc > DISTANCE.path;
+    if (early?.family === "disk" && distanceTo(early.blur) < DISTANCE.agreed) return early;
+    if (mayVary && !isPath && look.shake < SHAKE_CHANCE.map && !hasSharpParts(look)) {
+      const map = depthMapOf(subject, look);
+      if (variesWithDepth(map) || fromDisc > DISTANCE.measured) return { blur: defocusOf(map) };
+    }
+    if (early?.family === "disk" && !isPath) return early;
+    const nearest = Math.min(fromDisc, fromGaussian, fromMotion);
+    const measured = early ?? (nearest < DISTANCE.measured ? measure() : undefined);
+    if (measured === "blank") return undefined;
+    const isBorneOut = measured?.isPlain && (measured.family !== "gaussian" || fromGaussian < fromDisc);
+    if (measured && (isBorneOut || distanceTo(measured.blur) < DISTANCE.measured)) return measured;
+    // Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact.
+    if (fromDisc < DISTANCE.measured && GAUSSIAN_FAVOUR * fromDisc < fromGaussian)
+      return { blur: models.disk };
+    const isGaussian = fromGaussian < (fromDisc < DISTANCE.measured ? DISTANCE.measured : DISTANCE.alone);
+    return isGaussian ? { blur: this.#gaussianLike(models.gaussian) } : this.shake(mayVary);
+  }
+
+  /** The search draws a Gaussian too narrow, so the spectra's is taken if it is only a little wider. Grain spoils that one. */
+  #gaussianLike(drawn: Blur): Blur {
+    const measured = this.views.length > 0 ? gaussianBlur(bestGaussian(this.views)) : drawn;
+    const ratio = spreadOf(measured.psf) / spreadOf(drawn.psf);
+    return ratio > 1 && ratio < MOST_WIDENING ? measured : drawn;
+  }
+}

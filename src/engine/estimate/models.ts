@@ -1,0 +1,92 @@
+// The models that `--psf` can name. The search says which of them a blur may be, and the spectrum measures that exactly.
+import type { Subject } from "../analysis/subject.js";
+import type { Blur, Psf } from "../psf/psf.js";
+import { centroidOf, forEachTap } from "../psf/taps.js";
+import type { Look } from "./look.js";
+import { ripplesLeftBy } from "./spectral/evidence.js";
+import {
+  bestGaussian,
+  bestShape,
+  gaussianBlur,
+  isMeasured,
+  type ShapeFamily,
+  shapeBlur,
+} from "./spectral/parametric.js";
+import type { View } from "./spectral/view.js";
+
+export type ModelFamily = ShapeFamily | "gaussian";
+
+export interface MeasuredModel {
+  family: ModelFamily;
+  blur: Blur;
+  /** The spectra leave no doubt, so no search is needed. */
+  isPlain: boolean;
+}
+
+/** The variance that a pixel's own width adds to a PSF's taps, each way. */
+const PIXEL_VARIANCE = 1 / 12;
+const LEAST_VARIANCE = 0.09;
+/** An ellipse whose axes are closer than this is taken as round. */
+const ROUND_ENOUGH = 0.85;
+
+/** The member of each family that has the PSF's second moments. */
+export function modelsLike(psf: Psf): Record<ModelFamily, Blur> {
+  const middle = centroidOf(psf);
+  let [xx, xy, yy] = [0, 0, 0];
+  forEachTap(psf, (tap, dx, dy) => {
+    const [x, y] = [dx - middle.x, dy - middle.y];
+    xx += tap * x * x;
+    xy += tap * x * y;
+    yy += tap * y * y;
+  });
+  const excess = Math.hypot((xx - yy) / 2, xy);
+  const [major, round, minor] = [excess, 0, -excess].map((own) =>
+    Math.sqrt(Math.max(LEAST_VARIANCE, (xx + yy) / 2 + own - PIXEL_VARIANCE)),
+  );
+  const degrees = (-Math.atan2(2 * xy, xx - yy) * 90) / Math.PI;
+  const axes = minor < ROUND_ENOUGH * major ? { major, minor } : { major: round, minor: round };
+  return {
+    gaussian: gaussianBlur({ ...axes, degrees }),
+    disk: shapeBlur({ family: "disk", size: 2 * round, degrees }),
+    motion: shapeBlur({ family: "motion", size: Math.max(1, Math.sqrt(24 * excess)), degrees }),
+  };
+}
+
+/** Fainter ripples than this are the scene's own. */
+const PLAIN_RIPPLES = 0.025;
+/** A shape that leaves less than this share of the ripples is the blur. */
+const DECISIVE_SHARE = 0.15;
+/** A narrower Gaussian is what demosaicing and resizing leave in any picture. */
+const LEAST_SIGMA = 0.8;
+/** Where the focus varies, the spectra show only the sharpest part: a sigma under this share of the spread that the look sees. */
+const LEAST_SHARE_OF_LOOK = 0.55;
+
+/** What the spectra show: "blank" if they hold only noise or shading. */
+export function measuredModel(
+  subject: Subject,
+  look: Look,
+  views: View[],
+): MeasuredModel | "blank" | undefined {
+  if (views.length === 0) return "blank";
+  const shape = bestShape(views, ["disk", "motion"]);
+  const ripples = ripplesLeftBy(views, null);
+  if (shape) {
+    const blur = shapeBlur(shape);
+    return {
+      family: shape.family,
+      blur,
+      isPlain:
+        shape.isPlainMotion ||
+        (ripples > PLAIN_RIPPLES && ripplesLeftBy(views, blur.psf) < DECISIVE_SHARE * ripples),
+    };
+  }
+  const gaussian = bestGaussian(views);
+  if (!isMeasured(gaussian)) return "blank";
+  const blur = gaussianBlur(gaussian);
+  // Only compression hides the ripples of a disc or a shake.
+  const isPlain =
+    ripples < PLAIN_RIPPLES &&
+    gaussian.major > Math.max(LEAST_SIGMA, LEAST_SHARE_OF_LOOK * look.spread) &&
+    subject.hasWhiteNoise(blur.psf);
+  return isPlain ? { family: "gaussian", blur, isPlain } : undefined;
+}

@@ -1,0 +1,140 @@
+// The convex fit that ends the search: non-negative weights on the camera's poses, under which each tile of the frame
+// sees the PSF that the search drew there. Whyte, Sivic, Zisserman and Ponce, "Non-uniform deblurring for shaken
+// images", CVPR 2010.
+import { rhoForTolerance, solve } from "../../../solver/solve.js";
+import { LagGrid, lagAt } from "../../network/search/correlations.js";
+import { type Lever, type Pose, shiftAt } from "../../psf/poses.js";
+import type { Psf } from "../../psf/psf.js";
+import { squareRoot } from "../../wasm/curves.js";
+import type { Spectrum } from "../../wasm/fft.js";
+import { Plane, scoped } from "../../wasm/memory.js";
+import { affine, blend, dot, highest, multiply } from "../../wasm/pointwise.js";
+import { planeSpace } from "../../wasm/space.js";
+
+/** What the search drew in one tile. */
+export interface Sighting {
+  lever: Lever;
+  psf: Psf;
+  /** The autocorrelation of the tile's slopes, scaled by its say: a tile of upright lines cannot see a move along them. */
+  auto: Plane;
+}
+
+const ITERATIONS = 40;
+/** Differences count less above this frequency, in cycles a sample, where the tiles see mostly noise. */
+const KNEE = 0.3;
+/** Thousands of nearly empty poses overlap, and would set the step for all. So a pose's step is its share of the heaviest, plus this. */
+const LEAST_SCALE = 0.1;
+/** The largest curvature is found by this many power steps, which fall short of it by less than this factor. */
+const POWER = { steps: 3, margin: 1.25 };
+/** So tight that the barrier lifts an empty pose by next to nothing. It is also where one starts. */
+const TOLERANCE = 1e-9;
+
+/** How one tile sees the poses: each falls on four taps of a plane, about its middle. */
+class Projection {
+  readonly #places: Int32Array;
+  readonly #shares: Float32Array;
+  readonly #width: number;
+
+  constructor(poses: Pose[], lever: Lever, width: number) {
+    this.#places = new Int32Array(poses.length);
+    this.#shares = new Float32Array(2 * poses.length);
+    this.#width = width;
+    for (const [i, pose] of poses.entries()) {
+      const [x, y] = shiftAt(pose, lever).map((shift) => Math.min(width - 2, Math.max(0, width / 2 + shift)));
+      this.#places[i] = Math.floor(y) * width + Math.floor(x);
+      this.#shares.set([x % 1, y % 1], 2 * i);
+    }
+  }
+
+  scatter(weights: Float32Array, taps: Float32Array): void {
+    const [places, shares, width] = [this.#places, this.#shares, this.#width];
+    for (let i = 0; i < places.length; i++) {
+      const [at, u] = [places[i], shares[2 * i]];
+      const lower = weights[i] * shares[2 * i + 1];
+      const upper = weights[i] - lower;
+      taps[at] += upper - upper * u;
+      taps[at + 1] += upper * u;
+      taps[at + width] += lower - lower * u;
+      taps[at + width + 1] += lower * u;
+    }
+  }
+
+  gather(taps: Float32Array, sums: Float32Array): void {
+    const [places, shares, width] = [this.#places, this.#shares, this.#width];
+    for (let i = 0; i < places.length; i++) {
+      const [at, u] = [places[i], shares[2 * i]];
+      const upper = taps[at] + u * (taps[at + 1] - taps[at]);
+      const lower = taps[at + width] + u * (taps[at + width + 1] - taps[at + width]);
+      sums[i] += upper + shares[2 * i + 1] * (lower - upper);
+    }
+  }
+}
+
+function weightsOf(grid: LagGrid, auto: Plane): Spectrum {
+  const power = grid.allocateSpectrum();
+  grid.forward(auto, power);
+  return grid.real((at) => {
+    const across = lagAt((at >> 3) % grid.width, grid.width);
+    const down = 4 * Math.floor(at / (8 * grid.width)) + (at & 3);
+    return Math.max(0, power.samples[at]) / (1 + (across ** 2 + down ** 2) / (KNEE * grid.width) ** 2);
+  });
+}
+
+/** Minus a PSF, in the middle of a plane of twice its side. */
+function negated({ width: side, data }: Psf): Float32Array {
+  const taps = new Float32Array(4 * side * side);
+  for (let y = 0, at = 0; y < side; y++)
+    for (let x = 0; x < side; x++) taps[(y + side / 2) * 2 * side + x + side / 2] = -data[at++];
+  return taps;
+}
+
+/** New weights for the `free` poses, and the weighted squares that they leave. The sightings' PSFs have one side. */
+export function fitPoses(free: Pose[], sightings: Sighting[]): { poses: Pose[]; misfit: number } {
+  return scoped(() => {
+    const grid = new LagGrid(sightings[0].psf.width);
+    const [miss, pull] = [grid.allocatePlane(), grid.allocatePlane()];
+    const terms = sightings.map(({ lever, psf, auto }) => ({
+      projection: new Projection(free, lever, grid.width),
+      weights: weightsOf(grid, auto),
+      target: negated(psf),
+    }));
+    function misfitOf(weights: Plane, gradient: Plane, hasTarget: boolean): number {
+      gradient.samples.fill(0);
+      return terms.reduce((sum, term) => {
+        if (hasTarget) miss.samples.set(term.target);
+        else miss.samples.fill(0);
+        term.projection.scatter(weights.samples, miss.samples);
+        grid.convolve(miss, term.weights, pull);
+        term.projection.gather(pull.samples, gradient.samples);
+        return sum + dot(miss, pull) / 2;
+      }, 0);
+    }
+
+    const [scales, roots, probe, curved] = [0, 1, 2, 3].map(() => new Plane(free.length));
+    const space = planeSpace(free.length, 1, scales);
+    const start = space.allocate();
+    start.samples.set(free.map(({ weight }) => Math.max(weight, TOLERANCE)));
+    affine(1 / highest(start), start, LEAST_SCALE, scales);
+    squareRoot(scales, roots);
+    let largest = 1;
+    curved.samples.fill(free.length ** -0.5);
+    for (let step = 0; step < POWER.steps; step++) {
+      blend(1 / largest, curved, 0, curved, probe);
+      multiply(probe, roots, probe);
+      misfitOf(probe, curved, false);
+      multiply(curved, roots, curved);
+      largest = Math.sqrt(dot(curved, curved));
+    }
+    const floor = misfitOf(start, curved, true);
+    if (!(largest > 0 && floor > 0)) return { poses: free, misfit: 0 };
+    const objective = {
+      lipschitz: POWER.margin * largest,
+      valueAndGradient: (weights: Plane, gradient: Plane) => floor + misfitOf(weights, gradient, true),
+    };
+    const rho = rhoForTolerance(space.size, TOLERANCE);
+    const { x } = solve({ space, objective, start }, { rho, method: "apg", maxIterations: ITERATIONS });
+    const { samples } = x;
+    const poses = free.map((pose, i) => ({ ...pose, weight: samples[i] }));
+    return { poses, misfit: misfitOf(x, curved, true) };
+  });
+}

@@ -1,0 +1,107 @@
+// The end of the search. Tiles all over the frame correct the PSFs that the camera's poses draw there, and the poses
+// are fitted to them all.
+import type { Subject } from "../../analysis/subject.js";
+import { noiseOf } from "../../network/search/head.js";
+import { FADE_SHARE } from "../../network/search/latent-step.js";
+import { Rounds } from "../../network/search/rounds.js";
+import { leverAt, type Pose, psfOfPoses } from "../../psf/poses.js";
+import { scoped } from "../../wasm/memory.js";
+import type { Found } from "./coarse-to-fine.js";
+import { fitPoses, type Sighting } from "./fit-poses.js";
+import { type Place, placesFor, type Tiling } from "./places.js";
+import { heaviest, posesOf, withNeighbours } from "./pose-grid.js";
+import type { Pyramid } from "./pyramid.js";
+import { restoring, searching, type Witness } from "./sightings.js";
+import { sideFor, within } from "./square.js";
+
+/** One tile from each quarter of the frame, for the guide. */
+const POLISH_TILING = { parts: 2, least: 160, perTap: 4 };
+/** The guide is told of less noise than there is, and of a rough PSF, so that it leaves the PSF's errors in its residual. */
+const GUIDE = { noiseShare: 0.7, misfit: 0.3 };
+/**
+ * A roll is sought if turns leave less than the share `sign` of the fit's squares. Each round may add so many `turns`,
+ * for which the squares have a `margin`.
+ */
+const ROLL = { sign: 0.985, tiling: { parts: 4, least: 128, perTap: 4 }, rounds: 6, turns: 3, margin: 3 };
+
+/** Asks every tile about the PSF that the poses draw there. */
+type Panel = (poses: Pose[]) => Sighting[];
+
+/** Holds WASM memory: use it within one `scoped` call. */
+class Frame {
+  readonly #subject: Subject;
+  readonly #pyramid: Pyramid;
+  readonly #found: Found;
+
+  constructor(subject: Subject, pyramid: Pyramid, found: Found) {
+    this.#subject = subject;
+    this.#pyramid = pyramid;
+    this.#found = found;
+  }
+
+  /** The guide's witnesses, whose squares hold these poses. */
+  restoringPanel(poses: Pose[]): Panel {
+    const { level, reading, isLight } = this.#found;
+    const conditions = { noise: GUIDE.noiseShare * noiseOf(reading), misfit: GUIDE.misfit, isLight };
+    const side = this.#sideFor(poses, 0);
+    return this.#panel(POLISH_TILING, side, ({ region }) =>
+      restoring(this.#subject.grey(isLight), region, 2 ** level, side, conditions),
+    );
+  }
+
+  /** The poses after the search has gone on in many small tiles, which may turn them. */
+  rolled(start: Pose[]): Pose[] {
+    const { level, psf, reading, isLight } = this.#found;
+    const side = this.#sideFor(start, ROLL.margin);
+    return scoped(() => {
+      const panel = this.#panel(ROLL.tiling, side, ({ region }) => {
+        const crop = this.#pyramid.crop(region, level, FADE_SHARE * side);
+        return searching(new Rounds(crop, { psf: within(psf, side), reading }, level === 0, isLight));
+      });
+      let poses = start;
+      for (let round = 0; round < ROLL.rounds; round++)
+        poses = heaviest(fitPoses(withNeighbours(poses, 1, ROLL.turns), panel(poses)).poses);
+      return poses;
+    });
+  }
+
+  #sideFor(poses: Pose[], margin: number): number {
+    const whole = this.#pyramid.sizeAt(this.#found.level);
+    const corners = [0.15, 0.85].flatMap((down) =>
+      [0.15, 0.85].map((across) => leverAt(across, down, whole)),
+    );
+    return Math.max(...corners.map((lever) => sideFor(psfOfPoses(poses, lever), 1, margin)));
+  }
+
+  #panel(tiling: Tiling, side: number, witnessAt: (place: Place) => Witness): Panel {
+    const { level } = this.#found;
+    const whole = this.#pyramid.sizeAt(level);
+    const tiles = placesFor(this.#subject.survey, whole, level, side, tiling).map((place) => ({
+      lever: leverAt(place.across, place.down, whole),
+      witness: witnessAt(place),
+    }));
+    return (poses) =>
+      tiles.map(({ lever, witness }) => ({ lever, ...witness(within(psfOfPoses(poses, lever), side)) }));
+  }
+}
+
+/**
+ * In the samples of the level that was found: poses that only shift, and poses that turn too if they `mayTurn` and the
+ * tiles ask for that.
+ */
+export function posesOverFrame(subject: Subject, pyramid: Pyramid, found: Found, mayTurn: boolean): Pose[][] {
+  return scoped(() => {
+    const frame = new Frame(subject, pyramid, found);
+    const start = posesOf(found.psf);
+    const panel = frame.restoringPanel(start);
+    const sightings = panel(start);
+    const flat = fitPoses(start, sightings);
+    const ratio =
+      mayTurn && sightings.length > 1
+        ? fitPoses(withNeighbours(start, 0, 2), sightings).misfit / flat.misfit
+        : 1;
+    if (!(ratio < ROLL.sign)) return [heaviest(flat.poses)];
+    const rolled = frame.rolled(start);
+    return [flat, fitPoses(rolled, panel(rolled))].map(({ poses }) => heaviest(poses));
+  });
+}

@@ -1,0 +1,78 @@
+// One search for any blur: a descent from a point, and then a convex fit over the whole frame.
+import { showsCompression } from "../../analysis/compression.js";
+import type { Subject } from "../../analysis/subject.js";
+import type { Reading } from "../../network/search/head.js";
+import { fieldBlur } from "../../psf/field.js";
+import { type Lever, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
+import { type Blur, normalisedPsf, type Psf } from "../../psf/psf.js";
+import { enlarged, recentred } from "../../psf/taps.js";
+import { trimZeros } from "../../psf/trim.js";
+import { isBlurOfLight } from "../find-tone.js";
+import { coarseToFine, depthFor, type Found } from "./coarse-to-fine.js";
+import { posesOverFrame } from "./frame.js";
+import { Pyramid } from "./pyramid.js";
+import { centred } from "./square.js";
+
+/** Roughly, of the time that finding a blur takes. */
+const DESCENT_SHARE = 0.7;
+
+export interface SearchOptions {
+  /** For a caller who knows whether light was blurred. */
+  linear?: boolean;
+  /** Told the share of the search that is done. */
+  onProgress?: (share: number) => void;
+}
+
+/** In the form that a saved PSF is read back in. */
+const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(width, height, data));
+
+/** Holds WASM memory: use it within one `scoped` call. */
+export class Search {
+  readonly #subject: Subject;
+  readonly #pyramid: Pyramid;
+  readonly #found: Found;
+
+  /** Runs the descent. */
+  constructor(subject: Subject, { linear, onProgress }: SearchOptions) {
+    const depth = depthFor(subject.image);
+    this.#subject = subject;
+    this.#pyramid = new Pyramid(subject);
+    this.#pyramid.keep(depth);
+    const searchIn = (isLight: boolean, report?: SearchOptions["onProgress"]): Found =>
+      coarseToFine(this.#pyramid, subject.survey, depth, isLight, (share) => report?.(DESCENT_SHARE * share));
+    // Nearly every JPEG is a camera's. For other files the spectra tell the tone, once there is a PSF to test them with.
+    const known = linear ?? (showsCompression(subject.image) || undefined);
+    this.#found = searchIn(known ?? false, onProgress);
+    if (known === undefined && isBlurOfLight(() => subject, { psf: this.psf }, "rough"))
+      this.#found = searchIn(true);
+  }
+
+  /** Whether light was blurred, and not the stored values. */
+  get isLight(): boolean {
+    return this.#found.isLight;
+  }
+
+  get reading(): Reading {
+    return this.#found.reading;
+  }
+
+  /** What the descent drew, in the picture's pixels. */
+  get psf(): Psf {
+    return recentred(this.#atFullSize(centred(this.#found.psf)), Infinity);
+  }
+
+  /** The PSF after the fit over the frame, and then a field if the camera may have rolled and the blur `mayVary`. */
+  shakes(mayVary: boolean): Blur[] {
+    return posesOverFrame(this.#subject, this.#pyramid, this.#found, mayVary).map((poses) => {
+      const psfFor = (lever: Lever): Psf => tidied(this.#atFullSize(psfOfPoses(poses, lever)));
+      const roll = 2 ** this.#found.level * rollOf(poses);
+      if (roll > 0) return fieldBlur("shake with a roll", rollField(this.#subject.image, roll, psfFor));
+      const psf = tidied(recentred(psfFor([0, 0]), Infinity));
+      return { description: `shake ${psf.width}×${psf.height}`, psf };
+    });
+  }
+
+  #atFullSize(psf: Psf): Psf {
+    return this.#found.level > 0 ? enlarged(psf, 2 ** this.#found.level, Infinity) : psf;
+  }
+}

@@ -1,0 +1,45 @@
+// Grain, streaks of light, edges along a shake and the pivot of a roll all look sharp. Under the right blur they are
+// explained as well as the rest of the picture is, and a sharp subject is not.
+import type { Subject } from "../analysis/subject.js";
+import { CELL } from "../network/scout.js";
+import type { Blur } from "../psf/psf.js";
+import { scoped } from "../wasm/memory.js";
+import type { Cell, Look } from "./look.js";
+import { Trial } from "./trial.js";
+
+/** How many sharp-looking places are tried, from among how many, and over how many cells each way their evidence is summed. */
+const PLACES = { count: 2, among: 100, reach: 5 };
+/** They may leave this much more unexplained than usual places do. */
+const MOST_EXCESS = 0.6;
+
+function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
+  const isNear = (a: Cell, b: Cell, reach: number): boolean =>
+    Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) < reach * CELL * scale;
+  const ranked = sharpCells
+    .filter((_, i) => i % Math.ceil(sharpCells.length / PLACES.among) === 0)
+    .map((cell) => ({
+      cell,
+      worth: sharpCells.reduce(
+        (sum, other) => sum + (isNear(cell, other, PLACES.reach) ? other.weight * other.contrast : 0),
+        0,
+      ),
+    }))
+    .sort((a, b) => b.worth - a.worth);
+  const chosen: Cell[] = [];
+  for (const { cell } of ranked)
+    if (chosen.length < PLACES.count && !chosen.some((other) => isNear(cell, other, 2 * PLACES.reach)))
+      chosen.push(cell);
+  return chosen;
+}
+
+/** Whether the blur also holds in the parts that look sharp. */
+export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur, isLight: boolean): boolean {
+  return scoped(() => {
+    const trial = new Trial(subject, blur, isLight);
+    const [sharp, usual] = [
+      sharpestPlaces(look).map(({ x, y }) => trial.regionAround(x, y)),
+      trial.detailedRegions(),
+    ].map((regions) => regions.map((region) => trial.unexplainedIn(region)));
+    return Math.max(...sharp) - Math.min(...usual) < MOST_EXCESS;
+  });
+}

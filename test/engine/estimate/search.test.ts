@@ -1,0 +1,105 @@
+import { describe, expect, test } from "vitest";
+import { alignedPsnr } from "../../../bench/quality/aligned.js";
+import { jpegOf } from "../../../bench/shot.js";
+import { subjectOf } from "../../../src/engine/analysis/subject.js";
+import { appraise } from "../../../src/engine/estimate/appraise.js";
+import { inCommon } from "../../../src/engine/estimate/common-blur.js";
+import { confidenceOf } from "../../../src/engine/estimate/confidence.js";
+import { findBlur } from "../../../src/engine/estimate/find-blur.js";
+import { modelsLike } from "../../../src/engine/estimate/models.js";
+import { fitPoses } from "../../../src/engine/estimate/search/fit-poses.js";
+import { withNeighbours } from "../../../src/engine/estimate/search/pose-grid.js";
+import { within } from "../../../src/engine/estimate/search/square.js";
+import { psfOfPoses } from "../../../src/engine/psf/poses.js";
+import { psfError } from "../../../src/engine/psf/psf-error.js";
+import { parseModel } from "../../../src/engine/psf/spec.js";
+import { POINT, tabulate, tapAt } from "../../../src/engine/psf/taps.js";
+import { fadeOut } from "../../../src/engine/wasm/search.js";
+import { restore } from "../../../src/index.js";
+import { blurImage } from "../../../src/simulate/blur-image.js";
+import { drawShake, photograph } from "../../../src/simulate/camera.js";
+import { seededNormal } from "../../../src/simulate/random.js";
+import { drawScene } from "../../../src/simulate/scene.js";
+import { mapped } from "../../support/grey-pictures.js";
+import { planeOf } from "../../support/planes.js";
+
+const scene = drawScene(300, 260, { channels: 1, seed: 3 });
+const shaken = async (seed) => (await jpegOf(photograph(scene, drawShake(scene, 16, 0, seed)).blurred)).image;
+
+test("a window fades by a smooth step towards the edges of its used part", () => {
+  const window = planeOf(16, 12, () => 2);
+  fadeOut(window, { width: 13, height: 12 }, 4);
+  const line = [0, 0, 5 / 32, 1 / 2, 27 / 32, 1, 1, 1, 27 / 32, 1 / 2, 5 / 32, 0, 0, 0, 0, 0];
+  expect([...window.samples.subarray(5 * 16, 6 * 16)]).toEqual(line.map((share) => 2 * share));
+  expect(window.samples[3 * 16 + 3]).toBe(0.5);
+});
+
+test("the PSF error ignores a shift, and grows as the square of a small difference", () => {
+  const { psf } = parseModel("disk:4");
+  const moved = tabulate(9, 9, (x, y) => tapAt(psf, x - 3, y + 2));
+  expect(psfError(psf, moved)).toBeLessThan(1e-10);
+  const mixed = (share) =>
+    tabulate(9, 9, (x, y) => (1 - share) * tapAt(psf, x, y) + share * tapAt(POINT, x, y));
+  expect(psfError(psf, mixed(0.2)) / psfError(psf, mixed(0.1))).toBeCloseTo(4, 3);
+});
+
+test.each(["disk:5", "motion:14,30", "gaussian:3,1.5,120"])(
+  "the model with the moments of %s is that",
+  (model) => {
+    const { psf } = parseModel(model);
+    expect(psfError(modelsLike(psf)[model.split(":")[0]].psf, psf)).toBeLessThan(1e-4);
+  },
+);
+
+test("the fit finds the turns of poses that four tiles see exactly", () => {
+  const truth = [-2, 0, 2].map((x, i) => ({ x: 2 * x, y: i, turn: x, weight: [0.2, 0.5, 0.3][i] }));
+  const levers = [-0.6, 0.6].flatMap((x) => [-0.6, 0.6].map((y) => [x, y] as const));
+  const auto = planeOf(48, 48, (x, y) => Number(x + y === 0));
+  const sightings = levers.map((lever) => ({ lever, psf: within(psfOfPoses(truth, lever), 24), auto }));
+  const start = truth.map((pose) => ({ ...pose, turn: 0 }));
+  const { poses } = fitPoses(withNeighbours(start, 0, 3), sightings);
+  for (const { x, turn, weight } of truth)
+    expect(poses.find((pose) => pose.x === x && pose.turn === turn).weight).toBeCloseTo(weight, 1);
+});
+
+describe("confidence", () => {
+  test("is high for a shake that is found, and lower under another shake's PSF", async () => {
+    const image = await shaken(1);
+    const { confidence } = findBlur(image);
+    expect(confidence).toBeGreaterThan(0.9);
+    expect(confidenceOf(appraise(subjectOf(image), drawShake(scene, 16, 0, 2)))).toBeLessThan(confidence);
+  });
+
+  test("the search tells of its progress", async () => {
+    const shares = [];
+    findBlur(await shaken(1), { onProgress: (share) => shares.push(share) });
+    expect(shares.length).toBeGreaterThan(1);
+    expect(shares).toEqual([...new Set(shares)].sort());
+    expect(shares.at(-1)).toBeLessThan(1);
+  });
+});
+
+test("a frame of a burst keeps its own shake, and takes a common one that is the same", async () => {
+  const image = await shaken(1);
+  const [subject, own] = [subjectOf(image), findBlur(image, { isUniform: true })];
+  const [same, other] = [1, 2].map((seed) => drawShake(scene, 16, 0, seed));
+  expect(inCommon(subject, own, same).blur).toBe(same);
+  expect(inCommon(subject, own, other)).toMatchObject({
+    blur: own.blur,
+    notices: [expect.stringMatching(/its own/)],
+  });
+});
+
+test("clumped grain is read as noise, and is not sharpened into worms", async () => {
+  const normal = seededNormal(1);
+  const specks = mapped(scene, Float32Array, () => normal());
+  const clumps = blurImage(specks, parseModel("gaussian:1").psf).data;
+  const soft = blurImage(scene, parseModel("disk:3.5").psf);
+  // A Gaussian of sigma 1 leaves 0.28 of white noise.
+  const grainy = mapped(soft, Uint8Array, (value, x, y) =>
+    Math.min(255, Math.max(0, value + (0.03 * 255 * clumps[y * 300 + x]) / 0.28)),
+  );
+  const { image, prior } = await restore(grainy, { psf: "disk:3.5" });
+  expect(prior).toBe("learned");
+  expect(alignedPsnr(image, scene)).toBeGreaterThan(alignedPsnr(grainy, scene));
+});
