@@ -11,7 +11,7 @@ const DISCOUNT = { searched: 0.15, appraised: 0.05 };
 /** The odds are even at this gain, where results gained about 0.5 dB. Their logarithm rises at this slope. */
 const ODDS = { even: 0.13, slope: 8 };
 
-/** A PSF that the search drew itself has its last `reading` too. */
+/** A blur that rests on the search alone has its last `reading` too. */
 export function confidenceOf({ gain, error }: Appraisal, reading?: Reading): number {
   const likely = reading
     ? Math.min(gain, reading.gain) - DISCOUNT.searched * Math.max(0, reading.error)

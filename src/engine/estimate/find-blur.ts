@@ -12,6 +12,7 @@ import { defocusOf, depthMapOf } from "./defocus/defocus.js";
 import {
   doubtful,
   type Finding,
+  isShake,
   looksSharp,
   noDetail,
   noGain,
@@ -49,9 +50,9 @@ function withNoFamily(inquiry: Inquiry, mayVary: boolean): Finding {
   if (mayBePortrait && look.blurred < PORTRAIT.blurred) return partlySharp();
   const answer = inquiry.anyBlur(mayVary);
   if (!answer) return noDetail();
-  const { blur, reading } = answer;
+  const { blur } = answer;
   // A path that the scout does not see was drawn from something sharp, such as a scratch.
-  if (mayBePortrait && reading) return partlySharp();
+  if (mayBePortrait && isShake(blur)) return partlySharp();
   if (blurSizeOf(blur) < SHARP_SPREAD) return looksSharp();
   if (hasSharpParts(look) && !holdsInSharpParts(subject, look, blur, inquiry.isLight))
     return partlySharp(blur);

@@ -25,7 +25,7 @@ export const noDetail = () => blank("no detail to find a blur in");
 
 export const looksSharp = () => leftAlone("looks sharp", "to sharpen it anyway, try --psf gaussian");
 
-const isShake = ({ description }: Blur): boolean => /^(shake|motion)/.test(description);
+export const isShake = ({ description }: Blur): boolean => /^(shake|motion)/.test(description);
 
 /** The value of `--psf` under which the search finds this blur again. */
 const familyOf = ({ description }: Blur): string => description.split(/[ :]/)[0];

@@ -15,7 +15,7 @@ import { type View, viewsOf } from "./spectral/view.js";
 
 export interface Answer {
   blur: Blur;
-  /** The head's last, if the search drew the blur itself. */
+  /** The head's last, if the blur rests on the search alone. */
   reading?: Reading;
 }
 
@@ -106,9 +106,9 @@ export class Inquiry {
     if (measured && (isBorneOut || distanceTo(measured.blur) < DISTANCE.measured)) return measured;
     // Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact.
     if (fromDisc < DISTANCE.measured && GAUSSIAN_FAVOUR * fromDisc < fromGaussian)
-      return { blur: models.disk };
+      return { blur: models.disk, reading };
     const isGaussian = fromGaussian < (fromDisc < DISTANCE.measured ? DISTANCE.measured : DISTANCE.alone);
-    return isGaussian ? { blur: this.#gaussianLike(models.gaussian) } : this.shake(mayVary);
+    return isGaussian ? { blur: this.#gaussianLike(models.gaussian), reading } : this.shake(mayVary);
   }
 
   /** The search draws a Gaussian too narrow, so the spectra's is taken if it is only a little wider. Grain spoils that one. */

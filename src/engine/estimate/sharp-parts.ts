@@ -3,14 +3,19 @@
 import type { Subject } from "../analysis/subject.js";
 import { CELL } from "../network/scout.js";
 import type { Blur } from "../psf/psf.js";
+import { sum } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
+import { isShake } from "./findings.js";
 import type { Cell, Look } from "./look.js";
 import { Trial } from "./trial.js";
 
 /** How many sharp-looking places are tried, from among how many, and over how many cells each way their evidence is summed. */
 const PLACES = { count: 2, among: 100, reach: 5 };
-/** They may leave this much more unexplained than usual places do. */
-const MOST_EXCESS = 0.6;
+/**
+ * They may leave this much more unexplained than the better half of the usual places do. Under a shake they may leave so many
+ * times as much, since no real streak of light is explained well.
+ */
+const MOST = { excess: 0.6, ratio: 3.3 };
 
 function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
   const isNear = (a: Cell, b: Cell, reach: number): boolean =>
@@ -40,6 +45,8 @@ export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur, isLi
       sharpestPlaces(look).map(({ x, y }) => trial.regionAround(x, y)),
       trial.detailedRegions(),
     ].map((regions) => regions.map((region) => trial.unexplainedIn(region)));
-    return Math.max(...sharp) - Math.min(...usual) < MOST_EXCESS;
+    const better = usual.sort((a, b) => a - b).slice(0, Math.ceil(usual.length / 2));
+    const [worst, rest] = [Math.max(...sharp), sum(better) / better.length];
+    return worst < rest + MOST.excess || (isShake(blur) && worst < MOST.ratio * rest);
   });
 }
