@@ -1,3 +1,22 @@
+export { gatherGradient, scatterChange } from "./estimate/shake-fit";
+export {
+  addAbove,
+  fillUnobserved,
+  filterBand,
+  keepEdges,
+  shrinkAndTurn,
+  shrinkBand,
+} from "./estimate/shake-planes";
+export {
+  addLikelihoodTerms,
+  addSketchTerms,
+  discountMisfit,
+  gainTerms,
+  posteriorSpectrum,
+  removeGain,
+  solveLatent,
+  spectrumPeak,
+} from "./estimate/shake-spectra";
 export {
   addPower,
   blockSlopes,

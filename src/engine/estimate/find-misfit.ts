@@ -3,8 +3,7 @@
 import type { Subject } from "../analysis/subject.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
-import { scoped } from "../wasm/memory.js";
-import { Trial } from "./trial.js";
+import { unexplainedBy } from "./trial.js";
 
 /**
  * The misfit is this share of what a trial leaves unexplained: about 0.4 on a simulated shot with its true PSF, and up
@@ -18,10 +17,7 @@ const LEAST_OF_FIELD = 0.25;
 export function findMisfit(subject: Subject | null, blur: Blur, isLight: boolean): number {
   const least = blur.field ? LEAST_OF_FIELD : MISFIT.least;
   if (!subject) return least;
-  const unexplained = scoped(() => {
-    const trial = new Trial(subject, blur, isLight);
-    const regions = trial.detailedRegions();
-    return sum(regions.map((region) => trial.unexplainedIn(region))) / regions.length;
-  });
+  const pieces = unexplainedBy(subject, blur, isLight);
+  const unexplained = sum(pieces) / pieces.length;
   return Math.min(MISFIT.most, Math.max(least, MISFIT.share * unexplained || 0));
 }

@@ -6,6 +6,8 @@ import type { Blur } from "../psf/psf.js";
 import { psfError } from "../psf/psf-error.js";
 import { spreadOf } from "../psf/taps.js";
 import { appraise } from "./appraise.js";
+import { Contest } from "./contest/contest.js";
+import { type Entry, NOTHING } from "./contest/entries.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
 import { hasSharpParts, type Look } from "./look.js";
 import { measuredModel, modelsLike } from "./models.js";
@@ -19,8 +21,11 @@ export interface Answer {
   reading?: Reading;
 }
 
-/** The look's chance of a shake: under the first the spectra are read before any search, and under the second the focus is mapped. */
-const SHAKE_CHANCE = { spectra: 0.5, map: 0.3 };
+/**
+ * The look's chance of a shake: under the first the spectra are read before any search, and under the second the focus is mapped.
+ * Over the third, a search that is lost gives way to the contest.
+ */
+const SHAKE_CHANCE = { spectra: 0.5, map: 0.3, contest: 0.9 };
 /**
  * Distances from the search's PSF, in that PSF's own errors as the head reads them. An ellipse stands for it `alone`. A disc
  * that the spectra show has `agreed` with it, and then the focus is not mapped. Any model that is round, or that the spectra
@@ -32,6 +37,8 @@ const GAUSSIAN_FAVOUR = 1.5;
 const MOST_WIDENING = 1.35;
 /** A search that ends with a larger reading of its error does not overrule the look. */
 const SURE_ERROR = 0.5;
+/** Undoing defocus seldom promises more gain than this, so a PSF that does is a path even near a disc. */
+const PATH_GAIN = 0.85;
 /** A field is slower to restore than one PSF, and must promise this much more gain. */
 const FIELD_LEAD = 0.015;
 
@@ -92,7 +99,9 @@ export class Inquiry {
     const [fromDisc, fromGaussian, fromMotion] = [models.disk, models.gaussian, models.motion].map(
       distanceTo,
     );
-    const isPath = reading.error < SURE_ERROR && fromDisc > DISTANCE.path;
+    if (reading.error > SURE_ERROR && look.shake > SHAKE_CHANCE.contest) return this.#contested(mayVary);
+    const isPath =
+      reading.error < SURE_ERROR && fromDisc > (reading.gain > PATH_GAIN ? DISTANCE.measured : DISTANCE.path);
     if (early?.family === "disk" && distanceTo(early.blur) < DISTANCE.agreed) return early;
     if (mayVary && !isPath && look.shake < SHAKE_CHANCE.map && !hasSharpParts(look)) {
       const map = depthMapOf(subject, look);
@@ -109,6 +118,15 @@ export class Inquiry {
       return { blur: models.disk, reading };
     const isGaussian = fromGaussian < (fromDisc < DISTANCE.measured ? DISTANCE.measured : DISTANCE.alone);
     return isGaussian ? { blur: this.#gaussianLike(models.gaussian), reading } : this.shake(mayVary);
+  }
+
+  /** The search's own shake competes too. If doing nothing wins, it is kept with its reading, which leaves the picture alone or doubted. */
+  #contested(mayVary: boolean): Answer {
+    const own = this.shake(mayVary);
+    const contest = new Contest(this.subject, this.look, this.#options.linear);
+    const entry: Entry = { kind: own.blur.field ? "roll" : "search", blur: own.blur };
+    const { kind, blur } = contest.winnerOf([NOTHING, entry, ...contest.shakes(mayVary)]);
+    return kind === "none" ? own : { blur };
   }
 
   /** The search draws a Gaussian too narrow, so the spectra's is taken if it is only a little wider. Grain spoils that one. */

@@ -20,7 +20,11 @@ export interface Look {
   scale: number;
   /** The root-mean-square radius of the blur: its typical size where there is any, and that of the sharpest parts. */
   spread: number;
+  /** The scene's own soft parts add to `spread`, and the blur is seldom less than this. */
+  least: number;
   sharpest: number;
+  /** Whether the picture is mostly lines, as a page is. */
+  isLined: boolean;
   /** The cells that are sharp. */
   sharpCells: Cell[];
   /** The share of the evidence that is plainly blurred. */
@@ -153,7 +157,9 @@ function lookOf(picture: GreyPicture): Look | null {
     cells,
     scale,
     spread: spreadUnder(telling, 0.5),
+    least: spreadUnder(telling, SUBJECT_SHARE),
     sharpest,
+    isLined: hasLines,
     sharpCells: finest.filter(({ spread }) => spread < SHARP_SPREAD),
     blurred,
     shake: shakeChance(telling),

@@ -4,10 +4,9 @@ import type { Subject } from "../analysis/subject.js";
 import { CELL } from "../network/scout.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
-import { scoped } from "../wasm/memory.js";
 import { isShake } from "./findings.js";
 import type { Cell, Look } from "./look.js";
-import { Trial } from "./trial.js";
+import { unexplainedBy } from "./trial.js";
 
 /** How many sharp-looking places are tried, from among how many, and over how many cells each way their evidence is summed. */
 const PLACES = { count: 2, among: 100, reach: 5 };
@@ -39,14 +38,10 @@ function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
 
 /** Whether the blur also holds in the parts that look sharp. */
 export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur, isLight: boolean): boolean {
-  return scoped(() => {
-    const trial = new Trial(subject, blur, isLight);
-    const [sharp, usual] = [
-      sharpestPlaces(look).map(({ x, y }) => trial.regionAround(x, y)),
-      trial.detailedRegions(),
-    ].map((regions) => regions.map((region) => trial.unexplainedIn(region)));
-    const better = usual.sort((a, b) => a - b).slice(0, Math.ceil(usual.length / 2));
-    const [worst, rest] = [Math.max(...sharp), sum(better) / better.length];
-    return worst < rest + MOST.excess || (isShake(blur) && worst < MOST.ratio * rest);
-  });
+  const [sharp, usual] = [sharpestPlaces(look), undefined].map((centres) =>
+    unexplainedBy(subject, blur, isLight, centres),
+  );
+  const better = usual.sort((a, b) => a - b).slice(0, Math.ceil(usual.length / 2));
+  const [worst, rest] = [Math.max(...sharp), sum(better) / better.length];
+  return worst < rest + MOST.excess || (isShake(blur) && worst < MOST.ratio * rest);
 }

@@ -1,7 +1,6 @@
-// Trial restorations of small pieces of the picture. A wrong PSF asks for rings, which the guide refuses to draw, so
+// Trial restorations of a few pieces of the picture. A wrong PSF asks for rings, which the guide refuses to draw, so
 // the pieces are left unexplained.
 
-import type { GreyPicture } from "../analysis/grey-picture.js";
 import { detailedPlaces, regionAround } from "../analysis/places.js";
 import type { Subject } from "../analysis/subject.js";
 import type { Region, Size } from "../image.js";
@@ -26,8 +25,29 @@ const REACH_IN_SPREADS = 2;
 const LEAST_REACH = 8;
 /** In tones. Residuals count by their squares up to about this size, and by their logarithms beyond. */
 const USUAL_RESIDUAL = 0.01;
+
 /** The guide is tried on a spread of at most this many samples. */
 const MOST_SPREAD = 12;
+/** A full trial has one piece from each quarter of the frame. */
+export const PIECES = 4;
+
+export const trialScaleFor = (spread: number): number => Math.ceil(spread / MOST_SPREAD) || 1;
+
+/** A piece after a trial, whose `values` are the guide's tones. The planes last as long as the call that shows them. */
+export interface Tried extends Piece {
+  /** How much of the piece the guide's picture, blurred again, fails to explain. */
+  unexplained: number;
+}
+
+export interface TrialSize {
+  /** That of the blurs that will be tried, in the picture's pixels. */
+  spread: number;
+  /** The picture is reduced by this, and at most this many pieces of it are used, each from another quarter. */
+  scale: number;
+  count: number;
+  /** Their centres in the picture's pixels, if they are not to be the most detailed. */
+  centres?: { x: number; y: number }[];
+}
 
 /** A clipped sample that the prediction passes is explained. */
 function unexplainedOf({ samples: seen }: Plane, { samples: predicted }: Plane, piece: Piece): number {
@@ -44,59 +64,69 @@ function unexplainedOf({ samples: seen }: Plane, { samples: predicted }: Plane, 
 
 /** Holds WASM memory: use it within one `scoped` call. */
 export class Trial {
-  readonly #subject: Subject;
-  readonly #picture: GreyPicture;
-  readonly #blur: Blur;
+  readonly fft: Fft;
+  readonly scale: number;
   readonly #isLight: boolean;
-  /** The picture is reduced by this, to `whole`. */
-  readonly #scale: number;
   readonly #whole: Size;
-  readonly #fft: Fft;
-  readonly #taper: number;
+  readonly #pieces: (Piece & { region: Region })[];
 
-  constructor(subject: Subject, blur: Blur, isLight: boolean) {
-    const spread = spreadOf(blur.psf);
-    this.#subject = subject;
-    this.#picture = subject.grey(isLight);
-    this.#blur = blur;
-    this.#isLight = isLight;
-    this.#scale = Math.ceil(spread / MOST_SPREAD) || 1;
-    this.#whole = this.#picture.sizeAt(this.#scale);
-    const reach = Math.max(LEAST_REACH, Math.round((REACH_IN_SPREADS * spread) / this.#scale));
-    const [width, height] = [this.#whole.width, this.#whole.height].map((length) =>
+  constructor(subject: Subject, isLight: boolean, { spread, scale, count, centres }: TrialSize) {
+    const picture = subject.grey(isLight);
+    const whole = picture.sizeAt(scale);
+    const reach = Math.max(LEAST_REACH, Math.round((REACH_IN_SPREADS * spread) / scale));
+    const [width, height] = [whole.width, whole.height].map((length) =>
       fftSize(Math.min(length, CORE + 2 * reach)),
     );
-    this.#fft = new Fft(width, height);
-    this.#taper = Math.min(reach, width / 4, height / 4);
+    this.fft = new Fft(width, height);
+    this.scale = scale;
+    this.#isLight = isLight;
+    this.#whole = whole;
+    const regions = centres?.map(({ x, y }) => regionAround(x / scale, y / scale, this.fft, whole));
+    this.#pieces = (regions ?? detailedPlaces(subject.survey, this.fft, whole, scale, 2))
+      .slice(0, count)
+      .map((region) => ({ ...picture.piece(region, scale, Math.min(reach, width / 4, height / 4)), region }));
   }
 
-  /** One from each quarter of the frame. */
-  detailedRegions(): Region[] {
-    return detailedPlaces(this.#subject.survey, this.#fft, this.#whole, this.#scale, 2);
+  get count(): number {
+    return this.#pieces.length;
   }
 
-  /** About a place that is given in the picture's pixels. */
-  regionAround(x: number, y: number): Region {
-    return regionAround(x / this.#scale, y / this.#scale, this.#fft, this.#whole);
-  }
-
-  /** How much of a region the guide's picture, blurred again by the PSF at its centre, fails to explain. */
-  unexplainedIn(region: Region): number {
-    const [{ psf, field }, isLight] = [this.#blur, this.#isLight];
+  /** Restores one of the pieces under the PSF that the blur has at its centre. */
+  run<Result>(index: number, { psf, field }: Blur, read: (tried: Tried) => Result): Result {
+    const [piece, isLight] = [this.#pieces[index], this.#isLight];
+    const { values, clipped, window, region } = piece;
     const across = (region.left + region.width / 2) / this.#whole.width;
     const down = (region.top + region.height / 2) / this.#whole.height;
     return scoped(() => {
-      const piece = this.#picture.piece(region, this.#scale, this.#taper);
-      const { values, clipped, window } = piece;
-      const blur = uniformOperator(
-        reducePsf(field ? psfAt(field, across, down) : psf, this.#scale),
-        this.#fft,
-      );
+      const blur = uniformOperator(reducePsf(field ? psfAt(field, across, down) : psf, this.scale), this.fft);
       const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
-      const [predicted, sharp] = runGuide(evidence, blur, { ...CONDITIONS, isLight }, PASSES).guide.layers(3);
+      const { guide } = runGuide(evidence, blur, { ...CONDITIONS, isLight }, PASSES);
+      const [predicted, sharp, seen] = guide.layers(3);
       blur.apply(sharp, predicted);
-      for (const plane of [predicted, values]) toTones(plane, kneeOf(isLight), plane);
-      return unexplainedOf(values, predicted, piece);
+      seen.copyFrom(values);
+      for (const plane of [predicted, sharp, seen]) toTones(plane, kneeOf(isLight), plane);
+      return read({ values: sharp, clipped, window, unexplained: unexplainedOf(seen, predicted, piece) });
     });
   }
+}
+
+/** What a blur leaves unexplained in each piece. */
+export function unexplainedBy(
+  subject: Subject,
+  blur: Blur,
+  isLight: boolean,
+  centres?: TrialSize["centres"],
+): number[] {
+  const spread = spreadOf(blur.psf);
+  return scoped(() => {
+    const trial = new Trial(subject, isLight, {
+      spread,
+      scale: trialScaleFor(spread),
+      count: PIECES,
+      centres,
+    });
+    return Array.from({ length: trial.count }, (_, piece) =>
+      trial.run(piece, blur, (tried) => tried.unexplained),
+    );
+  });
 }

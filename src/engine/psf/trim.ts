@@ -33,3 +33,6 @@ export function trimZeros(psf: Psf): Psf {
   }
   return normalisedPsf(width, height, data);
 }
+
+/** In the form that a saved PSF is read back in. */
+export const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(width, height, data));

@@ -4,9 +4,9 @@ import type { Subject } from "../../analysis/subject.js";
 import type { Reading } from "../../network/search/head.js";
 import { fieldBlur } from "../../psf/field.js";
 import { type Lever, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
-import { type Blur, normalisedPsf, type Psf } from "../../psf/psf.js";
+import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged, recentred } from "../../psf/taps.js";
-import { trimZeros } from "../../psf/trim.js";
+import { tidied } from "../../psf/trim.js";
 import { isBlurOfLight } from "../find-tone.js";
 import { coarseToFine, depthFor, type Found } from "./coarse-to-fine.js";
 import { posesOverFrame } from "./frame.js";
@@ -22,9 +22,6 @@ export interface SearchOptions {
   /** Told the share of the search that is done. */
   onProgress?: (share: number) => void;
 }
-
-/** In the form that a saved PSF is read back in. */
-const tidied = ({ width, height, data }: Psf): Psf => trimZeros(normalisedPsf(width, height, data));
 
 /** Holds WASM memory: use it within one `scoped` call. */
 export class Search {
