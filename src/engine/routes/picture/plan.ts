@@ -22,7 +22,7 @@ const CONTEXT = {
   learned: { least: 12, spreads: 1.5, fade: 12 },
 };
 /** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
-const GUIDE_NOISE = { rough: 0.2, white: 0.45, leastRough: 0.003 };
+const GUIDE_NOISE = { rough: 0.2, white: 0.45, leastRough: 0.0024 };
 
 /** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(
