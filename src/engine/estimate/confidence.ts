@@ -4,7 +4,7 @@ import type { Appraisal } from "./appraise.js";
 
 /** Under the first a result comes with a notice, and under the second the picture is left alone. */
 export const DOUBTFUL = 0.5;
-export const HOPELESS = 0.2;
+export const HOPELESS = 0.3;
 
 /** What a unit of the PSF's log error takes off the gain: as the search ended, and as appraised, which is the rougher. */
 const DISCOUNT = { searched: 0.15, appraised: 0.05 };
