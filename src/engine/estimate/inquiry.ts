@@ -39,8 +39,11 @@ const MOST_WIDENING = 1.35;
 const SURE_ERROR = 0.5;
 /** Undoing defocus seldom promises more gain than this, so a PSF that does is a path even near a disc. */
 const PATH_GAIN = 0.85;
-/** A field is slower to restore than one PSF, and must promise this much more gain. */
-const FIELD_LEAD = 0.015;
+/**
+ * How much more gain than one PSF a field must promise. A roll is slower to restore. The tiles that are appraised lie
+ * where the focus is best, and miss most of what a map of it gains.
+ */
+const FIELD_LEAD = { roll: 0.015, depth: -0.12 };
 
 /** Each part is worked out when it is first needed. Holds WASM memory: use it within one `scoped` call. */
 export class Inquiry {
@@ -80,9 +83,15 @@ export class Inquiry {
 
   shake(mayVary: boolean): Answer {
     const [uniform, field] = this.search.shakes(mayVary);
+    return {
+      blur: field ? this.#better(uniform, field, FIELD_LEAD.roll) : uniform,
+      reading: this.search.reading,
+    };
+  }
+
+  #better(uniform: Blur, field: Blur, lead: number): Blur {
     const gainOf = (blur: Blur): number => appraise(this.subject, blur).gain;
-    const blur = field && gainOf(field) > gainOf(uniform) + FIELD_LEAD ? field : uniform;
-    return { blur, reading: this.search.reading };
+    return gainOf(field) > gainOf(uniform) + lead ? field : uniform;
   }
 
   /** Undefined if the picture shows no detail. */
@@ -105,7 +114,8 @@ export class Inquiry {
     if (early?.family === "disk" && distanceTo(early.blur) < DISTANCE.agreed) return early;
     if (mayVary && !isPath && look.shake < SHAKE_CHANCE.map && !hasSharpParts(look)) {
       const map = depthMapOf(subject, look);
-      if (variesWithDepth(map) || fromDisc > DISTANCE.measured) return { blur: defocusOf(map) };
+      if (variesWithDepth(map) || fromDisc > DISTANCE.measured)
+        return { blur: this.#better(early?.blur ?? models.disk, defocusOf(map), FIELD_LEAD.depth) };
     }
     if (early?.family === "disk" && !isPath) return early;
     const nearest = Math.min(fromDisc, fromGaussian, fromMotion);

@@ -1,5 +1,6 @@
 // What lies round a photograph or over it was never blurred. It is kept out of every fit, and stays as it is.
 import type { Subject } from "../analysis/subject.js";
+import { lookAt } from "../estimate/look.js";
 import { psfsOf } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
 import { spreadOf } from "../psf/taps.js";
@@ -20,7 +21,9 @@ export function bared(whole: Subject, frame: Frame | undefined, spread: number, 
   const framed = frame ? narrowed(whole, { borders: frame.borders }) : whole;
   const isPrint = frame !== undefined;
   const marks = findMarks(framed, spread, { isPrint, takesThings: isPrint && isWanted });
-  return marks ? { subject: narrowed(framed, { holes: marks }), marks } : { subject: framed };
+  // On a page of text, what is thin and sharp is what the blur has left of the letters.
+  if (!marks || (!isPrint && lookAt(whole.grey(false))?.isLined)) return { subject: framed };
+  return { subject: narrowed(framed, { holes: marks }), marks };
 }
 
 /** It depends on the picture and the blur alone, so a saved PSF repeats a result. A measurement's own defects are gaps already. */

@@ -22,8 +22,8 @@ export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 
 /** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
 const CAMERA_CONTRAST = 0.3;
-/** The search's head reads up to this much noise in a clean shot, since it counts a codec's losses too. The rest is grain. */
-const CLEAN_NOISE = 0.009;
+/** The search's head reads up to this much noise in a clean shot of fine texture, since it counts a codec's losses too. The rest is grain. */
+const CLEAN_NOISE = 0.012;
 /** Clumped grain has next to nothing in the finest detail, where it may read as less white noise than this. */
 const HIDING_SIGMA = 0.004;
 
