@@ -11,7 +11,7 @@ import { unexplainedBy } from "./trial.js";
  */
 const MISFIT = { share: 0.2, least: 0.1, most: 0.4 };
 /** A field may be far off in places that no piece shows. On a phone's real defocus, saying so gains about 0.4 dB. */
-const LEAST_OF_FIELD = 0.2;
+const LEAST_OF_FIELD = 0.25;
 
 /** As a share of the scene's contrast. A picture too small to be tried has no `subject`. */
 export function findMisfit(subject: Subject | null, blur: Blur, isLight: boolean): number {

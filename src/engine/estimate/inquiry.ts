@@ -123,6 +123,8 @@ export class Inquiry {
     if (measured === "blank") return undefined;
     const isBorneOut = measured?.isPlain && (measured.family !== "gaussian" || fromGaussian < fromDisc);
     if (measured && (isBorneOut || distanceTo(measured.blur) < DISTANCE.measured)) return measured;
+    // Near its pivot a roll is a small round blur.
+    if (look.shake > SHAKE_CHANCE.contest && nearest > DISTANCE.alone) return this.shake(mayVary);
     // Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact.
     if (fromDisc < DISTANCE.measured && GAUSSIAN_FAVOUR * fromDisc < fromGaussian)
       return { blur: models.disk, reading };

@@ -23,7 +23,7 @@ export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 /** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
 const CAMERA_CONTRAST = 0.3;
 /** The search's head reads up to this much noise in a clean shot of fine texture, since it counts a codec's losses too. The rest is grain. */
-const CLEAN_NOISE = 0.012;
+const CLEAN_NOISE = { compressed: 0.012, other: 0.009 };
 /** Clumped grain has next to nothing in the finest detail, where it may read as less white noise than this. */
 const HIDING_SIGMA = 0.004;
 
@@ -70,7 +70,9 @@ export function chooseModel(
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
   const grainOf = (): number =>
-    canBeTried && typeof options.noise !== "number" ? appraise(subject, blur).noise - CLEAN_NOISE : 0;
+    canBeTried && typeof options.noise !== "number"
+      ? appraise(subject, blur).noise - CLEAN_NOISE[origin === "compressed" ? origin : "other"]
+      : 0;
   const isPlain =
     prior === "auto" &&
     !linear &&
