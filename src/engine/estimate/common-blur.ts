@@ -13,7 +13,7 @@ import { type Finding, ownBlur } from "./findings.js";
 
 /** More pictures, or more of each, would go unread: the searches look at fewer pixels than these. */
 const SAMPLE = { count: 6, side: 1024 };
-/** By `psfError`. Searches of one blur in two pictures differ by less, and two shakes of one hand by ten times as much. */
+/** By `psfError`. It is about the error that the head reads in a good search, so nearer PSFs cannot be told apart. */
 const SAME_ERROR = 0.003;
 /** The unobserved pixels between two pictures. */
 const GAP = 24;

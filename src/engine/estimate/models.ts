@@ -9,6 +9,7 @@ import {
   bestShape,
   gaussianBlur,
   isMeasured,
+  ROUND_ENOUGH,
   type ShapeFamily,
   shapeBlur,
 } from "./spectral/parametric.js";
@@ -26,8 +27,6 @@ export interface MeasuredModel {
 /** The variance that a pixel's own width adds to a PSF's taps, each way. */
 const PIXEL_VARIANCE = 1 / 12;
 const LEAST_VARIANCE = 0.09;
-/** An ellipse whose axes are closer than this is taken as round. */
-const ROUND_ENOUGH = 0.85;
 
 /** The member of each family that has the PSF's second moments. */
 export function modelsLike(psf: Psf): Record<ModelFamily, Blur> {

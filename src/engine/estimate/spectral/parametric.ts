@@ -39,7 +39,7 @@ const AGREEMENT = 0.85;
 /** The variance, in samples², that a sharp picture shows in a view. */
 const OWN_VARIANCE = 0.1;
 /** An ellipse whose axes are closer than this is taken as round: scenes alone differ that much by direction. */
-const ROUND_ENOUGH = 0.85;
+export const ROUND_ENOUGH = 0.85;
 /** Of a patch's side. A wider Gaussian leaves under ten rings of bins. */
 const WIDEST_SIGMA_SHARE = 0.05;
 /** The least power of an unblurred scene, amid the spectrum, over that of the noise. */
