@@ -7,8 +7,10 @@ import numpy as np
 from .arrays import Array, Random, chance, log_uniform, soften
 from .psfs import PATH_STEPS, Aperture, Softness, draw_shake, wander
 
-SHARP_SHARE, SHAKE_SHARE, DISC_SHARE = 0.04, 0.71, 0.21
+SHARP_SHARE, SHAKE_SHARE, DISC_SHARE = 0.04, 0.7, 0.2
 LONGEST_SHAKE, WIDEST_DISC = 96, 20
+# In a long exposure a hand keeps coming back to its aim, and the path ties itself in knots.
+KNOT_SHARE = 0.35
 # A Gaussian under this sigma moves no light to the next tap.
 LEAST_SIGMA = 0.3
 
@@ -58,7 +60,10 @@ def draw_path(rng: Random, frame: int) -> Cloud:
         else log_uniform(rng, 10, 45 if chance(rng, 0.6) else LONGEST_SHAKE)
     )
     path = draw_shake(rng, extent).path
-    if chance(rng, 0.2):
+    if chance(rng, KNOT_SHARE * extent / (extent + 20)):
+        path = path + rng.uniform(0.1, 0.6) * extent * wander(rng, log_uniform(rng, 6, 20))
+        path = path * extent / np.ptp(path, axis=1).max()
+    elif chance(rng, 0.2):
         path = path + rng.uniform(0, 0.05) * extent * wander(rng, log_uniform(rng, 3, 10))
     path = path - path.mean(1, keepdims=True)
     slopes = None
@@ -70,7 +75,7 @@ def draw_path(rng: Random, frame: int) -> Cloud:
             for line, share in ((turn, 1), (zoom, rng.uniform(0, 0.6) * chance(rng, 0.3)))
         )
         slopes = np.array([[zoom, turn], [-turn, zoom]])
-    return Cloud(path, np.full(PATH_STEPS, 1 / PATH_STEPS), slopes, rng.uniform(0.4, 1.4) if chance(rng, 0.15) else 0)
+    return Cloud(path, np.full(PATH_STEPS, 1 / PATH_STEPS), slopes, rng.uniform(0.4, 1.6) if chance(rng, 0.22) else 0)
 
 
 def draw_defocus(rng: Random, frame: int) -> Cloud:

@@ -92,6 +92,22 @@ def leaves(rng: Random, photos: list[Array]) -> Array:
     return (canvas + rng.uniform(0, 1) * (texture - soften(texture, 6))) / 255
 
 
+def masonry(rng: Random, photos: list[Array]) -> Array:
+    """Bricks, tiles or boards, seen at a slant. Their repeats look like the echoes of a shake."""
+    height = log_uniform(rng, 8, 60)
+    width = height * (log_uniform(rng, 1, 4) if chance(rng, 0.75) else CANVAS)
+    y, x = np.mgrid[:CANVAS, :CANVAS].astype(np.float32)
+    depth = 1 + rng.uniform(0, 0.4) * x / CANVAS + rng.uniform(0, 0.2) * y / CANVAS
+    row, down = np.divmod(y / depth, height)
+    column, across = np.divmod(x / depth + row * width / 2 * chance(rng, 0.6), width)
+    shades = rng.normal(1, rng.uniform(0.02, 0.25), (128, 128))[row.astype(int) % 128, column.astype(int) % 128]
+    is_joint = np.minimum(down, across) < rng.uniform(0.08, 0.3) * height
+    wall = np.where(is_joint[..., None], colour(rng), colour(rng) * shades[..., None])
+    photo = cv2.resize(photos[rng.integers(len(photos))], (CANVAS, CANVAS)).astype(np.float32) / 255
+    is_wall = soften(cv2.resize(rng.normal(size=(4, 4)), (CANVAS, CANVAS)), 8) < rng.uniform(0, 1.5)
+    return np.where(is_wall[..., None], wall + rng.uniform(0.2, 1) * (photo - soften(photo, 6)), photo)
+
+
 def photographed(rng: Random, canvas: Array) -> Array:
     """The canvas at a slant and under uneven light, as 8-bit samples."""
     angle = rng.normal(0, 3) if chance(rng, 0.8) else rng.uniform(0, 360)
@@ -109,4 +125,4 @@ def draw_print(rng: Random, fonts: list[Path]) -> Array:
 
 
 def draw_shapes(rng: Random, photos: list[Array]) -> Array:
-    return photographed(rng, leaves(rng, photos))
+    return photographed(rng, leaves(rng, photos) if chance(rng, 0.6) else masonry(rng, photos))

@@ -57,8 +57,11 @@ def draw_pyramid(rng: Random, scenes: Scenes) -> Pyramid:
     corners = [cloud.at(x, y) for x in (-SIDE / 2, SIDE / 2) for y in (-SIDE / 2, SIDE / 2)]
     margin = int(max(np.abs(corner.middle).max() for corner in corners) + 3 * cloud.lens_sigma) + 2
     scene = scenes.light(rng, SIDE + 2 * margin, NIGHT_SHARE, PRINT_SHARE)
-    if not is_light and chance(rng, 0.7):
+    if not is_light and chance(rng, 0.55):
         scene = np.maximum(encode_srgb(scene.clip(0, 1)), np.minimum(scene, 30))
+    elif not is_light:
+        # Linear values are stored with room for the highlights, so they are dark.
+        scene = scene * np.float32(rng.uniform(0.4, 1))
     camera = draw_camera(rng) if is_light else Camera(1)
     blurred = blurred_by(scene, cloud, margin)
     shot = Shot(recorded(rng, blurred, camera, is_light), camera.develop(scene[margin:-margin, margin:-margin]), 0)
