@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { isIP } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
@@ -46,7 +47,7 @@ export async function withQueue<Result>(
 ): Promise<Result> {
   const url = parseRedisUrl(address.redis);
   const server = `Redis at ${url.hostname}:${url.port || DEFAULT_PORT}`;
-  const [bullmq, ioredis] = await loadPackages();
+  const [bullmq, ioredis] = loadPackages();
   let wasConnected = false;
   const client = new ioredis.Redis(url.href, {
     ...tlsOptions(url),
@@ -111,11 +112,13 @@ function parseRedisUrl(text: string): URL {
   );
 }
 
-async function loadPackages(): Promise<[typeof import("bullmq"), { Redis: typeof Redis }]> {
+/** Both are CommonJS, which `import` would parse twice. */
+function loadPackages(): [typeof import("bullmq"), { Redis: typeof Redis }] {
+  const require = createRequire(import.meta.url);
   try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
+    return [require("bullmq"), require("ioredis")];
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw error;
+    if ((error as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw error;
     throw new Error("the queue needs two more packages beside this one: npm install bullmq@6 ioredis@6");
   }
 }
