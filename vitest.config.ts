@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { sep } from "node:path";
 import { defineConfig } from "vitest/config";
 import { SkipReporter } from "./test/support/skips.js";
 
@@ -15,12 +17,29 @@ function bindImports(code: string, id: string) {
   return { code: bound, map: null };
 }
 
+/** These would change the modules for later files, or need them as new. */
+const NEEDS_FRESH_MODULES = /vi\.(doM|m)ock\(|provideAssets\(|releaseMemory\(/;
+
+/** The browsers' tests are among them because they are long: this project is the first by name, and so starts first. */
+const APART = readdirSync("test", { recursive: true, encoding: "utf8" })
+  .map((name) => `test/${name.replaceAll(sep, "/")}`)
+  .filter((path) => path.endsWith(".test.ts") && statSync(path).isFile())
+  .filter((path) => path.startsWith("test/web/") || NEEDS_FRESH_MODULES.test(readFileSync(path, "utf8")));
+
 export default defineConfig({
   plugins: [{ name: "bind-imports", enforce: "post", transform: bindImports }],
   test: {
-    include: ["test/**/*.test.ts"],
+    projects: [
+      { extends: true, test: { name: "apart", include: APART } },
+      {
+        extends: true,
+        // Each worker imports and optimises the engine once, for all of its files.
+        test: { name: "together", include: ["test/**/*.test.ts"], exclude: APART, isolate: false },
+      },
+    ],
     // Those run in a project of their own, on the installed package.
     exclude: ["test/package/**"],
+    restoreMocks: true,
     reporters: ["default", new SkipReporter()],
     setupFiles: ["src/threads/host.ts"],
     // The default leaves one core idle, which is half of a small machine.
