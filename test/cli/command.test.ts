@@ -88,20 +88,21 @@ describe("one file", () => {
   });
 
   test.each([
-    ["disk:3", "auto", "k.txt", Infinity],
-    ["motion:9,30", "shake", "k.txt", Infinity],
-    // Rounding the taps to 16 bits may move a few pixels by one level.
-    ["motion:9,30", "shake", "k.png", 65],
+    ["disk:3", "auto"],
+    ["motion:9,30", "shake"],
   ])(
-    "%s, found by --psf %s and saved as %s, reproduces the result",
-    async (psf, family, saved, leastPsnr) => {
+    "%s, found by --psf %s and saved as text or as a picture, reproduces the result",
+    async (psf, family) => {
       const cwd = scratchFolder({ "a.png": await softFile({ size: 256, psf }) });
-      const flags = ["--psf", family, "--save-psf", saved, "--json"];
-      const found = await runCommand(["a.png", "-o", "found.png", ...flags], { cwd });
+      const run = (line) => runCommand(["a.png", ...line.split(" ")], { cwd });
+      const found = await run(`-o found.png --psf ${family} --save-psf k.txt --json`);
       expect(jsonLines(found.stdout)).toMatchObject([{ status: "restored" }]);
-      await runCommand(["a.png", "-o", "again.png", "--psf", saved], { cwd });
-      const [first, again] = [await pageOf(cwd, "found.png"), await pageOf(cwd, "again.png")];
-      expect(psnr(first, again)).toBeGreaterThanOrEqual(leastPsnr);
+      await run("-o text.png --psf k.txt --save-psf k.png");
+      await run("-o picture.png --psf k.png");
+      const first = await pageOf(cwd, "found.png");
+      expect(psnr(first, await pageOf(cwd, "text.png"))).toBe(Infinity);
+      // Rounding the taps to 16 bits may move a few pixels by one level.
+      expect(psnr(first, await pageOf(cwd, "picture.png"))).toBeGreaterThanOrEqual(65);
     },
   );
 

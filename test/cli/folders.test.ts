@@ -7,9 +7,9 @@ import { isTemporaryName } from "../../src/io/atomic.js";
 import { readPicture } from "../../src/io/index.js";
 import { jsonLines, runCommand, startCommand, until } from "../support/command.js";
 import { contentsUnder, filesUnder, scratchFolder } from "../support/folders.js";
-import { SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
+import { SOFT_FLAGS, SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
 
-const FOLDER_RUN = ["in", "-o", "out", "--psf", SOFT_PSF];
+const FOLDER_RUN = ["in", "-o", "out", ...SOFT_FLAGS];
 const statusByInput = (stdout) =>
   Object.fromEntries(jsonLines(stdout).map(({ input, status }) => [input, status]));
 
@@ -20,9 +20,12 @@ test("a bad file is reported, the rest go on, and each equals a run of its own",
     "in/broken.png": "no",
     "in/notes.txt": "no picture",
   });
-  const { code, stdout, stderr } = await runCommand([...FOLDER_RUN, "-r", "--json", "--threads", "2"], {
-    cwd,
-  });
+  const { code, stdout, stderr } = await runCommand(
+    ["in", "-o", "out", "--psf", SOFT_PSF, "-r", "--json", "--threads", "2"],
+    {
+      cwd,
+    },
+  );
   expect(code).toBe(1);
   expect(statusByInput(stdout)).toEqual({
     "in/0.png": "restored",
@@ -40,7 +43,7 @@ test("a bad file is reported, the rest go on, and each equals a run of its own",
 test("a second run takes none of the first one's files for input", async () => {
   const cwd = scratchFolder(await softFiles(2));
   const args = "in -r -o in/sharp --format tif --report in/report --trace in/{name}.csv --json".split(" ");
-  const run = async () => statusByInput((await runCommand([...args, "--psf", SOFT_PSF], { cwd })).stdout);
+  const run = async () => statusByInput((await runCommand([...args, ...SOFT_FLAGS], { cwd })).stdout);
   await run();
   const files = filesUnder(cwd);
   expect(files).toEqual(expect.arrayContaining(["in/sharp/0.tif", "in/1.png.csv", "in/report/index.html"]));
@@ -87,7 +90,7 @@ test.each(["SIGINT", "SIGTERM", "SIGKILL"])(
     writeFileSync(join(cwd, "out", `.restore-${host}-${child.pid}-a1.tmp`), "half");
     const writtenAt = () => finished.map((name) => statSync(join(cwd, "out", name)).mtimeMs);
     const before = writtenAt();
-    const resumed = await runCommand([...FOLDER_RUN, "--skip-existing", "--iterations", "1"], { cwd });
+    const resumed = await runCommand([...FOLDER_RUN, "--skip-existing", "--quality", "fast"], { cwd });
     expect(resumed).toMatchObject({ code: 0, stderr: expect.stringContaining(`${finished.length} skipped`) });
     expect(filesUnder(cwd, "out")).toEqual(names.toSorted());
     expect(writtenAt()).toEqual(before);
@@ -121,7 +124,7 @@ test("a full disk ends the run with whole pictures only, and the run resumes", a
   const kept = filesUnder(cwd, "kept");
   expect(kept).toEqual(Array(3).fill(expect.stringMatching(/^\d+\.png$/)));
 
-  await runCommand(["in", "-o", "kept", "--psf", SOFT_PSF, "--skip-existing"], { cwd });
+  await runCommand(["in", "-o", "kept", ...SOFT_FLAGS, "--skip-existing"], { cwd });
   await runCommand(FOLDER_RUN, { cwd });
   expect(filesUnder(cwd, "kept")).toHaveLength(20);
   expect(contentsUnder(cwd, "kept")).toEqual(contentsUnder(cwd, "out"));

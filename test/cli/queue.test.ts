@@ -9,9 +9,9 @@ import { afterEach, beforeEach, describe, expect, onTestFinished, test } from "v
 import { jsonLines, runCommand, startCommand, until } from "../support/command.js";
 import { contentsUnder, filesUnder, scratchFolder } from "../support/folders.js";
 import { freePort, hasRedis, startRedis } from "../support/redis.js";
-import { SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
+import { SOFT_FLAGS, SOFT_OPTIONS, SOFT_PSF, softFile, softFiles } from "../support/soft-pictures.js";
 
-const FOLDER = ["in", "-o", "out", "--psf", SOFT_PSF];
+const FOLDER = ["in", "-o", "out", ...SOFT_FLAGS];
 
 /** A folder with these files and the built package, whose modules are the project's but for the `absent`. */
 function installedWithout(files, absent) {
@@ -49,10 +49,10 @@ describe.runIf(hasRedis)("on a real redis-server", () => {
 
   test("two workers, one killed in mid-job, make every output just as a local run does", async () => {
     const cwd = scratchFolder({
-      ...(await softFiles(8, 128)),
+      ...(await softFiles(8, 64)),
       "in/sub/Ü b.JPG": await softFile({ format: "jpeg" }),
     });
-    const flags = ["-r", "--psf", SOFT_PSF, "--iterations", "150", "--strength", "1.5"];
+    const flags = ["-r", ...SOFT_FLAGS, "--iterations", "150", "--strength", "1.5"];
     const worker = ["worker", "--root", ".", "--threads", "2", "--stall-after", "3", "--until-empty"];
     expect(await add(cwd, "in", "-o", "out", ...flags)).toMatchObject({ added: 9 });
 
@@ -158,7 +158,18 @@ describe.runIf(hasRedis)("on a real redis-server", () => {
       const job = { version: 1, input: "good.png", output: "x.png", options: { strength: "high" } };
       for (const data of [job, "words"]) await queue.add("restore", data, { attempts: 3 });
       await add(cwd, "root/good.png", "--psf", SOFT_PSF);
-      const { code, stdout } = await start(cwd, "worker", "--root", "root", "--until-empty", "--json").ended;
+      const { child, ended } = start(cwd, "worker", "--root", "root", "--until-empty", "--json");
+      // Each retry is brought forward, once its wait has been noted.
+      const waits = [];
+      await until(async () => {
+        for (const delayed of await queue.getDelayed()) {
+          waits.push(delayed.delay);
+          await delayed.promote();
+        }
+        return child.exitCode !== null;
+      });
+      expect(waits).toEqual([2000, 4000]);
+      const { code, stdout } = await ended;
       expect(code).toBe(1);
       expect(
         jsonLines(stdout)
@@ -193,7 +204,7 @@ describe.runIf(hasRedis)("on a real redis-server", () => {
     version: 1,
     input: `in/${index}.png`,
     output: `out/${index}.png`,
-    options: { psf: SOFT_PSF, ...options },
+    options: { ...SOFT_OPTIONS, ...options },
   });
 
   test("jobs with a priority, and those that wait for others, are counted, done and cancelled", async () => {

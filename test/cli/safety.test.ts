@@ -7,10 +7,10 @@ import { readPicture, readRecord } from "../../src/io/index.js";
 import { VERSION } from "../../src/threads/package.js";
 import { jsonLines, runCommand, startCommand, until } from "../support/command.js";
 import { contentsUnder, filesUnder, scratchFolder } from "../support/folders.js";
-import { SOFT_PSF, softFile } from "../support/soft-pictures.js";
+import { SOFT_FLAGS, SOFT_PSF, softFile } from "../support/soft-pictures.js";
 
 const [soft, other] = [await softFile(), await softFile({ seed: 2 })];
-const GIVEN = `--psf ${SOFT_PSF} --quality fast --threads 1`;
+const GIVEN = `${SOFT_FLAGS.join(" ")} --quality fast --threads 1`;
 const run = (cwd, line, options = {}) => runCommand(line.split(" "), { cwd, ...options });
 
 describe("the rule on replacing", () => {

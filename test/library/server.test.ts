@@ -10,11 +10,11 @@ import { drawScene } from "../../src/simulate/scene.js";
 import { runCommand } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { runScript, userProject } from "../support/project.js";
-import { SOFT_PSF, softFile, softScene } from "../support/soft-pictures.js";
+import { SOFT_OPTIONS, softFile, softScene } from "../support/soft-pictures.js";
 
 const soft = await softFile();
-const GIVEN = { psf: SOFT_PSF, quality: "fast" };
-const ENDLESS = { psf: SOFT_PSF, prior: "classic", iterations: 1_000_000 };
+const GIVEN = { ...SOFT_OPTIONS, quality: "fast" };
+const ENDLESS = { psf: GIVEN.psf, quality: "fast", prior: "classic", iterations: 1_000_000 };
 /** Large enough to be shared out among the solver's threads. */
 const large = drawScene(1100, 700, { channels: 1 });
 

@@ -16,6 +16,10 @@ const rowInterval = fc.oneof(
 );
 const columnInterval = fc.oneof(rowInterval, fc.constant([-Infinity, Infinity]));
 
+// Names may look like numbers, and in a fixed file hold a space.
+const fixedName = fc.stringMatching(/^[A-C1-3]( ?[A-C1-3.]{1,6})?$/);
+const freeName = fc.stringMatching(/^[A-C1-3][\w.[\]-]{0,15}$/);
+
 const styles = fc.record({
   fixed: fc.boolean(),
   separator: fc.constantFrom(" ", "\t", "    "),
@@ -31,10 +35,7 @@ export const files = fc
   .tuple(styles, fc.integer({ min: 1, max: 5 }), fc.nat(5))
   .chain(([style, columns, rows]) => {
     const list = (element, length) => fc.array(element, { minLength: length, maxLength: length });
-    // Names may look like numbers, and in a fixed file hold a space.
-    const name = fc.stringMatching(
-      style.fixed ? /^[A-C1-3]( ?[A-C1-3.]{1,6})?$/ : /^[A-C1-3][\w.[\]-]{0,15}$/,
-    );
+    const name = style.fixed ? fixedName : freeName;
     const names = (length) => fc.uniqueArray(name, { minLength: length, maxLength: length });
     const row = fc.tuple(rowInterval, list(sparseNumber, columns));
     const model = fc.record({

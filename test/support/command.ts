@@ -16,8 +16,8 @@ export function startCommand(
   const [program, ...rest] = [...wrapper, process.execPath, main, ...args];
   const child = spawn(program, rest, {
     cwd,
-    // Tests reach only the servers that they start.
-    env: { ...process.env, RESTORE_REDIS_URL: undefined, ...env },
+    // Tests reach only the servers that they start. Reading extra certificates would triple Node's time to start.
+    env: { ...process.env, RESTORE_REDIS_URL: undefined, NODE_EXTRA_CA_CERTS: undefined, ...env },
     stdio: [stdin, "pipe", "pipe"],
   });
   onTestFinished(() => void child.kill("SIGKILL"));
