@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readPicture } from "../../src/io/index.js";
@@ -10,11 +10,13 @@ import { softFile } from "../support/soft-pictures.js";
 
 const PAGES = ["README.md", "docs/library.md", "docs/solver.md", "docs/testing.md"];
 
+const defocused = await softFile({ size: 256, psf: "disk:3" });
+
 function projectWith(name, code, page) {
   const project = userProject({ [name]: code });
   cpSync(join(ROOT, "images"), join(project, "images"), { recursive: true });
-  // Finding the sample's shake takes seconds, so the manual's examples get a straight motion in its place.
-  if (page !== "README.md") cpSync(join(ROOT, "images/text.png"), join(project, "images/blurred.png"));
+  // Finding the sample's shake takes seconds, so the manual's examples get a small defocused scene in its place.
+  if (page !== "README.md") writeFileSync(join(project, "images/blurred.png"), defocused);
   return project;
 }
 
@@ -82,15 +84,14 @@ test("the manual's server restores an upload, refuses a bad one, and outlives a 
   await until(() => output.stdout.includes("\n"));
   const address = output.stdout.trim();
   const post = (body, signal) => fetch(address, { method: "POST", body, signal });
-  const soft = await softFile({ size: 256, psf: "disk:3" });
 
-  await post(soft, AbortSignal.timeout(20)).catch(() => {});
+  await post(defocused, AbortSignal.timeout(20)).catch(() => {});
   const refused = await post("words");
   expect([refused.status, await refused.text()]).toEqual([
     422,
     expect.stringContaining("the picture's bytes"),
   ]);
-  const picture = await readPicture(new Uint8Array(await (await post(soft)).arrayBuffer()));
+  const picture = await readPicture(new Uint8Array(await (await post(defocused)).arrayBuffer()));
   expect(picture).toMatchObject({ format: "jpeg", pages: [{ width: 256 }], record: { content: "restored" } });
   expect([(await fetch(address)).status, output.stderr]).toEqual([200, ""]);
 });
