@@ -1,7 +1,15 @@
 import type { Point } from "./canonical.js";
 import { type LinearProgram, senseSign } from "./program.js";
 
-/** How far a point is from optimal, relative to the program's data. docs/solver.md gives the formulas. */
+/**
+ * How far a point is from optimal, relative to the program's data. A row's violation v is how far it lies outside its
+ * bounds, and its side b the nearer bound. A column's is a reduced cost that no bound supports, and its side the cost.
+ *
+ *     primal, dual    max(‖v‖₂ / (1 + ‖b‖₂), the worst |vᵢ| / (1 + |bᵢ|) over max(1, √(count / STRICTLY_HELD)))
+ *     gap             max(|primal objective − dual objective|, what the violations could shift it by) / (1 + |objective|)
+ *
+ * In the worst violation and in the gap, the 1 falls to the largest coefficient of the row, or of the costs, if that is less.
+ */
 export interface Residuals {
   primal: number;
   dual: number;

@@ -6,6 +6,7 @@ import { ROOT } from "../support/project.js";
 
 const PAGES = [
   join(ROOT, "README.md"),
+  join(ROOT, "CHANGELOG.md"),
   ...filesUnder(ROOT, "docs").flatMap((name) => (name.endsWith(".md") ? join(ROOT, "docs", name) : [])),
 ];
 
