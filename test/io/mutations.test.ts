@@ -8,9 +8,9 @@ import { encodePicture, joinParts, originOf, readPdf, readPicture, readRecord } 
 import { withDescriptions } from "../../src/io/metadata/descriptions.js";
 import { xmlText } from "../../src/io/metadata/xml.js";
 import { parseXmp } from "../../src/io/metadata/xmp.js";
+import { parseField } from "../../src/io/psf/field.js";
 import { decodeText } from "../../src/io/psf/lines.js";
 import { parseMatrix } from "../../src/io/psf/matrix.js";
-import { parseField } from "../../src/io/psf/saved-text.js";
 import {
   fixture,
   noise,

@@ -18,9 +18,9 @@ import type { Picture } from "../picture.js";
 import { SHARP_CODECS } from "../sharp-codecs.js";
 import { looksLikePicture } from "../signature.js";
 import { causeOf } from "../system-error.js";
+import { parseField } from "./field.js";
 import { decodeText } from "./lines.js";
 import { parseMatrix } from "./matrix.js";
-import { parseField } from "./saved-text.js";
 
 /** Loads a picture, a text matrix or a saved field, whichever the file's content is. */
 export async function loadPsf(path: string): Promise<MeasuredBlur> {
