@@ -242,6 +242,21 @@ test("a PNG's scale and chromaticities are kept, and their loss elsewhere is sai
   ]);
 });
 
+test("a PNG's position on the page stays while it is true, and goes without a notice", async () => {
+  const position = pngChunk("oFFs", Buffer.concat([packed([1000, 600], 32), Buffer.of(0)]));
+  const file = tinyPng(position);
+  const outputs = [
+    await rewritten(file, "png"),
+    await rewritten(file, "tiff"),
+    await cropped(file, "png", { left: 1, top: 0, width: 1, height: 1 }),
+  ];
+  expect(outputs.map(({ data, notices }) => [data.includes(position), notices])).toEqual([
+    [true, []],
+    [false, []],
+    [false, []],
+  ]);
+});
+
 describe("the orientation", () => {
   const turned = exif({ 271: "Maker", 274: 6 });
   const asByte = Buffer.from(turned);

@@ -12,11 +12,12 @@ import { swapsAxes } from "../samples/orient.js";
 import { bigEndianWords, type Chunk, encodeChunk, isSound } from "./chunks.js";
 import { encodeRawProfile, keywordOf, RAW_PROFILE, rawProfileOf, TEXT_TYPES, textOf } from "./text.js";
 
-/** Chunks that measure the picture, and whether each is still true of the written one. */
-const MEASURING_TYPES: Record<string, [words: string, staysTrue: (framing: Framing) => boolean]> = {
+/** Chunks that measure the picture, the words for each one's loss, and whether it is still true of the written one. */
+const MEASURING_TYPES: Record<string, [words: string | null, staysTrue: (framing: Framing) => boolean]> = {
   pCAL: ["calibration of values", () => true],
   sCAL: ["physical scale", ({ orientation }) => !swapsAxes(orientation)],
-  oFFs: ["position on the page", ({ isInPlace }) => isInPlace],
+  // The position on a page is mostly what ImageMagick left of an earlier crop, so its loss is no news.
+  oFFs: [null, ({ isInPlace }) => isInPlace],
   sTER: ["stereo layout", ({ isInPlace }) => isInPlace],
 };
 const CARRIED_TYPES = new Set([
@@ -98,14 +99,7 @@ function isCarried(chunk: Chunk): boolean {
   const keyword = keywordOf(chunk);
   const hasField =
     keyword === XMP_KEYWORD || Object.values(RAW_PROFILES).some((name) => name.test(rawProfileName(chunk)));
-  const saysNothing = chunk.type === "oFFs" && chunk.body.subarray(0, -1).every((byte) => byte === 0);
-  return (
-    CARRIED_TYPES.has(chunk.type) &&
-    !saysNothing &&
-    !hasField &&
-    !STALE_TEXT.test(keyword) &&
-    !holdsRecord(chunk.body)
-  );
+  return CARRIED_TYPES.has(chunk.type) && !hasField && !STALE_TEXT.test(keyword) && !holdsRecord(chunk.body);
 }
 
 function areUnusual(chromaticities: Buffer | undefined): boolean {
@@ -133,8 +127,8 @@ export function refreshedPngChunks(
       return false;
     }
     const [words, staysTrue] = MEASURING_TYPES[type] ?? [];
-    if (!words || (isPng && staysTrue(framing))) return isPng;
-    leftOut.add(words);
+    if (!staysTrue || (isPng && staysTrue(framing))) return isPng;
+    if (words) leftOut.add(words);
     return false;
   });
 }
