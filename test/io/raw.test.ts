@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { Budget } from "../../src/io/budget.js";
 import { defaultFormat, encodePicture, originOf, readPicture } from "../../src/io/index.js";
-import { rawExif } from "../../src/io/raw/exif.js";
+import { rawExif, rawXmp } from "../../src/io/raw/exif.js";
 import { Directory } from "../../src/io/tiff/directory.js";
 import { noise, packed, sharpOf, tiff, withSegments } from "./files.js";
+import { GREYS, MAKERS, RATING } from "./makers.js";
 import { box, dng, dot, NEUTRAL, SRGB_TO_SENSOR } from "./samples.js";
 
 /** Quarters: orange and blue above, grey and a lamp that fills the green sites alone below. */
@@ -115,4 +116,40 @@ describe("camera raw", () => {
       "Other\0",
     ]);
   });
+});
+
+describe.each(Object.entries(MAKERS))("a file built as %s", (_, { build, model }) => {
+  test("is known by its content, and comes out grey, upright and described", async () => {
+    const picture = await readPicture(await build());
+    const [{ data, width, height }] = picture.pages;
+    expect([picture.format, picture.notices]).toEqual(["raw", []]);
+    const colours = [0.25, 0.75].map((share) => {
+      const at = 3 * (Math.floor(share * height) * width + (width >> 1));
+      return [...data.subarray(at, at + 3)].map((level) => level / 65535);
+    });
+    // Each camera's own white lies a few percent under the top of its scale.
+    expect(colours).toEqual(GREYS.map((grey) => Array(3).fill(expect.closeTo(tone(grey), 1.7))));
+    const page = new Directory((await encodePicture("tiff", picture.pages, picture)).data);
+    expect([page.text(272), page.text(315), page.number(274) ?? 1]).toEqual([`${model}\0`, "Somebody\0", 1]);
+    expect(page.text(700)).toMatch(/Rating(="|>)4/);
+  });
+
+  test("is refused if its last rows are missing", async () => {
+    await expect(readPicture((await build()).subarray(0, -2000))).rejects.toThrow("cut off or damaged");
+  });
+});
+
+test("a camera that LibRaw has no colours for gets a notice", async () => {
+  const { notices } = await readPicture(MAKERS.NEF.build({ 272: "NIKON Y 1000" }));
+  expect(notices).toEqual([expect.stringContaining("does not know this camera's colours")]);
+});
+
+test("a CR3 gives the XMP of its own box", () => {
+  const marked = (mark, text) => box("uuid", Buffer.from(mark, "hex"), text);
+  const file = Buffer.concat([
+    box("ftyp", "crx "),
+    marked("eaf42b5e1c984b88b9fbb7dc406e4d16", "a preview"),
+    marked("be7acfcb97a942e89c71999491e3afac", RATING),
+  ]);
+  expect(String(rawXmp(file, new Budget(0)))).toBe(RATING);
 });

@@ -1,23 +1,30 @@
 import type { Budget } from "../budget.js";
-import { bufferOf, hasText } from "../bytes.js";
+import { bufferOf } from "../bytes.js";
+import { listBoxes } from "../heif/boxes.js";
 import { readJpegMetadata } from "../jpeg/metadata.js";
 import { listSegments } from "../jpeg/segments.js";
 import { encodeExif, openExif } from "../metadata/exif.js";
-import { Directory, type Entry, numberEntry, TYPE, textEntry, unlessCutOff } from "../tiff/directory.js";
+import type { Metadata } from "../picture.js";
+import { type Directory, type Entry, numberEntry, TYPE, textEntry } from "../tiff/directory.js";
 import { DESCRIPTIVE_TAGS, TAG } from "../tiff/tags.js";
+import { describedPreview, firstDirectory, isCr3 } from "./layout.js";
 import type { Demosaiced } from "./libraw.js";
 
 /** They speak of the mosaic, or of the camera's own JPEG and its colour space. */
 const UNTRUE_TAGS: number[] = [TAG.makerNote, TAG.interoperability, TAG.colourSpace, 41730, 42240];
 const SRGB = 1;
-/** Where a RAF gives the place and the length of its preview. */
-const PREVIEW_AT = 84;
 /** A CR3's boxes of EXIF come before its previews. */
 const HEAD_BYTES = 1 << 18;
+/** Adobe's mark on the box that holds XMP. */
+const XMP_BOX = Buffer.from("be7acfcb97a942e89c71999491e3afac", "hex");
 
-/** The first directory of a file that is built like a TIFF, whatever its maker's own mark. */
-export function firstDirectory(file: Uint8Array): Directory | undefined {
-  return hasText(file, "II") || hasText(file, "MM") ? unlessCutOff(() => new Directory(file)) : undefined;
+/** It holds the stars that were given in the camera. */
+export function rawXmp(file: Uint8Array, budget: Budget): Uint8Array | undefined {
+  if (!isCr3(file))
+    return firstDirectory(file)?.entries.get(TAG.xmp)?.bytes ?? previewMetadata(file, budget).xmp;
+  return listBoxes(bufferOf(file))
+    .find(({ type, body }) => type === "uuid" && XMP_BOX.equals(body.subarray(0, XMP_BOX.length)))
+    ?.body.subarray(XMP_BOX.length);
 }
 
 /** The camera's EXIF, true of the developed picture. */
@@ -26,7 +33,8 @@ export function rawExif(file: Uint8Array, { make, model }: Demosaiced, budget: B
     budget.spend(directory?.weight() ?? 0, "metadata");
     return directory?.extract(chosen) ?? [];
   };
-  const first = firstDirectory(file) ?? canonBlock(file, "CMT1") ?? fujiExif(file, budget);
+  const first =
+    openExif(previewMetadata(file, budget).exif) ?? firstDirectory(file) ?? canonBlock(file, "CMT1");
   const littleEndian = first?.littleEndian ?? true;
   const entries = new Map<number, Entry>();
   const apart = [
@@ -57,13 +65,13 @@ function pointer(tag: number, children: Entry[]): Entry {
 /** A CR3 holds each directory as a TIFF structure in a box of its own. */
 function canonBlock(file: Uint8Array, box: string): Directory | undefined {
   const head = bufferOf(file).subarray(0, HEAD_BYTES);
-  const at = hasText(file, "ftypcrx", 4) ? head.indexOf(box) : -1;
+  const at = isCr3(file) ? head.indexOf(box) : -1;
   return at < 4 ? undefined : openExif(head.subarray(at + 4, at - 4 + head.readUInt32BE(at - 4)));
 }
 
-function fujiExif(file: Uint8Array, budget: Budget): Directory | undefined {
-  if (!hasText(file, "FUJIFILM")) return undefined;
-  const [start, length] = [PREVIEW_AT, PREVIEW_AT + 4].map((at) => bufferOf(file).readUInt32BE(at));
-  const { segments, trailer } = listSegments(file.subarray(start, start + length));
-  return openExif(readJpegMetadata(segments, trailer, budget).exif);
+function previewMetadata(file: Uint8Array, budget: Budget): Metadata {
+  const preview = describedPreview(file);
+  if (!preview) return {};
+  const { segments, trailer } = listSegments(preview);
+  return readJpegMetadata(segments, trailer, budget);
 }

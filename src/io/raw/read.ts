@@ -1,8 +1,9 @@
-import { cameraRaw } from "../faults.js";
+import { isDeepStrictEqual } from "node:util";
+import { cameraRaw, missingPixels } from "../faults.js";
 import { withDescriptions } from "../metadata/descriptions.js";
 import type { StoredPage } from "../picture.js";
 import type { Reading } from "../reading.js";
-import { Directory, type Entry, unlessCutOff } from "../tiff/directory.js";
+import type { Directory, Entry } from "../tiff/directory.js";
 import { TAG } from "../tiff/tags.js";
 import {
   diagonal,
@@ -15,7 +16,9 @@ import {
   transform,
   XYZ_TO_SRGB,
 } from "./colour.js";
-import { firstDirectory, rawExif } from "./exif.js";
+import { rawExif, rawXmp } from "./exif.js";
+import { isCutOff } from "./extent.js";
+import { directoriesOf, firstDirectory } from "./layout.js";
 import { demosaic } from "./libraw.js";
 
 /** What a DNG needs to give a raw editor the page as its sensor saw it. */
@@ -39,7 +42,8 @@ const PROFILE_TAGS = [
   ...[50940, 50941, 50942, 50964, 50965, 50981, 50982, 51107, 51108, 51109],
 ];
 const OPCODE_TAGS = [51008, 51009, 51022];
-const MOST_SUBDIRECTORIES = 8;
+const UNKNOWN_COLOURS =
+  "LibRaw does not know this camera's colours, so they will look pale; convert it to DNG first";
 
 /**
  * The page is exactly sRGB's curve of the light, and white wherever the sensor was full. Its colours are sRGB's,
@@ -47,6 +51,7 @@ const MOST_SUBDIRECTORIES = 8;
  */
 export async function readRaw(file: Uint8Array, { codecs, budget, output }: Reading): Promise<StoredPage[]> {
   if (!codecs.startLibraw) throw cameraRaw();
+  if (isCutOff(file)) throw missingPixels();
   const demosaiced = await demosaic(codecs.startLibraw, file, budget);
   const { image, gains, daylightGains, toSrgb, orientation, make, model } = demosaiced;
   const least = Math.min(...gains);
@@ -66,7 +71,7 @@ export async function readRaw(file: Uint8Array, { codecs, budget, output }: Read
 
   const first = firstDirectory(file);
   const exif = rawExif(file, demosaiced, budget);
-  const xmp = first?.entries.get(TAG.xmp)?.bytes;
+  const xmp = rawXmp(file, budget);
   const daylight = diagonal(daylightGains.map((gain) => Math.min(...daylightGains) / gain));
   const raw: RawMetadata = {
     toSensor: isDeveloped ? product(diagonal(neutral), fromSrgb) : unmixed,
@@ -83,12 +88,10 @@ export async function readRaw(file: Uint8Array, { codecs, budget, output }: Read
     raw,
     leftOut: first && hasOpcodes(first) ? ["DNG's corrections for the lens, which are not applied"] : [],
   };
-  return [{ image, orientation, isUpright: true, metadata, notices: [] }];
+  const hasNoMatrix = image.channels === 3 && isDeepStrictEqual(toSrgb, unmixed);
+  return [{ image, orientation, isUpright: true, metadata, notices: hasNoMatrix ? [UNKNOWN_COLOURS] : [] }];
 }
 
 function hasOpcodes(first: Directory): boolean {
-  const others = first
-    .numbers(TAG.subDirectories, MOST_SUBDIRECTORIES)
-    .map((at) => unlessCutOff(() => new Directory(first.file, at)));
-  return [first, ...others].some((directory) => OPCODE_TAGS.some((tag) => directory?.entries.has(tag)));
+  return directoriesOf(first).some(({ entries }) => OPCODE_TAGS.some((tag) => entries.has(tag)));
 }
