@@ -6,6 +6,7 @@ import { accessOf } from "./access.js";
 import { decodePicture } from "./decode.js";
 import { overLimit } from "./faults.js";
 import { readHead } from "./head.js";
+import { onDisk } from "./on-disk.js";
 import type { Pdf } from "./pdf/document.js";
 import type { Picture } from "./picture.js";
 import type { DecodeOptions } from "./reading.js";
@@ -13,6 +14,7 @@ import { checkRecord, type FoundRecord } from "./record.js";
 import { SHARP_CODECS } from "./sharp-codecs.js";
 import { withSidecars } from "./sidecar.js";
 import { formatOfBytes, isPdfFile } from "./signature.js";
+import { inMemory, type StoredBytes } from "./stored.js";
 import { causeOf } from "./system-error.js";
 
 /** A file's path, or its bytes. */
@@ -29,7 +31,7 @@ const nameOf = (input: Input) => (typeof input === "string" ? input : "the pictu
 export function readPicture(input: Input, name = nameOf(input), options: ReadOptions = {}): Promise<Picture> {
   return named(name, async () => {
     if (typeof input !== "string") return decodePicture(input, SHARP_CODECS, options);
-    const decoded = await decodePicture(await readBytes(input, formatOfBytes), SHARP_CODECS, {
+    const decoded = await decodePicture(await readPictureBytes(input), SHARP_CODECS, {
       ...options,
       fileName: basename(input),
     });
@@ -50,10 +52,10 @@ export async function isPdf(input: Input): Promise<boolean> {
 /** Refuses one that is cut off, encrypted or signed, or has a picture past `maxPixels`. Errors start with `name`. */
 export function readPdf(input: Input, name = nameOf(input), { maxPixels }: DecodeOptions = {}): Promise<Pdf> {
   return named(name, async () => {
-    const [bytes, access] =
-      typeof input === "string" ? [await readBytes(input), await accessOf(input)] : [input];
+    const [file, access] =
+      typeof input === "string" ? [await storedAt(input), await accessOf(input)] : [inMemory(input)];
     return {
-      ...(await (await import("./pdf/document.js")).openDocument(bytes, SHARP_CODECS, maxPixels)),
+      ...(await (await import("./pdf/document.js")).openDocument(file, SHARP_CODECS, maxPixels)),
       access,
     };
   });
@@ -61,10 +63,10 @@ export function readPdf(input: Input, name = nameOf(input), { maxPixels }: Decod
 
 /** The record in a file of any format. Nothing if it has none, or is no file that can be read. */
 export async function readRecord(input: Input): Promise<FoundRecord | undefined> {
-  if (typeof input !== "string") return checkRecord(input);
+  if (typeof input !== "string") return checkRecord(inMemory(input));
   try {
     // Reading a pipe would wait, and take what it holds.
-    return (await stat(input)).isFile() ? checkRecord(await readFile(input)) : undefined;
+    return (await stat(input)).isFile() ? checkRecord(onDisk(input)) : undefined;
   } catch {
     return undefined;
   }
@@ -79,11 +81,22 @@ async function named<T>(name: string, read: () => Promise<T>): Promise<T> {
   }
 }
 
-/** `checkHead` may refuse a file, such as a long video, before the rest is read. */
-async function readBytes(path: string, checkHead?: (head: Uint8Array) => unknown): Promise<Uint8Array> {
+/** A file of another kind, such as a long video, is refused before the rest is read. */
+async function readPictureBytes(path: string): Promise<Uint8Array> {
   const { size } = await stat(path);
   const head = readHead(path);
-  if (head) checkHead?.(head);
-  if (size > LIMITS.fileBytes) throw overLimit(`its size of ${(size / 2 ** 30).toFixed(1)} GiB`, "2 GiB");
+  if (head) formatOfBytes(head);
+  checkSize(size);
   return readFile(path);
+}
+
+/** A pipe can be read only once, and so is held whole. */
+async function storedAt(path: string): Promise<StoredBytes> {
+  const status = await stat(path);
+  checkSize(status.size);
+  return status.isFile() ? onDisk(path) : inMemory(await readFile(path));
+}
+
+function checkSize(size: number): void {
+  if (size > LIMITS.fileBytes) throw overLimit(`its size of ${(size / 2 ** 30).toFixed(1)} GiB`, "2 GiB");
 }

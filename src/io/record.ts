@@ -2,12 +2,13 @@
 // The digest is SHA-256 of the file as it would be with zeros in the digest's place.
 
 import { createHash } from "node:crypto";
-import { bufferOf, hasText } from "./bytes.js";
+import { bufferOf, hasText, latin1Of } from "./bytes.js";
 import { headerWithChecksum } from "./fits/checksum.js";
 import { CARD_LENGTH, type Cards } from "./fits/header.js";
 import type { Amendment } from "./parts.js";
 import { encodeChunk } from "./png/chunks.js";
-import { isPdfFile } from "./signature.js";
+import { isPdfFile, SIGNATURE_BYTES } from "./signature.js";
+import { inMemory, piecesBetween, placesOf, type StoredBytes } from "./stored.js";
 
 /** What a file says of its own making. It holds no time or path, so that outputs stay repeatable. */
 export interface FileRecord {
@@ -34,6 +35,9 @@ const MOST_JSON_BYTES = 50_000;
 const MOST_RECORDS = 4;
 export const PDF_RECORD_KEY = "Restore";
 const PNG_KEYWORD = "History\0";
+/** A chunk's length, type and keyword. */
+const PNG_LEAD_BYTES = 8 + PNG_KEYWORD.length;
+const FITS_MARK = "SIMPLE";
 const HISTORY = "HISTORY ";
 const HISTORY_LENGTH = CARD_LENGTH - HISTORY.length;
 
@@ -96,32 +100,42 @@ function stamp(file: Buffer, digestAt: number, digest: string): Amendment {
   };
   const end = digestAt + digest.length;
   const start = file.lastIndexOf(RECORD_MARK, digestAt);
-  if (hasText(file, "SIMPLE")) {
+  if (hasText(file, FITS_MARK)) {
     const header = headerWithChecksum(stamped(0, end + MOST_BYTES));
     if (header && header.length > end) return { at: 0, bytes: header };
   }
-  const chunkAt = start - PNG_KEYWORD.length - 8;
+  const chunkAt = start - PNG_LEAD_BYTES;
   if (chunkAt >= 0 && hasText(file, `tEXt${PNG_KEYWORD}`, chunkAt + 4))
     return { at: chunkAt, bytes: recordChunk(stamped(start, end).toString("latin1")) };
   return { at: digestAt, bytes: Buffer.from(digest) };
 }
 
-function* recordsIn(file: Buffer): Generator<{ record: FileRecord; digest: string; digestAt: number }> {
+interface PlacedRecord {
+  record: FileRecord;
+  digest: string;
+  start: number;
+  digestAt: number;
+}
+
+function recordsIn(file: StoredBytes): PlacedRecord[] {
   // A record in one of a PDF's pictures is not the document's.
-  const lead = isPdfFile(file) ? `/${PDF_RECORD_KEY} (` : "";
-  for (let count = 0, at = -1; count < MOST_RECORDS; count++) {
-    at = file.indexOf(lead + RECORD_MARK, at + 1);
-    if (at < 0) return;
-    at += lead.length;
-    const stored = file.toString("latin1", at, at + MOST_BYTES);
-    const isCards = at >= HISTORY.length && hasText(file, HISTORY, at - HISTORY.length);
+  const lead = isPdfFile(file.read(0, SIGNATURE_BYTES)) ? `/${PDF_RECORD_KEY} (` : "";
+  const found: PlacedRecord[] = [];
+  let count = 0;
+  for (const place of placesOf(lead + RECORD_MARK, file)) {
+    const start = place + lead.length;
+    const stored = latin1Of(file.read(start, start + MOST_BYTES));
+    const isCards = hasText(file.read(Math.max(0, start - HISTORY.length), start), HISTORY);
     const text = isCards
       ? stored.replace(new RegExp(`(.{${HISTORY_LENGTH}})${HISTORY}`, "gy"), "$1")
       : stored;
     const [, json, digest] = RECORD.exec(text) ?? [];
     const record = json && parseRecord(json);
-    if (record) yield { record, digest, digestAt: at + stored.indexOf(DIGEST_MARK) + DIGEST_MARK.length };
+    const digestAt = start + stored.indexOf(DIGEST_MARK) + DIGEST_MARK.length;
+    if (record) found.push({ record, digest, start, digestAt });
+    if (++count === MOST_RECORDS) break;
   }
+  return found;
 }
 
 function parseRecord(json: string): FileRecord | undefined {
@@ -134,20 +148,25 @@ function parseRecord(json: string): FileRecord | undefined {
 }
 
 export function recordOf(file: Uint8Array): FileRecord | undefined {
-  return [...recordsIn(bufferOf(file))][0]?.record;
+  return recordsIn(inMemory(file))[0]?.record;
 }
 
-export function checkRecord(bytes: Uint8Array): FoundRecord | undefined {
-  const file = bufferOf(bytes);
-  const found = [...recordsIn(file)];
-  const own = found.find(({ digest, digestAt }) => {
-    const same = stamp(file, digestAt, digest);
-    const { at, bytes: blank } = stamp(file, digestAt, NO_DIGEST);
-    const hash = createHash("sha256").update(file.subarray(0, at)).update(blank);
-    return (
-      file.subarray(same.at, same.at + same.bytes.length).equals(same.bytes) &&
-      hash.update(file.subarray(at + blank.length)).digest("hex") === digest
-    );
-  });
+export function checkRecord(file: StoredBytes): FoundRecord | undefined {
+  const found = recordsIn(file);
+  const own = found.find((placed) => hasDigest(file, placed));
   return found[0] && { record: (own ?? found[0]).record, isUnedited: own !== undefined };
+}
+
+function hasDigest(file: StoredBytes, { digest, start, digestAt }: PlacedRecord): boolean {
+  // All that a stamp may change: a FITS file's header, or the record with its PNG chunk.
+  const from = hasText(file.read(0, FITS_MARK.length), FITS_MARK) ? 0 : Math.max(0, start - PNG_LEAD_BYTES);
+  const part = file.read(from, digestAt + digest.length + MOST_BYTES);
+  const same = stamp(part, digestAt - from, digest);
+  if (!part.subarray(same.at, same.at + same.bytes.length).equals(same.bytes)) return false;
+  const { at, bytes: blank } = stamp(part, digestAt - from, NO_DIGEST);
+  const hash = createHash("sha256");
+  for (const piece of piecesBetween(file, 0, from + at)) hash.update(piece);
+  hash.update(blank);
+  for (const piece of piecesBetween(file, from + at + blank.length)) hash.update(piece);
+  return hash.digest("hex") === digest;
 }

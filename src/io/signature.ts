@@ -3,7 +3,7 @@ import { bufferOf } from "./bytes.js";
 import { animated, unsupported } from "./faults.js";
 import type { SourceFormat } from "./formats.js";
 
-const HEAD_BYTES = 256;
+export const SIGNATURE_BYTES = 256;
 
 type Refusal = () => RestoreError;
 
@@ -58,7 +58,7 @@ const SIGNATURES: [where: "hex" | "latin1", pattern: RegExp, meaning: SourceForm
 ];
 
 function meaningOf(bytes: Uint8Array): SourceFormat | Refusal | undefined {
-  const head = bufferOf(bytes).subarray(0, HEAD_BYTES);
+  const head = bufferOf(bytes).subarray(0, SIGNATURE_BYTES);
   return SIGNATURES.find(([where, pattern]) => pattern.test(head.toString(where)))?.[2];
 }
 

@@ -1,7 +1,12 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { encodePicture, isPdf, joinParts, readPdf, readRecord } from "../../src/io/index.js";
+import { openDocument } from "../../src/io/pdf/document.js";
+import { SHARP_CODECS } from "../../src/io/sharp-codecs.js";
+import { scratchFolder } from "../support/folders.js";
 import { noise, sharpOf, withSegments } from "./files.js";
 import { image, pdf, stream } from "./samples.js";
 
@@ -100,6 +105,53 @@ describe("a PDF", () => {
       const [{ width, data }, ...others] = (await picturesOf(one)).pictures;
       expect([width, data.filter((_, at) => at % 4 === 3), others]).toEqual([40, GREY.data, []]);
     }
+  });
+
+  test("keeps text and attachments that speak of streams, whether their lengths are objects or wrong", async () => {
+    const texts = [
+      "BT (upstream) Tj ET\r",
+      `%PDF-1.4\n1 0 obj\n${stream("", "inner").join("")}\nendobj`,
+      "(a) Tj",
+    ];
+    const more = {
+      5: stream("/Length 6 0 R", texts[0]),
+      6: String(texts[0].length),
+      7: stream("/Length 8 0 R", texts[1]),
+      8: String(texts[1].length),
+      9: stream("/Length 2", texts[2]),
+    };
+    const out = (await rewrite(pdf([scan], { more }), inverted)).toString("latin1");
+    for (const text of texts) expect(out).toContain(`/Length ${text.length}\n>>\nstream\n${text}\nendstream`);
+  });
+
+  test.each(["its own", "an object"])(
+    "of 500 pages is read a page at a time, with lengths as %s",
+    async (kind) => {
+      const page = noise(200, 200, 1);
+      const length = kind === "an object" ? "/Length 5 0 R" : "";
+      const bytes = pdf(Array(500).fill(image(page, length, page.data)), { more: { 5: "40000" } });
+      const reads = [];
+      const read = (start, end) => reads.push(end - start) && Buffer.from(bytes.subarray(start, end));
+      const document = await openDocument({ length: bytes.length, read }, SHARP_CODECS);
+      // What was read while opening is not kept: each page is asked for in its turn.
+      const restore = async (placed) => {
+        expect(reads.at(-1)).toBeCloseTo(40_000, -1);
+        reads.push(0);
+        return placed.page === 2 ? inverted(placed) : undefined;
+      };
+      const out = await joinParts(document.rewritten({ restore, record: () => record }));
+      expect(Math.max(...reads)).toBeLessThan(bytes.length / 15);
+      const { pictures } = await picturesOf(out);
+      const areSame = pictures.map(({ data }) => Buffer.compare(data, page.data) === 0);
+      expect(areSame).toEqual(Array.from({ length: 500 }, (_, at) => at !== 1));
+      expect(await readRecord(out)).toEqual({ record, isUnedited: true });
+    },
+  );
+
+  test("that is replaced while it is being restored is not mixed with its successor", async () => {
+    const path = join(scratchFolder({ "a.pdf": pdf([scan, scan]) }), "a.pdf");
+    const replace = async () => writeFileSync(path, pdf([scan, scan, scan]));
+    await expect(rewrite(path, replace)).rejects.toThrow("it changed while it was being read");
   });
 
   test("may follow stray bytes, as it may for a viewer", async () => {

@@ -2,14 +2,16 @@ import { RestoreError } from "../../checks/errors.js";
 import type { RawImage } from "../../engine/image.js";
 import type { Access } from "../access.js";
 import { Budget } from "../budget.js";
-import { bufferOf } from "../bytes.js";
 import type { Codecs } from "../codecs.js";
 import { QUALITIES } from "../encode.js";
 import type { Parts } from "../parts.js";
 import type { Picture } from "../picture.js";
-import { type FileRecord, recordOf, recordText, sealed } from "../record.js";
+import { type FileRecord, PDF_RECORD_KEY, recordOf, recordText, sealed } from "../record.js";
+import { piecesBetween, type StoredBytes } from "../stored.js";
+import { type PDFContext, PDFRawStream, PDFString } from "./library.js";
 import { listPictures, type PlacedPicture, parsePdf } from "./parse.js";
 import { decodeImage, encodeImage, isJpeg, sizeOf } from "./pictures.js";
+import { entryOf } from "./streams.js";
 import { PdfWriter } from "./write.js";
 
 /** Bullets, rules and icons are no scans. */
@@ -47,15 +49,16 @@ export interface Pdf {
 }
 
 /** Its errors give the cause alone. `maxPixels` holds for each picture. */
-export async function openDocument(file: Uint8Array, codecs: Codecs, maxPixels?: number): Promise<Pdf> {
-  const context = await parsePdf(bufferOf(file), new Budget(file.length));
+export async function openDocument(file: StoredBytes, codecs: Codecs, maxPixels?: number): Promise<Pdf> {
+  const context = await parsePdf(file, new Budget(file.length));
   const placed = listPictures(context).filter(
     ({ stream }) => Math.min(...Object.values(sizeOf(stream.dict))) >= LEAST_SIDE,
   );
   for (const { stream } of placed) new Budget(0, maxPixels).admit([sizeOf(stream.dict)]);
   const passedOver = new Map<string, Set<number>>();
 
-  async function decode({ stream, page }: PlacedPicture): Promise<Picture | undefined> {
+  async function decode({ stream: stored, page }: PlacedPicture): Promise<Picture | undefined> {
+    const stream = PDFRawStream.of(stored.dict, stored.contents);
     const budget = new Budget(stream.contents.length, maxPixels);
     const image = await decodeImage(stream, { codecs, budget }).catch((error: unknown) => {
       if (error instanceof RestoreError && error.code === "UNSUPPORTED_INPUT") return "in an unusual coding";
@@ -89,12 +92,12 @@ export async function openDocument(file: Uint8Array, codecs: Codecs, maxPixels?:
       if (restored) yield* writer.object(reference, await encodeImage(stream, restored, codecs, quality));
     }
     if (writer.hasBegun) yield* writer.rest(record && recordText(record()));
-    else yield file;
+    else yield* piecesBetween(file);
   }
 
   return {
     count: placed.length,
-    record: recordOf(file),
+    record: recordOfDocument(context),
     pictures,
     rewritten: (rewriting) => sealed(parts(rewriting)),
     notices: () =>
@@ -104,6 +107,11 @@ export async function openDocument(file: Uint8Array, codecs: Codecs, maxPixels?:
             ([why, pages]) => `a picture ${why} stays as it is, on ${pagesInWords([...pages])}`,
           ),
   };
+}
+
+function recordOfDocument(context: PDFContext): FileRecord | undefined {
+  const text = entryOf(context.lookup(context.trailerInfo.Info), PDF_RECORD_KEY);
+  return text instanceof PDFString ? recordOf(Buffer.from(text.asString(), "latin1")) : undefined;
 }
 
 function pagesInWords(pages: number[]): string {

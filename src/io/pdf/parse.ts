@@ -1,7 +1,10 @@
 import { RestoreError } from "../../checks/errors.js";
 import { LIMITS } from "../../engine/limits.js";
 import type { Budget } from "../budget.js";
+import { latin1Of } from "../bytes.js";
 import { damaged, tooManyPages, unsupported } from "../faults.js";
+import { placesOf, type StoredBytes } from "../stored.js";
+import { Cursor } from "./cursor.js";
 import {
   type PDFContext,
   PDFDict,
@@ -23,15 +26,24 @@ export interface PlacedPicture {
 /** What a byte of packed objects counts for, once it is parsed. */
 const PARSED_BYTES = 16;
 const TRAILER_KEYS = ["Root", "Info", "ID", "Encrypt"] as const;
+/** The file's end mark is sought so far back, past what a mailer or a scanner may have added. */
+const TAIL_BYTES = 1 << 20;
+/** So much on either side of the word "stream" tells whether it is the keyword. */
+const AROUND_BYTES = 32;
 
-/** pdf-lib's parser, with the streams that it would unpack by itself put on the file's budget. */
+/** pdf-lib's parser, with streams left in the file, and those that it would unpack by itself put on the budget. */
 class Parser extends PDFParser {
+  readonly #file: StoredBytes;
+  readonly #cursor: Cursor;
   readonly #budget: Budget;
   /** The library replaces whatever is thrown with an error of its own. */
   refusal?: RestoreError;
 
-  constructor(file: Uint8Array, budget: Budget) {
-    super(file, Infinity, true);
+  constructor(file: StoredBytes, budget: Budget) {
+    super(new Uint8Array(), Infinity, true);
+    this.#file = file;
+    this.#cursor = new Cursor(file);
+    Object.assign(this, { bytes: this.#cursor });
     this.#budget = budget;
     // No file may have an object 0. The library would drop it too, but with a line on the console.
     const assign = this.context.assign.bind(this.context);
@@ -42,6 +54,8 @@ class Parser extends PDFParser {
     const object = super.parseDictOrStream(reference);
     if (!(object instanceof PDFRawStream)) return object;
     const { dict } = object;
+    const { start, end } = this.#cursor.sliced;
+    Object.defineProperty(object, "contents", { get: () => contentsOf(dict, this.#file.read(start, end)) });
     const type = nameOf(entryOf(dict, "Type"));
     if (type === "XRef") {
       // The objects are found by reading on, so of their table only the trailer is needed.
@@ -62,39 +76,57 @@ class Parser extends PDFParser {
       throw error;
     }
   }
+
+  /** For a length that is wrong, or an object of its own. The library's search goes byte by byte, and trips on "upstream". */
+  protected override findEndOfStreamFallback(): number {
+    const file = this.#file;
+    // An attached PDF may have streams of its own.
+    let depth = 1;
+    for (const at of placesOf("stream", file, this.#cursor.offset())) {
+      const before = latin1Of(file.read(Math.max(0, at - AROUND_BYTES), at));
+      if (/>>\s*$/.test(before) && /^stream *[\r\n]/.test(latin1Of(file.read(at, at + AROUND_BYTES))))
+        depth++;
+      else if (before.endsWith("end") && --depth === 0) {
+        this.#cursor.moveTo(at + "stream".length);
+        return at - "end".length;
+      }
+    }
+    throw new Error("a stream has no end");
+  }
+}
+
+/** Where its end was sought, a stream's bytes run on to the end of their line. */
+function contentsOf(dict: PDFDict, bytes: Buffer): Uint8Array {
+  const stated = numberOf(entryOf(dict, "Length")) ?? -1;
+  const rest = (length: number) => bytes.toString("latin1", length, length + AROUND_BYTES);
+  if (stated >= 0 && stated <= bytes.length && /^\s{0,4}$/.test(rest(stated)))
+    return bytes.subarray(0, stated);
+  const lineEnd = /\r?\n$|\r$/.exec(rest(Math.max(0, bytes.length - 2)))?.[0] ?? "";
+  return bytes.subarray(0, bytes.length - lineEnd.length);
 }
 
 const encrypted = () => unsupported("an encrypted PDF", "remove its password first");
 
-/** Its streams are views of `file`. */
-export async function parsePdf(file: Buffer, budget: Budget): Promise<PDFContext> {
-  if (file.lastIndexOf("%%EOF") <= file.lastIndexOf(" obj")) throw damaged("it has no end");
+/** A stream's `contents` are read from `file` each time that they are asked for. */
+export async function parsePdf(file: StoredBytes, budget: Budget): Promise<PDFContext> {
+  const tail = file.read(Math.max(0, file.length - TAIL_BYTES), file.length);
+  if (tail.lastIndexOf("%%EOF") <= tail.lastIndexOf(" obj")) throw damaged("it has no end");
   const parser = new Parser(file, budget);
   const context = await parser.parseDocument().catch((error: unknown) => {
-    throw file.includes("/Encrypt")
+    throw !placesOf("/Encrypt", file).next().done
       ? encrypted()
       : (parser.refusal ?? damaged("one of its objects cannot be read", error));
   });
   if (context.trailerInfo.Encrypt) throw encrypted();
-  for (const [reference, object] of context.enumerateIndirectObjects()) {
+  for (const [, object] of context.enumerateIndirectObjects()) {
     const signatures = [object, entryOf(object, "V"), ...valuesOf(entryOf(object, "Perms"))];
     if (signatures.some((one) => entryOf(one, "ByteRange")))
       throw new RestoreError(
         "UNSUPPORTED_INPUT",
         "it is a signed PDF, and restoring it would break its signature",
       );
-    if (object instanceof PDFRawStream) context.assign(reference, withStatedLength(object, file));
   }
   return context;
-}
-
-/** Where a length is an object of its own, the parser looks for the stream's end, and may take its last byte for a line's. */
-function withStatedLength(stream: PDFRawStream, file: Buffer): PDFRawStream {
-  const { dict, contents } = stream;
-  if (contents.buffer !== file.buffer || numberOf(entryOf(dict, "Length")) !== contents.length + 1)
-    return stream;
-  const start = contents.byteOffset - file.byteOffset;
-  return PDFRawStream.of(dict, file.subarray(start, start + contents.length + 1));
 }
 
 function valuesOf(dictionary: PDFObject | undefined): (PDFObject | undefined)[] {

@@ -3,6 +3,7 @@ import {
   type PDFContext,
   PDFDict,
   PDFName,
+  PDFNumber,
   type PDFObject,
   PDFRawStream,
   PDFRef,
@@ -27,11 +28,12 @@ export class PdfWriter {
   *object(reference: PDFRef, object: PDFObject): Generator<Uint8Array> {
     if (!this.hasBegun) yield this.#counted(bytesOf(this.#context.header), "\n");
     this.#places.set(reference, this.#length);
-    yield this.#counted(
-      `${reference.objectNumber} ${reference.generationNumber} obj\n`,
-      bytesOf(object),
-      "\nendobj\n",
-    );
+    const heading = `${reference.objectNumber} ${reference.generationNumber} obj\n`;
+    if (!(object instanceof PDFRawStream)) return yield this.#counted(heading, bytesOf(object), "\nendobj\n");
+    const { contents } = object;
+    const dict = object.dict.clone();
+    dict.set(PDFName.Length, PDFNumber.of(contents.length));
+    yield this.#counted(heading, bytesOf(dict), "\nstream\n", contents, "\nendstream\nendobj\n");
   }
 
   /** All the objects that have not been written, the record, and the table of them. */
