@@ -193,6 +193,8 @@ describe("a PDF", () => {
       "a signed PDF",
       pdf([scan], { more: { 5: "<< /FT /Sig /V << /ByteRange [0 1 2 3] /Contents <00> >> >>" } }),
     ],
+    ["named as a PDF, but is none", JPEG],
+    ["empty", Buffer.alloc(0)],
     ["cut off", pdf([scan]).subarray(0, -300)],
     ["form a loop", pdf([], { more: { 2: "<< /Type /Pages /Kids [2 0 R] >>" } })],
     ["500 megapixels", pdf([image({ width: 90000, height: 90000 }, "", "a")])],

@@ -109,6 +109,12 @@ const encrypted = () => unsupported("an encrypted PDF", "remove its password fir
 
 /** A stream's `contents` are read from `file` each time that they are asked for. */
 export async function parsePdf(file: StoredBytes, budget: Budget): Promise<PDFContext> {
+  // As when a login page or a photograph was saved under a document's name.
+  if (placesOf("%PDF-", file).next().done)
+    throw new RestoreError(
+      "UNREADABLE_INPUT",
+      file.length ? "it is named as a PDF, but is none" : "the file is empty",
+    );
   const tail = file.read(Math.max(0, file.length - TAIL_BYTES), file.length);
   if (tail.lastIndexOf("%%EOF") <= tail.lastIndexOf(" obj")) throw damaged("it has no end");
   const parser = new Parser(file, budget);
