@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
-import { type BuildOptions, build, type Plugin } from "esbuild";
+import { type BuildOptions, build } from "esbuild";
 import sharp from "sharp";
 import { SHARP_CODECS } from "../src/io/sharp-codecs.js";
 import { VERSION } from "../src/threads/package.js";
@@ -23,12 +23,12 @@ const CODECS = [
 /** The sides of the icons that the manifest names. The mark takes the share of them that any launcher's mask spares. */
 const ICONS = { sides: [192, 512], share: 0.625, background: "#1f1f1f" };
 
-/** Lets src/io run in a worker. An import that the stand-ins lack stops the build. */
-const withoutNode: Plugin = {
-  name: "without-node",
-  setup({ onResolve }) {
-    onResolve({ filter: /^node:/ }, () => ({ path: `${process.cwd()}/${STAND_INS}/node.ts` }));
-  },
+/** What src/io takes from Node to read and encode bytes. Any other import of Node's stops the build. */
+const WITHOUT_NODE = {
+  "node:path": "pathe",
+  "node:crypto": `./${STAND_INS}/crypto.ts`,
+  "node:module": `./${STAND_INS}/module.ts`,
+  "node:zlib": `./${STAND_INS}/zlib.ts`,
 };
 
 /** Returns the paths of all that went in. */
@@ -94,7 +94,7 @@ const inputs = await Promise.all([
   bundle({
     entryPoints: ["src/web/files/worker.ts"],
     outfile: `${SITE}/${kits.files.script}`,
-    plugins: [withoutNode],
+    alias: WITHOUT_NODE,
     // libheif asks for the first three only when it finds itself in Node, and the page writes no TIFF.
     external: ["fs", "path", "crypto", "*/tiff/write.js"],
     inject: [`${STAND_INS}/buffer.ts`],
@@ -106,7 +106,7 @@ const inputs = await Promise.all([
       out: "page",
     })),
     outdir: SITE,
-    alias: { "node:path": "pathe" },
+    alias: WITHOUT_NODE,
     define: { KIT_FILES: JSON.stringify(kits), VERSION: JSON.stringify(VERSION) },
   }),
 ]);

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { bufferOf, detached, hasText, latin1Of } from "../bytes.js";
 import type { Density, Metadata } from "../picture.js";
 import { movesPixels, orientPoint, swapsAxes } from "../samples/orient.js";
@@ -141,7 +140,8 @@ export function refreshedExif(
   directory.overwrite(TAG.width, width);
   directory.overwrite(TAG.height, height);
   // Where the file gave two densities, readers of the output should not have to choose again.
-  const differs = density && !isDeepStrictEqual(densityOf(directory), density);
+  const own = densityOf(directory);
+  const differs = density && (own?.x !== density.x || own.y !== density.y || own.unit !== density.unit);
   for (const { tag, type, bytes } of differs ? densityEntries(density, directory.littleEndian) : []) {
     const entry = directory.entries.get(tag);
     if (entry?.type === type) entry.bytes.set(bytes);
