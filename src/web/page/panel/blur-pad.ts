@@ -1,5 +1,6 @@
 import { toRgba } from "../../../compare/display.js";
 import type { Psf } from "../../../engine/psf/psf.js";
+import { areSame } from "../../album/choices.js";
 import { element } from "../../viewer/dom.js";
 import { drawPsf } from "../../viewer/draw-psf.js";
 import { onGesture, type Point } from "../../viewer/gestures.js";
@@ -33,13 +34,19 @@ export class BlurPad {
       },
       end: () => {
         this.#isHeld = false;
-        this.show(this.#shown.psf, this.#shown.handle);
+        this.#draw();
       },
     });
   }
 
   show(psf?: Psf, handle?: Point): void {
+    if (psf === this.#shown.psf && areSame(handle, this.#shown.handle)) return;
     this.#shown = { psf, handle };
+    this.#draw();
+  }
+
+  #draw(): void {
+    const { psf, handle } = this.#shown;
     this.#canvas.classList.toggle("draggable", handle !== undefined);
     const context = this.#canvas.getContext("2d") as CanvasRenderingContext2D;
     // This resets the context, which Safari before 17.2 has no method for.

@@ -91,7 +91,7 @@ export class LightTable implements Display {
       this.#result.addExact(patch);
       this.#whole.draw(patch);
     }
-    if (overlap(place, this.viewer.inSight().whole)) this.#mix();
+    this.#mix(place);
     performance.mark("tile shown");
   }
 
@@ -146,20 +146,22 @@ export class LightTable implements Display {
   }
 
   #redrawResult(sight?: Sight): void {
-    this.#whole.redraw(this.#result.over(this.#exhibit?.original ?? []), sight);
+    if (!this.#exhibit) return;
+    this.#whole.redraw(this.#result.over(this.#exhibit.original, this.#inSight()), sight);
     this.#mix();
   }
 
-  #mix(): void {
-    this.#after.mix(this.#before, this.#whole, this.#amount);
+  #mix(place?: Region): void {
+    this.#after.mix(this.#before, this.#whole, this.#amount, place);
     this.#label();
   }
 
+  /** Every pixel of which any part is in the frame. */
   #inSight(): Region {
     const { left, top, width, height } = this.viewer.inSight().whole;
-    const [x, y, across, down] = [left, top, width, height].map(Math.round);
+    const [x, y] = [left, top].map(Math.floor);
     return intersect(
-      { left: x, top: y, width: across, height: down },
+      { left: x, top: y, width: Math.ceil(left + width) - x, height: Math.ceil(top + height) - y },
       boundsOf((this.#exhibit as Exhibit).image),
     );
   }

@@ -1,5 +1,5 @@
 import type { RawImage, Region, Size } from "../../../engine/image.js";
-import { intersect } from "../../../engine/region.js";
+import { boundsOf, intersect, overlap } from "../../../engine/region.js";
 import type { Painter } from "../../files/files.js";
 import { element } from "../../viewer/dom.js";
 import type { Sight } from "../../viewer/viewer.js";
@@ -40,6 +40,15 @@ export function isCovered(region: Region, patches: Patch[]): boolean {
   return covered >= region.width * region.height;
 }
 
+/** Where a place of the picture lies on the canvas. Whole pixels leave no seam between neighbours. */
+function inFrame(place: Region, { origin, zoom }: Sight): Region {
+  const [left, right] = [place.left, place.left + place.width].map((x) => origin.x + Math.round(x * zoom));
+  const [top, bottom] = [place.top, place.top + place.height].map((y) => origin.y + Math.round(y * zoom));
+  return { left, top, width: right - left, height: bottom - top };
+}
+
+const sidesOf = ({ left, top, width, height }: Region) => [left, top, width, height] as const;
+
 /** A canvas of the viewer's size, so that no picture is too large for it. */
 export class Patchwork {
   readonly canvas = element("canvas");
@@ -51,7 +60,8 @@ export class Patchwork {
     if (!sight) return;
     this.#sight = sight;
     const { frame, zoom, isFitted } = sight;
-    this.#wipe(frame);
+    this.#resize(frame);
+    this.#context.clearRect(0, 0, frame.width, frame.height);
     this.#context.imageSmoothingEnabled = isFitted || zoom < LEAST_SQUARE_ZOOM;
     this.#context.imageSmoothingQuality = "high";
     for (const patch of patches) this.draw(patch);
@@ -59,29 +69,30 @@ export class Patchwork {
 
   draw({ place, bitmap }: Patch): void {
     if (!this.#sight) return;
-    const { origin, zoom } = this.#sight;
-    // Whole pixels leave no seam between neighbours.
-    const [left, right] = [place.left, place.left + place.width].map((x) => origin.x + Math.round(x * zoom));
-    const [top, bottom] = [place.top, place.top + place.height].map((y) => origin.y + Math.round(y * zoom));
-    this.#context.clearRect(left, top, right - left, bottom - top);
-    this.#context.drawImage(bitmap, left, top, right - left, bottom - top);
+    const box = inFrame(place, this.#sight);
+    if (!overlap(box, boundsOf(this.canvas))) return;
+    this.#context.clearRect(...sidesOf(box));
+    this.#context.drawImage(bitmap, ...sidesOf(box));
   }
 
-  /** Becomes `share` of the way from one to the other. */
-  mix(from: Patchwork, to: Patchwork, share: number): void {
-    const context = this.#context;
-    this.#wipe(from.canvas);
+  /** Becomes `share` of the way from one to the other: at this place of the picture, or everywhere. */
+  mix(from: Patchwork, to: Patchwork, share: number, place?: Region): void {
+    const [context, frame] = [this.#context, boundsOf(to.canvas)];
+    const box = place && to.#sight ? intersect(inFrame(place, to.#sight), frame) : frame;
+    if (!overlap(box, frame)) return;
+    const sides = sidesOf(box);
+    this.#resize(frame);
+    context.clearRect(...sides);
     // Added, not laid over each other, so that a half-transparent picture stays so.
     context.globalCompositeOperation = "lighter";
     context.globalAlpha = 1 - share;
-    if (share < 1) context.drawImage(from.canvas, 0, 0);
+    if (share < 1) context.drawImage(from.canvas, ...sides, ...sides);
     context.globalAlpha = share;
-    context.drawImage(to.canvas, 0, 0);
+    context.drawImage(to.canvas, ...sides, ...sides);
   }
 
-  #wipe({ width, height }: Size): void {
+  #resize({ width, height }: Size): void {
     const { canvas } = this;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    this.#context.clearRect(0, 0, width, height);
   }
 }

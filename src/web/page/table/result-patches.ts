@@ -1,5 +1,5 @@
 import type { Region } from "../../../engine/image.js";
-import { overlap } from "../../../engine/region.js";
+import { intersect, overlap } from "../../../engine/region.js";
 import { isCovered, type Patch, release } from "./patchwork.js";
 
 /** What there is of a result: tiles of earlier choices, a preview over those, and the exact tiles on top. */
@@ -17,10 +17,13 @@ export class ResultPatches {
     return isCovered(region, this.#exact);
   }
 
-  /** From the bottom up, with as much of `original` as may show through. */
-  over(original: Patch[]): Patch[] {
-    const bare = original.filter(({ place }) => !this.isExactIn(place));
-    return [...bare, ...this.#expired, ...this.#preview, ...this.#exact];
+  /** From the bottom up, with as much of `original` as may show through in `sight`. */
+  over(original: Patch[], sight: Region): Patch[] {
+    const bare = [...original, ...this.#expired].filter(({ place }) => {
+      const seen = intersect(place, sight);
+      return !this.isExactIn(seen) && !isCovered(seen, this.#preview);
+    });
+    return [...bare, ...this.#preview, ...this.#exact];
   }
 
   addExact(patch: Patch): void {
