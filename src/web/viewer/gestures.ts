@@ -16,6 +16,8 @@ export interface GestureListener {
   isActive?(): boolean;
   /** The first pointer has come down on `target`. Nothing should change yet: a finger may be about to scroll. */
   begin?(target: EventTarget | null, at: Point): void;
+  /** If not, a second finger cancels the gesture. */
+  takesPinches?: boolean;
   /** Whether the page scrolls under this finger. If so, it is followed only once it has clearly gone sideways. */
   sharesWithScrolling(): boolean;
   /** A mouse's press, or a step of a drag or a pinch. */
@@ -38,6 +40,10 @@ export function onGesture(target: HTMLElement, listener: GestureListener): void 
   };
   target.onpointerdown = (event) => {
     if (event.button !== 0 || listener.isActive?.() === false) return;
+    if (!event.isPrimary && !listener.takesPinches) {
+      pointers.clear();
+      return listener.end?.(true);
+    }
     const at = pointOf(event);
     target.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, at);

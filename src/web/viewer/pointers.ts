@@ -14,6 +14,7 @@ export function followPointers(viewer: Viewer, frame: HTMLElement, divider: HTML
       movesDivider = target === divider || !viewer.canPan();
       percentAtStart = viewer.percent;
     },
+    takesPinches: true,
     sharesWithScrolling: () => movesDivider,
     step({ at, moved, spread }) {
       if (spread) {

@@ -44,6 +44,7 @@ export class Marker {
         this.#trail = [this.#viewer.pictureAt(at)];
       },
       isActive: () => this.#tool !== undefined,
+      takesPinches: true,
       sharesWithScrolling: () => false,
       step: (gesture) => this.#follow(gesture),
       end: (isCancelled) => this.#finish(isCancelled),
