@@ -60,3 +60,14 @@ test("a worker that dies fails its own task alone", async () => {
   IdleWorker.all[1].onmessage({ data: { output: "fine" } });
   expect(await next).toBe("fine");
 });
+
+test("a task's notes are passed on until it is aborted, and do not free its worker", async () => {
+  const [pool, controller, shares] = [newPool(), new AbortController(), []];
+  const task = pool.run("task", "long", controller.signal, (share) => shares.push(share));
+  void pool.run("task", "next");
+  IdleWorker.all[0].onmessage({ data: { share: 0.25 } });
+  controller.abort("enough");
+  IdleWorker.all[0].onmessage({ data: { share: 0.5 } });
+  await expect(task).rejects.toBe("enough");
+  expect([shares, IdleWorker.all[0].inputs]).toEqual([[0.25], ["long"]]);
+});

@@ -4,7 +4,12 @@ import type { TaskInput, TaskName, TaskOutput } from "./tasks.js";
 
 /** Workers that answer each task with `runHere`. */
 export interface Lease {
-  run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>>;
+  /** Some hosts tell `onShare` how much of the task is done. */
+  run<Name extends TaskName>(
+    name: Name,
+    input: TaskInput<Name>,
+    onShare?: (share: number) => void,
+  ): Promise<TaskOutput<Name>>;
   release(): void;
 }
 

@@ -72,13 +72,13 @@ export async function restoreImage(
     const isEstimatedAway = mustStayResponsive || (oneOfMany && image.data.length <= MOST_SAMPLES_TO_COPY);
     const run = isEstimatedAway && workers ? workers.run : runHere;
     await host.nextTurn();
-    const cost = PREPARING_PIXELS[typeof settings.blur === "string" ? "found" : "given"];
+    const cost = PREPARING_PIXELS[typeof settings.blur === "string" && !steering?.found ? "found" : "given"];
     const preparing = cost / (cost + image.width * image.height);
     const request = requestFor(image, settings, origin);
-    if (run === runHere)
-      request.onProgress = (share) => onProgress?.({ stage: "estimate", fraction: share * preparing });
+    const onShare = (share: number) => onProgress?.({ stage: "estimate", fraction: share * preparing });
+    if (run === runHere) request.onProgress = onShare;
     const draft =
-      steering?.draft ?? new Draft(await prepare(request, run, steering?.found), [image], settings);
+      steering?.draft ?? new Draft(await prepare(request, run, onShare, steering?.found), [image], settings);
     signal?.throwIfAborted();
     steering?.onDraft?.(draft);
     if (workers) releaseMemory();
@@ -89,8 +89,13 @@ export async function restoreImage(
   }
 }
 
-async function prepare(request: Request, run: Lease["run"], found: Steering["found"]): Promise<Preparation> {
-  if (!found) return run("prepare", request);
+async function prepare(
+  request: Request,
+  run: Lease["run"],
+  onShare: (share: number) => void,
+  found: Steering["found"],
+): Promise<Preparation> {
+  if (!found) return run("prepare", request, onShare);
   if (!found.blur) return { ...found, plan: null };
   if ("options" in found && JSON.stringify(found.options) === JSON.stringify(request.options)) return found;
   const planned = await run("prepare", { ...request, blur: found.blur });

@@ -182,8 +182,8 @@ export class LiveRestoration {
         showing.push(this.#showTile(place));
       },
     };
-    const onProgress = ({ stage, fraction }: Progress) => {
-      if (stage !== "solve" || signal.aborted) return;
+    const onProgress = ({ fraction }: Progress) => {
+      if (fraction <= this.fraction || signal.aborted) return;
       this.fraction = fraction;
       this.#listener.onChange();
     };

@@ -25,7 +25,7 @@ export function provideBrowserHost(kit: WorkerKit): Host {
       leases++;
       clearTimeout(closing);
       return {
-        run: (name, input) => pool.run(name, input, signal),
+        run: (name, input, onShare) => pool.run(name, input, signal, onShare),
         release() {
           if (--leases === 0) closing = setTimeout(() => pool.resize(0), IDLE_MILLISECONDS);
         },

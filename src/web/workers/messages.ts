@@ -16,6 +16,11 @@ export type Order = { assets: Assets } | { name: string; input: unknown };
 /** Copying an error to another thread drops its class and its code, so the code travels beside it. */
 export type Answer = { output: unknown } | { error: unknown; code?: RestoreErrorCode };
 
+/** How much of its task a worker has done. Any number of these may come before the answer. */
+export interface Note {
+  share: number;
+}
+
 export function failure(error: unknown): Answer {
   return { error, code: error instanceof RestoreError ? error.code : undefined };
 }

@@ -1,8 +1,17 @@
-import { type Answer, type Assets, type Order, outputOf, type Tasks, type WorkerKit } from "./messages.js";
+import {
+  type Answer,
+  type Assets,
+  type Note,
+  type Order,
+  outputOf,
+  type Tasks,
+  type WorkerKit,
+} from "./messages.js";
 
 interface Job {
   order: Order;
   settle: (answer: Answer) => void;
+  note: (note: Note) => void;
 }
 
 /** A new worker starts cold, so a task that nobody wants any more gets this long to end before its worker is replaced. */
@@ -34,6 +43,7 @@ export class WorkerPool<Offered extends Tasks> {
     name: Name,
     input: Parameters<Offered[Name]>[0],
     signal?: AbortSignal,
+    onShare?: (share: number) => void,
   ): Promise<Awaited<ReturnType<Offered[Name]>>> {
     signal?.throwIfAborted();
     const answer = await new Promise<Answer>((resolve) => {
@@ -45,7 +55,14 @@ export class WorkerPool<Offered extends Tasks> {
         signal?.removeEventListener("abort", drop);
         resolve(answer);
       };
-      const job = { order: { name, input }, settle };
+      const note = ({ share }: Note) => {
+        try {
+          if (!signal?.aborted) onShare?.(share);
+        } catch (error) {
+          settle({ error });
+        }
+      };
+      const job = { order: { name, input }, settle, note };
       signal?.addEventListener("abort", drop);
       this.#waiting.add(job);
       this.#dispatch();
@@ -75,8 +92,9 @@ export class WorkerPool<Offered extends Tasks> {
     const worker = new Worker(this.#scriptUrl);
     this.#workers.set(worker, undefined);
     worker.postMessage({ assets: this.#assets } satisfies Order);
-    worker.onmessage = ({ data }: MessageEvent<Answer>) => {
+    worker.onmessage = ({ data }: MessageEvent<Answer | Note>) => {
       if (!this.#workers.has(worker)) return;
+      if ("share" in data) return this.#workers.get(worker)?.note(data);
       this.#workers.get(worker)?.settle(data);
       this.#workers.set(worker, undefined);
       this.#dispatch();
