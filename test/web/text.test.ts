@@ -42,6 +42,19 @@ test("a blur in a part is told as that", () => {
   ]);
 });
 
+test("a picture that is left alone is not told to choose what has been chosen", () => {
+  const adviceFor = (psf) =>
+    verdictOn({
+      finding: { blur: null, notices: [] },
+      phase: "done",
+      choices: { ...DEFAULT_CHOICES, psf },
+    })[1];
+  expect(["auto", "motion"].map(adviceFor)).toEqual([
+    "To restore it anyway, choose a kind of blur.",
+    "Try another kind, or set its size by hand.",
+  ]);
+});
+
 test("notices lose their advice on flags", () => {
   const notices = ["looks sharp; to sharpen it anyway, try --psf gaussian", "--linear is on", "a; b", "a; b"];
   expect(plainNotices(notices)).toEqual(["Looks sharp.", "A; b."]);

@@ -6,6 +6,7 @@ import { summaryOf } from "./wording.js";
 
 /** The canvas's side: twice its size on the page, for dense screens. */
 const THUMBNAIL_SIDE = 80;
+const NEAREST = { block: "nearest", inline: "nearest" } as const;
 
 /** One picture's button: a thumbnail, its name, what was found, and its progress. */
 class Chip {
@@ -31,9 +32,9 @@ class Chip {
     setText(this.#summary, summaryOf(this.#entry));
     showProgress(this.#progress, live);
     this.button.classList.toggle("failed", failure !== undefined);
-    if (isCurrent && this.button.ariaCurrent !== "true")
-      this.button.scrollIntoView({ block: "nearest", inline: "nearest" });
+    if (this.button.ariaCurrent === String(isCurrent)) return;
     this.button.ariaCurrent = String(isCurrent);
+    if (isCurrent) this.button.scrollIntoView(NEAREST);
   }
 }
 
@@ -44,6 +45,11 @@ export class Strip {
 
   constructor(onChoose: (entry: Entry) => void) {
     this.#onChoose = onChoose;
+    // A phone that is turned upright has room for fewer.
+    const strip = byId("strip");
+    new ResizeObserver(() => strip.querySelector("[aria-current=true]")?.scrollIntoView(NEAREST)).observe(
+      strip,
+    );
   }
 
   show({ entries, shown }: Album): void {

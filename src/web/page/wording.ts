@@ -1,7 +1,7 @@
 import { RestoreError, type RestoreErrorCode } from "../../checks/errors.js";
 import type { Blur } from "../../engine/psf/psf.js";
 import { type Album, ZIP_NAME } from "../album/album.js";
-import { modelOf } from "../album/choices.js";
+import { type Choices, DEFAULT_CHOICES, modelOf } from "../album/choices.js";
 import type { Entry } from "../album/entry.js";
 import type { LiveRestoration } from "../album/live-restoration.js";
 
@@ -9,9 +9,7 @@ type Verdict = [title: string, explanation: string];
 
 const SEARCHING: Verdict = ["Finding the blur…", "It is measured from the picture itself."];
 const NOT_MEASURED: Verdict = ["Not measured", "The blur has not been found yet."];
-const LEFT_ALONE: Verdict = ["Left as it is", "To restore it anyway, choose a kind of blur."];
-const PARTLY_BLURRED: Verdict = ["Blurred in part", "Press “Restore this” on the picture, or leave it."];
-const NONE_IN_PART: Verdict = ["No blur found there", "Mark another part, or choose a kind of blur."];
+const PARTLY_BLURRED: Verdict = ["Blurred in part", "Press “Restore this”, or leave it."];
 
 /** How the engine describes a blur that leaves the rest sharp. */
 const IN_PART = " in part";
@@ -45,6 +43,15 @@ function describeBlur({ description, psf, field }: Blur): [name: string, shape: 
     : ["Blurred", `this shape, ${within}`];
 }
 
+function leftAlone({ psf, marks }: Choices): Verdict {
+  return [
+    marks.length > 0 ? "No blur found there" : "Left as it is",
+    psf === DEFAULT_CHOICES.psf
+      ? "To restore it anyway, choose a kind of blur."
+      : "Try another kind, or set its size by hand.",
+  ];
+}
+
 /** Only what was measured, with confidence, is stated as a fact. */
 export function verdictOn({
   finding,
@@ -53,7 +60,7 @@ export function verdictOn({
 }: Pick<LiveRestoration, "finding" | "phase" | "choices">): Verdict {
   if (!finding) return phase === "stopped" ? NOT_MEASURED : SEARCHING;
   const { blur, confidence, notices, regions } = finding;
-  if (!blur) return choices.marks.length > 0 ? NONE_IN_PART : regions?.length ? PARTLY_BLURRED : LEFT_ALONE;
+  if (!blur) return choices.marks.length === 0 && regions?.length ? PARTLY_BLURRED : leftAlone(choices);
   const [name, shape] = describeBlur(blur);
   if (modelOf(choices.psf)) return ["Set by hand", `It undoes ${shape}.`];
   const isGuess =
@@ -64,7 +71,7 @@ export function verdictOn({
 }
 
 export function describeMarks(count: number, isPainted: boolean): string {
-  if (count === 0) return "The whole picture. Mark a part to restore that alone.";
+  if (count === 0) return "The whole picture, unless you mark a part.";
   if (isPainted) return "Only what is painted is restored.";
   return count === 1 ? "Only the box is restored." : `Each of the ${count} boxes has its own blur.`;
 }
