@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import sharp from "sharp";
 import { expect, onTestFinished } from "vitest";
 import { areIdentical } from "../../src/compare/identical.js";
@@ -23,22 +24,48 @@ export const SHOWN_PSNR = 42;
 export const sharpOf = ({ data, ...raw }) => sharp(data, { raw });
 
 /** A static host at its plainest: the folder lies under a path of its own, and only scripts are given a type. */
-export async function hostFolder(folder) {
+async function startHost(folder) {
   const server = createServer(async ({ url }, response) => {
     const name = url.replace("/some/path/", "") || "index.html";
     if (name.endsWith(".js")) response.setHeader("Content-Type", "text/javascript");
     response.end(await readFile(join(folder, name)).catch(() => ""));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void server.close().closeAllConnections());
-  return `http://127.0.0.1:${server.address().port}/some/path/`;
+  return { server: server.unref(), address: `http://127.0.0.1:${server.address().port}/some/path/` };
 }
 
-/** `newPage` is `useBrowser`'s. The service worker would only fetch every file again for each test. */
+export async function hostFolder(folder) {
+  const { server, address } = await startHost(folder);
+  onTestFinished(() => void server.close().closeAllConnections());
+  return address;
+}
+
+/** It outlives each test, as a shared tab does. */
+let siteHost: ReturnType<typeof startHost> | undefined;
+
+/** With no graphics card, animations and a large window take much of a test's time. */
+export const STILL = { viewport: { width: 900, height: 600 }, reducedMotion: "reduce" };
+/** The service worker would only fetch every file again for each test. */
+const USUAL_TAB = { ...STILL, isShared: true, serviceWorkers: "block" };
+
+/** `newPage` is `useBrowser`'s. */
 export async function openPage(newPage, options = {}) {
-  const opened = await newPage(await hostFolder(SITE), { serviceWorkers: "block", ...options });
+  siteHost ??= startHost(SITE);
+  const opened = await newPage((await siteHost).address, { ...USUAL_TAB, ...options });
   return { ...opened, cwd: scratchFolder() };
 }
+
+/** Runs in the page. Answers each search in the engine's place: the picture is left alone, and `regions` are suggested. */
+export function skipSearches(regions = []) {
+  const post = Worker.prototype.postMessage;
+  Worker.prototype.postMessage = function (order) {
+    if (order.name !== "prepare" || typeof order.input.blur !== "string") return post.call(this, order);
+    setTimeout(() => this.onmessage({ data: { output: { blur: null, plan: null, notices: [], regions } } }));
+  };
+}
+
+/** Options for a test that gives the blur by hand, and would only wait for the searches. */
+export const BY_HAND = { beforeLoad: skipSearches };
 
 /** Each content is a file's bytes, or samples to write in the format of the name. Returns the paths. */
 export async function writeFiles(cwd, contents) {
@@ -99,6 +126,9 @@ export async function holdWork(page) {
   return () => page.evaluate(() => window.letGo());
 }
 
+/** Fingers that rest this long before they lift start no fling, which would swallow the next tap. */
+const RESTING_MILLISECONDS = 100;
+
 /** A real touch screen's events. Each step lists where the fingers are, as [x, y]. */
 export async function touch(page, steps) {
   const screen = await page.context().newCDPSession(page);
@@ -109,6 +139,7 @@ export async function touch(page, steps) {
       touchPoints: fingers.map(([x, y], id) => ({ id, x, y })),
     });
   }
+  await sleep(RESTING_MILLISECONDS);
   await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   await page.evaluate(() => new Promise(requestAnimationFrame));
 }

@@ -6,6 +6,7 @@ import { restore } from "../../../src/index.js";
 import { readPicture } from "../../../src/io/index.js";
 import { PATIENCE_MILLISECONDS, saveFrom, untilRestored } from "../../support/chromium.js";
 import {
+  BY_HAND,
   blurredScene,
   choose,
   expectSavedAsCommanded,
@@ -97,9 +98,10 @@ describe.skipIf(!newPage)("several pictures on the page", () => {
   });
 
   test("come from a dropped folder, and only a few are in memory", async () => {
-    const { page, cwd } = await openPage(newPage);
+    // What earlier pages left in memory would blur the count.
+    const { page, cwd } = await openPage(newPage, { ...BY_HAND, isShared: false });
     mkdirSync(join(cwd, "trip/day 2"), { recursive: true });
-    const flat = { data: new Uint8Array(3 * 16 * 60_000).fill(99), width: 60_000, height: 16, channels: 3 };
+    const flat = { data: new Uint8Array(3 * 16 * 8000).fill(99), width: 8000, height: 16, channels: 3 };
     const png = await sharpOf(flat).png().toBuffer();
     const stems = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, "day 2/1"].map((stem) => `trip/${stem}`);
     const others = ["trip/._1.png", "trip/1.restored.png", "trip/1.xmp"];

@@ -10,6 +10,7 @@ import { untilRestored } from "../../support/chromium.js";
 import { scratchFolder } from "../../support/folders.js";
 import { ROOT } from "../../support/project.js";
 import {
+  BY_HAND,
   blurredScene,
   choose,
   expectSavedAsCommanded,
@@ -17,6 +18,7 @@ import {
   openPage,
   PHONE,
   SHOWN_PSNR,
+  STILL,
   savedAndCommanded,
   setRadius,
   sharpOf,
@@ -34,16 +36,16 @@ const pngClaiming = (width, height) =>
 
 describe.skipIf(!newPage)("the page's files", () => {
   test("keeps half-transparent colours, a profile, a palette, 16 bits and a TIFF as the command does", async () => {
-    const { page, cwd } = await openPage(newPage);
-    const small = blurredScene(64, 48);
-    const alpha = Uint8Array.from({ length: 64 * 48 }, (_, at) => (at % 64) * 4);
-    const veiled = () => sharpOf(small).joinChannel(alpha, { raw: { width: 64, height: 48, channels: 1 } });
+    const { page, cwd } = await openPage(newPage, BY_HAND);
+    const small = blurredScene(32, 24);
+    const alpha = Uint8Array.from({ length: 32 * 24 }, (_, at) => (at % 32) * 8);
+    const veiled = () => sharpOf(small).joinChannel(alpha, { raw: { width: 32, height: 24, channels: 1 } });
     const files = {
       "veiled.png": await veiled().withIccProfile("p3").png().toBuffer(),
       "palette.png": await veiled().png({ palette: true }).toBuffer(),
       "grey.png": { ...small, channels: 2, data: small.data.subarray(0, 2 * alpha.length) },
       "scan.tif": small,
-      "deep.png": blurredScene(64, 48, { depth: 16 }),
+      "deep.png": blurredScene(32, 24, { depth: 16 }),
     };
     for (const [name, content] of Object.entries(files)) {
       await choose(page, cwd, name, content);
@@ -54,7 +56,7 @@ describe.skipIf(!newPage)("the page's files", () => {
   });
 
   test("shows and saves a turned wide-gamut JPEG upright, in its colours, with its EXIF", async () => {
-    const { page, cwd } = await openPage(newPage);
+    const { page, cwd } = await openPage(newPage, BY_HAND);
     const jpeg = await sharpOf(scene)
       .modulate({ saturation: 2 })
       .withMetadata({ orientation: 6 })
@@ -81,7 +83,7 @@ describe.skipIf(!newPage)("the page's files", () => {
   });
 
   test("fetches the command's HEIC decoder for the first HEIC, and gives the command's pixels", async () => {
-    const { page, cwd, requests } = await openPage(newPage);
+    const { page, cwd, requests } = await openPage(newPage, BY_HAND);
     const fetches = () => requests.filter((url) => url.endsWith("libheif.wasm")).length;
     await choose(page, cwd, "a.png", blurredScene(16, 16));
     expect(fetches()).toBe(0);
@@ -108,9 +110,12 @@ describe.skipIf(!newPage)("the page's files", () => {
 
   test("takes a 16-bit TIFF's first page from restore view, sample for sample", async () => {
     const cwd = scratchFolder();
-    const deep = blurredScene(80, 64, { depth: 16, channels: 1 });
+    const deep = blurredScene(32, 24, { depth: 16, channels: 1 });
     await writePicture(join(cwd, "scan.tif"), [deep, deep]);
-    const { page } = await newPage((await startView(["scan.tif", "--no-open"], { cwd })).href);
+    const { page } = await newPage((await startView(["scan.tif", "--no-open"], { cwd })).href, {
+      ...STILL,
+      ...BY_HAND,
+    });
     await setRadius(page, 3);
     expect(await page.textContent("#notices")).toContain("first of its 2 pages");
     const { name, saved } = await expectSavedAsCommanded(page, cwd);

@@ -3,13 +3,21 @@ import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { scratchFolder } from "../../support/folders.js";
-import { blurredScene, choose, expectSavedAsCommanded, hostFolder, SITE, setRadius } from "../support.js";
+import {
+  blurredScene,
+  choose,
+  expectSavedAsCommanded,
+  hostFolder,
+  SITE,
+  STILL,
+  setRadius,
+} from "../support.js";
 import { newPage } from "./browser.js";
 
 async function install() {
   const site = scratchFolder();
   cpSync(SITE, site, { recursive: true });
-  const { page } = await newPage(await hostFolder(site));
+  const { page } = await newPage(await hostFolder(site), STILL);
   await page.waitForFunction(() => navigator.serviceWorker.controller);
   const edit = (name, from, to) =>
     writeFileSync(join(site, name), readFileSync(join(site, name), "utf8").replace(from, to));

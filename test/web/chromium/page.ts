@@ -5,6 +5,7 @@ import { readPicture } from "../../../src/io/index.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { saveFrom, untilRestored } from "../../support/chromium.js";
 import {
+  BY_HAND,
   blurredScene,
   choose,
   expectSavedAsCommanded,
@@ -14,6 +15,7 @@ import {
   SHOWN_PSNR,
   setRadius,
   sharpOf,
+  skipSearches,
   typeInto,
   untilShown,
 } from "../support.js";
@@ -22,15 +24,29 @@ import { newPage } from "./browser.js";
 const scene = blurredScene(80, 64);
 
 describe.skipIf(!newPage)("the page", () => {
-  test("opens a sample, and shows that it is looking for the blur", async () => {
-    const { page } = await openPage(newPage);
-    await holdWork(page);
+  test("opens a sample, and shows that it is looking for the blur, and how far it has come", async () => {
+    const { page } = await openPage(newPage, { isShared: false, reducedMotion: "no-preference" });
+    await page.evaluate(() => {
+      const post = Worker.prototype.postMessage;
+      Worker.prototype.postMessage = function (order) {
+        if (order.name === "prepare") window.tell = (share) => this.onmessage({ data: { share } });
+        else post.call(this, order);
+      };
+    });
     await page.click("#samples >> text=Camera shake");
     await untilShown(page, "blurred.png");
     expect(await page.textContent("#status")).toBe("Finding the blur…");
     expect(await page.$eval("#progress", (bar) => [bar.position, bar.getAnimations().length])).toEqual([
       -1, 1,
     ]);
+    await page.waitForFunction(() => window.tell);
+    const percentAt = async (share) => {
+      await page.evaluate((share) => window.tell(share), share);
+      return Number.parseInt(await page.textContent("#percent"), 10);
+    };
+    const [early, late] = [await percentAt(0.25), await percentAt(0.5)];
+    expect(late / early).toBeCloseTo(2, 0);
+    expect(await page.$eval("#progress", (bar) => Math.floor(100 * bar.position))).toBe(late);
   });
 
   test("restores unasked, says what it found, and then needs its host no more", async () => {
@@ -49,7 +65,7 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("redraws for a change of strength and quality, and shows and saves the command's pixels", async () => {
-    const { page, cwd } = await openPage(newPage);
+    const { page, cwd } = await openPage(newPage, BY_HAND);
     await choose(page, cwd, "a.png", scene);
     await page.keyboard.press("z");
     await setRadius(page, 3);
@@ -68,8 +84,8 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("takes a length and an angle from a drag on the drawn blur, and can measure again", async () => {
-    const { page, cwd } = await openPage(newPage);
-    await choose(page, cwd, "a.png", blurredScene(64, 64, { channels: 1 }, "motion:9,0"));
+    const { page, cwd } = await openPage(newPage, BY_HAND);
+    await choose(page, cwd, "a.png", blurredScene(32, 32, { channels: 1 }, "motion:9,0"));
     await page.click("#kinds >> text=Motion");
     await typeInto(page, "Length", 9);
     const { x, y, width } = await page.locator("#psf").boundingBox();
@@ -93,9 +109,10 @@ describe.skipIf(!newPage)("the page", () => {
         if (order.name !== "solveTile" || ++tiles !== 2) post.call(this, order);
       };
     };
-    const { page, cwd } = await openPage(newPage, { beforeLoad, viewport: { width: 900, height: 600 } });
+    const { page, cwd } = await openPage(newPage, { beforeLoad });
+    await page.evaluate(skipSearches);
     const letGo = await holdWork(page);
-    await choose(page, cwd, "wide.png", blurredScene(1500, 64, { channels: 1 }));
+    await choose(page, cwd, "wide.png", blurredScene(1500, 24, { channels: 1 }));
     await page.click("text=400%");
     await page.focus("#picture");
     for (let step = 0; step < 34; step++) await page.keyboard.press("ArrowRight");
@@ -146,7 +163,7 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("reaches every control by Tab, saves by a key, and zooms about the pointer", async () => {
-    const { page, cwd } = await openPage(newPage);
+    const { page, cwd } = await openPage(newPage, BY_HAND);
     await choose(page, cwd, "it's a $name.png", scene);
     await setRadius(page, 2.5);
     await untilRestored(page);
@@ -175,12 +192,13 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("shows a quick result while the exact one is made, and does not call it After", async () => {
-    const { page, cwd } = await openPage(newPage);
+    const { page, cwd } = await openPage(newPage, BY_HAND);
     const letGo = await holdWork(page);
     const [truth, blurred] = [drawScene(320, 200), blurredScene(320, 200)];
     await choose(page, cwd, "a.png", blurred);
     await page.keyboard.press("z");
     await setRadius(page, 3);
+    await page.click("#qualities >> text=Fast");
     await page.waitForSelector("#after-tag:text-is('Preview')");
     expect(psnr(truth, await layerOf(page, "after"))).toBeGreaterThan(psnr(truth, blurred) + 2);
     await letGo();
@@ -191,8 +209,8 @@ describe.skipIf(!newPage)("the page", () => {
   });
 
   test("goes back to the last result and its settings when a change is cancelled", async () => {
-    const { page, cwd } = await openPage(newPage);
-    await choose(page, cwd, "a.png", blurredScene(48, 48));
+    const { page, cwd } = await openPage(newPage, BY_HAND);
+    await choose(page, cwd, "a.png", blurredScene(32, 24));
     await setRadius(page, 3);
     await untilRestored(page);
     const finished = await layerOf(page, "after");
@@ -212,7 +230,10 @@ describe.skipIf(!newPage)("the page", () => {
     await untilRestored(page);
     expect(await page.textContent("#verdict")).toBe("Left as it is");
     expect(
-      await page.locator("#amount, #strength, #qualities, #drag-hint").filter({ visible: true }).count(),
+      await page
+        .locator("#amount, #strength, #qualities, #drag-hint, #divider, .tag")
+        .filter({ visible: true })
+        .count(),
     ).toBe(0);
     await page.click("#kinds >> text=Focus");
     expect(await page.textContent("#command")).toBe("restore a.png --psf defocus");

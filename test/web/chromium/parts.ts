@@ -5,6 +5,7 @@ import { cropImage } from "../../../src/engine/image.js";
 import { readPicture } from "../../../src/io/index.js";
 import { untilRestored } from "../../support/chromium.js";
 import {
+  BY_HAND,
   blurredScene,
   choose,
   expectSavedAsCommanded,
@@ -15,6 +16,7 @@ import {
   PHONE,
   SHOWN_PSNR,
   setRadius,
+  skipSearches,
   touch,
   typeInto,
 } from "../support.js";
@@ -38,20 +40,9 @@ async function drag(page, from, to) {
   await page.mouse.up();
 }
 
-/** Answers the page's first search in the engine's place. */
-function suggestTwoParts() {
-  const post = Worker.prototype.postMessage;
-  const regions = [4, 44].map((left) => ({ left, top: 8, width: 30, height: 40 }));
-  Worker.prototype.postMessage = function (order) {
-    if (order.name !== "prepare") return post.call(this, order);
-    Worker.prototype.postMessage = post;
-    setTimeout(() => this.onmessage({ data: { output: { blur: null, plan: null, notices: [], regions } } }));
-  };
-}
-
 describe.skipIf(!newPage)("part of the result", () => {
   test("Amount is the first slider, needs no work, and outlasts a look at another picture", async () => {
-    const { page, cwd } = await openPage(newPage);
+    const { page, cwd } = await openPage(newPage, BY_HAND);
     await choose(page, cwd, "a.png", scene);
     await page.keyboard.press("z");
     await setRadius(page, 3);
@@ -79,7 +70,7 @@ describe.skipIf(!newPage)("part of the result", () => {
   });
 
   test("a mouse draws boxes and paints, and the command that is shown gives the same", async () => {
-    const { page, cwd } = await openPage(newPage);
+    const { page, cwd } = await openPage(newPage, BY_HAND);
     await choose(page, cwd, "a.png", scene);
     await setRadius(page, RADIUS);
     const corner = { left: 0, top: 44, width: 80, height: 20 };
@@ -113,7 +104,11 @@ describe.skipIf(!newPage)("part of the result", () => {
   });
 
   test("a finger takes a suggestion by one tap, and draws, but not by a pinch", async () => {
-    const { page, cwd } = await openPage(newPage, { ...PHONE, beforeLoad: suggestTwoParts });
+    const { page, cwd } = await openPage(newPage, PHONE);
+    await page.evaluate(
+      skipSearches,
+      [4, 44].map((left) => ({ left, top: 8, width: 30, height: 40 })),
+    );
     await choose(page, cwd, "a.png", scene);
     await untilRestored(page);
     expect(await page.textContent("#verdict")).toBe("Blurred in part");
@@ -129,6 +124,7 @@ describe.skipIf(!newPage)("part of the result", () => {
     await touch(page, fingers([[10, 10]], [[12, 30]], [[30, 50]]));
     expect(await page.textContent("#command")).toBe(`${line} --region 10,10,20,40`);
     await page.tap("#brush");
+    expect(await page.getAttribute("#brush", "aria-pressed")).toBe("true");
     const pair = (apart) => [40 - apart, 40 + apart].map((x) => [x, 30]);
     await touch(page, fingers([[35, 30]], pair(5), pair(15), pair(35)));
     expect(await page.isVisible(".pannable")).toBe(true);

@@ -30,8 +30,8 @@ function offerSharing() {
   };
 }
 
-async function openOnPhone(name = "a.png") {
-  const opened = await openPage(newPage, { ...PHONE, beforeLoad: offerSharing });
+async function openOnPhone(name = "a.png", options = {}) {
+  const opened = await openPage(newPage, { ...PHONE, beforeLoad: offerSharing, ...options });
   await choose(opened.page, opened.cwd, name, blurredScene(24, 16));
   return opened;
 }
@@ -61,7 +61,7 @@ function outOfSight(page, selectors) {
 }
 
 describe.skipIf(!newPage)("the page on a phone", () => {
-  test("scrolls under a finger that starts on a control, and follows one that goes sideways", async () => {
+  test("scrolls under a finger that starts on a control, ignores two, and follows one that goes sideways", async () => {
     const { page } = await openOnPhone();
     await setRadius(page, 2);
     await typeInto(page, "Strength", 4);
@@ -75,16 +75,12 @@ describe.skipIf(!newPage)("the page on a phone", () => {
       await swipe(page, control, 0.15, [25, -70]);
       expect(await scrolled()).toBeGreaterThan(before);
       expect(await page.textContent("#command")).toBe(line);
-      // A fling would carry on under the next touch.
-      await page.$eval("#panel", (panel) => {
-        panel.hidden = true;
-        panel.style.display = "none";
-        panel.offsetTop;
-        panel.hidden = false;
-        panel.style.display = "";
-      });
     }
     await scrollTo("#strength .track");
+    const { x, y, width, height } = await page.locator("#strength .track").boundingBox();
+    const pair = (apart) => [-apart, apart].map((dx) => [x + width / 2 + dx, y + height / 2]);
+    await touch(page, [pair(20).slice(0, 1), pair(20), pair(40), pair(70)]);
+    expect(await page.textContent("#command")).toBe(line);
     await swipe(page, "#strength .track", 0.8, [-250, 4]);
     expect(await page.textContent("#command")).toBe("restore a.png --psf disk:2 --strength 0.13");
     await scrollTo("#psf");
@@ -95,6 +91,8 @@ describe.skipIf(!newPage)("the page on a phone", () => {
   test("zooms by a pinch, which leaves the divider where it was", async () => {
     const { page, cwd } = await openPage(newPage, PHONE);
     await choose(page, cwd, "a.png", blurredScene(180, 16));
+    await setRadius(page, 2);
+    await untilRestored(page);
     const { x, y, width, height } = await page.locator("#frame").boundingBox();
     const at = (...offsets) => offsets.map((offset) => [x + width / 2 + offset, y + height / 2]);
     await touch(page, [at(-40), at(-60), at(-60, 30), at(-80, 60), at(-120, 110)]);
@@ -106,15 +104,17 @@ describe.skipIf(!newPage)("the page on a phone", () => {
   });
 
   test("keeps the picture, Save and what a message points to in sight, with controls for a finger", async () => {
-    const { page, cwd } = await openOnPhone(`${"long name ".repeat(9)}.png`);
+    const { page, cwd } = await openOnPhone(`${"long name ".repeat(9)}.png`, { isShared: false });
     await page.setInputFiles("#chooser", await writeFiles(cwd, { "b.png": blurredScene(24, 16) }));
     await untilShown(page, "b.png");
     await untilRestored(page);
     for (const [width, height] of SCREENS) {
       await page.setViewportSize({ width, height });
+      await page.evaluate(() => new Promise((laidOut) => requestAnimationFrame(() => setTimeout(laidOut))));
       const wanted = [
         "#home",
         "#open",
+        "#strip [aria-current=true]",
         "#stage",
         "#tools",
         "#explanation",
