@@ -5,11 +5,12 @@ import { drawScene } from "../../src/simulate/scene.js";
 
 /** A picture from a function of x, y and the colour, whose values run from 0 to 255. */
 export function painted({ width, height, channels = 1 }, level, Samples = Uint8Array) {
-  const data = Samples.from({ length: width * height * channels }, (_, at) => {
+  const data = new Samples(width * height * channels);
+  for (let at = 0; at < data.length; at++) {
     const pixel = Math.floor(at / channels);
     const value = level(pixel % width, Math.floor(pixel / width), at % channels);
-    return Samples === Float32Array ? value : Math.round(Math.min(255, Math.max(0, value)));
-  });
+    data[at] = Samples === Float32Array ? value : Math.round(Math.min(255, Math.max(0, value)));
+  }
   return { width, height, channels, data };
 }
 
@@ -24,7 +25,7 @@ export function blurredLevels(size, level, model) {
 
 export function withGrain(size, level) {
   const normal = seededNormal(1);
-  return painted(size, (...place) => level(...place) + normal());
+  return painted(size, (x, y, colour) => level(x, y, colour) + normal());
 }
 
 /** Subjects with ragged outlines, each with its own blur, whose blurred edges veil a sharp scene. */

@@ -1,6 +1,8 @@
 // Bars, frames and filled corners were added after the blur, so they say nothing of the scene.
 import type { Region } from "../image.js";
 
+export type Point = [x: number, y: number];
+
 /** The pixels with across · x + down · y > limit. */
 export interface Border {
   across: number;
@@ -14,6 +16,10 @@ export function bordersFrom({ left, top }: Region, borders: Border[]): Border[] 
     ...border,
     limit: border.limit - border.across * left - border.down * top,
   }));
+}
+
+export function isInside(borders: Border[], x: number, y: number, margin = 0): boolean {
+  return borders.every(({ across, down, limit }) => across * x + down * y <= limit - margin);
 }
 
 /** The columns of row `y`, between `from` and `to`, that lie inside every border. The end is exclusive. */

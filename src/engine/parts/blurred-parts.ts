@@ -52,13 +52,6 @@ export interface BlurLabels {
   rivals: Float32Array;
 }
 
-export interface Part {
-  /** It holds the rim too. */
-  box: Region;
-  /** The chance that it moved, and is not out of focus. */
-  shake: number;
-}
-
 const shakeChanceOf = ({ shake }: Cell): number => 1 / (1 + Math.exp(-shake));
 
 /** The chance that a blurred cell shows what is sought. */
@@ -74,15 +67,14 @@ export function labelBlur(
   { kind, isExpected, spread: known }: Sought,
 ): BlurLabels {
   const lattice = Lattice.withPitch(size, CELL * scale);
-  const [evidence, rivals, sharpness, counts, labels] = [0, 1, 2, 3, 4].map(
-    () => new Float32Array(lattice.length),
-  );
+  const [evidence, rivals, sharpness, counts] = [0, 1, 2, 3].map(() => new Float32Array(lattice.length));
   const soft = cells.filter(({ spread }) => spread > SPREAD.blurred * scale).map(({ weight }) => weight);
   const sureOfBlur = isExpected
     ? Math.min(SURE_WEIGHT, Math.max(SUREST.leastWeight, quantile(soft, SUREST.share) || 0))
     : SURE_WEIGHT;
   for (const cell of cells) {
-    const [node, spread] = [lattice.nodeAt(cell.x, cell.y), cell.spread / scale];
+    const node = lattice.nodeAt(cell.x, cell.y);
+    const spread = cell.spread / scale;
     const sureness = Math.min(1, cell.weight / (spread > SPREAD.blurred ? sureOfBlur : SURE_WEIGHT)) ** 3;
     counts[node]++;
     if (spread < SPREAD.sharp) sharpness[node] += sureness;
@@ -92,12 +84,20 @@ export function labelBlur(
       rivals[node] += sureness * (1 - likeness);
     }
   }
-  for (const [node, count] of counts.entries()) {
-    evidence[node] /= count || 1;
-    rivals[node] /= count || 1;
-    sharpness[node] /= count || 1;
-  }
-  const { columns, rows } = lattice;
+  for (const sums of [evidence, rivals, sharpness])
+    for (let node = 0; node < sums.length; node++) sums[node] /= counts[node] || 1;
+  const labels = spreadOver(lattice, evidence, sharpness);
+  closeGaps(labels, lattice, sharpness);
+  return { lattice, labels, evidence, rivals };
+}
+
+/** Successive over-relaxation. */
+function spreadOver(
+  { columns, rows }: Lattice,
+  evidence: Float32Array,
+  sharpness: Float32Array,
+): Float32Array {
+  const labels = new Float32Array(columns * rows);
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (let row = 0, at = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++, at++) {
@@ -109,18 +109,22 @@ export function labelBlur(
       }
     }
   }
+  return labels;
+}
+
+function closeGaps(labels: Float32Array, lattice: Lattice, sharpness: Float32Array): void {
+  const { columns, rows } = lattice;
   const outwards = lattice.distancesTo((node) => labels[node] > CLOSING.label);
   const isEdge = (node: number) => (node + 1) % columns < 2 || node < columns || node >= (rows - 1) * columns;
   const inwards = lattice.distancesTo((node) => outwards[node] > CLOSING.reach || isEdge(node));
-  for (const [node, depth] of inwards.entries()) {
-    if (depth > CLOSING.reach && sharpness[node] < MOST_SHARPNESS)
+  for (let node = 0; node < labels.length; node++) {
+    if (inwards[node] > CLOSING.reach && sharpness[node] < MOST_SHARPNESS)
       labels[node] = Math.max(labels[node], CLOSING.label);
   }
-  return { lattice, labels, evidence, rivals };
 }
 
-/** The plainest first. */
-export function blurredParts(size: Size, look: Look, kind?: Sought["kind"]): Part[] {
+/** The boxes round the blurred parts and their rims, the plainest first. */
+export function blurredParts(size: Size, look: Look, kind?: Sought["kind"]): Region[] {
   const { lattice, labels, evidence } = labelBlur(size, look, { kind });
   const least = Math.max(LEAST_EVIDENCE.cells, LEAST_EVIDENCE.share * lattice.length);
   const evidenceIn = (nodes: number[]) => nodes.reduce((sum, node) => sum + evidence[node], 0);
@@ -128,11 +132,5 @@ export function blurredParts(size: Size, look: Look, kind?: Sought["kind"]): Par
     .groupsOf(labels)
     .filter((nodes) => evidenceIn(nodes) >= least)
     .sort((a, b) => evidenceIn(b) - evidenceIn(a))
-    .map((nodes) => {
-      const members = new Set(nodes);
-      const own = look.cells.filter(({ x, y }) => members.has(lattice.nodeAt(x, y)));
-      const odds = own.reduce((sum, { shake, weight }) => sum + shake * weight, 0);
-      const shake = 1 / (1 + Math.exp(-odds / own.reduce((sum, { weight }) => sum + weight, 0)));
-      return { box: lattice.boxAround(nodes, BLEED + 1), shake };
-    });
+    .map((nodes) => lattice.boxAround(nodes, BLEED + 1));
 }

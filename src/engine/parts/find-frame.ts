@@ -1,11 +1,11 @@
 // The edges of a photograph that lies on something plain: a print's border, a scanner's lid, or a screen.
-// They are straight, plain on the outside, and sharper than the photograph's blur allows.
-import { type Border, spanInside } from "../analysis/borders.js";
+// They are straight, plain on the outside, and sharper than the photograph's own edges.
+import { type Border, isInside, type Point, spanInside } from "../analysis/borders.js";
 import type { Luminance, LuminancePlane } from "../analysis/luminance.js";
 import { boundsOf, intersect } from "../region.js";
-import { evenOffsets, median, robustSigma } from "../statistics.js";
+import { evenOffsets, median, quantile, robustSigma } from "../statistics.js";
 import { Lattice } from "./lattice.js";
-import { fitLine, type Line, type Point, straightEdges } from "./straight-edges.js";
+import { fitLine, type StraightEdge, straightEdges } from "./straight-edges.js";
 
 /** Edges are sought in a copy with about this long a side. */
 const OVERVIEW_SIDE = 400;
@@ -16,6 +16,13 @@ const PLAIN = { share: 0.6, tolerance: 0.04 };
 const PROBES = 40;
 /** An edge is abrupt if its sigma is under this share of the blur's. */
 const ABRUPT = 0.62;
+/**
+ * The photograph's own edges are read on so many rows and columns: the steepest few of the steps that are this high.
+ * All but this share of those may be marks that run along the line.
+ */
+const OWN = { lines: 24, steepest: 24, height: 0.1, share: 0.25 };
+/** Dust and scratches are up to this many pixels wide. */
+const MARK_WIDTH = 5;
 /** A step keeps this share of its height further out, where a scratch or a line of print falls back. */
 const LASTING = 0.6;
 /** The sigma of a step from one pixel to the next, and a little more. */
@@ -27,13 +34,15 @@ const ALIKE = { sigmas: 2, skew: 0.15 };
 /** Two sides make a corner if the cosine between them is under this. */
 const SQUARE = 0.06;
 
-export interface Frame {
+export interface PrintFrame {
   borders: Border[];
+  /** That of its sharpest side. */
+  sigma: number;
   /** A program drew it, as in a screenshot. */
   isDrawn: boolean;
 }
 
-interface Side extends Border {
+interface FrameSide extends Border {
   isDrawn: boolean;
   sigma: number;
   /** The level outside it. */
@@ -71,39 +80,45 @@ function middleOfPhotograph({ width, height, data }: LuminancePlane, grounds: nu
   return places && ([0, 1].map((axis) => median(places.map((place) => place[axis]))) as Point);
 }
 
-/** Crosses a line at `place`: where its step lies, how wide that is, and the level beyond. */
-function probe(luminance: Luminance, [x, y]: Point, { across, down }: Line, reach: number) {
-  const box = {
-    left: Math.floor(x) - reach - 1,
-    top: Math.floor(y) - reach - 1,
-    width: 2 * reach + 4,
-    height: 2 * reach + 4,
+/** The step across some levels: its height, which is 0 unless it lasts, and its sigma and place in samples. */
+function stepIn(levels: ArrayLike<number>): { height: number; sigma: number; place: number } {
+  const step = levels[levels.length - 1] - levels[0];
+  const slopeAt = (at: number) => Math.max(0, (levels[at + 1] - levels[at]) * Math.sign(step) || 0);
+  let [steepest, least, most] = [0, Infinity, -Infinity];
+  for (let at = 0; at < levels.length; at++) {
+    if (slopeAt(at) > slopeAt(steepest)) steepest = at;
+    least = Math.min(least, levels[at]);
+    most = Math.max(most, levels[at]);
+  }
+  const [before, peak, after] = [slopeAt(steepest - 1), slopeAt(steepest), slopeAt(steepest + 1)];
+  return {
+    height: Math.abs(step) > LASTING * (most - least) ? Math.abs(step) : 0,
+    sigma: Math.abs(step) / (Math.sqrt(2 * Math.PI) * peak),
+    place: steepest + 0.5 + (after - before) / (before + peak + after),
   };
-  const inside = intersect(box, boundsOf(luminance));
-  const { data, width, height } = luminance.read(inside);
-  // Whole pixels along the nearer axis, since interpolating would widen the step.
-  const [dx, dy] = Math.abs(across) > Math.abs(down) ? [Math.sign(across), 0] : [0, Math.sign(down)];
-  const clamp = (place: number, length: number) => Math.max(0, Math.min(length - 1, place));
-  const [column, row] = [Math.round(x), Math.round(y)];
-  const levels = Array.from({ length: 2 * reach + 1 }, (_, i) => {
-    const [u, v] = [column + (i - reach) * dx - inside.left, row + (i - reach) * dy - inside.top];
-    return data[clamp(v, height) * width + clamp(u, width)];
-  });
-  const step = levels[2 * reach] - levels[0];
-  const slopes = levels.slice(1).map((level, i) => (level - levels[i]) * Math.sign(step));
-  const steepest = slopes.indexOf(Math.max(...slopes));
-  const [before, peak, after] = [-1, 0, 1].map((offset) => Math.max(0, slopes[steepest + offset] ?? 0));
-  const along = steepest + 0.5 - reach + (after - before) / (before + peak + after);
-  const isStep =
-    Math.abs(step) > Math.max(PLAIN.tolerance, LASTING * (Math.max(...levels) - Math.min(...levels)));
-  const sigma = (Math.abs(step) * Math.abs(dx * across + dy * down)) / (Math.sqrt(2 * Math.PI) * peak);
-  const place: Point = [column + along * dx, row + along * dy];
-  return { place, sigma: isStep ? sigma : Infinity, ground: levels[2 * reach] };
 }
 
-/** The line at full size, if it is abrupt and has one level outside it. */
-function sideAlong(luminance: Luminance, line: Line, scale: number, blurSigma: number): Side[] {
-  const reach = Math.ceil(Math.max(2 * scale + 2, 2.5 * blurSigma));
+/** Crosses a line at `place`: where its step lies, how wide that is, and the level beyond. */
+function probe(luminance: Luminance, [x, y]: Point, { across, down }: StraightEdge, reach: number) {
+  // Whole pixels along the nearer axis, since interpolating would widen the step.
+  const [dx, dy] = Math.abs(across) > Math.abs(down) ? [1, 0] : [0, 1];
+  const [left, top] = [Math.round(x) - dx * reach, Math.round(y) - dy * reach];
+  const run = intersect(
+    { left, top, width: 1 + 2 * dx * reach, height: 1 + 2 * dy * reach },
+    boundsOf(luminance),
+  );
+  const { data } = luminance.read(run);
+  const step = stepIn(data);
+  const outward = dx * across + dy * down;
+  return {
+    place: [run.left + dx * step.place, run.top + dy * step.place] as Point,
+    sigma: step.height > PLAIN.tolerance ? step.sigma * Math.abs(outward) : Infinity,
+    ground: data[outward > 0 ? data.length - 1 : 0],
+  };
+}
+
+/** The line at full size, if it is a step with one level outside it. */
+function sideAlong(luminance: Luminance, line: StraightEdge, scale: number, reach: number): FrameSide[] {
   const probes = evenOffsets(Math.min(PROBES, line.points.length), line.points.length - 1).map((i) =>
     probe(luminance, line.points[i].map((place) => (place + 0.5) * scale - 0.5) as Point, line, reach),
   );
@@ -113,7 +128,7 @@ function sideAlong(luminance: Luminance, line: Line, scale: number, blurSigma: n
     probes.map((own) => own.ground),
     ground,
   );
-  if (!(sigma < ABRUPT * blurSigma) || unevenness > PLAIN.tolerance) return [];
+  if (sigma === Infinity || unevenness > PLAIN.tolerance) return [];
   const places = probes.filter((own) => own.sigma <= 1.5 * sigma).map(({ place }) => place);
   const offsetsFrom = ({ across, down, limit }: Border) =>
     places.map(([x, y]) => across * x + down * y - limit);
@@ -134,7 +149,7 @@ function sideAlong(luminance: Luminance, line: Line, scale: number, blurSigma: n
 }
 
 /** One scanner made all the sides of one rectangle, so an edge that is softer or askew is the scene's. */
-function alike(sides: Side[]): Side[] {
+function alike(sides: FrameSide[]): FrameSide[] {
   const [first] = sides.toSorted((a, b) => a.sigma - b.sigma);
   return sides.filter(({ across, down, sigma }) => {
     const [cosine, sine] = [
@@ -146,7 +161,7 @@ function alike(sides: Side[]): Side[] {
 }
 
 /** One straight edge may be a horizon that the camera moved along. */
-function belongTogether(a: Side, b: Side): boolean {
+function belongTogether(a: FrameSide, b: FrameSide): boolean {
   const cosine = a.across * b.across + a.down * b.down;
   if (a.isDrawn && b.isDrawn) return cosine < 0.5;
   return Math.abs(cosine) < SQUARE && Math.abs(a.ground - b.ground) < 2 * PLAIN.tolerance;
@@ -167,10 +182,41 @@ function isPlainOutside({ width, height, data }: LuminancePlane, borders: Border
   return plain > PLAIN.share * all;
 }
 
-/** `spread` is that of the photograph's blur. */
-export function findFrame(luminance: Luminance, spread: number): Frame | undefined {
-  const blurSigma = spread / Math.SQRT2;
-  if (ABRUPT * blurSigma < DRAWN_SIGMA) return undefined;
+/** A running median, which leaves a step as it is. */
+function withoutMarks(levels: Float32Array, from: number, length: number): number[] {
+  return Array.from({ length }, (_, i) =>
+    median(levels.subarray(Math.max(0, from + i - MARK_WIDTH), from + i + MARK_WIDTH + 1)),
+  );
+}
+
+/** The sigma of the steepest edges inside the borders, along the axis where they are softer. A knotted shake leaves them steep. */
+function ownSigma(luminance: Luminance, borders: Border[], reach: number): number {
+  const { width, height } = luminance;
+  const sigmas = [1, 0].map((dx) => {
+    const steps = evenOffsets(OWN.lines, (dx ? height : width) - 1).flatMap((line) => {
+      const strip = dx ? { left: 0, top: line, width, height: 1 } : { left: line, top: 0, width: 1, height };
+      const { data } = luminance.read(strip);
+      return evenOffsets(Math.floor(data.length / reach) - 1, data.length - 2 * reach - 1)
+        .filter((from) => Math.abs(data[from + 2 * reach] - data[from]) > OWN.height)
+        .filter((from) => isInside(borders, dx ? from + reach : line, dx ? line : from + reach, reach))
+        .map((from) => stepIn(withoutMarks(data, from, 2 * reach + 1)))
+        .filter((step) => step.height > 0);
+    });
+    const steepest = steps.sort((a, b) => b.height / b.sigma - a.height / a.sigma).slice(0, OWN.steepest);
+    return (
+      quantile(
+        steepest.map(({ sigma }) => sigma),
+        1 - OWN.share,
+      ) || Infinity
+    );
+  });
+  return Math.max(...sigmas);
+}
+
+const makeFrame = (sides: FrameSide[]): boolean =>
+  sides.some((side) => sides.some((other) => belongTogether(side, other)));
+
+function frameOf(luminance: Luminance): PrintFrame | undefined {
   const { width, height } = luminance;
   const scale = Math.ceil(Math.max(width, height) / OVERVIEW_SIDE);
   const grounds = Math.min(width, height) / scale < LEAST_SIDE ? [] : plainEdgesOf(luminance);
@@ -178,10 +224,25 @@ export function findFrame(luminance: Luminance, spread: number): Frame | undefin
   const overview = luminance.read(boundsOf(luminance), scale);
   const middle = middleOfPhotograph(overview, grounds);
   const lines = middle ? straightEdges(overview, middle) : [];
-  if (lines.length < 2) return undefined;
-  const sides = alike(lines.flatMap((line) => sideAlong(luminance, line, scale, blurSigma)));
-  if (!sides.some((side) => sides.some((other) => belongTogether(side, other)))) return undefined;
+  const reach = 2 * scale + 4;
+  const found = alike(lines.flatMap((line) => sideAlong(luminance, line, scale, reach)));
+  if (!makeFrame(found)) return undefined;
+  const widest = ABRUPT * ownSigma(luminance, found, reach);
+  const sides = found.filter(({ isDrawn, sigma }) => isDrawn || sigma < widest);
+  if (!makeFrame(sides)) return undefined;
   const borders = sides.map(({ across, down, limit }) => ({ across, down, limit }));
   const isDrawn = sides.every((side) => side.isDrawn);
-  return isDrawn || isPlainOutside(overview, borders, scale) ? { borders, isDrawn } : undefined;
+  const sigma = Math.min(...sides.map((side) => side.sigma));
+  return isDrawn || isPlainOutside(overview, borders, scale) ? { borders, isDrawn, sigma } : undefined;
+}
+
+const frames = new WeakMap<Luminance, PrintFrame | undefined>();
+
+/** It must be sharper than a blur of this `spread` would have left it. */
+export function findFrame(luminance: Luminance, spread = Infinity): PrintFrame | undefined {
+  const widest = (ABRUPT * spread) / Math.SQRT2;
+  if (widest < DRAWN_SIGMA) return undefined;
+  if (!frames.has(luminance)) frames.set(luminance, frameOf(luminance));
+  const frame = frames.get(luminance);
+  return frame && frame.sigma < widest ? frame : undefined;
 }

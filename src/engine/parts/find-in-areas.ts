@@ -14,7 +14,7 @@ import { isRound } from "./is-round.js";
 import { Lattice, nodesOf } from "./lattice.js";
 import { narrowed } from "./narrowed.js";
 import { aboutArea, nothingBlurred } from "./notices.js";
-import { blurredShares, type Member, membersOf, partBlur } from "./part-field.js";
+import { blurredShares, type FieldMember, membersOf, partBlur } from "./part-field.js";
 import { type Scouted, sharesOfBlur } from "./rim.js";
 import { type Area, holds } from "./selection.js";
 import { readingScaleOf } from "./sharp-detail.js";
@@ -37,7 +37,7 @@ const LEAST_TOLD_SPREAD = 1.2;
 const OFF_CENTRE = 0.05;
 
 /** An area with its surroundings. */
-interface View extends Scouted {
+interface AreaView extends Scouted {
   area: Area;
   /** The labels again, once the PSF is known. */
   labelsFor(psf: Psf): BlurLabels;
@@ -46,7 +46,7 @@ interface View extends Scouted {
 /** The scout seldom takes a path for a disc, but often a disc for a path. */
 const soughtFor = (psf: Psf): Sought => ({ spread: spreadOf(psf), kind: isRound(psf) ? undefined : "moved" });
 
-function viewOf(whole: Subject, area: Area, sought: Sought): View | undefined {
+function viewOf(whole: Subject, area: Area, sought: Sought): AreaView | undefined {
   const box = intersect(grown(area.box, CONTEXT), boundsOf(whole.image));
   const subject = narrowed(whole, { box });
   const look = lookAt(subject.grey(false));
@@ -60,7 +60,7 @@ function viewOf(whole: Subject, area: Area, sought: Sought): View | undefined {
 }
 
 /** The area's pixels, of which all but the blurred ones are holes. Undefined if none is left. */
-function blurredPixelsOf({ area, box, subject, labels: { lattice, labels } }: View): Subject | undefined {
+function blurredPixelsOf({ area, box, subject, labels: { lattice, labels } }: AreaView): Subject | undefined {
   const distances = lattice.distancesTo((node) => labels[node] > BELIEVED_LABEL);
   const core = nodesOf(distances.map((far) => Number(far === 0)));
   const own =
@@ -99,13 +99,9 @@ function searched(pixels: Subject | undefined, options: FindOptions): Finding {
 
 /** 1 at the nodes that touch no pixel outside the area. */
 function nodesWithin(area: Area, lattice: Lattice): Float32Array {
-  const { left, top, width, height } = area.box;
-  const [first, last] = [lattice.nodeAt(left, top), lattice.nodeAt(left + width, top + height)];
-  const count = (last % lattice.columns) - (first % lattice.columns) + 1;
   const within = new Float32Array(lattice.length);
-  for (let start = first; start <= last; start += lattice.columns)
-    for (let node = start; node < start + count; node++)
-      within[node] = Number(holds(area, lattice.boxAround([node])));
+  for (const node of lattice.nodesOver(area.box))
+    within[node] = Number(holds(area, lattice.boxAround([node])));
   return within;
 }
 
@@ -150,7 +146,7 @@ export function findInAreas(
   );
   const pitch = Math.max(NODES.pitch * scale, Math.sqrt((image.width * image.height) / NODES.most));
   const lattice = Lattice.withPitch(image, pitch);
-  const members: Member[] = [];
+  const members: FieldMember[] = [];
   const findings = parts.map(({ area, view, finding }): Finding => {
     const { blur } = finding;
     if (!blur) return finding;

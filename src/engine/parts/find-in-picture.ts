@@ -1,13 +1,15 @@
 // The search for the blur of a picture that may be blurred only in part, or have something sharp lying over it.
+import { isInside } from "../analysis/borders.js";
 import type { Subject } from "../analysis/subject.js";
 import { SMALLEST_SIDE } from "../analysis/survey.js";
 import { type FindOptions, findBlur } from "../estimate/find-blur.js";
 import type { Finding } from "../estimate/findings.js";
 import { type Cell, hasSharpParts, type Look, lookAt, SHARP_SPREAD } from "../estimate/look.js";
 import type { Region, Size } from "../image.js";
+import { CELL } from "../network/scout.js";
 import type { BlurFamily } from "../psf/psf.js";
 import { sum } from "../statistics.js";
-import { blurredParts, type Part, type Sought } from "./blurred-parts.js";
+import { blurredParts, type Sought } from "./blurred-parts.js";
 import { findFrame } from "./find-frame.js";
 import { findInAreas } from "./find-in-areas.js";
 import { blurredInPart } from "./notices.js";
@@ -33,37 +35,49 @@ const MOST_PARTS = 4;
 const MOST_MARKED_SPREAD = 0.008;
 /** And at least this share of such a print is plainly blurred. */
 const LEAST_MARKED_COVER = 0.3;
+/** The shares of blurred evidence that a soft print has at the least. Its paper's edges count for much. */
+const LEAST_BLURRED = { framed: 0.02, marked: 0.3 };
 /** Of the blurred evidence. */
 const LEAST_ROUND_SHARE = 0.15;
 
-const coverOf = (parts: Part[], { width, height }: Size): number =>
-  sum(parts.map(({ box }) => box.width * box.height)) / (width * height);
+const coverOf = (parts: Region[], { width, height }: Size): number =>
+  sum(parts.map((box) => box.width * box.height)) / (width * height);
 const lookOf = ({ image, grey }: Subject): Look | null =>
   Math.min(image.width, image.height) < SMALLEST_SIDE ? null : lookAt(grey(false));
 
-/** A long scratch reads as a great shake, so the defocused cells decide if there are enough of them. */
-function spreadUnderMarks({ cells, scale, spread }: Look): number {
-  const blurred = cells.filter((cell) => cell.spread > SHARP_SPREAD * scale);
-  const round = blurred.filter(({ shake }) => shake < 0).sort((a, b) => a.spread - b.spread);
-  const weightOf = (own: Cell[]) => sum(own.map(({ weight }) => weight));
-  if (weightOf(round) < LEAST_ROUND_SHARE * weightOf(blurred)) return spread;
-  let left = weightOf(round) / 2;
-  for (const cell of round) {
-    left -= cell.weight;
-    if (left <= 0) return Math.min(spread, cell.spread);
+const weightOf = (cells: Cell[]): number => sum(cells.map(({ weight }) => weight));
+
+function medianSpread(cells: Cell[]): number {
+  let left = weightOf(cells) / 2;
+  for (const { spread, weight } of cells.toSorted((a, b) => a.spread - b.spread)) {
+    left -= weight;
+    if (left <= 0) return spread;
   }
-  return spread;
+  return 0;
+}
+
+/** A long scratch reads as a great shake, so the defocused cells decide if there are enough of them. */
+function blurUnderMarks(cells: Cell[], scale: number): { spread: number; isRound: boolean } {
+  const blurred = cells.filter(({ spread }) => spread > SHARP_SPREAD * scale);
+  const round = blurred.filter(({ shake }) => shake < 0);
+  const isRound = weightOf(round) > LEAST_ROUND_SHARE * weightOf(blurred);
+  return { spread: Math.min(medianSpread(blurred), isRound ? medianSpread(round) : Infinity), isRound };
 }
 
 /** A print without its paper and marks. A screenshot is left whole unless a flag asks: its soft parts may be meant. */
 export function photographOf(whole: Subject, isAsked: boolean, look = lookOf(whole)): Subject {
-  if (!look) return whole;
+  if (!look || (!isAsked && look.blurred < LEAST_BLURRED.framed)) return whole;
   const { image } = whole;
-  const spread = spreadUnderMarks(look);
-  const frame = findFrame(whole.luminance, spread);
-  if (frame) return frame.isDrawn && !isAsked ? whole : bared(whole, frame, spread, false).subject;
-  if (spread > MOST_MARKED_SPREAD * Math.hypot(image.width, image.height)) return whole;
-  const { subject, marks } = bared(whole, undefined, spread, false);
+  const frame = findFrame(whole.luminance);
+  if (frame?.isDrawn && !isAsked) return whole;
+  const cells = look.cells.filter(
+    ({ x, y }) => !frame || isInside(frame.borders, x, y, 2 * CELL * look.scale),
+  );
+  const { spread, isRound } = blurUnderMarks(cells, look.scale);
+  if (frame) return bared(whole, spread, frame, { isShaken: !isRound }).subject;
+  const isSlight = spread < MOST_MARKED_SPREAD * Math.hypot(image.width, image.height);
+  if (!isRound || !isSlight || look.blurred < LEAST_BLURRED.marked) return whole;
+  const { subject, marks } = bared(whole, spread);
   const rest = marks && lookOf(subject);
   // Streaks of light are thin too, and a shake's best evidence.
   if (!rest || hasSharpParts(rest) || rest.shake > 0.5) return whole;
@@ -86,14 +100,13 @@ export function findInPicture(whole: Subject, options: FindOptions): PartFinding
     if (parts.length > 0 && (kind === "moved" || coverOf(parts, image) < MOST_SUBJECT_COVER))
       return findInAreas(
         subject,
-        parts.map(({ box }) => ({ box })),
+        parts.map((box) => ({ box })),
         { ...options, kind },
       );
   }
-  // A map of the focus goes astray beside a print's edges.
-  const isUniform = subject.borders.length > whole.borders.length && family !== "defocus";
-  const finding = findBlur(image, { isUniform, ...options }, subject);
-  const parts = finding.blur || family ? [] : partsOfKind();
-  if (parts.length === 0) return finding;
-  return { ...finding, notices: [blurredInPart(parts)], regions: parts.map(({ box }) => box) };
+  // A map of the focus goes astray beside a print's edges and marks.
+  const isUniform = options.isUniform || (subject !== whole && family !== "defocus");
+  const finding = findBlur(image, { ...options, isUniform }, subject);
+  const regions = finding.blur || family ? [] : partsOfKind();
+  return regions.length > 0 ? { ...finding, notices: [blurredInPart(regions)], regions } : finding;
 }

@@ -21,13 +21,8 @@ const BEND = { usual: 4, edge: 0.55, least: 0.04, ofHeight: 0.45 };
 /** A mark goes on as far as it bends this share of that. */
 const FAINT_SHARE = 0.5;
 const PROBES = 20_000;
-/** A thin line has fallen by all but this share of its height, two samples from its crest. */
-const THIN_SLACK = 0.3;
-/**
- * With no paper round it, a picture has marks only if so many of their samples, and this share, are thin and of this
- * height. A camera's coarsest grain is lower.
- */
-const PROOF = { thin: 24, share: 0.05, height: 0.17 };
+/** Beside a thin line the ground is level, to this share of its height. Between blurred letters it is not. */
+const THIN_SLACK = 0.2;
 /** If more of the picture than this is sharp, so is the scene. */
 const MOST_COVER = 0.08;
 /**
@@ -37,30 +32,42 @@ const MOST_COVER = 0.08;
 const THING = { solid: 0.12, outlines: 0.07, stepShare: 0.62 };
 /** A mark ends within this many samples. */
 const WIDEST = 6;
-/** The first glance reads one row and one column in so many, and needs this many thin crests of this height. */
-const GLANCE = { pitch: 12, crests: 3, height: 0.1 };
+/**
+ * With no paper round it, a picture has marks only if so many, and this share, of its bends of this height are thin.
+ * In grain, print and sharp things a hundredth are, and among marks a tenth.
+ */
+const PROOF = { crests: 3, share: 0.04, height: 0.1 };
+/** That is read on up to so many rows and columns, at least this far apart, which spares most pictures the search. */
+const GLANCE = { lines: 120, pitch: 12 };
 
-/** Whether the sample stands `height` above or below both sides, which are level from `step` on. */
+/** Whether the sample stands `height` above or below a ground that starts two steps away. No round blur leaves that. */
 function isThin(data: ArrayLike<number>, at: number, step: number, height: number): boolean {
-  const [before, after] = [data[at] - data[at - step], data[at] - data[at + step]];
-  if (Math.abs(before + after) < 2 * height || Math.abs(before - after) > Math.abs(before + after) / 2)
-    return false;
-  const whole = 2 * data[at] - data[at - 3 * step] - data[at + 3 * step];
-  return Math.abs(whole - before - after) < THIN_SLACK * Math.abs(whole);
+  const [first, last] = [data[at - WIDEST * step], data[at + WIDEST * step]];
+  const rise = Math.abs(data[at] - (first + last) / 2);
+  if (!(rise >= height)) return false;
+  for (let far = 1 - WIDEST; far < WIDEST; far++) {
+    const ground = first + ((far + WIDEST) * (last - first)) / (2 * WIDEST);
+    if (Math.abs(far) > 1 && !(Math.abs(data[at + far * step] - ground) < THIN_SLACK * rise)) return false;
+  }
+  return true;
 }
 
-/** Spares most photographs the whole search. */
-function mayHaveMarks({ data, width, height, channels }: RawImage, reach: number): boolean {
-  const [least, green] = [GLANCE.height * fullScale(data), colourChannels({ channels }) >> 1];
-  let crests = 0;
-  for (let y = 3 * reach; y < height - 3 * reach && crests < GLANCE.crests; y++) {
-    const isRead = y % GLANCE.pitch === 0;
-    for (let x = 3 * reach; x < width - 3 * reach; x += isRead ? 1 : GLANCE.pitch) {
-      if (isThin(data, (y * width + x) * channels + green, reach * channels * (isRead ? 1 : width), least))
-        crests++;
+function showsThinLines({ data, width, height, channels }: RawImage, scale: number): boolean {
+  const [least, green] = [PROOF.height * fullScale(data), colourChannels({ channels }) >> 1];
+  const pitch = Math.max(GLANCE.pitch, Math.ceil(Math.max(width, height) / GLANCE.lines));
+  const rim = WIDEST * scale;
+  let [bends, crests] = [0, 0];
+  for (let y = rim; y < height - rim; y++) {
+    const isRead = y % pitch === 0;
+    for (let x = rim; x < width - rim; x += isRead ? 1 : pitch) {
+      const at = (y * width + x) * channels + green;
+      const step = scale * channels * (isRead ? 1 : width);
+      if (!(Math.abs(2 * data[at] - data[at - step] - data[at + step]) > least)) continue;
+      bends++;
+      if (isThin(data, at, step, least)) crests++;
     }
   }
-  return crests >= GLANCE.crests;
+  return crests >= Math.max(PROOF.crests, PROOF.share * bends);
 }
 
 /** For each sample, its greatest bend over the limit for that direction. A motion leaves one direction sharp. */
@@ -89,9 +96,14 @@ const neighboursIn = (width: number) => [-width - 1, -width, 1 - width, -1, 1, w
 /** A blurred edge of great contrast bends much too, but little for its height. */
 function isAbrupt({ data, width }: ObservedPlane, at: number): boolean {
   return neighboursIn(width).some((step) => {
-    const line = [-3, -2, -1, 0, 1, 2, 3].map((far) => data[at + far * step]);
-    const height = Math.max(...line) - Math.min(...line);
-    return Math.abs(2 * data[at] - line[2] - line[4]) > Math.max(BEND.least, BEND.ofHeight * height);
+    const bend = Math.abs(2 * data[at] - data[at - step] - data[at + step]);
+    let least = data[at];
+    let most = least;
+    for (let other = at - 3 * step, far = -3; far <= 3; far++, other += step) {
+      least = Math.min(least, data[other]);
+      most = Math.max(most, data[other]);
+    }
+    return bend > Math.max(BEND.least, BEND.ofHeight * (most - least));
   });
 }
 
@@ -123,33 +135,33 @@ const shareOf = (samples: number[], is: (at: number) => boolean): number =>
 
 export interface Marking {
   /** It has paper round it. Otherwise some of the marks must be thin. */
-  isPrint: boolean;
+  isPrint?: boolean;
   /** Whatever is sharp counts, even if it looks like a thing in the scene. */
-  takesThings: boolean;
+  takesThings?: boolean;
+  /** Outlines prove no thing, since those along a shake stay sharp. */
+  isShaken?: boolean;
 }
 
 /** `FOREIGN` for each pixel of a mark, on a photograph whose blur has this `spread`. Undefined if there are none. */
 export function findMarks(
   { image, luminance }: Subject,
   spread: number,
-  { isPrint, takesThings }: Marking,
+  { isPrint, takesThings, isShaken }: Marking,
 ): Uint8Array | undefined {
   const coarsest = isPrint ? Infinity : Math.hypot(image.width, image.height) / LEAST_DIAGONAL;
   const scale = Math.max(1, Math.floor(Math.min(coarsest, spread / READ_SPREAD)));
-  if (spread < LEAST_SPREAD || !(isPrint || mayHaveMarks(image, 2 * scale))) return undefined;
+  if (spread < LEAST_SPREAD || !(isPrint || showsThinLines(image, scale))) return undefined;
   const plane = luminance.read(boundsOf(image), scale);
   const { width, data } = plane;
   const sharp = sharpSamplesOf(bendsOf(plane, spread / scale), plane);
   if (sharp.length === 0 || sharp.length > MOST_COVER * data.length) return undefined;
-  const thin = shareOf(sharp, (at) => [2, 2 * width].some((step) => isThin(data, at, step, PROOF.height)));
-  if (!isPrint && thin < Math.max(PROOF.thin / sharp.length, PROOF.share)) return undefined;
   const marked = new Uint8Array(data.length);
   for (const at of sharp) for (const line of [at - width, at, at + width]) marked.fill(1, line - 1, line + 2);
   const steps = neighboursIn(width);
   const solid = shareOf(sharp, (at) =>
     steps.every((step) => marked[at + WIDEST * step] && marked[at + (WIDEST / 2) * step]),
   );
-  const outlines = shareOf(sharp, (at) => isOutline(plane, at));
+  const outlines = isShaken ? 0 : shareOf(sharp, (at) => isOutline(plane, at));
   if (!takesThings && (solid > THING.solid || outlines > THING.outlines)) return undefined;
   const holes = new Uint8Array(image.width * image.height);
   for (const at of nodesOf(marked)) {

@@ -1,14 +1,10 @@
 // Values at nodes that lie evenly from corner to corner of a picture, as a field's do.
+import type { Point } from "../analysis/borders.js";
 import type { Region, Size } from "../image.js";
 import { betweenNodes, type NodeMap, valueAt } from "../psf/field.js";
 import { boundsOf, intersect } from "../region.js";
 
-export type { NodeMap };
-
-/** The neighbours that come before a node. */
-const EARLIER = [-1, 0, 1].map((dx) => [dx, -1]).concat([[-1, 0]]);
-
-/** The nodes of a picture of some size. A window is a region of them, counted in nodes. */
+/** The nodes of a picture of some size. */
 export class Lattice {
   readonly size: Size;
   readonly columns: number;
@@ -42,7 +38,7 @@ export class Lattice {
     return Math.min(this.rows - 1, Math.max(0, Math.round(y / this.down))) * this.columns + column;
   }
 
-  placeOf(node: number): [x: number, y: number] {
+  placeOf(node: number): Point {
     return [(node % this.columns) * this.across, Math.floor(node / this.columns) * this.down];
   }
 
@@ -50,9 +46,10 @@ export class Lattice {
   boxAround(nodes: Iterable<number>, reach = 1): Region {
     let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
     for (const node of nodes) {
-      const [column, row] = [node % this.columns, Math.floor(node / this.columns)];
-      [left, right] = [Math.min(left, column), Math.max(right, column)];
-      [top, bottom] = [Math.min(top, row), Math.max(bottom, row)];
+      left = Math.min(left, node % this.columns);
+      right = Math.max(right, node % this.columns);
+      top = Math.min(top, Math.floor(node / this.columns));
+      bottom = Math.max(bottom, Math.floor(node / this.columns));
     }
     const [x, y] = [Math.floor((left - reach) * this.across), Math.floor((top - reach) * this.down)];
     const [width, height] = [
@@ -60,6 +57,16 @@ export class Lattice {
       Math.ceil((bottom + reach) * this.down) - y,
     ];
     return intersect({ left: x, top: y, width, height }, boundsOf(this.size));
+  }
+
+  /** The nodes from the one nearest a region's first corner to the one nearest its last. */
+  nodesOver({ left, top, width, height }: Region): number[] {
+    const [first, last] = [this.nodeAt(left, top), this.nodeAt(left + width, top + height)];
+    const count = (last % this.columns) - (first % this.columns) + 1;
+    const nodes: number[] = [];
+    for (let start = first; start <= last; start += this.columns)
+      for (let node = start; node < start + count; node++) nodes.push(node);
+    return nodes;
   }
 
   /** The values at the pixels of row `y`, from `left` on. */
@@ -76,16 +83,6 @@ export class Lattice {
     return out;
   }
 
-  /** Calls `visit` with the node, and with each one within so many pitches of it each way. */
-  around(node: number, reach: number, visit: (other: number) => void): void {
-    const { columns, rows } = this;
-    const [column, row] = [node % columns, Math.floor(node / columns)];
-    for (let y = Math.max(0, row - reach); y <= Math.min(rows - 1, row + reach); y++) {
-      for (let x = Math.max(0, column - reach); x <= Math.min(columns - 1, column + reach); x++)
-        visit(y * columns + x);
-    }
-  }
-
   /** The value at a place. */
   read(values: Float32Array, x: number, y: number): number {
     return valueAt(values, this, x / this.size.width, y / this.size.height);
@@ -94,17 +91,20 @@ export class Lattice {
   /** How many pitches each node is from one that `isSource`, by two chamfer passes. */
   distancesTo(isSource: (node: number) => boolean): Float32Array {
     const { columns, rows, length } = this;
-    const distances = Float32Array.from({ length }, (_, node) => (isSource(node) ? 0 : Infinity));
-    for (const way of [1, -1]) {
-      for (let i = 0; i < length; i++) {
-        const node = way > 0 ? i : length - 1 - i;
-        for (const [dx, dy] of EARLIER) {
-          const [x, y] = [(node % columns) + way * dx, Math.floor(node / columns) + way * dy];
-          if (x < 0 || y < 0 || x >= columns || y >= rows) continue;
-          distances[node] = Math.min(
-            distances[node],
-            distances[y * columns + x] + (dx * dy ? Math.SQRT2 : 1),
+    const distances = new Float32Array(length).map((_, node) => (isSource(node) ? 0 : Infinity));
+    // Turned by half a circle between the passes, so both look up and to the left.
+    for (let pass = 0; pass < 2; pass++, distances.reverse()) {
+      for (let y = 0, at = 0; y < rows; y++) {
+        for (let x = 0; x < columns; x++, at++) {
+          const beside = Math.min(
+            x > 0 ? distances[at - 1] : Infinity,
+            y > 0 ? distances[at - columns] : Infinity,
           );
+          const aslant = Math.min(
+            y > 0 && x > 0 ? distances[at - columns - 1] : Infinity,
+            y > 0 && x < columns - 1 ? distances[at - columns + 1] : Infinity,
+          );
+          distances[at] = Math.min(distances[at], beside + 1, aslant + Math.SQRT2);
         }
       }
     }
@@ -113,18 +113,23 @@ export class Lattice {
 
   /** The groups of touching nodes whose values are above 0. */
   groupsOf(values: ArrayLike<number>): number[][] {
-    const seen = new Uint8Array(this.length);
+    const { columns, rows, length } = this;
+    const seen = new Uint8Array(length);
     const groups: number[][] = [];
-    for (let first = 0; first < seen.length; first++) {
+    for (let first = 0; first < length; first++) {
       if (seen[first] || !(values[first] > 0)) continue;
       seen[first] = 1;
       const group = [first];
       for (const node of group) {
-        this.around(node, 1, (other) => {
-          if (seen[other] || !(values[other] > 0)) return;
-          seen[other] = 1;
-          group.push(other);
-        });
+        const column = node % columns;
+        const row = (node - column) / columns;
+        for (let y = Math.max(0, row - 1); y <= Math.min(rows - 1, row + 1); y++) {
+          for (let x = Math.max(0, column - 1); x <= Math.min(columns - 1, column + 1); x++) {
+            const other = y * columns + x;
+            if (!seen[other] && values[other] > 0) group.push(other);
+            seen[other] = 1;
+          }
+        }
       }
       groups.push(group);
     }

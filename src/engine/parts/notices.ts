@@ -1,10 +1,9 @@
 import type { Finding } from "../estimate/findings.js";
 import type { Region } from "../image.js";
-import type { Part } from "./blurred-parts.js";
 import type { Lattice } from "./lattice.js";
 import { type Area, regionText } from "./selection.js";
 
-export const regionFlag = (region: Region): string => `--region ${regionText(region)}`;
+const regionFlag = (region: Region): string => `--region ${regionText(region)}`;
 
 export const aboutArea = ({ box, mask }: Area, notice: string): string =>
   `${mask ? "the mask's part at" : "the part at"} ${regionText(box)}: ${notice}`;
@@ -17,9 +16,8 @@ export function nothingBlurred(lattice?: Lattice): Finding {
   return { blur: null, notices: [notice] };
 }
 
-export function blurredInPart([first, ...others]: Part[]): string {
-  const more =
-    others.length > 0 ? `; for the rest, add ${others.map(({ box }) => regionFlag(box)).join(" ")}` : "";
-  const what = first.shake > 0.5 ? "has moved" : "is out of focus";
-  return `part of it ${what}, which may be meant; ${regionFlag(first.box)} restores that part${more}`;
+/** It names no kind of blur, since the scout often takes what is merely soft for moved. */
+export function blurredInPart([first, ...others]: Region[]): string {
+  const more = others.length > 0 ? `; for the rest, add ${others.map(regionFlag).join(" ")}` : "";
+  return `part of it looks blurred, which may be meant; ${regionFlag(first)} restores that part${more}`;
 }

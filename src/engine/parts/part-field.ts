@@ -1,16 +1,17 @@
 // A picture that is blurred in parts is a field: a member for each part's PSF, and a sharp one for the rest.
 import type { Region, Size } from "../image.js";
+import type { NodeMap } from "../psf/field.js";
 import type { Blur, Psf, PsfField } from "../psf/psf.js";
 import { POINT } from "../psf/taps.js";
 import { sum } from "../statistics.js";
-import { Lattice, type NodeMap, nodesOf } from "./lattice.js";
+import { Lattice } from "./lattice.js";
 
 /** Whole steps keep a saved field short, and its shares exact. */
 const SHARE_STEPS = 64;
 /** Specks of fewer nodes than this are not listed as parts. */
 const LEAST_LISTED = 36;
 
-export interface Member {
+export interface FieldMember {
   psf: Psf;
   /** At each node of the picture's lattice. */
   shares: Float32Array;
@@ -19,7 +20,7 @@ export interface Member {
 const isSharp = ({ data }: Psf): boolean => data.length === 1;
 
 /** The members of a blur that holds as far as `shares` say. */
-export function membersOf({ psf, field }: Blur, lattice: Lattice, shares: Float32Array): Member[] {
+export function membersOf({ psf, field }: Blur, lattice: Lattice, shares: Float32Array): FieldMember[] {
   if (!field) return [{ psf, shares }];
   const given = new Lattice(lattice.size, field);
   return field.psfs.map((own, i) => ({
@@ -31,7 +32,11 @@ export function membersOf({ psf, field }: Blur, lattice: Lattice, shares: Float3
 }
 
 /** Where members overlap, the earlier comes first. Null if none has a share. Its `psf` is that of the largest part. */
-export function partBlur(description: string, { columns, rows }: Lattice, members: Member[]): Blur | null {
+export function partBlur(
+  description: string,
+  { columns, rows }: Lattice,
+  members: FieldMember[],
+): Blur | null {
   const left = new Float32Array(columns * rows).fill(1);
   const byPsf = new Map<Psf, Float32Array>();
   for (const { psf, shares } of members.filter(({ psf }) => !isSharp(psf))) {
@@ -92,7 +97,7 @@ export function blurredMembersIn(field: PsfField, size: Size, box: Region): PsfF
 /** The boxes of the parts that a blur holds in, the largest first. None unless the rest is sharp. */
 export function regionsOf(blur: Blur, size: Size): Region[] {
   const shares = blurredShares(blur);
-  if (!shares || nodesOf(shares.values).length === 0) return [];
+  if (!shares) return [];
   const lattice = new Lattice(size, shares);
   return lattice
     .groupsOf(shares.values)

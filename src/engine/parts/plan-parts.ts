@@ -3,6 +3,7 @@
 import type { Subject } from "../analysis/subject.js";
 import { FOREIGN } from "../gaps/gaps.js";
 import type { Region, Size } from "../image.js";
+import type { NodeMap } from "../psf/field.js";
 import type { Blur, PsfField } from "../psf/psf.js";
 import { reduceField } from "../psf/reduction.js";
 import { boundsOf, enlarge, grown, intersect } from "../region.js";
@@ -11,7 +12,7 @@ import type { PictureRecipe } from "../routes/picture/recipe.js";
 import type { Plan, PlanOptions } from "../routes/route.js";
 import type { Tile } from "../tiles/tiles.js";
 import { type Box, boxOf, regionOf } from "../volume/volume.js";
-import { Lattice, type NodeMap, nodesOf } from "./lattice.js";
+import { Lattice, nodesOf } from "./lattice.js";
 import { narrowed } from "./narrowed.js";
 import { blurredMembersIn, blurredShares, mainPsfOf } from "./part-field.js";
 
@@ -44,7 +45,9 @@ export function planPicture(subject: Subject, blur: Blur, options: PlanOptions):
       recipe: { ...recipe, size, field, borders },
       tiles: tiles
         .map((tile) => placed(tile, box, reduction, image))
-        .filter(({ kept }) => isAnyBlurred(regionOf(kept), lattice, shares)),
+        .filter(({ kept }) =>
+          lattice.nodesOver(grown(regionOf(kept), lattice.across)).some((node) => shares.values[node]),
+        ),
     };
   });
   const values = shares.values.map((share) => Math.min(1, share / FADING_SHARE));
@@ -60,17 +63,6 @@ function sharpPixelsIn(box: Region, lattice: Lattice, { values }: NodeMap): Uint
     for (let x = 0; x < box.width; x++) if (row[x] < least) marks[y * box.width + x] = FOREIGN;
   }
   return marks;
-}
-
-function isAnyBlurred(region: Region, lattice: Lattice, { values }: NodeMap): boolean {
-  const [first, last] = [
-    lattice.nodeAt(region.left - lattice.across, region.top - lattice.down),
-    lattice.nodeAt(region.left + region.width + lattice.across, region.top + region.height + lattice.down),
-  ];
-  const count = (last % lattice.columns) - (first % lattice.columns) + 1;
-  for (let start = first; start <= last; start += lattice.columns)
-    if (values.subarray(start, start + count).some(Boolean)) return true;
-  return false;
 }
 
 /** A tile of `box` as one of the whole picture, where it can read the real surroundings. */

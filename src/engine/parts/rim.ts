@@ -1,5 +1,6 @@
 // How far a part's blur holds. On the rim the subject's blurred edge veils a sharp background, and the share follows
 // whichever of the two has more detail: a blurred edge before a plain wall is restored whole, and a sharp one stays.
+import type { Point } from "../analysis/borders.js";
 import type { Subject } from "../analysis/subject.js";
 import type { Region } from "../image.js";
 import type { Psf } from "../psf/psf.js";
@@ -47,7 +48,7 @@ export function sharesOfBlur(
 ): Float32Array {
   const { box, subject } = scouted;
   const { labels, evidence, rivals, lattice: cells } = scouted.labels;
-  const placeOf = (node: number): [number, number] => {
+  const placeOf = (node: number): Point => {
     const [x, y] = lattice.placeOf(node);
     return [x - box.left, y - box.top];
   };

@@ -1,5 +1,6 @@
 // Where a picture has detail that its blur would have removed. This places a rim to a few pixels, as the scout cannot.
 // After Chakrabarti, Zickler and Freeman, "Analyzing spatially-varying blur", CVPR 2010, with two bands.
+import type { Point } from "../analysis/borders.js";
 import { smoothed } from "../analysis/filters.js";
 import type { Luminance } from "../analysis/luminance.js";
 import type { Psf } from "../psf/psf.js";
@@ -48,8 +49,6 @@ function energyOf(band: Volume): Float32Array {
   return smoothed({ ...band, data: band.data.map((value) => value * value) }, SIGMAS.window).data;
 }
 
-type Place = [x: number, y: number];
-
 export interface Detail {
   /** The fine band over what the blur leaves there: about 1 where it is blurred or plain, and tens where it is sharp. */
   excess: number;
@@ -58,7 +57,7 @@ export interface Detail {
 }
 
 /** What the blur leaves is measured at the `blurred` places, so it allows for noise and for a rough PSF. */
-export function sharpDetailOf(luminance: Luminance, psf: Psf, blurred: Place[]): (place: Place) => Detail {
+export function sharpDetailOf(luminance: Luminance, psf: Psf, blurred: Point[]): (place: Point) => Detail {
   const scale = Math.min(readingScaleOf(psf), luminance.width, luminance.height);
   const plane = luminance.read(boundsOf(luminance), scale);
   const { width, height } = plane;
@@ -67,7 +66,7 @@ export function sharpDetailOf(luminance: Luminance, psf: Psf, blurred: Place[]):
   const [fine, coarse] = [band, smoothed(band, coarseSigma)].map(energyOf);
   const within = (place: number, length: number) =>
     Math.max(0, Math.min(length - 1, Math.floor(place / scale)));
-  const sampleAt = ([x, y]: Place) => within(y, height) * width + within(x, width);
+  const sampleAt = ([x, y]: Point) => within(y, height) * width + within(x, width);
   const known = blurred.map(sampleAt);
   const noise = Math.max(
     LEAST_NOISE,

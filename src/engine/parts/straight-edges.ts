@@ -1,13 +1,11 @@
 // Long straight edges round a point, with something plain beyond them. After Duda and Hart, "Use of the Hough
 // transformation to detect lines and curves in pictures", CACM 1972.
-import type { Border } from "../analysis/borders.js";
+import type { Border, Point } from "../analysis/borders.js";
 import type { LuminancePlane } from "../analysis/luminance.js";
 import { sum } from "../statistics.js";
 
-export type Point = [x: number, y: number];
-
 /** Its normal points away from the middle. */
-export interface Line extends Border {
+export interface StraightEdge extends Border {
   /** In their order along it. */
   points: Point[];
 }
@@ -26,15 +24,15 @@ const SHORTFALL = 0.25;
 
 const RADIANS = Math.PI / 180;
 
-interface Edge {
+interface EdgeSample {
   point: Point;
   degrees: number;
 }
 
-function edgesOf({ width, height, data }: LuminancePlane, [middleX, middleY]: Point): Edge[] {
+function edgesOf({ width, height, data }: LuminancePlane, [middleX, middleY]: Point): EdgeSample[] {
   const clamp = (place: number, length: number) => Math.max(0, Math.min(length - 1, Math.round(place)));
   const level = (x: number, y: number) => data[clamp(y, height) * width + clamp(x, width)];
-  const edges: Edge[] = [];
+  const edges: EdgeSample[] = [];
   for (let y = 1; y < height - 1; y++) {
     for (let x = 1, at = y * width + 1; x < width - 1; x++, at++) {
       const falling = data[at + width + 1] - data[at - width - 1];
@@ -45,9 +43,9 @@ function edgesOf({ width, height, data }: LuminancePlane, [middleX, middleY]: Po
       const rise = Math.sqrt(dx * dx + dy * dy);
       if (rise < RISE.edge) continue;
       const outward = dx * (x - middleX) + dy * (y - middleY) < 0 ? -rise : rise;
-      const [across, down] = [dx / outward, dy / outward];
-      const [near, far] = [2, 4].map((depth) => level(x + depth * across, y + depth * down));
-      if (Math.abs(far - near) < RISE.plain)
+      const across = dx / outward;
+      const down = dy / outward;
+      if (Math.abs(level(x + 4 * across, y + 4 * down) - level(x + 2 * across, y + 2 * down)) < RISE.plain)
         edges.push({ point: [x, y], degrees: Math.round(Math.atan2(down, across) / RADIANS) + 360 });
     }
   }
@@ -64,15 +62,15 @@ export function fitLine(points: Point[], like: Omit<Border, "limit">): Border {
   return { across, down, limit: across * x + down * y };
 }
 
-export function straightEdges(plane: LuminancePlane, middle: Point): Line[] {
+export function straightEdges(plane: LuminancePlane, middle: Point): StraightEdge[] {
   const steps = Math.ceil(Math.hypot(plane.width, plane.height) / STEP) + 1;
   const votes = new Int32Array(360 * steps);
   const [cosines, sines] = [Math.cos, Math.sin].map((of) =>
     Array.from({ length: 360 }, (_, i) => of(i * RADIANS)),
   );
-  const distance = ([x, y]: Point, angle: number) =>
-    (x - middle[0]) * cosines[angle] + (y - middle[1]) * sines[angle];
-  const vote = ({ point, degrees }: Edge, weight: number) => {
+  const distance = (point: Point, angle: number) =>
+    (point[0] - middle[0]) * cosines[angle] + (point[1] - middle[1]) * sines[angle];
+  const vote = ({ point, degrees }: EdgeSample, weight: number) => {
     for (let turned = degrees - SLACK; turned <= degrees + SLACK; turned++) {
       const step = Math.round(distance(point, turned % 360) / STEP);
       if (step > 0) votes[(turned % 360) * steps + step] += weight;
@@ -81,13 +79,13 @@ export function straightEdges(plane: LuminancePlane, middle: Point): Line[] {
   let edges = edgesOf(plane, middle);
   for (const edge of edges) vote(edge, 1);
   const least = LEAST.support * Math.min(plane.width, plane.height);
-  const lines: Line[] = [];
+  const lines: StraightEdge[] = [];
   for (let tried = 0; tried < MOST_LINES; tried++) {
     let best = 0;
     for (let at = 0; at < votes.length; at++) if (votes[at] > votes[best]) best = at;
     if (votes[best] < least) break;
     const angle = Math.floor(best / steps);
-    const isOn = ({ point, degrees }: Edge) =>
+    const isOn = ({ point, degrees }: EdgeSample) =>
       Math.abs(((degrees - angle + 540) % 360) - 180) <= SLACK &&
       Math.abs(distance(point, angle) - (best % steps) * STEP) <= 1.25 * STEP;
     const own = edges.filter(isOn);

@@ -1,14 +1,14 @@
 // Whether a picture is a star field, and the blur that its stars show.
 
 import { RestoreError } from "../../checks/errors.js";
-import { middleOf, withoutHoles } from "../analysis/filters.js";
+import { withoutHoles } from "../analysis/filters.js";
 import type { Finding } from "../estimate/findings.js";
 import type { RawImage, Region } from "../image.js";
 import { psfsOf } from "../psf/field.js";
 import { followStars } from "../stars/aberrations.js";
 import { findSources, findStars, type Star, type StarField } from "../stars/find-stars.js";
 import { starBlur } from "../stars/star-blur.js";
-import { evenOffsets, median } from "../statistics.js";
+import { evenOffsets, median, quantile, scatteredPlaces } from "../statistics.js";
 import { boxOf, channelsOf, readBox, type Volume } from "../volume/volume.js";
 import type { Request } from "./request.js";
 
@@ -25,6 +25,8 @@ const PATCHES = { count: 5, side: 512, sources: 20 };
 const PROOF = { frame: { stars: 1.5, share: 0.1 }, other: { stars: 10, share: 0.5 } };
 /** A quick look at the brightest few peaks spares most photographs the search. */
 const GLANCE = { side: 640, sources: 20, stars: 3, share: 0.2 };
+/** Before that: this share of a sky is near its median, and its brightest star is so many times as far above. */
+const SKY = { probes: 2000, share: 0.9, peak: 3 };
 /** Stars differ in brightness, where the dots of a pattern do not. */
 const LEAST_RANGE = 2;
 
@@ -38,6 +40,8 @@ export function findSky(request: Request): Finding | undefined {
   const psfs = given && (given.blur.colours ?? [given.blur]).flatMap(psfsOf);
   if (psfs?.some(({ data }) => data.includes(1))) return undefined;
   if (given && (isAsked || isFrame)) return given;
+  if (!isAsked && !isFrame && !passesGlance(lightIn(image, middleRegion(image, GLANCE.side))))
+    return undefined;
   const middle = middleRegion(image, SEARCHED_SIDE);
   const field = starField(lightIn(image, middle), isFrame, isAsked);
   if (given) return field && given;
@@ -104,7 +108,6 @@ function overFrame(image: RawImage, middle: Region, field: StarField): Parameter
 
 /** The search that finds most stars, if it proves a star field or stars were asked for. */
 function starField(picture: Volume, isFrame: boolean, isAsked: boolean): StarField | undefined {
-  if (!isAsked && !isFrame && !passesGlance(picture)) return undefined;
   let best: StarField | undefined;
   // What may be a photograph is not searched for faint stars: it would cost every such picture time.
   for (const binning of isAsked || isFrame ? BINNINGS : [1]) {
@@ -115,8 +118,12 @@ function starField(picture: Volume, isFrame: boolean, isAsked: boolean): StarFie
   return best && (isAsked || isStarField(picture, best, isFrame)) ? best : undefined;
 }
 
-function passesGlance(picture: Volume): boolean {
-  const middle = middleOf({ planes: [{ ...picture, channels: 1 }], colour: 0 }, GLANCE.side);
+function passesGlance(middle: Volume): boolean {
+  const { data } = middle;
+  const probes = scatteredPlaces(data.length, SKY.probes).map((at) => data[at]);
+  const [sky, glow] = [0.5, SKY.share].map((share) => quantile(probes, share));
+  const least = sky + SKY.peak * (glow - sky);
+  if (!data.some((light) => light > least)) return false;
   const { stars = [], sources = [] } = findStars(middle, 1, GLANCE.sources) ?? {};
   return stars.length >= Math.max(GLANCE.stars, GLANCE.share * sources.length);
 }

@@ -2,9 +2,9 @@
 // how PSFEx models them (Bertin, ASP Conf. 442, 2011).
 import type { Size } from "../image.js";
 import { leastSquares, sum } from "../statistics.js";
-import { CLEAR_STAR, isAlike, type Shape, type Star } from "./find-stars.js";
+import { CLEAR_STAR, isAlike, type Moments, type Star } from "./find-stars.js";
 
-export interface Place {
+export interface Position {
   x: number;
   y: number;
 }
@@ -16,8 +16,8 @@ const RIDGE = 0.01;
 const MOST_ROUNDS = 12;
 
 /** The shape that the `stars` of a frame suggest for each place. */
-export function shapesOver({ width, height }: Size, stars: Star[]): (place: Place) => Shape {
-  const termsAt = ({ x, y }: Place) => {
+export function shapesOver({ width, height }: Size, stars: Star[]): (place: Position) => Moments {
+  const termsAt = ({ x, y }: Position) => {
     const [u, v] = [(2 * x) / width - 1, (2 * y) / height - 1];
     return [1, u, v, u * u, u * v, v * v];
   };

@@ -6,13 +6,13 @@ import { median, quantile, robustSigma, sum } from "../statistics.js";
 import type { Volume } from "../volume/volume.js";
 
 /** The covariance of the Gaussian that fits best. */
-export interface Shape {
+export interface Moments {
   xx: number;
   xy: number;
   yy: number;
 }
 
-export interface Star extends Shape {
+export interface Star extends Moments {
   x: number;
   y: number;
   /** That Gaussian's peak, above the sky. */
@@ -83,17 +83,17 @@ export function findSources(whole: Volume, binning: number, most: number): Star[
   });
 }
 
-export function isAlike(source: Star, shape: Shape): boolean {
+export function isAlike(source: Star, shape: Moments): boolean {
   return (
     !source.isSaturated && difference(shape, source) < Math.hypot(ALIKE.share, ALIKE.noise / source.clarity)
   );
 }
 
-export function shapeOf(moment: (key: keyof Shape) => number): Shape {
+export function shapeOf(moment: (key: keyof Moments) => number): Moments {
   return { xx: moment("xx"), xy: moment("xy"), yy: moment("yy") };
 }
 
-export function medianShape(stars: Shape[]): Shape {
+export function medianShape(stars: Moments[]): Moments {
   return shapeOf((key) => median(stars.map((star) => star[key])));
 }
 
@@ -123,17 +123,17 @@ function unbinned(source: Blob, binning: number): Blob {
 }
 
 /** In sigmas of the shape. */
-export function squaredDistance({ xx, xy, yy }: Shape, dx: number, dy: number): number {
+export function squaredDistance({ xx, xy, yy }: Moments, dx: number, dy: number): number {
   return (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy);
 }
 
 /** The sigmas along the long and the short axis. */
-export function axesOf({ xx, xy, yy }: Shape): [number, number] {
+export function axesOf({ xx, xy, yy }: Moments): [number, number] {
   const spread = Math.hypot((xx - yy) / 2, xy);
   return [Math.sqrt((xx + yy) / 2 + spread), Math.sqrt((xx + yy) / 2 - spread)];
 }
 
-export function difference(a: Shape, b: Shape): number {
+export function difference(a: Moments, b: Moments): number {
   return Math.sqrt(
     ((a.xx - b.xx) ** 2 + 4 * (a.xy - b.xy) ** 2 + (a.yy - b.yy) ** 2) /
       (a.xx ** 2 + 4 * a.xy ** 2 + a.yy ** 2),

@@ -5,14 +5,14 @@ import { colourChannels, type RawImage, type Size } from "../image.js";
 import { fieldBlur, gridField } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { sum } from "../statistics.js";
-import { type Place, shapesOver } from "./aberrations.js";
+import { type Position, shapesOver } from "./aberrations.js";
 import {
   axesOf,
   CLEAR_STAR,
   difference,
   FWHM_PER_SIGMA,
+  type Moments,
   medianShape,
-  type Shape,
   type Star,
   shapeOf,
   squaredDistance,
@@ -33,9 +33,9 @@ const VARYING = { stars: 24, difference: 0.2 };
 /** Nodes each way. Each has at least so many stars to itself. */
 const NODES = { least: 3, most: 5, stars: 5 };
 
-const distance = (a: Place, b: Place) => Math.hypot(a.x - b.x, a.y - b.y);
+const distance = (a: Position, b: Position) => Math.hypot(a.x - b.x, a.y - b.y);
 
-function nearest(stars: Star[], place: Place, count: number): Star[] {
+function nearest(stars: Star[], place: Position, count: number): Star[] {
   return stars.toSorted((a, b) => distance(a, place) - distance(b, place)).slice(0, count);
 }
 
@@ -48,17 +48,17 @@ function isolated(stars: Star[], sources: Star[]): Star[] {
 }
 
 /** The stars that make one PSF. */
-interface Node {
-  shape: Shape;
+interface PsfNode {
+  shape: Moments;
   /** That of the members' mean, where it differs. */
-  measured?: Shape;
+  measured?: Moments;
   members: { star: Star; weight: number }[];
 }
 
 const weightOf = ({ signal }: Star, ample: number) => Math.min(ample, signal) ** 2;
 
 /** Row by row, from corner to corner. Undefined if one PSF will do. */
-function nodesOver({ width, height }: Size, stars: Star[]): Node[] | undefined {
+function nodesOver({ width, height }: Size, stars: Star[]): PsfNode[] | undefined {
   if (stars.length < VARYING.stars) return undefined;
   const count = Math.max(
     NODES.least,
@@ -92,7 +92,7 @@ function nodesOver({ width, height }: Size, stars: Star[]): Node[] | undefined {
   return nodes.some(({ shape }) => difference(shape, usual) > VARYING.difference) ? nodes : undefined;
 }
 
-function sizeText(shape: Shape): string {
+function sizeText(shape: Moments): string {
   const [major, minor] = axesOf(shape).map((sigma) => (FWHM_PER_SIGMA * sigma).toFixed(1));
   return major === minor ? major : `${major}×${minor}`;
 }
@@ -111,7 +111,7 @@ export function starBlur(
     image,
     isolated(stars, sources).filter(({ clarity }) => clarity >= CLEAR_STAR),
   );
-  const nodes: Node[] = varying ?? [
+  const nodes: PsfNode[] = varying ?? [
     {
       shape: medianShape(seeds),
       members: chosen.map((star) => ({ star, weight: weightOf(star, AMPLE_SIGNAL.frame) })),

@@ -4,7 +4,7 @@ import { LOBES, lanczosTaps } from "../lanczos.js";
 import { normalisedPsf, type Psf } from "../psf/psf.js";
 import { trimZeros } from "../psf/trim.js";
 import { median, sum } from "../statistics.js";
-import { axesOf, type Shape, type Star, squaredDistance } from "./find-stars.js";
+import { axesOf, type Moments, type Star, squaredDistance } from "./find-stars.js";
 
 // These radii are in sigmas of the stars' shape.
 /** The core that scales a star. */
@@ -24,7 +24,7 @@ const RINGS = 2;
 const SIGNIFICANT = 4;
 
 /** Gives each star's stamp, which is made once. They are all scaled by the core of the same `shape`. */
-export function stamper(read: Read, shape: Shape): (star: Star) => Float64Array {
+export function stamper(read: Read, shape: Moments): (star: Star) => Float64Array {
   const reach = Math.min(MOST_REACH, Math.ceil(REACH * axesOf(shape)[0]));
   const radii = radiiOf(shape, reach);
   const stamps = new Map<Star, Float64Array>();
@@ -37,10 +37,10 @@ export function stamper(read: Read, shape: Shape): (star: Star) => Float64Array 
 
 /** Undefined if the stamps show no light. If they were `measured` to have another shape, their mean is stretched. */
 export function meanStar(
-  shape: Shape,
+  shape: Moments,
   stamps: Float64Array[],
   weights: number[],
-  measured?: Shape,
+  measured?: Moments,
 ): Psf | undefined {
   const side = Math.sqrt(stamps[0].length);
   const radii = radiiOf(shape, side >> 1);
@@ -54,14 +54,14 @@ export function meanStar(
   return sum(taps) > 0 ? trimZeros(normalisedPsf(side, side, taps)) : undefined;
 }
 
-function rootOf({ xx, xy, yy }: Shape): Shape {
+function rootOf({ xx, xy, yy }: Moments): Moments {
   const area = Math.sqrt(xx * yy - xy * xy);
   const norm = Math.sqrt(xx + yy + 2 * area);
   return { xx: (xx + area) / norm, xy: xy / norm, yy: (yy + area) / norm };
 }
 
 /** A stamp under the linear map that takes one shape to the other with no turn. */
-function stretched(stamp: Float64Array, from: Shape, to: Shape): Float64Array {
+function stretched(stamp: Float64Array, from: Moments, to: Moments): Float64Array {
   const side = Math.sqrt(stamp.length);
   const reach = side >> 1;
   const [a, b] = [rootOf(from), rootOf(to)];
@@ -91,7 +91,7 @@ function interpolated(
   return value;
 }
 
-function radiiOf(shape: Shape, reach: number): Float64Array {
+function radiiOf(shape: Moments, reach: number): Float64Array {
   const side = 2 * reach + 1;
   return Float64Array.from({ length: side * side }, (_, at) =>
     Math.sqrt(squaredDistance(shape, (at % side) - reach, Math.floor(at / side) - reach)),

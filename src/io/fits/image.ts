@@ -14,7 +14,7 @@ export interface Coding {
   isUnsigned64?: boolean;
 }
 
-export interface Shape {
+export interface ImageShape {
   width: number;
   height: number;
   channels: 1 | 3;
@@ -41,14 +41,14 @@ export function samplesFor({ bitpix, zero, scale, blank }: Coding) {
 }
 
 /** Three planes are red, green and blue, unless the header gives their axis another meaning. */
-export function shapeOf(cards: Cards, prefix = ""): Shape {
+export function shapeOf(cards: Cards, prefix = ""): ImageShape {
   const [width = 0, height = 0, ...others] = axesOf(cards, prefix);
   const isColour = others[0] === 3 && /^(rgb.*)?$/i.test(textOf(cards, "CTYPE3") ?? "");
   return { width, height, channels: isColour ? 3 : 1, pages: product(others) / (isColour ? 3 : 1) };
 }
 
 /** Of a plain image or a compressed one. */
-export function storedShape(unit: Unit): Shape {
+export function storedShape(unit: Unit): ImageShape {
   return shapeOf(unit.cards, isTiled(unit) ? "Z" : "");
 }
 

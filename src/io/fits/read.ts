@@ -10,7 +10,15 @@ import { levelsOf } from "../samples/storage.js";
 import { verifyChecksums, withChecksums } from "./checksum.js";
 import { unpacked } from "./gzip.js";
 import { axesOf, keyOf, textOf, without } from "./header.js";
-import { codingOf, depthAxis, holdsPicture, type Shape, samplesFor, shapeOf, storedShape } from "./image.js";
+import {
+  codingOf,
+  depthAxis,
+  holdsPicture,
+  type ImageShape,
+  samplesFor,
+  shapeOf,
+  storedShape,
+} from "./image.js";
 import { decodeNumbers, storageOf } from "./numbers.js";
 import { isTiled, untiled } from "./tiled.js";
 import { runsUpward, splitUnits, type Unit } from "./units.js";
@@ -70,7 +78,7 @@ function pictureUnits(units: Unit[], wantsAll?: boolean): Unit[] {
   return images.filter((unit) => unit === images[0] || (nameOf(unit) && nameOf(unit) === nameOf(images[0])));
 }
 
-function checkSize(shapes: Shape[], budget: Budget): void {
+function checkSize(shapes: ImageShape[], budget: Budget): void {
   if (
     !shapes.every(({ width, height, pages }) =>
       [width, height, pages].every((n) => Number.isInteger(n) && n > 0),
@@ -112,7 +120,7 @@ function withoutCompression(
 /** With no meter of its rounding, it is read exactly. */
 function decodePage(
   { cards, data }: Unit,
-  { width, height, channels }: Shape,
+  { width, height, channels }: ImageShape,
   page: number,
   meter: RoundingMeter | undefined,
 ): RawImage {

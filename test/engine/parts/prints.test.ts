@@ -1,12 +1,16 @@
 import { describe, expect, it } from "vitest";
 import { spanInside } from "../../../src/engine/analysis/borders.js";
 import { subjectOf } from "../../../src/engine/analysis/subject.js";
+import { findFrame } from "../../../src/engine/parts/find-frame.js";
+import { findInPicture, photographOf } from "../../../src/engine/parts/find-in-picture.js";
 import { baredFor } from "../../../src/engine/parts/overlays.js";
 import { restoreImage } from "../../../src/engine/pipeline/restore-image.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
-import { seededNormal } from "../../../src/simulate/random.js";
+import { blurImage } from "../../../src/simulate/blur-image.js";
+import { seededNormal, seededUniform } from "../../../src/simulate/random.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { NODE_HOST } from "../../../src/threads/host.js";
+import { likeness } from "../../support/likeness.js";
 import { blurredLevels, changesWhere, gainWhere, levelsOf, painted, withGrain } from "../../support/parts.js";
 
 const restore = (image, blur = "auto") => restoreImage(image, { blur, threads: 1, host: NODE_HOST });
@@ -32,14 +36,15 @@ function fromMarks(x, y) {
 /** A sepia print on cream paper with a caption, turned by `degrees` under a dark lid. */
 function scan(degrees, { isBordered = true, picture = soft } = {}) {
   const [cosine, sine] = [Math.cos, Math.sin].map((of) => of((degrees * Math.PI) / 180));
-  const turned = (x, y) => [cosine * (x - 180) + sine * (y - 160), cosine * (y - 160) - sine * (x - 180)];
-  const outside = (x, y) => Math.max(Math.abs(turned(x, y)[0]) - 125, Math.abs(turned(x, y)[1]) - 95);
+  const along = (x, y) => cosine * (x - 180) + sine * (y - 160);
+  const down = (x, y) => cosine * (y - 160) - sine * (x - 180);
+  const outside = (x, y) => Math.max(Math.abs(along(x, y)) - 125, Math.abs(down(x, y)) - 95);
   const scanned = (photograph) => {
     const glass = (x, y, colour) => {
       const marked = mix(photograph(x, y, colour), 240, 1.3 - fromMarks(x, y));
       if (!isBordered) return marked;
-      const [u, v] = turned(x, y);
-      const isInk = Math.abs(v - 108) < 5 && Math.abs(u) < 60 && Math.sin(u) > 0.5;
+      const isInk =
+        Math.abs(down(x, y) - 108) < 5 && Math.abs(along(x, y)) < 60 && Math.sin(along(x, y)) > 0.5;
       const paper = isInk ? 40 : [240, 235, 220][colour];
       return mix(mix(marked, paper, 0.5 + outside(x, y)), 25, outside(x, y) - 26);
     };
@@ -81,6 +86,14 @@ describe("a scratched print, with no options", async () => {
   });
 });
 
+it("finds the motion of a scratched print, and one PSF for all of it", () => {
+  const motion = parseModel("motion:13,10");
+  const { input } = scan(2, { picture: blurredLevels(size, sharp, motion.description) });
+  const { blur } = findInPicture(subjectOf(input), { isUniform: false });
+  expect(blur.field).toBeUndefined();
+  expect(likeness(blur.psf, motion.psf)).toBeGreaterThan(0.8);
+});
+
 it("restores a scratched print that has no border", async () => {
   const print = scan(0, { isBordered: false });
   const { image } = await restore(print.input);
@@ -107,6 +120,38 @@ it("takes a patch of coarse grain for no dust", () => {
   const normal = seededNormal(2);
   const grainy = withGrain(size, (x, y, colour) => soft(x, y, colour) + (x < 24 ? 6 * normal() : 0));
   expect(baredFor(subjectOf(grainy), disc, false).marks).toBeUndefined();
+});
+
+it.each([2.5, 3, 3.5, 4, 5])("takes the strokes of letters under disk:%d for no scratches", (radius) => {
+  const random = seededUniform(4);
+  const strokes = Array.from({ length: size.width * 4 }, () => random() < 0.45);
+  // Too few lines, and too far apart, to pass for a page by their rhythm.
+  const isInk = (x, y) => y % 80 > 30 && y % 80 < 44 && strokes[Math.floor(y / 80) * size.width + (x >> 1)];
+  const blur = parseModel(`disk:${radius}`);
+  const page = withGrain(
+    size,
+    blurredLevels(size, (x, y) => (isInk(x, y) ? 30 : 225), blur.description),
+  );
+  expect(baredFor(subjectOf(page), blur, false).marks).toBeUndefined();
+});
+
+it("takes a book on a table for no print, though a shake with a knot leaves its edges steep", () => {
+  const isBook = (x, y) => Math.abs(x - 180) < 110 && Math.abs(y - 160) < 90;
+  const table = painted(size, (x, y) => (isBook(x, y) ? 110 + 0.55 * grey(x, y) : 40), Float32Array);
+  const data = new Float64Array(15 * 15).map((_, at) => (at === 112 ? 0.65 : at % 16 === 0 ? 0.025 : 0));
+  const psf = { width: 15, height: 15, data };
+  const whole = subjectOf(withGrain(size, levelsOf(blurImage(table, psf))), []);
+  expect(findFrame(whole.luminance, 6)).toBeUndefined();
+});
+
+it("finds the photograph of a fine scan, whose paper's edges are soft too", () => {
+  const { input, outside } = scan(3, { picture: blurredLevels(size, sharp, "disk:7") });
+  const { borders } = photographOf(
+    subjectOf(withGrain(size, blurredLevels(size, levelsOf(input), "gaussian:1"))),
+    false,
+  );
+  const [start, end] = spanInside(borders, 160, 0, size.width);
+  for (const x of [start, end - 1]) expect(Math.abs(outside(x, 160) + 3)).toBeLessThan(2.5);
 });
 
 describe("a screenshot", () => {

@@ -72,7 +72,7 @@ it("suggests a region with no options, which then works", async () => {
   expect({ status, notices }).toEqual({
     status: "unchanged",
     notices: [
-      `part of it has moved, which may be meant; --region ${[left, top, width, height]} restores that part`,
+      `part of it looks blurred, which may be meant; --region ${[left, top, width, height]} restores that part`,
     ],
   });
   expectOnlyTheSubject(await restore(input, { regions }));
