@@ -9,7 +9,9 @@ import { DEFECT, type Gaps, marksOf, sampler } from "./gaps.js";
 const FULL = 0.85;
 /** A trail is at least this long, and at some place this many times as long as it is wide. */
 const TRAIL = { length: 8, widths: 3 };
-/** There, the second pixel past each side has less than this share of a full one's light. */
+/** A round core is thin too, at this many places. */
+const POLES = 2;
+/** Where it is thin, the second pixel past each side has less than this share of a full one's light. */
 const BESIDE = 0.3;
 /** Summed this far to each side, the star that feeds a trail has this many times its light. A satellite's is even. */
 const STAR = { reach: 4, light: 1.5 };
@@ -33,7 +35,7 @@ export function markBleeding(image: RawImage, gaps: Gaps): void {
       if (length < TRAIL.length) return;
       // The pixel past each end has the last of the spill.
       const places = Array.from({ length: length + 2 }, (_, i) => [x + (i - 1) * dx, y + (i - 1) * dy]);
-      const isThin = places.slice(1, -1).some(([u, v]) => {
+      const thin = places.slice(1, -1).filter(([u, v]) => {
         const sides = [-1, 1].map((way) => way * (run(u, v, way * dy, way * dx) + 1));
         const isSteep = sides.every((side) => read(u + side * dy, v + side * dx) < BESIDE * highest);
         return isSteep && length >= TRAIL.widths * (sides[1] - sides[0] - 3);
@@ -49,7 +51,7 @@ export function markBleeding(image: RawImage, gaps: Gaps): void {
           ),
         );
       const hasStar = quantile(lights, 1) > STAR.light * quantile(lights, 0);
-      for (const [u, v] of isThin && hasStar ? places : [])
+      for (const [u, v] of thin.length > POLES && hasStar ? places : [])
         if (!Number.isNaN(read(u, v))) marksOf(gaps, 0, image)[v * width + u] = DEFECT;
     };
     for (let y = 0; y < height; y++) {

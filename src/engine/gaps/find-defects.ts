@@ -7,13 +7,24 @@ import { robustSigma, scatteredPlaces } from "../statistics.js";
 import { type Channel, channelsOf } from "../volume/volume.js";
 import { DEFECT, FOREIGN, type Gaps, marksOf, type Read, sampler } from "./gaps.js";
 
-/** How many times the relief round it a real peak may stand out: alone, and as part of a line. */
-type Sharpness = [point: number, line: number];
+/** A way to stand out: as a point or as part of a line, from the neighbours that are `stride` pixels away. */
+interface StrayKind {
+  isLine: boolean;
+  stride: number;
+  /** How many times the relief round it a real peak may stand out. */
+  allowed: number;
+}
 
-/** A star one pixel wide reaches 5.5, and a light under a shake is a thin line. */
-const UNKNOWN_SHARPNESS: Sharpness = [7, Infinity];
-/** This many times the PSF's own. At the least, that of a star 1.4 pixels wide, in case the PSF is too wide. */
-const KNOWN_SHARPNESS = { margin: 2, least: 2.5 };
+/** With no PSF: a star one pixel wide reaches 5.5, and a light under a shake is a thin line. */
+const LONE_PIXEL: StrayKind = { isLine: false, stride: 1, allowed: 7 };
+/** With one, this many times the PSF's own is allowed. */
+const MARGIN = 2;
+/** At the least, what stars 1.4 and 2 pixels wide reach, in case the PSF is too wide. A cosmic ray leaves a clump. */
+const LEAST_ALLOWED = { pixel: 2.5, clump: 20 };
+const KINDS: StrayKind[] = [false, true].flatMap((isLine) => [
+  { isLine, stride: 1, allowed: LEAST_ALLOWED.pixel },
+  { isLine, stride: 2, allowed: LEAST_ALLOWED.clump },
+]);
 /** Fainter taps of a measured PSF are mostly its noise. */
 const TELLING_TAP = 0.3;
 /** Noise alone stays under this many sigmas, even where they are read from few samples. */
@@ -35,39 +46,48 @@ const DIRECTIONS = [
  * How far a pixel stands out from the means of its opposite neighbours, in which slopes cancel, and how much those
  * and the next ones out differ. For a `line`, the direction that is most like the pixel is left out.
  */
-function standingOut(read: Read, x: number, y: number, isLine: boolean): { excess: number; relief: number } {
+function standingOut(
+  read: Read,
+  x: number,
+  y: number,
+  { isLine, stride }: StrayKind,
+): { excess: number; relief: number } {
+  const value = read(x, y);
   const meanAt = (dx: number, dy: number) => {
-    const [ahead, behind] = [read(x + dx, y + dy), read(x - dx, y - dy)];
-    // Seen from one side, the brink of a real edge would pass for a line.
-    if (isLine) return (ahead + behind) / 2;
+    const ahead = read(x + stride * dx, y + stride * dy);
+    const behind = read(x - stride * dx, y - stride * dy);
+    // The brink of an edge is no line: it differs from one side only.
+    if (isLine)
+      return Math.abs(ahead - behind) > Math.abs(value - (ahead + behind) / 2) ? value : (ahead + behind) / 2;
     return Number.isNaN(ahead) ? behind : Number.isNaN(behind) ? ahead : (ahead + behind) / 2;
   };
-  const value = read(x, y);
-  const pairs = DIRECTIONS.map(([dx, dy]) => [value - meanAt(dx, dy), value - meanAt(2 * dx, 2 * dy)])
-    .filter(([near]) => !Number.isNaN(near))
-    .sort(([a], [b]) => Math.abs(a) - Math.abs(b))
+  const pairs = DIRECTIONS.map((way) => [
+    value - meanAt(way[0], way[1]),
+    value - meanAt(2 * way[0], 2 * way[1]),
+  ])
+    .filter((pair) => !Number.isNaN(pair[0]))
+    .sort((a, b) => Math.abs(a[0]) - Math.abs(b[0]))
     .slice(isLine ? 1 : 0);
   if (pairs.length < 3) return { excess: 0, relief: 0 };
-  const [[nearest]] = pairs;
-  return {
-    excess: Math.abs(nearest),
-    relief: Math.max(...pairs.flat().map((other) => Math.abs(other - nearest) || 0)),
-  };
+  const nearest = pairs[0][0];
+  let relief = 0;
+  for (const pair of pairs)
+    for (const other of pair) relief = Math.max(relief, Math.abs(other - nearest) || 0);
+  return { excess: Math.abs(nearest), relief };
 }
 
-function sharpnessOf(psfs: Psf[]): Sharpness {
-  const most: Sharpness = [KNOWN_SHARPNESS.least, KNOWN_SHARPNESS.least];
+function underPsfs(kind: StrayKind, psfs: Psf[]): StrayKind {
+  let { allowed } = kind;
   for (const psf of psfs) {
     const least = TELLING_TAP * peakOf(psf.data);
     forEachTap(psf, (tap, dx, dy) => {
-      for (const kind of tap < least ? [] : [0, 1]) {
-        const { excess, relief } = standingOut((x, y) => tapAt(psf, x, y), dx, dy, kind === 1);
-        // A flat top is level to the last digits, and no evidence either way.
-        if (excess > least / 2) most[kind] = Math.max(most[kind], (KNOWN_SHARPNESS.margin * excess) / relief);
-      }
+      if (tap < least) return;
+      const { excess, relief } = standingOut((x, y) => tapAt(psf, x, y), dx, dy, kind);
+      // A flat top is level to the last digits, and no evidence either way.
+      if (excess > least / 2) allowed = Math.max(allowed, (MARGIN * excess) / relief);
     });
   }
-  return most;
+  return { ...kind, allowed };
 }
 
 const bendAt = (read: Read, x: number, y: number) => read(x, y) - (read(x - 1, y) + read(x + 1, y)) / 2;
@@ -85,44 +105,63 @@ function noiseAround(read: Read, x: number, y: number): number {
   return robustSigma(bends.filter(Number.isFinite)) / BEND_SIGMAS || 0;
 }
 
-/** Calls `found` with each stray pixel's index and mark. */
-function findStrays(
+/** The mark of each stray pixel, by its index. */
+function straysOf(
   image: RawImage,
   colour: number,
-  padding: Uint8Array | undefined,
-  sharpness: Sharpness,
-  found: (pixel: number, mark: number) => void,
-): void {
+  padding: Gaps[number],
+  kinds: StrayKind[],
+): Map<number, number> {
   const { data, width, height, channels } = image;
+  const strays = new Map<number, number>();
   const read = sampler(image, colour, padding);
   const probes = scatteredPlaces(width * height, PROBES).map((at) =>
     bendAt(read, at % width, Math.floor(at / width)),
   );
   const least = SIGMAS * noiseOf(probes);
-  if (!(least > 0)) return;
-  const row = width * channels;
+  if (!(least > 0)) return strays;
+  const kindAt = (from: Read, x: number, y: number) =>
+    kinds.find((kind) => {
+      const { excess, relief } = standingOut(from, x, y, kind);
+      return excess > least && excess > kind.allowed * relief && excess > SIGMAS * noiseAround(from, x, y);
+    });
   // Nearly every pixel fails this quick form of the test both ways. NaN passes it.
-  const isSmooth = (at: number, step: number): boolean => {
+  const isSmooth = (at: number, step: number, allowed: number): boolean => {
     const near = data[at - step] + data[at + step];
     const excess = Math.abs(2 * data[at] - near);
     return (
-      excess < 2 * least ||
-      excess < KNOWN_SHARPNESS.least * Math.abs(near - data[at - 2 * step] - data[at + 2 * step])
+      excess < 2 * least || excess < allowed * Math.abs(near - data[at - 2 * step] - data[at + 2 * step])
     );
   };
+  const row = width * channels;
+  // On the rim, the axis that runs along it decides.
+  const isLevel = (x: number, y: number, at: number, stride: number, allowed: number): boolean => {
+    const fitsAcross = x >= 2 * stride && x < width - 2 * stride;
+    const fitsDown = y >= 2 * stride && y < height - 2 * stride;
+    if (fitsAcross && !isSmooth(at, stride * channels, allowed)) return false;
+    return fitsDown ? isSmooth(at, stride * row, allowed) : fitsAcross;
+  };
+  const seeksClumps = kinds.some(({ stride }) => stride > 1);
   for (let y = 0; y < height; y++) {
-    const isInner = y >= 2 && y < height - 2;
     for (let x = 0, at = y * row + colour; x < width; x++, at += channels) {
-      if (isInner && x >= 2 && x < width - 2 && isSmooth(at, channels) && isSmooth(at, row)) continue;
-      if (Number.isNaN(read(x, y))) continue;
-      const kind = sharpness.findIndex((allowed, isLine) => {
-        if (allowed === Infinity) return false;
-        const { excess, relief } = standingOut(read, x, y, isLine === 1);
-        return excess > least && excess > allowed * relief && excess > SIGMAS * noiseAround(read, x, y);
-      });
-      if (kind >= 0) found(y * width + x, kind === 0 ? DEFECT : FOREIGN);
+      const isPlain =
+        isLevel(x, y, at, 1, LEAST_ALLOWED.pixel) &&
+        (!seeksClumps || isLevel(x, y, at, 2, LEAST_ALLOWED.clump));
+      const kind = isPlain || Number.isNaN(read(x, y)) ? undefined : kindAt(read, x, y);
+      if (kind) strays.set(y * width + x, kind.isLine ? FOREIGN : DEFECT);
     }
   }
+  // A line's last pixel, or the rest of a clump, stands out once its fellows are gone. The loop meets what it adds.
+  const readRest: Read = (x, y) => (strays.has(y * width + x) ? Number.NaN : read(x, y));
+  for (const [pixel, mark] of strays) {
+    for (const [dx, dy] of DIRECTIONS) {
+      for (const way of [-1, 1]) {
+        const [x, y] = [(pixel % width) + way * dx, Math.floor(pixel / width) + way * dy];
+        if (!Number.isNaN(readRest(x, y)) && kindAt(readRest, x, y)) strays.set(y * width + x, mark);
+      }
+    }
+  }
+  return strays;
 }
 
 /** A pixel that reads a little high in every plane stands out in their mean. */
@@ -139,18 +178,17 @@ function meanPlane({ planes, colour }: Channel, padding: Gaps): RawImage {
 
 /** The `padding`, with the pixels that are sharper than the `psfs` allow, or than any blur does. */
 export function findDefects(planes: RawImage[], padding: Gaps, psfs?: Psf[]): Gaps {
-  const sharpness = psfs ? sharpnessOf(psfs) : UNKNOWN_SHARPNESS;
+  const kinds = psfs
+    ? KINDS.map((kind) => underPsfs(kind, psfs)).filter(({ allowed }) => allowed < Infinity)
+    : [LONE_PIXEL];
+  const points = kinds.filter(({ isLine }) => !isLine);
   const gaps = padding.map((marks): Gaps[number] => marks?.slice());
-  const markIn = (z: number) => (pixel: number, mark: number) => {
-    marksOf(gaps, z, planes[z])[pixel] ||= mark;
-  };
   for (const channel of channelsOf(planes)) {
-    for (const [z, plane] of planes.entries())
-      findStrays(plane, channel.colour, padding[z], sharpness, markIn(z));
-    if (planes.length === 1) continue;
-    findStrays(meanPlane(channel, padding), 0, undefined, [sharpness[0], Infinity], (pixel, mark) => {
-      for (const z of planes.keys()) markIn(z)(pixel, mark);
-    });
+    const inMean = planes.length > 1 ? straysOf(meanPlane(channel, padding), 0, undefined, points) : [];
+    for (const [z, plane] of planes.entries()) {
+      for (const [pixel, mark] of [...straysOf(plane, channel.colour, padding[z], kinds), ...inMean])
+        marksOf(gaps, z, plane)[pixel] ||= mark;
+    }
   }
   return gaps;
 }

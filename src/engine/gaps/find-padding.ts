@@ -26,14 +26,16 @@ const MIXED = { share: 0.25, step: 0.15 };
 export function findPadding(planes: RawImage[]): Gaps {
   const gaps: Gaps = [];
   for (const channel of channelsOf(planes)) {
-    const lowest = markWild(channel, gaps);
-    for (const value of new Set([lowest, 0, ...flatCorners(channel)])) markFill(channel, value, gaps);
+    const [lowest, highest] = markWild(channel, gaps);
+    const fills = new Set([lowest, 0, ...flatCorners(channel)]);
+    for (const value of fills) markFill(channel, value, gaps);
+    if (!fills.has(highest)) markFill(channel, highest, gaps, true);
   }
   return gaps;
 }
 
-/** Returns the lowest value that is left. */
-function markWild({ planes, colour }: Channel, gaps: Gaps): number {
+/** Returns the lowest and the highest value that are left. */
+function markWild({ planes, colour }: Channel, gaps: Gaps): [number, number] {
   const { width, height, channels } = planes[0];
   const area = width * height;
   const readers = planes.map((plane, z) => sampler(plane, colour, gaps[z]));
@@ -46,11 +48,12 @@ function markWild({ planes, colour }: Channel, gaps: Gaps): number {
   const [low, middle, high] = [TAIL, 0.5, 1 - TAIL].map((share) => quantile(inner, share));
   const spread = high - low || Infinity;
   const [below, above] = [new Set<number>(), new Set<number>()];
-  let lowest = Infinity;
+  let [lowest, highest] = [Infinity, -Infinity];
   for (const { data } of planes) {
     for (let at = colour; at < data.length; at += channels) {
       const distance = data[at] - middle;
       if (data[at] < lowest && data[at] > -Infinity) lowest = data[at];
+      if (data[at] > highest && data[at] < Infinity) highest = data[at];
       if (Math.abs(distance) > spread && Number.isFinite(distance))
         (distance < 0 ? below : above).add(Math.floor(Math.log2(Math.abs(distance) / spread)));
     }
@@ -63,16 +66,19 @@ function markWild({ planes, colour }: Channel, gaps: Gaps): number {
   };
   const floor = Math.min(0, middle - reach(below, EMPTY_OCTAVES.below));
   const ceiling = middle + reach(above, EMPTY_OCTAVES.above);
-  if (!(lowest <= floor || ceiling < Infinity)) return lowest;
-  lowest = Infinity;
+  if (!(lowest <= floor || ceiling < Infinity)) return [lowest, highest];
+  [lowest, highest] = [Infinity, -Infinity];
   for (const [z, plane] of planes.entries()) {
     for (let pixel = 0; pixel < area; pixel++) {
       const value = readers[z](pixel % width, Math.floor(pixel / width));
       if (value <= floor || value > ceiling) marksOf(gaps, z, plane)[pixel] = FOREIGN;
-      else if (value < lowest) lowest = value;
+      else if (!Number.isNaN(value)) {
+        lowest = Math.min(lowest, value);
+        highest = Math.max(highest, value);
+      }
     }
   }
-  return lowest;
+  return [lowest, highest];
 }
 
 function flatCorners({ planes: [plane], colour }: Channel): number[] {
@@ -102,8 +108,8 @@ const WAYS = [
   [0, -1],
 ];
 
-/** Marks `value` if it lies in flat areas that end abruptly, or fills whole planes and no others. */
-function markFill({ planes, colour }: Channel, value: number, gaps: Gaps): void {
+/** Marks `value` if it lies in flat areas that end abruptly, or fills whole planes and no others. If it `mayBeClipped`, they must have no flanks at all, which a bright star has, and be no trail. */
+function markFill({ planes, colour }: Channel, value: number, gaps: Gaps, mayBeClipped = false): void {
   const { width, height } = planes[0];
   const axes = [0, 1].map(() => ({ steps: 0, abrupt: 0 }));
   let [mixed, others, isInData] = [0, 0, false];
@@ -115,19 +121,23 @@ function markFill({ planes, colour }: Channel, value: number, gaps: Gaps): void 
       for (const [dx, dy] of WAYS) {
         const along = (step: number) => read(x + step * dx, y + step * dy) - value;
         // NaN counts as more of the same behind, so that a line along the picture's edge is an area too.
-        if (!along(1) || along(-1) || along(-2) || Number.isNaN(along(4))) continue;
+        if (!along(1) || along(-1) || Number.isNaN(along(4))) continue;
         const axis = axes[Math.abs(dy)];
         const next = Math.max(Math.abs(along(3) - along(2)), Math.abs(along(4) - along(3)));
         axis.steps++;
-        if (Math.abs(along(2)) > ABRUPT * next) axis.abrupt++;
-        if (Math.abs(along(1) - along(2)) > Math.max(2 * next, MIXED.step * Math.abs(along(2)))) mixed++;
+        const flank = Math.abs(along(1) - along(2));
+        const isSheer = flank <= ABRUPT * next && Math.abs(along(1)) > ABRUPT * Math.max(flank, next);
+        if (mayBeClipped ? isSheer : Math.abs(along(2)) > ABRUPT * next) axis.abrupt++;
+        if (flank > Math.max(2 * next, MIXED.step * Math.abs(along(2)))) mixed++;
       }
     });
     others += width * height - count;
     isInData ||= count > 0 && count < width * height;
   }
   const steps = axes[0].steps + axes[1].steps;
-  const isAbrupt = axes.every((axis) => axis.abrupt > axis.steps / 2 || axis.steps < MINOR_AXIS * steps);
+  const isAbrupt = axes.every((axis) =>
+    axis.steps < MINOR_AXIS * steps ? !mayBeClipped : axis.abrupt > axis.steps / 2,
+  );
   const isPadding = isInData ? isAbrupt && steps >= LEAST_STEPS && others >= LEAST_AREA * steps : others > 0;
   if (!isPadding) return;
   const margin = mixed > MIXED.share * steps ? 1 : 0;

@@ -40,6 +40,20 @@ describe("a flat measurement", () => {
     expect(notices).toEqual([expect.stringMatching(/^1 pixel of padding/)]);
   });
 
+  it.each([
+    ["a clump of hot pixels", (x, y) => x >> 1 === 20 && y >> 1 === 20, 60_000],
+    ["a row that dropped out", (_, y) => y === 10, -600],
+    ["two such rows", (_, y) => y === 10 || y === 11, -600],
+    ["an island of the highest value", (x, y) => Math.hypot(x - 30, y - 40) < 8, 2000],
+  ])("is not spoilt by %s", async (_, isSpoilt, level) => {
+    const { image } = await restored((x, y) => (isSpoilt(x, y) ? level : undefined));
+    const worstOf = (page) =>
+      worstDifference(
+        ...[page, truth].map((own) => changed(own, (x, y) => (isSpoilt(x, y) ? 0 : undefined)).data),
+      );
+    expect(worstOf(image)).toBeLessThan(1.2 * worstOf((await clean).image));
+  });
+
   it("is restored up to the padding round it, which stays", async () => {
     const { image } = await restored((x, y) => (radiusOf(x, y) >= 40 ? -3024 : undefined));
     expect(errorOf(image)).toBeLessThan(1.2 * errorOf((await clean).image));
@@ -96,6 +110,10 @@ describe("what is real is left in:", () => {
       "a satellite's trail, the brightest thing",
       shot(lit(blob([64, 64, 1], [30, 30, 0], [99, 0.9, 1]), 9000, 100)),
     ],
+    ...[0.8, 1.5, 4].map((sigma) => [
+      `a saturated star of sigma ${sigma}`,
+      shot(lit(blob([64, 64, 1], [30.3, 30.1, 0], [sigma, sigma, 1]), 3e7, 100)),
+    ]),
     ["a trailed star", shot(lit(blob([64, 64, 1], [30, 30, 0], [0.9, 9, 1]), 9000, 100))],
   ])("%s", (_, planes) => {
     const gaps = findDefects(planes, findPadding(planes));
