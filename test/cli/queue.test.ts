@@ -256,7 +256,7 @@ describe.runIf(hasRedis)("on a real redis-server", () => {
     };
     // The job is lengthened until it is long on this machine.
     const wantedSeconds = 3;
-    let iterations = 5000;
+    let iterations = 2200;
     for (
       let seconds = await attempt(iterations);
       seconds < wantedSeconds;

@@ -14,7 +14,7 @@ import { flatImage, withBlock } from "../support/marks.js";
 import { addressOf, comparisonReport, dataIn, frameOf, levelsAcross, press, reportOf } from "./support.js";
 
 const newPage = useBrowser();
-const open = (folder, options) => newPage(addressOf(folder), { offline: true, ...options });
+const open = (folder, options) => newPage(addressOf(folder), { offline: true, isShared: true, ...options });
 const [DARK, LIGHT] = [60, 180];
 const grey = (width, height, level) => flatImage(Uint8Array, width, height, [level]);
 const darkAndLight = (width, height) =>
@@ -337,7 +337,12 @@ describe.skipIf(!newPage)("the report's page", () => {
       const folder = await comparisonReport(
         Object.fromEntries([..."abcdef"].map((name) => [`${name}.png`, pair])),
       );
-      const { page } = await open(folder, { viewport: { width, height }, hasTouch: true, isMobile: true });
+      const { page } = await open(folder, {
+        viewport: { width, height },
+        hasTouch: true,
+        isMobile: true,
+        isShared: false,
+      });
       const [list, row] = await Promise.all(["#list", "#row-0"].map((id) => page.locator(id).boundingBox()));
       expect(list.height / row.height).toBeGreaterThanOrEqual(height > 350 ? 4 : 3);
       const hidden = ({ scrollWidth, clientWidth, scrollHeight, clientHeight }) => [
