@@ -7,6 +7,16 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   return sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))] ?? Number.NaN;
 }
 
+/** The value that `share` of the weight lies at or below. NaN if there is none. */
+export function weightedQuantile(items: [value: number, weight: number][], share: number): number {
+  let left = share * sum(items.map((item) => item[1]));
+  for (const [value, weight] of items.toSorted((a, b) => a[0] - b[0])) {
+    left -= weight;
+    if (left <= 0) return value;
+  }
+  return Number.NaN;
+}
+
 export function median(values: ArrayLike<number>): number {
   return quantile(values, 0.5);
 }

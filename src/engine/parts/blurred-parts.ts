@@ -3,7 +3,7 @@
 import type { Cell, Look } from "../estimate/look.js";
 import type { Region, Size } from "../image.js";
 import { CELL } from "../network/scout.js";
-import { quantile } from "../statistics.js";
+import { quantile, sum } from "../statistics.js";
 import { Lattice } from "./lattice.js";
 
 /** A cell is sharp under the first spread, in the samples that it was read at, and blurred over the second. */
@@ -12,6 +12,10 @@ const SPREAD = { sharp: 0.6, blurred: 1 };
 const SURE_WEIGHT = 5;
 /** What is softer than the PSF by the first factor must be of its kind, and past the second it is soft of itself. */
 const SOFTER = { doubtful: 1.4, foreign: 2.5 };
+/** Under a disc, what is sharper than this share of its spread is only a little soft. A path leaves some edges so. */
+const SHARPER = 0.55;
+/** Once the PSF is known, an island with under this share of the best one's evidence is the scene's own softness. */
+const LEAST_ISLAND = 0.15;
 /** The chance of the kind counts to this power, since a little evidence goes a long way where nothing is sharp. */
 const KIND_POWER = 4;
 /** How firmly neighbours are tied, in sure readings. */
@@ -57,6 +61,7 @@ const shakeChanceOf = ({ shake }: Cell): number => 1 / (1 + Math.exp(-shake));
 /** The chance that a blurred cell shows what is sought. */
 function likenessOf(cell: Cell, kind: Sought["kind"], spread?: number): number {
   if (spread && cell.spread > SOFTER.foreign * spread) return 0;
+  if (spread && kind === "defocused" && cell.spread < SHARPER * spread) return 0;
   if (!kind || (spread && cell.spread < SOFTER.doubtful * spread)) return 1;
   return kind === "moved" ? shakeChanceOf(cell) : 1 - shakeChanceOf(cell);
 }
@@ -87,8 +92,21 @@ export function labelBlur(
   for (const sums of [evidence, rivals, sharpness])
     for (let node = 0; node < sums.length; node++) sums[node] /= counts[node] || 1;
   const labels = spreadOver(lattice, evidence, sharpness);
+  if (known) dropIslands({ lattice, labels, evidence, rivals });
   closeGaps(labels, lattice, sharpness);
   return { lattice, labels, evidence, rivals };
+}
+
+const totalAt = (values: Float32Array, nodes: number[]): number => sum(nodes.map((node) => values[node]));
+
+function dropIslands({ lattice, labels, evidence, rivals }: BlurLabels): void {
+  const islands = lattice.groupsOf(labels.map((label) => label - BELIEVED_LABEL));
+  const totals = islands.map((nodes) => totalAt(evidence, nodes));
+  const least = LEAST_ISLAND * Math.max(...totals);
+  for (const node of islands.filter((_, i) => totals[i] < least).flat()) {
+    rivals[node] += evidence[node];
+    labels[node] = evidence[node] = 0;
+  }
 }
 
 /** Successive over-relaxation. */
@@ -127,10 +145,9 @@ function closeGaps(labels: Float32Array, lattice: Lattice, sharpness: Float32Arr
 export function blurredParts(size: Size, look: Look, kind?: Sought["kind"]): Region[] {
   const { lattice, labels, evidence } = labelBlur(size, look, { kind });
   const least = Math.max(LEAST_EVIDENCE.cells, LEAST_EVIDENCE.share * lattice.length);
-  const evidenceIn = (nodes: number[]) => nodes.reduce((sum, node) => sum + evidence[node], 0);
   return lattice
     .groupsOf(labels)
-    .filter((nodes) => evidenceIn(nodes) >= least)
-    .sort((a, b) => evidenceIn(b) - evidenceIn(a))
+    .filter((nodes) => totalAt(evidence, nodes) >= least)
+    .sort((a, b) => totalAt(evidence, b) - totalAt(evidence, a))
     .map((nodes) => lattice.boxAround(nodes, BLEED + 1));
 }

@@ -43,9 +43,6 @@ interface AreaView extends Scouted {
   labelsFor(psf: Psf): BlurLabels;
 }
 
-/** The scout seldom takes a path for a disc, but often a disc for a path. */
-const soughtFor = (psf: Psf): Sought => ({ spread: spreadOf(psf), kind: isRound(psf) ? undefined : "moved" });
-
 function viewOf(whole: Subject, area: Area, sought: Sought): AreaView | undefined {
   const box = intersect(grown(area.box, CONTEXT), boundsOf(whole.image));
   const subject = narrowed(whole, { box });
@@ -53,7 +50,11 @@ function viewOf(whole: Subject, area: Area, sought: Sought): AreaView | undefine
   if (!look) return undefined;
   const labels = labelBlur(box, look, sought);
   const labelsFor = (psf: Psf) => {
-    const own = labelBlur(box, look, { ...sought, ...soughtFor(psf) });
+    const own = labelBlur(box, look, {
+      ...sought,
+      spread: spreadOf(psf),
+      kind: isRound(psf) ? "defocused" : "moved",
+    });
     return sum(own.evidence) > LEAST_AGREEMENT * sum(labels.evidence) ? own : labels;
   };
   return { area, box, subject, labels, labelsFor };

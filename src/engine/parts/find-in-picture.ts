@@ -8,7 +8,7 @@ import { type Cell, hasSharpParts, type Look, lookAt, SHARP_SPREAD } from "../es
 import type { Region, Size } from "../image.js";
 import { CELL } from "../network/scout.js";
 import type { BlurFamily } from "../psf/psf.js";
-import { sum } from "../statistics.js";
+import { sum, weightedQuantile } from "../statistics.js";
 import { blurredParts, type Sought } from "./blurred-parts.js";
 import { findFrame } from "./find-frame.js";
 import { findInAreas } from "./find-in-areas.js";
@@ -47,14 +47,11 @@ const lookOf = ({ image, grey }: Subject): Look | null =>
 
 const weightOf = (cells: Cell[]): number => sum(cells.map(({ weight }) => weight));
 
-function medianSpread(cells: Cell[]): number {
-  let left = weightOf(cells) / 2;
-  for (const { spread, weight } of cells.toSorted((a, b) => a.spread - b.spread)) {
-    left -= weight;
-    if (left <= 0) return spread;
-  }
-  return 0;
-}
+const medianSpread = (cells: Cell[]): number =>
+  weightedQuantile(
+    cells.map(({ spread, weight }) => [spread, weight]),
+    0.5,
+  ) || 0;
 
 /** A long scratch reads as a great shake, so the defocused cells decide if there are enough of them. */
 function blurUnderMarks(cells: Cell[], scale: number): { spread: number; isRound: boolean } {

@@ -101,6 +101,19 @@ it("finds each region's own blur", async () => {
   }
 });
 
+it("spares what is only a little soft beside a subject that is far out of focus", async () => {
+  const two = subjectsBefore({ width: 400, height: 220 }, [
+    { centre: [90, 110], radius: 70, psf: "disk:1.8" },
+    { centre: [290, 110], radius: 90, psf: "disk:5" },
+  ]);
+  const { image } = await restore(two.input, {
+    psf: "disk:5",
+    regions: [{ left: 0, top: 0, width: 400, height: 220 }],
+  });
+  expect(gainWhere(two, image, (x, y) => two.depths[0](x, y) > 0)).toBeGreaterThan(-0.2);
+  expect(gainWhere(two, image, (x, y) => two.depths[1](x, y) > 0)).toBeGreaterThan(2);
+});
+
 it("leaves a sharp region alone, and its hint works", async () => {
   const regions = [{ left: 0, top: 0, width: 110, height: 200 }];
   expect(await restore(input, { regions })).toMatchObject({
