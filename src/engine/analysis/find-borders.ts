@@ -1,11 +1,11 @@
 // A border is a flat fill that reaches a corner of the picture, and ends abruptly along a straight line.
 
-import { colourChannels, fullScale, type RawImage } from "../image.js";
+import { colourChannels, fullScale, type RawImage, type Samples } from "../image.js";
 import { evenOffsets } from "../statistics.js";
 import type { Border, Point } from "./borders.js";
 
-/** Of full scale. JPEG leaves a flat fill this uneven beside an edge. */
-const UNEVENNESS = { eightBits: 0.055, deeper: 0.001 };
+/** Of full scale. JPEG leaves a flat fill this uneven beside an edge. Floats must be equal. */
+const UNEVENNESS = { eightBits: 0.055, deeper: 0.001, floats: 1e-60 };
 /** Shorter stretches are straight and steep by chance. */
 const LEAST_LENGTH = 24;
 /** A step is abrupt if its first two pixels cross this share of what six do. The slightest blur crosses less. */
@@ -17,13 +17,17 @@ const PROBES = 64;
 /** The line's own pixels may be part fill, unless it runs along the rows or the columns. */
 const SLANT_MARGIN = 1;
 
+function unevennessOf(data: Samples): number {
+  if (data instanceof Float32Array) return UNEVENNESS.floats;
+  return (data instanceof Uint8Array ? UNEVENNESS.eightBits : UNEVENNESS.deeper) * fullScale(data);
+}
+
 /** How far each pixel is from the colour at `corner`, in units of the unevenness. NaN outside the picture. */
 function distanceFrom(image: RawImage, [left, top]: Point): (x: number, y: number) => number {
   const { data, width, height, channels } = image;
   const first = (top * width + left) * channels;
   const last = colourChannels(image) - 1;
-  const unit = data instanceof Uint8Array ? UNEVENNESS.eightBits : UNEVENNESS.deeper;
-  const scale = data instanceof Float32Array ? Number.MAX_VALUE : 1 / (unit * fullScale(data));
+  const scale = 1 / unevennessOf(data);
   return (x, y) => {
     if (x < 0 || y < 0 || x >= width || y >= height) return Number.NaN;
     const at = (y * width + x) * channels;
@@ -49,23 +53,34 @@ function convexChain(points: Point[]): Point[] {
 }
 
 /** The corners, clockwise, of the convex hull of all that is not fill. */
-function hullOf({ width, height }: RawImage, distance: (x: number, y: number) => number): Point[] {
+function hullOf({ data, width, height, channels }: RawImage, [x, y]: Point): Point[] {
+  const [step, unevenness] = [colourChannels({ channels }) >> 1, unevennessOf(data)];
+  const [red, green, blue] = [0, 1, 2].map((colour) => data[(y * width + x) * channels + colour * step]);
+  // A sky can pass for fill over millions of pixels, so this does without `distanceFrom`.
+  const fillFrom = (first: number, way: number): number => {
+    let count = 0;
+    for (let at = first * channels; count < width; count++, at += way * channels) {
+      const isFill =
+        Math.abs(data[at] - red) <= unevenness &&
+        Math.abs(data[at + step] - green) <= unevenness &&
+        Math.abs(data[at + 2 * step] - blue) <= unevenness;
+      if (!isFill) break;
+    }
+    return count;
+  };
   const [lefts, rights]: Point[][] = [[], []];
-  for (let y = 0; y < height; y++) {
-    let left = 0;
-    let right = width - 1;
-    while (distance(left, y) <= 1) left++;
+  for (let row = 0; row < height; row++) {
+    const left = fillFrom(row * width, 1);
     if (left === width) continue;
-    while (distance(right, y) <= 1) right--;
-    lefts.push([left, y]);
-    rights.push([right, y]);
+    lefts.push([left, row]);
+    rights.push([width - 1 - fillFrom((row + 1) * width - 1, -1), row]);
   }
   return [...convexChain(rights), ...convexChain(lefts.reverse())];
 }
 
 function bordersOfFill(image: RawImage, corner: Point): Border[] {
   const distance = distanceFrom(image, corner);
-  const hull = hullOf(image, distance);
+  const hull = hullOf(image, corner);
   return hull.flatMap(([x, y], i) => {
     const [nextX, nextY] = hull[(i + 1) % hull.length];
     const length = Math.hypot(nextX - x, nextY - y);

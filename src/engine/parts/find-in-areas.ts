@@ -27,6 +27,8 @@ const NODES = { pitch: 4, most: 250_000 };
 const FEATHER = 3;
 /** The scout's blurred cells end about three short of a sharp background, so the search takes in this many more. */
 const SEARCHED_REACH = 2.5;
+/** This takes in the blurred cells alone. */
+const CORE_REACH = 0.5;
 /** Fewer blurred cells than this are a soft spot of a sharp scene. */
 const LEAST_CELLS = 9;
 /** If less than this share of the scout's evidence suits the PSF, the scout has mistaken the kind. */
@@ -61,12 +63,14 @@ function viewOf(whole: Subject, area: Area, sought: Sought): AreaView | undefine
 }
 
 /** The area's pixels, of which all but the blurred ones are holes. Undefined if none is left. */
-function blurredPixelsOf({ area, box, subject, labels: { lattice, labels } }: AreaView): Subject | undefined {
+function blurredPixelsOf(
+  { area, box, subject, labels: { lattice, labels } }: AreaView,
+  reach = SEARCHED_REACH,
+): Subject | undefined {
   const distances = lattice.distancesTo((node) => labels[node] > BELIEVED_LABEL);
   const core = nodesOf(distances.map((far) => Number(far === 0)));
   const own =
-    core.length >= LEAST_CELLS &&
-    intersect(lattice.boxAround(core, SEARCHED_REACH), relativeTo(box, area.box));
+    core.length >= LEAST_CELLS && intersect(lattice.boxAround(core, reach), relativeTo(box, area.box));
   if (!own || own.width * own.height === 0) return undefined;
   const { mask } = area;
   const [marks, row] = [new Uint8Array(own.width * own.height), new Float32Array(own.width)];
@@ -74,7 +78,7 @@ function blurredPixelsOf({ area, box, subject, labels: { lattice, labels } }: Ar
     lattice.readRow(distances, own.top + y, own.left, row);
     const first = mask ? (box.top + own.top + y) * mask.width + box.left + own.left : 0;
     for (let x = 0; x < own.width; x++)
-      if (row[x] > SEARCHED_REACH || mask?.data[first + x] === 0) marks[y * own.width + x] = FOREIGN;
+      if (row[x] > reach || mask?.data[first + x] === 0) marks[y * own.width + x] = FOREIGN;
   }
   if (!marks.includes(0)) return undefined;
   return narrowed(subject, { box: own, holes: marks });
@@ -96,6 +100,12 @@ function searched(pixels: Subject | undefined, options: FindOptions): Finding {
   const finding = findBlur(pixels.image, { ...options, family, isUniform: true }, pixels);
   const { blur } = finding;
   return blur ? { ...finding, blur: { description: blur.description, psf: centred(blur.psf) } } : finding;
+}
+
+/** A busy background in the rim can outweigh the subject, which is then searched alone. */
+function searchedIn(view: AreaView | undefined, options: FindOptions): Finding {
+  const finding = searched(view && blurredPixelsOf(view), options);
+  return finding.blur || !view ? finding : searched(blurredPixelsOf(view, CORE_REACH), options);
 }
 
 /** 1 at the nodes that touch no pixel outside the area. */
@@ -132,15 +142,14 @@ export function findInAreas(
   // These ask for sharpening even of what looks sharp.
   const isUntold = (blur?: Blur) =>
     family === "gaussian" || (blur && (blur.field || spreadOf(blur.psf) < LEAST_TOLD_SPREAD));
-  const parts = areas.map((area) => {
+  const parts = areas.map((area): { area: Area; view?: AreaView; finding: Finding } => {
     const view = isUntold(given) ? undefined : viewOf(subject, area, options);
-    const pixels = () =>
-      family === "gaussian" ? narrowed(subject, { box: area.box }) : view && blurredPixelsOf(view);
-    return {
-      area,
-      view,
-      finding: given ? { blur: given, notices: [] } : searched(pixels(), { family, linear }),
-    };
+    if (given) return { area, view, finding: { blur: given, notices: [] } };
+    const finding =
+      family === "gaussian"
+        ? searched(narrowed(subject, { box: area.box }), { family, linear })
+        : searchedIn(view, { family, linear });
+    return { area, view, finding };
   });
   const scale = Math.min(
     ...parts.map(({ finding: { blur } }) => (blur ? readingScaleOf(blur.psf) : Infinity)),
