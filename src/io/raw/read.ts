@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { cameraRaw, missingPixels } from "../faults.js";
 import { withDescriptions } from "../metadata/descriptions.js";
 import type { StoredPage } from "../picture.js";
@@ -88,7 +87,7 @@ export async function readRaw(file: Uint8Array, { codecs, budget, output }: Read
     raw,
     leftOut: first && hasOpcodes(first) ? ["DNG's corrections for the lens, which are not applied"] : [],
   };
-  const hasNoMatrix = image.channels === 3 && isDeepStrictEqual(toSrgb, unmixed);
+  const hasNoMatrix = image.channels === 3 && String(toSrgb) === String(unmixed);
   return [{ image, orientation, isUpright: true, metadata, notices: hasNoMatrix ? [UNKNOWN_COLOURS] : [] }];
 }
 
