@@ -11,6 +11,8 @@ SHARP_SHARE, SHAKE_SHARE, DISC_SHARE = 0.04, 0.7, 0.2
 LONGEST_SHAKE, WIDEST_DISC = 96, 20
 # In a long exposure a hand keeps coming back to its aim, and the path ties itself in knots.
 KNOT_SHARE = 0.35
+# A shake along lines of print or the horizon shows little but its ends.
+LEVEL_SHARE = 0.13
 # A Gaussian under this sigma moves no light to the next tap.
 LEAST_SIGMA = 0.3
 
@@ -65,6 +67,8 @@ def draw_path(rng: Random, frame: int) -> Cloud:
         path = path * extent / np.ptp(path, axis=1).max()
     elif chance(rng, 0.2):
         path = path + rng.uniform(0, 0.05) * extent * wander(rng, log_uniform(rng, 3, 10))
+    if chance(rng, LEVEL_SHARE):
+        path = path[np.argsort(-np.ptp(path, axis=1))] * np.array([[1], [rng.uniform(0.05, 0.35)]])
     path = path - path.mean(1, keepdims=True)
     slopes = None
     if chance(rng, 0.35):

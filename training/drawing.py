@@ -39,11 +39,12 @@ def ink(rng: Random, fonts: list[Path]) -> Array:
     """Lines of print, as coverage from 0 to 1."""
     sheet = Image.new("L", (CANVAS, CANVAS))
     pen = ImageDraw.Draw(sheet)
-    top = 0
+    top, is_small = 0, chance(rng, 0.25)
     while top < CANVAS:
-        points = int(log_uniform(rng, 20, 64) if chance(rng, 0.8) else log_uniform(rng, 64, 200))
+        points = int(log_uniform(rng, 14, 64) if chance(rng, 0.8) else log_uniform(rng, 64, 200))
+        points = int(rng.integers(14, 26)) if is_small else points
         font = ImageFont.truetype(str(fonts[rng.integers(len(fonts))]), points)
-        pitch, shouts = int(points * rng.uniform(1.1, 1.9)), chance(rng, 0.15)
+        pitch, shouts = int(points * rng.uniform(1.1, 2.2)), chance(rng, 0.22)
         for _ in range(rng.integers(2, 16)):
             line = " ".join(word(rng) for _ in range(CANVAS // points // 2 + 1))
             pen.text((0, top), line.upper() if shouts else line, 255, font)
@@ -92,6 +93,18 @@ def leaves(rng: Random, photos: list[Array]) -> Array:
     return (canvas + rng.uniform(0, 1) * (texture - soften(texture, 6))) / 255
 
 
+def glazed(rng: Random, wall: Array, x: Array, y: Array) -> Array:
+    """The wall with rows of framed windows, which are alike enough to pass for copies of a PSF."""
+    pitch = log_uniform(rng, 30, 330) * np.array([1, rng.uniform(0.8, 2)])
+    size, bar, panes = pitch * rng.uniform(0.35, 0.95, 2), pitch[0] * rng.uniform(0.02, 0.09), rng.integers(1, 4, 2)
+    (column, across), (row, down) = np.divmod(x + 50, pitch[0]), np.divmod(y + 50, pitch[1])
+    is_frame = (across % ((size[0] - bar) / panes[0]) < bar) | (down % ((size[1] - bar) / panes[1]) < bar)
+    shades = rng.normal(1, rng.uniform(0, 0.5), (64, 64))[row.astype(int) % 64, column.astype(int) % 64]
+    frame = np.float32(rng.uniform(0.7, 1.1)) if chance(rng, 0.7) else colour(rng)
+    window = np.where(is_frame[..., None], frame, colour(rng) * rng.uniform(0.1, 0.7) * shades[..., None])
+    return np.where(((across < size[0]) & (down < size[1]))[..., None], window, wall)
+
+
 def masonry(rng: Random, photos: list[Array]) -> Array:
     """Bricks, tiles or boards, seen at a slant. Their repeats look like the echoes of a shake."""
     height = log_uniform(rng, 8, 60)
@@ -103,6 +116,7 @@ def masonry(rng: Random, photos: list[Array]) -> Array:
     shades = rng.normal(1, rng.uniform(0.02, 0.25), (128, 128))[row.astype(int) % 128, column.astype(int) % 128]
     is_joint = np.minimum(down, across) < rng.uniform(0.08, 0.3) * height
     wall = np.where(is_joint[..., None], colour(rng), colour(rng) * shades[..., None])
+    wall = glazed(rng, wall * rng.uniform(0.3, 1), x / depth, y / depth) if chance(rng, 0.7) else wall
     photo = cv2.resize(photos[rng.integers(len(photos))], (CANVAS, CANVAS)).astype(np.float32) / 255
     is_wall = soften(cv2.resize(rng.normal(size=(4, 4)), (CANVAS, CANVAS)), 8) < rng.uniform(0, 1.5)
     return np.where(is_wall[..., None], wall + rng.uniform(0.2, 1) * (photo - soften(photo, 6)), photo)
@@ -125,4 +139,4 @@ def draw_print(rng: Random, fonts: list[Path]) -> Array:
 
 
 def draw_shapes(rng: Random, photos: list[Array]) -> Array:
-    return photographed(rng, leaves(rng, photos) if chance(rng, 0.6) else masonry(rng, photos))
+    return photographed(rng, leaves(rng, photos) if chance(rng, 0.4) else masonry(rng, photos))

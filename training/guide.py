@@ -117,12 +117,12 @@ class GuideLessons:
         batch = stacked([draw_sample(rng, self.scenes, side) for _ in range(count)])
         knee = knee_of(batch["is_light"])
         truth = to_tones(batch["truth"], knee)
-        results = model(batch, int(rng.choice([2, 3, 4, 5], p=[0.56, 0.32, 0.08, 0.04])),
+        results = model(batch, int(rng.choice([1, 2, 3, 4, 5], p=[0.1, 0.52, 0.28, 0.07, 0.03])),
                         (int(rng.integers(7, 13)), int(rng.integers(2, 5))))
 
         *guides, solve, before = (clipped_error(tones, truth) * batch["observed"]
                                   for tones in (*results, to_tones(batch["values"], knee)))
         gains = {name: 10 / math.log(10) * float(log_error(before) - log_error(error.detach()))
                  for name, error in (("first", guides[0]), ("guide", guides[-1]), ("solve", solve))}
-        early = torch.stack([log_error(error) for error in guides[:-1]]).sum()
+        early = sum(map(log_error, guides[:-1]), torch.zeros(()))
         return log_error(solve) + SLOPE_LOSS_SHARE * log_slope_error(solve) + GUIDE_LOSS_SHARE * early, gains

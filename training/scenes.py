@@ -10,8 +10,8 @@ from .drawing import draw_print, draw_shapes, find_fonts, word
 
 # Reducing a photograph gives it the density of detail that other cameras and subjects have.
 SCALES = (1, 0.75, 0.55, 0.4)
-PRINTS, SHAPES = 200, 110
-PRINT_SHARE, SHAPE_SHARE = 0.16, 0.13
+PRINTS, SHAPES = 200, 200
+PRINT_SHARE, SHAPE_SHARE = 0.16, 0.17
 NIGHT_SHARE = 0.28
 LIGHT_OF_LEVEL = decode_srgb(np.arange(256, dtype=np.float32)[:, None] / 255)
 
