@@ -113,6 +113,7 @@ describe("a blur that varies", () => {
     const result = await restore(input);
     expect(result.blur.description).toBe("shake with a roll");
     const { blur: uniform } = await restore(input, {
+      psf: "shake",
       sameBlur: true,
       crop: { left: 0, top: 0, width: 8, height: 8 },
     });
