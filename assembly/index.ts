@@ -1,22 +1,3 @@
-export { gatherGradient, scatterChange } from "./estimate/shake-fit";
-export {
-  addAbove,
-  fillUnobserved,
-  filterBand,
-  keepEdges,
-  shrinkAndTurn,
-  shrinkBand,
-} from "./estimate/shake-planes";
-export {
-  addLikelihoodTerms,
-  addSketchTerms,
-  discountMisfit,
-  gainTerms,
-  posteriorSpectrum,
-  removeGain,
-  solveLatent,
-  spectrumPeak,
-} from "./estimate/shake-spectra";
 export {
   addPower,
   blockSlopes,
@@ -58,3 +39,4 @@ export { proportionalSteps } from "./volume/steps";
 export function heapBase(): usize {
   return __heap_base;
 }
+export { readBlocks } from "./samples/blocks";

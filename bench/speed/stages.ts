@@ -13,9 +13,8 @@ const STAGE_OF: Record<string, string> = {
   posesOverFrame: "search: the fit over the frame",
   measuredModel: "search: the spectra",
   depthMapOf: "search: the focus map",
-  "#contested": "search: the contest",
   appraised: "appraise the blur",
-  planRestoration: "plan: the noise, the tone and the misfit",
+  planRestoration: "plan: the noise and the tone",
   improveStart: "start",
   solvePart: "solve",
 };

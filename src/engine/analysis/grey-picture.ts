@@ -1,22 +1,16 @@
 // Pieces of the picture's luma at a whole fraction of its size, as the networks take them.
 
 import type { Region } from "../image.js";
-import type { Piece } from "../network/scout.js";
+import type { GreyCrop } from "../network/scout.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { affine, blend, lowest, multiply, raiseTo } from "../wasm/pointwise.js";
+import { affine, lowest, multiply, raiseTo } from "../wasm/pointwise.js";
 import { clampTo, fadeOut } from "../wasm/search.js";
-import { LUMA } from "./luminance.js";
+import { lumaOf } from "./luminance.js";
 import { planeReader, type Source } from "./read-planes.js";
 import { fillUnobserved } from "./unobserved.js";
 
 /** Floats have no white. The networks know none brighter than this, so a hot pixel counts as clipped there. */
 export const BRIGHTEST = 1.5;
-
-export function lumaOf(stack: Plane, colours: number, out: Plane): void {
-  const [red, green = red, blue = red] = stack.layers(colours);
-  blend(LUMA.red, red, LUMA.green, green, out);
-  blend(1, out, LUMA.blue, blue, out);
-}
 
 export class GreyPicture {
   readonly #source: Source;
@@ -31,7 +25,7 @@ export class GreyPicture {
   }
 
   /** `region` of the picture reduced by `scale`. Its sides are multiples of 4, and it may pass the right and lower edges. */
-  piece(region: Region, scale: number, taper: number): Piece {
+  piece(region: Region, scale: number, taper: number): GreyCrop {
     const { left, top, width, height } = region;
     const [luma, clipped, window] = [0, 1, 2].map(() => new Plane(width, height));
     const whole = this.sizeAt(scale);

@@ -1,6 +1,11 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
-import { type Border, spanInside } from "./borders.js";
-import { type TransferCurve, toLight } from "./transfer-curve.js";
+import { allocateLike, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
+import { boundsOf, enlarge } from "../region.js";
+import { scatteredPlaces } from "../statistics.js";
+import { Plane, scoped } from "../wasm/memory.js";
+import { blend } from "../wasm/pointwise.js";
+import type { Border } from "./borders.js";
+import { type Decoding, observe, type Source } from "./read-planes.js";
+import type { TransferCurve } from "./transfer-curve.js";
 
 /** A grey copy of part of a picture. Always finite; the picture's dark end is 0 and its bright end 1. */
 export interface LuminancePlane {
@@ -33,132 +38,76 @@ const RANGE_SAMPLES = 8192;
 /** The share of pixels left out at each end of the range, so that hot pixels do not set it. */
 const RANGE_TAIL = 0.002;
 
-/** Converts pixels to luma, in the picture's own units. */
-class Luma {
-  readonly #image: RawImage;
-  readonly #colourStep: number;
-  readonly #alpha: number;
-  readonly #clipLevel: number;
-  readonly #lights: Float32Array | undefined;
+/** A region is read so many rows of blocks at a time. */
+const STRIP = 64;
 
-  /** Float samples have no white to clip at, and are linear already. */
-  constructor(image: RawImage, asLight: boolean, curve?: TransferCurve) {
-    const isFloat = image.data instanceof Float32Array;
-    const top = fullScale(image.data);
-    if (asLight && !isFloat)
-      this.#lights = Float32Array.from({ length: top + 1 }, (_, level) => toLight(level / top, 0, curve));
-    this.#image = image;
-    this.#colourStep = colourChannels(image) === 3 ? 1 : 0;
-    this.#alpha = hasAlpha(image) ? image.channels - 1 : 0;
-    this.#clipLevel = isFloat ? Number.POSITIVE_INFINITY : Math.ceil(CLIPPED * fullScale(image.data));
-  }
+export function lumaOf(stack: Plane, colours: number, out: Plane): void {
+  const [red, green = red, blue = red] = stack.layers(colours);
+  blend(LUMA.red, red, LUMA.green, green, out);
+  blend(1, out, LUMA.blue, blue, out);
+}
 
-  /**
-   * Adds each run of `run` pixels, from pixel `first` on, to the samples `from` to `to` of `plane`, as
-   * (luma − range.low) · scale. An unobserved pixel counts as `range.median`.
-   */
-  addRow(
-    first: number,
-    run: number,
-    plane: ObservedPlane,
-    from: number,
-    to: number,
-    range: Range,
-    scale: number,
-  ): void {
-    const { data, channels } = this.#image;
-    const { data: sums, valid, observed } = plane;
-    const step = this.#colourStep;
-    const alpha = this.#alpha;
-    const clipLevel = this.#clipLevel;
-    const lights = this.#lights;
-    const offset = run * range.low;
-    for (let sample = from, at = first * channels; sample < to; sample++) {
-      let sum = 0;
-      for (const end = at + run * channels; at < end; at += channels) {
-        const red = data[at];
-        const green = data[at + step];
-        const blue = data[at + step + step];
-        const luma = lights
-          ? LUMA.red * lights[red] + LUMA.green * lights[green] + LUMA.blue * lights[blue]
-          : LUMA.red * red + LUMA.green * green + LUMA.blue * blue;
-        if (Number.isFinite(luma) && (alpha === 0 || data[at + alpha] > 0)) {
-          sum += luma;
-          if (red >= clipLevel || green >= clipLevel) valid[sample] = 0;
-        } else {
-          sum += range.median;
-          valid[sample] = observed[sample] = 0;
-        }
+/** Holes get the value `filler`. */
+function lumaIn(source: Source<Decoding>, region: Region, reduction: number, filler: number): ObservedPlane {
+  const [width, height] = [region.width, region.height].map((length) => Math.floor(length / reduction));
+  const data = new Float32Array(width * height);
+  const mayHaveHoles = hasAlpha(source.image) || source.image.data instanceof Float32Array;
+  const [valid, observed] = [0, 1].map(() => new Uint8Array(data.length).fill(1));
+  for (let row = 0; row < height; row += STRIP) {
+    scoped(() => {
+      const size = { width, height: Math.min(STRIP, height - row) };
+      const pixels = {
+        ...enlarge({ ...size, left: 0, top: 0 }, reduction),
+        left: region.left,
+        top: region.top + row * reduction,
+      };
+      const { values, weights, colours } = observe(source, pixels, reduction, size);
+      const luma = new Plane(width, size.height);
+      lumaOf(values, colours, luma);
+      data.set(luma.samples, row * width);
+      // A sky clips in blue, which is little of luma.
+      const [red, green = red] = weights.layers(colours).map(({ samples }) => samples);
+      for (let from = 0, at = row * width; from < red.length; from++, at++) {
+        if (red[from] + green[from] < 2) valid[at] = 0;
+        if (red[from] !== 0) continue;
+        observed[at] = 0;
+        if (mayHaveHoles) data[at] = filler;
       }
-      sums[sample] += (sum - offset) * scale;
-    }
+    });
   }
+  return { width, height, data, valid, observed };
 }
 
-function blankPlane(width: number, height: number): ObservedPlane {
-  const length = width * height;
-  const buffer = new ArrayBuffer(6 * length);
-  const valid = new Uint8Array(buffer, 4 * length, length).fill(1);
-  const observed = new Uint8Array(buffer, 5 * length, length).fill(1);
-  return { width, height, data: new Float32Array(buffer, 0, length), valid, observed };
+/** Scattered pixels of the picture, as one row. */
+function probeOf({ data, width, height, channels }: RawImage): RawImage {
+  const places = scatteredPlaces(width * height, RANGE_SAMPLES);
+  const probe = allocateLike(data, channels * places.length);
+  for (let at = 0; at < probe.length; at++)
+    probe[at] = data[places[Math.floor(at / channels)] * channels + (at % channels)];
+  return { data: probe, width: places.length, height: 1, channels };
 }
 
-interface Range {
-  low: number;
-  span: number;
-  median: number;
-}
-
-/** The range of the picture's luma, from a lattice of its pixels. */
-function rangeOf(luma: Luma, pixels: number): Range {
-  const unscaled = { low: 0, span: 1, median: 0 };
-  const count = Math.min(pixels, RANGE_SAMPLES);
-  const lattice = blankPlane(count, 1);
-  for (let index = 0; index < count; index++) {
-    // The golden-ratio jitter keeps the lattice from falling into step with the picture's width.
-    const pixel = Math.floor(((index + ((index * 0.618034) % 1)) * pixels) / count);
-    luma.addRow(pixel, 1, lattice, index, index + 1, unscaled, 1);
-  }
-  const sorted = lattice.data.filter((_, index) => lattice.observed[index]).sort();
-  const last = sorted.length - 1;
-  if (last < 0) return unscaled;
-  const tail = Math.floor(RANGE_TAIL * sorted.length);
-  const span = sorted[last - tail] - sorted[tail] || sorted[last] - sorted[0] || 1;
-  return { low: sorted[tail], span, median: sorted[last >> 1] };
-}
-
+/** Float samples have no white to clip at, and are linear already. */
 export function luminanceOf(
   image: RawImage,
   borders: Border[] = [],
   asLight = false,
-  curve?: TransferCurve,
+  curve: TransferCurve = "srgb",
 ): Luminance {
-  const luma = new Luma(image, asLight, curve);
-  const range = rangeOf(luma, image.width * image.height);
-
-  function read(region: Region, reduction = 1): ObservedPlane {
-    const plane = blankPlane(Math.floor(region.width / reduction), Math.floor(region.height / reduction));
-    const scale = 1 / (range.span * reduction * reduction);
-    for (let y = 0; y < plane.height * reduction; y++) {
-      const from = Math.floor(y / reduction) * plane.width;
-      luma.addRow(
-        (region.top + y) * image.width + region.left,
-        reduction,
-        plane,
-        from,
-        from + plane.width,
-        range,
-        scale,
-      );
-      if (borders.length === 0) continue;
-      const [start, end] = spanInside(borders, region.top + y, region.left, region.left + region.width);
-      const first = from + Math.min(plane.width, Math.ceil((start - region.left) / reduction));
-      const last = from + Math.floor((end - region.left) / reduction);
-      for (const marks of [plane.valid, plane.observed])
-        marks.fill(0, from, first).fill(0, last, from + plane.width);
-    }
-    return plane;
-  }
-
-  return { width: image.width, height: image.height, read };
+  const isFloat = image.data instanceof Float32Array;
+  const clipped = isFloat ? Infinity : Math.ceil(CLIPPED * fullScale(image.data));
+  const unscaled = { black: 0, scale: 1, clipped, linear: asLight && !isFloat, contrast: 0, curve };
+  const probe = probeOf(image);
+  const seen = lumaIn({ image: probe, levels: unscaled, borders: [] }, boundsOf(probe), 1, 0);
+  const sorted = seen.data.filter((_, at) => seen.observed[at]).sort();
+  const [last, tail] = [sorted.length - 1, Math.floor(RANGE_TAIL * sorted.length)];
+  const black = sorted[tail] ?? 0;
+  const scale = sorted[last - tail] - black || sorted[last] - sorted[0] || 1;
+  const source = { image, borders, levels: { ...unscaled, black, scale } };
+  const median = ((sorted[last >> 1] ?? 0) - black) / scale;
+  return {
+    width: image.width,
+    height: image.height,
+    read: (region, reduction = 1) => lumaIn(source, region, reduction, median),
+  };
 }

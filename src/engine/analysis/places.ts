@@ -29,7 +29,7 @@ function detailIn(survey: Block[], { left, top, width, height }: Region): number
 
 /**
  * The most detailed region of `size` in each part of a frame that is cut `parts` times each way, the best first. The
- * regions are those of the picture reduced by `scale`, which is `whole`.
+ * regions are those of the picture reduced by `scale`, which is `whole`. One in a corner is worth e to the minus `centrePull`.
  */
 export function detailedPlaces(
   survey: Block[],
@@ -37,6 +37,7 @@ export function detailedPlaces(
   whole: Size,
   scale: number,
   parts: number,
+  centrePull = 0,
 ): Region[] {
   const partOf = (start: number, key: keyof Size): number => {
     const count = Math.min(parts, Math.round(whole[key] / size[key]));
@@ -46,7 +47,10 @@ export function detailedPlaces(
   const stride = Math.ceil(survey.length / MOST_TRIED);
   for (const centre of survey.filter((_, i) => i % stride === 0)) {
     const region = regionAround(centre.x / scale, centre.y / scale, size, whole);
-    const detail = detailIn(survey, enlarge(region, scale));
+    const offset =
+      Math.hypot(2 * region.left + size.width - whole.width, 2 * region.top + size.height - whole.height) /
+      Math.hypot(whole.width, whole.height);
+    const detail = detailIn(survey, enlarge(region, scale)) * Math.exp(-centrePull * offset ** 2);
     const part = partOf(region.top, "height") * parts + partOf(region.left, "width");
     if (detail > (best.get(part)?.detail ?? -1)) best.set(part, { region, detail });
   }

@@ -1,5 +1,6 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage, type Region, type Samples } from "../image.js";
+import { colourChannels, fullScale, type RawImage, type Region, type Samples, type Size } from "../image.js";
 import { boundsOf, enlarge, intersect } from "../region.js";
+import { readBlocks, type Scaling } from "../wasm/blocks.js";
 import { Plane } from "../wasm/memory.js";
 import { type Border, spanInside } from "./borders.js";
 import type { Levels } from "./levels.js";
@@ -23,113 +24,59 @@ export function coloursOf({ values, weights, colours }: Observation): Observatio
 /** Reads regions of one picture. A region is given in blocks of `reduction` pixels, and each block gives its mean. */
 export type PlaneReader = (frame: Region) => Observation;
 
+/** What reading needs of the levels. */
+export type Decoding = Pick<Levels, "black" | "scale" | "clipped" | "linear" | "contrast" | "curve">;
+
 /** A picture, and how to read it. */
-export interface Source {
+export interface Source<Known = Levels> {
   image: RawImage;
-  levels: Levels;
+  levels: Known;
   borders: Border[];
 }
 
-export function planeReader({ image, levels, borders }: Source, reduction: number): PlaneReader {
-  const colours = colourChannels(image);
-  const table = levelTable(image.data, levels);
-  const mayHaveHoles = hasAlpha(image) || !table;
+export function planeReader(source: Source, reduction: number): PlaneReader {
   return (frame) => {
-    const values = new Plane(frame.width, colours * frame.height);
-    const weights = new Plane(frame.width, colours * frame.height);
-    const source = intersect(enlarge(frame, reduction), boundsOf(image));
-    const line = new Float32Array(source.width);
-    const lineWeights = new Float32Array(source.width);
-    const left = source.left / reduction - frame.left;
-    const bottom = source.top + source.height;
-    for (let top = source.top; top < bottom; top += reduction) {
-      const rows = Math.min(reduction, bottom - top);
-      for (let colour = 0; colour < colours; colour++) {
-        line.fill(0);
-        lineWeights.fill(1);
-        for (let y = top; y < top + rows; y++) {
-          const first = (y * image.width + source.left) * image.channels;
-          const [from, to] = spanInside(borders, y, source.left, source.left + source.width);
-          if (table) addLevels(image, first + colour, table, levels.clipped, line, lineWeights);
-          else addFloats(image, first + colour, levels, line, lineWeights);
-          if (mayHaveHoles) dropHoles(image, first, line, lineWeights);
-          if (to - from < source.width) lineWeights.fill(0, 0, from - source.left).fill(0, to - source.left);
-        }
-        if (reduction > 1) toBlocks(line, lineWeights, reduction, rows);
-        const at = (colour * frame.height + top / reduction - frame.top) * frame.width + left;
-        const blocks = Math.ceil(source.width / reduction);
-        values.samples.set(line.subarray(0, blocks), at);
-        weights.samples.set(lineWeights.subarray(0, blocks), at);
-      }
-    }
-    return { values, weights, colours };
+    const pixels = intersect(enlarge(frame, reduction), boundsOf(source.image));
+    const first = (pixels.top / reduction - frame.top) * frame.width + pixels.left / reduction - frame.left;
+    return observe(source, pixels, reduction, frame, first);
   };
 }
 
-function levelTable(data: Samples, { black, scale, linear, contrast, curve }: Levels): Float32Array | null {
-  if (data instanceof Float32Array) return null;
-  const top = fullScale(data);
-  const table = new Float32Array(top + 1);
-  for (let level = 0; level <= top; level++) {
-    table[level] = ((linear ? toLight(level / top, contrast, curve) : level / top) - black) / scale;
+/** The blocks of a region of pixels, in planes of this `size` from the sample `first` on. */
+export function observe(
+  { image, levels, borders }: Source<Decoding>,
+  pixels: Region,
+  reduction: number,
+  size: Size,
+  first = 0,
+): Observation {
+  const colours = colourChannels(image);
+  const [values, weights] = [0, 1].map(() => new Plane(size.width, colours * size.height));
+  readBlocks(image, pixels, reduction, scalingOf(image.data, levels), { values, weights }, first);
+  const [right, blocks] = [pixels.left + pixels.width, Math.ceil(pixels.width / reduction)];
+  for (let y = 0; y < pixels.height && borders.length > 0; y++) {
+    const [from, to] = spanInside(borders, pixels.top + y, pixels.left, right);
+    const row = first + Math.floor(y / reduction) * size.width;
+    const start = Math.ceil((from - pixels.left) / reduction);
+    const end = to === right ? blocks : Math.floor((to - pixels.left) / reduction);
+    for (const { samples } of weights.layers(colours))
+      samples.fill(0, row, row + start).fill(0, row + end, row + blocks);
   }
-  return table;
+  return { values, weights, colours };
 }
 
-function addLevels(
-  { data, channels }: RawImage,
-  first: number,
-  table: Float32Array,
-  clipped: number,
-  line: Float32Array,
-  weights: Float32Array,
-): void {
-  for (let x = 0, at = first; x < line.length; x++, at += channels) {
-    const sample = data[at];
-    line[x] += table[sample];
-    if (sample >= clipped && weights[x] === 1) weights[x] = -1;
-  }
-}
+const scalings = new WeakMap<Decoding, Scaling>();
 
-function addFloats(
-  { data, channels }: RawImage,
-  first: number,
-  { black, scale, clipped }: Levels,
-  line: Float32Array,
-  weights: Float32Array,
-): void {
-  for (let x = 0, at = first; x < line.length; x++, at += channels) {
-    line[x] += (data[at] - black) / scale;
-    if (data[at] >= clipped && weights[x] === 1) weights[x] = -1;
-  }
-}
-
-/** Whether the pixel whose first sample is `at` is transparent, or not finite in some channel. */
-function isHole({ data, channels }: RawImage, at: number): boolean {
-  if (channels % 2 === 0 && !(data[at + channels - 1] > 0)) return true;
-  return !Number.isFinite(channels < 3 ? data[at] : data[at] + data[at + 1] + data[at + 2]);
-}
-
-function dropHoles(image: RawImage, first: number, line: Float32Array, weights: Float32Array): void {
-  for (let x = 0; x < line.length; x++) {
-    if (isHole(image, first + x * image.channels)) {
-      line[x] = 0;
-      weights[x] = 0;
-    }
-  }
-}
-
-/** Turns the sums of columns of `rows` samples into the means of blocks. One hole makes its block a hole, and one clipped sample clips it. */
-function toBlocks(line: Float32Array, weights: Float32Array, reduction: number, rows: number): void {
-  for (let block = 0, x = 0; x < line.length; block++) {
-    const count = Math.min(reduction, line.length - x);
-    let sum = 0;
-    let weight = 1;
-    for (const end = x + count; x < end; x++) {
-      sum += line[x];
-      if (weight !== 0 && weights[x] !== 1) weight = weights[x];
-    }
-    line[block] = sum / (count * rows);
-    weights[block] = weight;
-  }
+function scalingOf(data: Samples, levels: Decoding): Scaling {
+  const [{ black, scale, clipped, linear, contrast, curve }, top] = [levels, fullScale(data)];
+  const valueAt = (_: number, level: number): number =>
+    ((linear ? toLight(level / top, contrast, curve) : level / top) - black) / scale;
+  const scaling = scalings.get(levels) ?? {
+    black,
+    scale,
+    clipped,
+    table: new Float32Array(top + 1).map(valueAt),
+  };
+  scalings.set(levels, scaling);
+  return scaling;
 }

@@ -1,6 +1,7 @@
 import type { RawImage } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import type { Border } from "./borders.js";
+import { showsCompression } from "./compression.js";
 import { findBorders } from "./find-borders.js";
 import { GreyPicture } from "./grey-picture.js";
 import { type Levels, measureLevels, photographicLevels } from "./levels.js";
@@ -19,6 +20,8 @@ export interface Subject {
   readonly light: Luminance;
   /** Only for a picture of at least `SMALLEST_SIDE` each way. */
   readonly survey: Block[];
+  /** Whether it shows the marks of a JPEG or its like. */
+  readonly isCompressed: boolean;
   levels(isLight: boolean): Levels;
   /** The levels that the networks take. */
   photographicLevels(isLight: boolean): Levels;
@@ -27,16 +30,17 @@ export interface Subject {
 }
 
 /** Remembers the value for the stored values, and that for light. */
-function once<Value>(make: (isLight: boolean) => Value): (isLight: boolean) => Value {
+export function onceForEachTone<Value>(make: (isLight: boolean) => Value): (isLight: boolean) => Value {
   const made: Value[] = [];
   return (isLight) => (made[Number(isLight)] ??= make(isLight));
 }
 
 export function subjectOf(image: RawImage, borders = findBorders(image), curve?: TransferCurve): Subject {
-  const luminance = once((isLight) => luminanceOf(image, borders, isLight, curve));
-  const levels = once((isLight) => measureLevels(image, isLight, curve));
-  const photographic = (isLight: boolean) => photographicLevels(levels(isLight));
+  const luminance = onceForEachTone((isLight) => luminanceOf(image, borders, isLight, curve));
+  const levels = onceForEachTone((isLight) => measureLevels(image, isLight, curve));
+  const photographic = onceForEachTone((isLight) => photographicLevels(levels(isLight)));
   let survey: Block[] | undefined;
+  let isCompressed: boolean | undefined;
   return {
     image,
     borders,
@@ -51,9 +55,13 @@ export function subjectOf(image: RawImage, borders = findBorders(image), curve?:
       survey ??= surveyOf(luminance(false));
       return survey;
     },
+    get isCompressed() {
+      isCompressed ??= showsCompression(image);
+      return isCompressed;
+    },
     levels,
     photographicLevels: photographic,
-    grey: once((isLight) => new GreyPicture({ image, borders, levels: photographic(isLight) })),
+    grey: onceForEachTone((isLight) => new GreyPicture({ image, borders, levels: photographic(isLight) })),
     hasWhiteNoise: (psf) =>
       findNoise({ image, borders, levels: levels(false) }, { size: image, reduction: 1, psf }, "auto")
         .isWhite,

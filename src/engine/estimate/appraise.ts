@@ -5,6 +5,7 @@ import { FADE_SHARE } from "../network/search/latent-step.js";
 import { Rounds } from "../network/search/rounds.js";
 import { psfAt } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
+import { psfError } from "../psf/psf-error.js";
 import { reducePsf } from "../psf/reduction.js";
 import { sum } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
@@ -17,8 +18,11 @@ export interface Appraisal {
   noise: number;
   /** The natural logarithm of the factor by which restoring will lessen the squared error. */
   gain: number;
-  /** The logarithm of the PSF's error, as the head's reading has it. */
+  /** The logarithm of the error that a search would be left with, and half that of the odds that light was blurred. */
   error: number;
+  light: number;
+  /** How far the search would move the PSF, by `psfError`. */
+  drift: number;
 }
 
 const TILING = { parts: 2, least: 112, perTap: 4 };
@@ -32,23 +36,23 @@ function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
   const level = Math.max(0, Math.ceil(Math.log2(reachOf(psf) / MOST_REACH)));
   const pyramid = new Pyramid(subject);
   const side = sideFor(psf, 2 ** -level);
-  const readings = placesFor(subject.survey, pyramid.sizeAt(level), level, side, TILING).map(
-    ({ region, across, down }) =>
-      scoped(() => {
-        const held = onSquare(reducePsf(field ? psfAt(field, across, down) : psf, 2 ** level), side);
-        const rounds = new Rounds(
-          pyramid.crop(region, level, FADE_SHARE * side),
-          { psf: held, reading: { ...FIRST_READING, error: 0 } },
-          level === 0,
-        );
-        for (let round = 0; round < ROUNDS; round++) rounds.advance(held);
-        return rounds.estimate.reading;
-      }),
+  const places = placesFor(subject.survey, pyramid.sizeAt(level), level, side, TILING);
+  const readings = places.map(({ region, across, down }) =>
+    scoped(() => {
+      const held = onSquare(reducePsf(field ? psfAt(field, across, down) : psf, 2 ** level), side);
+      const rounds = new Rounds(
+        pyramid.crop(region, level, FADE_SHARE * side),
+        { psf: held, reading: { ...FIRST_READING, error: 0 } },
+        level === 0,
+      );
+      for (let round = 0; round < ROUNDS; round++) rounds.advance(held);
+      return { ...rounds.estimate.reading, drift: psfError(held, rounds.estimate.psf) };
+    }),
   );
-  const [noise, gain, error] = (["noise", "gain", "error"] as const).map(
+  const [noise, gain, error, light, drift] = (["noise", "gain", "error", "light", "drift"] as const).map(
     (key) => sum(readings.map((reading) => reading[key])) / readings.length,
   );
-  return { noise: noiseOf({ noise }) / HALVED_NOISE ** level, gain, error };
+  return { noise: noiseOf({ noise }) / HALVED_NOISE ** level, gain, error, light, drift };
 }
 
 const appraisals = new WeakMap<Subject, WeakMap<Blur, Appraisal>>();

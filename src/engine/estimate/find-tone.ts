@@ -31,15 +31,14 @@ function viewFor(psf: Psf, views: Iterable<View>): View[] {
   return last;
 }
 
-/** `subject` is called only if it is needed. */
 export function isBlurOfLight(
-  subject: () => Subject,
+  subject: Subject,
   { psf, field }: Pick<Blur, "psf" | "field">,
   origin: NoiseKind,
 ): boolean {
   if (field && origin === "compressed") return true;
   if (origin !== "rough" && !ringsFar(psf, LEAST_SIGMA)) return origin === "compressed";
-  const { luminance, light, survey } = subject();
+  const { luminance, light, survey } = subject;
   let patches = 0;
   const [inLight, inStored] = [light, luminance].map((own) =>
     scoped(() => {

@@ -1,16 +1,13 @@
 // One picture's evidence, and the blur that it points to.
-import { showsCompression } from "../analysis/compression.js";
 import type { Subject } from "../analysis/subject.js";
 import { psfErrorOf, type Reading } from "../network/search/head.js";
 import type { Blur } from "../psf/psf.js";
 import { psfError } from "../psf/psf-error.js";
 import { spreadOf } from "../psf/taps.js";
 import { appraise } from "./appraise.js";
-import { Contest } from "./contest/contest.js";
-import { type Entry, NOTHING } from "./contest/entries.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
 import { hasSharpParts, type Look } from "./look.js";
-import { measuredModel, modelsLike } from "./models.js";
+import { type MeasuredModel, type ModelFamily, measuredModel, modelsLike } from "./models.js";
 import { Search, type SearchOptions } from "./search/search.js";
 import { bestGaussian, gaussianBlur } from "./spectral/parametric.js";
 import { type View, viewsOf } from "./spectral/view.js";
@@ -23,9 +20,9 @@ export interface Answer {
 
 /**
  * The look's chance of a shake: under the first the spectra are read before any search, and under the second the focus is mapped.
- * Over the third, a search that is lost gives way to the contest.
+ * Over the third a round PSF may be a roll's, and over the last a PSF that is only near a round model stays as it was drawn.
  */
-const SHAKE_CHANCE = { spectra: 0.5, map: 0.3, contest: 0.9 };
+const SHAKE_CHANCE = { spectra: 0.5, map: 0.3, roll: 0.7, sure: 0.9 };
 /**
  * Distances from the search's PSF, in that PSF's own errors as the head reads them. An ellipse stands for it `alone`. A disc
  * that the spectra show has `agreed` with it, and then the focus is not mapped. Any model that is round, or that the spectra
@@ -39,11 +36,28 @@ const MOST_WIDENING = 1.35;
 const SURE_ERROR = 0.5;
 /** Undoing defocus seldom promises more gain than this, so a PSF that does is a path even near a disc. */
 const PATH_GAIN = 0.85;
-/**
- * How much more gain than one PSF a field must promise. A roll is slower to restore. The tiles that are appraised lie
- * where the focus is best, and miss most of what a map of it gains.
- */
-const FIELD_LEAD = { roll: 0.015, depth: -0.12 };
+/** The tiles that are appraised lie where the focus is best, so a map of it may promise this much less gain than one disc. */
+const MAP_ALLOWANCE = 0.12;
+
+/** What the search drew, beside the models that are most like it. */
+interface Drawing {
+  reading: Reading;
+  models: Record<ModelFamily, Blur>;
+  from: Record<ModelFamily, number>;
+  distanceTo(blur: Blur): number;
+}
+
+function drawingOf({ psf, reading }: Search): Drawing {
+  const distanceTo = (blur: Blur): number => psfError(blur.psf, psf) / psfErrorOf(reading);
+  const models = modelsLike(psf);
+  const [disk, gaussian, motion] = [models.disk, models.gaussian, models.motion].map(distanceTo);
+  return { reading, models, from: { disk, gaussian, motion }, distanceTo };
+}
+
+/** A hand never draws a quite straight line, so a motion must be nearer than a round model. */
+const bearsOut = ({ from, distanceTo }: Drawing, { isPlain, family, blur }: MeasuredModel): boolean =>
+  (isPlain && (family !== "gaussian" || from.gaussian < from.disk)) ||
+  distanceTo(blur) < (family === "motion" ? DISTANCE.agreed : DISTANCE.measured);
 
 /** Each part is worked out when it is first needed. Holds WASM memory: use it within one `scoped` call. */
 export class Inquiry {
@@ -51,6 +65,7 @@ export class Inquiry {
   readonly look: Look;
   readonly #options: SearchOptions;
   readonly #views: View[][] = [];
+  readonly #models = new Map<View[], ReturnType<typeof measuredModel>>();
   #search?: Search;
 
   constructor(subject: Subject, look: Look, options: SearchOptions) {
@@ -60,12 +75,12 @@ export class Inquiry {
   }
 
   get search(): Search {
-    this.#search ??= new Search(this.subject, this.#options);
+    this.#search ??= new Search(this.subject, this.look, this.#options);
     return this.#search;
   }
 
   get isLight(): boolean {
-    return this.#search?.isLight ?? this.#options.linear ?? showsCompression(this.subject.image);
+    return this.#search?.isLight ?? this.#options.linear ?? this.subject.isCompressed;
   }
 
   get views(): View[] {
@@ -76,69 +91,65 @@ export class Inquiry {
     return this.#views[Number(isLight)];
   }
 
+  get #measured(): ReturnType<typeof measuredModel> {
+    const { views } = this;
+    if (!this.#models.has(views)) this.#models.set(views, measuredModel(this.subject, this.look, views));
+    return this.#models.get(views);
+  }
+
   /** Whether the spectra hold only noise, or shading. */
   get isBlank(): boolean {
-    return measuredModel(this.subject, this.look, this.views) === "blank";
+    return this.#measured === "blank";
   }
 
   shake(mayVary: boolean): Answer {
-    const [uniform, field] = this.search.shakes(mayVary);
-    return {
-      blur: field ? this.#better(uniform, field, FIELD_LEAD.roll) : uniform,
-      reading: this.search.reading,
-    };
-  }
-
-  #better(uniform: Blur, field: Blur, lead: number): Blur {
-    const gainOf = (blur: Blur): number => appraise(this.subject, blur).gain;
-    return gainOf(field) > gainOf(uniform) + lead ? field : uniform;
+    return { blur: this.search.shake(mayVary), reading: this.search.reading };
   }
 
   /** Undefined if the picture shows no detail. */
   anyBlur(mayVary: boolean): Answer | undefined {
-    const { subject, look } = this;
-    const measure = () => measuredModel(subject, look, this.views);
-    const early = look.shake < SHAKE_CHANCE.spectra ? measure() : undefined;
+    const early = this.look.shake < SHAKE_CHANCE.spectra ? this.#measured : undefined;
     if (early === "blank") return undefined;
     if (early?.isPlain) return early;
-
-    const { psf, reading } = this.search;
-    const distanceTo = (blur: Blur): number => psfError(blur.psf, psf) / psfErrorOf(reading);
-    const models = modelsLike(psf);
-    const [fromDisc, fromGaussian, fromMotion] = [models.disk, models.gaussian, models.motion].map(
-      distanceTo,
-    );
-    if (reading.error > SURE_ERROR && look.shake > SHAKE_CHANCE.contest) return this.#contested(mayVary);
-    const isPath =
-      reading.error < SURE_ERROR && fromDisc > (reading.gain > PATH_GAIN ? DISTANCE.measured : DISTANCE.path);
-    if (early?.family === "disk" && distanceTo(early.blur) < DISTANCE.agreed) return early;
-    if (mayVary && !isPath && look.shake < SHAKE_CHANCE.map && !hasSharpParts(look)) {
-      const map = depthMapOf(subject, look);
-      if (variesWithDepth(map) || fromDisc > DISTANCE.measured)
-        return { blur: this.#better(early?.blur ?? models.disk, defocusOf(map), FIELD_LEAD.depth) };
-    }
-    if (early?.family === "disk" && !isPath) return early;
-    const nearest = Math.min(fromDisc, fromGaussian, fromMotion);
-    const measured = early ?? (nearest < DISTANCE.measured ? measure() : undefined);
+    const drawing = drawingOf(this.search);
+    const { reading, from } = drawing;
+    const nearest = Math.min(...Object.values(from));
+    const isSurelyShaken = this.look.shake > SHAKE_CHANCE.sure;
+    if (isSurelyShaken && reading.error > SURE_ERROR) return this.shake(mayVary);
+    const focus = this.#focus(drawing, early, mayVary);
+    if (focus) return focus;
+    const measured = early ?? (nearest < DISTANCE.measured ? this.#measured : undefined);
     if (measured === "blank") return undefined;
-    const isBorneOut = measured?.isPlain && (measured.family !== "gaussian" || fromGaussian < fromDisc);
-    if (measured && (isBorneOut || distanceTo(measured.blur) < DISTANCE.measured)) return measured;
+    if (measured && bearsOut(drawing, measured)) return measured;
+    const round = isSurelyShaken && nearest > DISTANCE.alone ? undefined : this.#roundModel(drawing);
+    if (round && this.look.shake < SHAKE_CHANCE.roll) return { blur: round, reading };
     // Near its pivot a roll is a small round blur.
-    if (look.shake > SHAKE_CHANCE.contest && nearest > DISTANCE.alone) return this.shake(mayVary);
-    // Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact.
-    if (fromDisc < DISTANCE.measured && GAUSSIAN_FAVOUR * fromDisc < fromGaussian)
-      return { blur: models.disk, reading };
-    const isGaussian = fromGaussian < (fromDisc < DISTANCE.measured ? DISTANCE.measured : DISTANCE.alone);
-    return isGaussian ? { blur: this.#gaussianLike(models.gaussian), reading } : this.shake(mayVary);
+    const shake = this.shake(mayVary);
+    return round && !shake.blur.field ? { blur: round, reading } : shake;
   }
 
-  /** The search's own shake competes too. If doing nothing wins, it is kept with its reading, which leaves the picture alone or doubted. */
-  #contested(mayVary: boolean): Answer {
-    const own = this.shake(mayVary);
-    const contest = new Contest(this.subject, this.look, this.#options.linear);
-    const entry: Entry = { kind: own.blur.field ? "roll" : "search", blur: own.blur };
-    const { kind, blur } = contest.winnerOf([NOTHING, entry, ...contest.shakes(mayVary)]);
-    return kind === "none" ? own : { blur };
+  /** The disc that the spectra have `measured`, or a map of the focus, unless the search has drawn a path. */
+  #focus(drawing: Drawing, measured: MeasuredModel | undefined, mayVary: boolean): Answer | undefined {
+    const { subject, look } = this;
+    const { reading, from, models, distanceTo } = drawing;
+    const disc = measured?.family === "disk" ? measured : undefined;
+    if (disc && distanceTo(disc.blur) < DISTANCE.agreed) return disc;
+    const pathFrom = reading.gain > PATH_GAIN ? DISTANCE.measured : DISTANCE.path;
+    if (reading.error < SURE_ERROR && from.disk > pathFrom) return undefined;
+    if (!mayVary || look.shake >= SHAKE_CHANCE.map || hasSharpParts(look)) return disc;
+    const map = depthMapOf(subject, look);
+    if (!variesWithDepth(map) && from.disk <= DISTANCE.measured) return disc;
+    const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
+    const lead = appraise(subject, field).gain - appraise(subject, uniform).gain;
+    return { blur: lead > -MAP_ALLOWANCE ? field : uniform };
+  }
+
+  /** Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact. */
+  #roundModel({ from, models }: Drawing): Blur | undefined {
+    const isNearDisc = from.disk < DISTANCE.measured;
+    if (isNearDisc && GAUSSIAN_FAVOUR * from.disk < from.gaussian) return models.disk;
+    const isGaussian = from.gaussian < (isNearDisc ? DISTANCE.measured : DISTANCE.alone);
+    return isGaussian ? this.#gaussianLike(models.gaussian) : undefined;
   }
 
   /** The search draws a Gaussian too narrow, so the spectra's is taken if it is only a little wider. Grain spoils that one. */

@@ -3,14 +3,14 @@
 import type { GreyPicture } from "../analysis/grey-picture.js";
 import { regionAround } from "../analysis/places.js";
 import type { Region, Size } from "../image.js";
-import { LEAST_SPREAD, type Reading, Scout, TAPER } from "../network/scout.js";
-import { evenOffsets } from "../statistics.js";
+import { type CellReading, LEAST_SPREAD, Scout, TAPER } from "../network/scout.js";
+import { evenOffsets, weightedQuantile } from "../statistics.js";
 import { fftSize } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import { isLined } from "./lines.js";
 
 /** A reading in the picture's own pixels, and its weight as evidence. */
-export interface Cell extends Reading {
+export interface Cell extends CellReading {
   weight: number;
 }
 
@@ -20,11 +20,7 @@ export interface Look {
   scale: number;
   /** The root-mean-square radius of the blur: its typical size where there is any, and that of the sharpest parts. */
   spread: number;
-  /** The scene's own soft parts add to `spread`, and the blur is seldom less than this. */
-  least: number;
   sharpest: number;
-  /** Whether the picture is mostly lines, as a page is. */
-  isLined: boolean;
   /** The cells that are sharp. */
   sharpCells: Cell[];
   /** The share of the evidence that is plainly blurred. */
@@ -77,7 +73,7 @@ function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[]
   });
 }
 
-export function weightOf({ scatter, contrast }: Reading): number {
+export function weightOf({ scatter, contrast }: CellReading): number {
   return 1 / ((scatter ** 2 + LEAST_SCATTER ** 2) * (1 + (PLAIN_CONTRAST / contrast) ** 4));
 }
 
@@ -107,14 +103,11 @@ function closeUps(cells: Cell[], whole: Size): Region[] {
 }
 
 /** The spread that this share of the evidence lies under. */
-function spreadUnder(cells: Cell[], share: number): number {
-  let left = share * cells.reduce((sum, { weight }) => sum + weight, 0);
-  for (const { spread, weight } of cells.toSorted((a, b) => a.spread - b.spread)) {
-    left -= weight;
-    if (left <= 0) return spread;
-  }
-  return 0;
-}
+const spreadUnder = (cells: Cell[], share: number): number =>
+  weightedQuantile(
+    cells.map(({ spread, weight }) => [spread, weight]),
+    share,
+  ) || 0;
 
 const totalOf = (cells: Cell[]): number => cells.reduce((sum, { weight }) => sum + weight, 0);
 const blurredOf = (cells: Cell[], scale: number): Cell[] =>
@@ -130,7 +123,8 @@ function shakeChance(cells: Cell[]): number {
 function lookOf(picture: GreyPicture): Look | null {
   const whole = picture.sizeAt(1);
   const mapAt = (scale: number): Cell[] => cellsIn(picture, covering(picture.sizeAt(scale)), scale);
-  let scale = Math.ceil(Math.sqrt((whole.width * whole.height) / OVERVIEW_PIXELS));
+  const overview = Math.ceil(Math.sqrt((whole.width * whole.height) / OVERVIEW_PIXELS));
+  let scale = overview;
   let cells = mapAt(scale);
   if (!cells.some(({ contrast }) => contrast > LEAST_DETAIL)) return null;
   const needsCloseUps = scale > 1 && spreadUnder(cells, SUBJECT_SHARE) < RANGE.least * scale;
@@ -140,15 +134,14 @@ function lookOf(picture: GreyPicture): Look | null {
   let telling = blurredOf(seen, seenScale);
   const blurred = totalOf(telling) / totalOf(seen);
   const sharpest = spreadUnder(finest, SUBJECT_SHARE);
-  const hasLines = isLined(picture, 2 * scale);
   while (telling.length > 0 && Math.min(whole.width, whole.height) >= 2 * scale * LEAST_SIDE) {
     const coarser = mapAt(2 * scale);
-    // Small print runs together there, and its lines pass for a long shake.
-    if (hasLines && shakeChance(coarser) > 0.5) break;
     const [here, there] = [spreadUnder(telling, 0.5), spreadUnder(coarser, 0.5)];
     const isHidden = there > HIDDEN.growth * here && shakeChance(coarser) > HIDDEN.shake;
     // Thin streaks of light vanish in a smaller picture.
     if (there < RANGE.least * (2 * scale + 1) || !(isHidden || here > RANGE.most * scale)) break;
+    // Small print runs together there, and its lines pass for a long shake.
+    if (shakeChance(coarser) > 0.5 && isLined(picture, 2 * overview)) break;
     scale *= 2;
     cells = coarser;
     telling = blurredOf(coarser, scale);
@@ -157,9 +150,7 @@ function lookOf(picture: GreyPicture): Look | null {
     cells,
     scale,
     spread: spreadUnder(telling, 0.5),
-    least: spreadUnder(telling, SUBJECT_SHARE),
     sharpest,
-    isLined: hasLines,
     sharpCells: finest.filter(({ spread }) => spread < SHARP_SPREAD),
     blurred,
     shake: shakeChance(telling),

@@ -2,7 +2,16 @@
 // Timofte, "Deep unfolding network for image super-resolution", CVPR 2020.
 import { fromTones, kneeOf, makePositive, shortfall, squash, toTones } from "../wasm/curves.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { addProduct, affine, blend, fromOpponent, multiply, raiseTo, toOpponent } from "../wasm/pointwise.js";
+import {
+  addProduct,
+  affine,
+  blend,
+  dot,
+  fromOpponent,
+  multiply,
+  raiseTo,
+  toOpponent,
+} from "../wasm/pointwise.js";
 import { UNet } from "./unet.js";
 import { weightsOf } from "./weights.js";
 
@@ -62,6 +71,8 @@ class Unrolling {
   readonly guide: Plane;
   readonly residual: Plane;
   readonly weights: Plane;
+  /** How far the last pass moved the guide's luma: root mean square, in tones. */
+  moved = Infinity;
   readonly #evidence: Evidence;
   readonly #blur: Filters;
   readonly #knee: number;
@@ -170,7 +181,8 @@ class Unrolling {
   /** Takes as much of the Fourier step as the network's gates allow, and its correction. */
   #advance(): void {
     const centre = this.#centre;
-    const gates = this.#planes(OUT.gates, 2);
+    const [gates, before] = [this.#planes(OUT.gates, 2), this.#planes(OUT.count)];
+    before.copyFrom(centre.layers(3)[0]);
     squash(gates, SHIFTS.gate, 1, gates);
     for (const [i, plane] of this.#step.layers(3).entries()) {
       addProduct(gates.layers(2)[Math.min(i, 1)], plane, centre.layers(3)[i]);
@@ -180,6 +192,9 @@ class Unrolling {
     raiseTo(0, centre);
     fromTones(centre, this.#knee, this.guide);
     toOpponent(centre, 0);
+    blend(1, centre.layers(3)[0], -1, before, before);
+    multiply(before, this.#evidence.observed, before);
+    this.moved = Math.sqrt(dot(before, before) / (3 * before.length));
     squash(this.#planes(OUT.trust), SHIFTS.trust, 0.5, this.#trust);
   }
 }
@@ -190,18 +205,23 @@ function meanOfColours(stack: Plane, out: Plane): void {
   blend(1 / 3, out, 1 / 3, blue, out);
 }
 
+/** The `passes` end early, though never before the second, once one moves the guide by less than `settled`. */
 export function runGuide(
   evidence: Evidence,
   blur: Filters,
   conditions: Conditions,
   passes: number,
+  settled = 0,
 ): Guidance {
   const { width, height } = evidence.observed;
   const [guide, residual, weights] = [3, 3, 2].map((count) => new Plane(width, count * height));
   const guidance = { guide, residual, weights };
   scoped(() => {
     const unrolling = new Unrolling(evidence, blur, conditions.isLight, guidance);
-    for (let number = 0; number < passes; number++) unrolling.pass(number, conditions);
+    for (let number = 0; number < passes; number++) {
+      unrolling.pass(number, conditions);
+      if (number > 0 && unrolling.moved < settled) break;
+    }
     unrolling.finish();
   });
   return guidance;

@@ -11,7 +11,7 @@ import { UNet } from "./unet.js";
 import { weightsOf } from "./weights.js";
 
 /** A grey piece of the picture. */
-export interface Piece {
+export interface GreyCrop {
   values: Plane;
   /** The share of each sample that is clipped. */
   clipped: Plane;
@@ -20,7 +20,7 @@ export interface Piece {
 }
 
 /** What the scout reads in one cell. Lengths are in the piece's samples. */
-export interface Reading {
+export interface CellReading {
   /** The cell's centre. */
   x: number;
   y: number;
@@ -73,12 +73,12 @@ export class Scout {
   }
 
   /** The readings of the cells that are well inside the window. The piece holds stored values. */
-  inspect(piece: Piece): Reading[] {
+  inspect(piece: GreyCrop): CellReading[] {
     this.#describe(piece);
     return scoped(() => this.#read(this.#net.encode(this.#stack, [1]), piece.window));
   }
 
-  #describe({ values, clipped, window }: Piece): void {
+  #describe({ values, clipped, window }: GreyCrop): void {
     const planes = this.#stack.layers(INPUTS);
     const [detail, grain, slope, stretch, shear, tones, strength, validity] = planes;
     const contrast = this.#contrast;
@@ -111,13 +111,13 @@ export class Scout {
     multiply(validity, window, validity);
   }
 
-  #read(coarse: FeatureMap, window: Plane): Reading[] {
+  #read(coarse: FeatureMap, window: Plane): CellReading[] {
     const { width, height } = coarse;
     const hidden = new FeatureMap(width, height, coarse.channels);
     const heads = new FeatureMap(width, height, HEAD.count);
     convolve(coarse, this.#headLayers[0], hidden, { rectified: true });
     mix(hidden, this.#headLayers[1], heads);
-    const readings: Reading[] = [];
+    const readings: CellReading[] = [];
     for (let row = 0; row < height; row++) {
       const line = heads.row(row);
       for (let column = 0, at = 0; column < width; column++, at += HEAD.count) {

@@ -26,6 +26,9 @@ const MEASURED_SHARE = 0.9;
  */
 const FADING_SHARE = 0.5;
 
+/** No field models a subject's rim exactly. Told of a smaller misfit, the guide rings there. */
+const RIM_MISFIT = 0.25;
+
 /** Plans for any blur. */
 export function planPicture(subject: Subject, blur: Blur, options: PlanOptions): Plan<PictureRecipe> {
   const { image, borders } = subject;
@@ -41,8 +44,9 @@ export function planPicture(subject: Subject, blur: Blur, options: PlanOptions):
     const { reduction } = recipe;
     const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
     const field = reduceField(blur.field as PsfField, reduction);
+    const doubt = recipe.route === "learned" && { misfit: Math.max(recipe.misfit, RIM_MISFIT) };
     return {
-      recipe: { ...recipe, size, field, borders },
+      recipe: { ...recipe, ...doubt, size, field, borders },
       tiles: tiles
         .map((tile) => placed(tile, box, reduction, image))
         .filter(({ kept }) =>

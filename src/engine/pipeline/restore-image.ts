@@ -23,8 +23,8 @@ export interface Settings extends Scheduling, Drafting {
   isSeries?: boolean;
 }
 
-/** A lone picture of up to this many samples is done before workers would have started. */
-const MOST_SAMPLES_IN_THREAD = 600_000;
+/** A lone picture of up to this many samples is done sooner here than on new workers. A search warms this thread's code. */
+const MOST_SAMPLES_IN_THREAD = { given: 600_000, found: 1_800_000 };
 /** Up to this many samples, copying a picture to a worker for its estimation costs next to nothing. */
 const MOST_SAMPLES_TO_COPY = 8_000_000;
 /** Planning takes about as long as restoring this many pixels, and with a search as long as the second. */
@@ -65,14 +65,15 @@ export async function restoreImage(
   try {
     signal?.throwIfAborted();
     const { mustStayResponsive } = host;
-    if (mustStayResponsive || (threads > 1 && (oneOfMany || image.data.length > MOST_SAMPLES_IN_THREAD)))
+    const how = typeof settings.blur === "string" && !steering?.found ? "found" : "given";
+    if (mustStayResponsive || (threads > 1 && (oneOfMany || image.data.length > MOST_SAMPLES_IN_THREAD[how])))
       workers = host.leaseWorkers(threads, signal);
     onProgress?.({ stage: "estimate", fraction: 0 });
     // A lone picture is estimated here, while its workers start.
     const isEstimatedAway = mustStayResponsive || (oneOfMany && image.data.length <= MOST_SAMPLES_TO_COPY);
     const run = isEstimatedAway && workers ? workers.run : runHere;
     await host.nextTurn();
-    const cost = PREPARING_PIXELS[typeof settings.blur === "string" && !steering?.found ? "found" : "given"];
+    const cost = PREPARING_PIXELS[how];
     const preparing = cost / (cost + image.width * image.height);
     const request = requestFor(image, settings, origin);
     const onShare = (share: number) => onProgress?.({ stage: "estimate", fraction: share * preparing });

@@ -1,4 +1,4 @@
-// Neighbouring tiles may disagree a little, so where the parts that they keep sharedBox, one fades into the other.
+// Neighbouring tiles may disagree a little, so where the parts that they keep overlap, one fades into the other.
 import type { RawImage } from "../image.js";
 import { type Box, cropPlanes, sharedBox, triple, within } from "../volume/volume.js";
 import { combinations, type Tile } from "./tiles.js";

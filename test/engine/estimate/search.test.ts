@@ -8,9 +8,11 @@ import { confidenceOf } from "../../../src/engine/estimate/confidence.js";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { modelsLike } from "../../../src/engine/estimate/models.js";
 import { fitPoses } from "../../../src/engine/estimate/search/fit-poses.js";
+import { mainIslandOf, withoutHaze } from "../../../src/engine/estimate/search/haze.js";
 import { withNeighbours } from "../../../src/engine/estimate/search/pose-grid.js";
 import { within } from "../../../src/engine/estimate/search/square.js";
 import { psfOfPoses } from "../../../src/engine/psf/poses.js";
+import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { psfError } from "../../../src/engine/psf/psf-error.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { POINT, tabulate, tapAt } from "../../../src/engine/psf/taps.js";
@@ -60,6 +62,13 @@ test("the fit finds the turns of poses that four tiles see exactly", () => {
   const { poses } = fitPoses(withNeighbours(start, 0, 3), sightings);
   for (const { x, turn, weight } of truth)
     expect(poses.find((pose) => pose.x === x && pose.turn === turn).weight).toBeCloseTo(weight, 1);
+});
+
+test("haze is dropped, and then all but the heaviest island, which does not wrap round an edge", () => {
+  const psf = normalisedPsf(5, 3, Float64Array.of(0, 0, 0, 0, 30, 20, 0, 0, 1, 0, 0, 20, 0, 0, 0));
+  const taps = ({ data }) => Array.from(data, (tap) => Math.round(70 * tap));
+  expect(taps(withoutHaze(psf))).toEqual([0, 0, 0, 0, 30, 20, 0, 0, 0, 0, 0, 20, 0, 0, 0]);
+  expect(taps(mainIslandOf(psf))).toEqual([0, 0, 0, 0, 0, 35, 0, 0, 0, 0, 0, 35, 0, 0, 0]);
 });
 
 describe("confidence", () => {

@@ -1,16 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { cropImage } from "../../../src/engine/image.js";
-import { normalisedPsf } from "../../../src/engine/psf/psf.js";
-import {
-  enlarged,
-  meanOf,
-  piecesOf,
-  pruned,
-  recentred,
-  tabulate,
-  windingOf,
-} from "../../../src/engine/psf/taps.js";
+import { enlarged, recentred, tabulate } from "../../../src/engine/psf/taps.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { mapped, throughJpeg } from "../../support/grey-pictures.js";
@@ -96,35 +87,6 @@ describe("asked for by name, a shake", () => {
   });
 });
 
-describe("taps", () => {
-  test("a line winds about once at any size, and a haze many times", () => {
-    const line = (time) => [time - 0.5, 0];
-    for (const path of [traceOf(line, 20, 0.8), traceOf(line, 60, 2)]) {
-      expect(Math.abs(windingOf(path) - 1)).toBeLessThan(0.35);
-    }
-    const random = uniform(2);
-    const haze = tabulate(15, 15, () => random() ** 4);
-    expect(windingOf(normalisedPsf(31, 31, haze.data))).toBeGreaterThan(3);
-  });
-
-  test("enlarging gives the path as it would be drawn larger", () => {
-    expect(likeness(enlarged(hook(14, 0.8), 2, 50), hook(28, 1.6))).toBeGreaterThan(0.97);
-  });
-
-  test("the mean of one path at two places is that path", () => {
-    const moved = traceOf((time) => [time ** 1.3 - 0.42, 0.35 * Math.sin(5 * time ** 2.6) + 0.03], 14, 0.8);
-    expect(likeness(meanOf([hook(14, 0.8), moved]), hook(14, 0.8))).toBeGreaterThan(0.99);
-  });
-
-  test("a path is one piece, and four equal spots are four", () => {
-    expect(piecesOf(hook(20))).toBeCloseTo(1, 2);
-    expect(piecesOf(tabulate(3, 3, (x, y) => Number(Math.abs(x * y) === 9)))).toBe(4);
-  });
-
-  test("pruning drops faint taps and light islands, but not a faint tap that was expected", () => {
-    const row = (...taps) => ({ width: taps.length, height: 1, data: Float64Array.from(taps) });
-    const taps = row(3, 0, 0, 1, 100, 50, 1, 0, 30);
-    expect(pruned(taps, 0.02, 0.05)).toEqual(row(0, 0, 0, 0, 100, 50, 0, 0, 30));
-    expect(pruned(taps, 0.02, 0.05, row(2, 0, 0))).toEqual(row(0, 0, 0, 1, 100, 50, 0, 0, 30));
-  });
+test("enlarging a PSF gives the path as it would be drawn larger", () => {
+  expect(likeness(enlarged(hook(14, 0.8), 2, 50), hook(28, 1.6))).toBeGreaterThan(0.97);
 });

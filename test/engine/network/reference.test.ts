@@ -33,6 +33,14 @@ test("the guide is the trainer's", () => {
   expect(worstDifference(reference.guide, tonesOf(guide))).toBeLessThan(1e-3);
 });
 
+test("the guide's passes end with the first that moves it by less than it is told", () => {
+  const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
+  const after = (passes, settled) => tonesOf(runGuide(evidence, blur, conditions, passes, settled).guide);
+  expect(after(4, 10)).toEqual(after(2, 0));
+  expect(after(4, 1e-6)).toEqual(after(4, 0));
+  expect(after(4, 0)).not.toEqual(after(2, 0));
+});
+
 test("the solver reaches the minimum that the trainer does", () => {
   const observation = {
     values: valuesOf(3),

@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import { psnr } from "../../../src/compare/metrics.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { checkOptions } from "../../../src/engine/pipeline/check-options.js";
+import type { Draft } from "../../../src/engine/pipeline/draft.js";
 import { restoreImage } from "../../../src/engine/pipeline/restore-image.js";
-import type { Draft } from "../../../src/engine/pipeline/schedule.js";
 import { restore } from "../../../src/index.js";
 import { NODE_HOST } from "../../../src/threads/host.js";
 import { lightOf, sceneLight, shoot, stored } from "../../support/shots.js";
@@ -12,10 +12,12 @@ const psf = "gaussian:1.5";
 const shot = shoot(sceneLight(110), psf, 0.005);
 const small = stored(shot.blurred);
 /** Six tiles, and large enough for workers. */
-const large = stored(lightOf(1100, 600, (x, y) => shot.blurred.data[(y % 90) * small.width + (x % 90)]));
+const large = stored(lightOf(1400, 700, (x, y) => shot.blurred.data[(y % 90) * small.width + (x % 90)]));
+/** These cases are about scheduling, so the tiles are made cheap. */
+const cheap = { psf, quality: "fast", noise: 0.005, linear: false, prior: "classic", iterations: 1 };
 
 describe.each([1, 2])("on %i threads", (threads) => {
-  const options = { psf, threads, quality: "fast" };
+  const options = { ...cheap, threads };
 
   it("reports progress that rises to 1", async () => {
     const fractions = [];
@@ -35,7 +37,7 @@ describe.each([1, 2])("on %i threads", (threads) => {
 
 it("gives a crop the very pixels of the whole result", async () => {
   const crop = { left: 301, top: 250, width: 130, height: 97 };
-  const options = { psf, quality: "fast", threads: 1 };
+  const options = { ...cheap, threads: 1 };
   const whole = await restore(large, options);
   expect((await restore(large, { ...options, crop })).image).toEqual(cropImage(whole.image, crop));
 });
@@ -48,7 +50,7 @@ describe("when it is steered", () => {
     });
 
   it("solves the tiles in the caller's order, and carries an aborted draft on to the same pixels", async () => {
-    const options = { psf, quality: "fast" };
+    const options = cheap;
     const [controller, places] = [new AbortController(), []];
     let draft: Draft;
     const steering = {

@@ -64,7 +64,7 @@ it("joins tiles back into their volume, each voxel once, in any order and under 
 });
 
 it("leaves no step between tiles that disagree, as lamps under a wrong PSF make them", async () => {
-  const scene = drawScene(640, 160, { channels: 1, seed: 4 });
+  const scene = drawScene(720, 160, { channels: 1, seed: 4 });
   const { blurred } = photograph(scene, drawShake(scene, 36, 0, 2), { isNight: true });
   const [psf, options] = [drawShake(scene, 44, 0, 5), { prior: "learned", linear: true } as const];
   const { data, width, height } = (await restore(blurred, { psf, ...options })).image;

@@ -1,6 +1,6 @@
 import type { Psf } from "../../psf/psf.js";
 import type { Fft, Spectrum } from "../../wasm/fft.js";
-import { type Cell, gatherCells, SCENE_SLOPE } from "./spectrum-cells.js";
+import { gatherCells, SCENE_SLOPE, type SpectrumCell } from "./spectrum-cells.js";
 
 /** In cycles a pixel. A scene's spectrum may bend down at these, and noise that is not white may end at them. */
 const CORNERS = [0.25, 0.12];
@@ -56,7 +56,7 @@ const SIGNAL_TERMS = 3 + CORNERS.length;
  * The shapes whose non-negative mix models a cell's power. First the blurred scene's, then white noise, then noise
  * that compression has cut off, and last the scene's light in the dips of a PSF that is only roughly true.
  */
-function shapesAt({ radius, signal }: Cell): number[] {
+function shapesAt({ radius, signal }: SpectrumCell): number[] {
   const cutOffs = CORNERS.map((corner) => 1 / (1 + (radius / corner) ** 6));
   return [
     signal * radius,
@@ -70,7 +70,7 @@ function shapesAt({ radius, signal }: Cell): number[] {
 }
 
 /** Noise matters where deblurring amplifies it, so its variance is averaged with a Wiener filter's gain. */
-function harmfulVariance(cells: Cell[], shapes: number[][], mix: number[]): number {
+function harmfulVariance(cells: SpectrumCell[], shapes: number[][], mix: number[]): number {
   let weighted = 0;
   let total = 0;
   for (const [i, { count, passed, radius, signal: shape }] of cells.entries()) {
@@ -88,7 +88,7 @@ function harmfulVariance(cells: Cell[], shapes: number[][], mix: number[]): numb
  * Under a PSF that is too wide, the fit takes the picture's own detail for noise, and restoring would wipe that out.
  * So beyond the faintest power, which white noise can be, sigma is held to what compression and misfit can add.
  */
-function mostPlausible(cells: Cell[], powers: Float64Array, step: number): number {
+function mostPlausible(cells: SpectrumCell[], powers: Float64Array, step: number): number {
   const all = cells.reduce((sum, { count }) => sum + count, 0);
   const lost = cells.map(({ count, passed }) => (count * (1 - Math.sqrt(passed)) ** 2) / all);
   const severity = lost.reduce((sum, share) => sum + share);
@@ -106,7 +106,7 @@ function mixed(mix: number[], shape: number[], from: number, to: number): number
 
 /** Maximises the Whittle likelihood of the first `terms` shapes by multiplicative steps, which keep the mix positive. */
 function fitMix(
-  cells: Cell[],
+  cells: SpectrumCell[],
   powers: Float64Array,
   shapes: number[][],
   terms: number,

@@ -2,7 +2,7 @@ import type { Psf } from "../../psf/psf.js";
 import type { Fft } from "../../wasm/fft.js";
 
 /** Frequencies of about one radius at which the blur passes about the same share, taken together. */
-export interface Cell {
+export interface SpectrumCell {
   count: number;
   /** In cycles a pixel. */
   radius: number;
@@ -25,7 +25,7 @@ const LEAST_LOG_GAIN = -20;
 export function gatherCells(
   psf: Psf,
   fft: Fft,
-): { cells: Cell[]; meanPowers(power: Float32Array): Float64Array } {
+): { cells: SpectrumCell[]; meanPowers(power: Float32Array): Float64Array } {
   const side = fft.width;
   const { samples } = fft.response(psf);
   const passed = new Float64Array((side / 2 + 1) * side);
@@ -40,7 +40,7 @@ export function gatherCells(
     scene[i] = radii[i] ** -SCENE_SLOPE;
   }
   const signal = passed.map((share, i) => share * scene[i]);
-  const cells: Cell[] = [];
+  const cells: SpectrumCell[] = [];
   const numbers = new Map<number, number>();
   const cellOf = new Int32Array(samples.length).fill(-1);
   for (let ky = AXIS_BINS; ky < side / 2; ky++) {

@@ -19,7 +19,10 @@ export interface Sighting {
   auto: Plane;
 }
 
-const ITERATIONS = 40;
+/** Half as many leave a roll's PSFs about 1 dB further from the truth. */
+const ITERATIONS = 80;
+/** The fit's time grows with the poses, and most of the empty ones stay so. */
+const MOST_FREE = 1500;
 /** Differences count less above this frequency, in cycles a sample, where the tiles see mostly noise. */
 const KNEE = 0.3;
 /** Thousands of nearly empty poses overlap, and would set the step for all. So a pose's step is its share of the heaviest, plus this. */
@@ -88,28 +91,47 @@ function negated({ width: side, data }: Psf): Float32Array {
   return taps;
 }
 
-/** New weights for the `free` poses, and the weighted squares that they leave. The sightings' PSFs have one side. */
-export function fitPoses(free: Pose[], sightings: Sighting[]): { poses: Pose[]; misfit: number } {
-  return scoped(() => {
-    const grid = new LagGrid(sightings[0].psf.width);
-    const [miss, pull] = [grid.allocatePlane(), grid.allocatePlane()];
-    const terms = sightings.map(({ lever, psf, auto }) => ({
-      projection: new Projection(free, lever, grid.width),
-      weights: weightsOf(grid, auto),
-      target: negated(psf),
-    }));
-    function misfitOf(weights: Plane, gradient: Plane, hasTarget: boolean): number {
-      gradient.samples.fill(0);
-      return terms.reduce((sum, term) => {
-        if (hasTarget) miss.samples.set(term.target);
-        else miss.samples.fill(0);
-        term.projection.scatter(weights.samples, miss.samples);
-        grid.convolve(miss, term.weights, pull);
-        term.projection.gather(pull.samples, gradient.samples);
-        return sum + dot(miss, pull) / 2;
-      }, 0);
-    }
+/** The weighted squares that these weights leave, with their gradient. Without a target it is the curvature's product. */
+type Squares = (weights: Plane, gradient: Plane, hasTarget: boolean) => number;
 
+function squaresOf(free: Pose[], sightings: Sighting[]): Squares {
+  const grid = new LagGrid(sightings[0].psf.width);
+  const [miss, pull] = [grid.allocatePlane(), grid.allocatePlane()];
+  const terms = sightings.map(({ lever, psf, auto }) => ({
+    projection: new Projection(free, lever, grid.width),
+    weights: weightsOf(grid, auto),
+    target: negated(psf),
+  }));
+  return (weights, gradient, hasTarget) => {
+    gradient.samples.fill(0);
+    return terms.reduce((sum, term) => {
+      if (hasTarget) miss.samples.set(term.target);
+      else miss.samples.fill(0);
+      term.projection.scatter(weights.samples, miss.samples);
+      grid.convolve(miss, term.weights, pull);
+      term.projection.gather(pull.samples, gradient.samples);
+      return sum + dot(miss, pull) / 2;
+    }, 0);
+  };
+}
+
+/** The poses that have weight, and the empty ones that the gradient favours most. */
+function promising(poses: Pose[], sightings: Sighting[]): Pose[] {
+  return scoped(() => {
+    const [weights, gradient] = [0, 1].map(() => new Plane(poses.length));
+    weights.samples.set(poses.map(({ weight }) => weight));
+    squaresOf(poses, sightings)(weights, gradient, true);
+    const { samples } = gradient;
+    const limit = samples.toSorted()[MOST_FREE];
+    return poses.filter(({ weight }, i) => weight > 0 || samples[i] < limit);
+  });
+}
+
+/** New weights for the poses, and the weighted squares that they leave. The sightings' PSFs have one side. */
+export function fitPoses(candidates: Pose[], sightings: Sighting[]): { poses: Pose[]; misfit: number } {
+  const free = candidates.length > MOST_FREE ? promising(candidates, sightings) : candidates;
+  return scoped(() => {
+    const misfitOf = squaresOf(free, sightings);
     const [scales, roots, probe, curved] = [0, 1, 2, 3].map(() => new Plane(free.length));
     const space = planeSpace(free.length, 1, scales);
     const start = space.allocate();

@@ -9,7 +9,7 @@ import { scoped } from "../../wasm/memory.js";
 import type { Found } from "./coarse-to-fine.js";
 import { fitPoses, type Sighting } from "./fit-poses.js";
 import { type Place, placesFor, type Tiling } from "./places.js";
-import { heaviest, posesOf, withNeighbours } from "./pose-grid.js";
+import { heaviest, pathTurnOf, posesOf, withNeighbours } from "./pose-grid.js";
 import type { Pyramid } from "./pyramid.js";
 import { restoring, searching, type Witness } from "./sightings.js";
 import { sideFor, within } from "./square.js";
@@ -19,16 +19,23 @@ const POLISH_TILING = { parts: 2, least: 160, perTap: 4 };
 /** The guide is told of less noise than there is, and of a rough PSF, so that it leaves the PSF's errors in its residual. */
 const GUIDE = { noiseShare: 0.7, misfit: 0.3 };
 /**
- * A roll is sought if turns leave less than the share `sign` of the fit's squares. Each round may add so many `turns`,
- * for which the squares have a `margin`.
+ * A roll is sought if turns leave less than this `share` of the fit's squares, and given up unless the first round finds this
+ * much `turn`. Where the camera did not roll it finds up to 0.85.
  */
-const ROLL = { sign: 0.985, tiling: { parts: 4, least: 128, perTap: 4 }, rounds: 6, turns: 3, margin: 3 };
+const SIGN = { share: 0.965, turn: 0.9 };
+/** Each round of the search for a roll may move a pose by so many `shifts`, and `turns` for each. The squares have a `margin` for them. */
+const ROLL = {
+  tiling: { parts: 3, least: 128, perTap: 4 },
+  shifts: [1, 2, 1, 1, 1, 1, 1],
+  turns: 3,
+  margin: 3,
+};
 
 /** Asks every tile about the PSF that the poses draw there. */
 type Panel = (poses: Pose[]) => Sighting[];
 
 /** Holds WASM memory: use it within one `scoped` call. */
-class Frame {
+class FrameFit {
   readonly #subject: Subject;
   readonly #pyramid: Pyramid;
   readonly #found: Found;
@@ -49,8 +56,8 @@ class Frame {
     );
   }
 
-  /** The poses after the search has gone on in many small tiles, which may turn them. */
-  rolled(start: Pose[]): Pose[] {
+  /** The poses after the search has gone on in many small tiles. None if they show no roll. */
+  rolled(start: Pose[]): Pose[] | undefined {
     const { level, psf, reading, isLight } = this.#found;
     const side = this.#sideFor(start, ROLL.margin);
     return scoped(() => {
@@ -59,8 +66,10 @@ class Frame {
         return searching(new Rounds(crop, { psf: within(psf, side), reading }, level === 0, isLight));
       });
       let poses = start;
-      for (let round = 0; round < ROLL.rounds; round++)
-        poses = heaviest(fitPoses(withNeighbours(poses, 1, ROLL.turns), panel(poses)).poses);
+      for (const [round, shifts] of ROLL.shifts.entries()) {
+        poses = heaviest(fitPoses(withNeighbours(poses, shifts, ROLL.turns * shifts), panel(poses)).poses);
+        if (round === 0 && pathTurnOf(poses) < SIGN.turn) return undefined;
+      }
       return poses;
     });
   }
@@ -85,23 +94,19 @@ class Frame {
   }
 }
 
-/**
- * In the samples of the level that was found: poses that only shift, and poses that turn too if they `mayTurn` and the
- * tiles ask for that.
- */
-export function posesOverFrame(subject: Subject, pyramid: Pyramid, found: Found, mayTurn: boolean): Pose[][] {
+/** In the samples of the level that was found. They turn only if they `mayTurn` and the tiles ask for that. */
+export function posesOverFrame(subject: Subject, pyramid: Pyramid, found: Found, mayTurn: boolean): Pose[] {
   return scoped(() => {
-    const frame = new Frame(subject, pyramid, found);
+    const frame = new FrameFit(subject, pyramid, found);
     const start = posesOf(found.psf);
     const panel = frame.restoringPanel(start);
     const sightings = panel(start);
     const flat = fitPoses(start, sightings);
-    const ratio =
-      mayTurn && sightings.length > 1
-        ? fitPoses(withNeighbours(start, 0, 2), sightings).misfit / flat.misfit
-        : 1;
-    if (!(ratio < ROLL.sign)) return [heaviest(flat.poses)];
-    const rolled = frame.rolled(start);
-    return [flat, fitPoses(rolled, panel(rolled))].map(({ poses }) => heaviest(poses));
+    const showsRoll =
+      mayTurn &&
+      sightings.length > 1 &&
+      fitPoses(withNeighbours(start, 0, 2), sightings).misfit < SIGN.share * flat.misfit;
+    const rolled = showsRoll && frame.rolled(start);
+    return heaviest((rolled ? fitPoses(rolled, panel(rolled)) : flat).poses);
   });
 }

@@ -1,5 +1,5 @@
 // The camera's poses on whole coordinates, where their weights are fitted.
-import type { Pose } from "../../psf/poses.js";
+import { type Pose, rollOf } from "../../psf/poses.js";
 import type { Psf } from "../../psf/psf.js";
 import { forEachTap } from "../../psf/taps.js";
 
@@ -39,4 +39,16 @@ export function withNeighbours(poses: Pose[], shifts: number, turns: number): Po
     }
   }
   return [...cells.values()];
+}
+
+/** The root-mean-square turn along the path. Turns both ways at one place, which are the fit's noise, cancel. */
+export function pathTurnOf(poses: Pose[]): number {
+  const places = new Map<string, Pose>();
+  for (const { x, y, turn, weight } of poses) {
+    const place = places.get(`${x},${y}`) ?? { x, y, turn: 0, weight: 0 };
+    place.weight += weight;
+    place.turn += (weight / place.weight) * (turn - place.turn);
+    places.set(`${x},${y}`, place);
+  }
+  return rollOf([...places.values()]);
 }

@@ -1,5 +1,6 @@
 // The picture's luma at each power of two of its size, as the search was trained on it.
-import { BRIGHTEST, lumaOf } from "../../analysis/grey-picture.js";
+import { BRIGHTEST } from "../../analysis/grey-picture.js";
+import { lumaOf } from "../../analysis/luminance.js";
 import { planeReader, type Source } from "../../analysis/read-planes.js";
 import type { Subject } from "../../analysis/subject.js";
 import { fillUnobserved } from "../../analysis/unobserved.js";

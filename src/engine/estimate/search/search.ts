@@ -1,5 +1,4 @@
 // One search for any blur: a descent from a point, and then a convex fit over the whole frame.
-import { showsCompression } from "../../analysis/compression.js";
 import type { Subject } from "../../analysis/subject.js";
 import type { Reading } from "../../network/search/head.js";
 import { fieldBlur } from "../../psf/field.js";
@@ -8,10 +7,12 @@ import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged, recentred } from "../../psf/taps.js";
 import { tidied } from "../../psf/trim.js";
 import { isBlurOfLight } from "../find-tone.js";
-import { coarseToFine, depthFor, type Found } from "./coarse-to-fine.js";
+import type { Look } from "../look.js";
+import { coarseToFine, type Found } from "./coarse-to-fine.js";
 import { posesOverFrame } from "./frame.js";
 import { Pyramid } from "./pyramid.js";
 import { centred } from "./square.js";
+import { fromPoint, USUAL_COURSE } from "./starts.js";
 
 /** Roughly, of the time that finding a blur takes. */
 const DESCENT_SHARE = 0.7;
@@ -29,19 +30,22 @@ export class Search {
   readonly #pyramid: Pyramid;
   readonly #found: Found;
 
-  /** Runs the descent. */
-  constructor(subject: Subject, { linear, onProgress }: SearchOptions) {
-    const depth = depthFor(subject.image);
+  /** Runs the descents. */
+  constructor(subject: Subject, look: Look, { linear, onProgress }: SearchOptions) {
     this.#subject = subject;
     this.#pyramid = new Pyramid(subject);
-    this.#pyramid.keep(depth);
-    const searchIn = (isLight: boolean, report?: SearchOptions["onProgress"]): Found =>
-      coarseToFine(this.#pyramid, subject.survey, depth, isLight, (share) => report?.(DESCENT_SHARE * share));
     // Nearly every JPEG is a camera's. For other files the spectra tell the tone, once there is a PSF to test them with.
-    const known = linear ?? (showsCompression(subject.image) || undefined);
-    this.#found = searchIn(known ?? false, onProgress);
-    if (known === undefined && isBlurOfLight(() => subject, { psf: this.psf }, "rough"))
-      this.#found = searchIn(true);
+    const known = linear ?? (subject.isCompressed || undefined);
+    this.#found = fromPoint(subject, this.#pyramid, look, known ?? false, (share) =>
+      onProgress?.(DESCENT_SHARE * share),
+    );
+    if (known === undefined && isBlurOfLight(subject, { psf: this.psf }, "rough"))
+      this.#found = coarseToFine(
+        this.#pyramid,
+        subject.survey,
+        { ...this.#found, isLight: true },
+        USUAL_COURSE,
+      );
   }
 
   /** Whether light was blurred, and not the stored values. */
@@ -58,15 +62,16 @@ export class Search {
     return recentred(this.#atFullSize(centred(this.#found.psf)), Infinity);
   }
 
-  /** The PSF after the fit over the frame, and then a field if the camera may have rolled and the blur `mayVary`. */
-  shakes(mayVary: boolean): Blur[] {
-    return posesOverFrame(this.#subject, this.#pyramid, this.#found, mayVary).map((poses) => {
-      const psfFor = (lever: Lever): Psf => tidied(this.#atFullSize(psfOfPoses(poses, lever)));
-      const roll = 2 ** this.#found.level * rollOf(poses);
-      if (roll > 0) return fieldBlur("shake with a roll", rollField(this.#subject.image, roll, psfFor));
-      const psf = tidied(recentred(psfFor([0, 0]), Infinity));
-      return { description: `shake ${psf.width}×${psf.height}`, psf };
-    });
+  /** The PSF after the fit over the frame, or a field if the camera rolled and the blur `mayVary`. */
+  shake(mayVary: boolean): Blur {
+    const poses = posesOverFrame(this.#subject, this.#pyramid, this.#found, mayVary);
+    // About its exact centroid, a PSF leaves the picture where it was.
+    const psfFor = (lever: Lever): Psf =>
+      tidied(enlarged(psfOfPoses(poses, lever), 2 ** this.#found.level, Infinity));
+    const roll = 2 ** this.#found.level * rollOf(poses);
+    if (roll > 0) return fieldBlur("shake with a roll", rollField(this.#subject.image, roll, psfFor));
+    const psf = psfFor([0, 0]);
+    return { description: `shake ${psf.width}×${psf.height}`, psf };
   }
 
   #atFullSize(psf: Psf): Psf {

@@ -74,18 +74,16 @@ function evennessOf(values: Plane, window: Plane, fft: Fft, isLight: boolean): P
   return evenness;
 }
 
-/**
- * The guide's picture absorbs about half of a PSF's error, hence the `gain`; the `ridge` is a share of the mean power.
- * The guide also takes some blur for the scene's own softness, so this share of its `thinning` of the path is undone.
- */
-const STEP = { passes: 2, gain: 2, ridge: 0.6, thinning: 0.7 };
+/** The guide's picture absorbs some of a PSF's error, hence the `gain`. The `ridge` is a share of the mean power. */
+const STEP = { passes: 2, gain: 1.3, ridge: 0.6 };
 
-function withLessThinning(change: Float64Array, { width, data }: Psf): Float64Array {
+/** The guide takes some blur for the scene's own softness, and so asks for too thin a path. */
+function withoutThinning(change: Float64Array, { width, data }: Psf): Float64Array {
   const bend = data.map((tap, at) =>
     [-1, 1, -width, width].reduce((total, next) => total + tap - (data[at + next] ?? 0), 0),
   );
   const thinning = sum(bend.map((own, at) => own * change[at])) / energyOf(bend);
-  return change.map((own, at) => own - STEP.thinning * thinning * bend[at]);
+  return change.map((own, at) => own - thinning * bend[at]);
 }
 
 /** The guide restores the tile, and least squares say what change in the PSF would explain its residual. That is exact, but near-sighted. */
@@ -123,7 +121,7 @@ export function restoring(
         grid.spectrumOf(cross, bohman(grid.width, 0.25), gain / energy),
         grid.real((at) => 1 / Math.max(ridge, power.samples[at])),
       );
-      const step = withLessThinning(change, expected);
+      const step = withoutThinning(change, expected);
       affine(Math.sqrt(energy), auto, 0, auto);
       return { psf: { ...expected, data: expected.data.map((tap, at) => tap + step[at]) }, auto };
     });

@@ -26,14 +26,15 @@ const SIDE = { least: 24, room: 1.2, margin: 3 };
 export const sideFor = (psf: Psf, factor: number, margin = 0): number =>
   fftSize(Math.max(SIDE.least, 2 * (factor * reachOf(psf) * SIDE.room + SIDE.margin + margin)));
 
-/** Enlarged by `factor`, and with its centroid moved to the middle by whole taps. */
+/** Enlarged by `factor`, and with its centroid moved to the middle: by whole taps if that is 1, which blurs nothing. */
 export function onSquare(psf: Psf, side: number, factor = 1): Psf {
   const { x, y } = centroidOf(psf);
+  const [right, below] = [x, y].map((shift) => (factor > 1 ? factor * shift : Math.round(shift)));
   const data = new Float64Array(side * side);
   for (let row = 0, at = 0; row < side; row++) {
-    const down = (row - side / 2 + Math.round(factor * y)) / factor;
+    const down = (row - side / 2 + below) / factor;
     for (let column = 0; column < side; column++) {
-      const across = (column - side / 2 + Math.round(factor * x)) / factor;
+      const across = (column - side / 2 + right) / factor;
       const [left, top] = [Math.floor(across), Math.floor(down)];
       const along = (line: number): number =>
         (left + 1 - across) * tapAt(psf, left, line) + (across - left) * tapAt(psf, left + 1, line);

@@ -5,15 +5,12 @@ import { reducePsf } from "../../psf/reduction.js";
 import { fitPsf } from "./families.js";
 import { ripplesOf } from "./ripples.js";
 import type { View } from "./view.js";
-import { SLOPE } from "./whittle.js";
 
 /** Means over the views, each counting as much as its patches. */
 export interface Explanation {
   cost: number;
   /** The shared ripples that are left. */
   ripples: number;
-  /** The power of the frequency with which the unblurred scene falls. */
-  slope: number;
 }
 
 /** Over the number of patches: shared ripples up to this arise by chance. */
@@ -33,13 +30,12 @@ export function ripplesLeftBy(views: View[], psf: Psf | null): number {
 /** How well `psf`, or with null the best Gaussian, explains the views. The scene is fitted anew for each. */
 export function explain(views: View[], psf: Psf | null): Explanation {
   const patches = views.reduce((sum, view) => sum + view.patches, 0);
-  const mean = { cost: 0, ripples: 0, slope: 0 };
+  const mean = { cost: 0, ripples: 0 };
   for (const view of views) {
     const reduced = psf && reducePsf(psf, view.reduction);
     const fit = reduced ? fitPsf(view.whittle, reduced) : view.elliptical;
     const ripples = reduced ? ripplesOf(view.whittle, reduced, fit) : view.ripples;
     mean.cost += (fit.cost * view.patches) / patches;
-    mean.slope += (fit.shared[SLOPE] * view.patches) / patches;
     mean.ripples += (ripples.shared * view.patches) / patches;
   }
   return mean;

@@ -2,7 +2,7 @@ import { type Block, hasWhiteGround } from "../../analysis/survey.js";
 import type { Region } from "../../image.js";
 import { evenOffsets } from "../../statistics.js";
 
-type Frame = Pick<Region, "width" | "height">;
+type PatchFrame = Pick<Region, "width" | "height">;
 
 /** A square of the picture, and how much its spectrum counts. */
 export interface Patch {
@@ -24,7 +24,7 @@ const KEPT_SHARE = 0.6;
 const CLIPPING_PENALTY = 30;
 
 /** The side, in the picture's pixels, of a patch at this reduction: one sample more than its differences. */
-function patchSide({ width, height }: Frame, reduction: number): number | undefined {
+function patchSide({ width, height }: PatchFrame, reduction: number): number | undefined {
   const fitting = PATCH_SIZES.map((size) => (size + 1) * reduction).filter(
     (side) => side <= Math.min(width, height),
   );
@@ -48,7 +48,7 @@ function startsAlong(length: number, side: number, blockCentres: number[]): numb
 }
 
 /** The patches with the most unclipped detail, in order along the picture's longer side. */
-export function informativePatches(frame: Frame, survey: Block[], reduction: number): Patch[] {
+export function informativePatches(frame: PatchFrame, survey: Block[], reduction: number): Patch[] {
   const { width, height } = frame;
   const side = patchSide(frame, reduction);
   if (!side) return [];

@@ -1,11 +1,11 @@
-import { showsCompression } from "../../analysis/compression.js";
 import { hasStrays } from "../../analysis/find-strays.js";
+import { LUMA } from "../../analysis/luminance.js";
 import type { Subject } from "../../analysis/subject.js";
 import { SMALLEST_SIDE } from "../../analysis/survey.js";
 import { appraise } from "../../estimate/appraise.js";
 import { findMisfit } from "../../estimate/find-misfit.js";
 import { isBlurOfLight } from "../../estimate/find-tone.js";
-import { colourChannels } from "../../image.js";
+import { colourChannels, type RawImage } from "../../image.js";
 import type { Blur } from "../../psf/psf.js";
 import type { PlanOptions } from "../route.js";
 
@@ -13,19 +13,31 @@ export interface LearnedChoice {
   prior: "learned";
   linear: boolean;
   contrast: number;
+  /** In the units of the `noise` option. */
+  sigma: number;
+  /** The logarithm of the PSF's error, as the search's head reads it. */
+  error: number;
   misfit: number;
-  /** Noise that the spectrum takes for detail, in the tones. */
-  grain: number;
 }
 
 export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 
 /** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
 const CAMERA_CONTRAST = 0.3;
-/** The search's head reads up to this much noise in a clean shot of fine texture, since it counts a codec's losses too. The rest is grain. */
-const CLEAN_NOISE = { compressed: 0.012, other: 0.009 };
-/** Clumped grain has next to nothing in the finest detail, where it may read as less white noise than this. */
-const HIDING_SIGMA = 0.004;
+/**
+ * Clumped grain has next to nothing in the finest detail, where it reads as white noise of under this `sigma`. The search's
+ * head then reads more than it does in any `clean` picture.
+ */
+const HIDDEN_GRAIN = { sigma: 0.004, clean: 0.013 };
+
+/** Where the head reads more than this in a JPEG, the spectra would say light too, and are spared. */
+const SURE_LIGHT = 1;
+/** About what the head reads of a PSF that is right. */
+const UNTRIED = { error: -0.5, misfit: 0.08 };
+
+/** The sigma in luma, where each colour has a noise of its own whose sigma is 1. */
+export const lumaNoiseOf = (image: RawImage): number =>
+  colourChannels(image) === 1 ? 1 : Math.hypot(...Object.values(LUMA));
 
 /** Whether the samples are an instrument's readings, and no photograph's tones. */
 export function isMeasurement(
@@ -52,40 +64,47 @@ export function isMeasurement(
 export function chooseModel(
   subject: Subject,
   blur: Blur,
-  noise: { sigma: number; isWhite: boolean },
+  spectralNoise: () => { sigma: number; isWhite: boolean },
   options: PlanOptions,
 ): Model {
   const { image, borders } = subject;
-  const levels = subject.levels(false);
   const { prior = "auto" } = options;
-  const isGrey = colourChannels(image) === 1;
   const isMeasured = isMeasurement(subject, options);
   const mayUseNetwork = prior === "learned" || (prior === "auto" && !isMeasured);
   if (!mayUseNetwork) return { prior: "classic", linear: options.linear ?? false };
   const canBeTried = !isMeasured && Math.min(image.width, image.height) >= SMALLEST_SIDE;
-  const origin = showsCompression(image) ? "compressed" : noise.isWhite ? "white" : "rough";
+  const origin = subject.isCompressed ? "compressed" : spectralNoise().isWhite ? "white" : "rough";
+  const showsLight = (): boolean =>
+    (origin === "compressed" && appraise(subject, blur).light > SURE_LIGHT) ||
+    isBlurOfLight(subject, blur, origin);
   // Under a linear curve the stored values are light, whatever blurred them.
-  const linear =
-    options.linear ?? (options.curve === 1 || (canBeTried && isBlurOfLight(() => subject, blur, origin)));
+  const linear = options.linear ?? (options.curve === 1 || (canBeTried && showsLight()));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
-  const hasPlainNoise = origin === "white" || (isGrey && origin === "rough");
-  const grainOf = (): number =>
-    canBeTried && typeof options.noise !== "number"
-      ? appraise(subject, blur).noise - CLEAN_NOISE[origin === "compressed" ? origin : "other"]
-      : 0;
+  const hasPlainNoise = origin === "white" || (colourChannels(image) === 1 && origin === "rough");
+  const isNoiseOpen = canBeTried && typeof options.noise !== "number";
+  const hidesGrain = (): boolean =>
+    isNoiseOpen &&
+    spectralNoise().sigma < HIDDEN_GRAIN.sigma &&
+    appraise(subject, blur).noise > HIDDEN_GRAIN.clean;
   const isPlain =
     prior === "auto" &&
     !linear &&
     !blur.field &&
     hasPlainNoise &&
-    (noise.sigma > HIDING_SIGMA || grainOf() < HIDING_SIGMA) &&
-    !hasStrays({ image, borders, levels }, blur.psf, noise.sigma);
+    !hidesGrain() &&
+    !hasStrays({ image, borders, levels: subject.levels(false) }, blur.psf, spectralNoise().sigma);
   if (isPlain) return { prior: "classic", linear };
+  // A spectrum measures white noise exactly, and takes any other for detail.
+  const isAppraised = isNoiseOpen && (origin !== "white" || hidesGrain());
   return {
     prior: "learned",
     linear,
     contrast: linear && !hasPlainNoise && options.source !== "raw" && !options.curve ? CAMERA_CONTRAST : 0,
-    grain: grainOf(),
-    misfit: findMisfit(canBeTried ? subject : null, blur, linear),
+    sigma: isAppraised
+      ? (appraise(subject, blur).noise * subject.photographicLevels(false).scale) / lumaNoiseOf(image)
+      : spectralNoise().sigma,
+    ...(canBeTried
+      ? { error: appraise(subject, blur).error, misfit: findMisfit(subject, blur, linear) }
+      : UNTRIED),
   };
 }

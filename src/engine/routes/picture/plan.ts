@@ -2,7 +2,7 @@ import { findCamera, sampleBlocks } from "../../analysis/camera.js";
 import { tonesPerSample } from "../../analysis/levels.js";
 import { findNoise, storedUnit } from "../../analysis/noise/find-noise.js";
 import { photonNoiseOf } from "../../analysis/photon-noise.js";
-import { subjectOf } from "../../analysis/subject.js";
+import { onceForEachTone, type Subject, subjectOf } from "../../analysis/subject.js";
 import type { RawImage } from "../../image.js";
 import { boundsOfPsfs, psfsOf } from "../../psf/field.js";
 import type { Blur, Psf } from "../../psf/psf.js";
@@ -10,7 +10,7 @@ import { reduceField, reducePsf, reductionFor } from "../../psf/reduction.js";
 import { spreadOf } from "../../psf/taps.js";
 import { fftCuts, layTiles, uncut } from "../../tiles/tiles.js";
 import type { Plan, PlanOptions } from "../route.js";
-import { chooseModel, isMeasurement, type LearnedChoice } from "./choose-model.js";
+import { chooseModel, isMeasurement, type LearnedChoice, lumaNoiseOf } from "./choose-model.js";
 import type { PictureRecipe } from "./recipe.js";
 
 /**
@@ -19,10 +19,26 @@ import type { PictureRecipe } from "./recipe.js";
  */
 const CONTEXT = {
   classic: { least: 12, spreads: 3, fade: 0 },
-  learned: { least: 12, spreads: 1.5, fade: 12 },
+  learned: { least: 12, spreads: 0.9, fade: 10 },
 };
-/** The guide takes the noise in luma, which the estimate overstates: it counts the PSF's misfit and JPEG's losses too. */
-const GUIDE_NOISE = { rough: 0.2, white: 0.45, leastRough: 0.0024 };
+/** The guide is told this share of luma's `noise`, times this `power` of the PSF's error. That restored simulated shots and real pairs best. */
+const TOLD = { noise: 0.52, power: 0.3 };
+/** A field may be far off in places that no appraised tile shows. */
+const LEAST_FIELD_MISFIT = 0.15;
+
+function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
+  const { linear, contrast, sigma, error, misfit } = choice;
+  const levels = subject.photographicLevels(linear);
+  const inTones =
+    sigma * lumaNoiseOf(subject.image) * tonesPerSample(levels, subject.photographicLevels(false));
+  return {
+    route: "learned" as const,
+    levels: { ...levels, contrast },
+    noise: (TOLD.noise * inTones * Math.exp(TOLD.power * error)) / reduction,
+    misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT : 0, misfit),
+    isLight: levels.linear,
+  };
+}
 
 /** Decides how to restore a picture. It depends on the picture, the blur and the options alone, so a saved PSF repeats a result. */
 export function planRestoration(
@@ -36,42 +52,29 @@ export function planRestoration(
   const camera =
     isCalibrated && findCamera(sampleBlocks({ planes: [image], colour: 0 }), 0, { gain, offset });
   const reduction = Math.min(...psfsOf(blur).map(reductionFor));
-  const measure = (linear: boolean) => {
-    const psf = reducePsf(blur.psf, reduction);
-    const field = blur.field && reduceField(blur.field, reduction);
-    const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
+  const psf = reducePsf(blur.psf, reduction);
+  const field = blur.field && reduceField(blur.field, reduction);
+  const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
+  const psfs = field?.psfs ?? [psf];
+  const measured = onceForEachTone((linear) => {
     const levels = subject.levels(linear);
     const found = findNoise(
       { image, levels, borders },
-      { size, reduction, psf: narrowest(field?.psfs ?? [psf]) },
+      { size, reduction, psf: narrowest(psfs) },
       options.noise ?? "auto",
     );
     const noise =
       camera && !levels.linear ? { ...found, ...photonNoiseOf(camera, image, levels, reduction) } : found;
-    return { psf, field, size, levels, noise, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
-  };
-  const stored = measure(false);
-  const model = chooseModel(subject, blur, { ...stored.noise, sigma: stored.sigma }, options);
+    return { noise, isWhite: noise.isWhite, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
+  });
+  const model = chooseModel(subject, blur, () => measured(false), options);
   const { prior, linear } = model;
-  const { psf, field, size, levels, noise, sigma } = prior === "classic" && linear ? measure(true) : stored;
-  const psfs = field?.psfs ?? [psf];
-
-  function learnedParts({ contrast, misfit, grain }: LearnedChoice) {
-    const own = subject.photographicLevels(linear);
-    const plain = subject.photographicLevels(false);
-    const share = noise.isWhite ? GUIDE_NOISE.white : GUIDE_NOISE.rough;
-    const least = noise.isWhite || typeof options.noise === "number" ? 0 : GUIDE_NOISE.leastRough;
-    const measured = Math.max(least / plain.scale, share * sigma * tonesPerSample(own, plain));
-    const conditions = {
-      noise: Math.max(measured, grain) / reduction,
-      misfit,
-      isLight: own.linear,
-    };
-    return { route: "learned" as const, levels: { ...own, contrast }, ...conditions };
-  }
-
+  const { sigma } = model.prior === "classic" ? measured(linear) : model;
   const psfBounds = boundsOfPsfs(psfs);
-  const parts = model.prior === "classic" ? { route: model.prior, levels, noise } : learnedParts(model);
+  const parts =
+    model.prior === "classic"
+      ? { route: model.prior, levels: subject.levels(linear), noise: measured(linear).noise }
+      : guideModel(subject, blur, model, reduction);
   const recipe = { size, psf, field, psfBounds, reduction, borders, ...parts };
   const { least, spreads, fade } = CONTEXT[prior];
   const context = Math.ceil(least + spreads * Math.max(...psfs.map(spreadOf)));
