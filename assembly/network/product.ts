@@ -3,8 +3,8 @@
 import { add, mul, sumLanes } from "../lanes";
 
 /** The largest input is rounded to this, and a column's weights to as much as keeps any sum within 32 bits. */
-const INPUT_RANGE: f32 = 16383;
-const COLUMN_SUM: f32 = 130000;
+const INPUT_RANGE: f32 = 13000;
+const COLUMN_SUM: f32 = 165000;
 const WEIGHT_RANGE: f32 = 32767;
 /** Adding this rounds a float to a whole number, and leaves that in its last bits. */
 const ROUNDER: f32 = 12582912;

@@ -141,7 +141,8 @@ export class Inquiry {
     if (!variesWithDepth(map) && from.disk <= DISTANCE.measured) return disc;
     const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
     const lead = appraise(subject, field).gain - appraise(subject, uniform).gain;
-    return { blur: lead > -MAP_ALLOWANCE ? field : uniform };
+    if (lead > -MAP_ALLOWANCE) return { blur: field };
+    return measured || from.disk <= DISTANCE.measured ? { blur: uniform } : undefined;
   }
 
   /** Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact. */

@@ -78,5 +78,5 @@ export function fromPoint(
   const [best] = tried;
   if (best.reading.error < UNSETTLED_ERROR || best.reading.error > LOST.error) return best;
   const again = coarseToFine(pyramid, survey, best, USUAL_COURSE);
-  return again.level === best.level ? [best, judged(again, look)].sort(byError)[0] : best;
+  return [best, judged(again, look)].sort(byError)[0];
 }

@@ -1,5 +1,6 @@
 import { hasStrays } from "../../analysis/find-strays.js";
 import { LUMA } from "../../analysis/luminance.js";
+import { evenTextureOf } from "../../analysis/noise/even-texture.js";
 import type { Subject } from "../../analysis/subject.js";
 import { SMALLEST_SIDE } from "../../analysis/survey.js";
 import { appraise } from "../../estimate/appraise.js";
@@ -15,6 +16,8 @@ export interface LearnedChoice {
   contrast: number;
   /** In the units of the `noise` option. */
   sigma: number;
+  /** The part of it that the networks take for the scene. */
+  unseen: number;
   /** The logarithm of the PSF's error, as the search's head reads it. */
   error: number;
   misfit: number;
@@ -24,11 +27,8 @@ export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
 
 /** Cameras add about this much to sRGB. If it is left in, dark things come out too dark and too wide. */
 const CAMERA_CONTRAST = 0.3;
-/**
- * Clumped grain has next to nothing in the finest detail, where it reads as white noise of under this `sigma`. The search's
- * head then reads more than it does in any `clean` picture.
- */
-const HIDDEN_GRAIN = { sigma: 0.004, clean: 0.013 };
+/** An even texture of at `least` this much is clumped grain, if the spectrum shows under this `share` of it as white noise. */
+const GRAIN = { least: 0.012, share: 0.5 };
 
 /** Where the head reads more than this in a JPEG, the spectra would say light too, and are spared. */
 const SURE_LIGHT = 1;
@@ -82,10 +82,11 @@ export function chooseModel(
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.
   const hasPlainNoise = origin === "white" || (colourChannels(image) === 1 && origin === "rough");
   const isNoiseOpen = canBeTried && typeof options.noise !== "number";
+  const stored = subject.photographicLevels(false);
+  const asSigma = (noise: number): number => (noise * stored.scale) / lumaNoiseOf(image);
+  const texture = isNoiseOpen ? evenTextureOf({ image, borders, levels: stored }) : 0;
   const hidesGrain = (): boolean =>
-    isNoiseOpen &&
-    spectralNoise().sigma < HIDDEN_GRAIN.sigma &&
-    appraise(subject, blur).noise > HIDDEN_GRAIN.clean;
+    texture > GRAIN.least && spectralNoise().sigma < GRAIN.share * asSigma(texture);
   const isPlain =
     prior === "auto" &&
     !linear &&
@@ -96,13 +97,13 @@ export function chooseModel(
   if (isPlain) return { prior: "classic", linear };
   // A spectrum measures white noise exactly, and takes any other for detail.
   const isAppraised = isNoiseOpen && (origin !== "white" || hidesGrain());
+  const read = isAppraised ? appraise(subject, blur).noise : 0;
   return {
     prior: "learned",
+    unseen: isAppraised ? asSigma(Math.max(0, texture - read)) : 0,
     linear,
     contrast: linear && !hasPlainNoise && options.source !== "raw" && !options.curve ? CAMERA_CONTRAST : 0,
-    sigma: isAppraised
-      ? (appraise(subject, blur).noise * subject.photographicLevels(false).scale) / lumaNoiseOf(image)
-      : spectralNoise().sigma,
+    sigma: isAppraised ? asSigma(Math.max(read, texture)) : spectralNoise().sigma,
     ...(canBeTried
       ? { error: appraise(subject, blur).error, misfit: findMisfit(subject, blur, linear) }
       : UNTRIED),

@@ -23,14 +23,18 @@ const CONTEXT = {
 };
 /** The guide is told this share of luma's `noise`, times this `power` of the PSF's error. That restored simulated shots and real pairs best. */
 const TOLD = { noise: 0.52, power: 0.3 };
+/** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
+const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows. */
 const LEAST_FIELD_MISFIT = 0.15;
 
 function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
-  const { linear, contrast, sigma, error, misfit } = choice;
+  const { linear, contrast, sigma, unseen, error, misfit } = choice;
   const levels = subject.photographicLevels(linear);
   const inTones =
-    sigma * lumaNoiseOf(subject.image) * tonesPerSample(levels, subject.photographicLevels(false));
+    (sigma + UNSEEN_WEIGHT * unseen) *
+    lumaNoiseOf(subject.image) *
+    tonesPerSample(levels, subject.photographicLevels(false));
   return {
     route: "learned" as const,
     levels: { ...levels, contrast },
