@@ -37,13 +37,13 @@ test("a blurred page is lined, and a blurred scene is not", () => {
 });
 
 test.each([
-  ["whose lines look like a far larger blur", 9, 3],
-  ["that runs along its lines", 7, 4],
-])("small print comes back from a shake %s", async (_, height, seed) => {
+  ["whose lines look like a far larger blur", 9, 3, 4],
+  ["that runs along its lines", 7, 4, 3.5],
+])("small print comes back from a shake %s", async (_, height, seed, gain) => {
   const sharp = pageOf(height);
   const { blurred, truth } = photograph(sharp, drawShake(sharp, 14, 0, seed));
   const { image: shot } = await jpegOf(blurred);
-  expect(alignedPsnr((await restore(shot)).image, truth)).toBeGreaterThan(alignedPsnr(shot, truth) + 2.5);
+  expect(alignedPsnr((await restore(shot)).image, truth)).toBeGreaterThan(alignedPsnr(shot, truth) + gain);
 });
 
 test.each([12, 16])("a smear of %i pixels along the lines is neither a shake nor sharp", async (length) => {

@@ -45,7 +45,7 @@ describe("a camera's shake", async () => {
     const { image: shot } = await jpegOf(blurred);
     const scoreAfter = async (iterations) =>
       psnr(inner(truth), inner((await restore(shot, { psf: shake.psf, iterations })).image));
-    expect(await scoreAfter(undefined)).toBeGreaterThan((await scoreAfter(1)) + 0.25);
+    expect(await scoreAfter(undefined)).toBeGreaterThan((await scoreAfter(1)) + 0.3);
   });
 
   it("is restored without the network on request", async () => {

@@ -119,7 +119,7 @@ describe("lights", () => {
   it.each(["disk:4", "motion:13,30"])("that are clipped come back without rings from %s", async (psf) => {
     const { blurred, truth } = shoot(withLights(sceneLight(200), 14), psf, 0.005);
     expect(await gainOf(stored(blurred), stored(truth), { psf, prior: "classic" })).toBeGreaterThan(8);
-    expect(await gainOf(stored(blurred), stored(truth), { psf })).toBeGreaterThan(5);
+    expect(await gainOf(stored(blurred), stored(truth), { psf })).toBeGreaterThan(5.5);
   });
 
   it("that passed through a tone curve and JPEG do not spoil the picture", async () => {
