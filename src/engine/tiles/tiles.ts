@@ -34,7 +34,7 @@ export function sharedCuts(total: number, most: number, shared: number): Cuts {
 }
 
 /** Up to this side a tile's planes stay in the last-level cache, and the FFT's cost per pixel is flat. */
-const PREFERRED_SIDE = 640;
+const PREFERRED_SIDE = 576;
 /** Tiles grow with the PSF, so that at least this share of a side is their own. */
 const LEAST_CORE_SHARE = 0.5;
 
