@@ -26,7 +26,7 @@ interface Effort {
   chroma: GradientLimits;
 }
 
-/** After a move of under 0.018, another pass gains less than 0.1 dB. After larger ones it gains 0.25. */
+/** After a move of under 0.018, another pass gains under 0.1 dB on average, and after larger ones 0.25. */
 const EFFORTS: Record<Quality, Effort> = {
   fast: { passes: 2, luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
   balanced: { passes: 4, settled: 0.018, luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },

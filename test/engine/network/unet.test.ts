@@ -66,7 +66,7 @@ function directly(input, conditions, memory?) {
   return { out: up(last, 0), memory: last };
 }
 
-// The products round their inputs to 15 bits, and Winograd's transform enlarges that.
+// The products round their inputs to under 15 bits, and Winograd's transform enlarges that.
 test.each([
   [24, 8],
   [104, 16],
