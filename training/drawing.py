@@ -100,7 +100,7 @@ def glazed(rng: Random, wall: Array, x: Array, y: Array) -> Array:
     (column, across), (row, down) = np.divmod(x + 50, pitch[0]), np.divmod(y + 50, pitch[1])
     is_frame = (across % ((size[0] - bar) / panes[0]) < bar) | (down % ((size[1] - bar) / panes[1]) < bar)
     shades = rng.normal(1, rng.uniform(0, 0.5), (64, 64))[row.astype(int) % 64, column.astype(int) % 64]
-    frame = np.float32(rng.uniform(0.7, 1.1)) if chance(rng, 0.7) else colour(rng)
+    frame = np.full(3, rng.uniform(0.7, 1.1), np.float32) if chance(rng, 0.7) else colour(rng)
     window = np.where(is_frame[..., None], frame, colour(rng) * rng.uniform(0.1, 0.7) * shades[..., None])
     return np.where(((across < size[0]) & (down < size[1]))[..., None], window, wall)
 
