@@ -8,17 +8,14 @@ export const HOPELESS = 0.3;
 
 /** What a unit of the PSF's log error takes off the gain: as the search ended, and as appraised, which is the rougher. */
 const DISCOUNT = { searched: 0.15, appraised: 0.05 };
-/** The true PSF has a drift of up to this `usual`, at night. More means that the most detailed parts lack that blur, and has a `price`. */
-const DRIFT = { usual: 0.06, price: 12 };
 /** The odds are even at this gain, where results gained about 0.5 dB. Their logarithm rises at this slope. */
 const ODDS = { even: 0.13, slope: 8 };
 
 /** A blur that rests on the search alone has its last `reading` too. */
-export function confidenceOf({ gain, error, drift }: Appraisal, reading?: Reading): number {
+export function confidenceOf({ gain, error }: Appraisal, reading?: Reading): number {
   const likely = reading
     ? Math.min(gain, reading.gain) - DISCOUNT.searched * Math.max(0, reading.error)
     : gain;
-  const doubt = DISCOUNT.appraised * error + DRIFT.price * Math.max(0, drift - DRIFT.usual);
-  const odds = ODDS.slope * (likely - doubt - ODDS.even);
+  const odds = ODDS.slope * (likely - DISCOUNT.appraised * error - ODDS.even);
   return Math.round(1000 / (1 + Math.exp(-odds))) / 1000;
 }

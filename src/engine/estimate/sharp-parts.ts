@@ -4,6 +4,7 @@ import type { Subject } from "../analysis/subject.js";
 import { CELL } from "../network/scout.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
+import { appraise } from "./appraise.js";
 import { isShake } from "./findings.js";
 import type { Cell, Look } from "./look.js";
 import { unexplainedBy } from "./trial.js";
@@ -15,6 +16,9 @@ const PLACES = { count: 2, among: 100, reach: 5 };
  * times as much, since no real streak of light is explained well.
  */
 const MOST = { excess: 0.6, ratio: 3.3 };
+
+/** The usual places are the most detailed, so they may all lie on a sharp subject. The PSF then drifts further than it does round lamps. */
+const MOST_DRIFT = 0.045;
 
 function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
   const isNear = (a: Cell, b: Cell, reach: number): boolean =>
@@ -38,6 +42,7 @@ function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
 
 /** Whether the blur also holds in the parts that look sharp. */
 export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur, isLight: boolean): boolean {
+  if (appraise(subject, blur).drift > MOST_DRIFT) return false;
   const [sharp, usual] = [sharpestPlaces(look), undefined].map((centres) =>
     unexplainedBy(subject, blur, isLight, centres),
   );
