@@ -35,6 +35,15 @@ const NOISE_REACH = 3;
 /** The sigma of a sample less the mean of its two neighbours. */
 const BEND_SIGMAS = Math.sqrt(1.5);
 
+/** The lowest of a narrow star's four neighbours has between these shares of its height. */
+const FLANK = { least: 0.05, most: 0.8 };
+
+const SIDES = [
+  [1, 0],
+  [-1, 0],
+  [0, 1],
+  [0, -1],
+];
 const DIRECTIONS = [
   [1, 0],
   [0, 1],
@@ -90,6 +99,13 @@ function underPsfs(kind: StrayKind, psfs: Psf[]): StrayKind {
   return { ...kind, allowed };
 }
 
+/** Whether the light falls off on all four sides, as a narrow star's does. A clump ends abruptly, or has a flat top. */
+function isPeak(read: Read, x: number, y: number): boolean {
+  const ground = Math.min(...SIDES.map(([dx, dy]) => read(x + 2 * dx, y + 2 * dy)));
+  const shares = SIDES.map(([dx, dy]) => (read(x + dx, y + dy) - ground) / (read(x, y) - ground));
+  return Math.max(...shares) <= 1 && Math.min(...shares) > FLANK.least && Math.min(...shares) < FLANK.most;
+}
+
 const bendAt = (read: Read, x: number, y: number) => read(x, y) - (read(x - 1, y) + read(x + 1, y)) / 2;
 
 /** Exact zeros are left out, so that where photons are rare, one photon is the noise. */
@@ -123,7 +139,11 @@ function straysOf(
   const kindAt = (from: Read, x: number, y: number) =>
     kinds.find((kind) => {
       const { excess, relief } = standingOut(from, x, y, kind);
-      return excess > least && excess > kind.allowed * relief && excess > SIGMAS * noiseAround(from, x, y);
+      const standsOut =
+        excess > least && excess > kind.allowed * relief && excess > SIGMAS * noiseAround(from, x, y);
+      return (
+        standsOut && !(kind.stride > 1 && [[0, 0], ...SIDES].some(([dx, dy]) => isPeak(read, x + dx, y + dy)))
+      );
     });
   // Nearly every pixel fails this quick form of the test both ways. NaN passes it.
   const isSmooth = (at: number, step: number, allowed: number): boolean => {
