@@ -6,6 +6,7 @@ import { psnr } from "../../../src/compare/metrics.js";
 import { readPicture, writePicture } from "../../../src/io/index.js";
 import { bigEndianWords, encodeChunk, PNG_SIGNATURE } from "../../../src/io/png/chunks.js";
 import { checkRecord } from "../../../src/io/record.js";
+import { inMemory } from "../../../src/io/stored.js";
 import { untilRestored } from "../../support/chromium.js";
 import { scratchFolder } from "../../support/folders.js";
 import { ROOT } from "../../support/project.js";
@@ -102,7 +103,7 @@ describe.skipIf(!newPage)("the page's files", () => {
     await choose(page, cwd, "a.png", blurredScene(16, 16));
     await setRadius(page, 2);
     const { saved, commanded } = await savedAndCommanded(page, cwd);
-    expect(checkRecord(saved.original)).toEqual({ record: commanded.record, isUnedited: true });
+    expect(checkRecord(inMemory(saved.original))).toEqual({ record: commanded.record, isUnedited: true });
     await choose(page, cwd, "again.png", saved.original);
     await untilRestored(page);
     expect(await page.textContent("#notices")).toBe("It has been restored already.");
