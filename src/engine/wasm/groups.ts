@@ -1,16 +1,6 @@
-import { allocateBytes, kernels, Plane } from "./memory.js";
+import { callKernel } from "./call.js";
+import { Plane } from "./memory.js";
 import { highest } from "./pointwise.js";
-
-type GroupKernels = Record<
-  | "latticePlaces"
-  | "matchBlocks"
-  | "sumDoubts"
-  | "trustGroups"
-  | "fitGroups"
-  | "addGroupMisfits"
-  | "removeMisfits",
-  (...values: number[]) => number
->;
 
 const BLOCKS = 16;
 const BLOCK_SAMPLES = 64;
@@ -19,10 +9,9 @@ const BLOCK_SAMPLES = 64;
 export class Groups {
   /** How many blocks cover a pixel, on average. */
   readonly meanCover: number;
-  readonly #wasm = kernels<GroupKernels>();
   readonly #period: number;
-  readonly #places: number;
-  readonly #filters: number;
+  readonly #places: Plane;
+  readonly #filters: Plane;
   readonly #scratch = new Plane(BLOCK_SAMPLES, 2 * BLOCKS);
   readonly #cover: Plane;
   readonly #misfits: Plane;
@@ -35,8 +24,8 @@ export class Groups {
     const most = height * Math.ceil(width / period);
     this.meanCover = (BLOCKS * BLOCK_SAMPLES) / period;
     this.#period = period;
-    this.#places = allocateBytes(4 * BLOCKS * most);
-    this.#filters = allocateBytes(4 * BLOCKS ** 2 * most);
+    this.#places = new Plane(BLOCKS, most);
+    this.#filters = new Plane(BLOCKS ** 2, most);
     this.#cover = new Plane(width, height);
     this.#trusts = new Plane(most);
     this.#doubts = new Plane(width, height);
@@ -49,9 +38,10 @@ export class Groups {
   }
 
   /** Forms the groups, each within `reach` pixels of its first block. Each `phase` picks other first blocks. */
-  match({ offset, width, height }: Plane, reach: number, phase: number): void {
-    this.#count = this.#wasm.latticePlaces(width, height, this.#period, phase, this.#places);
-    this.#wasm.matchBlocks(offset, width, height, this.#places, this.#count, reach, this.#scratch.offset);
+  match(plane: Plane, reach: number, phase: number): void {
+    const { width, height } = plane;
+    this.#count = callKernel("latticePlaces", width, height, this.#period, phase, this.#places);
+    callKernel("matchBlocks", plane, width, height, this.#places, this.#count, reach, this.#scratch);
     // With no trust, the doubts count the blocks.
     this.#trusts.samples.fill(0);
     this.#sumDoubts(this.#cover);
@@ -59,29 +49,31 @@ export class Groups {
 
   /** Sets each filter to pass the directions whose energy in `plane`, times the precision there, is under `threshold`. */
   fit(plane: Plane, threshold: number, precisions: Plane): void {
-    this.#wasm.fitGroups(
-      plane.offset,
+    callKernel(
+      "fitGroups",
+      plane,
       plane.width,
       this.#places,
       this.#count,
       threshold,
-      precisions.offset,
+      precisions,
       this.#filters,
-      this.#scratch.offset,
+      this.#scratch,
     );
   }
 
   /** ½ · weight · Σ ⟨blocks, filtered blocks⟩. Adds its gradient to `gradient`. */
   penalty(plane: Plane, weight: number, gradient: Plane): number {
-    return this.#wasm.addGroupMisfits(
-      plane.offset,
+    return callKernel(
+      "addGroupMisfits",
+      plane,
       plane.width,
       this.#places,
       this.#count,
       this.#filters,
       weight,
-      gradient.offset,
-      this.#scratch.offset,
+      gradient,
+      this.#scratch,
     );
   }
 
@@ -90,21 +82,14 @@ export class Groups {
    * of its directions gives way to `fallback`, another denoiser's result, and wholly so at `none`. Spends the filters.
    */
   shrink(plane: Plane, fallback: Plane, { none, full }: { none: number; full: number }): void {
-    this.#wasm.trustGroups(this.#filters, this.#count, none, full, this.#trusts.offset);
+    callKernel("trustGroups", this.#filters, this.#count, none, full, this.#trusts);
     this.#sumDoubts(this.#doubts);
     this.#misfits.samples.fill(0);
     this.penalty(plane, 1, this.#misfits);
-    this.#wasm.removeMisfits(
-      plane.offset,
-      this.#misfits.offset,
-      this.#doubts.offset,
-      this.#cover.offset,
-      fallback.offset,
-      plane.length,
-    );
+    callKernel("removeMisfits", plane, this.#misfits, this.#doubts, this.#cover, fallback, plane.length);
   }
 
-  #sumDoubts({ width, height, offset }: Plane): void {
-    this.#wasm.sumDoubts(width, height, this.#places, this.#count, this.#trusts.offset, offset);
+  #sumDoubts(out: Plane): void {
+    callKernel("sumDoubts", out.width, out.height, this.#places, this.#count, this.#trusts, out);
   }
 }

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { reducePsf, reductionFor } from "../../../src/engine/psf/reduction.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { spreadOf } from "../../../src/engine/psf/taps.js";
-import { degradationOf } from "../../../src/engine/routes/classic/degradation.js";
+import { degradationOf } from "../../../src/engine/routes/classic/effort.js";
 import { fftCuts, layTiles, uncut } from "../../../src/engine/tiles/tiles.js";
 import { regionOf } from "../../../src/engine/volume/volume.js";
 import { fftSize } from "../../../src/engine/wasm/fft.js";

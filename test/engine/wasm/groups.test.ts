@@ -18,7 +18,7 @@ function blockAt(plane, place) {
 function groupsOf(plane) {
   const places = range(HEIGHT - 7).flatMap((y) => range(WIDTH - 7).map((x) => [x, y]));
   return places
-    .filter(([x, y]) => (x + 5 * y + PHASE) % PERIOD === 0)
+    .filter(([x, y]) => (x + Math.floor(Math.sqrt(PERIOD)) * y + PHASE) % PERIOD === 0)
     .map((first) => {
       const distance = (place) =>
         Math.hypot(...blockAt(plane, place).map((v, i) => v - blockAt(plane, first)[i]));

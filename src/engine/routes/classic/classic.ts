@@ -7,8 +7,7 @@ import type { TileObservation } from "../picture/observe.js";
 import type { ClassicModel, Framing, Restored } from "../picture/recipe.js";
 import type { TileBlur } from "../picture/workspace.js";
 import type { Choices } from "../route.js";
-import { degradationOf } from "./degradation.js";
-import { CHROMA_EFFORTS, type Effort, LUMA_EFFORTS } from "./effort.js";
+import { degradationOf, type Effort, effortFor } from "./effort.js";
 import { hidesLight, ringingAmplitudeOf } from "./saturation.js";
 import { stagesOf } from "./schedule.js";
 import { improveStart } from "./start.js";
@@ -27,21 +26,17 @@ export function classicRoute(
   const { values, colours, isWhole } = observation;
   const workspace = { ...tile, windows: new Windows(tile.fft.width, tile.fft.height) };
   const hasHiddenLight = hidesLight(observation, workspace, noise.sigmas[0]);
-  const ringingAmplitude = ringingAmplitudeOf(observation, hasHiddenLight);
   const difficulties = {
-    degradation,
-    isWhole,
-    hasHiddenLight,
-    ringingAmplitude,
+    isRimHarmless: isWhole && !hasHiddenLight && degradation !== "ringing",
+    ringingAmplitude: ringingAmplitudeOf(observation, hasHiddenLight),
     hasGlare: recipe.levels.hasGlare,
   };
   const x = new Plane(values.width, values.height);
   x.copyFrom(values);
   if (colours === 3) toOpponent(x, CHROMA_LIFT);
   const runs = subproblemsOf(x, observation, hasHiddenLight, noise, workspace).map((own, i) => {
-    const effort = adjust(i === 0 ? LUMA_EFFORTS[quality][degradation] : CHROMA_EFFORTS[quality]);
-    const stages = stagesOf(effort.rounds, effort.schedule, own.layers, difficulties);
-    improveStart(own.x, own.layers, own.observation, workspace, stages);
+    const effort = adjust(effortFor(quality, degradation, i > 0));
+    improveStart(own, workspace, stagesOf(effort, own.layers, difficulties));
     return scoped(() => descend(own.x, problemOf(own, effort, workspace), solver));
   });
   if (colours === 3) fromOpponent(x, CHROMA_LIFT);

@@ -2,15 +2,14 @@
 // are as in Zhang et al., "Plug-and-play image restoration with deep denoiser prior", IEEE TPAMI, 2022.
 
 import { type Layer, noisiness } from "../../problem/prior/layer.js";
-import type { Degradation } from "./degradation.js";
 
 /** One splitting round: a data step, then a denoiser. */
 export interface Round {
   /** The data step's conjugate-gradient steps on unobserved samples. */
   refinements: number;
   denoiser: "windows" | "groups";
-  /** If given, the groups are formed anew, from blocks up to this many pixels apart. */
-  reach?: number;
+  /** If given, the groups are formed anew: one for every `period` pixels, from blocks up to `reach` apart. */
+  matching?: { reach: number; period: number };
 }
 
 /** How the rounds go from bold to careful. */
@@ -39,10 +38,8 @@ export interface Stage extends Round, Pick<Schedule, "bandSlope" | "momentum"> {
 
 /** What in a tile calls for more work, or allows less. */
 export interface Difficulties {
-  degradation: Degradation;
-  /** Whether only the rim is unobserved. */
-  isWhole: boolean;
-  hasHiddenLight: boolean;
+  /** Only the rim is unobserved and nothing rings far, so its errors die out before the core. */
+  isRimHarmless: boolean;
   hasGlare: boolean;
   /** The size of the rings round the brightest lights, or 0. */
   ringingAmplitude: number;
@@ -72,10 +69,9 @@ const LEAD_IN = {
 };
 
 export function stagesOf(
-  rounds: Round[],
-  schedule: Schedule,
+  { rounds, schedule }: { rounds: Round[]; schedule: Schedule },
   layers: Layer[],
-  { degradation, isWhole, hasHiddenLight, hasGlare, ringingAmplitude }: Difficulties,
+  { isRimHarmless, hasGlare, ringingAmplitude }: Difficulties,
 ): Stage[] {
   const lead = leadIn(schedule, layers, ringingAmplitude).map((stage) => ({
     ...stage,
@@ -88,8 +84,6 @@ export function stagesOf(
     const couplings = layers.map((layer, i) => initialDamping * couplingAt(thresholds[i], schedule, layer));
     return { ...schedule, ...round, thresholds, couplings };
   });
-  // Where only the rim is unobserved and nothing rings far, its errors die out before the core.
-  const isRimHarmless = isWhole && !hasHiddenLight && degradation !== "ringing";
   return [...lead, ...main].map((stage) => (isRimHarmless ? { ...stage, refinements: 0 } : stage));
 }
 

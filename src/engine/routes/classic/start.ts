@@ -10,6 +10,7 @@ import { blend, fromOpponent, multiply, raiseTo, toOpponent } from "../../wasm/p
 import type { Workspace } from "../picture/workspace.js";
 import { dataStep } from "./data-step.js";
 import type { Stage } from "./schedule.js";
+import type { Subproblem } from "./subproblems.js";
 
 /** Detail at one frequency makes detail at the next likelier: this share of its energy counts there. */
 const PARENT_SHARE = 0.025;
@@ -25,9 +26,7 @@ const TRUST = { none: 0.2, full: 0.6 };
  * solver's first-order steps would need about a hundred iterations for the frequencies that the blur has weakened.
  */
 export function improveStart(
-  x: Plane,
-  layers: Layer[],
-  observation: Observation,
+  { x, layers, observation }: Subproblem,
   workspace: Workspace,
   stages: Stage[],
 ): void {
@@ -58,13 +57,10 @@ function twoSided(observation: Observation): Observation {
 }
 
 /** Denoises the stack `x` in place. Groups are matched on `pilot`, the last round's result, and skip the chromas. */
-function denoiser(
-  layers: Layer[],
-  { windows }: Workspace,
-): (x: Plane, stage: Stage, pilot: Plane, number: number, isFinishing: boolean) => void {
+function denoiser(layers: Layer[], { windows }: Workspace) {
   let groups: Groups | undefined;
   let fallback: Plane | undefined;
-  return (x, stage, pilot, number, isFinishing) => {
+  return (x: Plane, stage: Stage, pilot: Plane, number: number, isFinishing: boolean): void => {
     for (const [i, plane] of x.layers(layers.length).entries()) {
       const energy = stage.thresholds[i] ** 2;
       const energies = perBand((frequency) => energy * frequency ** stage.bandSlope);
@@ -73,9 +69,9 @@ function denoiser(
         windows.shrink(plane, energies, context, isFinishing && !layers[i].luma ? undefined : number % 2);
         continue;
       }
-      groups ??= new Groups(plane.width, plane.height, GROUP_PERIOD);
+      groups ??= new Groups(plane.width, plane.height, stage.matching?.period ?? GROUP_PERIOD);
       fallback ??= new Plane(plane.width, plane.height);
-      if (stage.reach) groups.match(pilot.layers(layers.length)[i], stage.reach, number);
+      if (stage.matching) groups.match(pilot.layers(layers.length)[i], stage.matching.reach, number);
       groups.fit(plane, GROUP_ENERGY * energy, layers[i].precisions);
       fallback.copyFrom(plane);
       windows.shrink(fallback, energies, context, number % 2);

@@ -9,11 +9,10 @@ import type { Layer } from "../../problem/prior/layer.js";
 import { onLayers } from "../../problem/prior/prior.js";
 import { floorOf, misfitOf, type Problem } from "../../problem/problem.js";
 import { smallGradient } from "../../problem/stop.js";
-import type { Plane } from "../../wasm/memory.js";
+import { Plane } from "../../wasm/memory.js";
 import { multiply } from "../../wasm/pointwise.js";
 import type { Workspace } from "../picture/workspace.js";
 import type { Effort } from "./effort.js";
-import { describeLayers } from "./layers.js";
 
 /** One convex problem: a stack of planes, and what was observed of them. */
 export interface Subproblem {
@@ -21,6 +20,28 @@ export interface Subproblem {
   layers: Layer[];
   observation: Observation;
   fidelity: Fidelity;
+}
+
+/** The size of edges, where grey's is 1. A grey pixel's orthonormal luma is √3 times its value; colour edges are weak. */
+const CONTRAST = { luma: Math.sqrt(3), chroma: 0.5 };
+
+/** The layers of the stack `x`, which still holds the observed picture. */
+function layersOf(x: Plane, colours: number, { sigmas, photons }: Noise, { blur }: Workspace): Layer[] {
+  const [luma] = x.layers(colours);
+  const contrast = colours === 1 ? 1 : CONTRAST.luma;
+  const precisions = new Plane(luma.width, luma.height);
+  const { samples } = precisions;
+  samples.fill(1);
+  if (photons) {
+    // Blurring once more averages the noise out of the brightness that sets the variance.
+    blur.apply(luma, precisions);
+    for (let at = 0; at < samples.length; at++)
+      samples[at] = (photons.level + photons.shift) / (Math.max(0, samples[at] / contrast) + photons.shift);
+  }
+  const shared = { precisions, highestPrecision: photons ? 1 + photons.level / photons.shift : 1 };
+  return sigmas.map((sigma, i) =>
+    i === 0 ? { ...shared, sigma, contrast } : { ...shared, sigma, contrast: CONTRAST.chroma, luma },
+  );
 }
 
 /**
@@ -35,7 +56,7 @@ export function subproblemsOf(
   workspace: Workspace,
 ): Subproblem[] {
   const { values, weights, colours } = observation;
-  const layers = describeLayers(x, colours, noise, workspace);
+  const layers = layersOf(x, colours, noise, workspace);
   if (colours === 1 || noise.photons || hasHiddenLight) {
     const fidelity = noise.photons
       ? poissonFidelity(values, weights, noise.photons)
