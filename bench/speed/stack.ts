@@ -1,10 +1,10 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { RawImage } from "../../src/engine/image.js";
+import { volumeOperator } from "../../src/engine/problem/operator/volume.js";
 import { opticalPsf } from "../../src/engine/psf/volume/optics.js";
 import { cutOut, planeOf, type Triple, triple, type Volume } from "../../src/engine/volume/volume.js";
 import { Plane, scoped } from "../../src/engine/wasm/memory.js";
-import { VolumeFilter } from "../../src/engine/wasm/volume-fft.js";
 import { readPicture, writePicture } from "../../src/io/index.js";
 import { saveVolumePsf } from "../../src/io/psf/save.js";
 import { blurVolume, drawCell, record } from "../../src/simulate/specimens.js";
@@ -87,14 +87,13 @@ function timeFft(psf: Volume): void {
   ]);
   for (const [width, height, depth] of FFT_SIZES) {
     const times = scoped(() => {
-      const filter = new VolumeFilter(width, height, depth, psf, (depth >> 1) - 1, 0);
+      const reach = Math.min(psf.depth >> 1, (depth >> 1) - 1);
+      const blur = volumeOperator(psf, { width, height, depth, margin: 0, length: depth, reach });
       const volume = new Plane(width, height * depth);
       volume.samples.fill(1);
       return Array.from({ length: FFT_REPEATS }, () => {
         const started = performance.now();
-        for (const [z, plane] of volume.layers(depth).entries()) filter.put(z, plane);
-        filter.convolve(depth, depth);
-        for (const [z, plane] of volume.layers(depth).entries()) filter.take(z, plane);
+        blur.apply(volume, volume);
         return performance.now() - started;
       });
     });

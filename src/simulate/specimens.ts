@@ -1,9 +1,9 @@
 // Fluorescence stacks with a known truth.
 import type { RawImage } from "../engine/image.js";
+import { volumeOperator } from "../engine/problem/operator/volume.js";
 import { domainOf } from "../engine/routes/photons.js";
-import { emptyVolume, planeOf, type Triple, type Volume } from "../engine/volume/volume.js";
+import { cutOut, emptyVolume, planeOf, type Triple, type Volume } from "../engine/volume/volume.js";
 import { Plane, scoped } from "../engine/wasm/memory.js";
-import { VolumeFilter } from "../engine/wasm/volume-fft.js";
 import { seededNormal, seededUniform } from "./random.js";
 
 export interface Sensor {
@@ -54,24 +54,12 @@ export function blurVolume(specimen: Volume, psf: Volume): Volume {
   const { width, height, depth } = specimen;
   const margins = { psf, lateralMargin: Math.max(psf.width, psf.height) >> 1, axialMargin: 0 };
   const domain = domainOf([width, height, depth], margins);
-  const blurred = emptyVolume([width, height, depth]);
-  scoped(() => {
-    const filter = new VolumeFilter(domain.width, domain.height, domain.length, psf, domain.reach, 0);
-    const plane = new Plane(domain.width, domain.height);
-    const rows = (volume: Volume, z: number) =>
-      Array.from({ length: height }, (_, y) => planeOf(volume, z).subarray(y * width, (y + 1) * width));
-    for (let z = 0; z < depth; z++) {
-      for (const [y, row] of rows(specimen, z).entries()) plane.samples.set(row, y * plane.width);
-      filter.put(z, plane);
-    }
-    filter.convolve(depth, depth);
-    for (let z = 0; z < depth; z++) {
-      filter.take(z, plane);
-      for (const [y, row] of rows(blurred, z).entries())
-        row.set(plane.samples.subarray(y * plane.width, y * plane.width + width));
-    }
+  return scoped(() => {
+    const light = new Plane(domain.width, domain.height * depth);
+    light.samples.set(cutOut(specimen, { from: [0, 0, 0], to: [domain.width, domain.height, depth] }).data);
+    volumeOperator(psf, domain).apply(light, light);
+    return cutOut({ ...domain, data: light.samples }, { from: [0, 0, 0], to: [width, height, depth] });
   });
-  return blurred;
 }
 
 /** Above this many photons a normal distribution stands in for Poisson's. */

@@ -72,13 +72,16 @@ export function withoutHoles(picture: Volume, fallback: number): Volume {
   return { ...picture, data: samples };
 }
 
-/** The means of squares of `side` pixels. */
-export function binned({ width, height, data }: Volume, side: number): Volume {
-  const out = emptyVolume([Math.floor(width / side), Math.floor(height / side), 1]);
-  for (let y = 0; y < out.height * side; y++) {
-    const row = Math.floor(y / side) * out.width;
-    for (let x = 0; x < out.width * side; x++)
-      out.data[row + Math.floor(x / side)] += data[y * width + x] / side ** 2;
+/** The means of squares of `side` pixels in each plane. A sample that is missing, or at the `ceiling`, makes its mean missing. */
+export function binned({ width, height, depth, data }: Volume, side: number, ceiling = Infinity): Volume {
+  const out = emptyVolume([Math.floor(width / side), Math.floor(height / side), depth]);
+  for (let row = 0; row < depth * out.height; row++) {
+    const corner = (Math.floor(row / out.height) * height + (row % out.height) * side) * width;
+    for (let tap = 0; tap < side * side; tap++) {
+      let at = corner + Math.floor(tap / side) * width + (tap % side);
+      for (let to = row * out.width; to < (row + 1) * out.width; to++, at += side)
+        out.data[to] += data[at] < ceiling ? data[at] / (side * side) : Number.NaN;
+    }
   }
   return out;
 }

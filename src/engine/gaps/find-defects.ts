@@ -5,7 +5,7 @@ import { forEachTap, tapAt } from "../psf/taps.js";
 import { peakOf } from "../psf/trim.js";
 import { robustSigma, scatteredPlaces } from "../statistics.js";
 import { type Channel, channelsOf } from "../volume/volume.js";
-import { DEFECT, FOREIGN, type Gaps, marksOf, type Read, sampler } from "./gaps.js";
+import { DEFECT, FOREIGN, type Gaps, marksOf, type Read, SIDES, sampler } from "./gaps.js";
 
 /** A way to stand out: as a point or as part of a line, from the neighbours that are `stride` pixels away. */
 interface StrayKind {
@@ -20,47 +20,33 @@ const LONE_PIXEL: StrayKind = { isLine: false, stride: 1, allowed: 7 };
 /** With one, this many times the PSF's own is allowed. */
 const MARGIN = 2;
 /** At the least, what stars 1.4 and 2 pixels wide reach, in case the PSF is too wide. A cosmic ray leaves a clump. */
-const LEAST_ALLOWED = { pixel: 2.5, clump: 20 };
-const KINDS: StrayKind[] = [false, true].flatMap((isLine) => [
-  { isLine, stride: 1, allowed: LEAST_ALLOWED.pixel },
-  { isLine, stride: 2, allowed: LEAST_ALLOWED.clump },
-]);
+const POINTS: StrayKind[] = [
+  { isLine: false, stride: 1, allowed: 2.5 },
+  { isLine: false, stride: 2, allowed: 20 },
+];
+const KINDS = [...POINTS, ...POINTS.map((kind) => ({ ...kind, isLine: true }))];
 /** Fainter taps of a measured PSF are mostly its noise. */
 const TELLING_TAP = 0.3;
 /** Noise alone stays under this many sigmas, even where they are read from few samples. */
 const SIGMAS = 7;
-const PROBES = 8192;
-/** The noise round a pixel is read up to this far from it. */
-const NOISE_REACH = 3;
+/** A plane's noise is read at this many places. The planes of a stack share them, down to the least. */
+const PROBES = { all: 8192, least: 1024 };
+/** The noise round a pixel is read up to this far from it. From fewer samples it is too low somewhere in every stack. */
+const NOISE_REACH = 5;
 /** The sigma of a sample less the mean of its two neighbours. */
 const BEND_SIGMAS = Math.sqrt(1.5);
 
 /** The lowest of a narrow star's four neighbours has between these shares of its height. */
 const FLANK = { least: 0.05, most: 0.8 };
 
-const SIDES = [
-  [1, 0],
-  [-1, 0],
-  [0, 1],
-  [0, -1],
-];
-const DIRECTIONS = [
-  [1, 0],
-  [0, 1],
-  [1, 1],
-  [1, -1],
-];
+/** Along the rows, down the columns and on both diagonals. */
+const DIRECTIONS = [[1, 0], ...[0, 1, -1].map((dx) => [dx, 1])];
 
 /**
  * How far a pixel stands out from the means of its opposite neighbours, in which slopes cancel, and how much those
  * and the next ones out differ. For a `line`, the direction that is most like the pixel is left out.
  */
-function standingOut(
-  read: Read,
-  x: number,
-  y: number,
-  { isLine, stride }: StrayKind,
-): { excess: number; relief: number } {
+function standingOut(read: Read, x: number, y: number, { isLine, stride }: StrayKind) {
   const value = read(x, y);
   const meanAt = (dx: number, dy: number) => {
     const ahead = read(x + stride * dx, y + stride * dy);
@@ -70,10 +56,7 @@ function standingOut(
       return Math.abs(ahead - behind) > Math.abs(value - (ahead + behind) / 2) ? value : (ahead + behind) / 2;
     return Number.isNaN(ahead) ? behind : Number.isNaN(behind) ? ahead : (ahead + behind) / 2;
   };
-  const pairs = DIRECTIONS.map((way) => [
-    value - meanAt(way[0], way[1]),
-    value - meanAt(2 * way[0], 2 * way[1]),
-  ])
+  const pairs = DIRECTIONS.map(([dx, dy]) => [value - meanAt(dx, dy), value - meanAt(2 * dx, 2 * dy)])
     .filter((pair) => !Number.isNaN(pair[0]))
     .sort((a, b) => Math.abs(a[0]) - Math.abs(b[0]))
     .slice(isLine ? 1 : 0);
@@ -108,78 +91,76 @@ function isPeak(read: Read, x: number, y: number): boolean {
 
 const bendAt = (read: Read, x: number, y: number) => read(x, y) - (read(x - 1, y) + read(x + 1, y)) / 2;
 
-/** Exact zeros are left out, so that where photons are rare, one photon is the noise. */
-function noiseOf(bends: number[]): number {
-  return robustSigma(bends.filter(Boolean)) / BEND_SIGMAS || 0;
-}
+const noiseOf = (bends: number[]) => robustSigma(bends) / BEND_SIGMAS || 0;
 
 function noiseAround(read: Read, x: number, y: number): number {
   const bends: number[] = [];
   for (let dy = -NOISE_REACH; dy <= NOISE_REACH; dy++)
     for (let dx = -NOISE_REACH; dx <= NOISE_REACH; dx++)
       if (dy !== 0) bends.push(bendAt(read, x + dx, y + dy));
-  return robustSigma(bends.filter(Number.isFinite)) / BEND_SIGMAS || 0;
+  return noiseOf(bends.filter(Number.isFinite));
 }
 
-/** The mark of each stray pixel, by its index. */
-function straysOf(
+/** The few pixels that pass a quick form of the test across or down. NaN passes it. On the rim, the axis along it decides. */
+function suspectsOf(
   image: RawImage,
   colour: number,
-  padding: Gaps[number],
-  kinds: StrayKind[],
-): Map<number, number> {
+  least: number,
+  { stride, allowed }: StrayKind,
+): number[] {
   const { data, width, height, channels } = image;
-  const strays = new Map<number, number>();
-  const read = sampler(image, colour, padding);
-  const probes = scatteredPlaces(width * height, PROBES).map((at) =>
-    bendAt(read, at % width, Math.floor(at / width)),
-  );
-  const least = SIGMAS * noiseOf(probes);
-  if (!(least > 0)) return strays;
-  const kindAt = (from: Read, x: number, y: number) =>
-    kinds.find((kind) => {
-      const { excess, relief } = standingOut(from, x, y, kind);
-      const standsOut =
-        excess > least && excess > kind.allowed * relief && excess > SIGMAS * noiseAround(from, x, y);
-      return (
-        standsOut && !(kind.stride > 1 && [[0, 0], ...SIDES].some(([dx, dy]) => isPeak(read, x + dx, y + dy)))
-      );
-    });
-  // Nearly every pixel fails this quick form of the test both ways. NaN passes it.
-  const isSmooth = (at: number, step: number, allowed: number): boolean => {
+  const isSmooth = (at: number, step: number): boolean => {
     const near = data[at - step] + data[at + step];
     const excess = Math.abs(2 * data[at] - near);
     return (
       excess < 2 * least || excess < allowed * Math.abs(near - data[at - 2 * step] - data[at + 2 * step])
     );
   };
-  const row = width * channels;
-  // On the rim, the axis that runs along it decides.
-  const isLevel = (x: number, y: number, at: number, stride: number, allowed: number): boolean => {
-    const fitsAcross = x >= 2 * stride && x < width - 2 * stride;
+  const suspects: number[] = [];
+  for (let y = 0, at = colour; y < height; y++) {
     const fitsDown = y >= 2 * stride && y < height - 2 * stride;
-    if (fitsAcross && !isSmooth(at, stride * channels, allowed)) return false;
-    return fitsDown ? isSmooth(at, stride * row, allowed) : fitsAcross;
-  };
-  const seeksClumps = kinds.some(({ stride }) => stride > 1);
-  for (let y = 0; y < height; y++) {
-    for (let x = 0, at = y * row + colour; x < width; x++, at += channels) {
-      const isPlain =
-        isLevel(x, y, at, 1, LEAST_ALLOWED.pixel) &&
-        (!seeksClumps || isLevel(x, y, at, 2, LEAST_ALLOWED.clump));
-      const kind = isPlain || Number.isNaN(read(x, y)) ? undefined : kindAt(read, x, y);
-      if (kind) strays.set(y * width + x, kind.isLine ? FOREIGN : DEFECT);
+    for (let x = 0; x < width; x++, at += channels) {
+      const isLevel = x >= 2 * stride && x < width - 2 * stride ? isSmooth(at, stride * channels) : fitsDown;
+      if (!isLevel || (fitsDown && !isSmooth(at, stride * width * channels))) suspects.push(y * width + x);
     }
+  }
+  return suspects;
+}
+
+/** The mark of each stray pixel, by its index. */
+function straysOf(
+  image: RawImage,
+  colour: number,
+  kinds: StrayKind[],
+  probes: number[],
+  padding?: Uint8Array,
+) {
+  const { width } = image;
+  const strays = new Map<number, number>();
+  const read = sampler(image, colour, padding);
+  // Exact zeros are left out, so that where photons are rare, one photon is the noise.
+  const bends = probes.map((at) => bendAt(read, at % width, Math.floor(at / width))).filter(Boolean);
+  const least = SIGMAS * noiseOf(bends);
+  if (!(least > 0)) return strays;
+  const kindAt = (from: Read, x: number, y: number) =>
+    !Number.isNaN(from(x, y)) &&
+    kinds.find((kind) => {
+      const { excess, relief } = standingOut(from, x, y, kind);
+      if (!(excess > Math.max(least, kind.allowed * relief) && excess > SIGMAS * noiseAround(from, x, y)))
+        return false;
+      return kind.stride === 1 || ![[0, 0], ...SIDES].some(([dx, dy]) => isPeak(read, x + dx, y + dy));
+    });
+  const screens = POINTS.filter(({ stride }) => stride === 1 || kinds.some((kind) => kind.stride === stride));
+  for (const pixel of new Set(screens.flatMap((screen) => suspectsOf(image, colour, least, screen)))) {
+    const kind = kindAt(read, pixel % width, Math.floor(pixel / width));
+    if (kind) strays.set(pixel, kind.isLine ? FOREIGN : DEFECT);
   }
   // A line's last pixel, or the rest of a clump, stands out once its fellows are gone. The loop meets what it adds.
   const readRest: Read = (x, y) => (strays.has(y * width + x) ? Number.NaN : read(x, y));
   for (const [pixel, mark] of strays) {
-    for (const [dx, dy] of DIRECTIONS) {
-      for (const way of [-1, 1]) {
-        const [x, y] = [(pixel % width) + way * dx, Math.floor(pixel / width) + way * dy];
-        if (!Number.isNaN(readRest(x, y)) && kindAt(readRest, x, y)) strays.set(y * width + x, mark);
-      }
-    }
+    const [left, top] = [(pixel % width) - 1, Math.floor(pixel / width) - 1];
+    for (let y = top; y <= top + 2; y++)
+      for (let x = left; x <= left + 2; x++) if (kindAt(readRest, x, y)) strays.set(y * width + x, mark);
   }
   return strays;
 }
@@ -203,10 +184,12 @@ export function findDefects(planes: RawImage[], padding: Gaps, psfs?: Psf[]): Ga
     : [LONE_PIXEL];
   const points = kinds.filter(({ isLine }) => !isLine);
   const gaps = padding.map((marks): Gaps[number] => marks?.slice());
+  const count = Math.max(PROBES.least, Math.ceil(PROBES.all / planes.length));
+  const probes = scatteredPlaces(planes[0].width * planes[0].height, count);
   for (const channel of channelsOf(planes)) {
-    const inMean = planes.length > 1 ? straysOf(meanPlane(channel, padding), 0, undefined, points) : [];
+    const inMean = planes.length > 1 ? straysOf(meanPlane(channel, padding), 0, points, probes) : [];
     for (const [z, plane] of planes.entries()) {
-      for (const [pixel, mark] of [...straysOf(plane, channel.colour, padding[z], kinds), ...inMean])
+      for (const [pixel, mark] of [...straysOf(plane, channel.colour, kinds, probes, padding[z]), ...inMean])
         marksOf(gaps, z, plane)[pixel] ||= mark;
     }
   }

@@ -2,7 +2,7 @@
 import type { RawImage } from "../image.js";
 import { quantile, scatteredPlaces } from "../statistics.js";
 import { type Channel, channelsOf } from "../volume/volume.js";
-import { FOREIGN, type Gaps, marksOf, sampler } from "./gaps.js";
+import { FOREIGN, type Gaps, marksOf, SIDES, sampler } from "./gaps.js";
 
 const PROBES = 8192;
 /** The spread of the data leaves out this share at each end. */
@@ -26,7 +26,8 @@ const MIXED = { share: 0.25, step: 0.15 };
 export function findPadding(planes: RawImage[]): Gaps {
   const gaps: Gaps = [];
   for (const channel of channelsOf(planes)) {
-    const [lowest, highest] = markWild(channel, gaps);
+    markWild(channel, gaps);
+    const [lowest, highest] = rangeOf(channel, gaps);
     const fills = new Set([lowest, 0, ...flatCorners(channel)]);
     for (const value of fills) markFill(channel, value, gaps);
     if (!fills.has(highest)) markFill(channel, highest, gaps, true);
@@ -34,13 +35,27 @@ export function findPadding(planes: RawImage[]): Gaps {
   return gaps;
 }
 
-/** Returns the lowest and the highest value that are left. */
-function markWild({ planes, colour }: Channel, gaps: Gaps): [number, number] {
+/** The lowest and the highest value of the data. */
+export function rangeOf({ planes, colour }: Channel, gaps: Gaps): [number, number] {
+  let [lowest, highest] = [Infinity, -Infinity];
+  for (const [z, plane] of planes.entries()) {
+    const [{ data, width, channels }, read] = [plane, sampler(plane, colour, gaps[z])];
+    for (let pixel = 0, at = colour; at < data.length; pixel++, at += channels) {
+      if (data[at] >= lowest && data[at] <= highest) continue;
+      if (Number.isNaN(read(pixel % width, Math.floor(pixel / width)))) continue;
+      [lowest, highest] = [Math.min(lowest, data[at]), Math.max(highest, data[at])];
+    }
+  }
+  return [lowest, highest];
+}
+
+function markWild({ planes, colour }: Channel, gaps: Gaps): void {
   const { width, height, channels } = planes[0];
   const area = width * height;
   const readers = planes.map((plane, z) => sampler(plane, colour, gaps[z]));
+  const readAt = (z: number, pixel: number) => readers[z](pixel % width, Math.floor(pixel / width));
   const probes = scatteredPlaces(area * planes.length, PROBES)
-    .map((at) => readers[Math.floor(at / area)](at % width, Math.floor((at % area) / width)))
+    .map((at) => readAt(Math.floor(at / area), at % area))
     .filter(Number.isFinite);
   // A marker may be the most common value of all.
   const [least, most] = [Math.min(...probes), Math.max(...probes)];
@@ -48,37 +63,25 @@ function markWild({ planes, colour }: Channel, gaps: Gaps): [number, number] {
   const [low, middle, high] = [TAIL, 0.5, 1 - TAIL].map((share) => quantile(inner, share));
   const spread = high - low || Infinity;
   const [below, above] = [new Set<number>(), new Set<number>()];
-  let [lowest, highest] = [Infinity, -Infinity];
   for (const { data } of planes) {
     for (let at = colour; at < data.length; at += channels) {
-      const distance = data[at] - middle;
-      if (data[at] < lowest && data[at] > -Infinity) lowest = data[at];
-      if (data[at] > highest && data[at] < Infinity) highest = data[at];
-      if (Math.abs(distance) > spread && Number.isFinite(distance))
-        (distance < 0 ? below : above).add(Math.floor(Math.log2(Math.abs(distance) / spread)));
+      const distance = (data[at] - middle) / spread;
+      if (Math.abs(distance) > 1)
+        (distance < 0 ? below : above).add(Math.floor(Math.log2(Math.abs(distance))));
     }
   }
   const reach = (octaves: Set<number>, empty: number): number => {
-    const gap = [...octaves]
-      .sort((a, b) => a - b)
-      .find((octave, i, all) => octave - (all[i - 1] ?? -1) > empty);
-    return gap === undefined ? Infinity : spread * 2 ** (gap - 1);
+    const sorted = [...octaves].sort((a, b) => a - b);
+    return (
+      spread * 2 ** ((sorted.find((octave, i) => octave - (sorted[i - 1] ?? -1) > empty) ?? Infinity) - 1)
+    );
   };
   const floor = Math.min(0, middle - reach(below, EMPTY_OCTAVES.below));
   const ceiling = middle + reach(above, EMPTY_OCTAVES.above);
-  if (!(lowest <= floor || ceiling < Infinity)) return [lowest, highest];
-  [lowest, highest] = [Infinity, -Infinity];
-  for (const [z, plane] of planes.entries()) {
-    for (let pixel = 0; pixel < area; pixel++) {
-      const value = readers[z](pixel % width, Math.floor(pixel / width));
-      if (value <= floor || value > ceiling) marksOf(gaps, z, plane)[pixel] = FOREIGN;
-      else if (!Number.isNaN(value)) {
-        lowest = Math.min(lowest, value);
-        highest = Math.max(highest, value);
-      }
-    }
-  }
-  return [lowest, highest];
+  if (!(floor > -Infinity || ceiling < Infinity)) return;
+  for (const [z, plane] of planes.entries())
+    for (let pixel = 0; pixel < area; pixel++)
+      if (readAt(z, pixel) <= floor || readAt(z, pixel) > ceiling) marksOf(gaps, z, plane)[pixel] = FOREIGN;
 }
 
 function flatCorners({ planes: [plane], colour }: Channel): number[] {
@@ -91,24 +94,16 @@ function flatCorners({ planes: [plane], colour }: Channel): number[] {
   );
 }
 
-function forEachEqual(
-  { data, width, channels }: RawImage,
-  colour: number,
-  value: number,
-  visit: (x: number, y: number) => void,
-): void {
+function forEachEqual(image: RawImage, colour: number, value: number, visit: (x: number, y: number) => void) {
+  const { data, width, channels } = image;
   for (let at = data.indexOf(value); at >= 0; at = data.indexOf(value, at + 1))
     if (at % channels === colour) visit(Math.floor(at / channels) % width, Math.floor(at / channels / width));
 }
 
-const WAYS = [
-  [1, 0],
-  [-1, 0],
-  [0, 1],
-  [0, -1],
-];
-
-/** Marks `value` if it lies in flat areas that end abruptly, or fills whole planes and no others. If it `mayBeClipped`, they must have no flanks at all, which a bright star has, and be no trail. */
+/**
+ * Marks `value` if it lies in flat areas that end abruptly, or fills whole planes and no others. If it `mayBeClipped`,
+ * they must have no flanks at all, which a bright star has, and be no trail.
+ */
 function markFill({ planes, colour }: Channel, value: number, gaps: Gaps, mayBeClipped = false): void {
   const { width, height } = planes[0];
   const axes = [0, 1].map(() => ({ steps: 0, abrupt: 0 }));
@@ -118,7 +113,7 @@ function markFill({ planes, colour }: Channel, value: number, gaps: Gaps, mayBeC
     let count = 0;
     forEachEqual(plane, colour, value, (x, y) => {
       count++;
-      for (const [dx, dy] of WAYS) {
+      for (const [dx, dy] of SIDES) {
         const along = (step: number) => read(x + step * dx, y + step * dy) - value;
         // NaN counts as more of the same behind, so that a line along the picture's edge is an area too.
         if (!along(1) || along(-1) || Number.isNaN(along(4))) continue;
@@ -143,10 +138,9 @@ function markFill({ planes, colour }: Channel, value: number, gaps: Gaps, mayBeC
   const margin = mixed > MIXED.share * steps ? 1 : 0;
   for (const [z, plane] of planes.entries()) {
     forEachEqual(plane, colour, value, (x, y) => {
-      const marks = marksOf(gaps, z, plane);
+      const [from, to] = [Math.max(0, x - margin), Math.min(width, x + margin + 1)];
       for (let row = Math.max(0, y - margin); row <= Math.min(height - 1, y + margin); row++)
-        for (let at = Math.max(0, x - margin); at <= Math.min(width - 1, x + margin); at++)
-          marks[row * width + at] = FOREIGN;
+        marksOf(gaps, z, plane).fill(FOREIGN, row * width + from, row * width + to);
     });
   }
 }

@@ -35,6 +35,12 @@ export function cropWithGaps(image: RawImage, marks: Uint8Array | undefined, reg
   return withGaps(cropImage(image, region), own?.some(Boolean) ? own : undefined);
 }
 
+/** The steps to a pixel's four neighbours. */
+export const SIDES = [1, -1].flatMap((way) => [
+  [way, 0],
+  [0, way],
+]);
+
 export type Read = (x: number, y: number) => number;
 
 /** Reads one colour. It gives NaN outside the picture, and where a pixel is transparent or marked. */

@@ -5,6 +5,7 @@ import { withoutHoles } from "../analysis/filters.js";
 import type { Finding } from "../estimate/findings.js";
 import type { RawImage, Region } from "../image.js";
 import { psfsOf } from "../psf/field.js";
+import { intersect, overlap } from "../region.js";
 import { followStars } from "../stars/aberrations.js";
 import { findSources, findStars, type Star, type StarField } from "../stars/find-stars.js";
 import { starBlur } from "../stars/star-blur.js";
@@ -30,6 +31,8 @@ const SKY = { probes: 2000, share: 0.9, peak: 3 };
 /** Stars differ in brightness, where the dots of a pattern do not. */
 const LEAST_RANGE = 2;
 
+const NO_STAR = "it has no isolated, unsaturated star: give a PSF, such as moffat:3,3";
+
 /** For a star field, or an instrument's frame whose PSF is given. Undefined for any other picture. */
 export function findSky(request: Request): Finding | undefined {
   const { image, blur: wanted, options } = request;
@@ -46,17 +49,10 @@ export function findSky(request: Request): Finding | undefined {
   const field = starField(lightIn(image, middle), isFrame, isAsked);
   if (given) return field && given;
   const measured = field && starBlur(image, overFrame(image, middle, field));
-  if (!measured && isAsked)
-    throw new RestoreError(
-      "UNSUPPORTED_INPUT",
-      "it has no isolated, unsaturated star: give a PSF, such as moffat:3,3",
-    );
-  return (
-    measured && {
-      blur: measured.blur,
-      notices: [`the PSF is from ${measured.count} star${measured.count > 1 ? "s" : ""}`],
-    }
-  );
+  if (!measured && isAsked) throw new RestoreError("UNSUPPORTED_INPUT", NO_STAR);
+  if (!measured) return undefined;
+  const { blur, count } = measured;
+  return { blur, notices: [`the PSF is from ${count} star${count > 1 ? "s" : ""}`] };
 }
 
 /** Stars are looked for where the samples may well be proportional to light. */
@@ -84,10 +80,9 @@ function lightIn(image: RawImage, region: Region): Volume {
 
 /** The stars of the `middle` and of patches round it, in the frame's own pixels. */
 function overFrame(image: RawImage, middle: Region, field: StarField): Parameters<typeof starBlur>[1] {
-  const placed =
-    ({ left, top }: Region) =>
-    (star: Star): Star => ({ ...star, x: star.x + left, y: star.y + top });
-  const sources = field.sources.map(placed(middle));
+  const placed = (stars: Star[], { left, top }: Region) =>
+    stars.map((star) => ({ ...star, x: star.x + left, y: star.y + top }));
+  const sources = placed(field.sources, middle);
   const seeds = sources.filter((_, i) => field.stars.includes(field.sources[i]));
   const [lefts, tops] = [image.width, image.height].map((length) =>
     evenOffsets(
@@ -95,13 +90,14 @@ function overFrame(image: RawImage, middle: Region, field: StarField): Parameter
       Math.max(0, length - PATCHES.side),
     ),
   );
-  const isInMiddle = (x: number, y: number) =>
-    x >= middle.left && y >= middle.top && x < middle.left + middle.width && y < middle.top + middle.height;
-  for (const [left, top] of tops.flatMap((top) => lefts.map((left) => [left, top]))) {
-    const patch = { ...middleRegion(image, PATCHES.side), left, top };
-    if (isInMiddle(left, top) && isInMiddle(left + patch.width - 1, top + patch.height - 1)) continue;
-    const found = findSources(lightIn(image, patch), field.binning, PATCHES.sources).map(placed(patch));
-    sources.push(...found.filter(({ x, y }) => !isInMiddle(x, y)));
+  const patches = tops.flatMap((top) =>
+    lefts.map((left) => ({ ...middleRegion(image, PATCHES.side), left, top })),
+  );
+  for (const patch of patches) {
+    const { width, height } = intersect(patch, middle);
+    if (width === patch.width && height === patch.height) continue;
+    const found = placed(findSources(lightIn(image, patch), field.binning, PATCHES.sources), patch);
+    sources.push(...found.filter(({ x, y }) => !overlap(middle, { left: x, top: y, width: 1, height: 1 })));
   }
   return { seeds, stars: followStars(image, seeds, sources), sources };
 }
@@ -128,11 +124,8 @@ function passesGlance(middle: Volume): boolean {
   return stars.length >= Math.max(GLANCE.stars, GLANCE.share * sources.length);
 }
 
-function isStarField(
-  picture: Volume,
-  { stars: seeds, sources, worth }: StarField,
-  isFrame: boolean,
-): boolean {
+function isStarField(picture: Volume, field: StarField, isFrame: boolean): boolean {
+  const { stars: seeds, sources, worth } = field;
   const proof = isFrame ? PROOF.frame : PROOF.other;
   const stars = followStars(picture, seeds, sources);
   const heights = stars.map(({ height }) => height);

@@ -29,18 +29,15 @@ export function reducePsf(psf: Psf, factor: number): Psf {
   const height = 2 * reach(psf.height) + 1;
   const data = new Float64Array(width * height);
   // A tap is a pixel wide, so with an even factor it may straddle two blocks. Each half falls in one.
-  const block = (index: number, half: number, side: number): number =>
-    Math.round((index - (side >> 1) + half) / factor) + reach(side);
-  for (let row = 0; row < psf.height; row++) {
-    for (let column = 0; column < psf.width; column++) {
-      for (const down of [-0.25, 0.25]) {
-        for (const across of [-0.25, 0.25]) {
-          data[block(row, down, psf.height) * width + block(column, across, psf.width)] +=
-            psf.data[row * psf.width + column] / 4;
-        }
-      }
-    }
-  }
+  const [columns, rows] = [psf.width, psf.height].map((side) =>
+    Int32Array.from(
+      { length: 2 * side },
+      (_, half) => Math.round((half / 2 - 0.25 - (side >> 1)) / factor) + reach(side),
+    ),
+  );
+  for (let y = 0; y < rows.length; y++)
+    for (let x = 0; x < columns.length; x++)
+      data[rows[y] * width + columns[x]] += psf.data[(y >> 1) * psf.width + (x >> 1)] / 4;
   return { width, height, data };
 }
 

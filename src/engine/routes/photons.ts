@@ -4,7 +4,6 @@ import { type Calibration, type Camera, LEAST_SHIFT, meanNoise } from "../analys
 import { fullScale, type RawImage } from "../image.js";
 import { proportionalMetric } from "../problem/metric.js";
 import type { Operator } from "../problem/operator/operator.js";
-import type { Domain } from "../problem/operator/volume.js";
 import type { Problem } from "../problem/problem.js";
 import { levelledOff } from "../problem/stop.js";
 import type { Tile } from "../tiles/tiles.js";
@@ -15,13 +14,12 @@ import {
   cutOut,
   planeOf,
   sidesOf,
-  type Triple,
   type Volume,
 } from "../volume/volume.js";
 import { fftSize } from "../wasm/fft.js";
 import { Plane } from "../wasm/memory.js";
 import { addConstant, poissonMisfit } from "../wasm/pointwise.js";
-import { depthSize } from "../wasm/volume-fft.js";
+import { type Domain, depthSize } from "../wasm/volume.js";
 import type { Pass, Plan, PlanOptions, Quality } from "./route.js";
 
 /** How the samples came about, and how far the unknowns reach past them. */
@@ -60,7 +58,7 @@ export function planColours<Recipe extends Imaging>(
 
 /** Only light from the margins' outer halves wraps round. */
 export function domainOf(
-  [width, height, depth]: Triple,
+  [width, height, depth]: number[],
   { psf, lateralMargin, axialMargin }: Omit<Imaging, "camera">,
 ): Domain {
   const farthest = depth + (axialMargin >> 1);
@@ -117,25 +115,48 @@ export function photonDescent(
 export class Photons {
   readonly domain: Domain;
   readonly #camera: Camera;
-  readonly #observed: Plane[] = [];
-  readonly #weights: Plane[] = [];
+  /** The rows of each plane that were observed. Planes whose weights are all 1 share them. */
+  readonly #planes: Record<"photons" | "weights", Plane>[] = [];
   /** Both sides are raised by this part of the shift, so that samples under the offset count in full. */
   readonly #lift: number;
 
-  /** `trust` weighs each sample, from 0 to 1. */
+  /** `trust` weighs each sample of a flat picture, from 0 to 1. */
   constructor(samples: Volume, imaging: Imaging, trust?: Float32Array) {
-    this.domain = domainOf([samples.width, samples.height, samples.depth], imaging);
+    const { width, height, depth } = samples;
+    this.domain = domainOf([width, height, depth], imaging);
     this.#camera = imaging.camera;
     this.#lift = imaging.camera.shift - LEAST_SHIFT;
-    const work = new Plane(this.domain.width, this.domain.height);
+    const own = new Float32Array(this.domain.width * height);
     let plain: Plane | undefined;
-    for (let z = 0; z < samples.depth; z++) {
-      const isPlain = this.#observe(samples, z, work, trust);
-      const weights = (isPlain && plain) || new Plane(work.width, work.height);
-      weights.copyFrom(work);
-      this.#weights.push(weights);
+    for (let z = 0; z < depth; z++) {
+      const photons = new Plane(this.domain.width, height);
+      const isPlain = this.#observe(planeOf(samples, z), width, photons.samples, own, trust);
+      const weights = (isPlain && plain) || new Plane(photons.width, height);
+      weights.samples.set(own);
+      this.#planes.push({ photons, weights });
       if (isPlain) plain = weights;
     }
+  }
+
+  /** Writes a plane's photons and weights. True if the weights are all 1. */
+  #observe(
+    data: Float32Array,
+    width: number,
+    photons: Float32Array,
+    weights: Float32Array,
+    trust?: Float32Array,
+  ) {
+    const { gain, offset, ceiling } = this.#camera;
+    let isPlain = true;
+    for (let from = 0, row = 0; from < data.length; row += this.domain.width) {
+      for (let to = row; to < row + width; to++, from++) {
+        const isKnown = Number.isFinite(data[from]);
+        photons[to] = isKnown ? (data[from] - offset) / gain + this.#lift : 0;
+        weights[to] = isKnown ? (data[from] < ceiling ? 1 : -1) * (trust ? trust[from] : 1) : 0;
+        if (weights[to] !== 1) isPlain = false;
+      }
+    }
+    return isPlain;
   }
 
   allocate(layers = 1): Plane {
@@ -145,10 +166,12 @@ export class Photons {
   /** Returns the deviance of the photons in the first planes of `predicted`, and replaces them with its gradient. */
   evaluate(predicted: Plane): number {
     let value = 0;
-    for (const [z, observed] of this.#observed.entries()) {
+    for (const [z, { photons, weights }] of this.#planes.entries()) {
       const plane = predicted.part(this.domain.height, z);
-      addConstant(this.#lift, plane);
-      value += poissonMisfit(plane, observed, this.#weights[z], LEAST_SHIFT, 1);
+      const observed = plane.part(photons.height, 0);
+      addConstant(this.#lift, observed);
+      value += poissonMisfit(observed, photons, weights, LEAST_SHIFT, 1);
+      plane.samples.fill(0, observed.length);
     }
     return value;
   }
@@ -160,33 +183,18 @@ export class Photons {
   sensitivity(blur: Operator): Plane {
     const { mean, shift } = this.#camera;
     const out = this.allocate();
-    for (const [z, { samples: observed }] of this.#observed.entries()) {
-      const [{ samples }, weights] = [out.part(this.domain.height, z), this.#weights[z].samples];
-      for (let at = 0; at < samples.length; at++) {
-        const light = Math.max(0, observed[at] - this.#lift) + mean;
+    for (const [z, plane] of this.#planes.entries()) {
+      const [{ samples }, photons, weights] = [
+        out.part(this.domain.height, z),
+        plane.photons.samples,
+        plane.weights.samples,
+      ];
+      for (let at = 0; at < photons.length; at++) {
+        const light = Math.max(0, photons[at] - this.#lift) + mean;
         samples[at] = (Math.abs(weights[at]) * light) / (light + shift);
       }
     }
     blur.adjoint(out, out);
-    return out;
-  }
-
-  /** Fills a volume of unknowns from a value for each sample. The margins repeat the nearest edge. */
-  extend({ width, height, depth, data }: Volume, out = this.allocate()): Plane {
-    const { domain } = this;
-    const nearest = (place: number, side: number, whole: number) =>
-      place < (side + whole) / 2 ? Math.min(place, side - 1) : 0;
-    const middle = (width + domain.width) >> 1;
-    for (const [z, { samples }] of out.layers(domain.depth).entries()) {
-      const plane = Math.min(depth - 1, Math.max(0, z - domain.margin));
-      for (let y = 0, to = 0; y < domain.height; y++, to += domain.width) {
-        const from = (plane * height + nearest(y, height, domain.height)) * width;
-        samples.set(data.subarray(from, from + width), to);
-        samples
-          .fill(data[from + width - 1], to + width, to + middle)
-          .fill(data[from], to + middle, to + domain.width);
-      }
-    }
     return out;
   }
 
@@ -200,23 +208,5 @@ export class Photons {
     const { width, height, depth, data } = out;
     for (let at = 0; at < data.length; at++) data[at] = offset + gain * data[at];
     return Array.from({ length: depth }, (_, z) => ({ width, height, channels: 1, data: planeOf(out, z) }));
-  }
-
-  /** Adds a plane of photons, and leaves its weights in `work`. True if they are all 1. */
-  #observe({ width, height, data }: Volume, z: number, work: Plane, trust?: Float32Array): boolean {
-    const { gain, offset, ceiling } = this.#camera;
-    const plane = new Plane(work.width, work.height);
-    this.#observed.push(plane);
-    const [photons, weights] = [plane.samples, work.samples];
-    let isPlain = true;
-    for (let y = 0, from = z * width * height; y < height; y++) {
-      for (let to = y * work.width; to < y * work.width + width; to++, from++) {
-        const isKnown = Number.isFinite(data[from]);
-        photons[to] = isKnown ? (data[from] - offset) / gain + this.#lift : 0;
-        weights[to] = isKnown ? (data[from] < ceiling ? 1 : -1) * (trust ? trust[from] : 1) : 0;
-        if (weights[to] !== 1) isPlain = false;
-      }
-    }
-    return isPlain;
   }
 }

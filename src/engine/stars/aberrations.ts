@@ -2,7 +2,7 @@
 // how PSFEx models them (Bertin, ASP Conf. 442, 2011).
 import type { Size } from "../image.js";
 import { leastSquares, sum } from "../statistics.js";
-import { CLEAR_STAR, isAlike, type Moments, type Star } from "./find-stars.js";
+import { CLEAR_STAR, isAlike, type Moments, type Star, shapeOf } from "./find-stars.js";
 
 export interface Position {
   x: number;
@@ -23,17 +23,14 @@ export function shapesOver({ width, height }: Size, stars: Star[]): (place: Posi
   };
   const rows = stars.map(termsAt);
   const ridges = rows[0].map((_, term) => (term === 0 ? 0 : RIDGE));
-  const fits = (["xx", "xy", "yy"] as const).map((key) =>
+  const fitOf = (key: keyof Moments) =>
     leastSquares(
       rows,
       stars.map((star) => star[key]),
       ridges,
-    ),
-  );
-  return (place) => {
-    const [xx, xy, yy] = fits.map((fit) => sum(termsAt(place).map((term, i) => term * fit[i])));
-    return { xx, xy, yy };
-  };
+    );
+  const fits = { xx: fitOf("xx"), xy: fitOf("xy"), yy: fitOf("yy") };
+  return (place) => shapeOf((key) => sum(termsAt(place).map((term, i) => term * fits[key][i])));
 }
 
 /** From the `seeds` outward: the sources that have the shape which the stars so far suggest for their place. */

@@ -2,7 +2,7 @@
 // 2002). Galaxies, blends and cosmic rays each have their own, as in PSFEx's selection (Bertin, ASP Conf. 442, 2011).
 
 import { binned, smoothed, withoutPeaks } from "../analysis/filters.js";
-import { median, quantile, robustSigma, sum } from "../statistics.js";
+import { median, robustSigma, scatteredPlaces, sum } from "../statistics.js";
 import type { Volume } from "../volume/volume.js";
 
 /** The covariance of the Gaussian that fits best. */
@@ -45,6 +45,7 @@ const DETECTION_SIGMA = 1.5;
 const SKY_REACH = 12;
 /** In sigmas of one pixel's noise. The smoothing has cut that noise fivefold. */
 const LEAST_HEIGHT = 1.2;
+const NOISE_SAMPLES = 20_000;
 const MOST_SOURCES = 250;
 /** Narrower than this a peak is a hot pixel or a cosmic ray, and wider it is no star. */
 const SIGMA_RANGE = [0.45, 14];
@@ -75,11 +76,12 @@ export function findSources(whole: Volume, binning: number, most: number): Star[
     const source = measure(picture, peak);
     if (source && measured.push(source) === most) break;
   }
-  return measured.map((found) => {
-    const source = unbinned(found, binning);
+  return measured.map((source) => {
+    const [x, y] = [source.x, source.y].map((place) => (place + 0.5) * binning - 0.5);
     const signal = source.height / (sigma || Number.EPSILON);
-    const clarity = (signal * Math.sqrt(Math.PI * Math.sqrt(source.xx * source.yy))) / binning;
-    return { ...source, signal, clarity, isSaturated: source.top >= saturation };
+    const clarity = signal * Math.sqrt(Math.PI * Math.sqrt(source.xx * source.yy));
+    const shape = shapeOf((key) => source[key] * binning ** 2);
+    return { ...source, ...shape, x, y, signal, clarity, isSaturated: source.top >= saturation };
   });
 }
 
@@ -108,18 +110,8 @@ export function findStars(whole: Volume, binning: number, most = MOST_SOURCES): 
   const enough = Math.min(ENOUGH_STARS, Math.max(...groups.map(worth)));
   const claim = (group: Star[]) =>
     sum(group.map((star) => Math.log1p((star.clarity / CLEAR_STAR) ** 2) / Math.sqrt(star.xx + star.yy)));
-  const [stars = []] = groups
-    .filter((group) => worth(group) >= enough)
-    .map((group) => ({ group, claim: claim(group) }))
-    .sort((a, b) => b.claim - a.claim)
-    .map(({ group }) => group);
+  const [stars = []] = groups.filter((group) => worth(group) >= enough).sort((a, b) => claim(b) - claim(a));
   return stars.length > 0 ? { stars, sources, binning, worth: worth(stars) } : undefined;
-}
-
-function unbinned(source: Blob, binning: number): Blob {
-  const [x, y] = [source.x, source.y].map((place) => (place + 0.5) * binning - 0.5);
-  const [xx, xy, yy] = [source.xx, source.xy, source.yy].map((moment) => moment * binning ** 2);
-  return { ...source, x, y, xx, xy, yy };
 }
 
 /** In sigmas of the shape. */
@@ -134,20 +126,13 @@ export function axesOf({ xx, xy, yy }: Moments): [number, number] {
 }
 
 export function difference(a: Moments, b: Moments): number {
-  return Math.sqrt(
-    ((a.xx - b.xx) ** 2 + 4 * (a.xy - b.xy) ** 2 + (a.yy - b.yy) ** 2) /
-      (a.xx ** 2 + 4 * a.xy ** 2 + a.yy ** 2),
-  );
+  return Math.hypot(a.xx - b.xx, 2 * (a.xy - b.xy), a.yy - b.yy) / Math.hypot(a.xx, 2 * a.xy, a.yy);
 }
 
-const NOISE_SAMPLES = 20_000;
-
+/** From pixels two apart, since resampling and debayering make neighbours alike. Equal ones may be padding. */
 function noiseOf({ data }: Volume): number {
-  const step = Math.ceil(data.length / NOISE_SAMPLES) | 1;
-  const differences: number[] = [];
-  // Two apart, since resampling and debayering make neighbours alike.
-  for (let at = 2; at < data.length; at += step) differences.push((data[at] - data[at - 2]) / Math.SQRT2);
-  return robustSigma(differences) || quantile(differences.map(Math.abs), 0.95);
+  const steps = scatteredPlaces(data.length, NOISE_SAMPLES).map((at) => data[at + 2] - data[at]);
+  return robustSigma(steps.filter(Boolean)) / Math.SQRT2 || 0;
 }
 
 function saturationOf({ data }: Volume): number {
@@ -159,48 +144,28 @@ function saturationOf({ data }: Volume): number {
   return count >= FLAT_TOP_PIXELS ? LINEAR_SHARE * highest : Infinity;
 }
 
-interface Peak {
-  x: number;
-  y: number;
-  height: number;
-  sky: number;
-}
-
 /** Highest first. */
-function peaksOf(picture: Volume, sigma: number): Peak[] {
+function peaksOf(picture: Volume, sigma: number): Blob[] {
   const { width, height } = picture;
   const soft = smoothed(picture, DETECTION_SIGMA);
   const [light, sky] = [soft.data, withoutPeaks(soft, SKY_REACH).data];
   const around = [-1, 0, 1].flatMap((down) => [-1, 0, 1].map((across) => down * width + across));
-  const peaks: Peak[] = [];
+  const round = { xx: DETECTION_SIGMA ** 2, xy: 0, yy: DETECTION_SIGMA ** 2, top: 0 };
+  const peaks: Blob[] = [];
   for (let y = 1; y < height - 1; y++) {
     for (let x = 1, at = y * width + 1; x < width - 1; x++, at++) {
-      if (
-        light[at] - sky[at] <= LEAST_HEIGHT * sigma ||
-        light[at] < light[at + 1] ||
-        light[at] <= light[at - 1]
-      )
-        continue;
+      const rise = light[at] - sky[at];
+      if (rise <= LEAST_HEIGHT * sigma || light[at] < light[at + 1] || light[at] <= light[at - 1]) continue;
       if (around.every((step) => light[at + step] <= light[at]))
-        peaks.push({ x, y, height: light[at] - sky[at], sky: sky[at] });
+        peaks.push({ x, y, height: rise, sky: sky[at], ...round });
     }
   }
   return peaks.sort((a, b) => b.height - a.height);
 }
 
 /** Weighs the light by a Gaussian, and fits the Gaussian to it in turn. Undefined if that does not settle on a star. */
-function measure(picture: Volume, { x, y, height, sky }: Peak): Blob | undefined {
-  let source: Blob = {
-    x,
-    y,
-    height,
-    xx: DETECTION_SIGMA ** 2,
-    xy: 0,
-    yy: DETECTION_SIGMA ** 2,
-    sky,
-    top: 0,
-  };
-  for (let round = 0; round < MOMENT_ROUNDS; round++) {
+function measure(picture: Volume, peak: Blob): Blob | undefined {
+  for (let round = 0, source = peak; round < MOMENT_ROUNDS; round++) {
     const next = refitted(picture, source);
     if (!next) return undefined;
     const move = Math.hypot(next.x - source.x, next.y - source.y);
@@ -211,10 +176,8 @@ function measure(picture: Volume, { x, y, height, sky }: Peak): Blob | undefined
 }
 
 function refitted({ width, height, data }: Volume, source: Blob): Blob | undefined {
-  const across = Math.ceil(WINDOW.sky * Math.sqrt(source.xx));
-  const down = Math.ceil(WINDOW.sky * Math.sqrt(source.yy));
-  const left = Math.round(source.x) - across;
-  const first = Math.round(source.y) - down;
+  const [across, down] = [source.xx, source.yy].map((moment) => Math.ceil(WINDOW.sky * Math.sqrt(moment)));
+  const [left, first] = [Math.round(source.x) - across, Math.round(source.y) - down];
   if (left < 0 || first < 0 || left + 2 * across >= width || first + 2 * down >= height) return undefined;
   // Σ light · (1, dx, dy, dx², dx dy, dy²)
   const sums = new Float64Array(6);

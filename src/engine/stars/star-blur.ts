@@ -1,6 +1,6 @@
 // From a frame's stars to its blur: a PSF for each colour, and for each part of the frame where they differ.
 
-import { sampler } from "../gaps/gaps.js";
+import { type Read, sampler } from "../gaps/gaps.js";
 import { colourChannels, type RawImage, type Size } from "../image.js";
 import { fieldBlur, gridField } from "../psf/field.js";
 import type { Blur, Psf } from "../psf/psf.js";
@@ -17,7 +17,7 @@ import {
   shapeOf,
   squaredDistance,
 } from "./find-stars.js";
-import { meanStar, stamper } from "./star-psf.js";
+import { meanStar, stampsOf } from "./star-psf.js";
 
 /** A star is isolated if nothing of this share of its height lies within so many sigmas. */
 const NEIGHBOUR = { share: 0.1, sigmas: 6 };
@@ -34,10 +34,6 @@ const VARYING = { stars: 24, difference: 0.2 };
 const NODES = { least: 3, most: 5, stars: 5 };
 
 const distance = (a: Position, b: Position) => Math.hypot(a.x - b.x, a.y - b.y);
-
-function nearest(stars: Star[], place: Position, count: number): Star[] {
-  return stars.toSorted((a, b) => distance(a, place) - distance(b, place)).slice(0, count);
-}
 
 function isolated(stars: Star[], sources: Star[]): Star[] {
   const crowds = (other: Star, star: Star) =>
@@ -60,17 +56,13 @@ const weightOf = ({ signal }: Star, ample: number) => Math.min(ample, signal) **
 /** Row by row, from corner to corner. Undefined if one PSF will do. */
 function nodesOver({ width, height }: Size, stars: Star[]): PsfNode[] | undefined {
   if (stars.length < VARYING.stars) return undefined;
-  const count = Math.max(
-    NODES.least,
-    Math.min(NODES.most, Math.floor(Math.sqrt(stars.length / NODES.stars))),
-  );
+  const afforded = Math.floor(Math.sqrt(stars.length / NODES.stars));
+  const count = Math.max(NODES.least, Math.min(NODES.most, afforded));
   const shapeAt = shapesOver({ width, height }, stars);
   const nodes = Array.from({ length: count * count }, (_, i) => {
-    const place = {
-      x: ((i % count) * width) / (count - 1),
-      y: (Math.floor(i / count) * height) / (count - 1),
-    };
-    const own = nearest(stars, place, NEAREST + 1);
+    const [column, row] = [i % count, Math.floor(i / count)];
+    const place = { x: (column * width) / (count - 1), y: (row * height) / (count - 1) };
+    const own = stars.toSorted((a, b) => distance(a, place) - distance(b, place)).slice(0, NEAREST + 1);
     const reach = distance(own.pop() as Star, place);
     const members = own.map((star) => ({
       star,
@@ -80,12 +72,9 @@ function nodesOver({ width, height }: Size, stars: Star[]): PsfNode[] | undefine
       sum(members.map(({ star, weight }) => weight * value(star))) / sum(members.map(({ weight }) => weight));
     const measured = shapeOf((key) => meanOf((star) => star[key]));
     // At the frame's edge the members all lie further in, where the aberrations are weaker.
-    const shape = shapeOf(
-      (key) => measured[key] + shapeAt(place)[key] - meanOf((star) => shapeAt(star)[key]),
-    );
-    const isNear = axesOf(shape).every(
-      (sigma, axis) => Math.abs(Math.log(sigma / axesOf(measured)[axis])) < Math.log(MOST_STRETCH),
-    );
+    const shape = shapeOf((key) => shapeAt(place)[key] + meanOf((star) => star[key] - shapeAt(star)[key]));
+    const stretches = axesOf(shape).map((sigma, axis) => sigma / axesOf(measured)[axis]);
+    const isNear = stretches.every((stretch) => Math.max(stretch, 1 / stretch) < MOST_STRETCH);
     return { shape: isNear ? shape : measured, measured, members };
   });
   const usual = medianShape(stars);
@@ -107,31 +96,22 @@ export function starBlur(
 ): { blur: Blur; count: number } | undefined {
   const chosen = isolated(seeds, sources).slice(0, MOST_STARS);
   if (chosen.length === 0) return undefined;
-  const varying = nodesOver(
-    image,
-    isolated(stars, sources).filter(({ clarity }) => clarity >= CLEAR_STAR),
-  );
-  const nodes: PsfNode[] = varying ?? [
-    {
-      shape: medianShape(seeds),
-      members: chosen.map((star) => ({ star, weight: weightOf(star, AMPLE_SIGNAL.frame) })),
-    },
-  ];
+  const clear = isolated(stars, sources).filter(({ clarity }) => clarity >= CLEAR_STAR);
+  const varying = nodesOver(image, clear);
+  const members = chosen.map((star) => ({ star, weight: weightOf(star, AMPLE_SIGNAL.frame) }));
+  const nodes: PsfNode[] = varying ?? [{ shape: medianShape(seeds), members }];
+  const used = [...new Set(nodes.flatMap((node) => node.members.map(({ star }) => star)))];
   const shapes = nodes.map(({ shape }) => shape).sort((a, b) => a.xx + a.yy - b.xx - b.yy);
   const widest = shapes[shapes.length - 1];
   const spread = (widest.xx + widest.yy) / 2;
   const description = `stars ${sizeText(shapes[0])}${varying ? ` to ${sizeText(widest)}` : ""}`;
 
-  function blurIn(read: (x: number, y: number) => number): Blur | undefined {
-    const stampOf = stamper(read, varying ? { xx: spread, xy: 0, yy: spread } : widest);
-    const psfs = nodes.map(({ shape, measured, members }) =>
-      meanStar(
-        shape,
-        members.map(({ star }) => stampOf(star)),
-        members.map(({ weight }) => weight),
-        measured,
-      ),
-    );
+  function blurIn(read: Read): Blur | undefined {
+    const stamps = stampsOf(read, used, varying ? { xx: spread, xy: 0, yy: spread } : widest);
+    const psfs = nodes.map((node) => {
+      const own = node.members.map(({ star, weight }) => ({ stamp: stamps[used.indexOf(star)], weight }));
+      return meanStar(node.shape, own, node.measured);
+    });
     if (!psfs.every((psf): psf is Psf => psf !== undefined)) return undefined;
     const side = Math.sqrt(psfs.length);
     return varying ? fieldBlur(description, gridField(side, side, psfs)) : { description, psf: psfs[0] };
@@ -143,6 +123,5 @@ export function starBlur(
   if (!blur) return undefined;
   // Each is about the same centres, so colours that the optics have shifted are brought together too.
   const colours = readers.length > 1 && readers.map((read) => blurIn(read) ?? blur);
-  const count = new Set(nodes.flatMap(({ members }) => members.map(({ star }) => star))).size;
-  return { blur: colours ? { ...blur, colours } : blur, count };
+  return { blur: colours ? { ...blur, colours } : blur, count: used.length };
 }

@@ -2,7 +2,7 @@
 import type { Read } from "../gaps/gaps.js";
 import { LOBES, lanczosTaps } from "../lanczos.js";
 import { normalisedPsf, type Psf } from "../psf/psf.js";
-import { trimZeros } from "../psf/trim.js";
+import { peakOf, trimZeros } from "../psf/trim.js";
 import { median, sum } from "../statistics.js";
 import { axesOf, type Moments, type Star, squaredDistance } from "./find-stars.js";
 
@@ -23,33 +23,14 @@ const RINGS = 2;
 /** A pixel departs from the profile when it does so by this many sigmas. */
 const SIGNIFICANT = 4;
 
-/** Gives each star's stamp, which is made once. They are all scaled by the core of the same `shape`. */
-export function stamper(read: Read, shape: Moments): (star: Star) => Float64Array {
-  const reach = Math.min(MOST_REACH, Math.ceil(REACH * axesOf(shape)[0]));
-  const radii = radiiOf(shape, reach);
-  const stamps = new Map<Star, Float64Array>();
-  return (star) => {
-    const stamp = stamps.get(star) ?? stampOf(read, star, reach, radii);
-    stamps.set(star, stamp);
-    return stamp;
-  };
-}
+/** A star's stamp, and how much it counts. */
+export type Member = { stamp: Float64Array; weight: number };
 
 /** Undefined if the stamps show no light. If they were `measured` to have another shape, their mean is stretched. */
-export function meanStar(
-  shape: Moments,
-  stamps: Float64Array[],
-  weights: number[],
-  measured?: Moments,
-): Psf | undefined {
-  const side = Math.sqrt(stamps[0].length);
+export function meanStar(shape: Moments, members: Member[], measured?: Moments): Psf | undefined {
+  const side = Math.sqrt(members[0].stamp.length);
   const radii = radiiOf(shape, side >> 1);
-  const mean = radii.map((_, at) =>
-    robustMean(
-      stamps.map((stamp) => stamp[at]),
-      weights,
-    ),
-  );
+  const mean = radii.map((_, at) => robustMean(members, at));
   const taps = withWings(measured ? stretched(mean, measured, shape) : mean, radii);
   return sum(taps) > 0 ? trimZeros(normalisedPsf(side, side, taps)) : undefined;
 }
@@ -76,13 +57,9 @@ function stretched(stamp: Float64Array, from: Moments, to: Moments): Float64Arra
   });
 }
 
-function interpolated(
-  read: Read,
-  x: number,
-  y: number,
-  across = lanczosTaps(x - Math.floor(x)),
-  down = lanczosTaps(y - Math.floor(y)),
-): number {
+const tapsAt = (place: number) => lanczosTaps(place - Math.floor(place));
+
+function interpolated(read: Read, x: number, y: number, across = tapsAt(x), down = tapsAt(y)): number {
   const [left, top] = [Math.floor(x) - LOBES + 1, Math.floor(y) - LOBES + 1];
   let value = 0;
   for (let row = 0; row < down.length; row++)
@@ -98,33 +75,34 @@ function radiiOf(shape: Moments, reach: number): Float64Array {
   );
 }
 
-/** The star centred on a pixel, less its sky, with a core that sums to 1. NaN where the picture has no data. */
-function stampOf(read: Read, star: Star, reach: number, radii: Float64Array): Float64Array {
-  const side = 2 * reach + 1;
-  const [across, down] = [lanczosTaps(star.x % 1), lanczosTaps(star.y % 1)];
-  const [left, top] = [Math.floor(star.x) - reach, Math.floor(star.y) - reach];
-  const stamp = radii.map((radius, at) =>
-    radius > SKY[1]
-      ? Number.NaN
-      : interpolated(read, left + (at % side), top + Math.floor(at / side), across, down),
-  );
-  const outermost = Math.min(SKY[0], radii.reduce((most, radius) => Math.max(most, radius)) / 2);
-  const sky = median(stamp.filter((value, at) => radii[at] > outermost && !Number.isNaN(value)));
-  const core = sum(stamp.filter((_, at) => radii[at] < CORE).map((value) => value - sky));
-  return stamp.map((value) => (value - sky) / core);
+/** Each star centred on a pixel, less its sky, and scaled for the core of one `shape` to sum to 1. NaN where there is no data. */
+export function stampsOf(read: Read, stars: Star[], shape: Moments): Float64Array[] {
+  const reach = Math.min(MOST_REACH, Math.ceil(REACH * axesOf(shape)[0]));
+  const [side, radii] = [2 * reach + 1, radiiOf(shape, reach)];
+  const outermost = Math.min(SKY[0], peakOf(radii) / 2);
+  return stars.map(({ x, y }) => {
+    const [across, down] = [tapsAt(x), tapsAt(y)];
+    const [left, top] = [Math.floor(x) - reach, Math.floor(y) - reach];
+    const stamp = radii.map((radius, at) =>
+      radius > SKY[1]
+        ? Number.NaN
+        : interpolated(read, left + (at % side), top + Math.floor(at / side), across, down),
+    );
+    const sky = median(stamp.filter((value, at) => radii[at] > outermost && !Number.isNaN(value)));
+    const core = sum(stamp.filter((_, at) => radii[at] < CORE).map((value) => value - sky));
+    return stamp.map((value) => (value - sky) / core);
+  });
 }
 
 /** The weighted mean of the middle half of the weight, which a neighbour in a few of the stamps does not reach. */
-function robustMean(values: number[], weights: number[]): number {
-  const order = [...values.keys()]
-    .filter((at) => Number.isFinite(values[at]))
-    .sort((a, b) => values[a] - values[b]);
-  const total = sum(order.map((at) => weights[at]));
+function robustMean(members: Member[], at: number): number {
+  const known = members.filter(({ stamp }) => Number.isFinite(stamp[at]));
+  const total = sum(known.map(({ weight }) => weight));
   let [passed, mean] = [0, 0];
-  for (const at of order) {
+  for (const { stamp, weight } of known.sort((a, b) => a.stamp[at] - b.stamp[at])) {
     const from = Math.max(passed, total / 4);
-    passed += weights[at];
-    mean += (values[at] * Math.max(0, Math.min(passed, (3 * total) / 4) - from)) / (total / 2);
+    passed += weight;
+    mean += (stamp[at] * Math.max(0, Math.min(passed, (3 * total) / 4) - from)) / (total / 2);
   }
   return mean;
 }
@@ -138,21 +116,17 @@ function withWings(mean: Float64Array, radii: Float64Array): Float64Array {
     const members = mean.filter((_, at) => Math.round(RINGS * radii[at]) === ring);
     return Math.max(0, sum(members) / members.length || 0);
   });
-  for (let ring = RINGS * WING_START; ring < rings.length; ring++)
-    rings[ring] = Math.max(
-      rings[ring],
-      rings[RINGS * WING_START] * ((RINGS * WING_START) / ring) ** POWERS.most,
-    );
+  const wing = RINGS * WING_START;
+  for (let ring = wing; ring < rings.length; ring++)
+    rings[ring] = Math.max(rings[ring], rings[wing] * (wing / ring) ** POWERS.most);
   const [inner, edge] = [WING_START, MEASURED].map((radius) => rings[RINGS * radius]);
   const power = Math.max(POWERS.least, Math.log(inner / edge) / Math.log(MEASURED / WING_START) || Infinity);
   const outer = mean.filter((_, at) => radii[at] > SKY[0] && radii[at] < SKY[1]);
   const noise = Math.sqrt(sum(outer.map((value) => value * value)) / outer.length) || 0;
   return mean.map((value, at) => {
     if (radii[at] > MEASURED) return radii[at] > REACH ? 0 : edge * (MEASURED / radii[at]) ** power;
-    const place = RINGS * radii[at];
-    const ring = Math.floor(place);
-    return value > SIGNIFICANT * noise
-      ? value
-      : rings[ring] + (place - ring) * (rings[ring + 1] - rings[ring]);
+    if (value > SIGNIFICANT * noise) return value;
+    const ring = Math.floor(RINGS * radii[at]);
+    return rings[ring] + (RINGS * radii[at] - ring) * (rings[ring + 1] - rings[ring]);
   });
 }

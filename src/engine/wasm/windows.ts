@@ -1,7 +1,5 @@
-import { kernels, Plane } from "./memory.js";
-
-type Kernel = (...values: number[]) => number;
-type WindowKernels = Record<"shrinkWindows" | "bandWeights" | "bandPenalty" | "totalVariation", Kernel>;
+import { callKernel } from "./call.js";
+import { Plane } from "./memory.js";
 
 /** The side of the sliding DCT's window. Band (k, l), with k the vertical frequency, is number 4k + l. */
 export const WINDOW = 4;
@@ -19,7 +17,6 @@ export interface Context {
 
 /** The kernels on sliding windows, for planes of one size whose width is a multiple of 4. */
 export class Windows {
-  readonly #wasm = kernels<WindowKernels>();
   readonly #width: number;
   readonly #height: number;
   readonly #rows: Plane;
@@ -41,13 +38,8 @@ export class Windows {
    */
   shrink(plane: Plane, thresholds: readonly number[], context: Context, skipped = -1): void {
     this.#bands.samples.set(thresholds.map((energy) => 1 / energy));
-    this.#wasm.shrinkWindows(
-      ...this.#leading(plane, context),
-      skipped,
-      this.#removed.offset,
-      this.#cover.offset,
-      this.#rows.offset,
-    );
+    const scratch = [this.#removed, this.#cover, this.#rows];
+    callKernel("shrinkWindows", ...this.#leading(plane, context), skipped, ...scratch);
   }
 
   allocateWeights(): Plane {
@@ -55,51 +47,22 @@ export class Windows {
   }
 
   /** Sets each coefficient's weight to its band's gain over the pilot's energy there plus the band's floor. */
-  weigh(
-    pilot: Plane,
-    gains: readonly number[],
-    floors: readonly number[],
-    context: Context,
-    weights: Plane,
-  ): void {
+  weigh(pilot: Plane, gains: number[], floors: number[], context: Context, weights: Plane): void {
     this.#bands.samples.set([...gains, ...floors]);
-    this.#wasm.bandWeights(...this.#leading(pilot, context), weights.offset, this.#rows.offset);
+    callKernel("bandWeights", ...this.#leading(pilot, context), weights, this.#rows);
   }
 
   /** ½ Σ weight · coefficient² / 16. Adds its gradient to `gradient`. */
   penalty(plane: Plane, weights: Plane, gradient: Plane): number {
-    return this.#wasm.bandPenalty(
-      plane.offset,
-      this.#width,
-      this.#height,
-      weights.offset,
-      gradient.offset,
-      this.#rows.offset,
-    );
+    return callKernel("bandPenalty", plane, this.#width, this.#height, weights, gradient, this.#rows);
   }
 
   /** weight · Σ √(|∇x|² + smoothing²). Adds its gradient to `gradient`. */
   totalVariation(plane: Plane, weight: number, smoothing: number, gradient: Plane): number {
-    return this.#wasm.totalVariation(
-      plane.offset,
-      this.#width,
-      this.#height,
-      weight,
-      smoothing,
-      gradient.offset,
-    );
+    return callKernel("totalVariation", plane, this.#width, this.#height, weight, smoothing, gradient);
   }
 
-  #leading(plane: Plane, { precisions, companion, share, parentShare }: Context): number[] {
-    return [
-      plane.offset,
-      this.#width,
-      this.#height,
-      this.#bands.offset,
-      precisions.offset,
-      companion.offset,
-      share,
-      parentShare,
-    ];
+  #leading(plane: Plane, { precisions, companion, share, parentShare }: Context) {
+    return [plane, this.#width, this.#height, this.#bands, precisions, companion, share, parentShare];
   }
 }

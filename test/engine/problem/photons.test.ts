@@ -6,7 +6,6 @@ import { misfitOf } from "../../../src/engine/problem/problem.js";
 import { Photons } from "../../../src/engine/routes/photons.js";
 import { cutOut } from "../../../src/engine/volume/volume.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
-import { VolumeFilter } from "../../../src/engine/wasm/volume-fft.js";
 import { record } from "../../../src/simulate/specimens.js";
 import { dot, gradientError, planeOf, worstDifference } from "../../support/planes.js";
 import { randomVolume, total, volumeOf } from "../../support/volumes.js";
@@ -33,17 +32,15 @@ test.each([8, 10, 12, 18, 30])("the 3-D FFT convolves and correlates, at a lengt
   scoped(() => {
     const kernel = randomVolume([3, 4, 5], 1);
     const [x, y] = [2, 3].map((seed) => randomVolume([16, 8, 6], seed));
-    const filter = new VolumeFilter(16, 8, length, kernel, 2, 0);
+    const blur = volumeOperator(kernel, { width: 16, height: 8, depth: 6, margin: 0, length, reach: 2 });
     const through = (volume, way) => {
       const stack = stackOf(volume);
-      for (const [z, plane] of stack.layers(6).entries()) filter.put(z, plane);
-      filter[way](6, 6);
-      for (const [z, plane] of stack.layers(6).entries()) filter.take(z, plane);
+      blur[way](stack, stack);
       return stack.samples.slice();
     };
-    const blurred = through(x, "convolve");
+    const blurred = through(x, "apply");
     expect(worstDifference(blurred, convolved(x, kernel).data)).toBeLessThan(1e-4);
-    expect(dot(through(y, "correlate"), x.data) / dot(blurred, y.data)).toBeCloseTo(1, 5);
+    expect(dot(through(y, "adjoint"), x.data) / dot(blurred, y.data)).toBeCloseTo(1, 5);
   }),
 );
 

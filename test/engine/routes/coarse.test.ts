@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { coarseRecipe, coarseSamples, spreadOut } from "../../../src/engine/routes/stack/coarse.js";
+import { binned } from "../../../src/engine/analysis/filters.js";
+import { coarseRecipe, spreadOut, withoutHaze } from "../../../src/engine/routes/stack/coarse.js";
+import { cutOut } from "../../../src/engine/volume/volume.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
 import { planeOf, worstDifference } from "../../support/planes.js";
 import { blob, total, volumeOf } from "../../support/volumes.js";
@@ -7,7 +9,7 @@ import { blob, total, volumeOf } from "../../support/volumes.js";
 test("a coarse sample is the mean of four, and is missing if one is missing or clipped", () => {
   const samples = volumeOf([7, 3, 2], (x, y, z) => x + 10 * y + 100 * z);
   samples.data[1] = Number.NaN;
-  const { data, ...size } = coarseSamples(samples, 115);
+  const { data, ...size } = binned(samples, 2, 115);
   expect(size).toEqual({ width: 3, height: 1, depth: 2 });
   expect([...data]).toEqual([Number.NaN, 7.5, 9.5, 105.5, 107.5, Number.NaN]);
 });
@@ -26,6 +28,16 @@ test("a coarse voxel holds the photons of four, under a PSF with the same light 
   const lightByPlane = ({ width, height, data }) =>
     [0, 1, 2].map((z) => total(data.subarray(z * width * height, (z + 1) * width * height)));
   expect(worstDifference(lightByPlane(coarse.psf), lightByPlane(psf))).toBeLessThan(1e-5);
+});
+
+test("a PSF is the sum of its core and its haze, and the peak is all core", () => {
+  const psf = blob([41, 37, 15], [20, 18, 7], [9, 9, 4]);
+  const { recipe, haze } = withoutHaze({ psf, widths: [2, 2, 2], lateralMargin: 48, axialMargin: 12 });
+  expect(recipe.psf).toMatchObject({ width: 27, height: 27, depth: 9 });
+  const core = cutOut(recipe.psf, { from: [-7, -5, -3], to: [34, 32, 12] }).data;
+  const both = core.map((tap, at) => tap + haze.data[at]);
+  expect(worstDifference(both, psf.data)).toBeLessThan(1e-6);
+  expect(haze.data[haze.data.length >> 1]).toBe(0);
 });
 
 test("spreading a ramp out gives the ramp that was binned, in the margin before the frame too", () =>

@@ -43,6 +43,22 @@ describe("a stack", () => {
     });
   });
 
+  test("whose haze is held at the coarse answer gains as much as under the whole PSF", async () => {
+    const cell = drawCell([87, 80, 16], 30_000);
+    const frame = { from: [8, 8, 3], to: [79, 72, 13] };
+    const light = blurVolume(cell, opticalPsf("widefield", LENS, VOXEL, 10));
+    const [truth, pages] = [cutOut(cell, frame).data, record(cutOut(light, frame), SENSOR)];
+    const options = { psf: "widefield:1.2,520,1.33", voxel: VOXEL, depth: "float", iterations: 60 };
+    const [held, whole] = await Promise.all(
+      ["balanced", "best"].map(async (quality) =>
+        joined((await restore(pages, { ...options, quality })).pages),
+      ),
+    );
+    const lightOf = (samples) => total(samples.map((sample) => sample - SENSOR.offset));
+    expect(signalToError(held, truth)).toBeGreaterThan(Math.max(9, signalToError(whole, truth) - 0.5));
+    expect(lightOf(held) / lightOf(whole)).toBeCloseTo(1, 1);
+  });
+
   test("keeps its light and its offset, and does not decay with more steps", async () => {
     const { truth, pages } = shot([40, 40, 16], 20_000);
     const [usual, long] = await Promise.all(

@@ -23,7 +23,7 @@ export const ROUGHNESS_CURVATURE = 4;
  */
 export function roughness(
   { width, height, depth }: Size & { depth: number },
-  { weight, floor, axialShare }: RoughnessWeights,
+  weights: RoughnessWeights,
   factors?: Plane,
 ): Penalty {
   // Only three planes of the slope by n are needed at a time.
@@ -35,12 +35,12 @@ export function roughness(
     for (let z = 0; z <= x.length; z++) {
       if (z < x.length) {
         const planes = around(z).map((at) => x[at]);
-        neighbourMean(planes, axialShare, ring[z % 3]);
-        value += relativeCurvature(x[z], ring[z % 3], weight, floor, gradient[z], factors);
+        neighbourMean(planes, weights.axialShare, ring[z % 3]);
+        value += relativeCurvature(x[z], ring[z % 3], weights, gradient[z], factors);
       }
       if (z === 0) continue;
       const slopes = around(z - 1).map((at) => ring[at % 3]);
-      neighbourMean(slopes, axialShare, gradient[z - 1], gradient[z - 1]);
+      neighbourMean(slopes, weights.axialShare, gradient[z - 1], gradient[z - 1]);
     }
     return value;
   };

@@ -1,16 +1,17 @@
 import { RestoreError } from "../../../checks/errors.js";
+import { smoothed } from "../../analysis/filters.js";
 import { LOBES, lanczosTaps } from "../../lanczos.js";
 import { LIMITS } from "../../limits.js";
 import { median, quantile, robustSigma, sum } from "../../statistics.js";
-import { cutOut, planeOf, type Triple, triple, type Volume } from "../../volume/volume.js";
-import { brightestAt, normalised, placeOf, widthsOf } from "./shape.js";
+import { planeOf, type Triple, triple, type Volume } from "../../volume/volume.js";
+import { around, brightestAt, normalised, placeOf, widthsOf } from "./shape.js";
 
 /** A background and a noise under this share of the peak are no camera's: the PSF was computed. */
 const CLEAN = 2e-5;
 /** A voxel, or failing that the mean of those round it, is light if it stands this many sigmas above zero. */
 const KEPT_SIGMAS = 3;
-/** That mean is over this many voxels each way in the plane. */
-const FAINT_REACH = 3;
+/** That mean is a Gaussian of this sigma, in the plane. */
+const FAINT_SIGMA = 2;
 /** Corners that differ by more than this many sigmas hold the PSF's own skirt, and no background. */
 const EVEN_SIGMAS = 2;
 /** Where a background has been taken off already, at least this share of the corners is zero or below. */
@@ -28,7 +29,8 @@ const AXES = { alike: 1.05, unlike: 1.5 };
 
 /** Makes a PSF of a computed stack or of a bead's: centred on its peak, with no background. `stack` is overwritten. */
 export function beadPsf(stack: Volume, name: string): { psf: Volume; notices: string[] } {
-  const fault = (cause: string) => new RestoreError("INVALID_PSF", `PSF ${name}: ${cause}`);
+  const fault = (cause: string, code: RestoreError["code"] = "INVALID_PSF") =>
+    new RestoreError(code, `PSF ${name}: ${cause}`);
   const flaw = stack.data.findIndex((value) => !Number.isFinite(value));
   if (flaw >= 0) throw fault(`plane ${placeOf(stack, flaw)[2] + 1} holds ${stack.data[flaw]}`);
   const centre = centreOf(stack);
@@ -49,21 +51,11 @@ export function beadPsf(stack: Volume, name: string): { psf: Volume; notices: st
     );
   const neighbour = nearestOtherBead(stack, place, OTHER_BEAD.widths * Math.max(widths[0], widths[1]));
   if (neighbour < Infinity) notices.push("it holds several beads, so it was cut down to the brightest");
-  const reach = triple((axis) =>
-    Math.min(
-      Math.max(place[axis], sides[axis] - 1 - place[axis]),
-      axis < 2 ? neighbour >> 1 || Infinity : Infinity,
-    ),
-  );
+  const most = [neighbour >> 1 || Infinity, neighbour >> 1 || Infinity, Infinity];
+  const reach = place.map((at, axis) => Math.min(most[axis], Math.max(at, sides[axis] - 1 - at)));
   if (2 * Math.max(...reach) >= LIMITS.psfSize)
-    throw new RestoreError(
-      "LIMIT_EXCEEDED",
-      `PSF ${name}: it is wider than the limit of ${LIMITS.psfSize} voxels`,
-    );
-  const psf = cutOut(stack, {
-    from: triple((axis) => place[axis] - reach[axis]),
-    to: triple((axis) => place[axis] + reach[axis] + 1),
-  });
+    throw fault(`it is wider than the limit of ${LIMITS.psfSize} voxels`, "LIMIT_EXCEEDED");
+  const psf = around(stack, place, reach);
   if (hasDepthInItsPages(psf)) throw fault("its pages are XZ or YZ views, but must be XY planes: reslice it");
   for (const axis of [0, 1, 2]) centreAlong(psf, axis);
   return { psf: normalised(psf), notices: notices.map((notice) => `PSF ${name}: ${notice}`) };
@@ -72,7 +64,8 @@ export function beadPsf(stack: Volume, name: string): { psf: Volume; notices: st
 /** The brightest voxel that is no hot pixel, or failing that the brightest. */
 function centreOf(stack: Volume): number {
   const { width, data } = stack;
-  const lowest = data.reduce((least, value) => Math.min(least, value));
+  let lowest = Infinity;
+  for (let at = 0; at < data.length; at++) lowest = Math.min(lowest, data[at]);
   let [centre, highest] = [-1, lowest];
   for (let at = 0; at < data.length; at++) {
     if (data[at] <= highest) continue;
@@ -126,29 +119,16 @@ function backgroundOf(stack: Volume, centre: number): { level: number; sigma: nu
 
 /** Merely zeroing what is negative would keep the noise's positive half, which outweighs a bead. */
 function clearBackground(stack: Volume, { level, sigma }: { level: number; sigma: number }): void {
-  const { width, height, depth } = stack;
-  for (let z = 0; z < depth; z++) {
+  const least = KEPT_SIGMAS * sigma;
+  const leastMean = least / (2 * Math.sqrt(Math.PI) * FAINT_SIGMA);
+  for (let z = 0; z < stack.depth; z++) {
     const plane = planeOf(stack, z);
-    const light = plane.map((value) => value - level);
-    for (let y = 0; y < height; y++) {
-      for (let x = 0; x < width; x++) {
-        let [total, count] = [0, 0];
-        for (let row = Math.max(0, y - FAINT_REACH); row <= Math.min(height - 1, y + FAINT_REACH); row++) {
-          for (
-            let column = Math.max(0, x - FAINT_REACH);
-            column <= Math.min(width - 1, x + FAINT_REACH);
-            column++
-          ) {
-            // A bright neighbour must not spread.
-            total += Math.min(light[row * width + column], KEPT_SIGMAS * sigma);
-            count++;
-          }
-        }
-        const own = light[y * width + x];
-        const isLit = total >= KEPT_SIGMAS * sigma * Math.sqrt(count);
-        plane[y * width + x] = !isLit ? 0 : own > KEPT_SIGMAS * sigma ? own : total / count;
-      }
-    }
+    // A bright neighbour must not spread.
+    const capped = plane.map((value) => Math.min(value - level, least));
+    const means = smoothed({ ...stack, depth: 1, data: capped }, FAINT_SIGMA).data;
+    plane.set(
+      means.map((mean, at) => (mean < leastMean ? 0 : plane[at] - level > least ? plane[at] - level : mean)),
+    );
   }
 }
 
@@ -168,13 +148,8 @@ function nearestOtherBead(stack: Volume, centre: Triple, beyond: number): number
 
 /** A lens treats x and y alike. If the axis across the pages is like one of those and the other is not, it is no z. */
 function hasDepthInItsPages(psf: Volume): boolean {
-  const sides = [psf.width, psf.height, psf.depth];
-  const [x, y, z] = triple((axis) => {
-    const from = triple((other) => (other === axis ? sides[axis] >> 1 : 0));
-    return sum(
-      cutOut(psf, { from, to: triple((other) => (other === axis ? from[axis] + 1 : sides[other])) }).data,
-    );
-  });
+  const middle = [psf.width >> 1, psf.height >> 1, psf.depth >> 1];
+  const [x, y, z] = triple((axis) => sum(around(psf, middle, middle.with(axis, 0)).data));
   const ratio = (a: number, b: number) => Math.max(a / b, b / a);
   return ratio(x, y) > AXES.unlike && ratio(Math.max(x, y), z) < AXES.alike;
 }

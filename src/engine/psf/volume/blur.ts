@@ -10,11 +10,8 @@ const COARSEST_PIXEL = 20;
 
 function volumeBlur(description: string, volume: Volume, voxel?: Partial<Voxel>): Blur {
   const focal = Float64Array.from(planeOf(volume, volume.depth >> 1));
-  return {
-    description,
-    psf: normalisedPsf(volume.width, volume.height, focal),
-    volume: { ...volume, voxel },
-  };
+  const psf = normalisedPsf(volume.width, volume.height, focal);
+  return { description, psf, volume: { ...volume, voxel } };
 }
 
 /** Makes a microscope's blur for a stack of a given size. Stacks that are alike share one. */
@@ -52,11 +49,8 @@ function voxelFor(lens: Lens, { xy, y, z }: Partial<Voxel>, [width, height]: Tri
 }
 
 /** Checks a stack from outside, of any scale, and makes a PSF of it. The stack is left as it is. */
-export function measuredVolume(
-  { width, height, depth = 1, data }: PsfMatrix,
-  name: string,
-  voxel?: Partial<Voxel>,
-): MeasuredBlur {
+export function measuredVolume(stack: PsfMatrix, name: string, voxel?: Partial<Voxel>): MeasuredBlur {
+  const { width, height, depth = 1, data } = stack;
   const isWhole = [width, height, depth].every((side) => Number.isInteger(side) && side > 0);
   if (!isWhole || data?.length !== width * height * depth) {
     throw new RestoreError(

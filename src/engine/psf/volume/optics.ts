@@ -60,14 +60,10 @@ export function opticalPsf(microscope: Microscope, lens: Lens, voxel: Voxel, pla
   const [width, height] = reaches.map((reach) => 2 * reach + 1);
   const psf = emptyVolume([width, height, 2 * deepest + 1]);
   const points = Math.min(MOST_POINTS_A_PIXEL, Math.ceil((PIXEL_POINTS * coarsest) / airy)) | 1;
+  const pixel = pitches.map((pitch) => pitch / step);
   let [focal, total, depth] = [0, 0, 0];
   for (; depth <= deepest; depth++) {
-    const plane = overPixels(
-      profileAt(depth * voxel.z),
-      pitches.map((pitch) => pitch / step),
-      reaches,
-      points,
-    );
+    const plane = overPixels(profileAt(depth * voxel.z), pixel, reaches, points);
     const light = sum(plane);
     focal ||= light;
     if (light < FAINTEST_PLANE * focal) break;

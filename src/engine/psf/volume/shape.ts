@@ -1,11 +1,17 @@
 import { sum } from "../../statistics.js";
-import { planeOf, type Triple, triple, type Volume } from "../../volume/volume.js";
+import { cutOut, planeOf, type Triple, triple, type Volume } from "../../volume/volume.js";
 
 /** Light further from the centre than this many of the core's widths is haze. */
 const CORE_WIDTHS = 2;
 
 export function placeOf({ width, height }: Volume, at: number): Triple {
   return [at % width, Math.floor(at / width) % height, Math.floor(at / (width * height))];
+}
+
+/** A copy of the voxels within `reach` of a place. */
+export function around(psf: Volume, place: number[], reach: number[]): Volume {
+  const from = triple((axis) => place[axis] - reach[axis]);
+  return cutOut(psf, { from, to: triple((axis) => place[axis] + reach[axis] + 1) });
 }
 
 export function brightestAt({ data }: Volume): number {
@@ -36,28 +42,18 @@ export function widthsOf(psf: Volume, centre = brightestAt(psf)): Triple {
 export function coreOf(psf: Volume): { widths: Triple; haze: number } {
   const centre = brightestAt(psf);
   const widths = widthsOf(psf, centre);
-  const [x, y, z] = placeOf(psf, centre);
-  const [across, down, deep] = widths.map((width) => Math.floor(CORE_WIDTHS * width));
-  let core = 0;
-  for (let plane = Math.max(0, z - deep); plane <= Math.min(psf.depth - 1, z + deep); plane++) {
-    for (let row = Math.max(0, y - down); row <= Math.min(psf.height - 1, y + down); row++) {
-      const line = planeOf(psf, plane).subarray(row * psf.width, (row + 1) * psf.width);
-      core += sum(line.subarray(Math.max(0, x - across), x + across + 1));
-    }
-  }
+  const [place, reach] = [placeOf(psf, centre), widths.map((width) => Math.floor(CORE_WIDTHS * width))];
+  const core = sum(around(psf, place, reach).data);
   return { widths, haze: Math.max(0, 1 - core / sum(psf.data)) };
 }
 
 /** How many planes on each side of the middle one hold `share` of the light. */
 export function reachHolding(psf: Volume, share: number): number {
+  const lights = Array.from({ length: psf.depth }, (_, z) => sum(planeOf(psf, z)));
   const middle = psf.depth >> 1;
-  let light = sum(planeOf(psf, middle));
   let reach = 0;
-  const wanted = share * sum(psf.data);
-  while (light < wanted && reach < middle) {
+  while (reach < middle && sum(lights.slice(middle - reach, middle + reach + 1)) < share * sum(lights))
     reach++;
-    light += sum(planeOf(psf, middle - reach)) + sum(planeOf(psf, middle + reach));
-  }
   return reach;
 }
 

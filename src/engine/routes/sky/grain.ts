@@ -39,10 +39,8 @@ export function withGrain(camera: Camera, picture: Volume, psfSigma: number): Ca
     }
   }
   // Blank cells are a mosaic's padding.
-  const calm = quantile(
-    ratios.filter((ratio) => ratio > BLANK),
-    CALM_SHARE,
-  );
+  const lit = ratios.filter((ratio) => ratio > BLANK);
+  const calm = quantile(lit, CALM_SHARE);
   const more = calm > 1 ? 1 + CHANCE * (calm - 1) : 1;
   const { gain, shift, mean, typical } = camera;
   return { ...camera, gain: gain * more, shift: shift / more, mean: mean / more, typical: typical / more };

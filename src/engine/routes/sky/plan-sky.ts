@@ -4,15 +4,15 @@ import { type Calibration, type Camera, findCamera, sampleBlocks } from "../../a
 import { middleOf, smoothed } from "../../analysis/filters.js";
 import { colourChannels, type RawImage } from "../../image.js";
 import { psfsOf } from "../../psf/field.js";
-import type { Blur, Psf } from "../../psf/psf.js";
-import { extentOf } from "../../psf/taps.js";
-import { normalised } from "../../psf/volume/shape.js";
-import { axesOf, FWHM_PER_SIGMA } from "../../stars/find-stars.js";
+import { type Blur, normalisedPsf, type Psf } from "../../psf/psf.js";
+import { extentOf, forEachTap } from "../../psf/taps.js";
+import { peakOf } from "../../psf/trim.js";
+import { axesOf, FWHM_PER_SIGMA, shapeOf } from "../../stars/find-stars.js";
 import { median, quantile, sum } from "../../statistics.js";
 import { layTiles, sharedCuts } from "../../tiles/tiles.js";
 import { type Channel, sizeOf, type Volume } from "../../volume/volume.js";
 import { planColours, tileBytes } from "../photons.js";
-import type { Pass, Plan, PlanOptions } from "../route.js";
+import type { Plan, PlanOptions } from "../route.js";
 import { withGrain } from "./grain.js";
 import type { SkyRecipe } from "./solve-sky.js";
 
@@ -35,7 +35,7 @@ const GRAIN_SIDE = 768;
 /** Null if it is blank. */
 export function planSky(image: RawImage, blur: Blur, options: PlanOptions): Plan<SkyRecipe> | null {
   // Stars keep their colour only if every colour is restored to one width.
-  const width = median(psfsOf(blur).map((psf) => widthsOf(asVolume(psf)).width));
+  const { width } = widthsOf(psfsOf(blur));
   const restored = (RESTORED_WIDTH * width) / FWHM_PER_SIGMA;
   const colours = colourChannels(image) === 3 ? blur.colours : undefined;
   return planColours([image], options, (channel, known) =>
@@ -46,101 +46,74 @@ export function planSky(image: RawImage, blur: Blur, options: PlanOptions): Plan
 const asVolume = (psf: Psf): Volume => ({ ...psf, depth: 1, data: new Float32Array(psf.data) });
 
 /** `restored` is the sigma that stars are restored to. */
-function planColour(
-  channel: Channel,
-  blur: Blur,
-  restored: number,
-  known: Calibration,
-): Pass<SkyRecipe> | undefined {
+function planColour(channel: Channel, blur: Blur, restored: number, known: Calibration) {
   const psfs = psfsOf(blur);
-  const widths = psfs.map((psf) => widthsOf(asVolume(psf)));
-  const [width, widest] = (["width", "widest"] as const).map((key) => median(widths.map((own) => own[key])));
+  const { width, widest } = widthsOf(psfs);
   const camera = skyCamera(channel, width, known);
   if (!camera) return undefined;
   const noise = Math.sqrt(camera.shift);
-  const weighed = (weight: number) => ({
-    weight: (weight * width ** 4) / noise,
-    floor: noise / 100,
-    axialShare: 0,
-  });
+  const [scale, prior] = [width ** 4 / noise, { floor: noise / 100, axialShare: 0 }];
   const shared = Math.ceil(Math.max(SHARED.least, SHARED.widths * widest));
   const lateralMargin = Math.min(shared, Math.max(...psfs.map(extentOf)));
   const size = sizeOf(channel);
-  const factors = psfs.map((psf) => factorOut(asVolume(psf), restored));
-  const field = blur.field && {
-    ...blur.field,
-    psfs: factors.map((own) => ({ ...own, data: Float64Array.from(own.data) })),
-  };
+  const factors = psfs.map((psf) => factorOut(psf, restored));
   const recipe: SkyRecipe = {
     route: "sky",
-    psf: factors[0],
-    field,
+    psf: asVolume(factors[0]),
+    field: blur.field && { ...blur.field, psfs: factors },
     size: { width: size[0], height: size[1] },
     camera,
     lateralMargin,
     axialMargin: 0,
-    prior: weighed(WEIGHTS.diffuse),
+    prior: { ...prior, weight: scale * WEIGHTS.diffuse },
     stars: {
       seeing: width / FWHM_PER_SIGMA,
       restored,
-      prior: weighed(WEIGHTS.stars),
+      prior: { ...prior, weight: scale * WEIGHTS.stars },
       width: widest,
       cost: STAR_SIGMAS * Math.sqrt(median(psfs.map(({ data }) => sum(data.map((tap) => tap * tap))))),
     },
   };
   const most = Math.max(BLOCK_SIDE - lateralMargin, 4 * shared);
-  const tiles = layTiles(
-    size,
-    size.map((total) => sharedCuts(total, most, shared)),
-  );
+  const cuts = size.map((total) => sharedCuts(total, most, shared));
+  const tiles = layTiles(size, cuts);
   // A sky has two layers of unknowns.
   return { recipe, tiles, colour: channel.colour, bytes: 2 * tileBytes(tiles[0], recipe) };
 }
 
-/**
- * Of the pixels above half the peak, which may be a disc, a ring or a trail in any direction: their extent across
- * and along.
- */
-function widthsOf({ width, data }: Volume): { width: number; widest: number } {
-  const half = data.reduce((most, value) => Math.max(most, value)) / 2;
-  const bright = [...data.keys()].filter((at) => data[at] >= half);
-  const [xs, ys] = [bright.map((at) => at % width), bright.map((at) => Math.floor(at / width))];
-  const covariance = (a: number[], b: number[]) =>
-    sum(a.map((value, at) => value * b[at])) / a.length - (sum(a) * sum(b)) / a.length ** 2;
-  // A pixel's own variance is a twelfth, and a disc is four of its sigmas wide.
-  const [long, short] = axesOf({
-    xx: covariance(xs, xs) + 1 / 12,
-    xy: covariance(xs, ys),
-    yy: covariance(ys, ys) + 1 / 12,
+/** The median extent, across and along, of the pixels above half the peak. They may be a disc, a ring or a slanting trail. */
+function widthsOf(psfs: Psf[]): { width: number; widest: number } {
+  const sigmas = psfs.map((psf) => {
+    const half = peakOf(psf.data) / 2;
+    const bright: Record<string, number>[] = [];
+    forEachTap(psf, (tap, x, y) => tap >= half && bright.push({ x, y }));
+    const mean = (a: string, b?: string) => sum(bright.map((at) => at[a] * (b ? at[b] : 1))) / bright.length;
+    // A pixel's own variance is a twelfth, and a disc is four of its sigmas wide.
+    return axesOf(shapeOf(([a, b]) => mean(a, b) - mean(a) * mean(b) + (a === b ? 1 / 12 : 0)));
   });
-  return { width: 4 * short, widest: 4 * long };
+  const [widest, width] = [0, 1].map((axis) => 4 * median(sigmas.map((own) => own[axis])));
+  return { width, widest };
 }
 
 function skyCamera(channel: Channel, width: number, known: Calibration): Camera | undefined {
   const found = sampleBlocks(channel);
   const white = findCamera(found, 0, known);
   if (!white) return undefined;
-  const camera =
-    (known.sigma ?? known.gain) === undefined
-      ? withGrain(white, middleOf(channel, GRAIN_SIDE), width / FWHM_PER_SIGMA)
-      : white;
+  const isKnown = (known.sigma ?? known.gain) !== undefined;
+  const camera = isKnown ? white : withGrain(white, middleOf(channel, GRAIN_SIDE), width / FWHM_PER_SIGMA);
   const { gain, offset, shift, mean } = camera;
   const lowered = (offset - quantile(found.means, 0)) / gain + FLOOR_SIGMAS * Math.sqrt(shift);
-  return {
-    ...camera,
-    offset: offset - gain * lowered,
-    shift: Math.max(shift - lowered, shift / 2),
-    mean: mean + lowered,
-  };
+  const left = Math.max(shift - lowered, shift / 2);
+  return { ...camera, offset: offset - gain * lowered, shift: left, mean: mean + lowered };
 }
 
 /** The kernel that a Gaussian of `sigma` blurs into the PSF, as nearly as a positive one can: by Richardson-Lucy. */
-function factorOut(psf: Volume, sigma: number): Volume {
-  const kernel = { ...psf, data: psf.data.slice() };
+function factorOut(psf: Psf, sigma: number): Psf {
+  const kernel = asVolume(psf);
   for (let round = 0; round < FACTORING_ROUNDS; round++) {
     const ratios = smoothed(kernel, sigma).data.map((value, at) => (value > 0 ? psf.data[at] / value : 0));
-    const factors = smoothed({ ...psf, data: ratios }, sigma).data;
+    const factors = smoothed({ ...kernel, data: ratios }, sigma).data;
     for (let at = 0; at < factors.length; at++) kernel.data[at] *= factors[at];
   }
-  return normalised(kernel);
+  return normalisedPsf(psf.width, psf.height, Float64Array.from(kernel.data));
 }

@@ -59,14 +59,8 @@ const LEAST_START = 0.05;
 type Guess = Record<"sky" | "starlight" | "trust" | "cost" | "stiffness", Float32Array>;
 
 /** Restores one tile of a star field. The unknowns are the diffuse layer, then the stars'. */
-export function solveSky({
-  recipe,
-  choices,
-  tile,
-  source,
-  colour = 0,
-  keep,
-}: TileJob<SkyRecipe>): TileResult {
+export function solveSky(job: TileJob<SkyRecipe>): TileResult {
+  const { recipe, choices, tile, source, colour = 0, keep } = job;
   const samples = readBox({ planes: source, colour });
   const guess = firstGuess(samples, recipe);
   const [ofDiffuse, ofStars] = [recipe.prior, recipe.stars.prior].map((prior) => ({
@@ -76,10 +70,12 @@ export function solveSky({
   return scoped(() => {
     const photons = new Photons(samples, recipe, guess.trust);
     const { domain } = photons;
-    const extended = (data: Float32Array, plane?: Plane) => photons.extend({ ...samples, data }, plane);
     const [x, curvatures] = [photons.allocate(2), photons.allocate(2)];
-    const [diffuse, stars] = [guess.sky, guess.starlight].map((start, i) => extended(start, x.layers(2)[i]));
-    const [costs, stiffness] = [extended(guess.cost), extended(guess.stiffness)];
+    const [[diffuse, stars], [costs, stiffness]] = [x.layers(2), photons.allocate(2).layers(2)];
+    extend(guess.sky, samples, diffuse);
+    extend(guess.starlight, samples, stars);
+    extend(guess.cost, samples, costs);
+    extend(guess.stiffness, samples, stiffness);
     const fft = new Fft(domain.width, domain.height);
     const frame = { ...regionOf(tile.frame), width: domain.width, height: domain.height };
     const blur = recipe.field
@@ -99,6 +95,18 @@ export function solveSky({
     blend(1, diffuse, 1, stars, diffuse);
     return { ...run, planes: photons.planesOf(diffuse, within(tile.covered, keep)) };
   });
+}
+
+/** Fills a plane of unknowns from a value for each sample. The margin wraps round, and repeats the nearer edge. */
+function extend(values: Float32Array, { width, height }: Size, out: Plane): void {
+  const [{ samples }, middle] = [out, (width + out.width) >> 1];
+  for (let y = 0, to = 0; y < out.height; y++, to += out.width) {
+    const from = (y < (height + out.height) / 2 ? Math.min(y, height - 1) : 0) * width;
+    samples.set(values.subarray(from, from + width), to);
+    samples
+      .fill(values[from + width - 1], to + width, to + middle)
+      .fill(values[from], to + middle, to + out.width);
+  }
 }
 
 /** The stars keep the Gaussian of `sigma` that was taken out of the PSF, but the diffuse light is restored in full. */

@@ -12,6 +12,8 @@ import { photonsPerPoint } from "./detail.js";
 export interface StackRecipe extends Imaging {
   route: "stack";
   prior: RoughnessWeights;
+  /** Of the PSF's core, in voxels. */
+  widths: Triple;
 }
 
 /** The prior's weight where the PSF is a voxel wide and a typical point has one photon. Set on simulated cells. */
@@ -49,7 +51,7 @@ export function planStack(channel: Channel, psf: Volume, known: Calibration): Pa
   );
   const points = photonsPerPoint(channel, psf, width / 2, camera);
   const prior = priorFor(widths, points, camera);
-  const recipe = { route: "stack" as const, psf, camera, lateralMargin, axialMargin, prior };
+  const recipe = { route: "stack" as const, psf, camera, lateralMargin, axialMargin, prior, widths };
 
   const size = sizeOf(channel);
   const margins = [lateralMargin, lateralMargin, 2 * axialMargin];
