@@ -103,14 +103,14 @@ function closeUps(cells: Cell[], whole: Size): Region[] {
 }
 
 /** The spread that this share of the evidence lies under. */
-const spreadUnder = (cells: Cell[], share: number): number =>
+export const spreadUnder = (cells: Cell[], share: number): number =>
   weightedQuantile(
     cells.map(({ spread, weight }) => [spread, weight]),
     share,
   ) || 0;
 
-const totalOf = (cells: Cell[]): number => cells.reduce((sum, { weight }) => sum + weight, 0);
-const blurredOf = (cells: Cell[], scale: number): Cell[] =>
+export const totalOf = (cells: Cell[]): number => cells.reduce((sum, { weight }) => sum + weight, 0);
+export const blurredOf = (cells: Cell[], scale: number): Cell[] =>
   cells.filter(({ spread }) => spread > SHARP_SPREAD * scale);
 
 function shakeChance(cells: Cell[]): number {

@@ -1,7 +1,7 @@
 // The models that `--psf` can name. The search says which of them a blur may be, and the spectrum measures that exactly.
 import type { Subject } from "../analysis/subject.js";
 import type { Blur, Psf } from "../psf/psf.js";
-import { centroidOf, forEachTap } from "../psf/taps.js";
+import { momentsOf } from "../psf/taps.js";
 import type { Look } from "./look.js";
 import { ripplesLeftBy } from "./spectral/evidence.js";
 import {
@@ -30,14 +30,7 @@ const LEAST_VARIANCE = 0.09;
 
 /** The member of each family that has the PSF's second moments. */
 export function modelsLike(psf: Psf): Record<ModelFamily, Blur> {
-  const middle = centroidOf(psf);
-  let [xx, xy, yy] = [0, 0, 0];
-  forEachTap(psf, (tap, dx, dy) => {
-    const [x, y] = [dx - middle.x, dy - middle.y];
-    xx += tap * x * x;
-    xy += tap * x * y;
-    yy += tap * y * y;
-  });
+  const { xx, xy, yy } = momentsOf(psf);
   const excess = Math.hypot((xx - yy) / 2, xy);
   const [major, round, minor] = [excess, 0, -excess].map((own) =>
     Math.sqrt(Math.max(LEAST_VARIANCE, (xx + yy) / 2 + own - PIXEL_VARIANCE)),

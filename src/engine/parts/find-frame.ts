@@ -1,6 +1,7 @@
 // The edges of a photograph that lies on something plain: a print's border, a scanner's lid, or a screen.
 // They are straight, plain on the outside, and sharper than the photograph's own edges.
 import { type Border, isInside, type Point, spanInside } from "../analysis/borders.js";
+import { islandsOf } from "../analysis/islands.js";
 import type { Luminance, LuminancePlane } from "../analysis/luminance.js";
 import { boundsOf, intersect } from "../region.js";
 import { evenOffsets, median, quantile, robustSigma } from "../statistics.js";
@@ -10,8 +11,8 @@ import { fitLine, type StraightEdge, straightEdges } from "./straight-edges.js";
 /** Edges are sought in a copy with about this long a side. */
 const OVERVIEW_SIDE = 400;
 const LEAST_SIDE = 48;
-/** A picture's own edge is plain if this share of it is within so much of one level. Levels run from 0 to 1. */
-const PLAIN = { share: 0.6, tolerance: 0.04 };
+/** A picture's own edge is plain if this share of it is within so much of one level, from 0 to 1, inside any scanner's line. */
+const PLAIN = { share: 0.6, tolerance: 0.04, depth: 4 };
 /** Each line is crossed at this many places, at full size. */
 const PROBES = 40;
 /** An edge is abrupt if its sigma is under this share of the blur's. */
@@ -52,8 +53,8 @@ interface FrameSide extends Border {
 /** The levels of those of the picture's four edges that are plain. */
 function plainEdgesOf(luminance: Luminance): number[] {
   const { width, height } = luminance;
-  const rows = [1, height - 3].map((top) => ({ left: 0, top, width, height: 2 }));
-  const columns = [1, width - 3].map((left) => ({ left, top: 0, width: 2, height }));
+  const rows = [PLAIN.depth, height - PLAIN.depth - 2].map((top) => ({ left: 0, top, width, height: 2 }));
+  const columns = [PLAIN.depth, width - PLAIN.depth - 2].map((left) => ({ left, top: 0, width: 2, height }));
   return [...rows, ...columns].flatMap((strip) => {
     const { data } = luminance.read(strip, 2);
     const level = median(data);
@@ -75,7 +76,7 @@ function middleOfPhotograph({ width, height, data }: LuminancePlane, grounds: nu
     const isOwn = (value: number) => grounds.every((ground) => Math.abs(value - ground) > PLAIN.tolerance);
     return Number(values.every(isOwn) && new Set(values).size > 2);
   });
-  const [largest] = lattice.groupsOf(solid).sort((a, b) => b.length - a.length);
+  const [largest] = islandsOf(solid, lattice.columns).sort((a, b) => b.length - a.length);
   const places = largest?.map((node) => lattice.placeOf(node));
   return places && ([0, 1].map((axis) => median(places.map((place) => place[axis]))) as Point);
 }

@@ -1,5 +1,7 @@
 // Values at nodes that lie evenly from corner to corner of a picture, as a field's do.
 import type { Point } from "../analysis/borders.js";
+import { smoothed } from "../analysis/filters.js";
+import { FOREIGN } from "../gaps/gaps.js";
 import type { Region, Size } from "../image.js";
 import { betweenNodes, type NodeMap, valueAt } from "../psf/field.js";
 import { boundsOf, intersect } from "../region.js";
@@ -9,6 +11,7 @@ export class Lattice {
   readonly size: Size;
   readonly columns: number;
   readonly rows: number;
+  readonly length: number;
   /** The pixels from one node to the next. */
   readonly across: number;
   readonly down: number;
@@ -17,19 +20,14 @@ export class Lattice {
     this.size = { width, height };
     this.columns = columns;
     this.rows = rows;
+    this.length = columns * rows;
     this.across = width / (columns - 1);
     this.down = height / (rows - 1);
   }
 
   static withPitch(size: Size, pitch: number): Lattice {
-    const [columns, rows] = [size.width, size.height].map(
-      (side) => 1 + Math.max(1, Math.round(side / pitch)),
-    );
-    return new Lattice(size, { columns, rows });
-  }
-
-  get length(): number {
-    return this.columns * this.rows;
+    const nodesAlong = (side: number) => 1 + Math.max(1, Math.round(side / pitch));
+    return new Lattice(size, { columns: nodesAlong(size.width), rows: nodesAlong(size.height) });
   }
 
   /** The node nearest a place, which is in pixels from the picture's corner. */
@@ -42,6 +40,10 @@ export class Lattice {
     return [(node % this.columns) * this.across, Math.floor(node / this.columns) * this.down];
   }
 
+  sampled(at: (x: number, y: number, node: number) => number): Float32Array {
+    return new Float32Array(this.length).map((_, node) => at(...this.placeOf(node), node));
+  }
+
   /** The pixels within `reach` pitches of the nodes. At a reach of 1, those are all that the nodes' values touch. */
   boxAround(nodes: Iterable<number>, reach = 1): Region {
     let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
@@ -52,21 +54,9 @@ export class Lattice {
       bottom = Math.max(bottom, Math.floor(node / this.columns));
     }
     const [x, y] = [Math.floor((left - reach) * this.across), Math.floor((top - reach) * this.down)];
-    const [width, height] = [
-      Math.ceil((right + reach) * this.across) - x,
-      Math.ceil((bottom + reach) * this.down) - y,
-    ];
+    const width = Math.ceil((right + reach) * this.across) - x;
+    const height = Math.ceil((bottom + reach) * this.down) - y;
     return intersect({ left: x, top: y, width, height }, boundsOf(this.size));
-  }
-
-  /** The nodes from the one nearest a region's first corner to the one nearest its last. */
-  nodesOver({ left, top, width, height }: Region): number[] {
-    const [first, last] = [this.nodeAt(left, top), this.nodeAt(left + width, top + height)];
-    const count = (last % this.columns) - (first % this.columns) + 1;
-    const nodes: number[] = [];
-    for (let start = first; start <= last; start += this.columns)
-      for (let node = start; node < start + count; node++) nodes.push(node);
-    return nodes;
   }
 
   /** The values at the pixels of row `y`, from `left` on. */
@@ -83,6 +73,25 @@ export class Lattice {
     return out;
   }
 
+  /** `FOREIGN` for each pixel of `box` whose value makes it a hole. */
+  holesIn(
+    box: Region,
+    values: Float32Array,
+    isHole: (value: number, x: number, y: number) => boolean,
+  ): Uint8Array {
+    const [holes, row] = [new Uint8Array(box.width * box.height), new Float32Array(box.width)];
+    for (let y = 0; y < box.height; y++) {
+      this.readRow(values, box.top + y, box.left, row);
+      for (let x = 0; x < box.width; x++)
+        if (isHole(row[x], box.left + x, box.top + y)) holes[y * box.width + x] = FOREIGN;
+    }
+    return holes;
+  }
+
+  smoothed(data: Float32Array, sigma: number): Float32Array {
+    return smoothed({ width: this.columns, height: this.rows, depth: 1, data }, sigma).data;
+  }
+
   /** The value at a place. */
   read(values: Float32Array, x: number, y: number): number {
     return valueAt(values, this, x / this.size.width, y / this.size.height);
@@ -90,50 +99,19 @@ export class Lattice {
 
   /** How many pitches each node is from one that `isSource`, by two chamfer passes. */
   distancesTo(isSource: (node: number) => boolean): Float32Array {
-    const { columns, rows, length } = this;
+    const { columns, length } = this;
     const distances = new Float32Array(length).map((_, node) => (isSource(node) ? 0 : Infinity));
     // Turned by half a circle between the passes, so both look up and to the left.
     for (let pass = 0; pass < 2; pass++, distances.reverse()) {
-      for (let y = 0, at = 0; y < rows; y++) {
-        for (let x = 0; x < columns; x++, at++) {
-          const beside = Math.min(
-            x > 0 ? distances[at - 1] : Infinity,
-            y > 0 ? distances[at - columns] : Infinity,
-          );
-          const aslant = Math.min(
-            y > 0 && x > 0 ? distances[at - columns - 1] : Infinity,
-            y > 0 && x < columns - 1 ? distances[at - columns + 1] : Infinity,
-          );
-          distances[at] = Math.min(distances[at], beside + 1, aslant + Math.SQRT2);
-        }
+      for (let at = 0; at < length; at++) {
+        const x = at % columns;
+        const from = (dx: number, dy: number) =>
+          x + dx < 0 || x + dx === columns ? Infinity : (distances[at + dy * columns + dx] ?? Infinity);
+        const [beside, aslant] = [Math.min(from(-1, 0), from(0, -1)), Math.min(from(-1, -1), from(1, -1))];
+        distances[at] = Math.min(distances[at], beside + 1, aslant + Math.SQRT2);
       }
     }
     return distances;
-  }
-
-  /** The groups of touching nodes whose values are above 0. */
-  groupsOf(values: ArrayLike<number>): number[][] {
-    const { columns, rows, length } = this;
-    const seen = new Uint8Array(length);
-    const groups: number[][] = [];
-    for (let first = 0; first < length; first++) {
-      if (seen[first] || !(values[first] > 0)) continue;
-      seen[first] = 1;
-      const group = [first];
-      for (const node of group) {
-        const column = node % columns;
-        const row = (node - column) / columns;
-        for (let y = Math.max(0, row - 1); y <= Math.min(rows - 1, row + 1); y++) {
-          for (let x = Math.max(0, column - 1); x <= Math.min(columns - 1, column + 1); x++) {
-            const other = y * columns + x;
-            if (!seen[other] && values[other] > 0) group.push(other);
-            seen[other] = 1;
-          }
-        }
-      }
-      groups.push(group);
-    }
-    return groups;
   }
 }
 

@@ -2,10 +2,9 @@
 import type { Subject } from "../analysis/subject.js";
 import { psfsOf } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
-import { spreadOf } from "../psf/taps.js";
+import { isRound, spreadOf } from "../psf/taps.js";
 import { findFrame, type PrintFrame } from "./find-frame.js";
 import { findMarks, type Marking } from "./find-marks.js";
-import { isRound } from "./is-round.js";
 import { narrowed } from "./narrowed.js";
 import { blurredShares } from "./part-field.js";
 

@@ -1,4 +1,5 @@
 // A picture that is blurred in parts is a field: a member for each part's PSF, and a sharp one for the rest.
+import { islandsOf } from "../analysis/islands.js";
 import type { Region, Size } from "../image.js";
 import type { NodeMap } from "../psf/field.js";
 import type { Blur, Psf, PsfField } from "../psf/psf.js";
@@ -8,8 +9,6 @@ import { Lattice } from "./lattice.js";
 
 /** Whole steps keep a saved field short, and its shares exact. */
 const SHARE_STEPS = 64;
-/** Specks of fewer nodes than this are not listed as parts. */
-const LEAST_LISTED = 36;
 
 export interface FieldMember {
   psf: Psf;
@@ -25,9 +24,7 @@ export function membersOf({ psf, field }: Blur, lattice: Lattice, shares: Float3
   const given = new Lattice(lattice.size, field);
   return field.psfs.map((own, i) => ({
     psf: own,
-    shares: shares.map(
-      (share, node) => share && share * given.read(field.shares[i], ...lattice.placeOf(node)),
-    ),
+    shares: lattice.sampled((x, y, node) => shares[node] && shares[node] * given.read(field.shares[i], x, y)),
   }));
 }
 
@@ -75,23 +72,16 @@ export function withMainPsf(blur: Blur): Blur {
   return blur.field && blurredShares(blur) ? { ...blur, psf: mainPsfOf(blur.field) } : blur;
 }
 
-/** The blurred members alone, as seen in `box` of the picture. */
+/** The blurred members alone, as seen in `box` of the picture. Where none has a share, the main one holds. */
 export function blurredMembersIn(field: PsfField, size: Size, box: Region): PsfField {
-  const own = Lattice.withPitch(box, new Lattice(size, field).across);
   const whole = new Lattice(size, field);
-  const nodes = Array.from({ length: own.length }, (_, node) => {
-    const [x, y] = own.placeOf(node);
-    return whole.nodeAt(box.left + x, box.top + y);
+  const [own, main] = [Lattice.withPitch(box, whole.across), mainPsfOf(field)];
+  const psfs = field.psfs.filter((psf) => !isSharp(psf));
+  const shares = psfs.map((psf) => {
+    const [values, least] = [field.shares[field.psfs.indexOf(psf)], psf === main ? Number.EPSILON : 0];
+    return own.sampled((x, y) => values[whole.nodeAt(box.left + x, box.top + y)] || least);
   });
-  const members = [...field.psfs.keys()].filter((i) => !isSharp(field.psfs[i]));
-  const main = field.psfs.indexOf(mainPsfOf(field));
-  const totals = nodes.map((node) => members.reduce((total, i) => total + field.shares[i][node], 0));
-  const shares = members.map((i) =>
-    Float32Array.from(nodes, (node, at) =>
-      totals[at] ? field.shares[i][node] / totals[at] : Number(i === main),
-    ),
-  );
-  return { columns: own.columns, rows: own.rows, psfs: members.map((i) => field.psfs[i]), shares };
+  return { columns: own.columns, rows: own.rows, psfs, shares };
 }
 
 /** The boxes of the parts that a blur holds in, the largest first. None unless the rest is sharp. */
@@ -99,9 +89,7 @@ export function regionsOf(blur: Blur, size: Size): Region[] {
   const shares = blurredShares(blur);
   if (!shares) return [];
   const lattice = new Lattice(size, shares);
-  return lattice
-    .groupsOf(shares.values)
+  return islandsOf(shares.values, shares.columns)
     .sort((a, b) => b.length - a.length)
-    .filter((nodes, i) => i === 0 || nodes.length >= LEAST_LISTED)
     .map((nodes) => lattice.boxAround(nodes));
 }

@@ -1,12 +1,10 @@
 // The plan for a field with a sharp member. Its noise and tones are those of the blurred parts, and only they get tiles.
 
 import type { Subject } from "../analysis/subject.js";
-import { FOREIGN } from "../gaps/gaps.js";
 import type { Region, Size } from "../image.js";
-import type { NodeMap } from "../psf/field.js";
 import type { Blur, PsfField } from "../psf/psf.js";
 import { reduceField } from "../psf/reduction.js";
-import { boundsOf, enlarge, grown, intersect } from "../region.js";
+import { boundsOf, enlarge, grown, intersect, overlap } from "../region.js";
 import { planRestoration } from "../routes/picture/plan.js";
 import type { PictureRecipe } from "../routes/picture/recipe.js";
 import type { Plan, PlanOptions } from "../routes/route.js";
@@ -14,7 +12,7 @@ import type { Tile } from "../tiles/tiles.js";
 import { type Box, boxOf, regionOf } from "../volume/volume.js";
 import { Lattice, nodesOf } from "./lattice.js";
 import { narrowed } from "./narrowed.js";
-import { blurredMembersIn, blurredShares, mainPsfOf } from "./part-field.js";
+import { blurredMembersIn, blurredShares, mainPsfOf, regionsOf } from "./part-field.js";
 
 /** Sharp pixels round the parts that the tiles take in. */
 const MARGIN = 8;
@@ -36,7 +34,12 @@ export function planPicture(subject: Subject, blur: Blur, options: PlanOptions):
   if (!blur.field || !shares) return planRestoration(image, blur, options, subject);
   const lattice = new Lattice(image, shares);
   const box = intersect(grown(lattice.boxAround(nodesOf(shares.values)), MARGIN), boundsOf(image));
-  const part = narrowed(subject, { box, holes: sharpPixelsIn(box, lattice, shares) });
+  const least = MEASURED_SHARE * shares.values.reduce((most, share) => Math.max(most, share));
+  const part = narrowed(subject, {
+    box,
+    holes: lattice.holesIn(box, shares.values, (share) => share < least),
+  });
+  const regions = regionsOf(blur, image);
   const members = blurredMembersIn(blur.field, image, box);
   const seen = { description: blur.description, psf: mainPsfOf(blur.field), field: members };
   const plan = planRestoration(part.image, seen, options, part);
@@ -49,24 +52,11 @@ export function planPicture(subject: Subject, blur: Blur, options: PlanOptions):
       recipe: { ...recipe, ...doubt, size, field, borders },
       tiles: tiles
         .map((tile) => placed(tile, box, reduction, image))
-        .filter(({ kept }) =>
-          lattice.nodesOver(grown(regionOf(kept), lattice.across)).some((node) => shares.values[node]),
-        ),
+        .filter(({ kept }) => regions.some((region) => overlap(region, regionOf(kept)))),
     };
   });
   const values = shares.values.map((share) => Math.min(1, share / FADING_SHARE));
   return { ...plan, passes, borders, mix: { ...shares, values } };
-}
-
-function sharpPixelsIn(box: Region, lattice: Lattice, { values }: NodeMap): Uint8Array {
-  const marks = new Uint8Array(box.width * box.height);
-  const row = new Float32Array(box.width);
-  const least = MEASURED_SHARE * values.reduce((most, share) => Math.max(most, share));
-  for (let y = 0; y < box.height; y++) {
-    lattice.readRow(values, box.top + y, box.left, row);
-    for (let x = 0; x < box.width; x++) if (row[x] < least) marks[y * box.width + x] = FOREIGN;
-  }
-  return marks;
 }
 
 /** A tile of `box` as one of the whole picture, where it can read the real surroundings. */

@@ -67,6 +67,8 @@ export const regionText = ({ left, top, width, height }: Region): string =>
 export interface Area {
   box: Region;
   mask?: Mask;
+  /** Where its blur is sought, if not in all of the box. */
+  searched?: Region;
 }
 
 /** Each region, within the mask if there is one; or else the mask alone. */

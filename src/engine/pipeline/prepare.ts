@@ -70,7 +70,7 @@ async function findIn(subject: Subject, request: Request): Promise<PartFinding> 
   };
   if (isSelective(selection)) {
     const { findInAreas } = await import("../parts/find-in-areas.js");
-    return findInAreas(subject, areasOf(subject.image, selection), { ...how, given, isExpected: true });
+    return findInAreas(subject, areasOf(subject.image, selection), how, given);
   }
   if (given) return { blur: given, notices: [] };
   const own = (await import("../parts/find-in-picture.js")).findInPicture(subject, how);

@@ -1,4 +1,5 @@
 import type { Psf, PsfField } from "./psf.js";
+import { areaOf } from "./taps.js";
 import { ringsFar } from "./transfer-function.js";
 
 /**
@@ -10,8 +11,6 @@ const SOLVED_AREA = { ringing: 200, soft: 50 };
 const LOW_SIGMA = 0.002;
 /** Past this, interpolating back to full size starts to show. */
 const MOST_REDUCTION = 8;
-
-const areaOf = ({ data }: Psf): number => 1 / data.reduce((sum, tap) => sum + tap * tap, 0);
 
 /** By what whole factor to reduce a picture with this blur. */
 export function reductionFor(psf: Psf): number {

@@ -15,6 +15,12 @@ export function spreadOf({ width, height, data }: Psf): number {
   return Math.sqrt(data.reduce((sum, tap, i) => sum + tap * squared(i), 0));
 }
 
+/** How many taps share the light, if they did so evenly. */
+export const areaOf = ({ data }: Psf): number => 1 / data.reduce((sum, tap) => sum + tap * tap, 0);
+
+/** A disc fills all of the disc that has its spread, and a path under half. */
+export const isRound = (psf: Psf): boolean => areaOf(psf) > Math.PI * spreadOf(psf) ** 2;
+
 /** The tap at an offset from the centre; 0 outside. */
 export function tapAt({ width, height, data }: Psf, dx: number, dy: number): number {
   const x = dx + (width >> 1);
@@ -49,6 +55,19 @@ export function centroidOf(psf: Psf): { x: number; y: number } {
     total += tap;
   });
   return { x: x / total, y: y / total };
+}
+
+/** The second moments about the centroid. */
+export function momentsOf(psf: Psf): { xx: number; xy: number; yy: number } {
+  const middle = centroidOf(psf);
+  let [xx, xy, yy] = [0, 0, 0];
+  forEachTap(psf, (tap, dx, dy) => {
+    const [x, y] = [dx - middle.x, dy - middle.y];
+    xx += tap * x * x;
+    xy += tap * x * y;
+    yy += tap * y * y;
+  });
+  return { xx, xy, yy };
 }
 
 /** The smallest normalised PSF, at most `maxReach` each way, that holds the taps about the given centre. */

@@ -114,6 +114,25 @@ it("spares what is only a little soft beside a subject that is far out of focus"
   expect(gainWhere(two, image, (x, y) => two.depths[1](x, y) > 0)).toBeGreaterThan(2);
 });
 
+it("spares something soft beside what moved, though it is as wide as the smear", async () => {
+  const two = subjectsBefore({ width: 400, height: 220 }, [
+    { centre: [100, 110], radius: 80, psf: "gaussian:2.5" },
+    { centre: [280, 110], radius: 90, psf },
+  ]);
+  const { image } = await restore(two.input, { psf, regions: [{ left: 0, top: 0, width: 400, height: 220 }] });
+  expect(changesWhere(two.input, image, (x, y) => two.depths[0](x, y) > 0 && two.depths[1](x, y) < -24)).toBe(0);
+  expect(gainWhere(two, image, (x, y) => two.depths[1](x, y) > 0)).toBeGreaterThan(2);
+});
+
+it("offers no region for a soft background, and does not call it sharp", async () => {
+  const background = subjectsBefore(size, [{ centre: [480, 140], radius: 300, psf: "disk:4" }]);
+  expect(await restore(background.input)).toMatchObject({
+    status: "unchanged",
+    regions: [],
+    notices: [expect.stringContaining("--psf defocus")],
+  });
+});
+
 it("leaves a sharp region alone, and its hint works", async () => {
   const regions = [{ left: 0, top: 0, width: 110, height: 200 }];
   expect(await restore(input, { regions })).toMatchObject({

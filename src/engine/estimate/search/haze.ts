@@ -1,4 +1,5 @@
 // A hand draws one path. What lies apart from it was copied from the scene, and would grow at the next level.
+import { islandsOf } from "../../analysis/islands.js";
 import { normalisedPsf, type Psf } from "../../psf/psf.js";
 import { sum } from "../../statistics.js";
 
@@ -16,26 +17,11 @@ export function withoutHaze({ width, height, data }: Psf): Psf {
 
 /** The heaviest group of taps that touch, corners included. */
 export function mainIslandOf({ width, height, data }: Psf): Psf {
-  const left = data.slice();
-  let best = { members: [] as number[], mass: 0 };
-  for (let first = 0; first < left.length; first++) {
-    if (left[first] === 0) continue;
-    left[first] = 0;
-    const members = [first];
-    for (const at of members) {
-      for (let step = 0; step < 9; step++) {
-        const x = (at % width) + (step % 3) - 1;
-        const next = (Math.floor(at / width) + Math.floor(step / 3) - 1) * width + x;
-        if (x < 0 || x >= width || !left[next]) continue;
-        left[next] = 0;
-        members.push(next);
-      }
-    }
-    const mass = sum(members.map((at) => data[at]));
-    if (mass > best.mass) best = { members, mass };
-  }
-  for (const at of best.members) left[at] = data[at];
-  return normalisedPsf(width, height, left);
+  const massOf = (island: number[]) => sum(island.map((at) => data[at]));
+  const [main = []] = islandsOf(data, width).sort((a, b) => massOf(b) - massOf(a));
+  const taps = new Float64Array(data.length);
+  for (const at of main) taps[at] = data[at];
+  return normalisedPsf(width, height, taps);
 }
 
 /** The share of the light that is neither haze nor part of the main path. */
