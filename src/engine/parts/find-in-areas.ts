@@ -26,6 +26,8 @@ const MOST_NODES = 250_000;
 const FEATHER = 3;
 /** The search takes in few cells round the scout's core, lest a busy background outweigh it. If it is not `sure`, it takes more. */
 const SEARCH = { near: 1.5, far: 2.5, sure: 0.9 };
+/** The search draws a subject's own softness into a path. Most things move straight, which needs only this share of its support. */
+const STRAIGHT_SUPPORT = 0.3;
 /** Fewer blurred cells than this are a soft spot of a sharp scene. */
 const LEAST_CELLS = 9;
 /** Under this spread, what a PSF blurred cannot be told from what is sharp. */
@@ -74,12 +76,25 @@ function searched(pixels: Subject | undefined, { family, linear }: FindOptions):
   return pixels ? findBlur(pixels.image, options, pixels) : nothingBlurred();
 }
 
+/** The evidence for a blur over the scout's core. */
+function supportFor({ box, subject, look }: AreaView, { blur }: Finding): number {
+  if (!blur) return -Infinity;
+  const [{ lattice, distances }, evidenceAt] = [labelBlur(box, look), evidenceFor(subject, blur.psf)];
+  return sum(lattice.sampled((x, y, node) => (distances[node] === 0 ? evidenceAt(x, y) : 0)));
+}
+
 function searchedIn(view: AreaView, options: FindOptions): Finding {
-  const near = searched(blurredPixelsOf(view, options.family), options);
-  const { confidence = 0 } = near;
-  if (confidence > SEARCH.sure) return near;
-  const far = searched(blurredPixelsOf(view, options.family, SEARCH.far), options);
-  return (far.confidence ?? 0) > confidence ? far : near;
+  const pixels = blurredPixelsOf(view, options.family);
+  const near = searched(pixels, options);
+  const { blur, confidence = 0 } = near;
+  if (confidence < SEARCH.sure) {
+    const far = searched(blurredPixelsOf(view, options.family, SEARCH.far), options);
+    return (far.confidence ?? 0) > confidence ? far : near;
+  }
+  if (options.family || !blur?.description.startsWith("shake")) return near;
+  const straight = searched(pixels, { ...options, family: "motion" });
+  const least = Math.max(0, STRAIGHT_SUPPORT * supportFor(view, near));
+  return straight.notices.length === 0 && supportFor(view, straight) > least ? straight : near;
 }
 
 /** The share of each node that `psf` has blurred, up to the `most`. A blurred edge before a plain wall counts whole. */

@@ -119,8 +119,13 @@ it("spares something soft beside what moved, though it is as wide as the smear",
     { centre: [100, 110], radius: 80, psf: "gaussian:2.5" },
     { centre: [280, 110], radius: 90, psf },
   ]);
-  const { image } = await restore(two.input, { psf, regions: [{ left: 0, top: 0, width: 400, height: 220 }] });
-  expect(changesWhere(two.input, image, (x, y) => two.depths[0](x, y) > 0 && two.depths[1](x, y) < -24)).toBe(0);
+  const { image } = await restore(two.input, {
+    psf,
+    regions: [{ left: 0, top: 0, width: 400, height: 220 }],
+  });
+  expect(changesWhere(two.input, image, (x, y) => two.depths[0](x, y) > 0 && two.depths[1](x, y) < -24)).toBe(
+    0,
+  );
   expect(gainWhere(two, image, (x, y) => two.depths[1](x, y) > 0)).toBeGreaterThan(2);
 });
 
