@@ -89,10 +89,10 @@ const STOPS: Record<Quality, { fall: number; mostIterations: number }> = {
   best: { fall: 5e-4, mostIterations: 1000 },
 };
 /**
- * Each size of a coarse-to-fine solve stops at this many times the usual `fall`: a coarse one is only a start, and the last
- * falls steeply. A start from a coarse answer has nothing that could overshoot, so its momentum has a head start.
+ * A start from a coarse answer lacks only the detail that steps reach slowest, and nothing that could overshoot. So its
+ * momentum starts as after this many steps, and f falls so steeply that the stop rule's limit is this many times as high.
  */
-const REFINING = { headStart: 100, fall: 4 };
+const REFINING = { headStart: 30, fall: 4 };
 /** Slopes here are about a thousandth, and the barrier must stay far under them. */
 const BARRIER_TOLERANCE = 1e-6;
 
@@ -100,13 +100,13 @@ const BARRIER_TOLERANCE = 1e-6;
 export function photonDescent(
   curvatures: Plane,
   quality: Quality,
-  { hasCoarse = false, isCoarse = false } = {},
+  isRefining = false,
 ): Omit<Problem, "misfit" | "priors"> {
   const { fall, mostIterations } = STOPS[quality];
   return {
     floor: 1,
-    metric: { ...proportionalMetric(curvatures), headStart: hasCoarse ? REFINING.headStart : 0 },
-    stop: levelledOff(hasCoarse || isCoarse ? REFINING.fall * fall : fall, mostIterations),
+    metric: { ...proportionalMetric(curvatures), headStart: isRefining ? REFINING.headStart : 0 },
+    stop: levelledOff(isRefining ? REFINING.fall * fall : fall, mostIterations),
     barrierTolerance: BARRIER_TOLERANCE,
   };
 }

@@ -29,7 +29,6 @@ export function coarseRecipe({ psf, camera, prior, lateralMargin, ...same }: Sta
     camera: { ...camera, gain: gain / BINNED, shift: BINNED * shift, mean: BINNED * mean },
     prior: { weight, floor: BINNED * prior.floor, axialShare: prior.axialShare / bend },
     lateralMargin: lateralMargin / 2,
-    isCoarse: true,
   };
 }
 

@@ -14,8 +14,6 @@ export interface StackRecipe extends Imaging {
   prior: RoughnessWeights;
   /** Of the PSF's core, in voxels. */
   widths: Triple;
-  /** Its answer only starts a finer one. */
-  isCoarse?: boolean;
 }
 
 /** The prior's weight where the PSF is a voxel wide and a typical point has one photon. Set on simulated cells. */

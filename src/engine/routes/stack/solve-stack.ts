@@ -59,7 +59,7 @@ function solveCoarseToFine(samples: Volume, whole: StackRecipe, choices: Choices
   const problem = {
     misfit: misfitOf(blur, { evaluate }),
     priors: [roughness(domain, { ...recipe.prior, weight })],
-    ...photonDescent(curvatures, choices.quality, { hasCoarse, isCoarse: whole.isCoarse }),
+    ...photonDescent(curvatures, choices.quality, hasCoarse),
   };
   return { photons, x, ...descend(x, problem, choices.solver) };
 }
