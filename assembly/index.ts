@@ -8,7 +8,7 @@ export {
 } from "./estimate/spectral";
 export { fftFilter, fftForward, fftInverse, spectrumProduct, spectrumQuotient } from "./fft/fft";
 export { fftTwiddles } from "./fft/line";
-export { interleaveRow, separateRow } from "./network/channels";
+export { clearOverhang, gatherCells, spreadCells } from "./network/cells";
 export {
   fromTones,
   makePositive,
@@ -18,7 +18,7 @@ export {
   squash,
   toTones,
 } from "./network/curves";
-export { multiplyRows, packWeights } from "./network/product";
+export { packWeights } from "./network/product";
 export { applyWindow, clampTo, curve, forwardDifferences, halvePlane, uncurve } from "./network/search";
 export { convolveMap, transformTaps, winogradWorkBytes } from "./network/winograd";
 export { bandPenalty, bandWeights } from "./objective/band-prior";
@@ -31,6 +31,9 @@ export { shrinkWindows } from "./objective/shrink";
 export { proxStep, sumLog } from "./objective/step";
 export { sumTaps } from "./objective/taps";
 export { totalVariation } from "./objective/total-variation";
+export { readBlocks } from "./samples/blocks";
+export { enlargeRow, sumCells } from "./samples/resize";
+export { storeSamples } from "./samples/store";
 export { filterDepth, transformDepth } from "./volume/depth";
 export { addNeighbourMean, relativeCurvature } from "./volume/roughness";
 export { proportionalSteps } from "./volume/steps";
@@ -39,4 +42,3 @@ export { proportionalSteps } from "./volume/steps";
 export function heapBase(): usize {
   return __heap_base;
 }
-export { readBlocks } from "./samples/blocks";

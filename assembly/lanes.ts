@@ -12,6 +12,9 @@ export function mul(a: v128, b: v128): v128 {
   return f32x4.mul(a, b);
 }
 
+/** Adding this rounds a float to a whole number, and leaves that in its last bits. */
+export const ROUNDER: f32 = 12582912;
+
 /** Sums run in f32 for this many bytes, then join an f64 total: f stays accurate on any size. */
 export const SUM_RUN: i32 = 4096;
 

@@ -7,7 +7,7 @@ from .camera import CLIPPED, Camera, Shot, draw_camera
 from .poor_light import recorded
 from .psfs import POINT, draw_blur, misjudged
 from .scenes import Scenes
-from .spectra import aligned, convolve, misfit_of, response_of, shift_of, offset_between
+from .spectra import aligned, convolve, halved_response, misfit_of, response_of, shift_of, offset_between
 from .spoiling import drift, marked, subject
 
 LIGHT_SHARE = 0.84
@@ -32,9 +32,9 @@ def hide_band(rng: Random, stored: Array) -> Array:
     return observed
 
 
-def draw_sample(rng: Random, scenes: Scenes, side: int) -> dict[str, Array]:
+def draw_sample(rng: Random, scenes: Scenes, side: int, print_share: float) -> dict[str, Array]:
     is_light = chance(rng, LIGHT_SHARE)
-    sharp = scenes.light(rng, side)
+    sharp = scenes.light(rng, side, print_share=print_share)
     if not is_light:
         sharp = np.maximum(encode_srgb(sharp.clip(0, 1)), np.minimum(sharp, 30))
     blur = draw_blur(rng, 0.45 * side, SHAKE_SHARE)
@@ -66,6 +66,7 @@ def draw_sample(rng: Random, scenes: Scenes, side: int) -> dict[str, Array]:
         "clipped": (stored >= CLIPPED).astype(np.float32).transpose(2, 0, 1) * observed,
         "observed": observed[None],
         "response": assumed[None],
+        "half_response": halved_response(assumed)[None],
         "noise": np.array(shot.noise * np.exp(rng.normal(0, NOISE_SCATTER)), np.float32),
         "misfit": np.array((misfit + LEAST_MISFIT) * np.exp(rng.normal(0, MISFIT_SCATTER)), np.float32),
         "is_light": np.array(is_light, np.float32),

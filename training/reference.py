@@ -10,13 +10,13 @@ from torch import Tensor
 from .guide import Guide
 from .scout import SCATTER, SHAKE, SIZE, Scout, features_of
 from .search import Search, begin, first_reading
-from .spectra import convolve, response_of
+from .spectra import convolve, halved_response, response_of
 from .weights import read_weights
 
 OUT = Path("test/engine/network/reference.json")
 SIDE = 32
 TAPS = np.array([[0, 0, 3, 0, 0], [0, 0, 2, 0, 0], [1, 2, 4, 3, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 0]], np.float32) / 16
-NOISE, MISFIT, PASSES = 0.01, 0.2, 5
+NOISE, MISFIT, PASSES = 0.01, 0.2, 4
 # Of each output, every so many samples are kept.
 STRIDE = 7
 # The search sees the picture twice each way.
@@ -51,6 +51,7 @@ def main() -> None:
     scout.load_state_dict(read_weights(Path("weights/scout.safetensors")))
     batch = {"values": values, "clipped": clipped, "observed": torch.ones(1, 1, SIDE, SIDE),
              "response": torch.from_numpy(response)[None, None], "noise": torch.tensor([NOISE]),
+             "half_response": torch.from_numpy(halved_response(response))[None, None],
              "misfit": torch.tensor([MISFIT]), "is_light": torch.ones(1)}
     *_, tones, solved = guide(batch, PASSES, (200, 200))
     heads = scout(features_of(values[:, :1], clipped[:, :1]))[0, [SIZE, SCATTER, SHAKE]]

@@ -1,13 +1,11 @@
 // The matrix product under every layer of a network, in 16-bit integers: a vector then holds twice the multiplications,
 // and the sums are exact. Weights come in panels of 8 columns: 8 biases, 8 scales, then 8 pairs for each two steps in depth.
-import { add, mul, sumLanes } from "../lanes";
+import { add, mul, ROUNDER, sumLanes } from "../lanes";
 
 /** The largest input is rounded to this, and a column's weights to as much as keeps any sum within 32 bits. */
 const INPUT_RANGE: f32 = 13000;
 const COLUMN_SUM: f32 = 165000;
 const WEIGHT_RANGE: f32 = 32767;
-/** Adding this rounds a float to a whole number, and leaves that in its last bits. */
-const ROUNDER: f32 = 12582912;
 const HEADER = 64;
 /** Inputs are rounded this many bytes of them at a time, which stay in the nearest cache. */
 const CHUNK = 4096;
@@ -57,7 +55,7 @@ export function packWeights(from: i32, columns: i32, depth: i32, out: i32): void
 
 /**
  * out = keep · out + bias + left × weights. The rows of `left`, and those of `out`, follow each other without a gap.
- * It writes whole blocks of 4 rows.
+ * It writes whole blocks of 4 rows. With as many columns as its depth, `out` may be `left`.
  */
 export function multiplyRows(
   left: i32,

@@ -1,12 +1,16 @@
 // 3×3 convolution by Winograd's F(4×4, 3×3), which takes a quarter of the multiplications: Lavin and Gray, "Fast
-// algorithms for convolutional neural networks", CVPR 2016. Maps have their channels last.
+// algorithms for convolutional neural networks", CVPR 2016. Maps have their channels last. The points are 0, ±√½,
+// ±√2 and ∞, which enlarge the worst rounding a quarter as much as the usual ±1 and ±2 do.
 import { add, mul, sub } from "../lanes";
 import { multiplyRows } from "./product";
 
 /** Blocks of 4×4 pixels are taken this many at a time, so that their transforms stay in the cache. */
 const RUN = 12;
-/** Keeps the 36 transformed matrices from falling on the same cache lines. */
+/** Keeps a row's six transformed matrices from falling on the same cache lines. */
 const SKEW = 64;
+
+const NEAR = f32(Math.SQRT1_2);
+const FAR = f32(Math.SQRT2);
 
 function times(factor: f32, v: v128): v128 {
   return mul(f32x4.splat(factor), v);
@@ -19,35 +23,49 @@ function spread(from: i32, fromStep: i32, to: i32, toStep: i32, bytes: i32): voi
     const x2 = v128.load(from + 2 * fromStep);
     const x3 = v128.load(from + 3 * fromStep);
     const x4 = v128.load(from + 4 * fromStep);
-    const even = sub(x4, x2);
-    const odd = sub(x3, x1);
-    const wideEven = sub(x4, times(4, x2));
-    const wideOdd = sub(x3, times(4, x1));
-    v128.store(to, add(times(4, sub(v128.load(from), x2)), even));
-    v128.store(to + toStep, add(wideEven, wideOdd));
-    v128.store(to + 2 * toStep, sub(wideEven, wideOdd));
-    v128.store(to + 3 * toStep, add(even, add(odd, odd)));
-    v128.store(to + 4 * toStep, sub(even, add(odd, odd)));
-    v128.store(to + 5 * toStep, sub(sub(v128.load(from + 5 * fromStep), x3), times(4, odd)));
+    const twice = add(x2, x2);
+    const nearEven = sub(x4, twice);
+    const farEven = sub(x4, times(0.5, x2));
+    const nearOdd = sub(times(NEAR, x3), times(FAR, x1));
+    const farOdd = sub(times(FAR, x3), times(NEAR, x1));
+    v128.store(to, add(sub(v128.load(from), twice), farEven));
+    v128.store(to + toStep, add(nearEven, nearOdd));
+    v128.store(to + 2 * toStep, sub(nearEven, nearOdd));
+    v128.store(to + 3 * toStep, add(farEven, farOdd));
+    v128.store(to + 4 * toStep, sub(farEven, farOdd));
+    v128.store(to + 5 * toStep, sub(add(v128.load(from + 5 * fromStep), x1), times(2.5, x3)));
   }
 }
 
-/** The output transform, from six lines to four. Each result is raised to `least`, and gains the line at `addend`, if any. */
-function collect(from: i32, fromStep: i32, to: i32, toStep: i32, bytes: i32, least: f32, addend: i32): void {
-  const floor = f32x4.splat(least);
+/** The output transform, from six lines to four. Each result may be rectified, and then gains the line at `addend`, if any. */
+function collect(
+  from: i32,
+  fromStep: i32,
+  to: i32,
+  toStep: i32,
+  bytes: i32,
+  rectifies: bool,
+  addend: i32,
+): void {
   for (let at = 0; at < bytes; at += 16, from += 16) {
     const m1 = v128.load(from + fromStep);
     const m2 = v128.load(from + 2 * fromStep);
     const m3 = v128.load(from + 3 * fromStep);
     const m4 = v128.load(from + 4 * fromStep);
     const nearSum = add(m1, m2);
-    const nearGap = sub(m1, m2);
+    const nearGap = times(NEAR, sub(m1, m2));
     const farSum = add(m3, m4);
-    const farGap = sub(m3, m4);
-    let y0 = f32x4.pmax(add(add(v128.load(from), nearSum), farSum), floor);
-    let y1 = f32x4.pmax(add(nearGap, add(farGap, farGap)), floor);
-    let y2 = f32x4.pmax(add(nearSum, times(4, farSum)), floor);
-    let y3 = f32x4.pmax(add(add(nearGap, times(8, farGap)), v128.load(from + 5 * fromStep)), floor);
+    const farGap = times(FAR, sub(m3, m4));
+    let y0 = add(add(v128.load(from), nearSum), farSum);
+    let y1 = add(nearGap, farGap);
+    let y2 = add(times(0.5, nearSum), add(farSum, farSum));
+    let y3 = add(add(times(0.5, nearGap), add(farGap, farGap)), v128.load(from + 5 * fromStep));
+    if (rectifies) {
+      y0 = f32x4.pmax(y0, f32x4.splat(0));
+      y1 = f32x4.pmax(y1, f32x4.splat(0));
+      y2 = f32x4.pmax(y2, f32x4.splat(0));
+      y3 = f32x4.pmax(y3, f32x4.splat(0));
+    }
     if (addend !== 0) {
       y0 = add(y0, v128.load(addend + at));
       y1 = add(y1, v128.load(addend + at + toStep));
@@ -66,11 +84,11 @@ function spreadTaps(from: i32, fromStep: i32, to: i32, toStep: i32): void {
   const first = load<f32>(from);
   const middle = load<f32>(from + fromStep);
   const last = load<f32>(from + 2 * fromStep);
-  store<f32>(to, first / 4);
-  store<f32>(to + toStep, (first + last + middle) / -6);
-  store<f32>(to + 2 * toStep, (first + last - middle) / -6);
-  store<f32>(to + 3 * toStep, (first + 4 * last + 2 * middle) / 24);
-  store<f32>(to + 4 * toStep, (first + 4 * last - 2 * middle) / 24);
+  store<f32>(to, first);
+  store<f32>(to + toStep, (first + last / 2 + NEAR * middle) / -1.5);
+  store<f32>(to + 2 * toStep, (first + last / 2 - NEAR * middle) / -1.5);
+  store<f32>(to + 3 * toStep, (first + 2 * last + FAR * middle) / 6);
+  store<f32>(to + 4 * toStep, (first + 2 * last - FAR * middle) / 6);
   store<f32>(to + 5 * toStep, last);
 }
 
@@ -85,12 +103,13 @@ export function transformTaps(taps: i32, count: i32, out: i32, stride: i32): voi
 }
 
 export function winogradWorkBytes(channels: i32): i32 {
-  return 72 * (4 * RUN * channels + SKEW) + 24 * (4 * RUN + 2) * channels;
+  return 6 * (4 * RUN * channels + SKEW) + 24 * (4 * RUN + 2) * channels;
 }
 
 /**
- * out = addend + max(least, bias + weights ⋆ from), over whole blocks, so it writes up to three pixels past the map.
- * `weights` holds 36 matrices for `multiplyRows`. The maps share one shape, and `addend` may be 0 or `out`.
+ * out = addend + (bias + weights ⋆ from), rectified first if asked, over whole blocks, so it writes up
+ * to three pixels past the map. `weights` holds 36 matrices for `multiplyRows`. The maps share one shape,
+ * and `addend` may be 0 or `out`.
  */
 export function convolveMap(
   from: i32,
@@ -99,15 +118,14 @@ export function convolveMap(
   channels: i32,
   rowBytes: i32,
   weights: i32,
-  least: f32,
+  rectifies: bool,
   addend: i32,
   out: i32,
   work: i32,
 ): void {
   const pixel = 4 * channels;
   const matrix = RUN * pixel + SKEW;
-  const products = work + 36 * matrix;
-  const lines = products + 36 * matrix;
+  const lines = work + 6 * matrix;
   const line = (4 * RUN + 2) * pixel;
   for (let y = 0; y < height; y += 4) {
     for (let x = 0; x < width; x += 4 * RUN) {
@@ -115,22 +133,17 @@ export function convolveMap(
       const at = y * rowBytes + x * pixel;
       spread(from + at - rowBytes - pixel, rowBytes, lines, line, (4 * blocks + 2) * pixel);
       for (let row = 0; row < 6; row++) {
-        for (let block = 0; block < blocks; block++) {
-          const to = work + 6 * row * matrix + block * pixel;
-          inline.always(spread(lines + row * line + 4 * block * pixel, pixel, to, matrix, pixel));
+        const first = lines + row * line;
+        for (let block = 0; block < blocks * pixel; block += pixel)
+          inline.always(spread(first + 4 * block, pixel, work + block, matrix, pixel));
+        for (let i = 0; i < 6; i++) {
+          const own = weights + (6 * row + i) * (channels / 2 + 2) * pixel;
+          multiplyRows(work + i * matrix, blocks, channels, own, channels, work + i * matrix, 0);
         }
-        for (let i = 6 * row; i < 6 * row + 6; i++) {
-          const own = weights + i * (channels / 2 + 2) * pixel;
-          multiplyRows(work + i * matrix, blocks, channels, own, channels, products + i * matrix, 0);
-        }
-        for (let block = 0; block < blocks; block++) {
-          const source = products + 6 * row * matrix + block * pixel;
-          inline.always(
-            collect(source, matrix, lines + row * line + 4 * block * pixel, pixel, pixel, -Infinity, 0),
-          );
-        }
+        for (let block = 0; block < blocks * pixel; block += pixel)
+          inline.always(collect(work + block, matrix, first + 4 * block, pixel, pixel, false, 0));
       }
-      collect(lines, line, out + at, rowBytes, 4 * blocks * pixel, least, addend === 0 ? 0 : addend + at);
+      collect(lines, line, out + at, rowBytes, 4 * blocks * pixel, rectifies, addend === 0 ? 0 : addend + at);
     }
   }
 }

@@ -19,11 +19,26 @@ function readRow<Sample>(
   values: i32,
   weights: i32,
   planeBytes: i32,
-): void {
+): bool {
   const pixel = channels * i32(sizeof<Sample>());
   const step = channels < 3 ? 0 : i32(sizeof<Sample>());
   const alpha = channels & 1 ? 0 : pixel - i32(sizeof<Sample>());
   const next = channels < 3 ? 0 : planeBytes;
+  let isWhole = true;
+  if (side === 1 && alpha === 0 && !isFloat<Sample>()) {
+    const least = i32(min<f32>(ceil(clipped), 65536));
+    for (let colour = 0; colour < channels; colour++, values += next, weights += next) {
+      for (let at = from + colour * step, to = 0; to < 4 * width; at += pixel, to += 4) {
+        const sample = i32(load<Sample>(at));
+        store<f32>(values + to, load<f32>(table + 4 * sample));
+        store<f32>(weights + to, 1);
+        if (sample < least) continue;
+        store<f32>(weights + to, -1);
+        isWhole = false;
+      }
+    }
+    return isWhole;
+  }
   for (let left = 0; left < width; left += side, values += 4, weights += 4) {
     const columns = min(side, width - left);
     let red: f32 = 0;
@@ -60,13 +75,15 @@ function readRow<Sample>(
     store<f32>(weights, mostRed >= clipped ? 0 - weight : weight);
     store<f32>(weights + next, mostGreen >= clipped ? 0 - weight : weight);
     store<f32>(weights + 2 * next, mostBlue >= clipped ? 0 - weight : weight);
+    if (weight === 0 || mostRed >= clipped || mostGreen >= clipped || mostBlue >= clipped) isWhole = false;
   }
+  return isWhole;
 }
 
 /**
  * The means of one row of blocks, each `side` pixels wide and `rows` high. A sample's value is its entry in `table`, or for a
  * float (sample − black) / scale. One transparent or non-finite pixel gives its block a weight of 0, and one sample from
- * `clipped` up gives its colour −1.
+ * `clipped` up gives its colour −1. Returns whether every weight is 1.
  */
 export function readBlocks(
   bytes: i32,
@@ -82,11 +99,9 @@ export function readBlocks(
   values: i32,
   weights: i32,
   planeBytes: i32,
-): void {
+): bool {
   if (bytes === 1)
-    readRow<u8>(from, width, rows, channels, side, table, black, scale, clipped, values, weights, planeBytes);
-  else if (bytes === 2)
-    readRow<u16>(
+    return readRow<u8>(
       from,
       width,
       rows,
@@ -100,8 +115,8 @@ export function readBlocks(
       weights,
       planeBytes,
     );
-  else
-    readRow<f32>(
+  if (bytes === 2)
+    return readRow<u16>(
       from,
       width,
       rows,
@@ -115,4 +130,18 @@ export function readBlocks(
       weights,
       planeBytes,
     );
+  return readRow<f32>(
+    from,
+    width,
+    rows,
+    channels,
+    side,
+    table,
+    black,
+    scale,
+    clipped,
+    values,
+    weights,
+    planeBytes,
+  );
 }

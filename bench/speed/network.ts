@@ -8,7 +8,7 @@ import { table } from "../measure.js";
 const SIDE = 512;
 const REPEATS = 7;
 /** A layer from each level of the guide. */
-const LAYERS = ["net.opening", "net.blocks.0.first", "net.blocks.1.first"];
+const LAYERS = ["opening", "blocks.0.first", "blocks.1.first"].map((layer) => `full.net.${layer}`);
 
 function leastNanoseconds(run: () => void): number {
   const times = Array.from({ length: REPEATS }, () => {
@@ -40,12 +40,12 @@ export function timeNetwork(): void {
       ]);
     }
     const [net, input, output] = [
-      new UNet(weights, SIDE, SIDE),
+      new UNet(weights, SIDE, SIDE, "full.net"),
       new Plane(SIDE, 16 * SIDE),
       new Plane(SIDE, 8 * SIDE),
     ];
     const time = leastNanoseconds(() => {
-      net.encode(input, [1, 0, 0, 0, 0, 0, 0]);
+      net.encode(input, [1, 0, 0, 0, 0]);
       net.decode(output);
     });
     printRow(["a whole pass", (time / SIDE ** 2).toFixed(1), ""]);

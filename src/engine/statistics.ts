@@ -3,18 +3,23 @@ const SIGMAS_PER_MAD = 1.4826;
 
 /** The value that `share` of the values lie below. NaN if there are none. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   return sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))] ?? Number.NaN;
 }
 
 /** The value that `share` of the weight lies at or below. NaN if there is none. */
 export function weightedQuantile(items: [value: number, weight: number][], share: number): number {
-  let left = share * sum(items.map((item) => item[1]));
-  for (const [value, weight] of items.toSorted((a, b) => a[0] - b[0])) {
-    left -= weight;
-    if (left <= 0) return value;
+  const sorted = new Float64Array(items.map((item) => item[0])).sort();
+  const weightUpTo = (value: number): number =>
+    items.reduce((total, item) => total + (item[0] <= value ? item[1] : 0), 0);
+  const wanted = share * weightUpTo(Infinity);
+  let [low, high] = [0, sorted.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (weightUpTo(sorted[middle]) >= wanted) high = middle;
+    else low = middle + 1;
   }
-  return Number.NaN;
+  return sorted[low] ?? Number.NaN;
 }
 
 export function median(values: ArrayLike<number>): number {

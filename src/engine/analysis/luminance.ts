@@ -61,10 +61,11 @@ function lumaIn(source: Source<Decoding>, region: Region, reduction: number, fil
         left: region.left,
         top: region.top + row * reduction,
       };
-      const { values, weights, colours } = observe(source, pixels, reduction, size);
+      const { values, weights, colours, isWhole } = observe(source, pixels, reduction, size);
       const luma = new Plane(width, size.height);
       lumaOf(values, colours, luma);
       data.set(luma.samples, row * width);
+      if (isWhole) return;
       // A sky clips in blue, which is little of luma.
       const [red, green = red] = weights.layers(colours).map(({ samples }) => samples);
       for (let from = 0, at = row * width; from < red.length; from++, at++) {

@@ -1,7 +1,7 @@
 import { colourChannels, fullScale, type RawImage, type Region, type Samples, type Size } from "../image.js";
 import { boundsOf, enlarge, intersect } from "../region.js";
-import { readBlocks, type Scaling } from "../wasm/blocks.js";
 import { Plane } from "../wasm/memory.js";
+import { readBlocks, type Scaling } from "../wasm/samples.js";
 import { type Border, spanInside } from "./borders.js";
 import type { Levels } from "./levels.js";
 import { toLight } from "./transfer-curve.js";
@@ -42,27 +42,35 @@ export function planeReader(source: Source, reduction: number): PlaneReader {
   };
 }
 
-/** The blocks of a region of pixels, in planes of this `size` from the sample `first` on. */
+/** The blocks of a region of pixels, in planes of this `size` from the sample `first` on, and whether all have a weight of 1. */
 export function observe(
   { image, levels, borders }: Source<Decoding>,
   pixels: Region,
   reduction: number,
   size: Size,
   first = 0,
-): Observation {
+): Observation & { isWhole: boolean } {
   const colours = colourChannels(image);
   const [values, weights] = [0, 1].map(() => new Plane(size.width, colours * size.height));
-  readBlocks(image, pixels, reduction, scalingOf(image.data, levels), { values, weights }, first);
+  let isWhole = readBlocks(
+    image,
+    pixels,
+    reduction,
+    scalingOf(image.data, levels),
+    { values, weights },
+    first,
+  );
   const [right, blocks] = [pixels.left + pixels.width, Math.ceil(pixels.width / reduction)];
   for (let y = 0; y < pixels.height && borders.length > 0; y++) {
     const [from, to] = spanInside(borders, pixels.top + y, pixels.left, right);
     const row = first + Math.floor(y / reduction) * size.width;
     const start = Math.ceil((from - pixels.left) / reduction);
     const end = to === right ? blocks : Math.floor((to - pixels.left) / reduction);
+    isWhole &&= start === 0 && end === blocks;
     for (const { samples } of weights.layers(colours))
       samples.fill(0, row, row + start).fill(0, row + end, row + blocks);
   }
-  return { values, weights, colours };
+  return { values, weights, colours, isWhole };
 }
 
 const scalings = new WeakMap<Decoding, Scaling>();

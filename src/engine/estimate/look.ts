@@ -73,7 +73,7 @@ function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[]
   });
 }
 
-export function weightOf({ scatter, contrast }: CellReading): number {
+function weightOf({ scatter, contrast }: CellReading): number {
   return 1 / ((scatter ** 2 + LEAST_SCATTER ** 2) * (1 + (PLAIN_CONTRAST / contrast) ** 4));
 }
 

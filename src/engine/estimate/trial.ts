@@ -11,12 +11,12 @@ import type { Blur, Psf } from "../psf/psf.js";
 import { reducePsf } from "../psf/reduction.js";
 import { spreadOf } from "../psf/taps.js";
 import { kneeOf, toTones } from "../wasm/curves.js";
-import { Fft, fftSize } from "../wasm/fft.js";
+import { evenFftSize, Fft } from "../wasm/fft.js";
 import { repeated, scoped } from "../wasm/memory.js";
 
 /** The guide is told the same of every trial, so that trials compare: a usual camera's noise, and a rough PSF. */
 const CONDITIONS = { noise: 0.008, misfit: 0.2 };
-const PASSES = 2;
+const PASSES = 1;
 /** A piece has this many samples across, besides the blur's reach on either side. */
 const CORE = 88;
 /** The blur's reach, over its spread. */
@@ -56,7 +56,7 @@ export function unexplainedBy(
   const whole = picture.sizeAt(scale);
   const reach = Math.max(LEAST_REACH, Math.round((REACH_IN_SPREADS * spread) / scale));
   const [width, height] = [whole.width, whole.height].map((length) =>
-    fftSize(Math.min(length, CORE + 2 * reach)),
+    evenFftSize(Math.min(length, CORE + 2 * reach)),
   );
   const regions =
     centres?.map(({ x, y }) => regionAround(x / scale, y / scale, { width, height }, whole)) ??

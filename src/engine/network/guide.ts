@@ -1,6 +1,7 @@
 // The guide, as training/guide.py defines it: Fourier steps and the network in turn. After Zhang, Van Gool and
 // Timofte, "Deep unfolding network for image super-resolution", CVPR 2020.
 import { fromTones, kneeOf, makePositive, shortfall, squash, toTones } from "../wasm/curves.js";
+import { spreadCells } from "../wasm/layers.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import {
   addProduct,
@@ -12,8 +13,11 @@ import {
   raiseTo,
   toOpponent,
 } from "../wasm/pointwise.js";
+import { enlargedRows, summedCells } from "../wasm/samples.js";
+import { clampTo } from "../wasm/search.js";
+import { spreadingLayer } from "./packing.js";
 import { UNet } from "./unet.js";
-import { weightsOf } from "./weights.js";
+import { dense, weightsOf } from "./weights.js";
 
 /** What the network is told of the whole picture. */
 export interface Conditions {
@@ -35,6 +39,7 @@ export interface Evidence {
 export interface Filters {
   apply(plane: Plane, out: Plane): void;
   invert(plane: Plane, weight: number, out: Plane): void;
+  halved(): Filters;
 }
 
 export interface Guidance {
@@ -47,7 +52,7 @@ export interface Guidance {
 }
 
 // The trainer's constants: the weights hold for these alone.
-const DISTINCT_PASSES = 4;
+const HALF_PASSES = 2;
 const USUAL = { noise: 0.008, misfit: 0.15, weight: 0.25 };
 const LEAST = { misfit: 0.05, weight: 0.015 };
 const GAINS = { step: 4, residual: 12, correction: 0.1 };
@@ -66,16 +71,37 @@ const IN = {
 };
 const OUT = { correction: 0, gates: 3, trust: 5, weights: 6, count: 8 };
 
-/** One tile on its way through the passes. */
+/** What one pass hands to the next, and the last to the solver. */
+interface State extends Guidance {
+  size: "halved" | "full";
+  net: UNet;
+  trust: Plane;
+}
+
+function stateFor(
+  size: State["size"],
+  { width, height }: Plane,
+  guidance = guidanceFor(width, height),
+): State {
+  const net = new UNet(weightsOf("guide"), width, height, `${size}.net`);
+  return { ...guidance, size, net, trust: new Plane(width, height) };
+}
+
+function guidanceFor(width: number, height: number): Guidance {
+  const [guide, residual, weights] = [3, 3, 2].map((count) => new Plane(width, count * height));
+  return { guide, residual, weights };
+}
+
+/** One tile on its way through the passes of one size. */
 class Unrolling {
   readonly guide: Plane;
   readonly residual: Plane;
-  readonly weights: Plane;
   /** How far the last pass moved the guide's luma: root mean square, in tones. */
   moved = Infinity;
   readonly #evidence: Evidence;
   readonly #blur: Filters;
   readonly #knee: number;
+  readonly #size: State["size"];
   readonly #net: UNet;
   readonly #stack: Plane;
   readonly #trust: Plane;
@@ -84,42 +110,50 @@ class Unrolling {
   readonly #centre: Plane;
   readonly #step: Plane;
 
-  constructor(evidence: Evidence, blur: Filters, isLight: boolean, { guide, residual, weights }: Guidance) {
-    const { width, height } = evidence.observed;
-    this.guide = guide;
-    this.residual = residual;
-    this.weights = weights;
-    this.#evidence = evidence;
-    this.#blur = blur;
-    this.#knee = kneeOf(isLight);
-    this.#net = new UNet(weightsOf("guide"), width, height);
+  /** The state's `guide` holds the tones to start from. */
+  constructor(evidence: Evidence, blur: Filters, knee: number, { size, guide, residual, net, trust }: State) {
+    const { width, height } = trust;
+    [this.guide, this.residual, this.#net, this.#trust] = [guide, residual, net, trust];
+    [this.#evidence, this.#blur, this.#knee] = [evidence, blur, knee];
+    this.#size = size;
     this.#stack = new Plane(width, IN.count * height);
-    this.#trust = new Plane(width, height);
     [this.#seen, this.#centre, this.#step] = [0, 1, 2].map(() => new Plane(width, 3 * height));
-    guide.copyFrom(evidence.values);
-    this.#trust.copyFrom(evidence.observed);
-    this.#toOpponentTones(guide, this.#seen);
-    this.#centre.copyFrom(this.#seen);
+    this.#toOpponentTones(evidence.values, this.#seen);
+    this.#centre.copyFrom(guide);
+    this.#moveToCentre();
   }
 
   pass(number: number, { noise, misfit, isLight }: Conditions): void {
-    const stage = Math.min(number, DISTINCT_PASSES - 1);
+    const stage = Math.min(number, 1);
     const state = [Math.log(noise / USUAL.noise), Math.log((misfit + LEAST.misfit) / USUAL.misfit)];
-    const slopes = weightsOf("guide").couplings.data.subarray(9 * stage);
-    const couplings = [0, 3, 6].map((at) =>
-      Math.exp(slopes[at] + slopes[at + 1] * state[0] + slopes[at + 2] * state[1]),
-    );
-    this.#describe(couplings);
-    const stages = Array.from({ length: DISTINCT_PASSES }, (_, i) => (i === stage ? 1 : 0));
-    this.#net.encode(this.#stack, [...stages, ...state, isLight ? 0 : 1], number > 0);
+    const slopes = weightsOf("guide")[`${this.#size}.couplings`].data.subarray(9 * stage);
+    this.#describe(dense(slopes, new Float32Array(3), [1, ...state]).map(Math.exp));
+    this.#net.encode(this.#stack, [1 - stage, stage, ...state, isLight ? 0 : 1]);
     this.#net.decode(this.#planes(0, OUT.count));
     this.#advance();
   }
 
-  finish(): void {
-    makePositive(this.#planes(OUT.weights, 2), LEAST.weight, USUAL.weight, this.weights);
+  /** Starts a tile of twice the size from where this one has come. */
+  handOver({ guide, trust, net }: State): void {
+    fromOpponent(this.#centre, 0);
+    const targets = [...guide.layers(3), trust];
+    for (const [i, plane] of [...this.#centre.layers(3), this.#trust].entries())
+      for (let y = 0, rowAt = enlargedRows(plane, 2); y < trust.height; y++)
+        targets[i].part(1, y).copyFrom(rowAt(y));
+    spreadCells(this.#net.memory, spreadingLayer(weightsOf("guide"), "carry", 2), net.memory);
+  }
+
+  finish(weights: Plane): void {
+    makePositive(this.#planes(OUT.weights, 2), LEAST.weight, USUAL.weight, weights);
     this.#measureResidual();
     this.#trustResidual();
+  }
+
+  /** Takes the centre as R, G and B. */
+  #moveToCentre(): void {
+    raiseTo(0, this.#centre);
+    fromTones(this.#centre, this.#knee, this.guide);
+    toOpponent(this.#centre, 0);
   }
 
   #planes(first: number, count = 1): Plane {
@@ -189,9 +223,7 @@ class Unrolling {
     }
     blend(1, centre, GAINS.correction, this.#planes(OUT.correction, 3), centre);
     fromOpponent(centre, 0);
-    raiseTo(0, centre);
-    fromTones(centre, this.#knee, this.guide);
-    toOpponent(centre, 0);
+    this.#moveToCentre();
     blend(1, centre.layers(3)[0], -1, before, before);
     multiply(before, this.#evidence.observed, before);
     this.moved = Math.sqrt(dot(before, before) / (3 * before.length));
@@ -205,7 +237,14 @@ function meanOfColours(stack: Plane, out: Plane): void {
   blend(1 / 3, out, 1 / 3, blue, out);
 }
 
-/** The `passes` end early, though never before the second, once one moves the guide by less than `settled`. */
+/** The means of 2×2 pixels. One that is clipped makes the mean only a lower bound. */
+function halved({ values, clipped, observed }: Evidence): Evidence {
+  const anyClipped = summedCells(clipped, 1);
+  clampTo(0, 1, anyClipped);
+  return { values: summedCells(values, 1 / 4), clipped: anyClipped, observed: summedCells(observed, 1 / 4) };
+}
+
+/** The planes' sides are multiples of 16. The `passes` at full size end once the nth moves the guide by under n times `settled`. */
 export function runGuide(
   evidence: Evidence,
   blur: Filters,
@@ -213,16 +252,23 @@ export function runGuide(
   passes: number,
   settled = 0,
 ): Guidance {
-  const { width, height } = evidence.observed;
-  const [guide, residual, weights] = [3, 3, 2].map((count) => new Plane(width, count * height));
-  const guidance = { guide, residual, weights };
+  const [{ observed }, knee] = [evidence, kneeOf(conditions.isLight)];
+  const guidance = guidanceFor(observed.width, observed.height);
   scoped(() => {
-    const unrolling = new Unrolling(evidence, blur, conditions.isLight, guidance);
-    for (let number = 0; number < passes; number++) {
+    const state = stateFor("full", observed, guidance);
+    scoped(() => {
+      const half = halved(evidence);
+      const start = stateFor("halved", half.observed);
+      toTones(half.values, knee, start.guide);
+      start.trust.copyFrom(half.observed);
+      const unrolling = new Unrolling(half, blur.halved(), knee, start);
+      for (let number = 0; number < HALF_PASSES; number++) unrolling.pass(number, conditions);
+      unrolling.handOver(state);
+    });
+    const unrolling = new Unrolling(evidence, blur, knee, state);
+    for (let number = 0; number < passes && unrolling.moved >= number * settled; number++)
       unrolling.pass(number, conditions);
-      if (number > 0 && unrolling.moved < settled) break;
-    }
-    unrolling.finish();
+    unrolling.finish(guidance.weights);
   });
   return guidance;
 }

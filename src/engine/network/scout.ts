@@ -1,8 +1,7 @@
 // The scout, as training/scout.py defines it: it maps the size and the kind of a picture's blur.
-import { gaussianPsf } from "../psf/models.js";
 import { reciprocal, squareRoot } from "../wasm/curves.js";
 import { Fft, type Spectrum } from "../wasm/fft.js";
-import { convolve, FeatureMap, mix } from "../wasm/layers.js";
+import { convolve, FeatureMap, spreadCells } from "../wasm/layers.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { affine, blend, multiply } from "../wasm/pointwise.js";
 import { TapFilter } from "../wasm/taps.js";
@@ -55,27 +54,22 @@ export class Scout {
   readonly #contrast: Plane;
   readonly #softenings: Spectrum[];
   readonly #filters: TapFilter[];
-  readonly #headLayers: Plane[];
 
   constructor(width: number, height: number) {
-    const weights = weightsOf("scout");
     this.#fft = new Fft(width, height);
-    this.#net = new UNet(weights, width, height);
+    this.#net = new UNet(weightsOf("scout"), width, height, "net");
     this.#stack = new Plane(width, INPUTS * height);
     this.#contrast = new Plane(width, height);
-    this.#softenings = [SIGMAS.detail, SIGMAS.contrast].map((sigma) =>
-      this.#fft.response(gaussianPsf(sigma)),
-    );
+    this.#softenings = [SIGMAS.detail, SIGMAS.contrast].map((sigma) => this.#fft.gaussian(sigma));
     this.#filters = [GRAIN, ...SLOPES].map(
       (data) => new TapFilter({ width: 3, height: 3, data }, width, height),
     );
-    this.#headLayers = [convolutionLayer(weights, "reading"), ...spreadingLayer(weights, "heads", 1)];
   }
 
   /** The readings of the cells that are well inside the window. The piece holds stored values. */
   inspect(piece: GreyCrop): CellReading[] {
     this.#describe(piece);
-    return scoped(() => this.#read(this.#net.encode(this.#stack, [1]), piece.window));
+    return scoped(() => this.#read(this.#net.encode(this.#stack, [1], false), piece.window));
   }
 
   #describe({ values, clipped, window }: GreyCrop): void {
@@ -115,8 +109,8 @@ export class Scout {
     const { width, height } = coarse;
     const hidden = new FeatureMap(width, height, coarse.channels);
     const heads = new FeatureMap(width, height, HEAD.count);
-    convolve(coarse, this.#headLayers[0], hidden, { rectified: true });
-    mix(hidden, this.#headLayers[1], heads);
+    convolve(coarse, convolutionLayer(weightsOf("scout"), "reading"), hidden, { rectified: true });
+    spreadCells(hidden, spreadingLayer(weightsOf("scout"), "heads", 1), heads);
     const readings: CellReading[] = [];
     for (let row = 0; row < height; row++) {
       const line = heads.row(row);

@@ -19,22 +19,39 @@ const HALF_STEPS = Float32Array.from(
   (_, top) => (top < 32 ? 1 : -1) * 2 ** (Math.max(1, top & 31) - 25),
 );
 
+function widened(halves: Uint16Array): Float32Array {
+  const values = new Float32Array(halves.length);
+  for (let at = 0; at < halves.length; at++) {
+    const half = halves[at];
+    values[at] = HALF_STEPS[half >> 10] * ((half & 1023) + (half & 0x7c00 ? 1024 : 0));
+  }
+  return values;
+}
+
 /** Reads the safetensors format, in half precision. */
 export function parseWeights(bytes: Uint8Array): Weights {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const start = 8 + view.getUint32(0, true);
+  const start = 8 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
   const entries: Record<string, Entry> = JSON.parse(new TextDecoder().decode(bytes.subarray(8, start)));
-  const weights: Weights = {};
-  for (const [name, entry] of Object.entries(entries)) {
-    const [from, to] = entry.data_offsets;
-    const data = new Float32Array((to - from) / 2);
-    for (let i = 0; i < data.length; i++) {
-      const half = view.getUint16(start + from + 2 * i, true);
-      data[i] = HALF_STEPS[half >> 10] * ((half & 1023) + (half & 0x7c00 ? 1024 : 0));
-    }
-    weights[name] = { shape: entry.shape, data };
-  }
-  return weights;
+  const values = widened(new Uint16Array(new Uint8Array(bytes.subarray(start)).buffer));
+  return Object.fromEntries(
+    Object.entries(entries).map(
+      ([
+        name,
+        {
+          shape,
+          data_offsets: [from, to],
+        },
+      ]) => [name, { shape, data: values.subarray(from / 2, to / 2) }],
+    ),
+  );
+}
+
+/** biases + slopes · inputs, where `slopes` has a row for each bias. */
+export function dense(slopes: Float32Array, biases: Float32Array, inputs: number[]): number[] {
+  const outputs = Array.from(biases);
+  for (let row = 0, at = 0; row < outputs.length; row++)
+    for (let i = 0; i < inputs.length; i++) outputs[row] += inputs[i] * slopes[at++];
+  return outputs;
 }
 
 const loaded = new Map<string, Weights>();

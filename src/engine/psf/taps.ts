@@ -70,12 +70,12 @@ export function momentsOf(psf: Psf): { xx: number; xy: number; yy: number } {
   return { xx, xy, yy };
 }
 
-/** The smallest normalised PSF, at most `maxReach` each way, that holds the taps about the given centre. */
-export function cropped(psf: Psf, maxReach: number, centreX = 0, centreY = 0): Psf {
+/** The smallest normalised PSF that holds the taps about the given centre. */
+function cropped(psf: Psf, centreX = 0, centreY = 0): Psf {
   let [reachX, reachY] = [0, 0];
   forEachTap(psf, (_, dx, dy) => {
-    reachX = Math.min(maxReach, Math.max(reachX, Math.abs(dx - centreX)));
-    reachY = Math.min(maxReach, Math.max(reachY, Math.abs(dy - centreY)));
+    reachX = Math.max(reachX, Math.abs(dx - centreX));
+    reachY = Math.max(reachY, Math.abs(dy - centreY));
   });
   const { width, height, data } = tabulate(reachX, reachY, (dx, dy) =>
     tapAt(psf, dx + centreX, dy + centreY),
@@ -84,9 +84,9 @@ export function cropped(psf: Psf, maxReach: number, centreX = 0, centreY = 0): P
 }
 
 /** Moves the centroid to the centre by whole pixels, which blurs nothing. */
-export function recentred(psf: Psf, maxReach: number): Psf {
+export function recentred(psf: Psf): Psf {
   const { x, y } = centroidOf(psf);
-  return cropped(psf, maxReach, Math.round(x), Math.round(y));
+  return cropped(psf, Math.round(x), Math.round(y));
 }
 
 function catmullRom(distance: number): number {
@@ -109,12 +109,12 @@ function tapBetween(psf: Psf, x: number, y: number): number {
 const FAINT_LOBE = 0.006;
 
 /** Enlarges by `factor` (1 or more) about the exact centroid, which becomes the centre. */
-export function enlarged(psf: Psf, factor: number, maxReach: number): Psf {
+export function enlarged(psf: Psf, factor: number): Psf {
   const centroid = centroidOf(psf);
   const reach = (side: number) => Math.ceil(((side >> 1) + 2) * factor);
   const taps = tabulate(reach(psf.width), reach(psf.height), (dx, dy) =>
     tapBetween(psf, centroid.x + dx / factor, centroid.y + dy / factor),
   );
   const least = FAINT_LOBE * peakOf(taps.data);
-  return cropped({ ...taps, data: taps.data.map((tap) => (tap < least ? 0 : tap)) }, maxReach);
+  return cropped({ ...taps, data: taps.data.map((tap) => (tap < least ? 0 : tap)) });
 }

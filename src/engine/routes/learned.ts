@@ -1,5 +1,5 @@
 import type { Observation } from "../analysis/read-planes.js";
-import { type Conditions, type Evidence, type Guidance, runGuide } from "../network/guide.js";
+import { type Evidence, type Guidance, runGuide } from "../network/guide.js";
 import { combineRuns, descend } from "../problem/descend.js";
 import { whitenedMisfits } from "../problem/fidelity/whitened.js";
 import { bandedPrior, pixelPrior } from "../problem/prior/centred.js";
@@ -8,7 +8,7 @@ import { type GradientLimits, smallGradient } from "../problem/stop.js";
 import { reciprocal } from "../wasm/curves.js";
 import { Plane, repeated, scoped } from "../wasm/memory.js";
 import { addProduct, affine, blend, fromOpponent, multiply, raiseTo, toOpponent } from "../wasm/pointwise.js";
-import type { Restored } from "./picture/recipe.js";
+import type { LearnedModel, Restored } from "./picture/recipe.js";
 import type { TileBlur } from "./picture/workspace.js";
 import type { Choices, Quality } from "./route.js";
 
@@ -19,18 +19,18 @@ const fallingTo = (fall: number, mostIterations: number): GradientLimits => ({
 });
 
 interface Effort {
-  /** The most of the network's passes, and the move in tones under which one is the last. */
+  /** The most of the network's passes at full size, and the move in tones under which the first is the last. */
   passes: number;
-  settled?: number;
+  settled: number;
   luma: GradientLimits;
   chroma: GradientLimits;
 }
 
-/** After a move of under 0.018, another pass gains under 0.1 dB on average, and after larger ones 0.25. */
+/** The second pass gains about 0.2 dB, and the third next to nothing, except on print, which moves furthest. */
 const EFFORTS: Record<Quality, Effort> = {
-  fast: { passes: 2, luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
-  balanced: { passes: 4, settled: 0.018, luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
-  best: { passes: 5, luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
+  fast: { passes: 1, settled: 0, luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
+  balanced: { passes: 3, settled: 0.005, luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
+  best: { passes: 4, settled: 0, luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
 };
 
 /** A chroma is at most √2 times luma, so lifting it by this much of luma, and a little more, leaves it room to move. */
@@ -66,14 +66,14 @@ function spareUnblurred({ values }: Evidence, { guide, residual }: Guidance, unb
 export function learnedRoute(
   observation: Observation,
   tile: TileBlur,
-  conditions: Conditions,
+  { haste, ...conditions }: Omit<LearnedModel, "route">,
   { quality, strength, solver }: Choices,
 ): Restored {
   const effort = EFFORTS[quality];
   const model = { ...conditions, noise: conditions.noise / Math.sqrt(strength) };
   const { colours } = observation;
   const evidence = evidenceOf(observation);
-  const guidance = runGuide(evidence, tile.blur, model, effort.passes, effort.settled);
+  const guidance = runGuide(evidence, tile.blur, model, effort.passes, haste * effort.settled);
   if (tile.blur.unblurred) spareUnblurred(evidence, guidance, tile.blur.unblurred);
   const { guide: x, residual, weights } = guidance;
   toOpponent(x, 0);

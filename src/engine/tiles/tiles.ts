@@ -1,6 +1,6 @@
 // Cuts a picture or a volume into tiles. They never depend on the threads, so neither does the result.
 import { type Box, type Triple, triple } from "../volume/volume.js";
-import { fftSize } from "../wasm/fft.js";
+import { evenFftSize } from "../wasm/fft.js";
 
 export interface Tile {
   /** The unknowns, at the size that is solved. It may reach past the picture's edges. */
@@ -41,9 +41,9 @@ const LEAST_CORE_SHARE = 0.5;
 /** Frames of an FFT size for a PSF of that `reach`, with `context` observed pixels on each side of a cut. */
 export function fftCuts(total: number, reach: number, context: number, fade: number): Cuts {
   const overlap = 2 * (reach + context);
-  const longest = fftSize(Math.max(PREFERRED_SIDE, overlap / (1 - LEAST_CORE_SHARE)));
+  const longest = evenFftSize(Math.max(PREFERRED_SIDE, overlap / (1 - LEAST_CORE_SHARE)));
   const padded = total + 2 * reach;
-  const lengthFor = (count: number): number => fftSize((padded + (count - 1) * overlap) / count);
+  const lengthFor = (count: number): number => evenFftSize((padded + (count - 1) * overlap) / count);
   const fewest = Math.max(1, Math.ceil((padded - overlap) / (longest - overlap)));
   // FFT sizes come in steps, so a few more tiles may waste less.
   const count = (fewest === 1 ? [1] : [fewest, fewest + 1, fewest + 2]).reduce((best, other) =>

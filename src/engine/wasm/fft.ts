@@ -1,30 +1,5 @@
-import { allocateBytes, kernels, Plane, scoped } from "./memory.js";
-
-interface FftKernels {
-  fftTwiddles(table: number, length: number): void;
-  fftForward(plan: number, width: number, height: number, plane: number, spectrum: number): void;
-  fftInverse(
-    plan: number,
-    width: number,
-    height: number,
-    spectrum: number,
-    work: number,
-    plane: number,
-  ): void;
-  fftFilter(
-    plan: number,
-    width: number,
-    height: number,
-    plane: number,
-    out: number,
-    work: number,
-    mode: number,
-    response: number,
-    weight: number,
-  ): void;
-  spectrumQuotient(a: number, k: number, weight: number, out: number, bytes: number): void;
-  spectrumProduct(a: number, b: number, conjugate: boolean, out: number, bytes: number): void;
-}
+import { callKernel } from "./call.js";
+import { allocateBytes, Plane, scoped } from "./memory.js";
 
 /** Half a spectrum, laid out as `Fft.indexOf` says. */
 export type Spectrum = Plane;
@@ -36,6 +11,8 @@ export interface Taps {
   data: ArrayLike<number>;
 }
 
+/** Smaller responses are left at 0, since their products would be denormal, and slow. */
+const NEGLIGIBLE = 1e-9;
 const MODES = { convolve: 0, correlate: 1, invert: 2, whiten: 3 };
 
 /** The smallest side of at least `length` that the FFT takes: a multiple of 8 with no prime factor above 5. */
@@ -47,11 +24,13 @@ export function fftSize(length: number): number {
   }
 }
 
+/** The same, where the plane must also have one at half its size. */
+export const evenFftSize = (length: number): number => 2 * fftSize(length / 2);
+
 /** Transforms and circular filters for real planes of one size. An output may be its input. */
 export class Fft {
   readonly width: number;
   readonly height: number;
-  readonly #wasm = kernels<FftKernels>();
   readonly #plan: number;
   readonly #work: Spectrum;
 
@@ -62,9 +41,13 @@ export class Fft {
     this.width = width;
     this.height = height;
     this.#plan = allocateBytes(8 * (width + height) + 2 * 32 * (Math.max(width, height) + 4));
-    this.#wasm.fftTwiddles(this.#plan, width);
-    this.#wasm.fftTwiddles(this.#plan + 8 * width, height);
+    callKernel("fftTwiddles", this.#plan, width);
+    callKernel("fftTwiddles", this.#plan + 8 * width, height);
     this.#work = this.allocateSpectrum();
+  }
+
+  halved(): Fft {
+    return new Fft(this.width / 2, this.height / 2);
   }
 
   allocatePlane(): Plane {
@@ -82,18 +65,11 @@ export class Fft {
 
   /** The plain, unscaled DFT. */
   forward(plane: Plane, spectrum: Spectrum): void {
-    this.#wasm.fftForward(this.#plan, this.width, this.height, plane.offset, spectrum.offset);
+    callKernel("fftForward", this.#plan, this.width, this.height, plane, spectrum);
   }
 
   inverse(spectrum: Spectrum, plane: Plane): void {
-    this.#wasm.fftInverse(
-      this.#plan,
-      this.width,
-      this.height,
-      spectrum.offset,
-      this.#work.offset,
-      plane.offset,
-    );
+    callKernel("fftInverse", this.#plan, this.width, this.height, spectrum, this.#work, plane);
   }
 
   /** The frequency response of convolution with `taps`. */
@@ -102,14 +78,28 @@ export class Fft {
     scoped(() => {
       const plane = this.allocatePlane();
       const { samples } = plane;
-      for (let row = 0; row < taps.height; row++) {
+      const left = wrap(-(taps.width >> 1), width);
+      for (let row = 0, at = 0; row < taps.height; row++) {
         const first = wrap(row - (taps.height >> 1), height) * width;
-        for (let column = 0; column < taps.width; column++) {
-          samples[first + wrap(column - (taps.width >> 1), width)] += taps.data[row * taps.width + column];
-        }
+        for (let x = left; x < left + taps.width; x++) samples[first + (x % width)] += taps.data[at++];
       }
       this.forward(plane, spectrum);
     });
+    return spectrum;
+  }
+
+  /** The response of a Gaussian whose `sigma` is over a pixel, so that nothing aliases. */
+  gaussian(sigma: number): Spectrum {
+    const passed = (k: number, side: number): number =>
+      Math.exp(-2 * ((Math.PI * sigma * Math.min(k, side - k)) / side) ** 2);
+    const spectrum = this.allocateSpectrum();
+    const [{ width, height }, { samples }] = [this, spectrum];
+    const across = Float32Array.from({ length: width }, (_, kx) => passed(kx, width));
+    for (let ky = 0; ky <= height / 2; ky++) {
+      const down = passed(ky, height);
+      for (let kx = 0; kx < width && down > NEGLIGIBLE; kx++)
+        if (across[kx] > NEGLIGIBLE) samples[this.indexOf(kx, ky)] = across[kx] * down;
+    }
     return spectrum;
   }
 
@@ -133,29 +123,30 @@ export class Fft {
   }
 
   multiply(a: Spectrum, b: Spectrum, out: Spectrum): void {
-    this.#wasm.spectrumProduct(a.offset, b.offset, false, out.offset, 4 * a.length);
+    callKernel("spectrumProduct", a, b, false, out, 4 * a.length);
   }
 
   /** out = a · conj(b) */
   multiplyConjugate(a: Spectrum, b: Spectrum, out: Spectrum): void {
-    this.#wasm.spectrumProduct(a.offset, b.offset, true, out.offset, 4 * a.length);
+    callKernel("spectrumProduct", a, b, true, out, 4 * a.length);
   }
 
   /** out = a · conj(k) / (|k|² + weight) */
   divide(a: Spectrum, k: Spectrum, weight: number, out: Spectrum): void {
-    this.#wasm.spectrumQuotient(a.offset, k.offset, weight, out.offset, 4 * a.length);
+    callKernel("spectrumQuotient", a, k, weight, out, 4 * a.length);
   }
 
   #filter(plane: Plane, out: Plane, mode: number, response: Spectrum, weight: number): void {
-    this.#wasm.fftFilter(
+    callKernel(
+      "fftFilter",
       this.#plan,
       this.width,
       this.height,
-      plane.offset,
-      out.offset,
-      this.#work.offset,
+      plane,
+      out,
+      this.#work,
       mode,
-      response.offset,
+      response,
       weight,
     );
   }

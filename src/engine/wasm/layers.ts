@@ -1,6 +1,6 @@
 // Bindings of a network's layers, and the maps that they work on.
 import { callKernel } from "./call.js";
-import { allocateBytes, kernels, Plane, scoped } from "./memory.js";
+import { allocateBytes, kernels, Plane, rowOf, scoped } from "./memory.js";
 
 /** Kernels work on whole blocks, and may write this many pixels past a map's right and lower edges. */
 const OVERHANG = { right: 8, below: 4 };
@@ -21,13 +21,13 @@ export class FeatureMap {
     this.offset = allocateBytes(this.rowBytes * (height + OVERHANG.below + 2)) + this.rowBytes + 4 * channels;
   }
 
-  rowAt(y: number): number {
-    return this.offset + y * this.rowBytes;
-  }
-
   /** A view that any later allocation may detach. */
   row(y: number): Float32Array {
-    return new Float32Array(kernels().memory.buffer, this.rowAt(y), this.width * this.channels);
+    return new Float32Array(
+      kernels().memory.buffer,
+      this.offset + y * this.rowBytes,
+      this.width * this.channels,
+    );
   }
 
   /** Holds each feature to ±`limit`. */
@@ -36,54 +36,55 @@ export class FeatureMap {
   }
 
   clearOverhang(): void {
-    const bytes = new Uint8Array(kernels().memory.buffer);
-    const used = 4 * this.channels * this.width;
-    for (let y = 0; y < this.height; y++) bytes.fill(0, this.rowAt(y) + used, this.rowAt(y + 1));
-    bytes.fill(0, this.rowAt(this.height), this.rowAt(this.height + OVERHANG.below));
+    callKernel(
+      "clearOverhang",
+      this,
+      this.rowBytes,
+      4 * this.channels * this.width,
+      this.height,
+      OVERHANG.below,
+    );
   }
 }
 
-/** A layer's weights for each row of a cell of 1×1 or 2×2 pixels, as `multiplyRows` takes them. */
-export type CellRows = readonly Plane[];
+/** A layer between levels: a stack of packed matrices, one for each row of a `cell` of 1×1 or 2×2 pixels. */
+export interface CellLayer {
+  matrices: Plane;
+  cell: number;
+}
 
 /** A packed matrix is as wide as its outputs. Its biases and scales take two rows, and each further row two steps in depth. */
 const HEADER_ROWS = 2;
 const PANEL = 8;
-/** Of Winograd's 36 products, this one counts once in every output pixel, so it carries the bias. */
-const PRODUCTS = { count: 36, biased: 7 };
+/** Winograd's output transform turns this line into ones, so the products carry the bias in its proportions. */
+const BIAS_SHARES = [2 - 1.5 * Math.SQRT2, 2 * Math.SQRT2 - 2, 0, 1 - Math.SQRT1_2, 0, 2 - 1.5 * Math.SQRT2];
+const PRODUCTS = 36;
 /** Keeps the products' weights from falling on the same cache lines. */
 const SKEW = 16;
 
-function copied(values: Float32Array): Plane {
-  const plane = new Plane(values.length);
-  plane.samples.set(values);
-  return plane;
+/** A stack of `count` matrices, from a run of `depth` weights for each of their outputs. Both are multiples of 8. */
+export function packMatrices(runs: Float32Array, depth: number, count: number): Plane {
+  const columns = runs.length / depth / count;
+  const stack = new Plane(columns, count * (depth / 2 + HEADER_ROWS));
+  callKernel("packWeights", rowOf(runs), count * columns, depth, stack);
+  return stack;
 }
 
-/** From a run of `depth` weights for each output. Both counts are multiples of 8. */
-export function packMatrix(runs: Float32Array, depth: number): Plane {
-  const matrix = new Plane(runs.length / depth, depth / 2 + HEADER_ROWS);
-  scoped(() => callKernel("packWeights", copied(runs), matrix.width, depth, matrix));
-  return matrix;
-}
-
-export function setBiases({ width, height, samples }: Plane, biases: ArrayLike<number>): void {
+export function setBiases({ width, height, samples }: Plane, biases: ArrayLike<number>, share = 1): void {
   for (let column = 0; column < width; column++)
-    samples[(column - (column % PANEL)) * height + (column % PANEL)] = biases[column];
+    samples[(column - (column % PANEL)) * height + (column % PANEL)] = share * biases[column];
 }
 
 /** The weights that `convolve` takes, from 3×3 taps for each output and input. */
 export function packTaps(taps: Float32Array, biases: Float32Array): Plane {
   const channels = biases.length;
-  const stack = new Plane(channels, PRODUCTS.count * (channels / 2 + HEADER_ROWS));
-  const matrices = stack.layers(PRODUCTS.count);
-  scoped(() => {
-    const runs = new Plane(channels ** 2 + SKEW, PRODUCTS.count);
-    callKernel("transformTaps", copied(taps), channels ** 2, runs, 4 * runs.width);
-    for (const [i, run] of runs.layers(PRODUCTS.count).entries())
-      callKernel("packWeights", run, channels, channels, matrices[i]);
-  });
-  setBiases(matrices[PRODUCTS.biased], biases);
+  const stack = new Plane(channels, PRODUCTS * (channels / 2 + HEADER_ROWS));
+  const runs = new Plane(channels ** 2 + SKEW, PRODUCTS);
+  callKernel("transformTaps", rowOf(taps), channels ** 2, runs, 4 * runs.width);
+  for (const [i, matrix] of stack.layers(PRODUCTS).entries()) {
+    callKernel("packWeights", runs.part(1, i), channels, channels, matrix);
+    setBiases(matrix, biases, BIAS_SHARES[i % 6] * BIAS_SHARES[Math.floor(i / 6)]);
+  }
   return stack;
 }
 
@@ -97,7 +98,6 @@ export function convolve(
   const { width, height, channels, rowBytes } = from;
   scoped(() => {
     const work = allocateBytes(callKernel("winogradWorkBytes", channels));
-    const least = rectified ? 0 : -Infinity;
     callKernel(
       "convolveMap",
       from,
@@ -106,7 +106,7 @@ export function convolve(
       channels,
       rowBytes,
       weights,
-      least,
+      rectified,
       addend ?? 0,
       out,
       work,
@@ -115,71 +115,49 @@ export function convolve(
   out.clearOverhang();
 }
 
-function multiplyRow(from: number, count: number, matrix: Plane, out: number, keep: number): void {
-  callKernel("multiplyRows", from, count, 2 * (matrix.height - HEADER_ROWS), matrix, matrix.width, out, keep);
-}
+const rowBytesOf = (map: FeatureMap | Plane): number => (map instanceof Plane ? 4 * map.width : map.rowBytes);
 
-/** Each pixel of `out` becomes `keep` times itself, plus a mix of the cell under it. `rowAt` gives the cells' pixels. */
-function gatherCells(rowAt: (y: number) => number, layer: CellRows, out: FeatureMap, keep: number): void {
-  const cell = layer.length;
-  for (let y = 0; y < out.height; y++) {
-    for (const [i, weights] of layer.entries())
-      multiplyRow(rowAt(cell * y + i), out.width, weights, out.rowAt(y), i || keep);
-  }
-  out.clearOverhang();
-}
-
-export function halveMap(from: FeatureMap, layer: CellRows, out: FeatureMap): void {
-  gatherCells((y) => from.rowAt(y), layer, out, 0);
-}
-
-/** The same from a stack of planes, whose samples are held to ±`limit`. */
-export function gatherStack(
-  stack: Plane,
-  limit: number,
-  layer: CellRows,
-  out: FeatureMap,
-  keep: number,
+function onCells(
+  kernel: string,
+  from: FeatureMap | Plane,
+  { matrices, cell }: CellLayer,
+  out: FeatureMap | Plane,
+  ...rest: number[]
 ): void {
-  const { width } = stack;
-  const channels = stack.height / (layer.length * out.height);
+  const { width, height } = kernel === "gatherCells" ? out : from;
+  const depth = 2 * (matrices.height / cell - HEADER_ROWS);
   scoped(() => {
-    const pixels = new Plane(width, channels);
-    const rowAt = (y: number): number => {
-      const row = stack.offset + 4 * y * width;
-      callKernel("interleaveRow", row, (4 * stack.length) / channels, channels, width, limit, pixels);
-      return pixels.offset;
-    };
-    gatherCells(rowAt, layer, out, keep);
+    const isStack = from instanceof Plane || out instanceof Plane;
+    const pixels = isStack ? new Plane(width, Math.max(depth, matrices.width)) : 0;
+    const layer = [cell, depth, matrices, matrices.width];
+    callKernel(
+      kernel,
+      from,
+      rowBytesOf(from),
+      ...layer,
+      out,
+      rowBytesOf(out),
+      width,
+      height,
+      ...rest,
+      pixels,
+    );
   });
+  if (out instanceof FeatureMap) out.clearOverhang();
 }
 
-/** Adds to each 2×2 pixels of `out` a mix of the one pixel of `from` over them. */
-export function addDoubled(from: FeatureMap, pair: CellRows, out: FeatureMap): void {
-  for (let y = 0; y < out.height; y++) {
-    multiplyRow(from.rowAt(y >> 1), from.width, pair[y & 1], out.rowAt(y), 1);
-  }
-  out.clearOverhang();
+/** Each pixel of `out` becomes `keep` times itself, plus a mix of the cell under it. A stack's samples are held to ±`limit`. */
+export function gatherCells(
+  from: FeatureMap | Plane,
+  layer: CellLayer,
+  out: FeatureMap,
+  keep = 0,
+  limit = 0,
+): void {
+  onCells("gatherCells", from, layer, out, keep, limit);
 }
 
-/** The same into a stack of planes, which it overwrites. */
-export function spreadToStack(from: FeatureMap, layer: CellRows, stack: Plane): void {
-  const { width } = stack;
-  const cell = layer.length;
-  const channels = stack.height / (cell * from.height);
-  scoped(() => {
-    const pixels = new Plane(width, channels);
-    for (let y = 0; y < cell * from.height; y++) {
-      const pixelRow = from.rowAt(Math.floor(y / cell));
-      multiplyRow(pixelRow, from.width, layer[y % cell], pixels.offset, 0);
-      const row = stack.offset + 4 * y * width;
-      callKernel("separateRow", pixels, channels, width, row, (4 * stack.length) / channels);
-    }
-  });
-}
-
-/** A 1×1 convolution. */
-export function mix(from: FeatureMap, weights: Plane, out: FeatureMap): void {
-  for (let y = 0; y < from.height; y++) multiplyRow(from.rowAt(y), from.width, weights, out.rowAt(y), 0);
-  out.clearOverhang();
+/** Each cell of a map becomes `keep` times itself, plus a mix of the one pixel of `from` over it. A stack is overwritten. */
+export function spreadCells(from: FeatureMap, layer: CellLayer, out: FeatureMap | Plane, keep = 0): void {
+  onCells("spreadCells", from, layer, out, keep);
 }

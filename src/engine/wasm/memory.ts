@@ -10,11 +10,15 @@ const CACHE_LINE_BYTES = 64;
 /** Zeros after each block, so that a kernel may load whole vectors past its end. */
 const GUARD_BYTES = 64;
 /** Each growth may set off a garbage collection, while pages that are never touched cost nothing. */
-const LEAST_GROWTH_BYTES = 16 << 20;
+const LEAST_GROWTH_BYTES = 64 << 20;
+/** Room for the packed weights of all the networks, which take 9 MB. */
+const LASTING_BYTES = 10 << 20;
 
 let compiled: WebAssembly.Module | undefined;
 let instance: MemoryExports | undefined;
 let top = 0;
+/** What no scope frees lies under all the rest. */
+const lasting = { planes: new Map<object, Plane>(), top: 0, end: 0 };
 /** Memory from here on has never been handed out, so it is still zero. */
 let untouched = 0;
 
@@ -32,7 +36,9 @@ export function kernels<Exports>(): Exports & MemoryExports {
   if (!instance) {
     compiled ??= new WebAssembly.Module(readAsset("picture.wasm"));
     instance = new WebAssembly.Instance(compiled).exports as unknown as MemoryExports;
-    top = instance.heapBase();
+    lasting.planes.clear();
+    lasting.top = CACHE_LINE_BYTES * Math.ceil(instance.heapBase() / CACHE_LINE_BYTES);
+    top = lasting.end = lasting.top + LASTING_BYTES;
     untouched = 0;
   }
   return instance as Exports & MemoryExports;
@@ -40,7 +46,7 @@ export function kernels<Exports>(): Exports & MemoryExports {
 
 /** WASM memory never shrinks, so a thread that is done with it drops the whole instance, unless anything lives there. */
 export function releaseMemory(): void {
-  if (top === instance?.heapBase()) instance = undefined;
+  if (top === lasting.end) instance = undefined;
 }
 
 /** The offset of `bytes` zeroed bytes, which live until the enclosing `scoped` call returns. */
@@ -70,6 +76,22 @@ export function scoped<Result>(work: () => Result): Result {
   }
 }
 
+/** A plane that is made once for its `key`, and outlives every scope. */
+export function lastingPlane(key: object, make: () => Plane): Plane {
+  const { memory } = kernels();
+  const kept =
+    lasting.planes.get(key) ??
+    scoped(() => {
+      const [{ width, height, length, offset }, start] = [make(), lasting.top];
+      lasting.top += CACHE_LINE_BYTES * Math.ceil((4 * length) / CACHE_LINE_BYTES);
+      if (lasting.top > lasting.end) throw new RangeError("the lasting planes have outgrown their room");
+      new Uint8Array(memory.buffer).copyWithin(start, offset, offset + 4 * length);
+      return new Plane(width, height, start);
+    });
+  lasting.planes.set(key, kept);
+  return kept;
+}
+
 /** f32 samples in WASM memory, row by row with no padding. Starts as zeros. */
 export class Plane {
   readonly width: number;
@@ -77,7 +99,7 @@ export class Plane {
   readonly length: number;
   readonly #offset: number;
   readonly #scope: Scope | undefined;
-  #view: Float32Array = new Float32Array(0);
+  #view: Float32Array | undefined;
   #layers: Plane[] = [];
 
   constructor(width: number, height = 1, offset = allocateBytes(4 * width * height)) {
@@ -97,7 +119,7 @@ export class Plane {
   /** A view that any later allocation may detach: take it again afterwards. */
   get samples(): Float32Array {
     const { offset } = this;
-    if (this.#view.length === 0) this.#view = new Float32Array(kernels().memory.buffer, offset, this.length);
+    if (!this.#view?.length) this.#view = new Float32Array(kernels().memory.buffer, offset, this.length);
     return this.#view;
   }
 
@@ -127,7 +149,6 @@ export class Plane {
 export class Sums {
   readonly offset: number;
   readonly #count: number;
-  #view: Float64Array = new Float64Array(0);
 
   constructor(count: number) {
     this.#count = count;
@@ -135,9 +156,7 @@ export class Sums {
   }
 
   get values(): Float64Array {
-    if (this.#view.length === 0)
-      this.#view = new Float64Array(kernels().memory.buffer, this.offset, this.#count);
-    return this.#view;
+    return new Float64Array(kernels().memory.buffer, this.offset, this.#count);
   }
 }
 
@@ -146,4 +165,10 @@ export function repeated(plane: Plane, count: number): Plane {
   const stack = new Plane(plane.width, count * plane.height);
   for (const layer of stack.layers(count)) layer.copyFrom(plane);
   return stack;
+}
+
+export function rowOf(values: ArrayLike<number>): Plane {
+  const plane = new Plane(values.length);
+  plane.samples.set(values);
+  return plane;
 }

@@ -1,26 +1,6 @@
+import { callKernel } from "./call.js";
 import type { Spectrum } from "./fft.js";
-import { kernels, Plane, Sums } from "./memory.js";
-
-interface SpectralKernels {
-  blockSlopes(block: number, cells: number, out: number): void;
-  windowedDifferences(patch: number, size: number, step: number, window: number, out: number): void;
-  addPower(spectrum: number, weight: number, total: number, bytes: number): void;
-  gather(source: number, indices: number, out: number, count: number): void;
-  whittleColumns(
-    table: number,
-    response: number,
-    count: number,
-    first: number,
-    last: number,
-    features: number,
-    parameters: number,
-    cap: number,
-    columns: number,
-  ): number;
-  rowProducts(columns: number, count: number, first: number, last: number, rows: number, out: number): void;
-}
-
-const wasm = () => kernels<SpectralKernels>();
+import { Plane, Sums } from "./memory.js";
 
 export interface BlockSlopes {
   meanSquare: number;
@@ -34,7 +14,7 @@ export function slopeMeter(cells: number): (samples: Float32Array) => BlockSlope
   const out = new Plane(2);
   return (samples) => {
     block.samples.set(samples);
-    wasm().blockSlopes(block.offset, cells, out.offset);
+    callKernel("blockSlopes", block, cells, out);
     const [meanSquare, range] = out.samples;
     return { meanSquare, range };
   };
@@ -42,23 +22,17 @@ export function slopeMeter(cells: number): (samples: Float32Array) => BlockSlope
 
 /** Differences along one axis of `patch`, which is one sample larger than `out`, under a separable window. */
 export function windowedDifferences(patch: Plane, axis: "x" | "y", window: Plane, out: Plane): void {
-  wasm().windowedDifferences(
-    patch.offset,
-    out.width,
-    axis === "x" ? 1 : patch.width,
-    window.offset,
-    out.offset,
-  );
+  callKernel("windowedDifferences", patch, out.width, axis === "x" ? 1 : patch.width, window, out);
 }
 
 /** Adds `weight` · |spectrum|² to the real parts of `total`. */
 export function addPower(spectrum: Spectrum, weight: number, total: Spectrum): void {
-  wasm().addPower(spectrum.offset, weight, total.offset, 4 * spectrum.length);
+  callKernel("addPower", spectrum, weight, total, 4 * spectrum.length);
 }
 
 /** out = source[indices] */
 export function gather(source: Plane, indices: Plane, out: Plane): void {
-  wasm().gather(source.offset, indices.offset, out.offset, out.length);
+  callKernel("gather", source, indices, out, out.length);
 }
 
 /** The rows of a Whittle table before its features. */
@@ -85,22 +59,23 @@ export class WhittlePass {
   cost(response: Plane, first: number, last: number, level: number, shared: Float64Array): number {
     this.#parameters.samples[0] = level;
     this.#parameters.samples.set(shared, 1);
-    return wasm().whittleColumns(
-      this.#table.offset,
-      response.offset,
+    return callKernel(
+      "whittleColumns",
+      this.#table,
+      response,
       this.#table.width,
       first,
       last,
       shared.length - 2,
-      this.#parameters.offset,
+      this.#parameters,
       this.#cap,
-      this.#columns.offset,
+      this.#columns,
     );
   }
 
   /** The lower triangle of the products of the first `rows` columns that `cost` left. Valid until the next call. */
   products(first: number, last: number, rows: number): Float64Array {
-    wasm().rowProducts(this.#columns.offset, this.#table.width, first, last, rows, this.#products.offset);
+    callKernel("rowProducts", this.#columns, this.#table.width, first, last, rows, this.#products);
     return this.#products.values;
   }
 

@@ -1,21 +1,16 @@
+import { callKernel } from "./call.js";
 import type { Taps } from "./fft.js";
-import { allocateBytes, kernels, type Plane } from "./memory.js";
-
-interface TapKernels {
-  sumTaps(from: number, count: number, taps: number, tapCount: number, out: number): void;
-}
+import { allocateBytes, kernels, Plane } from "./memory.js";
 
 /**
  * Direct convolution of planes of one size, whose area is a multiple of 16. Rows run on into each other, and
  * beyond the plane lie zeros: only samples whose taps all fall inside are the 2-D convolution's.
  */
 export class TapFilter {
-  readonly #wasm = kernels<TapKernels>();
   readonly #count: number;
   readonly #forward: number;
   readonly #backward: number;
-  readonly #padded: number;
-  #bytes = new Uint8Array(0);
+  readonly #padded: Plane;
 
   constructor(taps: Taps, width: number, height: number) {
     const entries = Array.from(taps.data, (weight, i) => {
@@ -25,10 +20,10 @@ export class TapFilter {
     const reach = Math.max(...entries.map(({ shift }) => Math.abs(shift)));
     const padding = Math.ceil(reach / 64) * 64;
     this.#count = entries.length;
-    this.#padded = allocateBytes(4 * width * height + 2 * padding) + padding;
+    this.#padded = new Plane(width, height, allocateBytes(4 * width * height + 2 * padding) + padding);
     this.#forward = allocateBytes(16 * entries.length);
     this.#backward = this.#forward + 8 * entries.length;
-    const table = new DataView(this.#wasm.memory.buffer);
+    const table = new DataView(kernels().memory.buffer);
     for (const [i, { weight, shift }] of entries.entries()) {
       table.setInt32(this.#forward + 8 * i, -shift, true);
       table.setInt32(this.#backward + 8 * i, shift, true);
@@ -46,8 +41,7 @@ export class TapFilter {
   }
 
   #sum(plane: Plane, table: number, out: Plane): void {
-    if (this.#bytes.length === 0) this.#bytes = new Uint8Array(this.#wasm.memory.buffer);
-    this.#bytes.copyWithin(this.#padded, plane.offset, plane.offset + 4 * plane.length);
-    this.#wasm.sumTaps(this.#padded, plane.length, table, this.#count, out.offset);
+    this.#padded.copyFrom(plane);
+    callKernel("sumTaps", this.#padded, plane.length, table, this.#count, out);
   }
 }

@@ -9,6 +9,7 @@ const borders = [{ across: 1, down: 0.5, limit: 24 }];
 test.each([
   [Uint8Array, 255, 3, 1],
   [Uint8Array, 255, 4, 3],
+  [Uint16Array, 65535, 1, 1],
   [Uint16Array, 65535, 2, 2],
   [Float32Array, 1, 1, 4],
   [Float32Array, 1, 3, 2],

@@ -17,7 +17,7 @@ function traceOf(curve, size, spot) {
   const trace = tabulate(reach, reach, (dx, dy) =>
     points.reduce((sum, [x, y]) => sum + Math.exp(-((dx - x) ** 2 + (dy - y) ** 2) / (2 * spot * spot)), 0),
   );
-  return recentred(trace, 2 * reach);
+  return recentred(trace);
 }
 
 /** Slow at its start. Neither a mirror nor a half turn leaves it the same. */
@@ -88,5 +88,5 @@ describe("asked for by name, a shake", () => {
 });
 
 test("enlarging a PSF gives the path as it would be drawn larger", () => {
-  expect(likeness(enlarged(hook(14, 0.8), 2, 50), hook(28, 1.6))).toBeGreaterThan(0.97);
+  expect(likeness(enlarged(hook(14, 0.8), 2), hook(28, 1.6))).toBeGreaterThan(0.97);
 });

@@ -6,7 +6,7 @@ import { Scout } from "../../../src/engine/network/scout.js";
 import { FIRST_READING } from "../../../src/engine/network/search/head.js";
 import { FADE_SHARE } from "../../../src/engine/network/search/latent-step.js";
 import { Rounds } from "../../../src/engine/network/search/rounds.js";
-import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
+import { periodicOperator } from "../../../src/engine/problem/operator/uniform.js";
 import { learnedRoute } from "../../../src/engine/routes/learned.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
 import { planeOf, worstDifference } from "../../support/planes.js";
@@ -18,10 +18,8 @@ const valuesOf = (planes) => stackOf(planes, (level) => level / 255);
 const clippedOf = (planes) => stackOf(planes, (level) => Number(level === 255));
 
 const fft = new Fft(side, side);
-const blur = uniformOperator({ width: 5, height: 5, data: Float64Array.from(reference.taps) }, fft);
-// The tap-by-tap operator does not wrap round the edges, as the trainer's does.
-blur.apply = (plane, out) => fft.convolve(plane, blur.parts[0].response, out);
-const conditions = { noise: reference.noise, misfit: reference.misfit - 0.05, isLight: true };
+const blur = periodicOperator({ width: 5, height: 5, data: Float64Array.from(reference.taps) }, fft);
+const conditions = { noise: reference.noise, misfit: reference.misfit - 0.05, isLight: true, haste: 1 };
 const tonesOf = ({ samples }) =>
   samples
     .filter((_, i) => i % stride === 0)
@@ -36,9 +34,9 @@ test("the guide is the trainer's", () => {
 test("the guide's passes end with the first that moves it by less than it is told", () => {
   const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
   const after = (passes, settled) => tonesOf(runGuide(evidence, blur, conditions, passes, settled).guide);
-  expect(after(4, 10)).toEqual(after(2, 0));
+  expect(after(4, 10)).toEqual(after(1, 0));
   expect(after(4, 1e-6)).toEqual(after(4, 0));
-  expect(after(4, 0)).not.toEqual(after(2, 0));
+  expect(after(4, 0)).not.toEqual(after(1, 0));
 });
 
 test("the solver reaches the minimum that the trainer does", () => {

@@ -23,10 +23,10 @@ function convolved(map, name, stride = 1) {
   const {
     shape: [outputs, inputs, side],
     data,
-  } = weights[`net.${name}.weight`];
+  } = weights[`full.net.${name}.weight`];
   const pad = side === 3 ? 1 : 0;
   return mapOf(outputs, map.width / stride, map.height / stride, (c, x, y) => {
-    let sum = weights[`net.${name}.bias`].data[c];
+    let sum = weights[`full.net.${name}.bias`].data[c];
     for (let i = 0; i < inputs * side * side; i++) {
       const [input, row, column] = [Math.floor(i / side ** 2), Math.floor(i / side) % side, i % side];
       sum +=
@@ -38,7 +38,7 @@ function convolved(map, name, stride = 1) {
 }
 
 function directly(input, conditions, memory?) {
-  const slopes = weights["net.conditions.weight"].data;
+  const slopes = weights["full.net.conditions.weight"].data;
   let first = 0;
   const down = (map, level) => {
     const out = convolved(map, `down.${level}`, 2);
@@ -72,8 +72,8 @@ test.each([
   [104, 16],
 ])("the network is its f64 formula on %i×%i, also with the last pass's memory", (width, height) => {
   const random = uniform(width);
-  const net = new UNet(weights, width, height);
-  const conditions = [0, 1, 0, 0, 0.3, -0.5, 1];
+  const net = new UNet(weights, width, height, "full.net");
+  const conditions = [0, 1, 0.3, -0.5, 1];
   let memory: unknown;
   for (const remembers of [false, true]) {
     const input = mapOf(16, width, height, () => (random() < 0.002 ? 50 : random() - 0.5));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { whitenedMisfits } from "../../../src/engine/problem/fidelity/whitened.js";
-import { uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
+import { periodicOperator, uniformOperator } from "../../../src/engine/problem/operator/uniform.js";
 import { varyingOperator } from "../../../src/engine/problem/operator/varying.js";
 import { bandedPrior, pixelPrior } from "../../../src/engine/problem/prior/centred.js";
 import { objectiveOf } from "../../../src/engine/problem/problem.js";
@@ -8,6 +8,7 @@ import { gridField, ladderField, psfAt } from "../../../src/engine/psf/field.js"
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { tapAt } from "../../../src/engine/psf/taps.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
+import { summedCells } from "../../../src/engine/wasm/samples.js";
 import { dot, gradientError, planeOf, uniform, worstDifference } from "../../support/planes.js";
 
 const PICTURE = { width: 90, height: 50 };
@@ -30,6 +31,15 @@ const ladder = ladderField(
   [1, 3, 5].map((side) => randomPsf(side, side)),
   Array.from({ length: 12 }, () => 2 * random()),
 );
+
+it("a halved blur leads from the means of 2×2 even pixels to the means of their blur", () => {
+  const blur = periodicOperator(randomPsf(7, 5), new Fft(48, 32));
+  const half = planeOf(24, 16, random);
+  const full = planeOf(48, 32, (x, y) => half.samples[(y >> 1) * 24 + (x >> 1)]);
+  blur.apply(full, full);
+  blur.halved().apply(half, half);
+  expect(worstDifference(half.samples, summedCells(full, 1 / 4).samples)).toBeLessThan(1e-5);
+});
 
 describe.each([
   ["a grid of PSFs", grid],

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { tabulate } from "../../../src/engine/psf/taps.js";
 import { Fft, fftSize } from "../../../src/engine/wasm/fft.js";
 import { convolveDirectly, dot, planeOf, uniform, worstDifference } from "../../support/planes.js";
 
@@ -9,6 +10,9 @@ const SIZES = [
   [72, 120],
   [200, 8],
 ];
+
+const wideGaussian = (sigma) =>
+  tabulate(7, 7, (x, y) => Math.exp(-(x * x + y * y) / (2 * sigma ** 2)) / (2 * Math.PI * sigma ** 2));
 
 describe.each(SIZES)("the FFT at %i×%i", (width, height) => {
   const random = uniform(width + height);
@@ -42,6 +46,15 @@ describe.each(SIZES)("the FFT at %i×%i", (width, height) => {
       worstDifference(blurred.samples, convolveDirectly(plane.samples, width, height, taps)),
     ).toBeLessThan(1e-5);
     expect(dot(blurred.samples, other.samples)).toBeCloseTo(dot(plane.samples, pulled.samples), 3);
+  });
+
+  it("softens as a Gaussian's taps do", () => {
+    const softened = fft.allocatePlane();
+    fft.convolve(plane, fft.gaussian(1.5), softened);
+    const wide = wideGaussian(1.5);
+    expect(
+      worstDifference(softened.samples, convolveDirectly(plane.samples, width, height, wide)),
+    ).toBeLessThan(1e-4);
   });
 
   it("solves (AᵀA + w) x = Aᵀy and (AAᵀ + w) z = y", () => {

@@ -1,5 +1,12 @@
 import { expect, it } from "vitest";
-import { kernels, Plane, releaseMemory, scoped } from "../../../src/engine/wasm/memory.js";
+import {
+  kernels,
+  lastingPlane,
+  Plane,
+  releaseMemory,
+  rowOf,
+  scoped,
+} from "../../../src/engine/wasm/memory.js";
 
 it("gives its memory back, unless a plane still lives there", () => {
   const large = scoped(() => {
@@ -25,3 +32,10 @@ it("refuses a plane, or a view of one, whose scope has ended", () =>
     expect(() => ofInner.offset).toThrow("after its scope");
     expect(ofOuter.samples).toHaveLength(8);
   }));
+
+it("keeps a lasting plane while other scopes come and go", () => {
+  const key = {};
+  scoped(() => lastingPlane(key, () => rowOf([1, 2, 3])));
+  scoped(() => new Plane(4000).samples.fill(9));
+  expect([...scoped(() => lastingPlane(key, () => rowOf([0]))).samples]).toEqual([1, 2, 3]);
+});

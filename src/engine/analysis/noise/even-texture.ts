@@ -2,6 +2,7 @@
 // in every plain part.
 import { evenOffsets, quantile, sum } from "../../statistics.js";
 import { Plane, scoped } from "../../wasm/memory.js";
+import { lowest } from "../../wasm/pointwise.js";
 import { lumaOf } from "../luminance.js";
 import { planeReader, type Source } from "../read-planes.js";
 
@@ -40,7 +41,7 @@ export function evenTextureOf(source: Source): number {
           new Plane(side, side),
         ];
         lumaOf(values, colours, luma);
-        return sum(weights.samples) === weights.length ? [flatnessOf(luma)] : [];
+        return lowest(weights) === 1 ? [flatnessOf(luma)] : [];
       }),
     ),
   );

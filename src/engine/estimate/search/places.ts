@@ -2,7 +2,7 @@
 import { detailedPlaces } from "../../analysis/places.js";
 import type { Block } from "../../analysis/survey.js";
 import type { Region, Size } from "../../image.js";
-import { fftSize } from "../../wasm/fft.js";
+import { evenFftSize } from "../../wasm/fft.js";
 
 export interface Place {
   /** Its sides are FFT sizes, so it may pass the right and lower edges. */
@@ -29,7 +29,7 @@ export function placesFor(
   { parts, least, perTap }: Tiling,
 ): Place[] {
   const [width, height] = [whole.width, whole.height].map((length) =>
-    fftSize(Math.max(2 * side, Math.min(length, Math.max(least, perTap * side)))),
+    evenFftSize(Math.max(2 * side, Math.min(length, Math.max(least, perTap * side)))),
   );
   const used = { width: Math.min(width, whole.width), height: Math.min(height, whole.height) };
   return detailedPlaces(survey, used, whole, 2 ** level, parts).map(({ left, top }) => ({

@@ -6,7 +6,6 @@ import type { Subject } from "../../analysis/subject.js";
 import { fillUnobserved } from "../../analysis/unobserved.js";
 import type { Region, Size } from "../../image.js";
 import type { Crop } from "../../network/search/latent-step.js";
-import { gaussianPsf } from "../../psf/models.js";
 import { squareRoot } from "../../wasm/curves.js";
 import { Fft } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
@@ -75,7 +74,7 @@ export class Pyramid {
     if (lowest(window) < 1) {
       scoped(() => {
         const fft = new Fft(width, height);
-        fft.convolve(window, fft.response(gaussianPsf(fade / 2)), window);
+        fft.convolve(window, fft.gaussian(fade / 2), window);
       });
       const gain = 1 / (COVER.whole - COVER.none);
       affine(gain, window, -gain * COVER.none, window);

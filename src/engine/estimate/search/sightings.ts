@@ -7,7 +7,6 @@ import { energyOf } from "../../network/search/kernel-step.js";
 import { FADE_SHARE } from "../../network/search/latent-step.js";
 import type { Rounds } from "../../network/search/rounds.js";
 import { uniformOperator } from "../../problem/operator/uniform.js";
-import { gaussianPsf } from "../../psf/models.js";
 import type { Psf } from "../../psf/psf.js";
 import { sum } from "../../statistics.js";
 import { reciprocal, squareRoot } from "../../wasm/curves.js";
@@ -51,7 +50,7 @@ function evennessOf(values: Plane, window: Plane, fft: Fft, isLight: boolean): P
   const evenness = fft.allocatePlane();
   scoped(() => {
     const [gain, slopes] = [fft.allocatePlane(), new Plane(fft.width, 2 * fft.height)];
-    const wide = fft.response(gaussianPsf(CONTRAST_SIGMA));
+    const wide = fft.gaussian(CONTRAST_SIGMA);
     fft.convolve(values, wide, gain);
     raiseTo(0, gain);
     squareRoot(gain, gain);
@@ -75,7 +74,7 @@ function evennessOf(values: Plane, window: Plane, fft: Fft, isLight: boolean): P
 }
 
 /** The guide's picture absorbs some of a PSF's error, hence the `gain`. The `ridge` is a share of the mean power. */
-const STEP = { passes: 2, gain: 1.3, ridge: 0.6 };
+const STEP = { passes: 1, gain: 1.3, ridge: 0.6 };
 
 /** The guide takes some blur for the scene's own softness, and so asks for too thin a path. */
 function withoutThinning(change: Float64Array, { width, data }: Psf): Float64Array {
@@ -112,17 +111,15 @@ export function restoring(
       correlate(fft, sources, targets, { cross, auto });
       const energy = auto.samples[0] + LEAST_ENERGY;
       const { ridge, gain } = STEP;
-      multiply(auto, bohman(grid.width, 1), auto);
-      affine(1 / energy, auto, 0, auto);
-      auto.samples[0] += ridge;
-      const power = grid.allocateSpectrum();
-      grid.forward(auto, power);
+      const lagWindow = bohman(grid.width, 1);
       const change = grid.mapOf(
         grid.spectrumOf(cross, bohman(grid.width, 0.25), gain / energy),
-        grid.real((at) => 1 / Math.max(ridge, power.samples[at])),
+        grid.inverseOf(grid.powerOf(auto, lagWindow, 1 / energy), ridge),
       );
+      multiply(auto, lagWindow, auto);
+      auto.samples[0] += ridge * energy;
       const step = withoutThinning(change, expected);
-      affine(Math.sqrt(energy), auto, 0, auto);
+      affine(1 / Math.sqrt(energy), auto, 0, auto);
       return { psf: { ...expected, data: expected.data.map((tap, at) => tap + step[at]) }, auto };
     });
 }

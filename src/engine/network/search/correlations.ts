@@ -1,7 +1,8 @@
 // Between a crop and the PSF's own small grid, which holds only the correlations' near lags.
+import { reciprocal } from "../../wasm/curves.js";
 import { Fft, type Spectrum } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
-import { blend, multiply } from "../../wasm/pointwise.js";
+import { blend, multiply, raiseTo } from "../../wasm/pointwise.js";
 
 /** The normal equations of a least-squares fit of a PSF, as periodic planes with the lag 0 first. */
 export interface NormalEquations {
@@ -61,6 +62,8 @@ export function correlate(fft: Fft, sources: Plane, targets: Plane, out: NormalE
 
 /** Spectra on a periodic square of twice the PSF's side. Holds WASM memory: use it within one `scoped` call. */
 export class LagGrid extends Fft {
+  readonly #realParts = this.real(() => 1);
+
   constructor(psfSide: number) {
     super(2 * psfSide, 2 * psfSide);
   }
@@ -73,9 +76,24 @@ export class LagGrid extends Fft {
     return spectrum;
   }
 
+  /** The same of an autocorrelation, which is real and not negative. */
+  powerOf(lags: Plane, window: Plane, gain: number): Spectrum {
+    const power = this.spectrumOf(lags, window, gain);
+    multiply(power, this.#realParts, power);
+    raiseTo(0, power);
+    return power;
+  }
+
+  /** 1 / (power + ridge) */
+  inverseOf(power: Spectrum, ridge: number): Spectrum {
+    const inverse = this.allocateSpectrum();
+    reciprocal(power, ridge, inverse);
+    multiply(inverse, this.#realParts, inverse);
+    return inverse;
+  }
+
   /** A real spectrum, from each frequency's place. Its imaginary part lies 4 on. */
-  real(valueAt: (at: number) => number): Spectrum {
-    const spectrum = this.allocateSpectrum();
+  real(valueAt: (at: number) => number, spectrum = this.allocateSpectrum()): Spectrum {
     const { samples } = spectrum;
     for (let block = 0; block < samples.length; block += 8)
       for (let at = block; at < block + 4; at++) samples[at] = valueAt(at);
@@ -90,10 +108,12 @@ export class LagGrid extends Fft {
       for (const other of others) this.multiply(product, other, product);
       this.inverse(product, lags);
       const [{ width, samples }, side] = [lags, lags.width / 2];
-      const [map, start] = [new Float64Array(side * side), width - side / 2];
-      for (let y = 0, at = 0; y < side; y++)
-        for (let x = 0; x < side; x++)
-          map[at++] = samples[((start + y) % width) * width + ((start + x) % width)];
+      const [map, half] = [new Float64Array(side * side), side / 2];
+      for (let y = 0; y < side; y++) {
+        const row = ((y - half + width) % width) * width;
+        map.set(samples.subarray(row + width - half, row + width), y * side);
+        map.set(samples.subarray(row, row + half), y * side + half);
+      }
       return map;
     });
   }

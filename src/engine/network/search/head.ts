@@ -1,5 +1,5 @@
 // What the search reads off its own state after each round, as training/search.py defines it.
-import { weightsOf } from "../weights.js";
+import { dense, weightsOf } from "../weights.js";
 
 /** Natural logarithms, each about 0 for a usual shot. */
 export interface Reading {
@@ -34,12 +34,8 @@ export const psfErrorOf = ({ error }: Reading): number => Math.exp(USUAL_LOG_ERR
 export const curvatureOf = ({ light }: Reading): number => MOST_CURVATURE / (1 + Math.exp(-2 * light));
 
 function linear(layer: number, inputs: number[]): number[] {
-  const [slopes, biases] = ["weight", "bias"].map(
-    (part) => weightsOf("search")[`head.${layer}.${part}`].data,
-  );
-  return Array.from(biases, (bias, row) =>
-    inputs.reduce((sum, input, i) => sum + input * slopes[row * inputs.length + i], bias),
-  );
+  const weights = weightsOf("search");
+  return dense(weights[`head.${layer}.weight`].data, weights[`head.${layer}.bias`].data, inputs);
 }
 
 export function readHead(inputs: number[]): Reading {

@@ -46,9 +46,8 @@ function summaryOf(fine: FeatureMap, taps: Float64Array, coarse: FeatureMap): nu
     }
   }
   for (let y = 0; y < coarse.height; y++)
-    coarse.row(y).forEach((value, at) => {
-      peaks[at % peaks.length] = Math.max(peaks[at % peaks.length], value);
-    });
+    for (let at = 0, row = coarse.row(y); at < row.length; at++)
+      peaks[at % peaks.length] = Math.max(peaks[at % peaks.length], row[at]);
   return [...means, ...peaks];
 }
 
@@ -60,8 +59,7 @@ export class KernelStep {
   readonly #crossWindow: Plane;
   readonly #autoWindow: Plane;
   readonly #lifter: Plane;
-  readonly #logPower: Spectrum;
-  #remembers = false;
+  readonly #power: Spectrum;
 
   /** `auto` is the autocorrelation of the crop's own slopes. */
   constructor(side: number, auto: Plane) {
@@ -72,8 +70,7 @@ export class KernelStep {
     this.#autoWindow = bohman(2 * side, 1);
     // The cepstrum's first terms hold the scene's own smooth spectrum.
     this.#lifter = lagPlane(2 * side, (x, y) => (x * x + y * y) / (x * x + y * y + 2));
-    const power = this.#grid.spectrumOf(auto, this.#autoWindow, 1 / (auto.samples[0] + 1e-12));
-    this.#logPower = this.#grid.real((at) => Math.log(Math.max(0, power.samples[at]) + LEAST.power));
+    this.#power = this.#grid.powerOf(auto, this.#autoWindow, 1 / (auto.samples[0] + 1e-12));
   }
 
   /** The next PSF, from the fits of the latent image and of the sketch, and what the head reads of it. */
@@ -84,9 +81,8 @@ export class KernelStep {
       const maps = this.#mapsOf(psf, fits);
       this.#describe(psf.data, maps, stack);
       const out = new Plane(side, PLANES.outputs * side);
-      const coarse = this.#net.encode(stack, conditions, this.#remembers);
-      const fine = this.#net.decode(out);
-      this.#remembers = true;
+      const coarse = this.#net.encode(stack, conditions);
+      this.#net.decode(out);
       const [given, told, data] = [stack.samples, out.samples, new Float64Array(length)];
       let total = 0;
       for (let at = 0; at < length; at++) {
@@ -100,8 +96,8 @@ export class KernelStep {
         total += data[at];
       }
       const next = total > 0 ? { ...psf, data: data.map((tap) => tap / total) } : psf;
-      const summary = summaryOf(fine, next.data, coarse);
-      fine.clamp(MEMORY_LIMIT);
+      const summary = summaryOf(this.#net.memory, next.data, coarse);
+      this.#net.memory.clamp(MEMORY_LIMIT);
       return { psf: next, summary };
     });
   }
@@ -112,9 +108,8 @@ export class KernelStep {
     const [changes, sketched] = fits.map((fit, i) => {
       const gain = Math.exp(-logEnergyOf(fit));
       const cross = grid.spectrumOf(fit.cross, this.#crossWindow, gain);
-      const auto = grid.spectrumOf(fit.auto, this.#autoWindow, gain);
-      const power = grid.real((at) => Math.max(0, auto.samples[at]));
-      const inverses = RIDGES.map((ridge) => grid.real((at) => 1 / (power.samples[at] + ridge)));
+      const power = grid.powerOf(fit.auto, this.#autoWindow, gain);
+      const inverses = RIDGES.map((ridge) => grid.inverseOf(power, ridge));
       const maps = inverses.map((inverse) => grid.mapOf(cross, inverse));
       if (i === 0) return maps;
       // A sketch has no known contrast, so its maps are brought to the PSF's own norm.
@@ -123,12 +118,12 @@ export class KernelStep {
         return map.map((value) => value / norm);
       });
     });
-    const inverse = grid.real(
-      (at) => 1 / (response.samples[at] ** 2 + response.samples[at + 4] ** 2 + LEAST.response),
-    );
-    const cepstrum = grid.allocatePlane();
+    const [passed, cepstrum] = [grid.allocateSpectrum(), grid.allocatePlane()];
+    grid.multiplyConjugate(response, response, passed);
+    const inverse = grid.inverseOf(passed, LEAST.response);
+    const [seen, undone] = [this.#power.samples, inverse.samples];
     grid.inverse(
-      grid.real((at) => this.#logPower.samples[at] + Math.log(inverse.samples[at])),
+      grid.real((at) => Math.log((seen[at] + LEAST.power) * undone[at]), passed),
       cepstrum,
     );
     const ripples = grid.spectrumOf(cepstrum, this.#lifter, 1);

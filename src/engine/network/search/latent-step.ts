@@ -1,5 +1,4 @@
 // The first half of a round, as training/search.py defines it: a crop is sharpened under the present PSF.
-import { gaussianPsf } from "../../psf/models.js";
 import type { Psf } from "../../psf/psf.js";
 import { reciprocal, shortfall, squareRoot, squash } from "../../wasm/curves.js";
 import { Fft } from "../../wasm/fft.js";
@@ -68,7 +67,6 @@ export class LatentStep {
   readonly #base: Plane;
   readonly #brightness: Plane;
   readonly #unit: Plane;
-  #remembers = false;
 
   constructor(crop: Crop) {
     const { width, height } = crop.tones;
@@ -94,9 +92,9 @@ export class LatentStep {
       };
       curve(tones, curvature, seen);
       this.#describeSteps(seen, response, reading, step);
-      const coarse = this.#net.encode(this.#inputs, conditions, this.#remembers);
-      this.#net.decode(this.slopes).clamp(MEMORY_LIMIT);
-      this.#remembers = true;
+      const coarse = this.#net.encode(this.#inputs, conditions);
+      this.#net.decode(this.slopes);
+      this.#net.memory.clamp(MEMORY_LIMIT);
 
       const out = this.slopes.layers(OUT.count);
       squash(out[OUT.taken], 0, 1, spare);
@@ -134,7 +132,7 @@ export class LatentStep {
     }
     multiply(window, window, weight);
     multiply(weight, tones, brightness);
-    const wide = fft.response(gaussianPsf(SIGMAS.contrast));
+    const wide = fft.gaussian(SIGMAS.contrast);
     for (const plane of [weight, brightness, unit]) {
       fft.convolve(plane, wide, plane);
       raiseTo(0, plane);
@@ -143,7 +141,7 @@ export class LatentStep {
     for (const plane of [brightness, unit]) multiply(plane, weight, plane);
     affine(9, unit, 9 * LEAST_SLOPE ** 2, unit);
     squareRoot(unit, unit);
-    fft.convolve(tones, fft.response(gaussianPsf(SIGMAS.detail)), this.#base);
+    fft.convolve(tones, fft.gaussian(SIGMAS.detail), this.#base);
 
     const inputs = this.#inputs.layers(IN.count);
     squareRoot(unit, weight);

@@ -18,6 +18,8 @@ export interface BlurOperator extends Operator {
   invert(plane: Plane, weight: number, out: Plane): void;
   /** (AAᵀ + weight)⁻¹, likewise. It is symmetric and positive. */
   whiten(plane: Plane, weight: number, out: Plane): void;
+  /** The blur between the means of 2×2 pixels. The planes' sides are multiples of 16. */
+  halved(): BlurOperator;
   /** A bound on ‖A‖². */
   readonly squaredNorm: number;
   /** The share of each pixel that is not blurred at all, if any is. */

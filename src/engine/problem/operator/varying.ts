@@ -2,11 +2,13 @@
 // blur", SIAM Journal on Scientific Computing, 1998.
 import type { Region, Size } from "../../image.js";
 import { betweenNodes } from "../../psf/field.js";
-import type { PsfField } from "../../psf/psf.js";
+import type { Psf, PsfField } from "../../psf/psf.js";
+import { reducePsf } from "../../psf/reduction.js";
 import { squareRoot } from "../../wasm/curves.js";
 import type { Fft, Spectrum } from "../../wasm/fft.js";
 import { Plane } from "../../wasm/memory.js";
 import { addProduct, blend, highest, multiply } from "../../wasm/pointwise.js";
+import { summedCells } from "../../wasm/samples.js";
 import type { BlurOperator } from "./operator.js";
 import { uniformOperator } from "./uniform.js";
 
@@ -47,6 +49,10 @@ export function varyingOperator(field: PsfField, frame: Region, picture: Size, f
     const shares = sharesIn(field, field.shares[i], frame, picture);
     return shares ? [{ psf, shares }] : [];
   });
+  return blendOf(present, fft);
+}
+
+function blendOf(present: { psf: Psf; shares: Plane }[], fft: Fft): BlurOperator {
   const unblurred = present.find(({ psf }) => psf.data.length === 1)?.shares;
   if (present.length === 1) return { ...uniformOperator(present[0].psf, fft), unblurred };
   const parts = present.map(({ psf, shares }) => ({ response: fft.response(psf), shares }));
@@ -92,6 +98,11 @@ export function varyingOperator(field: PsfField, frame: Region, picture: Size, f
       }
       out.copyFrom(sum);
     },
+    halved: () =>
+      blendOf(
+        present.map(({ psf, shares }) => ({ psf: reducePsf(psf, 2), shares: summedCells(shares, 1 / 4) })),
+        fft.halved(),
+      ),
     // Each row of A sums to 1, so by Schur's test the largest column sum is a bound.
     squaredNorm: highest(sum),
     unblurred,

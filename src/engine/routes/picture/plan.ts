@@ -22,15 +22,17 @@ const CONTEXT = {
   learned: { least: 12, spreads: 0.9, fade: 10 },
 };
 /** The guide is told this share of luma's `noise`, times this `power` of the PSF's error. That restored simulated shots and real pairs best. */
-const TOLD = { noise: 0.52, power: 0.3 };
+const TOLD = { noise: 0.55, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows. */
 const LEAST_FIELD_MISFIT = 0.15;
+/** From so many `pixels` up, the haste grows with a picture's area. At the `most`, a third of the time is saved for about 0.15 dB. */
+const HASTE = { pixels: 1_500_000, most: 7 };
 
 function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
   const { linear, contrast, sigma, unseen, error, misfit } = choice;
-  const levels = subject.photographicLevels(linear);
+  const [{ width, height }, levels] = [subject.image, subject.photographicLevels(linear)];
   const inTones =
     (sigma + UNSEEN_WEIGHT * unseen) *
     lumaNoiseOf(subject.image) *
@@ -41,6 +43,7 @@ function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reducti
     noise: (TOLD.noise * inTones * Math.exp(TOLD.power * error)) / reduction,
     misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT : 0, misfit),
     isLight: levels.linear,
+    haste: Math.min(HASTE.most, Math.max(1, (width * height) / reduction ** 2 / HASTE.pixels)),
   };
 }
 

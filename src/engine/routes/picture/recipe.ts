@@ -14,6 +14,8 @@ export interface ClassicModel {
 
 export interface LearnedModel extends Conditions {
   route: "learned";
+  /** A tile's passes end at this many times the usual move. */
+  haste: number;
 }
 
 /** The picture and its blur, at the size that is solved. */
