@@ -29,8 +29,8 @@ const TILING = { parts: 2, least: 112, perTap: 4 };
 const ROUNDS = 2;
 /** The picture is halved until the PSF reaches no further than this. */
 const MOST_REACH = 16;
-/** Halving the picture leaves about this share of grain. White noise keeps half. */
-const HALVED_NOISE = 0.6;
+/** Halving the picture leaves about this `share` of grain, and white noise half. But it aliases, which reads as so much noise. */
+const HALVED = { share: 0.6, aliasing: 0.0085 };
 
 function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
   const level = Math.max(0, Math.ceil(Math.log2(reachOf(psf) / MOST_REACH)));
@@ -52,7 +52,9 @@ function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
   const [noise, gain, error, light, drift] = (["noise", "gain", "error", "light", "drift"] as const).map(
     (key) => sum(readings.map((reading) => reading[key])) / readings.length,
   );
-  return { noise: noiseOf({ noise }) / HALVED_NOISE ** level, gain, error, light, drift };
+  const read = noiseOf({ noise });
+  const grain = Math.sqrt(Math.max(0, read ** 2 - HALVED.aliasing ** 2)) / HALVED.share ** level;
+  return { noise: Math.max(read, grain), gain, error, light, drift };
 }
 
 const appraisals = new WeakMap<Subject, WeakMap<Blur, Appraisal>>();
