@@ -8,6 +8,7 @@ import { confidenceOf } from "../../../src/engine/estimate/confidence.js";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { modelsLike } from "../../../src/engine/estimate/models.js";
 import { fitPoses } from "../../../src/engine/estimate/search/fit-poses.js";
+import { withZerosOf } from "../../../src/engine/estimate/search/fit-zeros.js";
 import { mainIslandOf, withoutHaze } from "../../../src/engine/estimate/search/haze.js";
 import { withNeighbours } from "../../../src/engine/estimate/search/pose-grid.js";
 import { within } from "../../../src/engine/estimate/search/square.js";
@@ -16,6 +17,8 @@ import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { psfError } from "../../../src/engine/psf/psf-error.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { POINT, tabulate, tapAt } from "../../../src/engine/psf/taps.js";
+import { sum } from "../../../src/engine/statistics.js";
+import { Fft } from "../../../src/engine/wasm/fft.js";
 import { fadeOut } from "../../../src/engine/wasm/search.js";
 import { restore } from "../../../src/index.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
@@ -62,6 +65,47 @@ test("the fit finds the turns of poses that four tiles see exactly", () => {
   const { poses } = fitPoses(withNeighbours(start, 0, 3), sightings);
   for (const { x, turn, weight } of truth)
     expect(poses.find((pose) => pose.x === x && pose.turn === turn).weight).toBeCloseTo(weight, 1);
+});
+
+test("the picture's spectrum corrects a PSF whose light is spread wrongly along its path", () => {
+  const [blank, normal] = [drawScene(512, 512, { channels: 1, seed: 3 }), seededNormal(2)];
+  const octaves = [0.6, 1.5, 4].map(
+    (sigma) =>
+      blurImage(
+        mapped(blank, Float32Array, () => sigma * normal()),
+        parseModel(`gaussian:${sigma}`).psf,
+      ).data,
+  );
+  const texture = mapped(
+    blank,
+    Uint8Array,
+    (_, x, y) => 128 + 50 * sum(octaves.map((own) => own[y * 512 + x])),
+  );
+  const { psf } = drawShake(texture, 16, 0, 1);
+  const subject = subjectOf(blurImage(texture, psf, { noise: 0.003 }));
+  const wrong = normalisedPsf(
+    psf.width,
+    psf.height,
+    psf.data.map((tap, at) => tap * (1 + 0.3 * Math.sin((at % psf.width) + at / psf.width))),
+  );
+  // What errs near the zeros is enlarged by any restoration.
+  const fft = new Fft(64, 64);
+  const magnitudesOf = (own) =>
+    fft.response(own).samples.map((part, at, all) => (at & 4 ? 0 : Math.hypot(part, all[at + 4])));
+  const truth = magnitudesOf(psf);
+  const errorOf = (own) =>
+    magnitudesOf(own).reduce((total, size, at) => total + ((size - truth[at]) / (truth[at] + 0.05)) ** 2, 0);
+  expect(errorOf(withZerosOf(subject, wrong, false))).toBeLessThan(errorOf(wrong) / 2);
+  expect(psfError(withZerosOf(subject, psf, false), psf)).toBeLessThan(psfError(wrong, psf) / 5);
+});
+
+test("the noise under a long shake, which is read in a smaller picture, is about that under a short one", () => {
+  const large = drawScene(520, 500, { channels: 1, seed: 3 });
+  const [short, long] = [16, 90].map((length) => {
+    const blur = drawShake(large, length, 0, 1);
+    return appraise(subjectOf(blurImage(large, blur.psf, { noise: 0.006 })), blur).noise;
+  });
+  expect(long / short).toBeLessThan(1.5);
 });
 
 test("haze is dropped, and then all but the heaviest island, which does not wrap round an edge", () => {

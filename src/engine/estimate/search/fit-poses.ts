@@ -1,15 +1,13 @@
 // The convex fit that ends the search: non-negative weights on the camera's poses, under which each tile of the frame
 // sees the PSF that the search drew there. Whyte, Sivic, Zisserman and Ponce, "Non-uniform deblurring for shaken
 // images", CVPR 2010.
-import { rhoForTolerance, solve } from "../../../solver/solve.js";
 import { LagGrid, lagAt } from "../../network/search/correlations.js";
 import { type Lever, type Pose, shiftAt } from "../../psf/poses.js";
 import type { Psf } from "../../psf/psf.js";
-import { squareRoot } from "../../wasm/curves.js";
 import type { Spectrum } from "../../wasm/fft.js";
-import { Plane, scoped } from "../../wasm/memory.js";
-import { affine, blend, dot, highest, multiply } from "../../wasm/pointwise.js";
-import { planeSpace } from "../../wasm/space.js";
+import { Plane, rowOf, scoped } from "../../wasm/memory.js";
+import { affine, dot, highest } from "../../wasm/pointwise.js";
+import { fitNonNegative, type Squares } from "./least-squares.js";
 
 /** What the search drew in one tile. */
 export interface Sighting {
@@ -27,10 +25,6 @@ const MOST_FREE = 1500;
 const KNEE = 0.3;
 /** Thousands of nearly empty poses overlap, and would set the step for all. So a pose's step is its share of the heaviest, plus this. */
 const LEAST_SCALE = 0.1;
-/** The largest curvature is found by this many power steps, which fall short of it by less than this factor. */
-const POWER = { steps: 3, margin: 1.25 };
-/** So tight that the barrier lifts an empty pose by next to nothing. It is also where one starts. */
-const TOLERANCE = 1e-9;
 
 /** How one tile sees the poses: each falls on four taps of a plane, about its middle. */
 class Projection {
@@ -91,9 +85,6 @@ function negated({ width: side, data }: Psf): Float32Array {
   return taps;
 }
 
-/** The weighted squares that these weights leave, with their gradient. Without a target it is the curvature's product. */
-type Squares = (weights: Plane, gradient: Plane, hasTarget: boolean) => number;
-
 function squaresOf(free: Pose[], sightings: Sighting[]): Squares {
   const grid = new LagGrid(sightings[0].psf.width);
   const [miss, pull] = [grid.allocatePlane(), grid.allocatePlane()];
@@ -118,8 +109,7 @@ function squaresOf(free: Pose[], sightings: Sighting[]): Squares {
 /** The poses that have weight, and the empty ones that the gradient favours most. */
 function promising(poses: Pose[], sightings: Sighting[]): Pose[] {
   return scoped(() => {
-    const [weights, gradient] = [0, 1].map(() => new Plane(poses.length));
-    weights.samples.set(poses.map(({ weight }) => weight));
+    const [weights, gradient] = [rowOf(poses.map(({ weight }) => weight)), new Plane(poses.length)];
     squaresOf(poses, sightings)(weights, gradient, true);
     const { samples } = gradient;
     const limit = samples.toSorted()[MOST_FREE];
@@ -131,32 +121,11 @@ function promising(poses: Pose[], sightings: Sighting[]): Pose[] {
 export function fitPoses(candidates: Pose[], sightings: Sighting[]): { poses: Pose[]; misfit: number } {
   const free = candidates.length > MOST_FREE ? promising(candidates, sightings) : candidates;
   return scoped(() => {
-    const misfitOf = squaresOf(free, sightings);
-    const [scales, roots, probe, curved] = [0, 1, 2, 3].map(() => new Plane(free.length));
-    const space = planeSpace(free.length, 1, scales);
-    const start = space.allocate();
-    start.samples.set(free.map(({ weight }) => Math.max(weight, TOLERANCE)));
-    affine(1 / highest(start), start, LEAST_SCALE, scales);
-    squareRoot(scales, roots);
-    let largest = 1;
-    curved.samples.fill(free.length ** -0.5);
-    for (let step = 0; step < POWER.steps; step++) {
-      blend(1 / largest, curved, 0, curved, probe);
-      multiply(probe, roots, probe);
-      misfitOf(probe, curved, false);
-      multiply(curved, roots, curved);
-      largest = Math.sqrt(dot(curved, curved));
-    }
-    const floor = misfitOf(start, curved, true);
-    if (!(largest > 0 && floor > 0)) return { poses: free, misfit: 0 };
-    const objective = {
-      lipschitz: POWER.margin * largest,
-      valueAndGradient: (weights: Plane, gradient: Plane) => floor + misfitOf(weights, gradient, true),
-    };
-    const rho = rhoForTolerance(space.size, TOLERANCE);
-    const { x } = solve({ space, objective, start }, { rho, method: "apg", maxIterations: ITERATIONS });
-    const { samples } = x;
-    const poses = free.map((pose, i) => ({ ...pose, weight: samples[i] }));
-    return { poses, misfit: misfitOf(x, curved, true) };
+    const weights = rowOf(free.map(({ weight }) => weight));
+    const [scales, even] = [new Plane(free.length), rowOf(free.map(() => 1))];
+    affine(1 / highest(weights), weights, LEAST_SCALE, scales);
+    const misfit = fitNonNegative(squaresOf(free, sightings), weights, scales, even, ITERATIONS);
+    const { samples } = weights;
+    return { poses: free.map((pose, i) => ({ ...pose, weight: samples[i] })), misfit };
   });
 }

@@ -4,10 +4,16 @@ import type { Subject } from "../../analysis/subject.js";
 import { noiseOf } from "../../network/search/head.js";
 import { FADE_SHARE } from "../../network/search/latent-step.js";
 import { Rounds } from "../../network/search/rounds.js";
-import { leverAt, type Pose, psfOfPoses } from "../../psf/poses.js";
+import { fieldBlur } from "../../psf/field.js";
+import { type Lever, leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
+import type { Blur, Psf } from "../../psf/psf.js";
+import { enlarged } from "../../psf/taps.js";
+import { tidied } from "../../psf/trim.js";
 import { scoped } from "../../wasm/memory.js";
+import { appraise } from "../appraise.js";
 import type { Found } from "./coarse-to-fine.js";
 import { fitPoses, type Sighting } from "./fit-poses.js";
+import { withZerosOf } from "./fit-zeros.js";
 import { type Place, placesFor, type Tiling } from "./places.js";
 import { heaviest, pathTurnOf, posesOf, withNeighbours } from "./pose-grid.js";
 import type { Pyramid } from "./pyramid.js";
@@ -19,10 +25,10 @@ const POLISH_TILING = { parts: 2, least: 160, perTap: 4 };
 /** The guide is told of less noise than there is, and of a rough PSF, so that it leaves the PSF's errors in its residual. */
 const GUIDE = { noiseShare: 0.7, misfit: 0.3 };
 /**
- * A roll is sought if turns leave less than this `share` of the fit's squares, and given up unless the first round finds this
- * much `turn`. Where the camera did not roll it finds up to 0.85.
+ * A roll is sought if one PSF would `drift` by more than a good search's error, and turns leave less than this `share` of the
+ * fit's squares. It is given up unless the first round finds this much `turn`. Where the camera did not roll it finds up to 0.85.
  */
-const SIGN = { share: 0.965, turn: 0.9 };
+const SIGN = { drift: 0.004, share: 0.965, turn: 0.9 };
 /** Each round of the search for a roll may move a pose by so many `shifts`, and `turns` for each. The squares have a `margin` for them. */
 const ROLL = {
   tiling: { parts: 3, least: 128, perTap: 4 },
@@ -94,19 +100,28 @@ class FrameFit {
   }
 }
 
-/** In the samples of the level that was found. They turn only if they `mayTurn` and the tiles ask for that. */
-export function posesOverFrame(subject: Subject, pyramid: Pyramid, found: Found, mayTurn: boolean): Pose[] {
+/** One PSF, or a field if the camera `mayTurn` and the tiles ask for that. */
+export function fittedOverFrame(subject: Subject, pyramid: Pyramid, found: Found, mayTurn: boolean): Blur {
   return scoped(() => {
     const frame = new FrameFit(subject, pyramid, found);
     const start = posesOf(found.psf);
     const panel = frame.restoringPanel(start);
     const sightings = panel(start);
     const flat = fitPoses(start, sightings);
+    // About its exact centroid, a PSF leaves the picture where it was.
+    const psfOf = (poses: Pose[], lever: Lever): Psf =>
+      tidied(enlarged(psfOfPoses(poses, lever), 2 ** found.level));
+    const psf = withZerosOf(subject, psfOf(heaviest(flat.poses), [0, 0]), found.isLight);
+    const uniform = { description: `shake ${psf.width}×${psf.height}`, psf };
     const showsRoll =
       mayTurn &&
       sightings.length > 1 &&
+      appraise(subject, uniform).drift > SIGN.drift &&
       fitPoses(withNeighbours(start, 0, 2), sightings).misfit < SIGN.share * flat.misfit;
     const rolled = showsRoll && frame.rolled(start);
-    return heaviest((rolled ? fitPoses(rolled, panel(rolled)) : flat).poses);
+    if (!rolled) return uniform;
+    const poses = heaviest(fitPoses(rolled, panel(rolled)).poses);
+    const field = rollField(subject.image, 2 ** found.level * rollOf(poses), (lever) => psfOf(poses, lever));
+    return fieldBlur("shake with a roll", field);
   });
 }

@@ -1,15 +1,12 @@
 // One search for any blur: a descent from a point, and then a convex fit over the whole frame.
 import type { Subject } from "../../analysis/subject.js";
 import type { Reading } from "../../network/search/head.js";
-import { fieldBlur } from "../../psf/field.js";
-import { type Lever, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
 import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged, recentred } from "../../psf/taps.js";
-import { tidied } from "../../psf/trim.js";
 import { isBlurOfLight } from "../find-tone.js";
 import type { Look } from "../look.js";
 import { coarseToFine, type Found } from "./coarse-to-fine.js";
-import { posesOverFrame } from "./frame.js";
+import { fittedOverFrame } from "./frame.js";
 import { Pyramid } from "./pyramid.js";
 import { centred } from "./square.js";
 import { fromPoint, USUAL_COURSE } from "./starts.js";
@@ -59,22 +56,12 @@ export class Search {
 
   /** What the descent drew, in the picture's pixels. */
   get psf(): Psf {
-    return recentred(this.#atFullSize(centred(this.#found.psf)), Infinity);
+    const [psf, { level }] = [centred(this.#found.psf), this.#found];
+    return recentred(level > 0 ? enlarged(psf, 2 ** level) : psf);
   }
 
   /** The PSF after the fit over the frame, or a field if the camera rolled and the blur `mayVary`. */
   shake(mayVary: boolean): Blur {
-    const poses = posesOverFrame(this.#subject, this.#pyramid, this.#found, mayVary);
-    // About its exact centroid, a PSF leaves the picture where it was.
-    const psfFor = (lever: Lever): Psf =>
-      tidied(enlarged(psfOfPoses(poses, lever), 2 ** this.#found.level, Infinity));
-    const roll = 2 ** this.#found.level * rollOf(poses);
-    if (roll > 0) return fieldBlur("shake with a roll", rollField(this.#subject.image, roll, psfFor));
-    const psf = psfFor([0, 0]);
-    return { description: `shake ${psf.width}×${psf.height}`, psf };
-  }
-
-  #atFullSize(psf: Psf): Psf {
-    return this.#found.level > 0 ? enlarged(psf, 2 ** this.#found.level, Infinity) : psf;
+    return fittedOverFrame(this.#subject, this.#pyramid, this.#found, mayVary);
   }
 }

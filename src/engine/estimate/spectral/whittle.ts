@@ -20,7 +20,7 @@ export interface Fit {
   shared: Float64Array;
 }
 
-export const SLOPE = 0;
+const SLOPE = 0;
 export const VARIANCE = 1;
 export const STRETCH = 2;
 export const SHEAR = 3;
@@ -39,6 +39,8 @@ const PINK_CORNER = 0.08;
 const PIVOT = 0.1;
 /** Added to every bin, so that a noiseless drawing's logarithms stay finite. About the rounding of 16 bits. */
 const SILENCE = 1e-12;
+/** Under this, |PSF|² is the rounding of its transforms. */
+const LEAST_RESPONSE = 1e-6;
 /** The window hides the zeros of a blur wider than this share of a patch. */
 const WIDEST_SHARE = 0.36;
 /** Keeps the normal equations definite where a parameter has no effect. */
@@ -125,6 +127,23 @@ export class Whittle {
         weight[bin] ? Math.log((power * inverseModel[bin]) / Math.sqrt(weight[bin])) : 0,
       ),
     );
+  }
+
+  /** Real spectra, each times the root of a bin's weight: the model's relative slope by |PSF|², and its relative misses up to ±`most`. */
+  linearised(psf: Psf, fit: Fit, most: number): { slopes: Spectrum; ripples: Spectrum } {
+    const [slopes, ripples] = [0, 1].map(() => this.spectrum.fft.allocateSpectrum());
+    this.#setResponse(psf);
+    this.#evaluate(fit.levels, fit.shared);
+    const [shares, misses] = [0, fit.shared.length + 1].map((column) => this.#pass.column(column));
+    const [indices, response, slope, ripple] = [this.#indices, this.#response, slopes, ripples].map(
+      ({ samples }) => samples,
+    );
+    for (let bin = 0; bin < indices.length; bin++) {
+      const limit = most * Math.sqrt(this.bins.weight[bin]);
+      slope[indices[bin]] += shares[bin] / Math.max(response[bin], LEAST_RESPONSE);
+      ripple[indices[bin]] += Math.min(limit, Math.max(-limit, misses[bin]));
+    }
+    return { slopes, ripples };
   }
 
   #fillTable(): void {
