@@ -36,8 +36,11 @@ const MOST_WIDENING = 1.35;
 const SURE_ERROR = 0.5;
 /** Undoing defocus seldom promises more gain than this, so a PSF that does is a path even near a disc. */
 const PATH_GAIN = 0.85;
-/** The tiles that are appraised lie where the focus is best, so a map of it may promise this much less gain than one disc. */
-const MAP_ALLOWANCE = 0.12;
+/**
+ * A map of the focus is rough under a small disc, and one large disc rings wherever it is wrong. So at this `spread` the map must
+ * promise as much gain as one disc, and for each factor of e above it this much `less`.
+ */
+const MAP = { spread: 1.85, less: 0.15 };
 
 /** What the search drew, beside the models that are most like it. */
 interface Drawing {
@@ -141,7 +144,7 @@ export class Inquiry {
     if (!variesWithDepth(map) && from.disk <= DISTANCE.measured) return disc;
     const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
     const lead = appraise(subject, field).gain - appraise(subject, uniform).gain;
-    if (lead > -MAP_ALLOWANCE) return { blur: field };
+    if (lead > MAP.less * Math.log(MAP.spread / spreadOf(uniform.psf))) return { blur: field };
     return measured || from.disk <= DISTANCE.measured ? { blur: uniform } : undefined;
   }
 

@@ -18,7 +18,7 @@ const PLACES = { count: 2, among: 100, reach: 5 };
 const MOST = { excess: 0.6, ratio: 3.3 };
 
 /** The usual places are the most detailed, so they may all lie on a sharp subject. The PSF then drifts further than it does round lamps. */
-const MOST_DRIFT = 0.045;
+const MOST_DRIFT = 0.09;
 
 function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
   const isNear = (a: Cell, b: Cell, reach: number): boolean =>

@@ -33,17 +33,20 @@ export interface Course {
 const MOST_SIDE = 80;
 /** So is one of this `reach` whose `error` grows by more than this at the next level, where grain or bricks have led it astray. */
 const SLIP = { reach: 4, error: 0.7 };
-/** A crop has the area of a square of this side, and at least so many samples each way for each of the PSF's. */
-const CROP = { side: 288, perTap: 6 };
+/** A crop has the area of a square of these sides, at the `last` level and before it, and at least so many samples each way for each of the PSF's. */
+const CROP = { last: 288, coarse: 216, perTap: 6 };
 /**
  * A level ends after the `most` rounds, or once one moves the PSF by less than `settled`, in Hellinger's distance squared.
  * Patient rounds read at most so many `samples` in all.
  */
-const ROUNDS = { most: 8, settled: 0.008, samples: 700_000 };
+const ROUNDS = { most: 8, settled: 0.013, samples: 700_000 };
 /** The head doubts a PSF whose error it reads as larger than this. */
 const DOUBTED_ERROR = 0.3;
-/** A PSF's mirror image has the same power spectrum. It is tried for a doubted PSF, and where the PSF first has this reach. */
-const MIRROR_REACH = 3;
+/**
+ * A PSF's mirror image has the same power spectrum. It is tried for a doubted PSF, and where the PSF first has this `reach`,
+ * unless it is so nearly symmetric that the two differ by under this `share` of its error.
+ */
+const MIRROR = { reach: 3, share: 0.3 };
 /** A coarse level often prefers the mirror image by up to this much error. */
 const RIVAL_ERROR = 0.3;
 /** A descent with a larger error at two levels running does not recover. */
@@ -74,12 +77,14 @@ function settled(crop: Crop, start: Found, patience: number): Found {
 
 export const byError = (a: Estimate, b: Estimate): number => a.reading.error - b.reading.error;
 
+/** By more than this `share` of the error that the head reads in the `best`. */
+const differs = (other: Estimate, best: Estimate, share: number): boolean =>
+  psfError(best.psf, other.psf) > share * psfErrorOf(best.reading);
+
 /** The best, and the next if it is another shape and nearly as good: a finer level will tell them apart. */
 function survivorsOf(results: Found[]): Found[] {
   const [best, next] = results.sort(byError);
-  const isRival =
-    next?.reading.error < best.reading.error + RIVAL_ERROR &&
-    psfError(best.psf, next.psf) > psfErrorOf(best.reading);
+  const isRival = next?.reading.error < best.reading.error + RIVAL_ERROR && differs(next, best, 1);
   return isRival ? [best, next] : [best];
 }
 
@@ -102,19 +107,23 @@ export function coarseToFine(
     let side = Math.max(least, sideFor(paths[0], factor));
     if (side > MOST_SIDE) break;
     while (side > fftSize(Math.min(whole.width, whole.height)) / 2 || fftSize(side) !== side) side -= 8;
-    const regions = cropsOf(survey, whole, level, Math.max(CROP.side, CROP.perTap * side));
+    const regions = cropsOf(
+      survey,
+      whole,
+      level,
+      Math.max(level ? CROP.coarse : CROP.last, CROP.perTap * side),
+    );
     running = scoped(() => {
       const crop = pyramid.crop(regions[place % regions.length], level, FADE_SHARE * side);
       const results = running.map((found, i) =>
         settled(crop, { ...found, psf: onSquare(paths[i], side, factor), level }, patience),
       );
       const [own] = results;
-      const isFirstShape = !hasShape && level > 0 && reachOf(own.psf) >= MIRROR_REACH;
+      const isFirstShape = !hasShape && level > 0 && reachOf(own.psf) >= MIRROR.reach;
       hasShape ||= isFirstShape;
-      if (results.length === 1 && (isFirstShape || isDoubted(own))) {
-        const mirrored = onSquare({ ...own.psf, data: own.psf.data.toReversed() }, side);
-        results.push(settled(crop, { ...own, psf: mirrored }, patience));
-      }
+      const mirrored = { ...own, psf: onSquare({ ...own.psf, data: own.psf.data.toReversed() }, side) };
+      if (results.length === 1 && (isDoubted(own) || (isFirstShape && differs(mirrored, own, MIRROR.share))))
+        results.push(settled(crop, mirrored, patience));
       return survivorsOf(results);
     });
     const [before, after] = [last, running[0]].map(({ reading }) => reading.error);

@@ -41,16 +41,19 @@ const UNSETTLED_ERROR = -0.7;
 const PIECES_ERROR = 2;
 
 function contradictionOf({ psf, level }: Found, look: Look): number {
-  const spread = 2 ** level * spreadOf(recentred(centred(withoutHaze(psf)), Infinity));
+  const spread = 2 ** level * spreadOf(recentred(centred(withoutHaze(psf))));
   const ratio = (spread + LEAST_SPREAD) / (look.spread + LEAST_SPREAD);
   const error = SCOUTED.error * Math.max(0, Math.abs(Math.log(ratio)) - Math.log(SCOUTED.factor));
   return ratio < 1 && spread > 2 * SHARP_SPREAD ? Math.min(error, SCOUTED.forgiven) : error;
 }
 
-/** With an error that also counts what speaks against the PSF's size and its shape. */
-function judged(found: Found, look: Look): Found {
-  const error = found.reading.error + contradictionOf(found, look) + PIECES_ERROR * strayShareOf(found.psf);
-  return { ...found, reading: { ...found.reading, error } };
+/** With an error that also counts what speaks against the PSF's size, its `contradiction`, and its shape. */
+function judged(found: Found, look: Look): Found & { contradiction: number } {
+  const contradiction = contradictionOf(found, look);
+  // The head is surest of a point, which is also what thin streaks of light look like.
+  const read = contradiction > SCOUTED.forgiven ? Math.max(0, found.reading.error) : found.reading.error;
+  const error = read + contradiction + PIECES_ERROR * strayShareOf(found.psf);
+  return { ...found, contradiction, reading: { ...found.reading, error } };
 }
 
 /** The best descent. */
@@ -69,11 +72,14 @@ export function fromPoint(
   for (const course of COURSES) {
     const level = Math.min(deepest, Math.max(0, usual + course.deeper));
     const point = { psf: POINT, reading: FIRST_READING, level, isLight };
-    const found = coarseToFine(pyramid, survey, point, course, tried.length ? undefined : onProgress);
-    tried.push(judged(found, look));
+    const found = judged(
+      coarseToFine(pyramid, survey, point, course, tried.length ? undefined : onProgress),
+      look,
+    );
+    tried.push(found);
     const [best] = tried.sort(byError);
     const isGoodEnough = best.reading.error < LOST.error + LOST.lenient * (tried.length - 1);
-    if (isGoodEnough || (look.shake < LOST.shake && contradictionOf(found, look) === 0)) break;
+    if (isGoodEnough || (look.shake < LOST.shake && found.contradiction === 0)) break;
   }
   const [best] = tried;
   if (best.reading.error < UNSETTLED_ERROR || best.reading.error > LOST.error) return best;
