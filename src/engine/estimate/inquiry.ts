@@ -38,9 +38,10 @@ const SURE_ERROR = 0.5;
 const PATH_GAIN = 0.85;
 /**
  * A map of the focus is rough under a small disc, and one large disc rings wherever it is wrong. So at this `spread` the map must
- * promise as much gain as one disc, and for each factor of e above it this much `less`.
+ * promise as much gain as one PSF, and for each factor of e above it this much `less`. A PSF of under the `knot`'s spread
+ * may be a knotted shake, so the map is held against that as it was drawn.
  */
-const MAP = { spread: 1.85, less: 0.15 };
+const MAP = { spread: 1.85, less: 0.15, knot: 4 };
 
 /** What the search drew, beside the models that are most like it. */
 interface Drawing {
@@ -140,12 +141,14 @@ export class Inquiry {
     const pathFrom = reading.gain > PATH_GAIN ? DISTANCE.measured : DISTANCE.path;
     if (reading.error < SURE_ERROR && from.disk > pathFrom) return undefined;
     if (!mayVary || look.shake >= SHAKE_CHANCE.map || hasSharpParts(look)) return disc;
-    const map = depthMapOf(subject, look);
-    if (!variesWithDepth(map) && from.disk <= DISTANCE.measured) return disc;
-    const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
+    const [map, isNearDisc] = [depthMapOf(subject, look), from.disk <= DISTANCE.measured];
+    if (!variesWithDepth(map) && isNearDisc) return disc;
+    const { psf } = this.search;
+    const drawn = !isNearDisc && spreadOf(psf) < MAP.knot ? { description: "shake", psf } : models.disk;
+    const [uniform, field] = [measured?.blur ?? drawn, defocusOf(map)];
     const lead = appraise(subject, field).gain - appraise(subject, uniform).gain;
     if (lead > MAP.less * Math.log(MAP.spread / spreadOf(uniform.psf))) return { blur: field };
-    return measured || from.disk <= DISTANCE.measured ? { blur: uniform } : undefined;
+    return measured || isNearDisc ? { blur: uniform } : undefined;
   }
 
   /** Grain and JPEG leave specks in a round blur. A straight motion is never guessed, since it must be exact. */

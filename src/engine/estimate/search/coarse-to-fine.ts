@@ -39,7 +39,7 @@ const CROP = { last: 288, coarse: 216, perTap: 6 };
  * A level ends after the `most` rounds, or once one moves the PSF by less than `settled`, in Hellinger's distance squared.
  * Patient rounds read at most so many `samples` in all.
  */
-const ROUNDS = { most: 8, settled: 0.013, samples: 700_000 };
+const ROUNDS = { most: 8, settled: 0.008, samples: 700_000 };
 /** The head doubts a PSF whose error it reads as larger than this. */
 const DOUBTED_ERROR = 0.3;
 /**

@@ -74,7 +74,7 @@ function evennessOf(values: Plane, window: Plane, fft: Fft, isLight: boolean): P
 }
 
 /** The guide's picture absorbs some of a PSF's error, hence the `gain`. The `ridge` is a share of the mean power. */
-const STEP = { passes: 1, gain: 1.3, ridge: 0.6 };
+const STEP = { passes: 2, gain: 1.3, ridge: 0.6 };
 
 /** The guide takes some blur for the scene's own softness, and so asks for too thin a path. */
 function withoutThinning(change: Float64Array, { width, data }: Psf): Float64Array {
