@@ -1,4 +1,4 @@
-import { colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
 import { median, scatteredPlaces } from "../statistics.js";
 import {
   decodeSrgb,
@@ -59,7 +59,7 @@ export function measureLevels(image: RawImage, wantsLinear: boolean, curve: Tran
   const linear = wantsLinear && !isFloat;
   const top = fullScale(image.data);
   const light = (sample: number): number => (linear ? toLight(sample / top, 0, curve) : sample / top);
-  const sorted = probe(image).sort();
+  const sorted = sortedSamplesOf(probeOf(image));
   const at = (share: number): number => light(sorted[Math.round(share * (sorted.length - 1))] ?? 0);
   const { least, most } = extremes(image);
   const size = Math.max(Math.abs(at(TAIL)), Math.abs(at(1 - TAIL))) || Math.max(most, -least) || 1;
@@ -126,19 +126,20 @@ function isObserved({ data, channels }: RawImage, pixel: number): boolean {
   return !hasAlpha({ channels }) || data[(pixel + 1) * channels - 1] > 0;
 }
 
-function probe(image: RawImage): Float32Array {
-  const pixels = scatteredPlaces(image.width * image.height, PROBES);
-  const colours = colourChannels(image);
-  const found = new Float32Array(pixels.length * colours);
-  let kept = 0;
-  for (const pixel of pixels) {
-    if (!isObserved(image, pixel)) continue;
-    for (let c = 0; c < colours; c++) {
-      const sample = image.data[pixel * image.channels + c];
-      if (Number.isFinite(sample)) found[kept++] = sample;
-    }
-  }
-  return found.subarray(0, kept);
+/** Scattered pixels of the picture, as one row. */
+export function probeOf({ data, width, height, channels }: RawImage): RawImage {
+  const places = scatteredPlaces(width * height, PROBES);
+  const probe = allocateLike(data, channels * places.length);
+  for (let at = 0; at < probe.length; at++)
+    probe[at] = data[places[Math.floor(at / channels)] * channels + (at % channels)];
+  return { data: probe, width: places.length, height: 1, channels };
+}
+
+function sortedSamplesOf(image: RawImage): RawImage["data"] {
+  const [{ data, channels }, colours] = [image, colourChannels(image)];
+  const isRead = (sample: number, at: number): boolean =>
+    at % channels < colours && Number.isFinite(sample) && isObserved(image, Math.floor(at / channels));
+  return data.filter(isRead).sort();
 }
 
 function usualStep({ data, width, height, channels }: RawImage): number {

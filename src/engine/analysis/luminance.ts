@@ -1,9 +1,9 @@
-import { allocateLike, fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
+import { fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
 import { boundsOf, enlarge } from "../region.js";
-import { scatteredPlaces } from "../statistics.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { blend } from "../wasm/pointwise.js";
 import type { Border } from "./borders.js";
+import { probeOf } from "./levels.js";
 import { type Decoding, observe, type Source } from "./read-planes.js";
 import type { TransferCurve } from "./transfer-curve.js";
 
@@ -33,8 +33,6 @@ export interface Luminance {
 export const LUMA = { red: 0.299, green: 0.587, blue: 0.114 };
 /** A channel above this share of full scale counts as clipped; JPEG noise scatters true white down to it. */
 const CLIPPED = 0.985;
-/** About how many pixels are looked at to find the picture's range. */
-const RANGE_SAMPLES = 8192;
 /** The share of pixels left out at each end of the range, so that hot pixels do not set it. */
 const RANGE_TAIL = 0.002;
 
@@ -77,15 +75,6 @@ function lumaIn(source: Source<Decoding>, region: Region, reduction: number, fil
     });
   }
   return { width, height, data, valid, observed };
-}
-
-/** Scattered pixels of the picture, as one row. */
-function probeOf({ data, width, height, channels }: RawImage): RawImage {
-  const places = scatteredPlaces(width * height, RANGE_SAMPLES);
-  const probe = allocateLike(data, channels * places.length);
-  for (let at = 0; at < probe.length; at++)
-    probe[at] = data[places[Math.floor(at / channels)] * channels + (at % channels)];
-  return { data: probe, width: places.length, height: 1, channels };
 }
 
 /** Float samples have no white to clip at, and are linear already. */

@@ -12,27 +12,37 @@ export function fillUnobserved(
   { samples: known }: Samples,
 ): void {
   const nearness = known.slice();
-  /** Fills the gaps between the `anchors` that are not 0, on a line of samples. */
-  function bridge(anchors: Float32Array, first: number, step: number, count: number): void {
-    for (let start = 0, end = 0; start < count; start = ++end) {
-      while (end < count && anchors[first + end * step] === 0) end++;
-      if (end === start || end - start === count) continue;
-      const before = start > 0 ? start - 1 : end;
-      const after = end < count ? end : before;
-      const from = samples[first + before * step];
-      const slope = (samples[first + after * step] - from) / (end - start + 1);
-      for (let place = start, at = first + start * step; place < end; place++, at += step) {
-        const own = 1 / Math.min((place - before) ** 2, (place - after) ** 2);
-        const earlier = nearness[at] && nearness[at] * samples[at];
-        samples[at] = (earlier + own * (from + slope * (place - start + 1))) / (nearness[at] + own);
-        nearness[at] += own;
-      }
+  /** Fills the gap from `start` to `end` of a line of `count` samples. */
+  function bridge(first: number, step: number, count: number, start: number, end: number): void {
+    if (end - start === count) return;
+    const before = start > 0 ? start - 1 : end;
+    const after = end < count ? end : before;
+    const from = samples[first + before * step];
+    const slope = (samples[first + after * step] - from) / (end - start + 1);
+    for (let place = start, at = first + start * step; place < end; place++, at += step) {
+      const own = 1 / Math.min((place - before) ** 2, (place - after) ** 2);
+      const earlier = nearness[at] && nearness[at] * samples[at];
+      samples[at] = (earlier + own * (from + slope * (place - start + 1))) / (nearness[at] + own);
+      nearness[at] += own;
     }
   }
-  for (let y = 0; y < height; y++) bridge(known, y * width, 1, width);
-  for (let x = 0; x < width; x++) bridge(known, x, width, height);
+  function bridgeRows(anchors: Float32Array): void {
+    for (let at = anchors.indexOf(0); at >= 0; at = anchors.indexOf(0, at)) {
+      const [start, first] = [at % width, at - (at % width)];
+      while (at < first + width && anchors[at] === 0) at++;
+      bridge(first, 1, width, start, at - first);
+    }
+  }
+  bridgeRows(known);
+  for (let top = known.indexOf(0); top >= 0; top = known.indexOf(0, top + 1)) {
+    if (top >= width && known[top - width] === 0) continue;
+    const start = Math.floor(top / width);
+    let end = start + 1;
+    while (end < height && known[top + (end - start) * width] === 0) end++;
+    bridge(top % width, width, height, start, end);
+  }
   // What has nothing observed in its row or its column follows the guesses so far.
-  for (let y = 0; y < height; y++) bridge(nearness, y * width, 1, width);
+  bridgeRows(nearness);
 }
 
 /** Zeroes the weights of the samples that light from outside the plane reaches. */

@@ -40,29 +40,40 @@ export const pitchFor = (psf: Psf): number =>
 
 const gaussianPower = (squared: number, variance: number) => Math.exp(-2 * Math.PI ** 2 * squared * variance);
 
+/** Each frequency of a piece: its place, how much it counts, and the power of a sharp scene and of what the PSF passes there. */
+function frequenciesOf(fft: Fft, psf: Psf, power: number) {
+  const [{ xx, xy, yy }, { samples }] = [momentsOf(psf), fft.response(psf)];
+  return Array.from({ length: PIECE.side * (PIECE.side / 2 + 1) }, (_, i) => {
+    const [kx, ky] = [i % PIECE.side, Math.floor(i / PIECE.side)];
+    const [at, u, v] = [fft.indexOf(kx, ky), kx / PIECE.side - Math.round(kx / PIECE.side), ky / PIECE.side];
+    const squared = u * u + v * v || Number.EPSILON;
+    const inSpreads = squared * (xx + yy);
+    const along = (xx * u * u + 2 * xy * u * v + yy * v * v) / inSpreads;
+    const band = gaussianPower(squared, BAND.variance) * (1 - Math.exp(-inSpreads * BAND.longest ** 2));
+    const [scene, passed] = [
+      gaussianPower(squared, LENS) / inSpreads,
+      samples[at] ** 2 + samples[at + 4] ** 2,
+    ];
+    return { at, inSpreads, weight: band * along ** power, scene, passed };
+  });
+}
+
 /** The filter that turns a scene under the `rival`, or else the PSF, into white noise; and its log determinant. */
-function whitening(fft: Fft, psf: Psf, power: number, contrast: number, rival?: number) {
-  const { xx, xy, yy } = momentsOf(psf);
-  const response = fft.response(psf);
+function whitening(
+  fft: Fft,
+  frequencies: ReturnType<typeof frequenciesOf>,
+  contrast: number,
+  rival?: number,
+) {
+  const response = fft.allocateSpectrum();
   const { samples } = response;
   let [total, logs] = [0, 0];
-  for (let ky = 0; ky <= PIECE.side / 2; ky++) {
-    for (let kx = 0; kx < PIECE.side; kx++) {
-      const at = fft.indexOf(kx, ky);
-      const [u, v] = [kx / PIECE.side - Math.round(kx / PIECE.side), ky / PIECE.side];
-      const squared = u * u + v * v || Number.EPSILON;
-      const inSpreads = squared * (xx + yy);
-      const along = (xx * u * u + 2 * xy * u * v + yy * v * v) / inSpreads;
-      const band = gaussianPower(squared, BAND.variance) * (1 - Math.exp(-inSpreads * BAND.longest ** 2));
-      const weight = band * along ** power;
-      const passed =
-        rival === undefined ? samples[at] ** 2 + samples[at + 4] ** 2 : gaussianPower(inSpreads, rival);
-      const expected = 1 + (contrast * gaussianPower(squared, LENS) * (passed + LEAK)) / inSpreads;
-      samples[at] = Math.sqrt(weight / expected);
-      samples[at + 4] = 0;
-      total += weight;
-      logs += weight * Math.log(expected);
-    }
+  for (const { at, inSpreads, weight, scene, passed } of frequencies) {
+    const expected =
+      1 + contrast * scene * (LEAK + (rival === undefined ? passed : gaussianPower(inSpreads, rival)));
+    samples[at] = Math.sqrt(weight / expected);
+    total += weight;
+    logs += weight * Math.log(expected);
   }
   return { response, gain: (2 * total) / PIECE.side ** 2, logDeterminant: logs / total };
 }
@@ -112,11 +123,12 @@ export function evidenceFor(subject: Subject, psf: Psf): (x: number, y: number) 
   const [reduced, leads] = [reducePsf(psf, scale), new Float32Array(lattice.length)];
   scoped(() => {
     const fft = new Fft(PIECE.side, PIECE.side);
-    const trials = TRIALS.map(({ variances, power }) =>
-      [undefined, ...variances].map((rival) =>
-        CONTRASTS.map((own) => whitening(fft, reduced, power, own, rival)),
-      ),
-    );
+    const trials = TRIALS.map(({ variances, power }) => {
+      const frequencies = frequenciesOf(fft, reduced, power);
+      return [undefined, ...variances].map((rival) =>
+        CONTRASTS.map((own) => whitening(fft, frequencies, own, rival)),
+      );
+    });
     const filters = trials.flat(2).map(({ response }) => response);
     const energies = energiesOf(plane, lattice, fft, filters);
     // The negative log likelihood, with the likeliest noise at each node.

@@ -79,10 +79,13 @@ export function straightEdges(plane: LuminancePlane, middle: Point): StraightEdg
   let edges = edgesOf(plane, middle);
   for (const edge of edges) vote(edge, 1);
   const least = LEAST.support * Math.min(plane.width, plane.height);
+  // Votes are only taken away from here on.
+  const peaks: number[] = [];
+  for (let at = 0; at < votes.length; at++) if (votes[at] >= least) peaks.push(at);
   const lines: StraightEdge[] = [];
   for (let tried = 0; tried < MOST_LINES; tried++) {
     let best = 0;
-    for (let at = 0; at < votes.length; at++) if (votes[at] > votes[best]) best = at;
+    for (const at of peaks) if (votes[at] > votes[best]) best = at;
     if (votes[best] < least) break;
     const angle = Math.floor(best / steps);
     const isOn = ({ point, degrees }: EdgeSample) =>

@@ -117,14 +117,15 @@ export function convolve(
 
 const rowBytesOf = (map: FeatureMap | Plane): number => (map instanceof Plane ? 4 * map.width : map.rowBytes);
 
+/** Runs a kernel on each pixel of the coarser of the two levels, which is given again after them. */
 function onCells(
   kernel: string,
   from: FeatureMap | Plane,
   { matrices, cell }: CellLayer,
   out: FeatureMap | Plane,
+  { width, height }: FeatureMap,
   ...rest: number[]
 ): void {
-  const { width, height } = kernel === "gatherCells" ? out : from;
   const depth = 2 * (matrices.height / cell - HEADER_ROWS);
   scoped(() => {
     const isStack = from instanceof Plane || out instanceof Plane;
@@ -154,10 +155,10 @@ export function gatherCells(
   keep = 0,
   limit = 0,
 ): void {
-  onCells("gatherCells", from, layer, out, keep, limit);
+  onCells("gatherCells", from, layer, out, out, keep, limit);
 }
 
 /** Each cell of a map becomes `keep` times itself, plus a mix of the one pixel of `from` over it. A stack is overwritten. */
 export function spreadCells(from: FeatureMap, layer: CellLayer, out: FeatureMap | Plane, keep = 0): void {
-  onCells("spreadCells", from, layer, out, keep);
+  onCells("spreadCells", from, layer, out, from, keep);
 }
