@@ -34,14 +34,12 @@ const GAUSSIAN_FAVOUR = 1.5;
 const MOST_WIDENING = 1.35;
 /** A search that ends with a larger reading of its error does not overrule the look. */
 const SURE_ERROR = 0.5;
-/** Undoing defocus seldom promises more gain than this, so a PSF that does is a path even near a disc. */
-const PATH_GAIN = 0.85;
 /**
  * A map of the focus is rough under a small disc, and one large disc rings wherever it is wrong. So at this `spread` the map must
- * promise as much gain as one PSF, and for each factor of e above it this much `less`. A PSF of under the `knot`'s spread
- * may be a knotted shake, so the map is held against that as it was drawn.
+ * promise as much gain as one PSF, and for each factor of e above it this much `less`. The search draws a crop of two depths
+ * as a knot, so a `path` must promise this much more than the map.
  */
-const MAP = { spread: 1.85, less: 0.15, knot: 4 };
+const MAP = { spread: 1.85, less: 0.15, path: 0.08 };
 
 /** What the search drew, beside the models that are most like it. */
 interface Drawing {
@@ -138,16 +136,14 @@ export class Inquiry {
     const { reading, from, models, distanceTo } = drawing;
     const disc = measured?.family === "disk" ? measured : undefined;
     if (disc && distanceTo(disc.blur) < DISTANCE.agreed) return disc;
-    const pathFrom = reading.gain > PATH_GAIN ? DISTANCE.measured : DISTANCE.path;
-    if (reading.error < SURE_ERROR && from.disk > pathFrom) return undefined;
-    if (!mayVary || look.shake >= SHAKE_CHANCE.map || hasSharpParts(look)) return disc;
+    const isPath = reading.error < SURE_ERROR && from.disk > DISTANCE.path;
+    if (!mayVary || look.shake >= SHAKE_CHANCE.map || hasSharpParts(look)) return isPath ? undefined : disc;
     const [map, isNearDisc] = [depthMapOf(subject, look), from.disk <= DISTANCE.measured];
     if (!variesWithDepth(map) && isNearDisc) return disc;
-    const { psf } = this.search;
-    const drawn = !isNearDisc && spreadOf(psf) < MAP.knot ? { description: "shake", psf } : models.disk;
-    const [uniform, field] = [measured?.blur ?? drawn, defocusOf(map)];
-    const lead = appraise(subject, field).gain - appraise(subject, uniform).gain;
-    if (lead > MAP.less * Math.log(MAP.spread / spreadOf(uniform.psf))) return { blur: field };
+    const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
+    const leadOver = (blur: Blur): number => appraise(subject, field).gain - appraise(subject, blur).gain;
+    if (!isNearDisc && leadOver({ description: "shake", psf: this.search.psf }) < -MAP.path) return undefined;
+    if (leadOver(uniform) > MAP.less * Math.log(MAP.spread / spreadOf(uniform.psf))) return { blur: field };
     return measured || isNearDisc ? { blur: uniform } : undefined;
   }
 

@@ -26,7 +26,7 @@ const TOLD = { noise: 0.55, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows. */
-const LEAST_FIELD_MISFIT = 0.15;
+const LEAST_FIELD_MISFIT = 0.3;
 /** From so many `pixels` up, the haste grows with a picture's area. At the `most`, a third of the time is saved for about 0.15 dB. */
 const HASTE = { pixels: 1_500_000, most: 7 };
 
