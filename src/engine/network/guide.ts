@@ -244,13 +244,12 @@ function halved({ values, clipped, observed }: Evidence): Evidence {
   return { values: summedCells(values, 1 / 4), clipped: anyClipped, observed: summedCells(observed, 1 / 4) };
 }
 
-/** The planes' sides are multiples of 16. The `passes` at full size end once the nth moves the guide by under n times `settled`. */
+/** The planes' sides are multiples of 16. At full size, each further pass needs the last to have moved the guide by its `leastMoves`. */
 export function runGuide(
   evidence: Evidence,
   blur: Filters,
   conditions: Conditions,
-  passes: number,
-  settled = 0,
+  leastMoves: number[] = [],
 ): Guidance {
   const [{ observed }, knee] = [evidence, kneeOf(conditions.isLight)];
   const guidance = guidanceFor(observed.width, observed.height);
@@ -266,8 +265,10 @@ export function runGuide(
       unrolling.handOver(state);
     });
     const unrolling = new Unrolling(evidence, blur, knee, state);
-    for (let number = 0; number < passes && unrolling.moved >= number * settled; number++)
+    for (const [number, least] of [0, ...leastMoves].entries()) {
+      if (unrolling.moved < least) break;
       unrolling.pass(number, conditions);
+    }
     unrolling.finish(guidance.weights);
   });
   return guidance;

@@ -19,18 +19,17 @@ const fallingTo = (fall: number, mostIterations: number): GradientLimits => ({
 });
 
 interface Effort {
-  /** The most of the network's passes at full size, and the move in tones under which the first is the last. */
-  passes: number;
-  settled: number;
+  /** For each of the network's further passes at full size: the move in tones that the last must have made. */
+  leastMoves: number[];
   luma: GradientLimits;
   chroma: GradientLimits;
 }
 
-/** The second pass gains about 0.2 dB, and the third next to nothing, except on print, which moves furthest. */
+/** The second pass gains about 0.2 dB under a shake, and the third next to nothing, except on print, which moves furthest. */
 const EFFORTS: Record<Quality, Effort> = {
-  fast: { passes: 1, settled: 0, luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
-  balanced: { passes: 3, settled: 0.005, luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
-  best: { passes: 4, settled: 0, luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
+  fast: { leastMoves: [], luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
+  balanced: { leastMoves: [0.011, 0.02], luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
+  best: { leastMoves: [0, 0, 0], luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
 };
 
 /** A chroma is at most √2 times luma, so lifting it by this much of luma, and a little more, leaves it room to move. */
@@ -73,7 +72,12 @@ export function learnedRoute(
   const model = { ...conditions, noise: conditions.noise / Math.sqrt(strength) };
   const { colours } = observation;
   const evidence = evidenceOf(observation);
-  const guidance = runGuide(evidence, tile.blur, model, effort.passes, haste * effort.settled);
+  const guidance = runGuide(
+    evidence,
+    tile.blur,
+    model,
+    effort.leastMoves.map((move) => haste * move),
+  );
   if (tile.blur.unblurred) spareUnblurred(evidence, guidance, tile.blur.unblurred);
   const { guide: x, residual, weights } = guidance;
   toOpponent(x, 0);

@@ -27,16 +27,17 @@ const tonesOf = ({ samples }) =>
 
 test("the guide is the trainer's", () => {
   const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
-  const { guide } = runGuide(evidence, blur, conditions, reference.passes);
+  const { guide } = runGuide(evidence, blur, conditions, Array(reference.passes - 1).fill(0));
   expect(worstDifference(reference.guide, tonesOf(guide))).toBeLessThan(1e-3);
 });
 
 test("the guide's passes end with the first that moves it by less than it is told", () => {
   const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
-  const after = (passes, settled) => tonesOf(runGuide(evidence, blur, conditions, passes, settled).guide);
-  expect(after(4, 10)).toEqual(after(1, 0));
-  expect(after(4, 1e-6)).toEqual(after(4, 0));
-  expect(after(4, 0)).not.toEqual(after(1, 0));
+  const after = (...leastMoves) => tonesOf(runGuide(evidence, blur, conditions, leastMoves).guide);
+  expect(after(10, 0, 0)).toEqual(after());
+  expect(after(0, 10, 0)).toEqual(after(0));
+  expect(after(1e-6, 1e-6, 1e-6)).toEqual(after(0, 0, 0));
+  expect(after(0)).not.toEqual(after());
 });
 
 test("the solver reaches the minimum that the trainer does", () => {
