@@ -4,13 +4,15 @@ import { FIRST_READING, noiseOf } from "../network/search/head.js";
 import { FADE_SHARE } from "../network/search/latent-step.js";
 import { Rounds } from "../network/search/rounds.js";
 import { psfAt } from "../psf/field.js";
-import type { Blur } from "../psf/psf.js";
+import { leverAt } from "../psf/poses.js";
+import type { Blur, Psf } from "../psf/psf.js";
 import { psfError } from "../psf/psf-error.js";
 import { reducePsf } from "../psf/reduction.js";
 import { sum } from "../statistics.js";
 import { scoped } from "../wasm/memory.js";
 import { placesFor } from "./search/places.js";
 import { Pyramid } from "./search/pyramid.js";
+import { type Sighting, sightingOf } from "./search/sightings.js";
 import { onSquare, reachOf, sideFor } from "./search/square.js";
 
 export interface Appraisal {
@@ -23,9 +25,12 @@ export interface Appraisal {
   light: number;
   /** How far the search would move the PSF, by `psfError`. */
   drift: number;
+  /** The PSF on its square, as the first tile was given it, and what each tile drew. */
+  held: Psf;
+  sightings: Sighting[];
 }
 
-const TILING = { parts: 2, least: 112, perTap: 4 };
+const TILING = { parts: 2, least: 112, perTap: 3 };
 const ROUNDS = 2;
 /** The picture is halved until the PSF reaches no further than this. */
 const MOST_REACH = 16;
@@ -46,7 +51,8 @@ function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
         level === 0,
       );
       for (let round = 0; round < ROUNDS; round++) rounds.advance(held);
-      return { ...rounds.estimate.reading, drift: psfError(held, rounds.estimate.psf) };
+      const sighting = sightingOf(rounds, leverAt(across, down, subject.image));
+      return { ...rounds.estimate.reading, drift: psfError(held, sighting.psf), held, sighting };
     }),
   );
   const [noise, gain, error, light, drift] = (["noise", "gain", "error", "light", "drift"] as const).map(
@@ -54,7 +60,8 @@ function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
   );
   const read = noiseOf({ noise });
   const grain = Math.sqrt(Math.max(0, read ** 2 - HALVED.aliasing ** 2)) / HALVED.share ** level;
-  return { noise: Math.max(read, grain), gain, error, light, drift };
+  const sightings = readings.map(({ sighting }) => sighting);
+  return { noise: Math.max(read, grain), gain, error, light, drift, held: readings[0].held, sightings };
 }
 
 const appraisals = new WeakMap<Subject, WeakMap<Blur, Appraisal>>();

@@ -59,10 +59,10 @@ test.each(["disk:5", "motion:14,30", "gaussian:3,1.5,120"])(
 test("the fit finds the turns of poses that four tiles see exactly", () => {
   const truth = [-2, 0, 2].map((x, i) => ({ x: 2 * x, y: i, turn: x, weight: [0.2, 0.5, 0.3][i] }));
   const levers = [-0.6, 0.6].flatMap((x) => [-0.6, 0.6].map((y) => [x, y] as const));
-  const auto = planeOf(48, 48, (x, y) => Number(x + y === 0));
+  const auto = new Float32Array(48 * 48).fill(1, 0, 1);
   const sightings = levers.map((lever) => ({ lever, psf: within(psfOfPoses(truth, lever), 24), auto }));
   const start = truth.map((pose) => ({ ...pose, turn: 0 }));
-  const { poses } = fitPoses(withNeighbours(start, 0, 3), sightings);
+  const poses = fitPoses(withNeighbours(start, 0, 3), sightings);
   for (const { x, turn, weight } of truth)
     expect(poses.find((pose) => pose.x === x && pose.turn === turn).weight).toBeCloseTo(weight, 1);
 });

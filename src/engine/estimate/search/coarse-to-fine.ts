@@ -47,14 +47,16 @@ const DOUBTED_ERROR = 0.3;
  * unless it is so nearly symmetric that the two differ by under this `share` of its error.
  */
 const MIRROR = { reach: 3, share: 0.3 };
-/** A coarse level often prefers the mirror image by up to this much error. */
-const RIVAL_ERROR = 0.3;
+/** A coarse level often prefers the mirror image by up to this much `error`. A rival has so many `rounds` to come that near. */
+const RIVAL = { error: 0.3, rounds: 2 };
 /** A descent with a larger error at two levels running does not recover. */
 const HOPELESS_ERROR = 1.3;
 /** A crop in a corner is worth e to the minus this of one in the middle, where a roll moves things least. */
 const CENTRE_PULL = 1.5;
 
 const isDoubted = ({ reading }: Estimate): boolean => reading.error > DOUBTED_ERROR;
+const keepsUp = (rival: Estimate, leader: Estimate): boolean =>
+  rival.reading.error < leader.reading.error + RIVAL.error;
 
 function cropsOf(survey: Block[], whole: Size, level: number, side: number): Region[] {
   const area = side * side;
@@ -63,14 +65,17 @@ function cropsOf(survey: Block[], whole: Size, level: number, side: number): Reg
   return detailedPlaces(survey, size, whole, 2 ** level, 2, CENTRE_PULL);
 }
 
-function settled(crop: Crop, start: Found, patience: number): Found {
+/** It gives up where it falls behind a `leader`. */
+function settled(crop: Crop, start: Found, patience: number, leader?: Found): Found {
   return scoped(() => {
     const rounds = new Rounds(crop, start, start.level === 0, start.isLight);
     const longest = Math.min(patience, ROUNDS.samples / crop.tones.length);
     const goesOn = (round: number): boolean =>
       (round < ROUNDS.most && rounds.moved > ROUNDS.settled) ||
       (round < longest && isDoubted(rounds.estimate));
-    for (let round = 0; goesOn(round); round++) rounds.advance();
+    const trails = (round: number): boolean =>
+      round >= RIVAL.rounds && !!leader && !isDoubted(leader) && !keepsUp(rounds.estimate, leader);
+    for (let round = 0; goesOn(round) && !trails(round); round++) rounds.advance();
     return { ...start, ...rounds.estimate };
   });
 }
@@ -84,7 +89,7 @@ const differs = (other: Estimate, best: Estimate, share: number): boolean =>
 /** The best, and the next if it is another shape and nearly as good: a finer level will tell them apart. */
 function survivorsOf(results: Found[]): Found[] {
   const [best, next] = results.sort(byError);
-  const isRival = next?.reading.error < best.reading.error + RIVAL_ERROR && differs(next, best, 1);
+  const isRival = next && keepsUp(next, best) && differs(next, best, 1);
   return isRival ? [best, next] : [best];
 }
 
@@ -115,16 +120,19 @@ export function coarseToFine(
     );
     running = scoped(() => {
       const crop = pyramid.crop(regions[place % regions.length], level, FADE_SHARE * side);
-      const results = running.map((found, i) =>
-        settled(crop, { ...found, psf: onSquare(paths[i], side, factor), level }, patience),
-      );
-      const [own] = results;
+      const [first, rival] = running.map((found, i) => ({
+        ...found,
+        psf: onSquare(paths[i], side, factor),
+        level,
+      }));
+      const own = settled(crop, first, patience);
       const isFirstShape = !hasShape && level > 0 && reachOf(own.psf) >= MIRROR.reach;
       hasShape ||= isFirstShape;
       const mirrored = { ...own, psf: onSquare({ ...own.psf, data: own.psf.data.toReversed() }, side) };
-      if (results.length === 1 && (isDoubted(own) || (isFirstShape && differs(mirrored, own, MIRROR.share))))
-        results.push(settled(crop, mirrored, patience));
-      return survivorsOf(results);
+      const isMirrorTried = isDoubted(own) || (isFirstShape && differs(mirrored, own, MIRROR.share));
+      return rival || isMirrorTried
+        ? survivorsOf([own, settled(crop, rival ?? mirrored, patience, own)])
+        : [own];
     });
     const [before, after] = [last, running[0]].map(({ reading }) => reading.error);
     const hasSlipped =

@@ -1,4 +1,4 @@
-// The convex fit that ends the search: non-negative weights on the camera's poses, under which each tile of the frame
+// The convex fit of a roll: non-negative weights on the camera's poses, under which each tile of the frame
 // sees the PSF that the search drew there. Whyte, Sivic, Zisserman and Ponce, "Non-uniform deblurring for shaken
 // images", CVPR 2010.
 import { LagGrid, lagAt } from "../../network/search/correlations.js";
@@ -8,14 +8,8 @@ import type { Spectrum } from "../../wasm/fft.js";
 import { Plane, rowOf, scoped } from "../../wasm/memory.js";
 import { affine, dot, highest } from "../../wasm/pointwise.js";
 import { fitNonNegative, type Squares } from "./least-squares.js";
-
-/** What the search drew in one tile. */
-export interface Sighting {
-  lever: Lever;
-  psf: Psf;
-  /** The autocorrelation of the tile's slopes, scaled by its say: a tile of upright lines cannot see a move along them. */
-  auto: Plane;
-}
+import { heaviest } from "./pose-grid.js";
+import type { Sighting } from "./sightings.js";
 
 /** Half as many leave a roll's PSFs about 1 dB further from the truth. */
 const ITERATIONS = 80;
@@ -67,9 +61,9 @@ class Projection {
   }
 }
 
-function weightsOf(grid: LagGrid, auto: Plane): Spectrum {
+function weightsOf(grid: LagGrid, auto: Float32Array): Spectrum {
   const power = grid.allocateSpectrum();
-  grid.forward(auto, power);
+  grid.forward(rowOf(auto), power);
   return grid.real((at) => {
     const across = lagAt((at >> 3) % grid.width, grid.width);
     const down = 4 * Math.floor(at / (8 * grid.width)) + (at & 3);
@@ -117,15 +111,15 @@ function promising(poses: Pose[], sightings: Sighting[]): Pose[] {
   });
 }
 
-/** New weights for the poses, and the weighted squares that they leave. The sightings' PSFs have one side. */
-export function fitPoses(candidates: Pose[], sightings: Sighting[]): { poses: Pose[]; misfit: number } {
+/** The poses that explain the sightings, with their weights. The sightings' PSFs have one side. */
+export function fitPoses(candidates: Pose[], sightings: Sighting[]): Pose[] {
   const free = candidates.length > MOST_FREE ? promising(candidates, sightings) : candidates;
   return scoped(() => {
     const weights = rowOf(free.map(({ weight }) => weight));
     const [scales, even] = [new Plane(free.length), rowOf(free.map(() => 1))];
     affine(1 / highest(weights), weights, LEAST_SCALE, scales);
-    const misfit = fitNonNegative(squaresOf(free, sightings), weights, scales, even, ITERATIONS);
+    fitNonNegative(squaresOf(free, sightings), weights, scales, even, ITERATIONS);
     const { samples } = weights;
-    return { poses: free.map((pose, i) => ({ ...pose, weight: samples[i] })), misfit };
+    return heaviest(free.map((pose, i) => ({ ...pose, weight: samples[i] })));
   });
 }

@@ -30,6 +30,7 @@ const LARGEST_RIPPLE = 0.4;
 const SMOOTH_LAG = 4;
 /** Of the peak: only the neighbours of taps over the first are free, and those that end under the second are dropped. */
 const SHARES = { anchor: 0.02, faint: 0.004 };
+const NEIGHBOURS = [-1, 0, 1].flatMap((dy) => [-1, 0, 1].map((dx) => [dx, dy]));
 
 /** What is left of the ripples, to first order about `psf`, and the price of leaving the `drawn` response. */
 function squaresAbout(
@@ -85,7 +86,7 @@ export function withZerosOf(subject: Subject, drawn: Psf, isLight: boolean): Psf
     const isFree = (x: number, y: number): boolean =>
       Math.abs(x) <= reachX &&
       Math.abs(y) <= reachY &&
-      tabulate(1, 1, (dx, dy) => tapAt(drawn, x + dx, y + dy)).data.some((tap) => tap > SHARES.anchor * peak);
+      NEIGHBOURS.some(([dx, dy]) => tapAt(drawn, x + dx, y + dy) > SHARES.anchor * peak);
     const free = lagPlane(side, (x, y) => Number(isFree(x, y)));
     let [psf, fit] = [drawn, fitPsf(whittle, drawn)];
     for (let step = 0; step < STEPS.count; step++) {

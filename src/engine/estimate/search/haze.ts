@@ -3,11 +3,14 @@ import { islandsOf } from "../../analysis/islands.js";
 import { normalisedPsf, type Psf } from "../../psf/psf.js";
 import { sum } from "../../statistics.js";
 
-/** Taps under this share of the usual one, which is their mean weighed by themselves, are haze. */
-const HAZE_SHARE = 0.12;
+/**
+ * Taps under a share of the usual one, which is their mean weighed by themselves, are haze. What is left in would grow at the
+ * `next` level, so less is taken from the `last`.
+ */
+export const HAZE = { next: 0.12, last: 0.05 };
 
-export function withoutHaze({ width, height, data }: Psf): Psf {
-  const least = HAZE_SHARE * sum(data.map((tap) => tap * tap));
+export function withoutHaze({ width, height, data }: Psf, share = HAZE.next): Psf {
+  const least = share * sum(data.map((tap) => tap * tap));
   return normalisedPsf(
     width,
     height,

@@ -13,14 +13,14 @@ const POWER = { steps: 3, margin: 1.25 };
 /** So tight that the barrier lifts an empty unknown by next to nothing. It is also where one starts. */
 const TOLERANCE = 1e-9;
 
-/** Moves `x`, each unknown at the pace of its `scales`. `probe` is any direction with some of the steepest in it. Returns the squares. */
+/** Moves `x`, each unknown at the pace of its `scales`. `probe` is any direction with some of the steepest in it. */
 export function fitNonNegative(
   squares: Squares,
   x: Plane,
   scales: Plane,
   probe: Plane,
   iterations: number,
-): number {
+): void {
   const [roots, curved] = [0, 1].map(() => new Plane(x.width, x.height));
   squareRoot(scales, roots);
   curved.copyFrom(probe);
@@ -34,7 +34,7 @@ export function fitNonNegative(
   }
   raiseTo(TOLERANCE, x);
   const floor = squares(x, curved, true);
-  if (!(largest > 0 && floor > 0)) return 0;
+  if (!(largest > 0 && floor > 0)) return;
   const objective = {
     lipschitz: POWER.margin * largest,
     valueAndGradient: (at: Plane, gradient: Plane) => floor + squares(at, gradient, true),
@@ -42,5 +42,4 @@ export function fitNonNegative(
   const problem = { space: planeSpace(x.width, x.height, scales), objective, start: x };
   const rho = rhoForTolerance(x.length, TOLERANCE);
   x.copyFrom(solve(problem, { rho, method: "apg", maxIterations: iterations }).x);
-  return squares(x, curved, true);
 }

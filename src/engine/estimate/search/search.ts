@@ -1,13 +1,17 @@
-// One search for any blur: a descent from a point, and then a convex fit over the whole frame.
+// One search for any blur: a descent from a point, and then a convex fit to the whole frame.
 import type { Subject } from "../../analysis/subject.js";
 import type { Reading } from "../../network/search/head.js";
 import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged, recentred } from "../../psf/taps.js";
+import { tidied } from "../../psf/trim.js";
+import { appraise } from "../appraise.js";
 import { isBlurOfLight } from "../find-tone.js";
 import type { Look } from "../look.js";
 import { coarseToFine, type Found } from "./coarse-to-fine.js";
-import { fittedOverFrame } from "./frame.js";
+import { withZerosOf } from "./fit-zeros.js";
+import { HAZE, withoutHaze } from "./haze.js";
 import { Pyramid } from "./pyramid.js";
+import { rollFrom, showsRoll } from "./roll.js";
 import { centred } from "./square.js";
 import { fromPoint, USUAL_COURSE } from "./starts.js";
 
@@ -60,8 +64,15 @@ export class Search {
     return recentred(level > 0 ? enlarged(psf, 2 ** level) : psf);
   }
 
-  /** The PSF after the fit over the frame, or a field if the camera rolled and the blur `mayVary`. */
+  /** The PSF with the zeros that the picture shows, or a field if the camera rolled and the blur `mayVary`. */
   shake(mayVary: boolean): Blur {
-    return fittedOverFrame(this.#subject, this.#pyramid, this.#found, mayVary);
+    const [subject, found] = [this.#subject, this.#found];
+    // About its exact centroid, a PSF leaves the picture where it was.
+    const path = tidied(enlarged(centred(withoutHaze(found.psf, HAZE.last)), 2 ** found.level));
+    const psf = withZerosOf(subject, path, found.isLight);
+    const uniform = { description: `shake ${psf.width}×${psf.height}`, psf };
+    return (
+      (mayVary && showsRoll(appraise(subject, uniform)) && rollFrom(subject, this.#pyramid, found)) || uniform
+    );
   }
 }

@@ -1,0 +1,69 @@
+// A camera that turns gives each place its own PSF. Tiles all over the frame go on searching from the PSFs that the
+// camera's poses draw there, and the poses are fitted to them all.
+import type { Subject } from "../../analysis/subject.js";
+import { FADE_SHARE } from "../../network/search/latent-step.js";
+import { Rounds } from "../../network/search/rounds.js";
+import { fieldBlur } from "../../psf/field.js";
+import { leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
+import type { Blur } from "../../psf/psf.js";
+import { enlarged } from "../../psf/taps.js";
+import { tidied } from "../../psf/trim.js";
+import { scoped } from "../../wasm/memory.js";
+import type { Appraisal } from "../appraise.js";
+import type { Found } from "./coarse-to-fine.js";
+import { fitPoses } from "./fit-poses.js";
+import { placesFor } from "./places.js";
+import { pathTurnOf, posesOf, withNeighbours } from "./pose-grid.js";
+import type { Pyramid } from "./pyramid.js";
+import { sightingOf } from "./sightings.js";
+import { sideFor, within } from "./square.js";
+
+/**
+ * Where one PSF would drift by this `drift`, four tiles must show this much `turn`, and less where it would drift further. The
+ * roll is given up unless the first round finds the `least` turn. Where the camera did not roll it finds up to 0.85.
+ */
+const SIGN = { drift: 0.009, turn: 1, least: 0.9 };
+const TILING = { parts: 3, least: 128, perTap: 4 };
+/** Each round may move a pose by so many `shifts`, and `turns` for each. The squares have a `margin` for them. */
+const MOVES = { shifts: [1, 2, 1, 1, 1, 1, 1, 0], turns: 3, margin: 3 };
+
+export function showsRoll({ drift, held, sightings }: Appraisal): boolean {
+  const needed = SIGN.turn * Math.sqrt(SIGN.drift / drift);
+  if (sightings.length < 2 || needed > MOVES.turns / 2) return false;
+  return pathTurnOf(fitPoses(withNeighbours(posesOf(held), 0, MOVES.turns), sightings)) > needed;
+}
+
+function posesOver(
+  { survey }: Subject,
+  pyramid: Pyramid,
+  { level, psf, reading, isLight }: Found,
+): Pose[] | undefined {
+  const [whole, side] = [pyramid.sizeAt(level), sideFor(psf, 1, MOVES.margin)];
+  const tiles = placesFor(survey, whole, level, side, TILING).map(({ region, across, down }) => {
+    const crop = pyramid.crop(region, level, FADE_SHARE * side);
+    const rounds = new Rounds(crop, { psf: within(psf, side), reading }, level === 0, isLight);
+    return { rounds, lever: leverAt(across, down, whole) };
+  });
+  let poses = posesOf(psf);
+  for (const [round, shifts] of MOVES.shifts.entries()) {
+    const sightings = tiles.map(({ rounds, lever }) => {
+      rounds.advance(within(psfOfPoses(poses, lever), side));
+      // The first round has only begun to sharpen the tile.
+      if (round === 0) rounds.advance();
+      return sightingOf(rounds, lever);
+    });
+    poses = fitPoses(withNeighbours(poses, shifts, MOVES.turns * shifts), sightings);
+    if (round === 0 && pathTurnOf(poses) < SIGN.least) return undefined;
+  }
+  return poses;
+}
+
+/** None if the tiles show no roll after all. */
+export function rollFrom(subject: Subject, pyramid: Pyramid, found: Found): Blur | undefined {
+  const [poses, factor] = [scoped(() => posesOver(subject, pyramid, found)), 2 ** found.level];
+  if (!poses) return undefined;
+  const field = rollField(subject.image, factor * rollOf(poses), (lever) =>
+    tidied(enlarged(psfOfPoses(poses, lever), factor)),
+  );
+  return fieldBlur("shake with a roll", field);
+}
