@@ -54,11 +54,12 @@ function withNoFamily(inquiry: Inquiry, mayVary: boolean): Finding {
   // A path that the scout does not see was drawn from something sharp, such as a scratch.
   if (mayBePortrait && isShake(blur)) return partlySharp();
   if (blurSizeOf(blur) < SHARP_SPREAD) return looksSharp();
-  if (hasSharpParts(look) && !holdsInSharpParts(subject, look, blur, inquiry.isLight))
-    return partlySharp(blur);
+  if (hasSharpParts(look) && !holdsInSharpParts(subject, look, blur)) return partlySharp(blur);
   const finding = findingOf(subject, answer);
   if (finding.confidence < DOUBTFUL && inquiry.isBlank) return noDetail();
-  return finding.confidence < HOPELESS ? { ...noGain(blur), confidence: finding.confidence } : finding;
+  const { confidence } = finding;
+  if (confidence >= HOPELESS) return finding;
+  return { ...(hasSharpParts(look) ? partlySharp : noGain)(blur), confidence };
 }
 
 /** The caller has said what the blur is, so its best member is returned even on weak evidence. */

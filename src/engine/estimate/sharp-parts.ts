@@ -1,52 +1,61 @@
-// Grain, streaks of light, edges along a shake and the pivot of a roll all look sharp. Under the right blur they are
-// explained as well as the rest of the picture is, and a sharp subject is not.
+// Grain, streaks of light, edges along a shake and the pivot of a roll all look sharp. But the right blur is still the
+// likelier there, and on a sharp subject it is not.
+import { evidenceFor, pitchFor } from "../analysis/likelihood.js";
+import { regionAround } from "../analysis/places.js";
 import type { Subject } from "../analysis/subject.js";
 import { CELL } from "../network/scout.js";
+import { psfAt } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
-import { appraise } from "./appraise.js";
-import { isShake } from "./findings.js";
-import type { Cell, Look } from "./look.js";
-import { unexplainedBy } from "./trial.js";
+import { type Cell, type Look, totalOf } from "./look.js";
 
-/** How many sharp-looking places are tried, from among how many, and over how many cells each way their evidence is summed. */
-const PLACES = { count: 2, among: 100, reach: 5 };
 /**
- * They may leave this much more unexplained than the better half of the usual places do. Under a shake they may leave so many
- * times as much, since no real streak of light is explained well.
+ * How many sharp-looking places are tried, from among how many, and over how many cells each way their evidence is summed.
+ * The likelihood is read in a square of so many `nodes`.
  */
-const MOST = { excess: 0.6, ratio: 3.3 };
+const PLACES = { count: 3, among: 100, reach: 5, nodes: 48 };
+/**
+ * A sharp subject's evidence is under the `least`. Clipping gives blurred lights sharp edges, so in a picture that is
+ * blurred throughout, a place that is all `clipped` may have this much less.
+ */
+const EVIDENCE = { least: -0.2, clipped: 1.2 };
 
-/** The usual places are the most detailed, so they may all lie on a sharp subject. The PSF then drifts further than it does round lamps. */
-const MOST_DRIFT = 0.09;
+type Point = Pick<Cell, "x" | "y">;
+
+const isNear = (a: Point, b: Point, cells: number, scale: number): boolean =>
+  Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) < cells * CELL * scale;
 
 function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
-  const isNear = (a: Cell, b: Cell, reach: number): boolean =>
-    Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) < reach * CELL * scale;
   const ranked = sharpCells
     .filter((_, i) => i % Math.ceil(sharpCells.length / PLACES.among) === 0)
     .map((cell) => ({
       cell,
       worth: sharpCells.reduce(
-        (sum, other) => sum + (isNear(cell, other, PLACES.reach) ? other.weight * other.contrast : 0),
+        (sum, other) => sum + (isNear(cell, other, PLACES.reach, scale) ? other.weight * other.contrast : 0),
         0,
       ),
     }))
     .sort((a, b) => b.worth - a.worth);
   const chosen: Cell[] = [];
   for (const { cell } of ranked)
-    if (chosen.length < PLACES.count && !chosen.some((other) => isNear(cell, other, 2 * PLACES.reach)))
+    if (chosen.length < PLACES.count && !chosen.some((other) => isNear(cell, other, 2 * PLACES.reach, scale)))
       chosen.push(cell);
   return chosen;
 }
 
 /** Whether the blur also holds in the parts that look sharp. */
-export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur, isLight: boolean): boolean {
-  if (appraise(subject, blur).drift > MOST_DRIFT) return false;
-  const [sharp, usual] = [sharpestPlaces(look), undefined].map((centres) =>
-    unexplainedBy(subject, blur, isLight, centres),
+export function holdsInSharpParts(subject: Subject, look: Look, { psf, field }: Blur): boolean {
+  const { image, survey } = subject;
+  const [width, height] = [image.width, image.height].map((length) =>
+    Math.min(length, PLACES.nodes * pitchFor(psf)),
   );
-  const better = usual.sort((a, b) => a - b).slice(0, Math.ceil(usual.length / 2));
-  const [worst, rest] = [Math.max(...sharp), sum(better) / better.length];
-  return worst < rest + MOST.excess || (isShake(blur) && worst < MOST.ratio * rest);
+  return sharpestPlaces(look).every((place) => {
+    const own = field ? psfAt(field, place.x / image.width, place.y / image.height) : psf;
+    const evidenceAt = evidenceFor(subject, own, regionAround(place.x, place.y, { width, height }, image));
+    const cells = look.sharpCells.filter((cell) => isNear(cell, place, PLACES.reach, look.scale));
+    const blocks = survey.filter((block) => isNear(block, place, PLACES.reach + 1, look.scale));
+    const clipped = sum(blocks.map((block) => block.clippedShare)) / (blocks.length || 1);
+    const evidence = sum(cells.map(({ x, y, weight }) => weight * evidenceAt(x, y))) / totalOf(cells);
+    return evidence > EVIDENCE.least - EVIDENCE.clipped * clipped * look.blurred;
+  });
 }

@@ -1,7 +1,7 @@
 // Trial restorations of a few pieces of the picture. A wrong PSF asks for rings, which the guide refuses to draw, so
 // the pieces are left unexplained.
 
-import { detailedPlaces, regionAround } from "../analysis/places.js";
+import { detailedPlaces } from "../analysis/places.js";
 import type { Subject } from "../analysis/subject.js";
 import { runGuide } from "../network/guide.js";
 import type { GreyCrop } from "../network/scout.js";
@@ -16,7 +16,6 @@ import { repeated, scoped } from "../wasm/memory.js";
 
 /** The guide is told the same of every trial, so that trials compare: a usual camera's noise, and a rough PSF. */
 const CONDITIONS = { noise: 0.008, misfit: 0.2 };
-const PASSES = 1;
 /** A piece has this many samples across, besides the blur's reach on either side. */
 const CORE = 88;
 /** The blur's reach, over its spread. */
@@ -31,7 +30,7 @@ const MOST_SPREAD = 12;
 function unexplainedIn({ values, clipped, window }: GreyCrop, psf: Psf, isLight: boolean): number {
   const blur = uniformOperator(psf, new Fft(values.width, values.height));
   const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
-  const [predicted, sharp] = runGuide(evidence, blur, { ...CONDITIONS, isLight }, PASSES).guide.layers(3);
+  const [predicted, sharp] = runGuide(evidence, blur, { ...CONDITIONS, isLight }).guide.layers(3);
   blur.apply(sharp, predicted);
   for (const plane of [predicted, values]) toTones(plane, kneeOf(isLight), plane);
   const [seen, expected, shares, clips] = [values, predicted, window, clipped].map(({ samples }) => samples);
@@ -44,13 +43,8 @@ function unexplainedIn({ values, clipped, window }: GreyCrop, psf: Psf, isLight:
   return total > 0 ? sum / total : 0;
 }
 
-/** What a blur leaves unexplained round each of the `centres`, or else in the most detailed piece of each quarter of the frame. */
-export function unexplainedBy(
-  subject: Subject,
-  { psf, field }: Blur,
-  isLight: boolean,
-  centres?: { x: number; y: number }[],
-): number[] {
+/** What a blur leaves unexplained in the most detailed piece of each quarter of the frame. */
+export function unexplainedBy(subject: Subject, { psf, field }: Blur, isLight: boolean): number[] {
   const [picture, spread] = [subject.grey(isLight), spreadOf(psf)];
   const scale = Math.ceil(spread / MOST_SPREAD) || 1;
   const whole = picture.sizeAt(scale);
@@ -58,9 +52,7 @@ export function unexplainedBy(
   const [width, height] = [whole.width, whole.height].map((length) =>
     evenFftSize(Math.min(length, CORE + 2 * reach)),
   );
-  const regions =
-    centres?.map(({ x, y }) => regionAround(x / scale, y / scale, { width, height }, whole)) ??
-    detailedPlaces(subject.survey, { width, height }, whole, scale, 2);
+  const regions = detailedPlaces(subject.survey, { width, height }, whole, scale, 2);
   return regions.map((region) => {
     const [across, down] = [
       (region.left + width / 2) / whole.width,

@@ -1,11 +1,11 @@
 // Which parts of a picture are blurred: the scout's sure readings, spread over the places where it cannot tell.
 import { islandsOf } from "../analysis/islands.js";
+import { Lattice } from "../analysis/lattice.js";
 import type { Look } from "../estimate/look.js";
 import type { Size } from "../image.js";
 import { CELL } from "../network/scout.js";
 import type { BlurFamily } from "../psf/psf.js";
 import { quantile, sum } from "../statistics.js";
-import { Lattice } from "./lattice.js";
 
 /** In the samples that it was read at, a cell is sharp under the first spread, and more and more blurred between the others. */
 const SPREAD = { sharp: 0.6, soft: 1, blurred: 1.8 };

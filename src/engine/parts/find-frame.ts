@@ -2,10 +2,10 @@
 // They are straight, plain on the outside, and sharper than the photograph's own edges.
 import { type Border, isInside, type Point, spanInside } from "../analysis/borders.js";
 import { islandsOf } from "../analysis/islands.js";
+import { Lattice } from "../analysis/lattice.js";
 import type { Luminance, LuminancePlane } from "../analysis/luminance.js";
 import { boundsOf, intersect } from "../region.js";
 import { evenOffsets, median, quantile, robustSigma } from "../statistics.js";
-import { Lattice } from "./lattice.js";
 import { fitLine, type StraightEdge, straightEdges } from "./straight-edges.js";
 
 /** Edges are sought in a copy with about this long a side. */

@@ -1,6 +1,8 @@
 // Finds the blur of each area from that area alone, and how far it holds there.
 
 import { islandsOf } from "../analysis/islands.js";
+import { Lattice, nodesOf } from "../analysis/lattice.js";
+import { evidenceFor, pitchFor } from "../analysis/likelihood.js";
 import type { Subject } from "../analysis/subject.js";
 import { type FindOptions, findBlur } from "../estimate/find-blur.js";
 import type { Finding } from "../estimate/findings.js";
@@ -11,9 +13,7 @@ import { isRound, spreadOf } from "../psf/taps.js";
 import { boundsOf, grown, intersect, relativeTo } from "../region.js";
 import { sum } from "../statistics.js";
 import { labelBlur } from "./blurred-parts.js";
-import { Lattice, nodesOf } from "./lattice.js";
-import { evidenceFor, pitchFor } from "./likelihood.js";
-import { narrowed } from "./narrowed.js";
+import { holesIn, narrowed } from "./narrowed.js";
 import { aboutArea, nothingBlurred } from "./notices.js";
 import { blurredShares, type FieldMember, membersOf, partBlur } from "./part-field.js";
 import { type Area, holds } from "./selection.js";
@@ -62,7 +62,7 @@ function blurredPixelsOf({ area, box, subject, look }: AreaView, family?: BlurFa
   const { mask, searched = area.box } = area;
   const own = intersect(lattice.boxAround(core, reach), relativeTo(box, searched));
   const isUnpainted = (x: number, y: number) => mask?.data[(box.top + y) * mask.width + box.left + x] === 0;
-  const holes = lattice.holesIn(own, distances, (far, x, y) => far > reach || isUnpainted(x, y));
+  const holes = holesIn(lattice, own, distances, (far, x, y) => far > reach || isUnpainted(x, y));
   return holes.includes(0) ? narrowed(subject, { box: own, holes }) : undefined;
 }
 

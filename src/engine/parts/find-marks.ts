@@ -1,11 +1,12 @@
 // Dust, scratches and captions lie over a photograph, and are far sharper than anything in it.
+
+import { nodesOf } from "../analysis/lattice.js";
 import type { ObservedPlane } from "../analysis/luminance.js";
 import type { Subject } from "../analysis/subject.js";
 import { FOREIGN } from "../gaps/gaps.js";
 import { colourChannels, fullScale, type RawImage } from "../image.js";
 import { boundsOf } from "../region.js";
 import { quantile, scatteredPlaces } from "../statistics.js";
-import { nodesOf } from "./lattice.js";
 
 /** The picture is read at the size where its blur has at least this spread. */
 const READ_SPREAD = 2.5;

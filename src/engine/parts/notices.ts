@@ -1,6 +1,6 @@
+import type { Lattice } from "../analysis/lattice.js";
 import type { Finding } from "../estimate/findings.js";
 import type { Region } from "../image.js";
-import type { Lattice } from "./lattice.js";
 import { type Area, regionText } from "./selection.js";
 
 const regionFlag = (region: Region): string => `--region ${regionText(region)}`;

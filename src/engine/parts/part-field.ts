@@ -1,11 +1,11 @@
 // A picture that is blurred in parts is a field: a member for each part's PSF, and a sharp one for the rest.
 import { islandsOf } from "../analysis/islands.js";
+import { Lattice } from "../analysis/lattice.js";
 import type { Region, Size } from "../image.js";
 import type { NodeMap } from "../psf/field.js";
 import type { Blur, Psf, PsfField } from "../psf/psf.js";
 import { POINT } from "../psf/taps.js";
 import { sum } from "../statistics.js";
-import { Lattice } from "./lattice.js";
 
 /** Whole steps keep a saved field short, and its shares exact. */
 const SHARE_STEPS = 64;

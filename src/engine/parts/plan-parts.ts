@@ -1,5 +1,6 @@
 // The plan for a field with a sharp member. Its noise and tones are those of the blurred parts, and only they get tiles.
 
+import { Lattice, nodesOf } from "../analysis/lattice.js";
 import type { Subject } from "../analysis/subject.js";
 import type { Region, Size } from "../image.js";
 import type { Blur, PsfField } from "../psf/psf.js";
@@ -10,8 +11,7 @@ import type { PictureRecipe } from "../routes/picture/recipe.js";
 import type { Plan, PlanOptions } from "../routes/route.js";
 import type { Tile } from "../tiles/tiles.js";
 import { type Box, boxOf, regionOf } from "../volume/volume.js";
-import { Lattice, nodesOf } from "./lattice.js";
-import { narrowed } from "./narrowed.js";
+import { holesIn, narrowed } from "./narrowed.js";
 import { blurredMembersIn, blurredShares, mainPsfOf, regionsOf } from "./part-field.js";
 
 /** Sharp pixels round the parts that the tiles take in. */
@@ -37,7 +37,7 @@ export function planPicture(subject: Subject, blur: Blur, options: PlanOptions):
   const least = MEASURED_SHARE * shares.values.reduce((most, share) => Math.max(most, share));
   const part = narrowed(subject, {
     box,
-    holes: lattice.holesIn(box, shares.values, (share) => share < least),
+    holes: holesIn(lattice, box, shares.values, (share) => share < least),
   });
   const regions = regionsOf(blur, image);
   const members = blurredMembersIn(blur.field, image, box);

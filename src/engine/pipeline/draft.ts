@@ -1,4 +1,5 @@
 import { spanInside } from "../analysis/borders.js";
+import { Lattice } from "../analysis/lattice.js";
 import { cropWithGaps, FOREIGN } from "../gaps/gaps.js";
 import {
   asFloats,
@@ -9,7 +10,6 @@ import {
   type RawImage,
   type Region,
 } from "../image.js";
-import { Lattice } from "../parts/lattice.js";
 import { combineRuns, type Run } from "../problem/descend.js";
 import { blurSizeOf } from "../psf/size.js";
 import { boundsOf } from "../region.js";

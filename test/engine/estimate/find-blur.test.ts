@@ -3,6 +3,7 @@ import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
+import { photograph } from "../../../src/simulate/camera.js";
 import { seededNormal } from "../../../src/simulate/random.js";
 import { drawScene } from "../../../src/simulate/scene.js";
 import { mapped, throughJpeg } from "../../support/grey-pictures.js";
@@ -150,6 +151,17 @@ describe("leaves alone", () => {
     "a sharp subject before a background under %s",
     (model) => expectLeftAlone(inCircle(blurred(model)), /sharp/),
   );
+
+  test.each([5, 6])("a small subject that the camera panned with, in scene %i", (seed) => {
+    const { blurred: panned, truth } = photograph(
+      drawScene(400, 320, { channels: 1, seed }),
+      parseModel("motion:14,30"),
+    );
+    const shot = mapped(panned, Uint8Array, (value, x, y) =>
+      Math.hypot(x - 220, y - 150) < 60 ? truth.data[y * 400 + x] : value,
+    );
+    expectLeftAlone(shot, /sharp/);
+  });
 
   test("a screenshot that holds a blurred photograph", () => {
     const isInk = (x, y) => y % 14 < 9 && (x * 7 + y * y * 3) % 11 < 3;

@@ -1,7 +1,6 @@
 // Where a PSF explains a picture better than sharpness or plain softness does: a local likelihood ratio.
 // After Chakrabarti, Zickler and Freeman, "Analyzing spatially-varying blur", CVPR 2010.
-import type { LuminancePlane } from "../analysis/luminance.js";
-import type { Subject } from "../analysis/subject.js";
+
 import type { Psf } from "../psf/psf.js";
 import { reducePsf } from "../psf/reduction.js";
 import { momentsOf, spreadOf } from "../psf/taps.js";
@@ -9,6 +8,8 @@ import { boundsOf } from "../region.js";
 import { Fft, type Spectrum } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import { Lattice } from "./lattice.js";
+import type { LuminancePlane } from "./luminance.js";
+import type { Subject } from "./subject.js";
 
 /** The picture is read at the size where the PSF has about this spread, with nodes so many samples apart. */
 const READ = { spread: 4, pitch: 4 };
@@ -113,11 +114,14 @@ const lesserOf = (maps: Float32Array[]): Float32Array =>
   maps.reduce((least, map) => least.map((value, node) => Math.min(value, map[node])));
 
 /** How far a place speaks for the PSF: up to 2, about 0 where it is plain, and less where it is sharp or otherwise soft. */
-export function evidenceFor(subject: Subject, psf: Psf): (x: number, y: number) => number {
-  const { image } = subject;
-  const scale = Math.min(pitchFor(psf) / READ.pitch, image.width, image.height);
+export function evidenceFor(
+  subject: Subject,
+  psf: Psf,
+  box = boundsOf(subject.image),
+): (x: number, y: number) => number {
+  const scale = Math.min(pitchFor(psf) / READ.pitch, box.width, box.height);
   // A lens blurs light, but the noise is even in the stored values. Their mean serves both.
-  const [plane, light] = [subject.luminance, subject.light].map((own) => own.read(boundsOf(image), scale));
+  const [plane, light] = [subject.luminance, subject.light].map((own) => own.read(box, scale));
   plane.data = plane.data.map((value, at) => (value + light.data[at]) / 2);
   const lattice = Lattice.withPitch(plane, READ.pitch);
   const [reduced, leads] = [reducePsf(psf, scale), new Float32Array(lattice.length)];
@@ -141,5 +145,5 @@ export function evidenceFor(subject: Subject, psf: Psf): (x: number, y: number) 
     }
   });
   const evidence = lattice.smoothed(leads, LEAD.sigma);
-  return (x, y) => lattice.read(evidence, x / scale, y / scale);
+  return (x, y) => lattice.read(evidence, (x - box.left) / scale, (y - box.top) / scale);
 }

@@ -1,10 +1,10 @@
 // Values at nodes that lie evenly from corner to corner of a picture, as a field's do.
-import type { Point } from "../analysis/borders.js";
-import { smoothed } from "../analysis/filters.js";
-import { FOREIGN } from "../gaps/gaps.js";
+
 import type { Region, Size } from "../image.js";
 import { betweenNodes, type NodeMap, valueAt } from "../psf/field.js";
 import { boundsOf, intersect } from "../region.js";
+import type { Point } from "./borders.js";
+import { smoothed } from "./filters.js";
 
 /** The nodes of a picture of some size. */
 export class Lattice {
@@ -71,21 +71,6 @@ export class Lattice {
       out[x] = before + (place - column) * (after - before);
     }
     return out;
-  }
-
-  /** `FOREIGN` for each pixel of `box` whose value makes it a hole. */
-  holesIn(
-    box: Region,
-    values: Float32Array,
-    isHole: (value: number, x: number, y: number) => boolean,
-  ): Uint8Array {
-    const [holes, row] = [new Uint8Array(box.width * box.height), new Float32Array(box.width)];
-    for (let y = 0; y < box.height; y++) {
-      this.readRow(values, box.top + y, box.left, row);
-      for (let x = 0; x < box.width; x++)
-        if (isHole(row[x], box.left + x, box.top + y)) holes[y * box.width + x] = FOREIGN;
-    }
-    return holes;
   }
 
   smoothed(data: Float32Array, sigma: number): Float32Array {
