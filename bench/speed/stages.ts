@@ -17,7 +17,8 @@ const STAGE_OF: Record<string, string> = {
   appraised: "appraise the blur",
   planRestoration: "plan: the noise and the tone",
   improveStart: "start",
-  solvePart: "solve",
+  runGuide: "guide",
+  reducePotential: "solve",
 };
 const REST = "cut, convert and paste tiles";
 
