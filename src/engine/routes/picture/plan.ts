@@ -28,7 +28,7 @@ const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows. */
 const LEAST_FIELD_MISFIT = 0.3;
 /** From so many `pixels` up, the haste grows with a picture's area. At the `most`, a third of the time is saved for about 0.15 dB. */
-const HASTE = { pixels: 1_500_000, most: 4 };
+const HASTE = { pixels: 1_500_000, most: 7 };
 
 function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
   const { linear, contrast, sigma, unseen, error, misfit } = choice;
