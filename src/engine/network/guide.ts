@@ -244,7 +244,7 @@ function halved({ values, clipped, observed }: Evidence): Evidence {
   return { values: summedCells(values, 1 / 4), clipped: anyClipped, observed: summedCells(observed, 1 / 4) };
 }
 
-/** The planes' sides are multiples of 16. At full size, each further pass needs the last to have moved the guide by its `leastMoves`. */
+/** The planes' sides are multiples of 16. At full size, each further pass needs the first to have moved the guide by its `leastMoves`. */
 export function runGuide(
   evidence: Evidence,
   blur: Filters,
@@ -265,10 +265,9 @@ export function runGuide(
       unrolling.handOver(state);
     });
     const unrolling = new Unrolling(evidence, blur, knee, state);
-    for (const [number, least] of [0, ...leastMoves].entries()) {
-      if (unrolling.moved < least) break;
-      unrolling.pass(number, conditions);
-    }
+    unrolling.pass(0, conditions);
+    const further = leastMoves.filter((least) => unrolling.moved >= least).length;
+    for (let number = 1; number <= further; number++) unrolling.pass(number, conditions);
     unrolling.finish(guidance.weights);
   });
   return guidance;

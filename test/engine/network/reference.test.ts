@@ -31,11 +31,11 @@ test("the guide is the trainer's", () => {
   expect(worstDifference(reference.guide, tonesOf(guide))).toBeLessThan(1e-3);
 });
 
-test("the guide's passes end with the first that moves it by less than it is told", () => {
+test("the guide takes as many further passes as its first move earns", () => {
   const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
   const after = (...leastMoves) => tonesOf(runGuide(evidence, blur, conditions, leastMoves).guide);
-  expect(after(10, 0, 0)).toEqual(after());
-  expect(after(0, 10, 0)).toEqual(after(0));
+  expect(after(10, 10, 10)).toEqual(after());
+  expect(after(0, 10, 10)).toEqual(after(0));
   expect(after(1e-6, 1e-6, 1e-6)).toEqual(after(0, 0, 0));
   expect(after(0)).not.toEqual(after());
 });
