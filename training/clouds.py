@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-import cv2
 import numpy as np
 
 from .arrays import Array, Random, chance, log_uniform, soften
-from .psfs import Aperture, Softness, draw_lens_sigma, draw_shake, traced, wander
+from .psfs import PATH_STEPS, Aperture, Softness, draw_shake, wander
 
 SHARP_SHARE, SHAKE_SHARE, DISC_SHARE = 0.04, 0.7, 0.2
 LONGEST_SHAKE, WIDEST_DISC = 96, 20
@@ -14,8 +13,6 @@ LONGEST_SHAKE, WIDEST_DISC = 96, 20
 KNOT_SHARE = 0.35
 # A shake along lines of print or the horizon shows little but its ends.
 LEVEL_SHARE = 0.13
-# No cloud has more points.
-POINTS = 2048
 # A Gaussian under this sigma moves no light to the next tap.
 LEAST_SIGMA = 0.3
 
@@ -28,22 +25,21 @@ class Cloud:
     weights: Array
     slopes: Array | None = None
     lens_sigma: float = 0
-    is_shake: bool = False
 
     def at(self, across: float, down: float) -> "Cloud":
         if self.slopes is None:
             return self
         return replace(self, middle=self.middle + across * self.slopes[0] + down * self.slopes[1], slopes=None)
 
-    def scaled(self, factor: float) -> "Cloud":
-        return replace(self, middle=factor * self.middle, slopes=None if self.slopes is None else factor * self.slopes)
+    def mapped(self, matrix: Array, scale: float = 1) -> "Cloud":
+        return Cloud(scale * matrix @ self.middle, self.weights, None, scale * self.lens_sigma)
 
     def reach(self) -> float:
         return float(np.abs(self.middle[:, self.weights > 0.05 * self.weights.max()]).max() + 1.5 * self.lens_sigma)
 
-    def taps(self, side: int) -> Array:
+    def taps(self, side: int, shift: Array | None = None) -> Array:
         """About the element `side // 2`."""
-        places = self.middle + side // 2
+        places = self.middle + side // 2 + (0 if shift is None else shift[:, None])
         fractions, whole = np.modf(places.clip(0, side - 1.001))
         (u, v), first = fractions, (whole[1] * side + whole[0]).astype(int)
         corners = np.concatenate([first, first + 1, first + side, first + side + 1])
@@ -52,10 +48,8 @@ class Cloud:
         return soften(taps, self.lens_sigma) if self.lens_sigma > LEAST_SIGMA else taps
 
 
-def cloud_of(taps: Array, oversampling: float) -> Cloud:
+def cloud_of(taps: Array, oversampling: int) -> Cloud:
     rows, columns = np.nonzero(taps > 1e-3 * taps.max())
-    if len(rows) > POINTS:
-        return cloud_of(cv2.pyrDown(taps), oversampling / 2)
     weights = taps[rows, columns]
     return Cloud((np.stack([columns, rows]) - len(taps) // 2) / oversampling, weights / weights.sum())
 
@@ -84,9 +78,8 @@ def draw_path(rng: Random, frame: int) -> Cloud:
             share * most * (line - line.mean()) / np.ptp(line)
             for line, share in ((turn, 1), (zoom, rng.uniform(0, 0.6) * chance(rng, 0.3)))
         )
-        slopes = traced(np.array([[zoom, turn], [-turn, zoom]]))
-    path = traced(path)
-    return Cloud(path, np.full(path.shape[1], 1 / path.shape[1]), slopes, draw_lens_sigma(rng), True)
+        slopes = np.array([[zoom, turn], [-turn, zoom]])
+    return Cloud(path, np.full(PATH_STEPS, 1 / PATH_STEPS), slopes, rng.uniform(0.4, 1.6) if chance(rng, 0.22) else 0)
 
 
 def draw_defocus(rng: Random, frame: int) -> Cloud:
@@ -98,7 +91,7 @@ def draw_defocus(rng: Random, frame: int) -> Cloud:
     return replace(
         cloud,
         slopes=slant[:, None, None] * cloud.middle if oversampling > 1 and chance(rng, 0.25) else None,
-        lens_sigma=min(draw_lens_sigma(rng), radius / 3),
+        lens_sigma=rng.uniform(0.4, 1.2) if chance(rng, 0.15) else 0,
     )
 
 
@@ -111,6 +104,4 @@ def draw_cloud(rng: Random, frame: int) -> Cloud:
     if draw < SHARP_SHARE + SHAKE_SHARE + DISC_SHARE:
         return draw_defocus(rng, frame)
     squash = rng.uniform(0.5, 1) if chance(rng, 0.3) else 1
-    sigma = log_uniform(rng, 0.7, 4)
-    oversampling = 2 if sigma < 3 else 1
-    return cloud_of(Softness(oversampling * sigma, squash, rng.uniform(0, np.pi)).taps(), oversampling)
+    return cloud_of(Softness(2 * log_uniform(rng, 0.7, 4), squash, rng.uniform(0, np.pi)).taps(), 2)

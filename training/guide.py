@@ -11,10 +11,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .device import DEVICE, Batch
+from .arrays import Random
+from .guide_samples import draw_sample
 from .guide_solve import solved_chroma, solved_luma
-from .tensors import filtered, from_tones, knee_of, limited, positive, power_of, squashed, to_tones
-from .unet import UNet, in_low_precision, unfolded
+from .scenes import Scenes
+from .tensors import (Batch, clipped_error, filtered, from_tones, knee_of, limited, positive, power_of,
+                      squashed, stacked, to_tones)
+from .unet import HAS_BFLOAT16, UNet, unfolded
 
 WIDTHS = (32, 48, 64)
 # The first passes are at half the size, where they cost a quarter and see twice as far.
@@ -25,9 +28,17 @@ STEP_GAIN, RESIDUAL_GAIN, CORRECTION_GAIN = 4.0, 12.0, 0.1
 # The fidelity is whitened by 1 / (|K|² + this).
 WHITENING = 0.06
 LEAST_WEIGHT, USUAL_WEIGHT = 0.015, 0.25
+# An error of 47 dB is as good as none.
+LEAST_ERROR = 2e-5
+# The early guides get a loss of their own, to learn sooner. The last has only to serve the solve.
+GUIDE_LOSS_SHARE = 0.03
+# Rings, specks and grids show in flat parts, whose error is lost in the mean. So each block's slopes count too.
+SLOPE_LOSS_SHARE, SLOPE_BLOCK = 0.4, 8
+# Of the crops that get up to two passes, and more. It is mostly print that needs more.
+PRINT_SHARES = (0.2, 0.45)
 
 # Luma and two chromas, by a rotation.
-OPPONENT = functional.normalize(torch.tensor([[1.0, 1, 1], [1, 0, -1], [1, -2, 1]])).to(DEVICE)
+OPPONENT = torch.tensor([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / torch.tensor([[3.0], [2], [6]]).sqrt()
 
 
 def rotated(planes: Tensor, matrix: Tensor) -> Tensor:
@@ -40,19 +51,20 @@ def residual_of(batch: Batch, blurred: Tensor) -> Tensor:
     return (residual - batch["clipped"] * residual.clamp(max=0)) * batch["observed"]
 
 
+def log_error(error: Tensor) -> Tensor:
+    return (error.square().mean((1, 2, 3)) + LEAST_ERROR).log().mean()
+
+
+def log_slope_error(error: Tensor) -> Tensor:
+    squares = sum(((error - error.roll(1, axis)).square() for axis in (2, 3)), torch.zeros(()))
+    return (functional.avg_pool2d(squares.mean(1, keepdim=True), SLOPE_BLOCK) + LEAST_ERROR).log().mean()
+
+
 def halved(batch: Batch) -> Batch:
     """The means of 2×2 pixels. One that is clipped makes the mean only a lower bound."""
     values, clipped, observed = (functional.avg_pool2d(batch[key], 2) for key in ("values", "clipped", "observed"))
-    taps = batch["taps"]
-    for _ in range(2):
-        taps = (taps + (taps.roll(1, 2) + taps.roll(-1, 2)) / 2)[:, :, ::2].mT
     return {**batch, "values": values, "clipped": (4 * clipped).clamp(max=1), "observed": observed,
-            "response": torch.fft.rfft2(taps)}
-
-
-def for_each_chroma(planes: Tensor) -> Tensor:
-    """The second plane is the chromas', so it is repeated."""
-    return torch.cat([planes[:, :2], planes[:, 1:]], 1)
+            "response": batch["half_response"]}
 
 
 def doubled(planes: Tensor) -> Tensor:
@@ -85,12 +97,12 @@ class Pass(nn.Module):
 
     def forward(self, batch: Batch, last: Unrolled, stage: int) -> Unrolled:
         knee, response = knee_of(batch["is_light"]), batch["response"]
-        state = torch.stack([torch.ones_like(batch["noise"]), (batch["noise"] / USUAL_NOISE).log(),
+        state = torch.stack([torch.ones(len(knee)), (batch["noise"] / USUAL_NOISE).log(),
                              (batch["misfit"] / USUAL_MISFIT).log()], 1)
         guide = from_tones(last.tones, knee)
         seen, centre = (rotated(own, OPPONENT) for own in (to_tones(batch["values"], knee), last.tones.clamp(min=0)))
         residual = residual_of(batch, filtered(guide, response))
-        couplings = for_each_chroma((state @ self.couplings[stage].T).exp())[..., None, None]
+        couplings = (state @ self.couplings[stage].T).exp()[:, [0, 1, 1, 2], None, None]
         pulled = rotated(residual * last.trust, OPPONENT)
         inverse = response.conj() * (1 / (power_of(response) + couplings))
         moves = filtered(torch.cat([pulled, pulled[:, :1]], 1), inverse)
@@ -101,11 +113,11 @@ class Pass(nn.Module):
         planes = torch.cat([centre, STEP_GAIN * step, STEP_GAIN * firm, STEP_GAIN * (seen - centre),
                             RESIDUAL_GAIN * unexplained, batch["clipped"].mean(1, keepdim=True),
                             1 - batch["observed"], 1 - last.trust], 1)
-        conditions = torch.cat([torch.eye(2, device=DEVICE)[stage].expand(len(knee), -1), state[:, 1:],
+        conditions = torch.cat([torch.eye(2)[stage].expand(len(knee), -1), state[:, 1:],
                                 1 - batch["is_light"][:, None]], 1)
         out, memory, _ = self.net(limited(planes), conditions, last.memory)
         correction, gates, belief, weights = out.split([3, 2, 1, 2], 1)
-        gates = for_each_chroma(squashed(gates - 0.3))
+        gates = squashed(gates - 0.3)[:, [0, 1, 1]]
         tones = rotated(centre + gates * step + CORRECTION_GAIN * correction, OPPONENT.T)
         return Unrolled(tones, squashed(belief + 1.5) / 2, memory, weights)
 
@@ -119,14 +131,13 @@ class Guide(nn.Module):
     def forward(self, batch: Batch, passes: int, steps: tuple[int, int]) -> list[Tensor]:
         """The tones of the guide as it comes to full size, after each of the `passes` there, and last of the solve.
 
-        The solve's `steps` are for luma and chroma. The batch's "taps" are the PSF, periodic and about the origin.
+        The solve's `steps` are for luma and chroma.
         """
-        knee, response, half = knee_of(batch["is_light"]), torch.fft.rfft2(batch["taps"]), halved(batch)
-        batch = {**batch, "response": response}
+        knee, response, half = knee_of(batch["is_light"]), batch["response"], halved(batch)
         last = Unrolled(to_tones(half["values"], knee), half["observed"])
         for number in range(HALF_PASSES):
             last = self.halved(half, last, min(number, 1))
-        with in_low_precision(self):
+        with torch.autocast("cpu", enabled=self.training and HAS_BFLOAT16):
             memory = unfolded(self.carry(last.memory))
         last = Unrolled(doubled(last.tones.clamp(min=0)), doubled(last.trust), memory)
         results = [last.tones]
@@ -141,3 +152,25 @@ class Guide(nn.Module):
         change = torch.cat([solved_luma(pull[:, :1], weights[:, :1], fitted, steps[0], grey, batch["noise"]),
                             solved_chroma(pull[:, 1:], weights[:, 1:], fitted, steps[1])], 1)
         return [*results, to_tones((guide + rotated(change, OPPONENT.T)).clamp(min=0), knee)]
+
+
+class GuideLessons:
+    """Most steps see three small crops. Some see larger ones, with longer shakes."""
+
+    def __init__(self, scenes: Scenes) -> None:
+        self.scenes = scenes
+
+    def loss(self, model: nn.Module, rng: Random, progress: float) -> tuple[Tensor, dict[str, float]]:
+        side, count = (160, 2) if rng.random() < 0.2 else (112, 3)
+        passes = int(rng.choice([1, 2, 3, 4], p=[0.4, 0.4, 0.17, 0.03]))
+        batch = stacked([draw_sample(rng, self.scenes, side, PRINT_SHARES[passes > 2]) for _ in range(count)])
+        knee = knee_of(batch["is_light"])
+        truth = to_tones(batch["truth"], knee)
+        results = model(batch, passes, (int(rng.integers(7, 13)), int(rng.integers(2, 5))))
+
+        *guides, solve, before = (clipped_error(tones, truth) * batch["observed"]
+                                  for tones in (*results, to_tones(batch["values"], knee)))
+        gains = {name: 10 / math.log(10) * float(log_error(before) - log_error(error.detach()))
+                 for name, error in (("half", guides[0]), ("guide", guides[-1]), ("solve", solve))}
+        early = sum(map(log_error, guides[:-1]), torch.zeros(()))
+        return log_error(solve) + SLOPE_LOSS_SHARE * log_slope_error(solve) + GUIDE_LOSS_SHARE * early, gains

@@ -1,20 +1,16 @@
 """What the guide learns from: periodic crops, each with a PSF that may be wrong."""
 
 import numpy as np
-from scipy import fft
 
-from .arrays import LUMA, Array, Random, chance, encode_srgb, log_uniform
-from .camera import Camera, Shot, draw_camera
+from .arrays import LUMA, Array, Random, chance, decode_srgb, encode_srgb, log_uniform
+from .camera import CLIPPED, Camera, Shot, draw_camera
 from .poor_light import recorded
-from .psfs import POINT, draw_blur, draw_lens_sigma, misjudged, widened
+from .psfs import POINT, draw_blur, misjudged
 from .scenes import Scenes
-from .spectra import aligned, convolve, misfit_of, response_of, shift_of, offset_between
+from .spectra import aligned, convolve, halved_response, misfit_of, response_of, shift_of, offset_between
 from .spoiling import drift, marked, subject
 
-SIDE = 128
-# Blurs are up to the first length, and one in four up to the second.
-LONGEST = (46, 64)
-LIGHT_SHARE, PRINT_SHARE = 0.84, 0.24
+LIGHT_SHARE = 0.84
 SHAKE_SHARE = 0.6
 EXACT_SHARE = 0.4
 # How far the restorer's estimates of the noise and the misfit may be off, in natural logarithms.
@@ -36,39 +32,41 @@ def hide_band(rng: Random, stored: Array) -> Array:
     return observed
 
 
-def draw_sample(rng: Random, scenes: Scenes) -> dict[str, Array]:
+def draw_sample(rng: Random, scenes: Scenes, side: int, print_share: float) -> dict[str, Array]:
     is_light = chance(rng, LIGHT_SHARE)
-    sharp = scenes.light(rng, SIDE, print_share=PRINT_SHARE)
+    sharp = scenes.light(rng, side, print_share=print_share)
     if not is_light:
         sharp = np.maximum(encode_srgb(sharp.clip(0, 1)), np.minimum(sharp, 30))
-    blur = draw_blur(rng, LONGEST[chance(rng, 0.25)], SHAKE_SHARE)
-    lens = response_of(widened(POINT, draw_lens_sigma(rng)), SIDE)
-    assumed = true = lens * response_of(blur.taps(), SIDE)
+    blur = draw_blur(rng, 0.45 * side, SHAKE_SHARE)
+    assumed = true = response_of(blur.taps(), side)
     blurred, misfit = convolve(sharp, true), 0.0
     if not chance(rng, EXACT_SHARE):
         amount = log_uniform(rng, 0.25, 1.9)
-        assumed = lens * response_of(misjudged(rng, blur, amount), SIDE)
-        assumed = assumed * shift_of(*offset_between(assumed, true), SIDE)
+        assumed = response_of(misjudged(rng, blur, amount), side)
+        assumed = assumed * shift_of(*offset_between(assumed, true), side)
         misfit = misfit_of(true, assumed)
         if chance(rng, 0.3):
-            other = aligned(lens * response_of(blur.varied(rng, 1.5 * amount).taps(), SIDE), assumed)
-            blurred += drift(rng, SIDE) * (convolve(sharp, other) - blurred)
+            other = aligned(response_of(blur.varied(rng, 1.5 * amount).taps(), side), assumed)
+            blurred += drift(rng, side) * (convolve(sharp, other) - blurred)
             misfit = (misfit + misfit_of(other, assumed)) / 2
         elif chance(rng, 0.15):
-            taps = POINT if chance(rng, 0.5) else draw_blur(rng, 0.3 * SIDE, SHAKE_SHARE).taps()
-            blurred += subject(rng, SIDE) * (convolve(sharp, response_of(taps, SIDE)) - blurred)
+            taps = POINT if chance(rng, 0.5) else draw_blur(rng, 0.3 * side, SHAKE_SHARE).taps()
+            blurred += subject(rng, side) * (convolve(sharp, response_of(taps, side)) - blurred)
     camera = draw_camera(rng) if is_light else Camera(1)
     stored = recorded(rng, blurred, camera, is_light)
     noise = max(1e-3, float(np.sqrt(np.mean(((stored - camera.develop(blurred)) @ LUMA) ** 2))))
     shot = Shot(stored, camera.develop(sharp), noise * (rng.uniform(*UNDERSTATED) if chance(rng, 0.3) else 1))
     shot = marked(rng, shot) if chance(rng, 0.06) else shot
     stored = shot.stored.copy()
-    observed = hide_band(rng, stored) if chance(rng, 0.15) else np.ones((SIDE, SIDE), np.float32)
+    observed = hide_band(rng, stored) if chance(rng, 0.15) else np.ones((side, side), np.float32)
+    values, truth = (decode_srgb(tones) if is_light else tones for tones in (stored, shot.truth))
     return {
-        "stored": stored.transpose(2, 0, 1).astype(np.float16),
-        "truth": shot.truth.transpose(2, 0, 1).astype(np.float16),
-        "observed": observed[None].astype(np.float16),
-        "taps": fft.irfft2(assumed)[None].astype(np.float32),
+        "values": values.transpose(2, 0, 1),
+        "truth": truth.transpose(2, 0, 1),
+        "clipped": (stored >= CLIPPED).astype(np.float32).transpose(2, 0, 1) * observed,
+        "observed": observed[None],
+        "response": assumed[None],
+        "half_response": halved_response(assumed)[None],
         "noise": np.array(shot.noise * np.exp(rng.normal(0, NOISE_SCATTER)), np.float32),
         "misfit": np.array((misfit + LEAST_MISFIT) * np.exp(rng.normal(0, MISFIT_SCATTER)), np.float32),
         "is_light": np.array(is_light, np.float32),

@@ -7,7 +7,6 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from .device import DEVICE
 from .tensors import filtered
 
 # The shares of the network's weight that hold each pixel of luma, and each band in which the guide is empty.
@@ -19,7 +18,9 @@ OWN_SHARE, PARENT_SHARE = 0.3, 0.03
 
 LINES = torch.cos(math.pi * torch.outer(torch.arange(4), torch.arange(4) + 0.5) / 4)
 LINES = LINES / LINES.norm(dim=1, keepdim=True)
-BANDS = torch.einsum("ky,lx->klyx", LINES, LINES).reshape(16, 16).to(DEVICE)
+BANDS = torch.einsum("ky,lx->klyx", LINES, LINES).reshape(16, 16)
+NEIGHBOURS = torch.tensor([[0, 1, 0], [1, 0, 1], [0, 1, 0]]) * (1 - OWN_SHARE) / 4
+NEIGHBOURS[1, 1] = OWN_SHARE
 
 Operator = Callable[[Tensor], Tensor]
 
@@ -59,13 +60,12 @@ def analysed(plane: Tensor) -> Tensor:
 def energies_of(tones: Tensor) -> Tensor:
     own = analysed(tones).square().unflatten(2, (tones.shape[-1] - 3, -1))
     # The mean is no energy, and is not held.
-    own[:, 0].zero_()
+    own[:, 0] = 0
     padded = functional.pad(own, (1, 1, 1, 1), "replicate")
-    round_about = padded[..., :-2, 1:-1] + padded[..., 2:, 1:-1] + padded[..., 1:-1, :-2] + padded[..., 1:-1, 2:]
-    energies = torch.lerp(round_about / 4, own, OWN_SHARE).unflatten(1, (4, 4))
+    energies = functional.conv2d(padded, NEIGHBOURS.expand(16, 1, 3, 3), groups=16).unflatten(1, (4, 4))
     energies[:, 1:] += PARENT_SHARE * own.unflatten(1, (4, 4))[:, :-1]
     energies[:, :, 1:] += PARENT_SHARE * own.unflatten(1, (4, 4))[:, :, :-1]
-    energies[:, 0, 0].fill_(1e30)
+    energies[:, 0, 0] = 1e30
     return energies.flatten(1, 2)
 
 

@@ -15,9 +15,6 @@ from .arrays import Array, Random, chance, log_uniform, soften
 POINT = np.ones((1, 1), np.float32)
 PATH_STEPS = 256
 OVERSAMPLING = 4
-SOFT_LENS_SHARE = 0.3
-# Where a hand is fast its steps lie pixels apart, so each is drawn as this many points.
-POINTS_PER_STEP = 4
 
 
 def normalised(taps: Array) -> Array:
@@ -31,12 +28,6 @@ def wander(rng: Random, smoothness: float, rows: int = 2) -> Array:
     return curves * np.sqrt(2 * np.sqrt(np.pi) * smoothness)
 
 
-def traced(lines: Array) -> Array:
-    """Values along a path, at every point that is drawn."""
-    whole, share = np.divmod(np.arange(POINTS_PER_STEP * (PATH_STEPS - 1)) / POINTS_PER_STEP, 1)
-    return lines[..., whole.astype(int)] * (1 - share) + lines[..., whole.astype(int) + 1] * share
-
-
 @dataclass(frozen=True)
 class Shake:
     """The camera's path, and how long it dwells at each step."""
@@ -45,13 +36,13 @@ class Shake:
     dwell: Array
 
     def taps(self) -> Array:
-        path = traced(self.path - np.average(self.path, axis=1, weights=self.dwell)[:, None])
+        path = self.path - np.average(self.path, axis=1, weights=self.dwell)[:, None]
         reach = int(np.abs(path).max()) + 2
         side, whole = 2 * reach + 1, np.floor(path + reach).astype(int)
         u, v = path + reach - whole
         first = whole[1] * side + whole[0]
         places = np.concatenate([first, first + 1, first + side, first + side + 1])
-        shares = (np.stack([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v]) * traced(self.dwell)).ravel()
+        shares = np.concatenate([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v]) * np.tile(self.dwell, 4)
         return normalised(np.bincount(places, shares, side * side).reshape(side, side))
 
     def varied(self, rng: Random, amount: float) -> "Shake":
@@ -120,9 +111,9 @@ def draw_shake(rng: Random, extent: float) -> Shake:
     velocity = wander(rng, log_uniform(rng, 7, 50)) + rng.normal(0, rng.uniform(0, 1.2), (2, 1))
     if chance(rng, 0.1):
         velocity = np.ones(PATH_STEPS) * (np.array([[1.0], [0]]) if chance(rng, 0.2) else rng.normal(size=(2, 1)))
-    elif chance(rng, 0.5):
+    elif chance(rng, 0.35):
         # A hand rests, and jerks.
-        velocity = velocity * np.exp(rng.uniform(0.2, 1.3) * wander(rng, log_uniform(rng, 15, 50), 1))
+        velocity = velocity * np.exp(rng.uniform(0, 1.2) * wander(rng, 25, 1))
     path = velocity.cumsum(1)
     path -= path.mean(1, keepdims=True)
     return Shake(path * extent / np.ptp(path, axis=1).max(), np.ones(PATH_STEPS))
@@ -139,13 +130,8 @@ def draw_blur(rng: Random, longest: float, shake_share: float) -> Blur:
                     rng.uniform(0, np.pi), rng.uniform(0, 0.4) if chance(rng, 0.3) else 0)
 
 
-def draw_lens_sigma(rng: Random) -> float:
-    """A real lens is softer than its pixels, and in poor light it may miss the focus as well."""
-    return log_uniform(rng, 0.4, 1.5 if chance(rng, 0.6) else 4.5) if chance(rng, SOFT_LENS_SHARE) else 0
-
-
 def widened(taps: Array, sigma: float) -> Array:
-    return normalised(soften(np.pad(taps, int(3 * sigma + 2)), sigma)) if sigma else taps
+    return normalised(soften(np.pad(taps, int(2.5 * sigma + 1)), sigma))
 
 
 def spread_of(taps: Array) -> float:

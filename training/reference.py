@@ -10,7 +10,7 @@ from torch import Tensor
 from .guide import Guide
 from .scout import SCATTER, SHAKE, SIZE, Scout, features_of
 from .search import Search, begin, first_reading
-from .spectra import convolve, response_of, wrapped
+from .spectra import convolve, halved_response, response_of
 from .weights import read_weights
 
 OUT = Path("test/engine/network/reference.json")
@@ -31,7 +31,7 @@ def searched(tones: Tensor, clipped: Tensor) -> dict[str, list[float]]:
     search = Search().eval()
     search.load_state_dict(read_weights(Path("weights/search.safetensors")))
     kernel = torch.from_numpy(np.pad(TAPS, (SEARCH_SIDE // 2 - 2, SEARCH_SIDE // 2 - 3)))[None, None]
-    state = begin(tones.repeat(1, 1, 2, 2), clipped.repeat(1, 1, 2, 2), kernel, first_reading(1), True)
+    state = begin(tones.repeat(1, 1, 2, 2), clipped.repeat(1, 1, 2, 2), kernel, first_reading(), True)
     for _ in range(SEARCH_ROUNDS):
         state, _ = search(state)
     return {"roots": listed(state["kernel"].sqrt()), "latent": listed(state["latent"].flatten()[::STRIDE]),
@@ -50,7 +50,8 @@ def main() -> None:
     guide.load_state_dict(read_weights(Path("weights/guide.safetensors")))
     scout.load_state_dict(read_weights(Path("weights/scout.safetensors")))
     batch = {"values": values, "clipped": clipped, "observed": torch.ones(1, 1, SIDE, SIDE),
-             "taps": torch.from_numpy(wrapped(TAPS, SIDE))[None, None], "noise": torch.tensor([NOISE]),
+             "response": torch.from_numpy(response)[None, None], "noise": torch.tensor([NOISE]),
+             "half_response": torch.from_numpy(halved_response(response))[None, None],
              "misfit": torch.tensor([MISFIT]), "is_light": torch.ones(1)}
     *_, tones, solved = guide(batch, PASSES, (200, 200))
     heads = scout(features_of(values[:, :1], clipped[:, :1]))[0, [SIZE, SCATTER, SHAKE]]

@@ -1,36 +1,24 @@
 """Sharp scenes as linear light: crops of photographs and drawings, by day and by night."""
 
-from collections import deque
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
-from typing import Callable
 
 import cv2
 import numpy as np
 
 from .arrays import LUMA, Array, Random, chance, decode_srgb, log_uniform, soften
-from .drawing import SIDE, draw_print, draw_shapes, find_fonts, word
+from .drawing import draw_print, draw_shapes, find_fonts, word
 
 # Reducing a photograph gives it the density of detail that other cameras and subjects have.
 SCALES = (1, 0.75, 0.55, 0.4)
-# A drawing takes a quarter of a second. So this many are kept, and each is cropped until it is covered so often.
-KEPT_DRAWINGS, COVERINGS = 200, 8
+PRINTS, SHAPES = 200, 200
 PRINT_SHARE, SHAPE_SHARE = 0.16, 0.17
 NIGHT_SHARE = 0.28
 LIGHT_OF_LEVEL = decode_srgb(np.arange(256, dtype=np.float32)[:, None] / 255)
 
 
-def read_scaled(path: Path) -> list[Array]:
-    picture = cv2.imread(str(path))
-    return [cv2.resize(picture[..., ::-1], None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-            for scale in SCALES if picture is not None]
-
-
 def read_photos(folder: Path) -> list[Array]:
-    """Each at all of its scales."""
-    with ThreadPoolExecutor() as threads:
-        photos = [photo for scaled in threads.map(read_scaled, sorted(folder.glob("*.*"))) for photo in scaled]
+    pictures = (cv2.imread(str(path)) for path in sorted(folder.glob("*")) if path.is_file())
+    photos = [np.ascontiguousarray(picture[..., ::-1]) for picture in pictures if picture is not None]
     if not photos:
         raise SystemExit(f"{folder}: no pictures to train on")
     return photos
@@ -83,24 +71,16 @@ def lift_highlights(rng: Random, light: Array) -> Array:
     return light * (1 + log_uniform(rng, 1, 25) * share ** 2)[..., None]
 
 
-class Drawings:
-    def __init__(self, draw: Callable[[Random], Array]) -> None:
-        self.draw = draw
-        self.kept: deque[Array] = deque(maxlen=KEPT_DRAWINGS)
-
-    def one_for(self, rng: Random, side: int) -> Array:
-        if chance(rng, max(1 / (1 + len(self.kept)) ** 1.5, (side / SIDE) ** 2 / COVERINGS)):
-            self.kept.append(self.draw(rng))
-        return self.kept[rng.integers(len(self.kept))]
-
-
 class Scenes:
-    def __init__(self, folder: Path) -> None:
-        self.photos = read_photos(folder)
-        self.prints = Drawings(partial(draw_print, fonts=find_fonts()))
-        self.shapes = Drawings(partial(draw_shapes, photos=self.photos[::len(SCALES)]))
+    def __init__(self, folder: Path, seed: int) -> None:
+        rng, photos, fonts = np.random.default_rng(seed), read_photos(folder), find_fonts()
+        self.photos = [cv2.resize(photo, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+                       for photo in photos for scale in SCALES]
+        self.prints = [draw_print(rng, fonts) for _ in range(PRINTS)]
+        self.shapes = [draw_shapes(rng, photos) for _ in range(SHAPES)]
 
-    def crop(self, rng: Random, side: int, picture: Array) -> Array:
+    def crop(self, rng: Random, side: int, pictures: list[Array]) -> Array:
+        picture = pictures[rng.integers(len(pictures))]
         lack = side - min(picture.shape[:2])
         if lack > 0:
             picture = cv2.copyMakeBorder(picture, 0, lack, 0, lack, cv2.BORDER_REFLECT)
@@ -111,13 +91,12 @@ class Scenes:
         """Of several crops of photographs the most detailed is taken: much of a portrait is out of focus."""
         draw = rng.random()
         if draw < print_share:
-            crop = self.crop(rng, side, self.prints.one_for(rng, side))
+            crop = self.crop(rng, side, self.prints)
             return np.rot90(crop) if chance(rng, 0.15) else crop
         if draw < print_share + SHAPE_SHARE:
-            crop = self.crop(rng, side, self.shapes.one_for(rng, side))
+            crop = self.crop(rng, side, self.shapes)
         else:
-            chosen = rng.integers(len(self.photos), size=rng.integers(1, 5))
-            crop = max((self.crop(rng, side, self.photos[i]) for i in chosen), key=fine_detail)
+            crop = max((self.crop(rng, side, self.photos) for _ in range(rng.integers(1, 5))), key=fine_detail)
         crop = np.rot90(crop[:, ::-1] if chance(rng, 0.5) else crop, int(rng.integers(4)))
         return crop[..., rng.permutation(3)] if chance(rng, 0.25) else crop
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from .arrays import LUMA, Array, Random, chance, encode_srgb, log_uniform, soften
 from .camera import CLIPPED, Camera, Shot, draw_camera, shoot
-from .psfs import POINT, Shake, draw_blur, draw_lens_sigma, spread_of, widened
+from .psfs import POINT, Shake, draw_blur
 from .scenes import Scenes
 from .spectra import convolve, response_of
 from .spoiling import drift, marked, subject
@@ -64,9 +64,7 @@ def draw_case(rng: Random, scenes: Scenes) -> dict[str, Array]:
     if not is_light:
         sharp = np.maximum(encode_srgb(sharp.clip(0, 1)), np.minimum(sharp, 30))
     blur = None if chance(rng, SHARP_SHARE) else draw_blur(rng, LONGEST, SHAKE_SHARE)
-    taps = blur.taps() if blur else POINT
-    # A lens that blurred more than the shake would change the blur's kind.
-    psfs = [widened(taps, min(draw_lens_sigma(rng), spread_of(taps) / 3))]
+    psfs = [blur.taps() if blur else POINT]
     blurred = convolve(sharp, response_of(psfs[0], whole)) if blur else sharp
     core, share = np.s_[MARGIN:-MARGIN, MARGIN:-MARGIN], np.zeros((SIDE // CELL,) * 2, np.float32)
     if blur and chance(rng, 0.2):
@@ -80,8 +78,9 @@ def draw_case(rng: Random, scenes: Scenes) -> dict[str, Array]:
     shot = marked(rng, shot) if chance(rng, 0.08) else shot
     first, last = (shape_of(taps)[:, None, None] for taps in (psfs[0], psfs[-1]))
     return {
-        "tones": (shot.stored @ LUMA)[None].astype(np.float16),
-        "clipped": ((shot.stored >= CLIPPED).astype(np.float32) @ LUMA)[None].astype(np.float16),
-        "cells": np.array([*(first + share * (last - first)), focus], np.float32),
+        "tones": (shot.stored @ LUMA)[None],
+        "clipped": ((shot.stored >= CLIPPED).astype(np.float32) @ LUMA)[None],
+        "shape": (first + share * (last - first)).astype(np.float32),
+        "in_focus": focus[None],
         "is_shake": np.full((1, 1, 1), isinstance(blur, Shake), np.float32),
     }

@@ -12,8 +12,7 @@ from torch import Tensor, nn
 from torch.fft import irfft2, rfft2
 from torch.nn import functional
 
-from .device import DEVICE, Batch
-from .tensors import fading, filtered, gaussian, limited, power_of, squashed
+from .tensors import Batch, filtered, limited, power_of, squashed
 from .unet import UNet
 
 LATENT_WIDTHS, KERNEL_WIDTHS, HEAD_WIDTH = (32, 48, 64), (32, 32, 48), 96
@@ -21,8 +20,6 @@ LATENT_WIDTHS, KERNEL_WIDTHS, HEAD_WIDTH = (32, 48, 64), (32, 32, 48), 96
 # and not stored values, and the logarithm of the gain with that of its scatter. Each is about 0 for a usual shot.
 ERROR, NOISE, LIGHT, GAIN, SCATTER = range(5)
 USUAL_NOISE = 0.007
-# Before the first round: a large error, the usual noise, and light.
-FIRST_READING = torch.tensor([2.0, 0, 2, 0, 0], device=DEVICE)
 # Light is mostly the square of the tones. The rest is linear, like the toe of a camera's curve.
 MOST_CURVATURE = 0.95
 # Detail is what a Gaussian of the first sigma removes. Contrast and brightness are means under the second.
@@ -89,7 +86,7 @@ class Transform(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, *slopes: Any) -> Tensor:
         halved = slopes[0].clone()
-        halved[..., 1:-1].mul_(0.5)
+        halved[..., 1:-1] /= 2
         return irfft2(halved, norm="forward")
 
 
@@ -112,9 +109,23 @@ def compressed(values: Tensor) -> Tensor:
 
 
 @lru_cache(maxsize=None)
+def fading(side: int, length: float) -> Tensor:
+    line = ((torch.minimum(torch.arange(side), torch.arange(side).flip(0)) - 1) / length).clamp(0, 1)
+    line = line * line * (3 - 2 * line)
+    return line[:, None] * line
+
+
+@lru_cache(maxsize=None)
+def gaussian(sigma: float, side: int) -> Tensor:
+    return torch.exp(
+        -2 * (torch.pi * sigma) ** 2 * (torch.fft.fftfreq(side)[:, None] ** 2 + torch.fft.rfftfreq(side) ** 2)
+    )
+
+
+@lru_cache(maxsize=None)
 def bohman(side: int) -> Tensor:
     """A lag window whose spectrum is positive."""
-    lag = (torch.arange(side, device=DEVICE) - side // 2).abs() / (side // 2 + 1)
+    lag = (torch.arange(side) - side // 2).abs() / (side // 2 + 1)
     line = (1 - lag) * torch.cos(torch.pi * lag) + torch.sin(torch.pi * lag) / torch.pi
     return line[:, None] * line
 
@@ -122,7 +133,7 @@ def bohman(side: int) -> Tensor:
 @lru_cache(maxsize=None)
 def lifter(side: int) -> Tensor:
     """Drops the cepstrum's first terms, which hold the scene's own smooth spectrum."""
-    squares = (side * torch.fft.fftfreq(side, device=DEVICE)) ** 2
+    squares = (side * torch.fft.fftfreq(side)) ** 2
     distance = squares[:, None] + squares
     return distance / (distance + 2)
 
@@ -144,8 +155,9 @@ def kept(features: Tensor) -> Tensor:
     return functional.hardtanh(features, -MEMORY_LIMIT, MEMORY_LIMIT).permute(0, 2, 3, 1)
 
 
-def first_reading(count: int) -> Tensor:
-    return FIRST_READING.repeat(count, 1)
+def first_reading() -> Tensor:
+    """Before the first round: a large error, the usual noise, and light."""
+    return torch.tensor([[2.0, 0, 2, 0, 0]])
 
 
 @torch.no_grad()
@@ -173,10 +185,10 @@ def begin(tones: Tensor, clipped: Tensor, kernel: Tensor, reading: Tensor, is_fu
         "log_power": (power.clamp(min=0) + 1e-3).log(),
         "kernel": kernel,
         "reading": reading,
-        "age": tones.new_zeros(count, 1),
-        "is_full_size": tones.new_full((count, 1), float(is_full_size)),
-        "latent_memory": tones.new_zeros(count, side // 2, side // 2, LATENT_WIDTHS[0]).bfloat16(),
-        "kernel_memory": tones.new_zeros(count, own, own, KERNEL_WIDTHS[0]).bfloat16(),
+        "age": torch.zeros(count, 1),
+        "is_full_size": torch.full((count, 1), float(is_full_size)),
+        "latent_memory": torch.zeros(count, side // 2, side // 2, LATENT_WIDTHS[0]).bfloat16(),
+        "kernel_memory": torch.zeros(count, own, own, KERNEL_WIDTHS[0]).bfloat16(),
     }
 
 
@@ -263,7 +275,7 @@ class Search(nn.Module):
         own, side = kernel.shape[-1], 2 * kernel.shape[-1]
         lags = Correlations.apply(pairs, side)
         energy = lags[:, 2:, own, own, None, None] + 1e-4
-        windows = torch.stack(2 * [bohman(side) ** 0.25] + 2 * [bohman(side)])
+        windows = torch.stack([bohman(side) ** 0.25, bohman(side)]).repeat_interleave(2, 0)
         cross, auto = Transform.apply((lags * windows / energy.repeat(1, 2, 1, 1)).roll((own, own), (2, 3))).split(2, 1)
         auto = auto.real.clamp(min=0)
         with torch.no_grad():
@@ -354,13 +366,12 @@ class Search(nn.Module):
         }, made
 
 
-def enlarged(kernel: Tensor, side: int, factor: int) -> Tensor:
-    """The PSF for a picture of `factor` times the size, about its centroid."""
+def doubled(kernel: Tensor, side: int) -> Tensor:
+    """The PSF for a picture of twice the size, about its centroid."""
     own = kernel.shape[-1]
-    line = torch.arange(own, device=DEVICE).float()
+    line = torch.arange(own).float()
     centroid = torch.stack([kernel.sum(2)[:, 0] @ line, kernel.sum(3)[:, 0] @ line], 1)
-    steps = (torch.arange(side, device=DEVICE) - side // 2) / factor
-    middle = (factor * centroid).round() / factor
-    places = torch.stack(torch.meshgrid(steps, steps, indexing="xy"), -1) + middle[:, None, None]
+    steps = (torch.arange(side) - side // 2) / 2
+    places = torch.stack(torch.meshgrid(steps, steps, indexing="xy"), -1) + ((2 * centroid).round() / 2)[:, None, None]
     taps = functional.grid_sample(kernel, 2 * places / (own - 1) - 1, align_corners=True) + 1e-12
     return taps / pooled(taps)

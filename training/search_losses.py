@@ -5,12 +5,24 @@ from functools import lru_cache
 import numpy as np
 import torch
 from torch import Tensor
-from torch.fft import irfft2, rfft2
+from torch.fft import fftfreq, irfft2, rfft2, rfftfreq
 from torch.nn import functional
 
-from .device import DEVICE, Batch
-from .search import ERROR, GAIN, LIGHT, NOISE, SCATTER, USUAL_NOISE, near_origin, response_of, slopes_of, to_linear
-from .tensors import fading, frequencies, power_of
+from .clouds import Cloud
+from .search import (
+    ERROR,
+    GAIN,
+    LIGHT,
+    NOISE,
+    SCATTER,
+    USUAL_NOISE,
+    fading,
+    near_origin,
+    response_of,
+    slopes_of,
+    to_linear,
+)
+from .tensors import Batch, power_of
 
 # A photograph's power falls as the frequency squared between these, in cycles a sample.
 SCENE_BAND = (0.03, 0.4)
@@ -25,14 +37,13 @@ DECIBELS = 10 / np.log(10)
 
 @lru_cache(maxsize=None)
 def scene_power(side: int) -> Tensor:
-    across, down = frequencies(side)
-    squares = across**2 + down**2
+    squares = fftfreq(side)[:, None] ** 2 + rfftfreq(side) ** 2
     return torch.exp(-squares / SCENE_BAND[1] ** 2) / (squares + SCENE_BAND[0] ** 2)
 
 
 def best_shifts(match: Tensor) -> Tensor:
     """Where each of the square maps peaks, across and down from its middle, by a parabola."""
-    side, every = match.shape[-1], torch.arange(len(match), device=DEVICE)
+    side, every = match.shape[-1], torch.arange(len(match))
     best = match[:, 1:-1, 1:-1].flatten(1).argmax(1)
     x, y = best % (side - 2) + 1, torch.div(best, side - 2, rounding_mode="floor") + 1
     before, after = (torch.stack([match[every, y, x + step], match[every, y + step, x]], 1) for step in (-1, 1))
@@ -41,20 +52,12 @@ def best_shifts(match: Tensor) -> Tensor:
 
 
 def shifted(spectra: Tensor, shifts: Tensor) -> Tensor:
+    side = spectra.shape[-2]
     across, down = (
-        -2 * torch.pi * shift.view(-1, 1, 1, 1) * line
-        for shift, line in zip(shifts.unbind(1), frequencies(spectra.shape[-2]))
+        torch.exp(-2j * torch.pi * shifts[:, axis, None] * line)
+        for axis, line in enumerate((rfftfreq(side), fftfreq(side)))
     )
-    return spectra * (torch.complex(down.cos(), down.sin()) * torch.complex(across.cos(), across.sin()))
-
-
-def taps_of(clouds: Batch, side: int) -> Tensor:
-    """`Cloud.taps`, for a batch."""
-    line = torch.arange(side, device=DEVICE) - side // 2
-    places = clouds["points"].clamp(-(side // 2), side // 2 - 1)
-    across, down = (1 - (places[..., None] - line).abs()).clamp(min=0).unbind(1)
-    lens = (-0.5 * ((line[:, None] - line) / (clouds["lens_sigma"].view(-1, 1, 1) + 1e-3)).square()).softmax(1)
-    return (lens @ ((down * clouds["weights"][..., None]).mT @ across) @ lens.mT)[:, None]
+    return spectra * (down[:, None, :, None] * across[:, None, None])
 
 
 def total(planes: Tensor) -> Tensor:
@@ -91,17 +94,21 @@ def head_losses(reading: Tensor, answers: Tensor) -> tuple[Tensor, Batch]:
     ), misses
 
 
-def losses_of(truth: Batch, made: Batch) -> tuple[Tensor, Batch]:
-    """The loss of each search, and figures to print. `truth` also has the crops, and how `late` in training it is."""
+def losses_of(
+    state: Batch, made: Batch, truth: Batch, clouds: list[Cloud], progress: float
+) -> tuple[Tensor, Tensor, Batch]:
+    """The loss of each search, what its head should have read, and figures to print."""
     kernel, roots, reading = made["kernel"], made["roots"], made["reading"]
-    own, side = kernel.shape[-1], truth["tones"].shape[-1]
+    own, side = kernel.shape[-1], state["tones"].shape[-1]
     response, scene = response_of(kernel, 2 * own), scene_power(2 * own)
     noise, share = NOISE_POWER / scene, scene / scene.sum()
     with torch.no_grad():
-        true = response_of(taps_of(truth, own), 2 * own)
-        shifts = best_shifts(near_origin(irfft2(response * true.conj() * scene), 2 * (own // 3))[:, 0])
-        true, taps = shifted(true, shifts), taps_of({**truth, "points": truth["points"] + shifts[..., None]}, own)
-        sharp = irfft2(shifted(rfft2(truth["sharp"]), -shifts))
+        shifts = best_shifts(near_origin(irfft2(response * truth["response"].conj() * scene), 2 * (own // 3))[:, 0])
+        true = shifted(truth["response"], shifts)
+        taps = torch.from_numpy(np.stack([cloud.taps(own, shift) for cloud, shift in zip(clouds, shifts.numpy())]))[
+            :, None
+        ]
+        sharp = irfft2(shifted(truth["spectrum"], -shifts))
 
     def restoring_error(assumed: Tensor) -> Tensor:
         wiener = assumed.conj() * (power_of(assumed) + noise).reciprocal()
@@ -111,8 +118,8 @@ def losses_of(truth: Batch, made: Batch) -> tuple[Tensor, Batch]:
     regret = restoring_error(response) - restoring_error(true)
     # Hellinger's distance. A root below zero is an empty tap, and is only gently kept near.
     distance = total((torch.where((roots < 0) & (taps < 1e-6), 0.05 * roots, roots) - taps.sqrt()).square())
-    before, after, cosine = picture_errors(made, truth["tones"] - truth["sharp"], sharp, fading(side, 0.6 * own))
-    line = (torch.arange(own, device=DEVICE) - own // 2) / own
+    before, after, cosine = picture_errors(made, state["tones"] - truth["sharp"], sharp, fading(side, 0.6 * own))
+    line = (torch.arange(own) - own // 2) / own
     drift = (kernel.sum(2)[:, 0] @ line).square() + (kernel.sum(3)[:, 0] @ line).square()
 
     gain = (before - after).detach()
@@ -120,7 +127,8 @@ def losses_of(truth: Batch, made: Batch) -> tuple[Tensor, Batch]:
         [reblurring.detach() - USUAL_LOG_ERROR, (truth["noise"] / USUAL_NOISE).log(), truth["is_light"], gain], 1
     )
     head, misses = head_losses(reading, answers)
-    late = truth["late"]
+    # From the start, the loss on the restored picture would make every PSF a point, which is the safe answer.
+    late = min(1.0, max(0.0, 4 * progress - 0.6))
     loss = (
         reblurring
         + 0.7 * (distance + LEAST_DISTANCE).log()
@@ -135,7 +143,16 @@ def losses_of(truth: Batch, made: Batch) -> tuple[Tensor, Batch]:
         "regret": DECIBELS * regret,
         "gain": DECIBELS * gain,
         "hellinger": distance,
-        "lost": (answers[:, ERROR] > 0.5).float(),
         **{f"miss_{name}": miss for name, miss in misses.items()},
     }
-    return loss, figures
+    return loss, answers, figures
+
+
+def truth_of(sharp: Tensor, cloud: Cloud, own: int, noise: float, is_light: bool) -> Batch:
+    return {
+        "sharp": sharp,
+        "spectrum": rfft2(sharp),
+        "noise": torch.tensor([noise]),
+        "is_light": torch.tensor([float(is_light)]),
+        "response": response_of(torch.from_numpy(cloud.taps(own))[None, None], 2 * own),
+    }

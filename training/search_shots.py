@@ -1,12 +1,13 @@
 """What the search learns from: simulated shots as pyramids of luma, each with its true blur."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .arrays import LUMA, Array, Random, chance, encode_srgb, log_uniform, soften
+from .arrays import LUMA, Array, Random, chance, encode_srgb
 from .camera import CLIPPED, Camera, Shot, draw_camera
-from .clouds import POINTS, Cloud, draw_cloud
+from .clouds import Cloud, draw_cloud
 from .poor_light import recorded
 from .scenes import Scenes
 from .spoiling import marked
@@ -14,13 +15,19 @@ from .spoiling import marked
 SIDE, LEVELS = 384, 3
 LIGHT_SHARE, NIGHT_SHARE, PRINT_SHARE = 0.78, 0.2, 0.24
 MARKED_SHARE = 0.04
-# Things at another depth have a blur of another size. For defocus and for a shake: how often, and how much smaller.
-LAYERED_SHARES, LEAST_SIZES = (0.35, 0.1), (0.15, 0.4)
-# They cover up to this share of a shot, in patches. So many of those lie each way.
-MOST_COVER, PATCHES = 0.45, (3, 9)
 # A blur that varies is blended from so many PSFs each way.
 NODES = 4
 HALF_BAND = np.array([-1, 0, 9, 16, 9, 0, -1], np.float32) / 32
+
+
+@dataclass(frozen=True)
+class Pyramid:
+    """Each level stacks the tones as shot, the sharp tones and the clipped share, and has a root-mean-square noise."""
+
+    levels: list[Array]
+    noises: list[float]
+    cloud: Cloud
+    is_light: bool
 
 
 def convolved(scene: Array, cloud: Cloud, margin: int) -> Array:
@@ -45,28 +52,9 @@ def blurred_by(scene: Array, cloud: Cloud, margin: int) -> Array:
     return total
 
 
-def layered(rng: Random, blurred: Array, other: Array) -> Array:
-    heights = rng.standard_normal(2 * [rng.integers(*PATCHES)], np.float32)
-    heights = cv2.resize(heights, (SIDE, SIDE), interpolation=cv2.INTER_CUBIC)
-    cover = heights < np.quantile(heights[::8, ::8], rng.uniform(0.1, MOST_COVER))
-    return blurred + soften(cover.astype(np.float32), rng.uniform(0.7, 4))[..., None] * (other - blurred)
-
-
-def padded(points: Array) -> Array:
-    return np.pad(points, [(0, 0)] * (points.ndim - 1) + [(0, POINTS - points.shape[-1])])
-
-
-def detail_of(plane: Array) -> float:
-    sparse = plane[8:-8:3, 8:-8:3].astype(np.float32)
-    return float(min(np.abs(np.diff(sparse, axis=axis)).clip(0, 0.1).mean() for axis in (0, 1)))
-
-
-def draw_pyramid(rng: Random, scenes: Scenes) -> dict[str, Array]:
-    """Each level stacks the tones as shot, the sharp tones and the clipped share, and has a root-mean-square noise."""
+def draw_pyramid(rng: Random, scenes: Scenes) -> Pyramid:
     cloud, is_light = draw_cloud(rng, SIDE), chance(rng, LIGHT_SHARE)
-    other = cloud.scaled(log_uniform(rng, LEAST_SIZES[cloud.is_shake], min(3, 1 + 10 / (1 + cloud.reach())))).at(0, 0)
-    is_layered = chance(rng, LAYERED_SHARES[cloud.is_shake])
-    corners = [cloud.at(x, y) for x in (-SIDE / 2, SIDE / 2) for y in (-SIDE / 2, SIDE / 2)] + is_layered * [other]
+    corners = [cloud.at(x, y) for x in (-SIDE / 2, SIDE / 2) for y in (-SIDE / 2, SIDE / 2)]
     margin = int(max(np.abs(corner.middle).max() for corner in corners) + 3 * cloud.lens_sigma) + 2
     scene = scenes.light(rng, SIDE + 2 * margin, NIGHT_SHARE, PRINT_SHARE)
     if not is_light and chance(rng, 0.55):
@@ -76,7 +64,6 @@ def draw_pyramid(rng: Random, scenes: Scenes) -> dict[str, Array]:
         scene = scene * np.float32(rng.uniform(0.4, 1))
     camera = draw_camera(rng) if is_light else Camera(1)
     blurred = blurred_by(scene, cloud, margin)
-    blurred = layered(rng, blurred, convolved(scene, other, margin)) if is_layered else blurred
     shot = Shot(recorded(rng, blurred, camera, is_light), camera.develop(scene[margin:-margin, margin:-margin]), 0)
     clean = camera.develop(blurred)
     noise = np.sqrt(np.square(shot.stored) @ LUMA) - np.sqrt(np.square(clean) @ LUMA)
@@ -95,15 +82,4 @@ def draw_pyramid(rng: Random, scenes: Scenes) -> dict[str, Array]:
         )
         noises.append(max(1e-3, float(planes[3].std())))
         planes = [np.ascontiguousarray(cv2.sepFilter2D(plane, -1, HALF_BAND, HALF_BAND)[::2, ::2]) for plane in planes]
-    truth: dict[str, ArrayLike] = {
-        "points": padded(cloud.middle),
-        "weights": padded(cloud.weights),
-        "slopes": np.zeros((2, 2, POINTS)) if cloud.slopes is None else padded(cloud.slopes),
-        "lens_sigma": cloud.lens_sigma,
-        "reach": cloud.reach(),
-        "detail": detail_of(levels[-1][1]),
-        "noises": noises,
-        "is_light": is_light,
-    }
-    return {**{f"level_{i}": level for i, level in enumerate(levels)},
-            **{name: np.array(value, np.float32) for name, value in truth.items()}}
+    return Pyramid(levels, noises, cloud, is_light)

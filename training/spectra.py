@@ -24,6 +24,14 @@ def response_of(taps: Array, side: int) -> Array:
     return fft.rfft2(wrapped(taps, side))
 
 
+def halved_response(response: Array) -> Array:
+    """The blur between the means of 2×2 pixels."""
+    taps = fft.irfft2(response)
+    for _ in range(2):
+        taps = (taps + (np.roll(taps, 1, 0) + np.roll(taps, -1, 0)) / 2)[::2].T
+    return fft.rfft2(taps)
+
+
 def convolve(planes: Array, response: Array) -> Array:
     """Circular convolution of a picture with its colours last."""
     return fft.irfft2(fft.rfft2(planes, axes=(0, 1)) * response[..., None], axes=(0, 1))

@@ -1,13 +1,14 @@
-"""The pointwise and Fourier steps that the networks share. The WASM kernels do the same."""
+"""The pointwise and Fourier steps that both networks share. The WASM kernels do the same."""
 
-from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
 
-from .arrays import Random, chance
-from .device import DEVICE
+from .arrays import Array
+
+Batch = dict[str, Tensor]
 
 # Where the tone curve turns from a line into a square root: near black for light, and at white for stored values.
 LIGHT_KNEE, STORED_KNEE = 0.004, 1.0
@@ -17,24 +18,8 @@ FEATURE_LIMIT = 6.0
 BRIGHTEST = 40.0
 
 
-class Symmetry:
-    """One of the square's eight: flips across and down, and then perhaps a swap of the two."""
-
-    def __init__(self, rng: Random) -> None:
-        self.flips, self.swaps = [chance(rng, 0.5), chance(rng, 0.5)], chance(rng, 0.5)
-
-    def of_planes(self, planes: Tensor) -> Tensor:
-        planes = planes.flip([axis for axis, flips in zip((-1, -2), self.flips) if flips])
-        return planes.mT if self.swaps else planes
-
-    def of_points(self, points: Tensor) -> Tensor:
-        """Their second axis is across and down."""
-        axes = [-axis if flips else axis for axis, flips in zip(points.unbind(1), self.flips)]
-        return torch.stack(axes[::-1] if self.swaps else axes, 1)
-
-    def flips_after_swap(self) -> list[int]:
-        """Whether the result's rows, and its columns, have been reversed."""
-        return [int(flips) for flips in (self.flips if self.swaps else self.flips[::-1])]
+def stacked(samples: list[dict[str, Array]]) -> Batch:
+    return {key: torch.from_numpy(np.stack([sample[key] for sample in samples])).contiguous() for key in samples[0]}
 
 
 def knee_of(is_light: Tensor) -> Tensor:
@@ -67,27 +52,6 @@ def limited(planes: Tensor) -> Tensor:
     return planes
 
 
-@lru_cache(maxsize=None)
-def frequencies(side: int) -> tuple[Tensor, Tensor]:
-    """Across and down, in cycles a sample, for the half spectrum of a square."""
-    return torch.fft.rfftfreq(side, device=DEVICE), torch.fft.fftfreq(side, device=DEVICE)[:, None]
-
-
-@lru_cache(maxsize=None)
-def gaussian(sigma: float, side: int) -> Tensor:
-    across, down = frequencies(side)
-    return torch.exp(-2 * (torch.pi * sigma) ** 2 * (across**2 + down**2))
-
-
-@lru_cache(maxsize=None)
-def fading(side: int, length: float) -> Tensor:
-    """A square that rises from 0 at its edges to 1, over `length` samples."""
-    places = torch.arange(side, device=DEVICE)
-    line = ((torch.minimum(places, places.flip(0)) - 1) / length).clamp(0, 1)
-    line = line * line * (3 - 2 * line)
-    return line[:, None] * line
-
-
 def power_of(spectrum: Tensor) -> Tensor:
     return spectrum.real ** 2 + spectrum.imag ** 2
 
@@ -110,7 +74,7 @@ class Filter(torch.autograd.Function):
             by_planes = torch.fft.irfft2(slope * response.conj())
         if ctx.needs_input_grad[1]:
             by_response = slope * spectrum.conj() / slopes[0][0, 0].numel()
-            by_response[..., 1:-1].mul_(2)
+            by_response[..., 1:-1] *= 2
             by_response = by_response if response.is_complex() else by_response.real
         return by_planes, by_response
 

@@ -6,22 +6,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .device import DEVICE, IS_GPU
-
 # Where the processor lacks bfloat16, emulating it takes several times as long as float32.
 PROCESSOR = Path("/proc/cpuinfo")
-HAS_BFLOAT16 = IS_GPU or PROCESSOR.exists() and "avx512_bf16" in PROCESSOR.read_text()
-# A crop's gradient is at most this many times the median, so that no one with a bright light rules a step.
-MOST_PULL = 3
-
-
-def in_low_precision(module: nn.Module) -> torch.autocast:
-    return torch.autocast(DEVICE.type, torch.bfloat16, module.training and HAS_BFLOAT16, cache_enabled=False)
-
-
-def tempered(slopes: Tensor) -> Tensor:
-    norms = slopes.square().sum((1, 2, 3), keepdim=True).sqrt() + 1e-20
-    return slopes * (MOST_PULL * norms.flatten().sort().values[len(norms) // 2] / norms).clamp(max=1)
+HAS_BFLOAT16 = PROCESSOR.exists() and "avx512_bf16" in PROCESSOR.read_text()
 
 
 class Block(nn.Module):
@@ -73,12 +60,9 @@ class UNet(nn.Module):
 
     def forward(self, planes: Tensor, conditions: Tensor, memory: Tensor | None = None) -> tuple[Tensor, ...]:
         """Returns the output planes, the last features, which are the next pass's `memory`, and the coarsest."""
-        with in_low_precision(self):
+        with torch.autocast("cpu", enabled=self.training and HAS_BFLOAT16):
             fine, middle, coarse = self.encode(planes, conditions, memory)
             middle = self.blocks[3](middle + unfolded(self.up[2](coarse)))
             fine = self.blocks[4](fine + unfolded(self.up[1](middle)))
             out = self.up[0](fine)
-        out = (unfolded(out) if self.cell == 2 else out).contiguous().float()
-        if out.requires_grad:
-            out.register_hook(tempered)
-        return out, fine, coarse
+            return (unfolded(out) if self.cell == 2 else out).contiguous().float(), fine, coarse

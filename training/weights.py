@@ -12,7 +12,7 @@ from torch import Tensor
 def write_weights(path: Path, tensors: dict[str, Tensor]) -> None:
     header, body = {}, b""
     for name, tensor in tensors.items():
-        data = tensor.cpu().numpy().astype("<f2").tobytes()
+        data = tensor.detach().numpy().astype("<f2").tobytes()
         header[name] = {"dtype": "F16", "shape": list(tensor.shape), "data_offsets": [len(body), len(body) + len(data)]}
         body += data
     text = json.dumps(header, separators=(",", ":")).encode()
