@@ -7,7 +7,7 @@ import type { RawImage } from "../../image.js";
 import { boundsOfPsfs, psfsOf } from "../../psf/field.js";
 import type { Blur, Psf } from "../../psf/psf.js";
 import { reduceField, reducePsf, reductionFor } from "../../psf/reduction.js";
-import { spreadOf } from "../../psf/taps.js";
+import { isRound, spreadOf } from "../../psf/taps.js";
 import { fftCuts, layTiles, uncut } from "../../tiles/tiles.js";
 import type { Plan, PlanOptions } from "../route.js";
 import { chooseModel, isMeasurement, type LearnedChoice, lumaNoiseOf } from "./choose-model.js";
@@ -25,8 +25,8 @@ const CONTEXT = {
 const TOLD = { noise: 0.55, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
-/** A field may be far off in places that no appraised tile shows. */
-const LEAST_FIELD_MISFIT = 0.3;
+/** A field may be far off in places that no appraised tile shows: a map of the `focus` most, at the edges of things. */
+const LEAST_FIELD_MISFIT = { focus: 0.3, motion: 0.15 };
 /** From so many `pixels` up, the haste grows with a picture's area. At the `most`, a third of the time is saved for about 0.15 dB. */
 const HASTE = { pixels: 1_500_000, most: 7 };
 
@@ -41,7 +41,7 @@ function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reducti
     route: "learned" as const,
     levels: { ...levels, contrast },
     noise: (TOLD.noise * inTones * Math.exp(TOLD.power * error)) / reduction,
-    misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT : 0, misfit),
+    misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT[isRound(blur.psf) ? "focus" : "motion"] : 0, misfit),
     isLight: levels.linear,
     haste: Math.min(HASTE.most, Math.max(1, (width * height) / reduction ** 2 / HASTE.pixels)),
   };
