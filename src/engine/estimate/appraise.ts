@@ -30,7 +30,7 @@ export interface Appraisal {
   sightings: Sighting[];
 }
 
-const TILING = { parts: 2, least: 112, perTap: 3 };
+const TILING = { parts: 2, least: 112, perTap: 4 };
 const ROUNDS = 2;
 /** The picture is halved until the PSF reaches no further than this. */
 const MOST_REACH = 16;

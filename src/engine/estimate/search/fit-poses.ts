@@ -1,4 +1,4 @@
-// The convex fit of a roll: non-negative weights on the camera's poses, under which each tile of the frame
+// A convex fit: non-negative weights on the camera's poses, under which each tile of the frame
 // sees the PSF that the search drew there. Whyte, Sivic, Zisserman and Ponce, "Non-uniform deblurring for shaken
 // images", CVPR 2010.
 import { LagGrid, lagAt } from "../../network/search/correlations.js";

@@ -9,7 +9,7 @@ import type { Blur } from "../../psf/psf.js";
 import { enlarged } from "../../psf/taps.js";
 import { tidied } from "../../psf/trim.js";
 import { scoped } from "../../wasm/memory.js";
-import type { Appraisal } from "../appraise.js";
+import { type Appraisal, appraise } from "../appraise.js";
 import type { Found } from "./coarse-to-fine.js";
 import { fitPoses } from "./fit-poses.js";
 import { placesFor } from "./places.js";
@@ -23,11 +23,13 @@ import { sideFor, within } from "./square.js";
  * roll is given up unless the first round finds the `least` turn. Where the camera did not roll it finds up to 0.85.
  */
 const SIGN = { drift: 0.009, turn: 1, least: 0.9 };
+/** Lamps can mislead the tiles. A true roll promises at most this much less gain than one PSF. */
+const MOST_LOSS = 0.15;
 const TILING = { parts: 3, least: 128, perTap: 4 };
 /** Each round may move a pose by so many `shifts`, and `turns` for each. The squares have a `margin` for them. */
 const MOVES = { shifts: [1, 2, 1, 1, 1, 1, 1, 0], turns: 3, margin: 3 };
 
-export function showsRoll({ drift, held, sightings }: Appraisal): boolean {
+function showsRoll({ drift, held, sightings }: Appraisal): boolean {
   const needed = SIGN.turn * Math.sqrt(SIGN.drift / drift);
   if (sightings.length < 2 || needed > MOVES.turns / 2) return false;
   return pathTurnOf(fitPoses(withNeighbours(posesOf(held), 0, MOVES.turns), sightings)) > needed;
@@ -58,12 +60,15 @@ function posesOver(
   return poses;
 }
 
-/** None if the tiles show no roll after all. */
-export function rollFrom(subject: Subject, pyramid: Pyramid, found: Found): Blur | undefined {
+/** A field that does better than the `uniform` blur, if the camera rolled. */
+export function rollFor(uniform: Blur, subject: Subject, pyramid: Pyramid, found: Found): Blur | undefined {
+  const appraisal = appraise(subject, uniform);
+  if (!showsRoll(appraisal)) return undefined;
   const [poses, factor] = [scoped(() => posesOver(subject, pyramid, found)), 2 ** found.level];
   if (!poses) return undefined;
   const field = rollField(subject.image, factor * rollOf(poses), (lever) =>
     tidied(enlarged(psfOfPoses(poses, lever), factor)),
   );
-  return fieldBlur("shake with a roll", field);
+  const roll = fieldBlur("shake with a roll", field);
+  return appraise(subject, roll).gain > appraisal.gain - MOST_LOSS ? roll : undefined;
 }

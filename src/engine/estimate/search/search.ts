@@ -4,14 +4,14 @@ import type { Reading } from "../../network/search/head.js";
 import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged, recentred } from "../../psf/taps.js";
 import { tidied } from "../../psf/trim.js";
-import { appraise } from "../appraise.js";
 import { isBlurOfLight } from "../find-tone.js";
 import type { Look } from "../look.js";
 import { coarseToFine, type Found } from "./coarse-to-fine.js";
 import { withZerosOf } from "./fit-zeros.js";
 import { HAZE, withoutHaze } from "./haze.js";
+import { polished } from "./polish.js";
 import { Pyramid } from "./pyramid.js";
-import { rollFrom, showsRoll } from "./roll.js";
+import { rollFor } from "./roll.js";
 import { centred } from "./square.js";
 import { fromPoint, USUAL_COURSE } from "./starts.js";
 
@@ -67,12 +67,14 @@ export class Search {
   /** The PSF with the zeros that the picture shows, or a field if the camera rolled and the blur `mayVary`. */
   shake(mayVary: boolean): Blur {
     const [subject, found] = [this.#subject, this.#found];
+    // Polishing gains up to 0.5 dB, but under 0.1 on a JPEG, where it is not worth a seventh of the time.
+    const drawn = subject.isCompressed
+      ? centred(withoutHaze(found.psf, HAZE.last))
+      : polished(subject, found);
     // About its exact centroid, a PSF leaves the picture where it was.
-    const path = tidied(enlarged(centred(withoutHaze(found.psf, HAZE.last)), 2 ** found.level));
+    const path = tidied(enlarged(drawn, 2 ** found.level));
     const psf = withZerosOf(subject, path, found.isLight);
     const uniform = { description: `shake ${psf.width}×${psf.height}`, psf };
-    return (
-      (mayVary && showsRoll(appraise(subject, uniform)) && rollFrom(subject, this.#pyramid, found)) || uniform
-    );
+    return (mayVary && rollFor(uniform, subject, this.#pyramid, found)) || uniform;
   }
 }

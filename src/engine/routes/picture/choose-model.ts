@@ -4,11 +4,11 @@ import { evenTextureOf } from "../../analysis/noise/even-texture.js";
 import type { Subject } from "../../analysis/subject.js";
 import { SMALLEST_SIDE } from "../../analysis/survey.js";
 import { appraise } from "../../estimate/appraise.js";
-import { findMisfit } from "../../estimate/find-misfit.js";
 import { isBlurOfLight } from "../../estimate/find-tone.js";
 import { colourChannels, type RawImage } from "../../image.js";
 import type { Blur } from "../../psf/psf.js";
 import type { PlanOptions } from "../route.js";
+import { findMisfit } from "./find-misfit.js";
 
 export interface LearnedChoice {
   prior: "learned";

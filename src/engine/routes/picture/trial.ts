@@ -1,18 +1,18 @@
 // Trial restorations of a few pieces of the picture. A wrong PSF asks for rings, which the guide refuses to draw, so
 // the pieces are left unexplained.
 
-import { detailedPlaces } from "../analysis/places.js";
-import type { Subject } from "../analysis/subject.js";
-import { runGuide } from "../network/guide.js";
-import type { GreyCrop } from "../network/scout.js";
-import { uniformOperator } from "../problem/operator/uniform.js";
-import { psfAt } from "../psf/field.js";
-import type { Blur, Psf } from "../psf/psf.js";
-import { reducePsf } from "../psf/reduction.js";
-import { spreadOf } from "../psf/taps.js";
-import { kneeOf, toTones } from "../wasm/curves.js";
-import { evenFftSize, Fft } from "../wasm/fft.js";
-import { repeated, scoped } from "../wasm/memory.js";
+import { detailedPlaces } from "../../analysis/places.js";
+import type { Subject } from "../../analysis/subject.js";
+import { runGuide } from "../../network/guide.js";
+import type { GreyCrop } from "../../network/scout.js";
+import { uniformOperator } from "../../problem/operator/uniform.js";
+import { psfAt } from "../../psf/field.js";
+import type { Blur, Psf } from "../../psf/psf.js";
+import { reducePsf } from "../../psf/reduction.js";
+import { spreadOf } from "../../psf/taps.js";
+import { kneeOf, toTones } from "../../wasm/curves.js";
+import { evenFftSize, Fft } from "../../wasm/fft.js";
+import { repeated, scoped } from "../../wasm/memory.js";
 
 /** The guide is told the same of every trial, so that trials compare: a usual camera's noise, and a rough PSF. */
 const CONDITIONS = { noise: 0.008, misfit: 0.2 };

@@ -1,8 +1,8 @@
 // How far the picture departs from its blur. Told of a large misfit, the guide draws fewer rings and less detail.
-import type { Subject } from "../analysis/subject.js";
-import type { Blur } from "../psf/psf.js";
-import { sum } from "../statistics.js";
-import { appraise } from "./appraise.js";
+import type { Subject } from "../../analysis/subject.js";
+import { appraise } from "../../estimate/appraise.js";
+import type { Blur } from "../../psf/psf.js";
+import { sum } from "../../statistics.js";
 import { unexplainedBy } from "./trial.js";
 
 /** The misfit is this many times the root of the PSF's drift. That restored simulated shots and real pairs best. */
