@@ -37,7 +37,7 @@ const SURE_ERROR = 0.5;
 /**
  * A map of the focus is rough under a small disc, and one large disc rings wherever it is wrong. So at this `spread` the map must
  * promise as much gain as one PSF, and for each factor of e above it this much `less`. The search draws a crop of two depths
- * as a knot, so a `path` must promise this much more than the map.
+ * as a knot, so the same goes for a `path`, but only up to this much less.
  */
 const MAP = { spread: 1.85, less: 0.15, path: 0.08 };
 
@@ -141,9 +141,11 @@ export class Inquiry {
     const [map, isNearDisc] = [depthMapOf(subject, look), from.disk <= DISTANCE.measured];
     if (!variesWithDepth(map) && isNearDisc) return disc;
     const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
-    const leadOver = (blur: Blur): number => appraise(subject, field).gain - appraise(subject, blur).gain;
-    if (!isNearDisc && leadOver({ description: "shake", psf: this.search.psf }) < -MAP.path) return undefined;
-    if (leadOver(uniform) > MAP.less * Math.log(MAP.spread / spreadOf(uniform.psf))) return { blur: field };
+    const mapBeats = (blur: Blur, mostLess = Infinity): boolean =>
+      appraise(subject, blur).gain - appraise(subject, field).gain <
+      Math.min(mostLess, MAP.less * Math.log(spreadOf(blur.psf) / MAP.spread));
+    if (!isNearDisc && !mapBeats({ description: "shake", psf: this.search.psf }, MAP.path)) return undefined;
+    if (mapBeats(uniform)) return { blur: field };
     return measured || isNearDisc ? { blur: uniform } : undefined;
   }
 
