@@ -7,6 +7,7 @@ import { CELL } from "../network/scout.js";
 import { psfAt } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
+import { appraise } from "./appraise.js";
 import { type Cell, type Look, totalOf } from "./look.js";
 
 /**
@@ -19,6 +20,9 @@ const PLACES = { count: 3, among: 100, reach: 5, nodes: 48 };
  * blurred throughout, a place that is all `clipped` may have this much less.
  */
 const EVIDENCE = { least: -0.2, clipped: 1.2 };
+
+/** A PSF that was drawn from both a sharp subject and its background is likely enough in each, but drifts further than this. */
+const MOST_DRIFT = 0.09;
 
 type Point = Pick<Cell, "x" | "y">;
 
@@ -44,8 +48,9 @@ function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
 }
 
 /** Whether the blur also holds in the parts that look sharp. */
-export function holdsInSharpParts(subject: Subject, look: Look, { psf, field }: Blur): boolean {
-  const { image, survey } = subject;
+export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur): boolean {
+  if (appraise(subject, blur).drift > MOST_DRIFT) return false;
+  const [{ image, survey }, { psf, field }] = [subject, blur];
   const [width, height] = [image.width, image.height].map((length) =>
     Math.min(length, PLACES.nodes * pitchFor(psf)),
   );
