@@ -25,10 +25,10 @@ interface Effort {
   chroma: GradientLimits;
 }
 
-/** The second pass gains about 0.2 dB, and the third next to nothing, except on print and round lights, which move furthest. */
+/** The second pass gains about 0.2 dB, and the third next to nothing, except where the first moves far: on print, lights and rims. */
 const EFFORTS: Record<Quality, Effort> = {
   fast: { leastMoves: [], luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
-  balanced: { leastMoves: [0.005, 0.05], luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
+  balanced: { leastMoves: [0.005, 0.02], luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
   best: { leastMoves: [0, 0, 0], luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
 };
 

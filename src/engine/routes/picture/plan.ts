@@ -26,9 +26,12 @@ const TOLD = { noise: 0.55, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows: a map of the `focus` most, at the edges of things. */
-const LEAST_FIELD_MISFIT = { focus: 0.3, motion: 0.15 };
+const LEAST_FIELD_MISFIT = { focus: 0.3, other: 0.15 };
 /** From so many `pixels` up, the haste grows with a picture's area. At the `most`, a third of the time is saved for about 0.15 dB. */
 const HASTE = { pixels: 1_500_000, most: 7 };
+
+/** A part has one blurred PSF and a sharp one, and a roll has no round ones. */
+const isFocusMap = (blur: Blur): boolean => psfsOf(blur).length > 2 && isRound(blur.psf);
 
 function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
   const { linear, contrast, sigma, unseen, error, misfit } = choice;
@@ -41,7 +44,7 @@ function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reducti
     route: "learned" as const,
     levels: { ...levels, contrast },
     noise: (TOLD.noise * inTones * Math.exp(TOLD.power * error)) / reduction,
-    misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT[isRound(blur.psf) ? "focus" : "motion"] : 0, misfit),
+    misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT[isFocusMap(blur) ? "focus" : "other"] : 0, misfit),
     isLight: levels.linear,
     haste: Math.min(HASTE.most, Math.max(1, (width * height) / reduction ** 2 / HASTE.pixels)),
   };
