@@ -63,6 +63,8 @@ function tuneEngine(): void {
   setFlagsFromString("--no-liftoff");
   // A small picture is done before the optimiser gets to its JavaScript, so that should leave the interpreter early.
   setFlagsFromString("--sparkplug");
+  // Most of it runs too briefly to repay optimising, which took a quarter of a folder's time. Later Nodes lack this flag.
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=1500000");
 }
 
 /** Tells the user what went wrong, and returns the exit code. */

@@ -23,8 +23,8 @@ export interface Settings extends Scheduling, Drafting {
   isSeries?: boolean;
 }
 
-/** A lone picture of up to this many samples is done sooner here than on new workers. A search warms this thread's code. */
-const MOST_SAMPLES_IN_THREAD = { given: 600_000, found: 1_800_000 };
+/** A lone picture of up to this many samples is done sooner here than on new workers. */
+const MOST_SAMPLES_IN_THREAD = 600_000;
 /** Up to this many samples, copying a picture to a worker for its estimation costs next to nothing. */
 const MOST_SAMPLES_TO_COPY = 8_000_000;
 /** Planning takes about as long as restoring this many pixels, and with a search as long as the second. */
@@ -66,7 +66,7 @@ export async function restoreImage(
     signal?.throwIfAborted();
     const { mustStayResponsive } = host;
     const how = typeof settings.blur === "string" && !steering?.found ? "found" : "given";
-    if (mustStayResponsive || (threads > 1 && (oneOfMany || image.data.length > MOST_SAMPLES_IN_THREAD[how])))
+    if (mustStayResponsive || (threads > 1 && (oneOfMany || image.data.length > MOST_SAMPLES_IN_THREAD)))
       workers = host.leaseWorkers(threads, signal);
     onProgress?.({ stage: "estimate", fraction: 0 });
     // A lone picture is estimated here, while its workers start.
