@@ -31,7 +31,8 @@ const SHAKE_CHANCE = { spectra: 0.5, map: 0.3, roll: 0.7, sure: 0.9 };
 const DISTANCE = { alone: 0.5, agreed: 1, measured: 3, path: 9 };
 /** A Gaussian cannot ring, so it is taken unless a disc is this many times as near. */
 const GAUSSIAN_FAVOUR = 1.5;
-const MOST_WIDENING = 1.35;
+/** A Gaussian that is too wide does harm, and a paper's texture makes one so. Its spread is at most these times the search's and the scout's. */
+const MOST_WIDENING = { drawn: 1.35, scouted: 1.2 };
 /** A search that ends with a larger reading of its error does not overrule the look. */
 const SURE_ERROR = 0.5;
 /**
@@ -161,6 +162,8 @@ export class Inquiry {
   #gaussianLike(drawn: Blur): Blur {
     const measured = this.views.length > 0 ? gaussianBlur(bestGaussian(this.views)) : drawn;
     const ratio = spreadOf(measured.psf) / spreadOf(drawn.psf);
-    return ratio > 1 && ratio < MOST_WIDENING ? measured : drawn;
+    const blur = ratio > 1 && ratio < MOST_WIDENING.drawn ? measured : drawn;
+    const share = (MOST_WIDENING.scouted * this.look.spread) / spreadOf(blur.psf);
+    return share < 1 ? modelsLike(blur.psf, share).gaussian : blur;
   }
 }

@@ -28,12 +28,12 @@ export interface MeasuredModel {
 const PIXEL_VARIANCE = 1 / 12;
 const LEAST_VARIANCE = 0.09;
 
-/** The member of each family that has the PSF's second moments. */
-export function modelsLike(psf: Psf): Record<ModelFamily, Blur> {
+/** The member of each family that has the PSF's second moments, with a round one's size times `scale`. */
+export function modelsLike(psf: Psf, scale = 1): Record<ModelFamily, Blur> {
   const { xx, xy, yy } = momentsOf(psf);
   const excess = Math.hypot((xx - yy) / 2, xy);
-  const [major, round, minor] = [excess, 0, -excess].map((own) =>
-    Math.sqrt(Math.max(LEAST_VARIANCE, (xx + yy) / 2 + own - PIXEL_VARIANCE)),
+  const [major, round, minor] = [excess, 0, -excess].map(
+    (own) => scale * Math.sqrt(Math.max(LEAST_VARIANCE, (xx + yy) / 2 + own - PIXEL_VARIANCE)),
   );
   const degrees = (-Math.atan2(2 * xy, xx - yy) * 90) / Math.PI;
   const axes = minor < ROUND_ENOUGH * major ? { major, minor } : { major: round, minor: round };

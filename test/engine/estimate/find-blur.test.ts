@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { cropImage } from "../../../src/engine/image.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
+import { spreadOf } from "../../../src/engine/psf/taps.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
 import { photograph } from "../../../src/simulate/camera.js";
 import { seededNormal } from "../../../src/simulate/random.js";
@@ -66,6 +67,16 @@ describe("with no family given", () => {
   test("sees through JPEG, and takes its blocks for no disc", async () => {
     expectModel(await throughJpeg(blurred("disk:5"), 75), "disk:5", 0.04);
     expectModel(await throughJpeg(blurred("gaussian:3"), 70), "gaussian:3", 0.15);
+  });
+
+  test("finds no wider a blur under the honeycomb of a print's paper", async () => {
+    const waves = [8, 68, 128].map((degrees) => (degrees * Math.PI) / 180);
+    const honeycomb = (x, y) =>
+      waves.reduce((sum, way) => sum + Math.cos(0.86 * (x * Math.cos(way) + y * Math.sin(way))), 0);
+    const print = mapped(blurred("disk:3.5"), Uint8Array, (value, x, y) =>
+      Math.min(255, Math.max(0, Math.round(value + 4.5 * honeycomb(x, y)))),
+    );
+    expect(spreadOf(findBlur(await throughJpeg(print, 90)).blur.psf) / (3.5 / Math.SQRT2)).toBeLessThan(1.1);
   });
 
   test("is not misled by clipped lights", () => {
