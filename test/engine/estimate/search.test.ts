@@ -10,6 +10,7 @@ import { modelsLike } from "../../../src/engine/estimate/models.js";
 import { fitPoses } from "../../../src/engine/estimate/search/fit-poses.js";
 import { withZerosOf } from "../../../src/engine/estimate/search/fit-zeros.js";
 import { mainIslandOf, withoutHaze } from "../../../src/engine/estimate/search/haze.js";
+import { fitNonNegative } from "../../../src/engine/estimate/search/least-squares.js";
 import { withNeighbours } from "../../../src/engine/estimate/search/pose-grid.js";
 import { within } from "../../../src/engine/estimate/search/square.js";
 import { psfOfPoses } from "../../../src/engine/psf/poses.js";
@@ -19,6 +20,7 @@ import { parseModel } from "../../../src/engine/psf/spec.js";
 import { POINT, tabulate, tapAt } from "../../../src/engine/psf/taps.js";
 import { sum } from "../../../src/engine/statistics.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
+import { rowOf } from "../../../src/engine/wasm/memory.js";
 import { fadeOut } from "../../../src/engine/wasm/search.js";
 import { restore } from "../../../src/index.js";
 import { blurImage } from "../../../src/simulate/blur-image.js";
@@ -95,8 +97,23 @@ test("the picture's spectrum corrects a PSF whose light is spread wrongly along 
   const truth = magnitudesOf(psf);
   const errorOf = (own) =>
     magnitudesOf(own).reduce((total, size, at) => total + ((size - truth[at]) / (truth[at] + 0.05)) ** 2, 0);
-  expect(errorOf(withZerosOf(subject, wrong, false))).toBeLessThan(errorOf(wrong) / 2);
-  expect(psfError(withZerosOf(subject, psf, false), psf)).toBeLessThan(psfError(wrong, psf) / 5);
+  expect(errorOf(withZerosOf(subject, wrong, false, true))).toBeLessThan(errorOf(wrong) / 2);
+  expect(psfError(withZerosOf(subject, psf, false, true), psf)).toBeLessThan(psfError(wrong, psf) / 5);
+});
+
+test("a non-negative fit reaches its optimum though the probe misses the steepest direction", () => {
+  const [curvatures, targets] = [
+    [1, 1, 1, 3],
+    [0.5, -1, 2, 0.25],
+  ];
+  const squares = (at, gradient, hasTarget) => {
+    const misses = targets.map((target, i) => at.samples[i] - (hasTarget ? target : 0));
+    gradient.samples.set(misses.map((miss, i) => curvatures[i] * miss));
+    return sum(misses.map((miss, i) => curvatures[i] * miss * miss)) / 2;
+  };
+  const x = rowOf([1, 1, 1, 1]);
+  fitNonNegative(squares, x, rowOf([1, 1, 1, 1]), rowOf([1, 1, 1, 1e-3]), 60);
+  for (const [i, target] of targets.entries()) expect(x.samples[i]).toBeCloseTo(Math.max(0, target), 3);
 });
 
 test("the noise under a long shake, which is read in a smaller picture, is about that under a short one", () => {

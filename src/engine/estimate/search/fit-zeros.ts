@@ -23,7 +23,7 @@ const STEPS = { count: 3, iterations: 15 };
  * The price of leaving the PSF that was drawn, for each share of the blurred scene's variance that this changes. A camera's
  * processing and its JPEG make ripples of their own, and real frames lose 0.1 dB at the lower price.
  */
-const STAYING = { compressed: 8, plain: 1.5 };
+const STAYING = { camera: 8, exact: 1.5 };
 /** As a share of the power. A larger ripple is a pattern in the scene, and pulls no harder. */
 const LARGEST_RIPPLE = 0.4;
 /** Lags under about this many samples hold the spectrum's smooth shape, which is as much the scene's as the blur's. */
@@ -68,9 +68,9 @@ function squaresAbout(
 }
 
 /** The PSF with the zeros that the picture shows. Its centre stays where it is. */
-export function withZerosOf(subject: Subject, drawn: Psf, isLight: boolean): Psf {
-  const [{ survey, isCompressed }, luminance] = [subject, isLight ? subject.light : subject.luminance];
-  const patches = informativePatches(luminance, survey, 1);
+export function withZerosOf(subject: Subject, drawn: Psf, isLight: boolean, isExact: boolean): Psf {
+  const luminance = isLight ? subject.light : subject.luminance;
+  const patches = informativePatches(luminance, subject.survey, 1);
   if (patches.length < PATCHES.fewest || extentOf(drawn) > PATCHES.share * patches[0].region.width)
     return drawn;
   return scoped(() => {
@@ -79,7 +79,7 @@ export function withZerosOf(subject: Subject, drawn: Psf, isLight: boolean): Psf
     const [side, peak, response] = [fft.width, peakOf(drawn.data), fft.response(drawn)];
     const [prices, priced] = [scenePower(fft), fft.allocateSpectrum()];
     fft.multiply(response, prices, priced);
-    blend(STAYING[isCompressed ? "compressed" : "plain"] / dot(response, priced), prices, 0, prices, prices);
+    blend(STAYING[isExact ? "exact" : "camera"] / dot(response, priced), prices, 0, prices, prices);
     const lifter = lagPlane(side, (x, y) => 1 - Math.exp(-(x * x + y * y) / (2 * SMOOTH_LAG ** 2)));
     const taps = lagPlane(side, (x, y) => tapAt(drawn, x, y));
     const [reachX, reachY] = [(drawn.width >> 1) + 1, (drawn.height >> 1) + 1];
@@ -88,17 +88,13 @@ export function withZerosOf(subject: Subject, drawn: Psf, isLight: boolean): Psf
       Math.abs(y) <= reachY &&
       NEIGHBOURS.some(([dx, dy]) => tapAt(drawn, x + dx, y + dy) > SHARES.anchor * peak);
     const free = lagPlane(side, (x, y) => Number(isFree(x, y)));
+    // The price is steepest where all taps rise together, and the ripples where they alternate.
+    const probe = lagPlane(side, (x, y) => 1 + Math.sin(x * x + 3 * y * y + x * y + y));
     let [psf, fit] = [drawn, fitPsf(whittle, drawn)];
     for (let step = 0; step < STEPS.count; step++) {
       scoped(() => {
         const squares = squaresAbout(whittle, psf, fit, response, prices, lifter);
-        fitNonNegative(
-          squares,
-          taps,
-          free,
-          lagPlane(side, (x, y) => Math.sin(x * x + 3 * y * y + x * y + y)),
-          STEPS.iterations,
-        );
+        fitNonNegative(squares, taps, free, probe, STEPS.iterations);
       });
       const { samples } = taps;
       psf = tidied(

@@ -8,8 +8,8 @@ import { planeSpace } from "../../wasm/space.js";
 /** Half the squares that `x` leaves, with their gradient. Without a target that is the curvature's product. */
 export type Squares = (x: Plane, gradient: Plane, hasTarget: boolean) => number;
 
-/** The largest curvature is found by this many power steps, which fall short of it by less than this factor. */
-const POWER = { steps: 3, margin: 1.25 };
+/** The largest curvature is found by this many power steps. They may fall short of it, so a fit that diverges takes the next margin. */
+const POWER = { steps: 3, margins: [1.25, 2.5, 5] };
 /** So tight that the barrier lifts an empty unknown by next to nothing. It is also where one starts. */
 const TOLERANCE = 1e-9;
 
@@ -35,11 +35,14 @@ export function fitNonNegative(
   raiseTo(TOLERANCE, x);
   const floor = squares(x, curved, true);
   if (!(largest > 0 && floor > 0)) return;
-  const objective = {
-    lipschitz: POWER.margin * largest,
-    valueAndGradient: (at: Plane, gradient: Plane) => floor + squares(at, gradient, true),
-  };
-  const problem = { space: planeSpace(x.width, x.height, scales), objective, start: x };
-  const rho = rhoForTolerance(x.length, TOLERANCE);
-  x.copyFrom(solve(problem, { rho, method: "apg", maxIterations: iterations }).x);
+  const valueAndGradient = (at: Plane, gradient: Plane) => floor + squares(at, gradient, true);
+  const [space, rho] = [planeSpace(x.width, x.height, scales), rhoForTolerance(x.length, TOLERANCE)];
+  const options = { rho, method: "apg", maxIterations: iterations } as const;
+  for (const margin of POWER.margins) {
+    const objective = { lipschitz: margin * largest, valueAndGradient };
+    const end = solve({ space, objective, start: x }, options).x;
+    if (!(squares(end, curved, true) <= floor)) continue;
+    x.copyFrom(end);
+    return;
+  }
 }

@@ -67,13 +67,14 @@ export class Search {
   /** The PSF with the zeros that the picture shows, or a field if the camera rolled and the blur `mayVary`. */
   shake(mayVary: boolean): Blur {
     const [subject, found] = [this.#subject, this.#found];
-    // Polishing gains up to 0.5 dB, but under 0.1 on a JPEG, where it is not worth a seventh of the time.
+    const isExact = !subject.isCompressed && subject.hasWhiteNoise(this.psf);
+    // Polishing gains up to 0.6 dB, but under 0.1 on a JPEG, where it is not worth a seventh of the time.
     const drawn = subject.isCompressed
       ? centred(withoutHaze(found.psf, HAZE.last))
-      : polished(subject, found);
+      : polished(subject, found, isExact);
     // About its exact centroid, a PSF leaves the picture where it was.
     const path = tidied(enlarged(drawn, 2 ** found.level));
-    const psf = withZerosOf(subject, path, found.isLight);
+    const psf = withZerosOf(subject, path, found.isLight, isExact);
     const uniform = { description: `shake ${psf.width}×${psf.height}`, psf };
     return (mayVary && rollFor(uniform, subject, this.#pyramid, found)) || uniform;
   }

@@ -21,7 +21,7 @@ export const MEMORY_LIMIT = 8;
 const USUAL_NOISE = 0.007;
 const USUAL_LOG_ERROR = -5;
 const NOISE_RANGE = { least: -2, most: 2.5 };
-const MOST_CURVATURE = 0.95;
+export const MOST_CURVATURE = 0.95;
 
 /** Root mean square, in the tones. */
 export const noiseOf = ({ noise }: Pick<Reading, "noise">): number =>

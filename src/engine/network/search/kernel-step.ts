@@ -22,7 +22,7 @@ interface Maps {
 // The trainer's constants: the weights hold for these alone.
 const RIDGES = [0.08, 0.8];
 const LEAST = { energy: 1e-4, power: 1e-3, response: 0.01 };
-const CROSS_WINDOW_POWER = 0.25;
+export const CROSS_WINDOW_POWER = 0.25;
 const PLANES = { inputs: 16, outputs: 8 };
 
 const compressed = (value: number): number => value / Math.sqrt(Math.abs(value) + 0.1);

@@ -4,10 +4,11 @@ import { reciprocal, shortfall, squareRoot, squash } from "../../wasm/curves.js"
 import { Fft } from "../../wasm/fft.js";
 import type { FeatureMap } from "../../wasm/layers.js";
 import { Plane, scoped } from "../../wasm/memory.js";
-import { addProduct, affine, blend, dot, multiply, raiseTo } from "../../wasm/pointwise.js";
+import { addProduct, affine, blend, dot, multiply } from "../../wasm/pointwise.js";
 import { clampTo, curve, forwardDifferences, uncurve } from "../../wasm/search.js";
 import { FEATURE_LIMIT, UNet } from "../unet.js";
 import { weightsOf } from "../weights.js";
+import { LocalContrast } from "./contrast.js";
 import { curvatureOf, MEMORY_LIMIT, noiseOf, type Reading } from "./head.js";
 
 /** Luma, in planes whose sides are FFT sizes. */
@@ -22,8 +23,7 @@ export interface Crop {
 // The trainer's constants: the weights hold for these alone.
 /** Evidence fades out over this share of the PSF's side. */
 export const FADE_SHARE = 0.45;
-const SIGMAS = { detail: 4, contrast: 10 };
-const LEAST_SLOPE = 0.006;
+const DETAIL_SIGMA = 4;
 const LATENT = { least: -0.1, most: 6 };
 const RIDGE = { least: 0.004, perNoise: 1.5, fresh: 2.5 };
 /** Where each input and output lies in the network's stack of planes. */
@@ -63,10 +63,9 @@ export class LatentStep {
   readonly #crop: Crop;
   readonly #net: UNet;
   readonly #inputs: Plane;
-  /** The crop without its detail, its local brightness, and the size of its detail. */
+  /** The crop without its detail. */
   readonly #base: Plane;
-  readonly #brightness: Plane;
-  readonly #unit: Plane;
+  readonly #contrast: LocalContrast;
 
   constructor(crop: Crop) {
     const { width, height } = crop.tones;
@@ -75,7 +74,8 @@ export class LatentStep {
     this.#net = new UNet(weightsOf("search"), width, height, "latent_net");
     this.#inputs = new Plane(width, IN.count * height);
     this.slopes = new Plane(width, OUT.count * height);
-    [this.latent, this.#base, this.#brightness, this.#unit] = this.#planes(4);
+    [this.latent, this.#base] = this.#planes(2);
+    this.#contrast = new LocalContrast(crop.tones, crop.window, this.fft, this.#pair(0));
     this.latent.copyFrom(crop.tones);
     scoped(() => this.#describeCrop());
   }
@@ -99,7 +99,7 @@ export class LatentStep {
       const out = this.slopes.layers(OUT.count);
       squash(out[OUT.taken], 0, 1, spare);
       multiply(spare, step, spare);
-      addProduct(out[OUT.correction], this.#unit, spare);
+      addProduct(out[OUT.correction], this.#contrast.unit, spare);
       blend(1, this.latent, 0.5, spare, this.latent);
       clampTo(LATENT.least, LATENT.most, this.latent);
       this.#pairSlopes(seen, response, curvature);
@@ -122,27 +122,8 @@ export class LatentStep {
   /** All that does not change from round to round. */
   #describeCrop(): void {
     const { tones, clipped, window } = this.#crop;
-    const [fft, unit, brightness] = [this.fft, this.#unit, this.#brightness];
-    const [weight] = this.#planes(1);
-    const slopes = this.#pair(0).layers(2);
-    forwardDifferences(tones, this.#pair(0));
-    for (const slope of slopes) {
-      multiply(slope, window, slope);
-      addProduct(slope, slope, unit);
-    }
-    multiply(window, window, weight);
-    multiply(weight, tones, brightness);
-    const wide = fft.gaussian(SIGMAS.contrast);
-    for (const plane of [weight, brightness, unit]) {
-      fft.convolve(plane, wide, plane);
-      raiseTo(0, plane);
-    }
-    reciprocal(weight, 1e-3, weight);
-    for (const plane of [brightness, unit]) multiply(plane, weight, plane);
-    affine(9, unit, 9 * LEAST_SLOPE ** 2, unit);
-    squareRoot(unit, unit);
-    fft.convolve(tones, fft.gaussian(SIGMAS.detail), this.#base);
-
+    const [[weight], { unit }] = [this.#planes(1), this.#contrast];
+    this.fft.convolve(tones, this.fft.gaussian(DETAIL_SIGMA), this.#base);
     const inputs = this.#inputs.layers(IN.count);
     squareRoot(unit, weight);
     affine(4, weight, -1, inputs[IN.unit]);
@@ -150,7 +131,7 @@ export class LatentStep {
     affine(2, clipped, 0, inputs[IN.clipped]);
     affine(-1, window, 1, inputs[IN.hidden]);
     reciprocal(weight, 0, weight);
-    for (const slope of slopes) multiply(slope, weight, slope);
+    for (const slope of this.#pair(0).layers(2)) multiply(slope, weight, slope);
   }
 
   /** One Fourier step from the crop itself, which forgets earlier PSFs, and one from the latent image. */
@@ -179,7 +160,7 @@ export class LatentStep {
     blend(1, inputs[IN.fresh], -1, this.#base, inputs[IN.fresh]);
     affine(2, step, 0, inputs[IN.step]);
     blend(4, tones, -4, residual, inputs[IN.unexplained]);
-    reciprocal(this.#unit, 0, linear);
+    reciprocal(this.#contrast.unit, 0, linear);
     for (const plane of inputs.slice(0, IN.tones)) multiply(plane, linear, plane);
   }
 
@@ -187,16 +168,11 @@ export class LatentStep {
   #pairSlopes(seen: Plane, response: Plane, curvature: number): void {
     const { width, height } = this.fft;
     const [beliefs, drawn] = [4, 2].map((count) => new Plane(width, count * height));
-    const [evenness, drawnUnit, linear] = this.#planes(3);
+    const [linear] = this.#planes(1);
     squash(this.slopes.part(height, OUT.beliefs, 4), 0, 1, beliefs);
     drawn.copyFrom(this.slopes.part(height, OUT.drawn, 2));
-    // Noise is about even in tones, so the tone curve's slope is divided out. And no one strong edge speaks for the crop.
-    affine(2 * curvature, this.#brightness, 1.1 - curvature, drawnUnit);
-    squareRoot(this.#unit, evenness);
-    multiply(evenness, drawnUnit, evenness);
-    reciprocal(evenness, 0, evenness);
-    multiply(evenness, this.#crop.window, evenness);
-    multiply(drawnUnit, this.#unit, drawnUnit);
+    const { slope: drawnUnit, evenness } = this.#contrast.weights(curvature);
+    multiply(drawnUnit, this.#contrast.unit, drawnUnit);
     for (const plane of drawn.layers(2)) multiply(plane, drawnUnit, plane);
 
     curve(this.latent, curvature, linear);
