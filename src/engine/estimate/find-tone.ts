@@ -31,10 +31,12 @@ function viewFor(psf: Psf, views: Iterable<View>): View[] {
   return last;
 }
 
+/** What else speaks `against` light counts as so much of the spectra's cost. */
 export function isBlurOfLight(
   subject: Subject,
   { psf, field }: Pick<Blur, "psf" | "field">,
   origin: NoiseKind,
+  against = 0,
 ): boolean {
   if (field && origin === "compressed") return true;
   if (origin !== "rough" && !ringsFar(psf, LEAST_SIGMA)) return origin === "compressed";
@@ -50,5 +52,5 @@ export function isBlurOfLight(
   if (patches < FEWEST_PATCHES) return origin === "compressed";
   // The spectra of a field may fit no one PSF in either tone, and it is cameras that make fields.
   if (field && origin === "rough" && Math.min(inLight, inStored) > 0) return true;
-  return inLight - inStored < ALLOWANCE[origin];
+  return inLight - inStored + against < ALLOWANCE[origin];
 }

@@ -32,6 +32,8 @@ const GRAIN = { least: 0.012, share: 0.5 };
 
 /** Where the head reads more than this in a JPEG, the spectra would say light too, and are spared. */
 const SURE_LIGHT = 1;
+/** Where the file gives no hint, the head decides what the spectra leave open. It reads about this much in an `even` case. */
+const HEAD = { even: 0.9, weight: 0.05 };
 /** About what the head reads of a PSF that is right. */
 const UNTRIED = { error: -0.5, misfit: 0.08 };
 
@@ -76,7 +78,12 @@ export function chooseModel(
   const origin = subject.isCompressed ? "compressed" : spectralNoise().isWhite ? "white" : "rough";
   const showsLight = (): boolean =>
     (origin === "compressed" && appraise(subject, blur).light > SURE_LIGHT) ||
-    isBlurOfLight(subject, blur, origin);
+    isBlurOfLight(
+      subject,
+      blur,
+      origin,
+      origin === "rough" ? HEAD.weight * (HEAD.even - appraise(subject, blur).light) : 0,
+    );
   // Under a linear curve the stored values are light, whatever blurred them.
   const linear = options.linear ?? (options.curve === 1 || (canBeTried && showsLight()));
   // A grey picture that follows no tone curve is a sensor's own values, however rough its noise.

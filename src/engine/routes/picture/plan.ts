@@ -21,8 +21,11 @@ const CONTEXT = {
   classic: { least: 12, spreads: 3, fade: 0 },
   learned: { least: 12, spreads: 0.9, fade: 10 },
 };
-/** The guide is told this share of luma's `noise`, times this `power` of the PSF's error. That restored simulated shots and real pairs best. */
-const TOLD = { noise: 0.55, power: 0.4 };
+/**
+ * The guide is told a share of luma's noise, times this `power` of the PSF's error. That restored simulated shots and real
+ * pairs best. Much of what is read in a `compressed` picture is the codec's loss, which deblurring amplifies little.
+ */
+const TOLD = { compressed: 0.55, plain: 0.9, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows: a map of the `focus` most, at the edges of things. */
@@ -43,7 +46,9 @@ function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reducti
   return {
     route: "learned" as const,
     levels: { ...levels, contrast },
-    noise: (TOLD.noise * inTones * Math.exp(TOLD.power * error)) / reduction,
+    noise:
+      (TOLD[subject.isCompressed ? "compressed" : "plain"] * inTones * Math.exp(TOLD.power * error)) /
+      reduction,
     misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT[isFocusMap(blur) ? "focus" : "other"] : 0, misfit),
     isLight: levels.linear,
     haste: Math.min(HASTE.most, Math.max(1, (width * height) / reduction ** 2 / HASTE.pixels)),
