@@ -137,7 +137,10 @@ export class Inquiry {
     const { reading, from, models, distanceTo } = drawing;
     const disc = measured?.family === "disk" ? measured : undefined;
     if (disc && distanceTo(disc.blur) < DISTANCE.agreed) return disc;
-    const isPath = reading.error < SURE_ERROR && from.disk > DISTANCE.path;
+    const isSure = reading.error < SURE_ERROR;
+    // A shake that is out of focus too looks defocused to the scout, but no depth draws a streak.
+    if (isSure && from.motion < from.disk) return undefined;
+    const isPath = isSure && from.disk > DISTANCE.path;
     if (!mayVary || look.shake >= SHAKE_CHANCE.map || hasSharpParts(look)) return isPath ? undefined : disc;
     const [map, isNearDisc] = [depthMapOf(subject, look), from.disk <= DISTANCE.measured];
     if (!variesWithDepth(map) && isNearDisc) return disc;
