@@ -9,6 +9,7 @@ import {
   blend,
   dot,
   fromOpponent,
+  highest,
   multiply,
   raiseTo,
   toOpponent,
@@ -244,12 +245,26 @@ function halved({ values, clipped, observed }: Evidence): Evidence {
   return { values: summedCells(values, 1 / 4), clipped: anyClipped, observed: summedCells(observed, 1 / 4) };
 }
 
-/** The planes' sides are multiples of 16. At full size, each further pass needs the first to have moved the guide by its `leastMoves`. */
+/** How many passes a tile gets at full size. */
+export interface Passes {
+  usual: number;
+  /** Where the first has found a light far brighter than white. */
+  withLights: number;
+  /** In tones. If the first moves the guide less, it is the only one. */
+  leastMove: number;
+}
+
+export const exactly = (count: number): Passes => ({ usual: count, withLights: count, leastMove: 0 });
+
+/** Times white. Paper and skies that merely clip stay under it. */
+const LIGHT = 2;
+
+/** The planes' sides are multiples of 16. */
 export function runGuide(
   evidence: Evidence,
   blur: Filters,
   conditions: Conditions,
-  leastMoves: number[] = [],
+  { usual, withLights, leastMove }: Passes,
 ): Guidance {
   const [{ observed }, knee] = [evidence, kneeOf(conditions.isLight)];
   const guidance = guidanceFor(observed.width, observed.height);
@@ -266,8 +281,8 @@ export function runGuide(
     });
     const unrolling = new Unrolling(evidence, blur, knee, state);
     unrolling.pass(0, conditions);
-    const further = leastMoves.filter((least) => unrolling.moved >= least).length;
-    for (let number = 1; number <= further; number++) unrolling.pass(number, conditions);
+    const count = unrolling.moved < leastMove ? 1 : highest(unrolling.guide) > LIGHT ? withLights : usual;
+    for (let number = 1; number < count; number++) unrolling.pass(number, conditions);
     unrolling.finish(guidance.weights);
   });
   return guidance;

@@ -1,5 +1,5 @@
 import type { Observation } from "../analysis/read-planes.js";
-import { type Evidence, type Guidance, runGuide } from "../network/guide.js";
+import { type Evidence, exactly, type Guidance, type Passes, runGuide } from "../network/guide.js";
 import { combineRuns, descend } from "../problem/descend.js";
 import { whitenedMisfits } from "../problem/fidelity/whitened.js";
 import { bandedPrior, pixelPrior } from "../problem/prior/centred.js";
@@ -19,17 +19,20 @@ const fallingTo = (fall: number, mostIterations: number): GradientLimits => ({
 });
 
 interface Effort {
-  /** For each of the network's further passes at full size: the move in tones that the first must have made. */
-  leastMoves: number[];
+  passes: Passes;
   luma: GradientLimits;
   chroma: GradientLimits;
 }
 
-/** The second pass gains about 0.2 dB, and the third next to nothing, except where the first moves far: on print, lights and rims. */
+/** The second pass gains about 0.2 dB, and the third nothing, but it lifts the dark ring round a light. */
 const EFFORTS: Record<Quality, Effort> = {
-  fast: { leastMoves: [], luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
-  balanced: { leastMoves: [0.005, 0.02], luma: fallingTo(0.08, 14), chroma: fallingTo(0.5, 4) },
-  best: { leastMoves: [0, 0, 0], luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
+  fast: { passes: exactly(1), luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
+  balanced: {
+    passes: { usual: 2, withLights: 3, leastMove: 0.005 },
+    luma: fallingTo(0.08, 14),
+    chroma: fallingTo(0.5, 4),
+  },
+  best: { passes: exactly(4), luma: fallingTo(0.03, 24), chroma: fallingTo(0.3, 8) },
 };
 
 /** A chroma is at most √2 times luma, so lifting it by this much of luma, and a little more, leaves it room to move. */
@@ -72,12 +75,10 @@ export function learnedRoute(
   const model = { ...conditions, noise: conditions.noise / Math.sqrt(strength) };
   const { colours } = observation;
   const evidence = evidenceOf(observation);
-  const guidance = runGuide(
-    evidence,
-    tile.blur,
-    model,
-    effort.leastMoves.map((move) => haste * move),
-  );
+  const guidance = runGuide(evidence, tile.blur, model, {
+    ...effort.passes,
+    leastMove: haste * effort.passes.leastMove,
+  });
   if (tile.blur.unblurred) spareUnblurred(evidence, guidance, tile.blur.unblurred);
   const { guide: x, residual, weights } = guidance;
   toOpponent(x, 0);

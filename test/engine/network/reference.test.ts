@@ -1,7 +1,7 @@
 // New weights need a new reference: python3 -m training.reference
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { runGuide } from "../../../src/engine/network/guide.js";
+import { exactly, runGuide } from "../../../src/engine/network/guide.js";
 import { Scout } from "../../../src/engine/network/scout.js";
 import { FIRST_READING } from "../../../src/engine/network/search/head.js";
 import { FADE_SHARE } from "../../../src/engine/network/search/latent-step.js";
@@ -27,17 +27,25 @@ const tonesOf = ({ samples }) =>
 
 test("the guide is the trainer's", () => {
   const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
-  const { guide } = runGuide(evidence, blur, conditions, Array(reference.passes - 1).fill(0));
+  const { guide } = runGuide(evidence, blur, conditions, exactly(reference.passes));
   expect(worstDifference(reference.guide, tonesOf(guide))).toBeLessThan(1e-3);
 });
 
-test("the guide takes as many further passes as its first move earns", () => {
-  const evidence = { values: valuesOf(3), clipped: clippedOf(3), observed: stackOf(1, () => 1) };
-  const after = (...leastMoves) => tonesOf(runGuide(evidence, blur, conditions, leastMoves).guide);
-  expect(after(10, 10, 10)).toEqual(after());
-  expect(after(0, 10, 10)).toEqual(after(0));
-  expect(after(1e-6, 1e-6, 1e-6)).toEqual(after(0, 0, 0));
-  expect(after(0)).not.toEqual(after());
+test("the guide takes further passes if its first move earns them, and most round a light", () => {
+  const after = (light, passes) => {
+    const values = stackOf(3, () => 0.2);
+    for (const plane of values.layers(3)) {
+      plane.samples[plane.length / 2 + plane.width / 2] = light;
+      blur.apply(plane, plane);
+    }
+    const evidence = { values, clipped: stackOf(3, () => 0), observed: stackOf(1, () => 1) };
+    return tonesOf(runGuide(evidence, blur, conditions, passes).guide);
+  };
+  const passes = { usual: 2, withLights: 3, leastMove: 1e-6 };
+  expect(after(0.8, { ...passes, leastMove: 10 })).toEqual(after(0.8, exactly(1)));
+  expect(after(0.8, passes)).toEqual(after(0.8, exactly(2)));
+  expect(after(20, passes)).toEqual(after(20, exactly(3)));
+  expect(after(20, exactly(3))).not.toEqual(after(20, exactly(2)));
 });
 
 test("the solver reaches the minimum that the trainer does", () => {

@@ -1,6 +1,6 @@
 // The guide restores a tile from each quarter of the frame, and the taps are reweighed to explain its residuals.
 import type { Subject } from "../../analysis/subject.js";
-import { type Conditions, runGuide } from "../../network/guide.js";
+import { type Conditions, exactly, runGuide } from "../../network/guide.js";
 import type { GreyCrop } from "../../network/scout.js";
 import { LocalContrast } from "../../network/search/contrast.js";
 import { bohman, correlate, LagGrid } from "../../network/search/correlations.js";
@@ -24,7 +24,7 @@ import { centred, sideFor, within } from "./square.js";
 
 const TILING = { parts: 2, least: 160, perTap: 4 };
 /** The guide is told of less noise than there is, and of a rough PSF, so that it leaves the PSF's errors in its residual. */
-const GUIDE = { noiseShare: 0.7, misfit: 0.3, leastMoves: [0] };
+const GUIDE = { noiseShare: 0.7, misfit: 0.3, passes: exactly(2) };
 
 /** The guide's picture absorbs some of a PSF's error, hence the `gain`. The `ridge` is a share of the mean power. */
 type Step = Record<"gain" | "ridge", number>;
@@ -56,7 +56,7 @@ function corrected(
   const [cross, auto] = [grid.allocatePlane(), grid.allocatePlane()];
   const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
   const blur = uniformOperator(centred(expected), fft);
-  const { guide, residual } = runGuide(evidence, blur, conditions, GUIDE.leastMoves);
+  const { guide, residual } = runGuide(evidence, blur, conditions, GUIDE.passes);
   const [sources, targets] = [guide.layers(3)[1], residual.layers(3)[0]].map((plane) => {
     const slopes = new Plane(fft.width, 2 * fft.height);
     forwardDifferences(plane, slopes);

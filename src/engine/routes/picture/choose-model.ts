@@ -4,7 +4,7 @@ import { evenTextureOf } from "../../analysis/noise/even-texture.js";
 import type { Subject } from "../../analysis/subject.js";
 import { SMALLEST_SIDE } from "../../analysis/survey.js";
 import { appraise } from "../../estimate/appraise.js";
-import { isBlurOfLight } from "../../estimate/find-tone.js";
+import { isBlurOfLight, type NoiseKind } from "../../estimate/find-tone.js";
 import { colourChannels, type RawImage } from "../../image.js";
 import type { Blur } from "../../psf/psf.js";
 import type { PlanOptions } from "../route.js";
@@ -14,6 +14,7 @@ export interface LearnedChoice {
   prior: "learned";
   linear: boolean;
   contrast: number;
+  origin: NoiseKind;
   /** In the units of the `noise` option. */
   sigma: number;
   /** The part of it that the networks take for the scene. */
@@ -109,6 +110,7 @@ export function chooseModel(
     prior: "learned",
     unseen: isAppraised ? asSigma(Math.max(0, texture - read)) : 0,
     linear,
+    origin,
     contrast: linear && !hasPlainNoise && options.source !== "raw" && !options.curve ? CAMERA_CONTRAST : 0,
     sigma: isAppraised ? asSigma(Math.max(read, texture)) : spectralNoise().sigma,
     ...(canBeTried

@@ -23,9 +23,9 @@ const CONTEXT = {
 };
 /**
  * The guide is told a share of luma's noise, times this `power` of the PSF's error. That restored simulated shots and real
- * pairs best. Much of what is read in a `compressed` picture is the codec's loss, which deblurring amplifies little.
+ * pairs best. A codec's loss is amplified little, and white noise comes with an exact blur, so both need less.
  */
-const TOLD = { compressed: 0.55, plain: 0.9, power: 0.4 };
+const TOLD = { shares: { compressed: 0.55, rough: 0.9, white: 0.55 }, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows: a map of the `focus` most, at the edges of things. */
@@ -37,7 +37,7 @@ const HASTE = { pixels: 1_500_000, most: 7 };
 const isFocusMap = (blur: Blur): boolean => psfsOf(blur).length > 2 && isRound(blur.psf);
 
 function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
-  const { linear, contrast, sigma, unseen, error, misfit } = choice;
+  const { linear, contrast, origin, sigma, unseen, error, misfit } = choice;
   const [{ width, height }, levels] = [subject.image, subject.photographicLevels(linear)];
   const inTones =
     (sigma + UNSEEN_WEIGHT * unseen) *
@@ -46,9 +46,7 @@ function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reducti
   return {
     route: "learned" as const,
     levels: { ...levels, contrast },
-    noise:
-      (TOLD[subject.isCompressed ? "compressed" : "plain"] * inTones * Math.exp(TOLD.power * error)) /
-      reduction,
+    noise: (TOLD.shares[origin] * inTones * Math.exp(TOLD.power * error)) / reduction,
     misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT[isFocusMap(blur) ? "focus" : "other"] : 0, misfit),
     isLight: levels.linear,
     haste: Math.min(HASTE.most, Math.max(1, (width * height) / reduction ** 2 / HASTE.pixels)),

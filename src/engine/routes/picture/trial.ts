@@ -3,7 +3,7 @@
 
 import { detailedPlaces } from "../../analysis/places.js";
 import type { Subject } from "../../analysis/subject.js";
-import { runGuide } from "../../network/guide.js";
+import { exactly, runGuide } from "../../network/guide.js";
 import type { GreyCrop } from "../../network/scout.js";
 import { uniformOperator } from "../../problem/operator/uniform.js";
 import { psfAt } from "../../psf/field.js";
@@ -30,7 +30,7 @@ const MOST_SPREAD = 12;
 function unexplainedIn({ values, clipped, window }: GreyCrop, psf: Psf, isLight: boolean): number {
   const blur = uniformOperator(psf, new Fft(values.width, values.height));
   const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
-  const [predicted, sharp] = runGuide(evidence, blur, { ...CONDITIONS, isLight }).guide.layers(3);
+  const [predicted, sharp] = runGuide(evidence, blur, { ...CONDITIONS, isLight }, exactly(1)).guide.layers(3);
   blur.apply(sharp, predicted);
   for (const plane of [predicted, values]) toTones(plane, kneeOf(isLight), plane);
   const [seen, expected, shares, clips] = [values, predicted, window, clipped].map(({ samples }) => samples);
