@@ -67,9 +67,9 @@ describe("a field", () => {
   });
 });
 
-test("a PSF file that is named defocus is still read as one", async () => {
+test("a PSF file that is named like a kind of blur is reached by its path", async () => {
   const cwd = scratchFolder({ "soft.png": await softFile(), defocus: "1 2 1\n2 4 2\n1 2 1\n" });
-  await runCommand("soft.png -o out.png --psf defocus --save-psf k.txt".split(" "), { cwd });
+  await runCommand("soft.png -o out.png --psf ./defocus --save-psf k.txt".split(" "), { cwd });
   expect((await loadPsf(join(cwd, "k.txt"))).blur.psf.data[4]).toBe(0.25);
 });
 
