@@ -36,6 +36,19 @@ test.each(["stars", "widefield:1.4,460/520,1.515"])("%s is stored as it is, and 
   expect(decodeJob(job, root).options).toEqual(options);
 });
 
+test.each(["disk", "stars"])("a PSF file in the root that is named %s stays a file", (name) => {
+  const root = storage();
+  const options = { psf: join(root, name) };
+  const job = encodeJob({ input: join(root, "in/a.png"), output: join(root, "a.png") }, options, root);
+  expect(decodeJob(job, root).options).toEqual(options);
+});
+
+test("a job of 0.2.0 that names the file stars still reads it", () => {
+  const root = storage();
+  writeFileSync(join(root, "stars"), "1");
+  expect(decodeJob({ ...stored, options: { psf: "stars" } }, root).options.psf).toBe(join(root, "stars"));
+});
+
 test("the PSF of every channel must lie under the root", () => {
   const root = storage();
   const job = { ...stored, options: { psf: "k{channel}.txt" } };

@@ -22,15 +22,9 @@ const WAVELENGTHS = [150, 3000];
 const INDICES = [1, 2.5];
 const LEAST_APERTURE = 0.01;
 
-/** Whether the text names optics. They may hold slashes, and yet are no path. */
-export function namesOptics(text: string): boolean {
-  return OPTICS_SYNTAX.exec(tidy(text))?.[2] !== undefined;
-}
-
-/** Whether the text is a word that names a file if there is one, and otherwise an instrument. */
-export function isInstrumentWord(text: string): boolean {
-  return tidy(text) === "stars" || (OPTICS_SYNTAX.test(tidy(text)) && !namesOptics(text));
-}
+/** Whether the text names stars or optics. The latter may hold slashes, and yet are no path. */
+export const namesInstrument = (text: string): boolean =>
+  tidy(text) === "stars" || OPTICS_SYNTAX.test(tidy(text));
 
 export function channelPath(pattern: string, channel: number): string {
   return pattern.replaceAll(CHANNEL_PLACEHOLDER, String(channel));
@@ -46,7 +40,7 @@ export async function resolveInstrument(
       if (["ENOENT", "EISDIR"].includes(error.cause?.code)) return undefined;
       throw error;
     });
-  if (namesOptics(text) || (isInstrumentWord(text) && !(await loadFile(text).catch(() => undefined))))
+  if (namesInstrument(text))
     return {
       instrument: tidy(text) === "stars" ? { stars: true } : { optics: parseOptics(text) },
       notices: [],

@@ -1,7 +1,7 @@
 import { RestoreError } from "../../checks/errors.js";
 import { LIMITS } from "../limits.js";
 import { decimalOf, tidy } from "../typed-text.js";
-import { namesOptics } from "./instruments.js";
+import { namesInstrument } from "./instruments.js";
 import type { MeasuredBlur } from "./measured.js";
 import { airyPsf, diskPsf, gaussianPsf, modelReach, moffatPsf, motionPsf } from "./models.js";
 import type { Blur, BlurFamily, Psf, PsfMatrix } from "./psf.js";
@@ -115,9 +115,6 @@ export async function resolvePsf(
     const colours = (option as Blur).colours?.map((own) => measuredAgain(own).blur);
     return { blur: colours ? { ...blur, colours } : blur, notices };
   }
-  // A file of this name was read as a PSF before the family existed.
-  if (canonicalName(option) === "defocus")
-    return loadFile(option).catch(() => ({ blur: "defocus", notices: [] }));
   if (namesPsfFile(option)) return loadFile(option);
   return {
     blur: ESTIMATED.find((family) => family === canonicalName(option)) ?? parseModel(option),
@@ -132,7 +129,7 @@ export function namesPsfFile(option: string): boolean {
     name === "" ||
     ESTIMATED.some((family) => family === name) ||
     MODELS.has(name) ||
-    namesOptics(option) ||
+    namesInstrument(option) ||
     MODEL_SYNTAX.test(tidy(option))
   );
 }

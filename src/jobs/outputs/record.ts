@@ -1,13 +1,13 @@
 import { basename } from "node:path";
 import type { Outcome } from "../../engine/pipeline/options.js";
+import { namesPsfFile } from "../../engine/psf/spec.js";
 import type { FileRecord } from "../../io/index.js";
 import { VERSION } from "../../threads/package.js";
 import { type PictureOptions, pictureOptions } from "../options.js";
-import { isPsfPath } from "../psf-files.js";
 
 /** A PSF's file goes by its name alone, so that no output tells, or depends on, where it lay. */
 export function recordedPsf(psf: string | undefined): string | undefined {
-  return psf && isPsfPath(psf) ? basename(psf) : psf;
+  return psf && namesPsfFile(psf) ? basename(psf) : psf;
 }
 
 export function recordedOptions(options: PictureOptions): Record<string, unknown> {

@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { RestoreError } from "../../checks/errors.js";
+import { namesInstrument } from "../../engine/psf/instruments.js";
+import { namesPsfFile } from "../../engine/psf/spec.js";
 import { isPdfPath, outputFormat } from "../../io/formats.js";
 import type { FileJob } from "../file-job.js";
 import { JOB_KEYS, type JobOptions } from "../options.js";
 import { refuseClashes } from "../outputs/clashes.js";
 import { isWithin, realPath, statOf } from "../paths.js";
 import { optionUses, usesOf } from "../plan/plan.js";
-import { isPsfPath, psfFiles } from "../psf-files.js";
+import { psfFiles } from "../psf-files.js";
 
 const JOB_VERSION = 1;
 
@@ -77,7 +79,10 @@ export function decodeJob(
     return confine(resolve(root, path), root);
   };
   const job = mapPaths(data as unknown as FileJob, locate);
-  const options = mapOptionPaths(data.options, locate, root);
+  const { psf } = data.options as JobOptions;
+  // Jobs that were stored by 0.2.0 name such a file without its "./".
+  const isFile = psf !== undefined && namesInstrument(psf) && statOf(resolve(root, psf))?.isFile();
+  const options = mapOptionPaths({ ...data.options, ...(isFile && { psf: `./${psf}` }) }, locate);
   // Each channel's file may be a link of its own.
   for (const path of psfFiles(options.psf)) confine(path, root);
   if (!isPdfPath(job.output)) outputFormat(job.output);
@@ -99,11 +104,14 @@ function mapPaths(
   };
 }
 
-function mapOptionPaths(options: JobOptions, map: (path: string) => string, folder?: string): JobOptions {
+/** Relative to the root, a file's path may read as a kind of blur. */
+const asPath = (path: string): string => (namesPsfFile(path) ? path : `./${path}`);
+
+function mapOptionPaths(options: JobOptions, map: (path: string) => string): JobOptions {
   const { psf, mask } = options;
   return {
     ...options,
-    ...(psf !== undefined && isPsfPath(psf, folder) && { psf: map(psf) }),
+    ...(psf !== undefined && namesPsfFile(psf) && { psf: asPath(map(psf)) }),
     ...(mask !== undefined && { mask: map(mask) }),
   };
 }
