@@ -22,7 +22,7 @@ from .unet import HAS_BFLOAT16, UNet, unfolded
 WIDTHS = (32, 48, 64)
 # The first passes are at half the size, where they cost a quarter and see twice as far.
 HALF_PASSES = 2
-USUAL_NOISE, USUAL_MISFIT = 0.008, 0.15
+USUAL_NOISE, USUAL_MISMATCH = 0.008, 0.15
 # These bring the differences that the network sees, and the correction that it gives, to about 1.
 STEP_GAIN, RESIDUAL_GAIN, CORRECTION_GAIN = 4.0, 12.0, 0.1
 # The fidelity is whitened by 1 / (|K|² + this).
@@ -34,6 +34,8 @@ LEAST_ERROR = 2e-5
 GUIDE_LOSS_SHARE = 0.03
 # Rings, specks and grids show in flat parts, whose error is lost in the mean. So each block's slopes count too.
 SLOPE_LOSS_SHARE, SLOPE_BLOCK = 0.4, 8
+# Beside a clipped light a dark ring looks worse than a glow, so there an error towards black is weighed by this.
+RING_WEIGHT = 1.6
 # Of the crops that get up to two passes, and more. It is mostly print that needs more.
 PRINT_SHARES = (0.2, 0.45)
 
@@ -91,14 +93,14 @@ class Pass(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.net = UNet(16, 8, 5, WIDTHS)
-        # For each stage, and for luma, chroma and a firmer luma: log μ, and its slopes in the noise and the misfit.
+        # For each stage, and for luma, chroma and a firmer luma: log μ, and its slopes in the noise and the mismatch.
         first = torch.tensor([[math.log(weight), 1.0, 0.4] for weight in (0.01, 0.06, 0.08)])
         self.couplings = nn.Parameter(first.repeat(2, 1, 1))
 
     def forward(self, batch: Batch, last: Unrolled, stage: int) -> Unrolled:
         knee, response = knee_of(batch["is_light"]), batch["response"]
         state = torch.stack([torch.ones(len(knee)), (batch["noise"] / USUAL_NOISE).log(),
-                             (batch["misfit"] / USUAL_MISFIT).log()], 1)
+                             (batch["mismatch"] / USUAL_MISMATCH).log()], 1)
         guide = from_tones(last.tones, knee)
         seen, centre = (rotated(own, OPPONENT) for own in (to_tones(batch["values"], knee), last.tones.clamp(min=0)))
         residual = residual_of(batch, filtered(guide, response))
@@ -162,7 +164,7 @@ class GuideLessons:
 
     def loss(self, model: nn.Module, rng: Random, progress: float) -> tuple[Tensor, dict[str, float]]:
         side, count = (160, 2) if rng.random() < 0.2 else (112, 3)
-        passes = int(rng.choice([1, 2, 3, 4], p=[0.4, 0.4, 0.17, 0.03]))
+        passes = int(rng.choice([1, 2, 3, 4], p=[0.47, 0.36, 0.14, 0.03]))
         batch = stacked([draw_sample(rng, self.scenes, side, PRINT_SHARES[passes > 2]) for _ in range(count)])
         knee = knee_of(batch["is_light"])
         truth = to_tones(batch["truth"], knee)
@@ -173,4 +175,6 @@ class GuideLessons:
         gains = {name: 10 / math.log(10) * float(log_error(before) - log_error(error.detach()))
                  for name, error in (("half", guides[0]), ("guide", guides[-1]), ("solve", solve))}
         early = sum(map(log_error, guides[:-1]), torch.zeros(()))
+        is_ring = (filtered(batch["clipped"], batch["response"]) > 0.01) & (solve < 0) & (truth < 1)
+        solve = torch.where(is_ring, RING_WEIGHT * solve, solve)
         return log_error(solve) + SLOPE_LOSS_SHARE * log_slope_error(solve) + GUIDE_LOSS_SHARE * early, gains

@@ -7,15 +7,15 @@ from .camera import CLIPPED, Camera, Shot, draw_camera
 from .poor_light import recorded
 from .psfs import POINT, draw_blur, misjudged
 from .scenes import Scenes
-from .spectra import aligned, convolve, halved_response, misfit_of, response_of, shift_of, offset_between
+from .spectra import aligned, convolve, halved_response, mismatch_of, response_of, shift_of, offset_between
 from .spoiling import drift, marked, subject
 
 LIGHT_SHARE = 0.84
 SHAKE_SHARE = 0.6
 EXACT_SHARE = 0.4
-# How far the restorer's estimates of the noise and the misfit may be off, in natural logarithms.
-NOISE_SCATTER, MISFIT_SCATTER = 0.3, 0.6
-LEAST_MISFIT = 0.05
+# How far the restorer's estimates of the noise and the mismatch may be off, in natural logarithms.
+NOISE_SCATTER, MISMATCH_SCATTER = 0.3, 0.6
+LEAST_MISMATCH = 0.05
 # Noise that is not white hides among the scene's detail, so the guide is sometimes told only this share of it.
 UNDERSTATED = (0.35, 1)
 
@@ -39,16 +39,16 @@ def draw_sample(rng: Random, scenes: Scenes, side: int, print_share: float) -> d
         sharp = np.maximum(encode_srgb(sharp.clip(0, 1)), np.minimum(sharp, 30))
     blur = draw_blur(rng, 0.45 * side, SHAKE_SHARE)
     assumed = true = response_of(blur.taps(), side)
-    blurred, misfit = convolve(sharp, true), 0.0
+    blurred, mismatch = convolve(sharp, true), 0.0
     if not chance(rng, EXACT_SHARE):
         amount = log_uniform(rng, 0.25, 1.9)
         assumed = response_of(misjudged(rng, blur, amount), side)
         assumed = assumed * shift_of(*offset_between(assumed, true), side)
-        misfit = misfit_of(true, assumed)
+        mismatch = mismatch_of(true, assumed)
         if chance(rng, 0.3):
             other = aligned(response_of(blur.varied(rng, 1.5 * amount).taps(), side), assumed)
             blurred += drift(rng, side) * (convolve(sharp, other) - blurred)
-            misfit = (misfit + misfit_of(other, assumed)) / 2
+            mismatch = (mismatch + mismatch_of(other, assumed)) / 2
         elif chance(rng, 0.15):
             taps = POINT if chance(rng, 0.5) else draw_blur(rng, 0.3 * side, SHAKE_SHARE).taps()
             blurred += subject(rng, side) * (convolve(sharp, response_of(taps, side)) - blurred)
@@ -68,6 +68,6 @@ def draw_sample(rng: Random, scenes: Scenes, side: int, print_share: float) -> d
         "response": assumed[None],
         "half_response": halved_response(assumed)[None],
         "noise": np.array(shot.noise * np.exp(rng.normal(0, NOISE_SCATTER)), np.float32),
-        "misfit": np.array((misfit + LEAST_MISFIT) * np.exp(rng.normal(0, MISFIT_SCATTER)), np.float32),
+        "mismatch": np.array((mismatch + LEAST_MISMATCH) * np.exp(rng.normal(0, MISMATCH_SCATTER)), np.float32),
         "is_light": np.array(is_light, np.float32),
     }

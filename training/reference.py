@@ -16,7 +16,7 @@ from .weights import read_weights
 OUT = Path("test/engine/network/reference.json")
 SIDE = 32
 TAPS = np.array([[0, 0, 3, 0, 0], [0, 0, 2, 0, 0], [1, 2, 4, 3, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 0]], np.float32) / 16
-NOISE, MISFIT, PASSES = 0.01, 0.2, 4
+NOISE, MISMATCH, PASSES = 0.01, 0.2, 4
 # Of each output, every so many samples are kept.
 STRIDE = 7
 # The search sees the picture twice each way.
@@ -52,11 +52,11 @@ def main() -> None:
     batch = {"values": values, "clipped": clipped, "observed": torch.ones(1, 1, SIDE, SIDE),
              "response": torch.from_numpy(response)[None, None], "noise": torch.tensor([NOISE]),
              "half_response": torch.from_numpy(halved_response(response))[None, None],
-             "misfit": torch.tensor([MISFIT]), "is_light": torch.ones(1)}
+             "mismatch": torch.tensor([MISMATCH]), "is_light": torch.ones(1)}
     *_, tones, solved = guide(batch, PASSES, (200, 200))
     heads = scout(features_of(values[:, :1], clipped[:, :1]))[0, [SIZE, SCATTER, SHAKE]]
     OUT.write_text(json.dumps({
-        "side": SIDE, "taps": TAPS.ravel().tolist(), "noise": NOISE, "misfit": MISFIT, "passes": PASSES,
+        "side": SIDE, "taps": TAPS.ravel().tolist(), "noise": NOISE, "mismatch": MISMATCH, "passes": PASSES,
         "stride": STRIDE, "levels": (255 * values).round().int().flatten().tolist(),
         "guide": listed(tones.clamp(min=0).flatten()[::STRIDE]), "solved": listed(solved.flatten()[::STRIDE]),
         "scout": [listed(head[1:-1, 1:-1]) for head in heads],

@@ -74,7 +74,7 @@ def aligned(response: Array, other: Array) -> Array:
     return response * shift_of(*offset_between(response, other), len(response))
 
 
-def misfit_of(true: Array, assumed: Array) -> float:
+def mismatch_of(true: Array, assumed: Array) -> float:
     """The error that restoring with the assumed PSF adds, as a share of the scene's contrast."""
     power = np.abs(assumed) ** 2
     gain = power / (power + WIENER_WEIGHT) ** 2

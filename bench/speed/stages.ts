@@ -8,7 +8,7 @@ import { table } from "../measure.js";
 /** A sample of the profile belongs to the innermost of these functions on its stack. */
 const STAGE_OF: Record<string, string> = {
   findInPicture: "search: the rest",
-  lookOf: "search: the scout's look",
+  scoutFrame: "search: the scout",
   coarseToFine: "search: the descent",
   polished: "search: the polish",
   withZerosOf: "search: the fit to the zeros",

@@ -33,3 +33,9 @@ export function relativeTo(origin: Region, region: Region): Region {
 export function boundsOf({ width, height }: Size): Region {
   return { left: 0, top: 0, width, height };
 }
+
+/** The middle of a picture, up to `most` pixels a side. */
+export function middleRegion(whole: Size, most: number): Region {
+  const [width, height] = [Math.min(most, whole.width), Math.min(most, whole.height)];
+  return { left: (whole.width - width) >> 1, top: (whole.height - height) >> 1, width, height };
+}

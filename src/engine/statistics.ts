@@ -1,3 +1,5 @@
+import { solvePositive } from "./cholesky.js";
+
 /** A normal distribution's sigma, in median absolute deviations. */
 const SIGMAS_PER_MAD = 1.4826;
 
@@ -49,16 +51,10 @@ export function scatteredPlaces(length: number, most: number): number[] {
   return Array.from({ length: count }, (_, i) => Math.floor(((i + ((i * 0.618034) % 1)) * length) / count));
 }
 
-/** The c that minimises Σ (row · c − value)² + Σ ridge · c². Few terms, so Gauss-Jordan on the normal equations will do. */
-export function leastSquares(rows: number[][], values: number[], ridges: number[]): number[] {
-  const system = ridges.map((ridge, i) => [
-    ...ridges.map((_, j) => sum(rows.map((row) => row[i] * row[j])) + (i === j ? ridge : 0)),
-    sum(rows.map((row, at) => row[i] * values[at])),
-  ]);
-  for (const i of ridges.keys()) {
-    const pivot = system[i].map((term) => term / system[i][i]);
-    for (const [j, row] of system.entries())
-      system[j] = j === i ? pivot : row.map((term, k) => term - row[i] * pivot[k]);
-  }
-  return system.map((row) => row[ridges.length]);
+/** The c that minimises Σ (row · c − value)² + Σ ridge · c², by the normal equations. */
+export function leastSquares(rows: number[][], values: number[], ridges: number[]): Float64Array {
+  const entry = (i: number, j: number) => sum(rows.map((row) => row[i] * row[j])) + (i === j ? ridges[i] : 0);
+  const fit = Float64Array.from(ridges, (_, i) => sum(rows.map((row, at) => row[i] * values[at])));
+  solvePositive(Float64Array.from(ridges.flatMap((_, i) => ridges.map((__, j) => entry(i, j)))), fit);
+  return fit;
 }

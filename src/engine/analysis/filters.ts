@@ -2,7 +2,7 @@
 
 import { gaussianPsf, modelReach } from "../psf/models.js";
 import { sum } from "../statistics.js";
-import { type Channel, emptyVolume, readBox, sizeOf, triple, type Volume } from "../volume/volume.js";
+import { emptyVolume, type Volume } from "../volume/volume.js";
 import { fillUnobserved } from "./unobserved.js";
 
 /** Combines `line`, from `first` on, into `out`. */
@@ -84,12 +84,4 @@ export function binned({ width, height, depth, data }: Volume, side: number, cei
     }
   }
   return out;
-}
-
-/** The middle of a flat channel, where the optics are best, up to `most` pixels a side and with no holes. */
-export function middleOf(channel: Channel, most: number): Volume {
-  const size = sizeOf(channel);
-  const from = triple((axis) => Math.max(0, size[axis] - most) >> 1);
-  const middle = readBox(channel, { from, to: triple((axis) => Math.min(size[axis], from[axis] + most)) });
-  return withoutHoles(middle, 0);
 }

@@ -3,10 +3,10 @@
 import type { Region } from "../image.js";
 import type { GreyCrop } from "../network/scout.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { affine, lowest, multiply, raiseTo } from "../wasm/pointwise.js";
+import { lowest } from "../wasm/pointwise.js";
 import { clampTo, fadeOut } from "../wasm/search.js";
 import { lumaOf } from "./luminance.js";
-import { planeReader, type Source } from "./read-planes.js";
+import { planeReader, type Source, splitWeights } from "./read-planes.js";
 import { fillUnobserved } from "./unobserved.js";
 
 /** Floats have no white. The networks know none brighter than this, so a hot pixel counts as clipped there. */
@@ -31,11 +31,8 @@ export class GreyPicture {
     const whole = this.sizeAt(scale);
     scoped(() => {
       const { values, weights, colours } = planeReader(this.#source, scale)(region);
-      const [first] = weights.layers(colours);
       lumaOf(values, colours, luma);
-      multiply(first, first, window);
-      affine(-1, weights, 0, weights);
-      raiseTo(0, weights);
+      splitWeights(weights, window);
       lumaOf(weights, colours, clipped);
       clampTo(-Infinity, BRIGHTEST, luma);
       if (lowest(window) === 0) fillUnobserved(luma, window);

@@ -9,10 +9,13 @@ const MOST_TRIED = 150;
 /** Blocks within this share of a region's side from its centre count as inside: its rim is tapered. */
 const INSIDE = 0.4;
 
+/** Where a stretch of `side` starts, if it lies about `centre` as far as a line of this `length` allows. */
+export const startAround = (centre: number, side: number, length: number): number =>
+  Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
+
 export function regionAround(x: number, y: number, { width, height }: Size, whole: Size): Region {
-  const start = (centre: number, side: number, length: number): number =>
-    Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
-  return { left: start(x, width, whole.width), top: start(y, height, whole.height), width, height };
+  const [left, top] = [startAround(x, width, whole.width), startAround(y, height, whole.height)];
+  return { left, top, width, height };
 }
 
 function detailIn(survey: Block[], { left, top, width, height }: Region): number {

@@ -1,6 +1,7 @@
 import { colourChannels, fullScale, type RawImage, type Region, type Samples, type Size } from "../image.js";
 import { boundsOf, enlarge, intersect } from "../region.js";
 import { Plane } from "../wasm/memory.js";
+import { affine, multiply, raiseTo } from "../wasm/pointwise.js";
 import { readBlocks, type Scaling } from "../wasm/samples.js";
 import { type Border, spanInside } from "./borders.js";
 import type { Levels } from "./levels.js";
@@ -19,6 +20,14 @@ export function coloursOf({ values, weights, colours }: Observation): Observatio
   return values
     .layers(colours)
     .map((plane, i) => ({ values: plane, weights: weights.layers(colours)[i], colours: 1 }));
+}
+
+/** Writes 1 for each pixel that is `observed`, and leaves in `weights` 1 for each sample that is clipped. */
+export function splitWeights(weights: Plane, observed: Plane): void {
+  const first = weights.part(observed.height, 0);
+  multiply(first, first, observed);
+  affine(-1, weights, 0, weights);
+  raiseTo(0, weights);
 }
 
 /** Reads regions of one picture. A region is given in blocks of `reduction` pixels, and each block gives its mean. */

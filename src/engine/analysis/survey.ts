@@ -23,7 +23,7 @@ const WHITE_GROUND = 0.15;
 export const SMALLEST_SIDE = BLOCK_CELLS + 1 + 2 * BORDER;
 
 /** The plane's samples, with NaN where nothing was observed. Overwrites the plane. */
-export function withGaps({ data, observed }: ObservedPlane): Float32Array {
+export function holesAsNaN({ data, observed }: ObservedPlane): Float32Array {
   for (let at = observed.indexOf(0); at >= 0; at = observed.indexOf(0, at + 1)) data[at] = Number.NaN;
   return data;
 }
@@ -62,7 +62,7 @@ export function surveyOf(luminance: Luminance): Block[] {
     for (const top of evenOffsets(Math.ceil(height / pitch), height - side)) {
       for (const left of evenOffsets(Math.ceil(width / pitch), width - side)) {
         const plane = luminance.read({ left: BORDER + left, top: BORDER + top, width: side, height: side });
-        const { meanSquare, range } = measure(withGaps(plane));
+        const { meanSquare, range } = measure(holesAsNaN(plane));
         const clipped = blankClipping(plane);
         blocks.push({
           meanSquare,

@@ -1,15 +1,15 @@
 import type { Size } from "../image.js";
 import type { Plane } from "../wasm/memory.js";
 
-type Samples = Pick<Plane, "samples">;
+type Sampled = Pick<Plane, "samples">;
 
 /**
  * Gives samples of weight 0 a first guess: straight lines between their observed neighbours, level past the last. Along
  * a slanting edge a row's neighbours may be far off where a column's are close, so each counts by its nearness.
  */
 export function fillUnobserved(
-  { width, height, samples }: Size & Samples,
-  { samples: known }: Samples,
+  { width, height, samples }: Size & Sampled,
+  { samples: known }: Sampled,
 ): void {
   const nearness = known.slice();
   /** Fills the gap from `start` to `end` of a line of `count` samples. */

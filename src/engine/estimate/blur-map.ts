@@ -4,7 +4,7 @@
 import type { Luminance } from "../analysis/luminance.js";
 import type { Subject } from "../analysis/subject.js";
 import { CELL, LEAST_SPREAD } from "../network/scout.js";
-import { cellsInRange, type Look } from "./look.js";
+import { cellsInRange, type Scouting } from "./scouting.js";
 
 /** Nodes that lie evenly from corner to corner, as a field's do. */
 export interface BlurMap {
@@ -39,8 +39,8 @@ export function brightnessAt(luminance: Luminance, columns: number, rows: number
   );
 }
 
-export function mapOf({ luminance, grey }: Subject, look: Look): BlurMap {
-  const { cells, scale } = cellsInRange(grey(false), look);
+export function mapOf({ luminance, grey }: Subject, scout: Scouting): BlurMap {
+  const { cells, scale } = cellsInRange(grey(false), scout);
   const { width, height } = luminance;
   const pitch = Math.min(PITCH * CELL * scale, width, height);
   const [columns, rows] = [width, height].map((length) => 1 + Math.round(length / pitch));

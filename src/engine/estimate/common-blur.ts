@@ -1,10 +1,12 @@
 // One blur for many pictures: it is found in a montage of their middles.
+
 import { spanInside } from "../analysis/borders.js";
 import { findBorders } from "../analysis/find-borders.js";
 import type { Subject } from "../analysis/subject.js";
 import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
 import type { Blur } from "../psf/psf.js";
 import { psfError } from "../psf/psf-error.js";
+import { middleRegion } from "../region.js";
 import { evenOffsets } from "../statistics.js";
 import { appraise } from "./appraise.js";
 import { confidenceOf } from "./confidence.js";
@@ -26,8 +28,7 @@ export function sampleOf<Item>(items: Item[]): Item[] {
 
 /** The middle of a picture as RGB and alpha, with its borders transparent. */
 export function middleOf(image: RawImage): RawImage {
-  const [width, height] = [image.width, image.height].map((length) => Math.min(length, SAMPLE.side));
-  const [left, top] = [(image.width - width) >> 1, (image.height - height) >> 1];
+  const { left, top, width, height } = middleRegion(image, SAMPLE.side);
   const data = allocateLike(image.data, 4 * width * height);
   const [borders, step] = [findBorders(image), colourChannels(image) >> 1];
   for (let y = 0; y < height; y++) {

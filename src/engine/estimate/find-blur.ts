@@ -21,8 +21,8 @@ import {
   weakEvidence,
 } from "./findings.js";
 import { type Answer, Inquiry } from "./inquiry.js";
-import { hasSharpParts, lookAt, SHARP_SPREAD } from "./look.js";
 import { modelsLike } from "./models.js";
+import { hasSharpParts, SHARP_SPREAD, scoutingOf } from "./scouting.js";
 import type { SearchOptions } from "./search/search.js";
 import { holdsInSharpParts } from "./sharp-parts.js";
 import { smearInSharpParts } from "./smear.js";
@@ -45,33 +45,33 @@ function findingOf(subject: Subject, { blur, reading }: Answer): Finding & { con
 }
 
 function withNoFamily(inquiry: Inquiry, mayVary: boolean): Finding {
-  const { subject, look } = inquiry;
-  const mayBePortrait = hasSharpParts(look) && look.shake < PORTRAIT.shake;
-  if (mayBePortrait && look.blurred < PORTRAIT.blurred) return partlySharp();
+  const { subject, scout } = inquiry;
+  const mayBePortrait = hasSharpParts(scout) && scout.shake < PORTRAIT.shake;
+  if (mayBePortrait && scout.blurred < PORTRAIT.blurred) return partlySharp();
   const answer = inquiry.anyBlur(mayVary);
   if (!answer) return noDetail();
   const { blur } = answer;
   // A path that the scout does not see was drawn from something sharp, such as a scratch.
   if (mayBePortrait && isShake(blur)) return partlySharp();
   if (blurSizeOf(blur) < SHARP_SPREAD) return looksSharp();
-  if (hasSharpParts(look) && !holdsInSharpParts(subject, look, blur)) return partlySharp(blur);
+  if (hasSharpParts(scout) && !holdsInSharpParts(subject, scout, blur)) return partlySharp(blur);
   const finding = findingOf(subject, answer);
   if (finding.confidence < DOUBTFUL && inquiry.isBlank) return noDetail();
   const { confidence } = finding;
   if (confidence >= HOPELESS) return finding;
-  return { ...(hasSharpParts(look) ? partlySharp : noGain)(blur), confidence };
+  return { ...(hasSharpParts(scout) ? partlySharp : noGain)(blur), confidence };
 }
 
 /** The caller has said what the blur is, so its best member is returned even on weak evidence. */
 function withinFamily(inquiry: Inquiry, family: BlurFamily, mayVary: boolean): Finding {
-  const { subject, look } = inquiry;
+  const { subject, scout } = inquiry;
   const guessed = (answer: Answer): Finding => ({
     ...findingOf(subject, answer),
     notices: [weakEvidence(family)],
   });
-  const isSharp = hasSharpParts(look) && look.blurred < LEAST_BLURRED_SHARE;
+  const isSharp = hasSharpParts(scout) && scout.blurred < LEAST_BLURRED_SHARE;
   if (family === "defocus" && mayVary)
-    return findingOf(subject, { blur: defocusOf(depthMapOf(subject, look)) });
+    return findingOf(subject, { blur: defocusOf(depthMapOf(subject, scout)) });
   if (family === "shake")
     return isSharp ? guessed(inquiry.shake(false)) : findingOf(subject, inquiry.shake(mayVary));
   if (inquiry.views.length === 0) return noDetail();
@@ -87,15 +87,15 @@ export function findBlur(image: RawImage, options: FindOptions = {}, subject = s
   if (Math.min(image.width, image.height) < SMALLEST_SIDE) return tooSmall();
   const { family, isUniform } = options;
   const linear = image.data instanceof Float32Array ? false : options.linear;
-  const look = lookAt(subject.grey(false));
-  if (!look) return noDetail();
-  if (hasSharpParts(look) && (!family || family === "motion" || family === "shake")) {
-    const smear = smearInSharpParts(subject, look, linear);
+  const scout = scoutingOf(subject.grey(false));
+  if (!scout) return noDetail();
+  if (hasSharpParts(scout) && (!family || family === "motion" || family === "shake")) {
+    const smear = smearInSharpParts(subject, scout, linear);
     if (smear) return findingOf(subject, { blur: smear });
-    if (!family && look.blurred < LEAST_BLURRED_SHARE) return looksSharp();
+    if (!family && scout.blurred < LEAST_BLURRED_SHARE) return looksSharp();
   }
   return scoped(() => {
-    const inquiry = new Inquiry(subject, look, { ...options, linear });
+    const inquiry = new Inquiry(subject, scout, { ...options, linear });
     return family ? withinFamily(inquiry, family, !isUniform) : withNoFamily(inquiry, !isUniform);
   });
 }

@@ -6,8 +6,8 @@ import { psfError } from "../psf/psf-error.js";
 import { spreadOf } from "../psf/taps.js";
 import { appraise } from "./appraise.js";
 import { defocusOf, depthMapOf, variesWithDepth } from "./defocus/defocus.js";
-import { hasSharpParts, type Look } from "./look.js";
 import { type MeasuredModel, type ModelFamily, measuredModel, modelsLike } from "./models.js";
+import { hasSharpParts, type Scouting } from "./scouting.js";
 import { Search, type SearchOptions } from "./search/search.js";
 import { bestGaussian, gaussianBlur } from "./spectral/parametric.js";
 import { type View, viewsOf } from "./spectral/view.js";
@@ -19,7 +19,7 @@ export interface Answer {
 }
 
 /**
- * The look's chance of a shake: under the first the spectra are read before any search, and under the second the focus is mapped.
+ * The scout's chance of a shake: under the first the spectra are read before any search, and under the second the focus is mapped.
  * Over the third a round PSF may be a roll's, and over the last a PSF that is only near a round model stays as it was drawn.
  */
 const SHAKE_CHANCE = { spectra: 0.5, map: 0.3, roll: 0.7, sure: 0.9 };
@@ -33,7 +33,7 @@ const DISTANCE = { alone: 0.5, agreed: 1, measured: 3, path: 9 };
 const GAUSSIAN_FAVOUR = 1.5;
 /** A Gaussian that is too wide does harm, and a paper's texture makes one so. Its spread is at most these times the search's and the scout's. */
 const MOST_WIDENING = { drawn: 1.35, scouted: 1.2 };
-/** A search that ends with a larger reading of its error does not overrule the look. */
+/** A search that ends with a larger reading of its error does not overrule the scout. */
 const SURE_ERROR = 0.5;
 /**
  * A map of the focus is rough under a small disc, and one large disc rings wherever it is wrong. So at this `spread` the map must
@@ -65,20 +65,20 @@ const bearsOut = ({ from, distanceTo }: Drawing, { isPlain, family, blur }: Meas
 /** Each part is worked out when it is first needed. Holds WASM memory: use it within one `scoped` call. */
 export class Inquiry {
   readonly subject: Subject;
-  readonly look: Look;
+  readonly scout: Scouting;
   readonly #options: SearchOptions;
   readonly #views: View[][] = [];
   readonly #models = new Map<View[], ReturnType<typeof measuredModel>>();
   #search?: Search;
 
-  constructor(subject: Subject, look: Look, options: SearchOptions) {
+  constructor(subject: Subject, scout: Scouting, options: SearchOptions) {
     this.subject = subject;
-    this.look = look;
+    this.scout = scout;
     this.#options = options;
   }
 
   get search(): Search {
-    this.#search ??= new Search(this.subject, this.look, this.#options);
+    this.#search ??= new Search(this.subject, this.scout, this.#options);
     return this.#search;
   }
 
@@ -96,7 +96,7 @@ export class Inquiry {
 
   get #measured(): ReturnType<typeof measuredModel> {
     const { views } = this;
-    if (!this.#models.has(views)) this.#models.set(views, measuredModel(this.subject, this.look, views));
+    if (!this.#models.has(views)) this.#models.set(views, measuredModel(this.subject, this.scout, views));
     return this.#models.get(views);
   }
 
@@ -111,13 +111,13 @@ export class Inquiry {
 
   /** Undefined if the picture shows no detail. */
   anyBlur(mayVary: boolean): Answer | undefined {
-    const early = this.look.shake < SHAKE_CHANCE.spectra ? this.#measured : undefined;
+    const early = this.scout.shake < SHAKE_CHANCE.spectra ? this.#measured : undefined;
     if (early === "blank") return undefined;
     if (early?.isPlain) return early;
     const drawing = drawingOf(this.search);
     const { reading, from } = drawing;
     const nearest = Math.min(...Object.values(from));
-    const isSurelyShaken = this.look.shake > SHAKE_CHANCE.sure;
+    const isSurelyShaken = this.scout.shake > SHAKE_CHANCE.sure;
     if (isSurelyShaken && reading.error > SURE_ERROR) return this.shake(mayVary);
     const focus = this.#focus(drawing, early, mayVary);
     if (focus) return focus;
@@ -125,7 +125,7 @@ export class Inquiry {
     if (measured === "blank") return undefined;
     if (measured && bearsOut(drawing, measured)) return measured;
     const round = isSurelyShaken && nearest > DISTANCE.alone ? undefined : this.#roundModel(drawing);
-    if (round && this.look.shake < SHAKE_CHANCE.roll) return { blur: round, reading };
+    if (round && this.scout.shake < SHAKE_CHANCE.roll) return { blur: round, reading };
     // Near its pivot a roll is a small round blur.
     const shake = this.shake(mayVary);
     return round && !shake.blur.field ? { blur: round, reading } : shake;
@@ -133,7 +133,7 @@ export class Inquiry {
 
   /** The disc that the spectra have `measured`, or a map of the focus, unless the search has drawn a path. */
   #focus(drawing: Drawing, measured: MeasuredModel | undefined, mayVary: boolean): Answer | undefined {
-    const { subject, look } = this;
+    const { subject, scout } = this;
     const { reading, from, models, distanceTo } = drawing;
     const disc = measured?.family === "disk" ? measured : undefined;
     if (disc && distanceTo(disc.blur) < DISTANCE.agreed) return disc;
@@ -141,8 +141,8 @@ export class Inquiry {
     // A shake that is out of focus too looks defocused to the scout, but no depth draws a streak.
     if (isSure && from.motion < from.disk) return undefined;
     const isPath = isSure && from.disk > DISTANCE.path;
-    if (!mayVary || look.shake >= SHAKE_CHANCE.map || hasSharpParts(look)) return isPath ? undefined : disc;
-    const [map, isNearDisc] = [depthMapOf(subject, look), from.disk <= DISTANCE.measured];
+    if (!mayVary || scout.shake >= SHAKE_CHANCE.map || hasSharpParts(scout)) return isPath ? undefined : disc;
+    const [map, isNearDisc] = [depthMapOf(subject, scout), from.disk <= DISTANCE.measured];
     if (!variesWithDepth(map) && isNearDisc) return disc;
     const [uniform, field] = [measured?.blur ?? models.disk, defocusOf(map)];
     const mapBeats = (blur: Blur, mostLess = Infinity): boolean =>
@@ -166,7 +166,7 @@ export class Inquiry {
     const measured = this.views.length > 0 ? gaussianBlur(bestGaussian(this.views)) : drawn;
     const ratio = spreadOf(measured.psf) / spreadOf(drawn.psf);
     const blur = ratio > 1 && ratio < MOST_WIDENING.drawn ? measured : drawn;
-    const share = (MOST_WIDENING.scouted * this.look.spread) / spreadOf(blur.psf);
+    const share = (MOST_WIDENING.scouted * this.scout.spread) / spreadOf(blur.psf);
     return share < 1 ? modelsLike(blur.psf, share).gaussian : blur;
   }
 }

@@ -2,7 +2,7 @@
 import type { Subject } from "../analysis/subject.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { momentsOf } from "../psf/taps.js";
-import type { Look } from "./look.js";
+import type { Scouting } from "./scouting.js";
 import { ripplesLeftBy } from "./spectral/evidence.js";
 import {
   bestGaussian,
@@ -50,13 +50,13 @@ const PLAIN_RIPPLES = 0.025;
 const DECISIVE_SHARE = 0.15;
 /** A narrower Gaussian is what demosaicing and resizing leave in any picture. */
 const LEAST_SIGMA = 0.8;
-/** Where the focus varies, the spectra show only the sharpest part: a sigma under this share of the spread that the look sees. */
-const LEAST_SHARE_OF_LOOK = 0.55;
+/** Where the focus varies, the spectra show only the sharpest part: a sigma under this share of the spread that the scout sees. */
+const LEAST_SCOUTED_SHARE = 0.55;
 
 /** What the spectra show: "blank" if they hold only noise or shading. */
 export function measuredModel(
   subject: Subject,
-  look: Look,
+  scout: Scouting,
   views: View[],
 ): MeasuredModel | "blank" | undefined {
   if (views.length === 0) return "blank";
@@ -78,7 +78,7 @@ export function measuredModel(
   // Only compression hides the ripples of a disc or a shake.
   const isPlain =
     ripples < PLAIN_RIPPLES &&
-    gaussian.major > Math.max(LEAST_SIGMA, LEAST_SHARE_OF_LOOK * look.spread) &&
+    gaussian.major > Math.max(LEAST_SIGMA, LEAST_SCOUTED_SHARE * scout.spread) &&
     subject.hasWhiteNoise(blur.psf);
   return isPlain ? { family: "gaussian", blur, isPlain } : undefined;
 }

@@ -8,7 +8,7 @@ import { psfAt } from "../psf/field.js";
 import type { Blur } from "../psf/psf.js";
 import { sum } from "../statistics.js";
 import { appraise } from "./appraise.js";
-import { type Cell, type Look, totalOf } from "./look.js";
+import { type Cell, type Scouting, totalOf } from "./scouting.js";
 
 /**
  * How many sharp-looking places are tried, from among how many, and over how many cells each way their evidence is summed.
@@ -24,12 +24,12 @@ const EVIDENCE = { least: -0.2, clipped: 1.2 };
 /** A PSF that was drawn from both a sharp subject and its background is likely enough in each, but drifts further than this. */
 const MOST_DRIFT = 0.09;
 
-type Point = Pick<Cell, "x" | "y">;
+type Spot = Pick<Cell, "x" | "y">;
 
-const isNear = (a: Point, b: Point, cells: number, scale: number): boolean =>
+const isNear = (a: Spot, b: Spot, cells: number, scale: number): boolean =>
   Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) < cells * CELL * scale;
 
-function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
+function sharpestPlaces({ sharpCells, scale }: Scouting): Cell[] {
   const ranked = sharpCells
     .filter((_, i) => i % Math.ceil(sharpCells.length / PLACES.among) === 0)
     .map((cell) => ({
@@ -48,19 +48,19 @@ function sharpestPlaces({ sharpCells, scale }: Look): Cell[] {
 }
 
 /** Whether the blur also holds in the parts that look sharp. */
-export function holdsInSharpParts(subject: Subject, look: Look, blur: Blur): boolean {
+export function holdsInSharpParts(subject: Subject, scout: Scouting, blur: Blur): boolean {
   if (appraise(subject, blur).drift > MOST_DRIFT) return false;
   const [{ image, survey }, { psf, field }] = [subject, blur];
   const [width, height] = [image.width, image.height].map((length) =>
     Math.min(length, PLACES.nodes * pitchFor(psf)),
   );
-  return sharpestPlaces(look).every((place) => {
+  return sharpestPlaces(scout).every((place) => {
     const own = field ? psfAt(field, place.x / image.width, place.y / image.height) : psf;
     const evidenceAt = evidenceFor(subject, own, regionAround(place.x, place.y, { width, height }, image));
-    const cells = look.sharpCells.filter((cell) => isNear(cell, place, PLACES.reach, look.scale));
-    const blocks = survey.filter((block) => isNear(block, place, PLACES.reach + 1, look.scale));
+    const cells = scout.sharpCells.filter((cell) => isNear(cell, place, PLACES.reach, scout.scale));
+    const blocks = survey.filter((block) => isNear(block, place, PLACES.reach + 1, scout.scale));
     const clipped = sum(blocks.map((block) => block.clippedShare)) / (blocks.length || 1);
     const evidence = sum(cells.map(({ x, y, weight }) => weight * evidenceAt(x, y))) / totalOf(cells);
-    return evidence > EVIDENCE.least - EVIDENCE.clipped * clipped * look.blurred;
+    return evidence > EVIDENCE.least - EVIDENCE.clipped * clipped * scout.blurred;
   });
 }

@@ -3,17 +3,17 @@
 import type { Subject } from "../analysis/subject.js";
 import type { Blur } from "../psf/psf.js";
 import { scoped } from "../wasm/memory.js";
-import type { Look } from "./look.js";
+import type { Scouting } from "./scouting.js";
 import { bestShape, shapeBlur } from "./spectral/parametric.js";
 import { viewsOf } from "./spectral/view.js";
 
-/** The side of the squares in which the look's cells and the survey's blocks are matched, in the look's samples. */
+/** The side of the squares in which the scout's cells and the survey's blocks are matched, in the scout's samples. */
 const SQUARE = 32;
 
 /** The motion that the parts which look sharp have plainly undergone. A subject that was panned with has none. */
 export function smearInSharpParts(
   { luminance, light, survey }: Subject,
-  { sharpCells, scale }: Look,
+  { sharpCells, scale }: Scouting,
   isLight = true,
 ): Blur | null {
   const squareOf = ({ x, y }: { x: number; y: number }): string =>

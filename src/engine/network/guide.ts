@@ -2,7 +2,7 @@
 // Timofte, "Deep unfolding network for image super-resolution", CVPR 2020.
 import { fromTones, kneeOf, makePositive, shortfall, squash, toTones } from "../wasm/curves.js";
 import { spreadCells } from "../wasm/layers.js";
-import { Plane, scoped } from "../wasm/memory.js";
+import { Plane, repeated, scoped } from "../wasm/memory.js";
 import {
   addProduct,
   affine,
@@ -17,6 +17,7 @@ import {
 import { enlargedRows, summedCells } from "../wasm/samples.js";
 import { clampTo } from "../wasm/search.js";
 import { spreadingLayer } from "./packing.js";
+import type { GreyCrop } from "./scout.js";
 import { UNet } from "./unet.js";
 import { dense, weightsOf } from "./weights.js";
 
@@ -25,7 +26,7 @@ export interface Conditions {
   /** Root mean square, in the stored values' luma. */
   noise: number;
   /** The error that the PSF's own error would add, as a share of the scene's contrast. */
-  misfit: number;
+  mismatch: number;
   isLight: boolean;
 }
 
@@ -54,8 +55,8 @@ export interface Guidance {
 
 // The trainer's constants: the weights hold for these alone.
 const HALF_PASSES = 2;
-const USUAL = { noise: 0.008, misfit: 0.15, weight: 0.25 };
-const LEAST = { misfit: 0.05, weight: 0.015 };
+const USUAL = { noise: 0.008, mismatch: 0.15, weight: 0.25 };
+const LEAST = { mismatch: 0.05, weight: 0.015 };
 const GAINS = { step: 4, residual: 12, correction: 0.1 };
 const SHIFTS = { gate: -0.3, trust: 1.5 };
 /** Where each input and output starts in the network's stack of planes. */
@@ -124,9 +125,9 @@ class Unrolling {
     this.#moveToCentre();
   }
 
-  pass(number: number, { noise, misfit, isLight }: Conditions): void {
+  pass(number: number, { noise, mismatch, isLight }: Conditions): void {
     const stage = Math.min(number, 1);
-    const state = [Math.log(noise / USUAL.noise), Math.log((misfit + LEAST.misfit) / USUAL.misfit)];
+    const state = [Math.log(noise / USUAL.noise), Math.log((mismatch + LEAST.mismatch) / USUAL.mismatch)];
     const slopes = weightsOf("guide")[`${this.#size}.couplings`].data.subarray(9 * stage);
     this.#describe(dense(slopes, new Float32Array(3), [1, ...state]).map(Math.exp));
     this.#net.encode(this.#stack, [1 - stage, stage, ...state, isLight ? 0 : 1]);
@@ -286,4 +287,9 @@ export function runGuide(
     unrolling.finish(guidance.weights);
   });
   return guidance;
+}
+
+/** The guide always sees three colours. */
+export function greyEvidence({ values, clipped, window }: GreyCrop): Evidence {
+  return { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
 }

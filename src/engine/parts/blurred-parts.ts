@@ -1,7 +1,7 @@
 // Which parts of a picture are blurred: the scout's sure readings, spread over the places where it cannot tell.
 import { islandsOf } from "../analysis/islands.js";
 import { Lattice } from "../analysis/lattice.js";
-import type { Look } from "../estimate/look.js";
+import type { Scouting } from "../estimate/scouting.js";
 import type { Size } from "../image.js";
 import { CELL } from "../network/scout.js";
 import type { BlurFamily } from "../psf/psf.js";
@@ -30,7 +30,7 @@ const KINDS: Partial<Record<BlurFamily, number>> = { motion: 1, shake: 1, defocu
 export const hasKind = (family?: BlurFamily): boolean => family !== undefined && family in KINDS;
 
 /** The `labels` run from 1 where it is surely blurred, as the `family` would, to −1. The `distances` are in cells from a core. */
-export function labelBlur(size: Size, { cells, scale }: Look, family?: BlurFamily, isAsked = true) {
+export function labelBlur(size: Size, { cells, scale }: Scouting, family?: BlurFamily, isAsked = true) {
   const lattice = Lattice.withPitch(size, CELL * scale);
   const [evidence, against] = [0, 1].map(() => new Float32Array(lattice.length));
   const soft = cells.filter(({ spread }) => spread > SPREAD.soft * scale).map(({ weight }) => weight);
@@ -53,8 +53,8 @@ export function labelBlur(size: Size, { cells, scale }: Look, family?: BlurFamil
 }
 
 /** The blurred parts, the plainest first, each with the box round it and its rim. */
-export function blurredParts(size: Size, look: Look, family?: BlurFamily, isAsked = false) {
-  const { lattice, evidence, distances } = labelBlur(size, look, family, isAsked);
+export function blurredParts(size: Size, scout: Scouting, family?: BlurFamily, isAsked = false) {
+  const { lattice, evidence, distances } = labelBlur(size, scout, family, isAsked);
   const { columns, length } = lattice;
   const isEdge = (node: number) => (node + 1) % columns < 2 || node < columns || node >= length - columns;
   const grown = distances.map((far) => Number(far <= BLEED));

@@ -6,7 +6,7 @@ import { evidenceFor, pitchFor } from "../analysis/likelihood.js";
 import type { Subject } from "../analysis/subject.js";
 import { type FindOptions, findBlur } from "../estimate/find-blur.js";
 import type { Finding } from "../estimate/findings.js";
-import { type Look, lookAt } from "../estimate/look.js";
+import { type Scouting, scoutingOf } from "../estimate/scouting.js";
 import type { Region } from "../image.js";
 import type { Blur, BlurFamily, Psf } from "../psf/psf.js";
 import { isRound, spreadOf } from "../psf/taps.js";
@@ -44,19 +44,19 @@ interface AreaView {
   area: Area;
   box: Region;
   subject: Subject;
-  look: Look;
+  scout: Scouting;
 }
 
 function viewOf(whole: Subject, area: Area): AreaView | null {
   const box = intersect(grown(area.box, CONTEXT), boundsOf(whole.image));
   const subject = narrowed(whole, { box });
-  const look = lookAt(subject.grey(false));
-  return look && { area, box, subject, look };
+  const scout = scoutingOf(subject.grey(false));
+  return scout && { area, box, subject, scout };
 }
 
 /** The area's pixels, of which all but the blurred ones are holes. Undefined if none is left. */
-function blurredPixelsOf({ area, box, subject, look }: AreaView, family?: BlurFamily, reach = SEARCH.near) {
-  const { lattice, distances } = labelBlur(box, look, family);
+function blurredPixelsOf({ area, box, subject, scout }: AreaView, family?: BlurFamily, reach = SEARCH.near) {
+  const { lattice, distances } = labelBlur(box, scout, family);
   const core = nodesOf(distances.map((far) => Number(far === 0)));
   if (core.length < LEAST_CELLS) return undefined;
   const { mask, searched = area.box } = area;
@@ -77,9 +77,9 @@ function searched(pixels: Subject | undefined, { family, linear }: FindOptions):
 }
 
 /** The evidence for a blur over the scout's core. */
-function supportFor({ box, subject, look }: AreaView, { blur }: Finding): number {
+function supportFor({ box, subject, scout }: AreaView, { blur }: Finding): number {
   if (!blur) return -Infinity;
-  const [{ lattice, distances }, evidenceAt] = [labelBlur(box, look), evidenceFor(subject, blur.psf)];
+  const [{ lattice, distances }, evidenceAt] = [labelBlur(box, scout), evidenceFor(subject, blur.psf)];
   return sum(lattice.sampled((x, y, node) => (distances[node] === 0 ? evidenceAt(x, y) : 0)));
 }
 
@@ -98,8 +98,8 @@ function searchedIn(view: AreaView, options: FindOptions): Finding {
 }
 
 /** The share of each node that `psf` has blurred, up to the `most`. A blurred edge before a plain wall counts whole. */
-function sharesOf({ box, subject, look }: AreaView, psf: Psf, lattice: Lattice, most: Float32Array) {
-  const { lattice: cells, labels } = labelBlur(box, look, isRound(psf) ? "defocus" : "motion");
+function sharesOf({ box, subject, scout }: AreaView, psf: Psf, lattice: Lattice, most: Float32Array) {
+  const { lattice: cells, labels } = labelBlur(box, scout, isRound(psf) ? "defocus" : "motion");
   const evidenceAt = evidenceFor(subject, psf);
   const verdicts = lattice.sampled((across, down, node) => {
     const [x, y] = [across - box.left, down - box.top];

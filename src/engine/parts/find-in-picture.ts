@@ -8,11 +8,11 @@ import {
   blurredOf,
   type Cell,
   hasSharpParts,
-  type Look,
-  lookAt,
+  type Scouting,
+  scoutingOf,
   spreadUnder,
   totalOf,
-} from "../estimate/look.js";
+} from "../estimate/scouting.js";
 import type { Region } from "../image.js";
 import { CELL } from "../network/scout.js";
 import { boundsOf, grown, intersect } from "../region.js";
@@ -41,8 +41,8 @@ const LEAST_BLURRED = { framed: 0.02, marked: 0.3 };
 /** Of the blurred evidence. */
 const LEAST_ROUND_SHARE = 0.15;
 
-const lookOf = ({ image, grey }: Subject): Look | null =>
-  Math.min(image.width, image.height) < SMALLEST_SIDE ? null : lookAt(grey(false));
+const scoutingIn = ({ image, grey }: Subject): Scouting | null =>
+  Math.min(image.width, image.height) < SMALLEST_SIDE ? null : scoutingOf(grey(false));
 
 /** A long scratch reads as a great shake, so the defocused cells decide if there are enough of them. */
 function blurUnderMarks(cells: Cell[], scale: number): { spread: number; isRound: boolean } {
@@ -57,25 +57,25 @@ function blurUnderMarks(cells: Cell[], scale: number): { spread: number; isRound
 
 /** A print without its paper and marks. A screenshot is left whole unless a flag asks: its soft parts may be meant. */
 export function photographOf(whole: Subject, isAsked: boolean): Subject {
-  const look = lookOf(whole);
-  if (!look || (!isAsked && look.blurred < LEAST_BLURRED.framed)) return whole;
+  const scout = scoutingIn(whole);
+  if (!scout || (!isAsked && scout.blurred < LEAST_BLURRED.framed)) return whole;
   const { image } = whole;
   const frame = findFrame(whole.luminance);
   if (frame?.isDrawn && !isAsked) return whole;
-  const cells = look.cells.filter(
-    ({ x, y }) => !frame || isInside(frame.borders, x, y, 2 * CELL * look.scale),
+  const cells = scout.cells.filter(
+    ({ x, y }) => !frame || isInside(frame.borders, x, y, 2 * CELL * scout.scale),
   );
-  const { spread, isRound } = blurUnderMarks(cells, look.scale);
+  const { spread, isRound } = blurUnderMarks(cells, scout.scale);
   if (frame) return bared(whole, spread, frame, { isShaken: !isRound }).subject;
   const isSlight = spread < MOST_MARKED_SPREAD * Math.hypot(image.width, image.height);
-  if (!isRound || !isSlight || look.blurred < LEAST_BLURRED.marked) return whole;
+  if (!isRound || !isSlight || scout.blurred < LEAST_BLURRED.marked) return whole;
   const { subject, marks } = bared(whole, spread);
-  const rest = marks && lookOf(subject);
+  const rest = marks && scoutingIn(subject);
   // Streaks of light are thin too, and a shake's best evidence.
   if (!rest || hasSharpParts(rest) || rest.shake > 0.5) return whole;
   // Something thin before a plain sky is the subject.
   const cover = sum(blurredParts(image, rest).map(({ box }) => box.width * box.height));
-  return !hasSharpParts(look) || cover > LEAST_MARKED_COVER * image.width * image.height ? subject : whole;
+  return !hasSharpParts(scout) || cover > LEAST_MARKED_COVER * image.width * image.height ? subject : whole;
 }
 
 /** The boxes of the parts that are no background. */
@@ -87,11 +87,11 @@ const subjectsIn = (...args: Parameters<typeof blurredParts>): Region[] =>
 export function findInPicture(whole: Subject, options: FindOptions): PartFinding {
   const { family } = options;
   const subject = photographOf(whole, family !== undefined);
-  const [{ image }, look] = [subject, lookOf(subject)];
-  const isPartlySharp = look && hasSharpParts(look);
-  if (isPartlySharp && hasKind(family) && look.blurred < MOST_BLURRED) {
+  const [{ image }, scout] = [subject, scoutingIn(subject)];
+  const isPartlySharp = scout && hasSharpParts(scout);
+  if (isPartlySharp && hasKind(family) && scout.blurred < MOST_BLURRED) {
     // The PSF may hold well beyond the part that showed it.
-    const areas = subjectsIn(image, look, family, true).map((searched) => ({
+    const areas = subjectsIn(image, scout, family, true).map((searched) => ({
       box: intersect(grown(searched, (searched.width + searched.height) >> 2), boundsOf(image)),
       searched,
     }));
@@ -100,8 +100,8 @@ export function findInPicture(whole: Subject, options: FindOptions): PartFinding
   // A map of the focus goes astray beside a print's edges and marks.
   const isUniform = options.isUniform || (subject !== whole && family !== "defocus");
   const finding = findBlur(image, { ...options, isUniform }, subject);
-  if (finding.blur || family || !isPartlySharp || blurredParts(image, look).length === 0) return finding;
-  const enclosed = subjectsIn(image, look);
-  const regions = enclosed.length > 0 ? enclosed : subjectsIn(image, look, "motion");
+  if (finding.blur || family || !isPartlySharp || blurredParts(image, scout).length === 0) return finding;
+  const enclosed = subjectsIn(image, scout);
+  const regions = enclosed.length > 0 ? enclosed : subjectsIn(image, scout, "motion");
   return { ...finding, regions, notices: regions[0] ? [blurredInPart(regions)] : partlySharp().notices };
 }

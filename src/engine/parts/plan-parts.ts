@@ -24,8 +24,8 @@ const MEASURED_SHARE = 0.9;
  */
 const FADING_SHARE = 0.5;
 
-/** No field models a subject's rim exactly. Told of a smaller misfit, the guide rings there. */
-const RIM_MISFIT = 0.25;
+/** No field models a subject's rim exactly. Told of a smaller mismatch, the guide rings there. */
+const RIM_MISMATCH = 0.25;
 
 /** Plans for any blur. */
 export function planPicture(subject: Subject, blur: Blur, options: PlanOptions): Plan<PictureRecipe> {
@@ -47,7 +47,7 @@ export function planPicture(subject: Subject, blur: Blur, options: PlanOptions):
     const { reduction } = recipe;
     const size = { width: Math.ceil(image.width / reduction), height: Math.ceil(image.height / reduction) };
     const field = reduceField(blur.field as PsfField, reduction);
-    const doubt = recipe.route === "learned" && { misfit: Math.max(recipe.misfit, RIM_MISFIT) };
+    const doubt = recipe.route === "learned" && { mismatch: Math.max(recipe.mismatch, RIM_MISMATCH) };
     return {
       recipe: { ...recipe, ...doubt, size, field, borders },
       tiles: tiles

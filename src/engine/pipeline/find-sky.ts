@@ -5,7 +5,7 @@ import { withoutHoles } from "../analysis/filters.js";
 import type { Finding } from "../estimate/findings.js";
 import type { RawImage, Region } from "../image.js";
 import { psfsOf } from "../psf/field.js";
-import { intersect, overlap } from "../region.js";
+import { intersect, middleRegion, overlap } from "../region.js";
 import { followStars } from "../stars/aberrations.js";
 import { findSources, findStars, type Star, type StarField } from "../stars/find-stars.js";
 import { starBlur } from "../stars/star-blur.js";
@@ -62,11 +62,6 @@ function maybeStars({ image, blur, options }: Request): boolean {
   return (
     isDeep && options.prior !== "learned" && !options.linear && (blur === "auto" || typeof blur === "object")
   );
-}
-
-function middleRegion(image: RawImage, most: number): Region {
-  const [width, height] = [Math.min(most, image.width), Math.min(most, image.height)];
-  return { left: (image.width - width) >> 1, top: (image.height - height) >> 1, width, height };
 }
 
 /** The sum of the colours, with no holes. */

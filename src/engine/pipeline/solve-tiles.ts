@@ -37,7 +37,7 @@ const MOST_WORKING_BYTES = 4e9;
 /** Each worker has a small tile waiting, so that it never idles while this thread cuts the next. */
 const TILES_PER_THREAD = 2;
 
-export function choicesOf(options: Omit<RestoreOptions, "psf">): Choices {
+function choicesOf(options: Omit<RestoreOptions, "psf">): Choices {
   const { quality = "balanced", strength = 1, method = "apg", iterations, trace = false } = options;
   return { quality, strength, solver: { method, iterations, trace } };
 }

@@ -7,7 +7,7 @@ import { trimZeros } from "./trim.js";
 /** The radii of the discs that are blended: each is this much more than the last, and the first this large. */
 const LADDER = { first: 1, ratio: 1.2, least: 0.5 };
 
-const tidied = (value: number): number => Number(value.toFixed(1));
+const inTenths = (value: number): number => Number(value.toFixed(1));
 
 /** A disc of its own radius at each node. */
 export function discField(columns: number, rows: number, radii: Float32Array): Blur {
@@ -23,5 +23,8 @@ export function discField(columns: number, rows: number, radii: Float32Array): B
     return above - (ladder[above] - radius) / (ladder[above] - ladder[above - 1]);
   });
   const psfs = ladder.map((radius) => (radius > 0 ? trimZeros(diskPsf(radius)) : POINT));
-  return fieldBlur(`defocus ${tidied(least)} to ${tidied(most)}`, ladderField(columns, rows, psfs, rungs));
+  return fieldBlur(
+    `defocus ${inTenths(least)} to ${inTenths(most)}`,
+    ladderField(columns, rows, psfs, rungs),
+  );
 }

@@ -1,13 +1,21 @@
 import type { Observation } from "../analysis/read-planes.js";
-import { type Evidence, exactly, type Guidance, type Passes, runGuide } from "../network/guide.js";
+import { splitWeights } from "../analysis/read-planes.js";
+import {
+  type Evidence,
+  exactly,
+  type Guidance,
+  greyEvidence,
+  type Passes,
+  runGuide,
+} from "../network/guide.js";
 import { combineRuns, descend } from "../problem/descend.js";
 import { whitenedMisfits } from "../problem/fidelity/whitened.js";
 import { bandedPrior, pixelPrior } from "../problem/prior/centred.js";
 import { floorOf } from "../problem/problem.js";
 import { type GradientLimits, smallGradient } from "../problem/stop.js";
 import { reciprocal } from "../wasm/curves.js";
-import { Plane, repeated, scoped } from "../wasm/memory.js";
-import { addProduct, affine, blend, fromOpponent, multiply, raiseTo, toOpponent } from "../wasm/pointwise.js";
+import { Plane, scoped } from "../wasm/memory.js";
+import { addProduct, affine, blend, fromOpponent, multiply, toOpponent } from "../wasm/pointwise.js";
 import type { LearnedModel, Restored } from "./picture/recipe.js";
 import type { TileBlur } from "./picture/workspace.js";
 import type { Choices, Quality } from "./route.js";
@@ -18,14 +26,14 @@ const fallingTo = (fall: number, mostIterations: number): GradientLimits => ({
   mostIterations,
 });
 
-interface Effort {
+interface GuidedEffort {
   passes: Passes;
   luma: GradientLimits;
   chroma: GradientLimits;
 }
 
 /** The second pass gains about 0.2 dB, and the third nothing, but it lifts the dark ring round a light. */
-const EFFORTS: Record<Quality, Effort> = {
+const EFFORTS: Record<Quality, GuidedEffort> = {
   fast: { passes: exactly(1), luma: fallingTo(0.2, 8), chroma: fallingTo(0.7, 2) },
   balanced: {
     passes: { usual: 2, withLights: 3, leastMove: 0.005 },
@@ -40,15 +48,11 @@ const LIFT = { share: 2, least: 0.5 };
 /** In light, black is a 3,000th of white from the next level, and a lamp makes f large: the barrier must lift little. */
 const BARRIER_TOLERANCE = 1e-6;
 
-/** The network always sees three colours. */
 function evidenceOf({ values, weights, colours }: Observation): Evidence {
-  const [first] = weights.layers(colours);
-  const observed = new Plane(first.width, first.height);
-  multiply(first, first, observed);
-  affine(-1, weights, 0, weights);
-  raiseTo(0, weights);
+  const observed = new Plane(weights.width, weights.height / colours);
+  splitWeights(weights, observed);
   if (colours === 3) return { values, clipped: weights, observed };
-  return { values: repeated(values, 3), clipped: repeated(weights, 3), observed };
+  return greyEvidence({ values, clipped: weights, window: observed });
 }
 
 /** Where there is no blur, f's centre is the observation itself, and nothing pulls away from it. */

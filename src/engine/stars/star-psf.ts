@@ -24,10 +24,10 @@ const RINGS = 2;
 const SIGNIFICANT = 4;
 
 /** A star's stamp, and how much it counts. */
-export type Member = { stamp: Float64Array; weight: number };
+export type WeightedStamp = { stamp: Float64Array; weight: number };
 
 /** Undefined if the stamps show no light. If they were `measured` to have another shape, their mean is stretched. */
-export function meanStar(shape: Moments, members: Member[], measured?: Moments): Psf | undefined {
+export function meanStar(shape: Moments, members: WeightedStamp[], measured?: Moments): Psf | undefined {
   const side = Math.sqrt(members[0].stamp.length);
   const radii = radiiOf(shape, side >> 1);
   const mean = radii.map((_, at) => robustMean(members, at));
@@ -95,7 +95,7 @@ export function stampsOf(read: Read, stars: Star[], shape: Moments): Float64Arra
 }
 
 /** The weighted mean of the middle half of the weight, which a neighbour in a few of the stamps does not reach. */
-function robustMean(members: Member[], at: number): number {
+function robustMean(members: WeightedStamp[], at: number): number {
   const known = members.filter(({ stamp }) => Number.isFinite(stamp[at]));
   const total = sum(known.map(({ weight }) => weight));
   let [passed, mean] = [0, 0];

@@ -12,7 +12,7 @@ import { withZerosOf } from "../../../src/engine/estimate/search/fit-zeros.js";
 import { mainIslandOf, withoutHaze } from "../../../src/engine/estimate/search/haze.js";
 import { fitNonNegative } from "../../../src/engine/estimate/search/least-squares.js";
 import { withNeighbours } from "../../../src/engine/estimate/search/pose-grid.js";
-import { within } from "../../../src/engine/estimate/search/square.js";
+import { onSide } from "../../../src/engine/estimate/search/square.js";
 import { psfOfPoses } from "../../../src/engine/psf/poses.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { psfError } from "../../../src/engine/psf/psf-error.js";
@@ -62,7 +62,7 @@ test("the fit finds the turns of poses that four tiles see exactly", () => {
   const truth = [-2, 0, 2].map((x, i) => ({ x: 2 * x, y: i, turn: x, weight: [0.2, 0.5, 0.3][i] }));
   const levers = [-0.6, 0.6].flatMap((x) => [-0.6, 0.6].map((y) => [x, y] as const));
   const auto = new Float32Array(48 * 48).fill(1, 0, 1);
-  const sightings = levers.map((lever) => ({ lever, psf: within(psfOfPoses(truth, lever), 24), auto }));
+  const sightings = levers.map((lever) => ({ lever, psf: onSide(psfOfPoses(truth, lever), 24), auto }));
   const start = truth.map((pose) => ({ ...pose, turn: 0 }));
   const poses = fitPoses(withNeighbours(start, 0, 3), sightings);
   for (const { x, turn, weight } of truth)

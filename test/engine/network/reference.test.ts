@@ -19,7 +19,7 @@ const clippedOf = (planes) => stackOf(planes, (level) => Number(level === 255));
 
 const fft = new Fft(side, side);
 const blur = periodicOperator({ width: 5, height: 5, data: Float64Array.from(reference.taps) }, fft);
-const conditions = { noise: reference.noise, misfit: reference.misfit - 0.05, isLight: true, haste: 1 };
+const conditions = { noise: reference.noise, mismatch: reference.mismatch - 0.05, isLight: true, haste: 1 };
 const tonesOf = ({ samples }) =>
   samples
     .filter((_, i) => i % stride === 0)

@@ -92,17 +92,17 @@ it("does no harm with a PSF that is a fifth too wide", async () => {
   expect(gainOf(await restore(input, { psf: "disk:4.8" }))).toBeGreaterThan(0);
 });
 
-it("tells the guide of a larger misfit where the PSF is wrong", async () => {
+it("tells the guide of a larger mismatch where the PSF is wrong", async () => {
   const { input } = await shotOf(shake, { isNight: true });
-  const misfitUnder = (blur) => planRestoration(input, blur, { linear: true }).passes[0].recipe.misfit;
-  expect(misfitUnder(drawShake(scene, 24, 0, 5))).toBeGreaterThan(1.5 * misfitUnder(shake));
+  const mismatchUnder = (blur) => planRestoration(input, blur, { linear: true }).passes[0].recipe.mismatch;
+  expect(mismatchUnder(drawShake(scene, 24, 0, 5))).toBeGreaterThan(1.5 * mismatchUnder(shake));
 });
 
 it("trusts a field less than one PSF, though both fit", async () => {
-  const misfitUnder = async (blur) =>
-    planRestoration((await shotOf(blur)).input, blur, {}).passes[0].recipe.misfit;
-  expect(await misfitUnder(slantedBlur(scene, 3, 5, 0))).toBeGreaterThan(
-    1.5 * (await misfitUnder(parseModel("disk:4"))),
+  const mismatchUnder = async (blur) =>
+    planRestoration((await shotOf(blur)).input, blur, {}).passes[0].recipe.mismatch;
+  expect(await mismatchUnder(slantedBlur(scene, 3, 5, 0))).toBeGreaterThan(
+    1.5 * (await mismatchUnder(parseModel("disk:4"))),
   );
 });
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { binned } from "../../../src/engine/analysis/filters.js";
-import { coarseRecipe, spreadOut, withoutHaze } from "../../../src/engine/routes/stack/coarse.js";
+import { coarseRecipe, coreAndHaze, spreadOut } from "../../../src/engine/routes/stack/coarse.js";
 import { cutOut } from "../../../src/engine/volume/volume.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
 import { planeOf, worstDifference } from "../../support/planes.js";
@@ -32,7 +32,7 @@ test("a coarse voxel holds the photons of four, under a PSF with the same light 
 
 test("a PSF is the sum of its core and its haze, and the peak is all core", () => {
   const psf = blob([41, 37, 15], [20, 18, 7], [9, 9, 4]);
-  const { recipe, haze } = withoutHaze({ psf, widths: [2, 2, 2], lateralMargin: 48, axialMargin: 12 });
+  const { recipe, haze } = coreAndHaze({ psf, widths: [2, 2, 2], lateralMargin: 48, axialMargin: 12 });
   expect(recipe.psf).toMatchObject({ width: 27, height: 27, depth: 9 });
   const core = cutOut(recipe.psf, { from: [-7, -5, -3], to: [34, 32, 12] }).data;
   const both = core.map((tap, at) => tap + haze.data[at]);

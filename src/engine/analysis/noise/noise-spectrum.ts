@@ -1,6 +1,6 @@
 import type { Psf } from "../../psf/psf.js";
 import type { Fft, Spectrum } from "../../wasm/fft.js";
-import { gatherCells, SCENE_SLOPE, type SpectrumCell } from "./spectrum-cells.js";
+import { SCENE_SLOPE, type SpectrumCell, spectrumCellsOf } from "./spectrum-cells.js";
 
 /** In cycles a pixel. A scene's spectrum may bend down at these, and noise that is not white may end at them. */
 const CORNERS = [0.25, 0.12];
@@ -32,7 +32,7 @@ export interface NoiseFit {
 
 /** The noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. `step` is one stored level. */
 export function fitNoise(powers: Spectrum[], psf: Psf, fft: Fft, step: number): NoiseFit[] {
-  const { cells, meanPowers } = gatherCells(psf, fft);
+  const { cells, meanPowers } = spectrumCellsOf(psf, fft);
   const shapes = cells.map(shapesAt);
   return powers.map((power) => {
     const means = meanPowers(power.samples);

@@ -22,7 +22,7 @@ const RADIUS_CELLS = 5;
 const LEAST_LOG_GAIN = -20;
 
 /** Sorts the frequencies of a square Hann-windowed patch into cells. `meanPowers` averages a spectrum over each. */
-export function gatherCells(
+export function spectrumCellsOf(
   psf: Psf,
   fft: Fft,
 ): { cells: SpectrumCell[]; meanPowers(power: Float32Array): Float64Array } {

@@ -6,7 +6,7 @@ import { LEAST_SPREAD } from "../../network/scout.js";
 import { valueAt } from "../../psf/field.js";
 import { quantile } from "../../statistics.js";
 import { type BlurMap, brightnessAt } from "../blur-map.js";
-import { SHARP_SPREAD } from "../look.js";
+import { SHARP_SPREAD } from "../scouting.js";
 import { discFitter } from "./disc-fit.js";
 import { ringPowers, SIDE } from "./rings.js";
 import { smoothLabels } from "./semi-global.js";

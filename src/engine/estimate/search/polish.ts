@@ -1,6 +1,7 @@
 // The guide restores a tile from each quarter of the frame, and the taps are reweighed to explain its residuals.
+
 import type { Subject } from "../../analysis/subject.js";
-import { type Conditions, exactly, runGuide } from "../../network/guide.js";
+import { type Conditions, exactly, greyEvidence, runGuide } from "../../network/guide.js";
 import type { GreyCrop } from "../../network/scout.js";
 import { LocalContrast } from "../../network/search/contrast.js";
 import { bohman, correlate, LagGrid } from "../../network/search/correlations.js";
@@ -12,7 +13,7 @@ import { leverAt, psfOfPoses } from "../../psf/poses.js";
 import type { Psf } from "../../psf/psf.js";
 import { sum } from "../../statistics.js";
 import { Fft } from "../../wasm/fft.js";
-import { Plane, repeated, scoped } from "../../wasm/memory.js";
+import { Plane, scoped } from "../../wasm/memory.js";
 import { affine, multiply } from "../../wasm/pointwise.js";
 import { forwardDifferences, uncurve } from "../../wasm/search.js";
 import type { Found } from "./coarse-to-fine.js";
@@ -20,11 +21,11 @@ import { fitPoses } from "./fit-poses.js";
 import { placesFor } from "./places.js";
 import { posesOf } from "./pose-grid.js";
 import type { Sighting } from "./sightings.js";
-import { centred, sideFor, within } from "./square.js";
+import { centred, onSide, sideFor } from "./square.js";
 
 const TILING = { parts: 2, least: 160, perTap: 4 };
 /** The guide is told of less noise than there is, and of a rough PSF, so that it leaves the PSF's errors in its residual. */
-const GUIDE = { noiseShare: 0.7, misfit: 0.3, passes: exactly(2) };
+const GUIDE = { noiseShare: 0.7, mismatch: 0.3, passes: exactly(2) };
 
 /** The guide's picture absorbs some of a PSF's error, hence the `gain`. The `ridge` is a share of the mean power. */
 type Step = Record<"gain" | "ridge", number>;
@@ -44,17 +45,18 @@ function withoutThinning(change: Float64Array, { width, data }: Psf): Float64Arr
 /** Least squares say what change in the PSF would explain the guide's residual. That is exact, but near-sighted. */
 function corrected(
   expected: Psf,
-  { values, clipped, window }: GreyCrop,
+  crop: GreyCrop,
   conditions: Conditions,
   { gain, ridge }: Step,
 ): Omit<Sighting, "lever"> {
+  const { values, window } = crop;
   const [fft, grid] = [new Fft(values.width, values.height), new LagGrid(expected.width)];
   const [tones, curvature] = [fft.allocatePlane(), conditions.isLight ? MOST_CURVATURE : 0];
   uncurve(values, curvature, tones);
   const { evenness } = new LocalContrast(tones, window, fft).weights(curvature);
   multiply(evenness, window, evenness);
   const [cross, auto] = [grid.allocatePlane(), grid.allocatePlane()];
-  const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
+  const evidence = greyEvidence(crop);
   const blur = uniformOperator(centred(expected), fft);
   const { guide, residual } = runGuide(evidence, blur, conditions, GUIDE.passes);
   const [sources, targets] = [guide.layers(3)[1], residual.layers(3)[0]].map((plane) => {
@@ -83,8 +85,8 @@ function corrected(
 function stepped({ grey, survey }: Subject, { psf, level, reading, isLight }: Found, step: Step): Psf {
   const [picture, start] = [grey(isLight), posesOf(psf)];
   const [whole, path] = [picture.sizeAt(2 ** level), psfOfPoses(start, [0, 0])];
-  const expected = within(path, sideFor(path, 1));
-  const conditions = { noise: GUIDE.noiseShare * noiseOf(reading), misfit: GUIDE.misfit, isLight };
+  const expected = onSide(path, sideFor(path, 1));
+  const conditions = { noise: GUIDE.noiseShare * noiseOf(reading), mismatch: GUIDE.mismatch, isLight };
   const sightings = placesFor(survey, whole, level, expected.width, TILING).map(({ region, across, down }) =>
     scoped(() => {
       const piece = picture.piece(region, 2 ** level, FADE_SHARE * expected.width);

@@ -1,7 +1,8 @@
 // The picture's luma at each power of two of its size, as the search was trained on it.
+
 import { BRIGHTEST } from "../../analysis/grey-picture.js";
 import { lumaOf } from "../../analysis/luminance.js";
-import { planeReader, type Source } from "../../analysis/read-planes.js";
+import { planeReader, type Source, splitWeights } from "../../analysis/read-planes.js";
 import type { Subject } from "../../analysis/subject.js";
 import { fillUnobserved } from "../../analysis/unobserved.js";
 import type { Region, Size } from "../../image.js";
@@ -90,12 +91,9 @@ export class Pyramid {
       clampTo(0, BRIGHTEST, values);
       multiply(values, values, values);
       lumaOf(values, colours, squares);
-      const [first] = weights.layers(colours);
-      multiply(first, first, hidden);
+      splitWeights(weights, hidden);
       if (lowest(hidden) === 0) fillUnobserved(squares, hidden);
       affine(-1, hidden, 1, hidden);
-      affine(-1, weights, 0, weights);
-      clampTo(0, 1, weights);
       lumaOf(weights, colours, clipped);
     });
   }

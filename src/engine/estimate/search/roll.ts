@@ -16,7 +16,7 @@ import { placesFor } from "./places.js";
 import { pathTurnOf, posesOf, withNeighbours } from "./pose-grid.js";
 import type { Pyramid } from "./pyramid.js";
 import { sightingOf } from "./sightings.js";
-import { sideFor, within } from "./square.js";
+import { onSide, sideFor } from "./square.js";
 
 /**
  * Where one PSF would drift by this `drift`, four tiles must show this much `turn`, and less where it would drift further. The
@@ -43,13 +43,13 @@ function posesOver(
   const [whole, side] = [pyramid.sizeAt(level), sideFor(psf, 1, MOVES.margin)];
   const tiles = placesFor(survey, whole, level, side, TILING).map(({ region, across, down }) => {
     const crop = pyramid.crop(region, level, FADE_SHARE * side);
-    const rounds = new Rounds(crop, { psf: within(psf, side), reading }, level === 0, isLight);
+    const rounds = new Rounds(crop, { psf: onSide(psf, side), reading }, level === 0, isLight);
     return { rounds, lever: leverAt(across, down, whole) };
   });
   let poses = posesOf(psf);
   for (const [round, shifts] of MOVES.shifts.entries()) {
     const sightings = tiles.map(({ rounds, lever }) => {
-      rounds.advance(within(psfOfPoses(poses, lever), side));
+      rounds.advance(onSide(psfOfPoses(poses, lever), side));
       // The first round has only begun to sharpen the tile.
       if (round === 0) rounds.advance();
       return sightingOf(rounds, lever);
@@ -60,7 +60,7 @@ function posesOver(
   return poses;
 }
 
-/** A field that does better than the `uniform` blur, if the camera rolled. */
+/** A field, if the camera rolled and it promises about as much as the `uniform` blur. */
 export function rollFor(uniform: Blur, subject: Subject, pyramid: Pyramid, found: Found): Blur | undefined {
   const appraisal = appraise(subject, uniform);
   if (!showsRoll(appraisal)) return undefined;

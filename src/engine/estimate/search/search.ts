@@ -5,7 +5,7 @@ import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged, recentred } from "../../psf/taps.js";
 import { tidied } from "../../psf/trim.js";
 import { isBlurOfLight } from "../find-tone.js";
-import type { Look } from "../look.js";
+import type { Scouting } from "../scouting.js";
 import { coarseToFine, type Found } from "./coarse-to-fine.js";
 import { withZerosOf } from "./fit-zeros.js";
 import { HAZE, withoutHaze } from "./haze.js";
@@ -32,12 +32,12 @@ export class Search {
   readonly #found: Found;
 
   /** Runs the descents. */
-  constructor(subject: Subject, look: Look, { linear, onProgress }: SearchOptions) {
+  constructor(subject: Subject, scout: Scouting, { linear, onProgress }: SearchOptions) {
     this.#subject = subject;
     this.#pyramid = new Pyramid(subject);
     // Nearly every JPEG is a camera's. For other files the spectra tell the tone, once there is a PSF to test them with.
     const known = linear ?? (subject.isCompressed || undefined);
-    this.#found = fromPoint(subject, this.#pyramid, look, known ?? false, (share) =>
+    this.#found = fromPoint(subject, this.#pyramid, scout, known ?? false, (share) =>
       onProgress?.(DESCENT_SHARE * share),
     );
     if (known === undefined && isBlurOfLight(subject, { psf: this.psf }, "rough"))

@@ -45,7 +45,7 @@ export function onSquare(psf: Psf, side: number, factor = 1): Psf {
 }
 
 /** The taps where they are, on a square of this side. */
-export function within(psf: Psf, side: number): Psf {
+export function onSide(psf: Psf, side: number): Psf {
   const tap = (_: unknown, at: number): number =>
     tapAt(psf, (at % side) - side / 2, Math.floor(at / side) - side / 2) + 1e-12;
   return normalisedPsf(side, side, Float64Array.from({ length: side * side }, tap));

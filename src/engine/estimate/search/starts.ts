@@ -3,7 +3,7 @@ import type { Subject } from "../../analysis/subject.js";
 import { LEAST_SPREAD } from "../../network/scout.js";
 import { FIRST_READING } from "../../network/search/head.js";
 import { POINT, recentred, spreadOf } from "../../psf/taps.js";
-import { type Look, SHARP_SPREAD } from "../look.js";
+import { type Scouting, SHARP_SPREAD } from "../scouting.js";
 import { byError, type Course, coarseToFine, type Found } from "./coarse-to-fine.js";
 import { strayShareOf, withoutHaze } from "./haze.js";
 import type { Pyramid } from "./pyramid.js";
@@ -40,16 +40,16 @@ const UNSETTLED_ERROR = -0.7;
 /** What it adds to the error if all of the light lies apart from the main path. */
 const PIECES_ERROR = 2;
 
-function contradictionOf({ psf, level }: Found, look: Look): number {
+function contradictionOf({ psf, level }: Found, scout: Scouting): number {
   const spread = 2 ** level * spreadOf(recentred(centred(withoutHaze(psf))));
-  const ratio = (spread + LEAST_SPREAD) / (look.spread + LEAST_SPREAD);
+  const ratio = (spread + LEAST_SPREAD) / (scout.spread + LEAST_SPREAD);
   const error = SCOUTED.error * Math.max(0, Math.abs(Math.log(ratio)) - Math.log(SCOUTED.factor));
   return ratio < 1 && spread > 2 * SHARP_SPREAD ? Math.min(error, SCOUTED.forgiven) : error;
 }
 
 /** With an error that also counts what speaks against the PSF's size, its `contradiction`, and its shape. */
-function judged(found: Found, look: Look): Found & { contradiction: number } {
-  const contradiction = contradictionOf(found, look);
+function judged(found: Found, scout: Scouting): Found & { contradiction: number } {
+  const contradiction = contradictionOf(found, scout);
   // The head is surest of a point, which is also what thin streaks of light look like.
   const read = contradiction > SCOUTED.forgiven ? Math.max(0, found.reading.error) : found.reading.error;
   const error = read + contradiction + PIECES_ERROR * strayShareOf(found.psf);
@@ -60,12 +60,12 @@ function judged(found: Found, look: Look): Found & { contradiction: number } {
 export function fromPoint(
   { image, survey }: Subject,
   pyramid: Pyramid,
-  look: Look,
+  scout: Scouting,
   isLight: boolean,
   onProgress: (share: number) => void,
 ): Found {
   const deepest = Math.max(0, Math.floor(Math.log2(Math.min(image.width, image.height) / START.side)));
-  const suited = Math.round(Math.log2(look.spread / START.spread));
+  const suited = Math.round(Math.log2(scout.spread / START.spread));
   const usual = Math.min(deepest, Math.max(suited, Math.min(START.level, deepest - 1)));
   pyramid.keep(deepest);
   const tried: Found[] = [];
@@ -74,15 +74,15 @@ export function fromPoint(
     const point = { psf: POINT, reading: FIRST_READING, level, isLight };
     const found = judged(
       coarseToFine(pyramid, survey, point, course, tried.length ? undefined : onProgress),
-      look,
+      scout,
     );
     tried.push(found);
     const [best] = tried.sort(byError);
     const isGoodEnough = best.reading.error < LOST.error + LOST.lenient * (tried.length - 1);
-    if (isGoodEnough || (look.shake < LOST.shake && found.contradiction === 0)) break;
+    if (isGoodEnough || (scout.shake < LOST.shake && found.contradiction === 0)) break;
   }
   const [best] = tried;
   if (best.reading.error < UNSETTLED_ERROR || best.reading.error > LOST.error) return best;
   const again = coarseToFine(pyramid, survey, best, USUAL_COURSE);
-  return [best, judged(again, look)].sort(byError)[0];
+  return [best, judged(again, scout)].sort(byError)[0];
 }

@@ -11,7 +11,7 @@ export interface Ellipse {
 }
 
 /** A member of a family, in the spectrum's own samples. */
-export interface Member {
+export interface ShapeFit {
   values: number[];
   fit: Fit;
 }
@@ -61,12 +61,12 @@ export function fitPsf(whittle: Whittle, psf: Psf): Fit {
 }
 
 /** Walks downhill along each axis in turn, halving the step whenever no move helps. */
-function descend(
+function downhill(
   whittle: Whittle,
   build: (values: number[]) => Psf,
-  start: Member,
+  start: ShapeFit,
   firstStep: number,
-): Member {
+): ShapeFit {
   let best = { values: start.values, fit: whittle.fit(build(start.values), start.fit, COLD_ROUNDS) };
   for (let step = firstStep, moves = 0; step >= FINEST_STEP && moves < 20; moves++) {
     const before = best;
@@ -85,19 +85,19 @@ function descend(
 }
 
 /** `values` is the radius. */
-export function fitDisk(whittle: Whittle): Member {
+export function fitDisk(whittle: Whittle): ShapeFit {
   const build = ([radius]: number[]) => diskPsf(Math.max(radius, 0.5));
-  const tried: Member[] = [];
+  const tried: ShapeFit[] = [];
   let fit = fitPsf(whittle, build([SMALLEST_RADIUS]));
   for (let radius = SMALLEST_RADIUS; radius <= whittle.widestBlur / 2; radius += RADIUS_STEP) {
     fit = whittle.fit(build([radius]), fit, WARM_ROUNDS);
     tried.push({ values: [radius], fit });
   }
-  return descend(whittle, build, cheapest(tried), RADIUS_STEP / 2);
+  return downhill(whittle, build, cheapest(tried), RADIUS_STEP / 2);
 }
 
 /** `values` is the length, and the direction in degrees anticlockwise. */
-export function fitMotion(whittle: Whittle, elliptical: Fit, { troughs }: Ripples): Member {
+export function fitMotion(whittle: Whittle, elliptical: Fit, { troughs }: Ripples): ShapeFit {
   const polar = ([x, y]: number[]) => [Math.hypot(x, y), (Math.atan2(-y, x) * 180) / Math.PI];
   const build = (end: number[]) => motionPsf(...(polar(end) as [number, number]));
   const { major, minor, degrees } = ellipseOf(elliptical);
@@ -107,6 +107,6 @@ export function fitMotion(whittle: Whittle, elliptical: Fit, { troughs }: Ripple
   const ends = troughs.slice(0, MOTION_TRIALS).map(({ x, y }) => [x, y]);
   ends.push([length * Math.cos(radians), -length * Math.sin(radians)]);
   const start = cheapest(ends.map((values) => ({ values, fit: fitPsf(whittle, build(values)) })));
-  const { values, fit } = descend(whittle, build, start, 0.5);
+  const { values, fit } = downhill(whittle, build, start, 0.5);
   return { values: polar(values), fit };
 }

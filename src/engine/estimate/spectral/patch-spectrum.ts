@@ -1,5 +1,5 @@
 import type { Luminance } from "../../analysis/luminance.js";
-import { blankClipping, withGaps } from "../../analysis/survey.js";
+import { blankClipping, holesAsNaN } from "../../analysis/survey.js";
 import { Fft, type Spectrum } from "../../wasm/fft.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { addPower, windowedDifferences } from "../../wasm/spectral.js";
@@ -35,7 +35,7 @@ export function patchSpectrum(luminance: Luminance, patches: Patch[], reduction:
     for (const [index, { region, weight, hasLights }] of patches.entries()) {
       const plane = luminance.read(region, reduction);
       if (hasLights) blankClipping(plane, reduction);
-      patch.samples.set(withGaps(plane));
+      patch.samples.set(holesAsNaN(plane));
       for (const axis of ["x", "y"] as const) {
         windowedDifferences(patch, axis, window, slopes);
         fft.forward(slopes, spectrum);

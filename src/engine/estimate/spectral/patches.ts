@@ -1,8 +1,7 @@
+import { startAround } from "../../analysis/places.js";
 import { type Block, hasWhiteGround } from "../../analysis/survey.js";
-import type { Region } from "../../image.js";
+import type { Region, Size } from "../../image.js";
 import { evenOffsets } from "../../statistics.js";
-
-type PatchFrame = Pick<Region, "width" | "height">;
 
 /** A square of the picture, and how much its spectrum counts. */
 export interface Patch {
@@ -24,7 +23,7 @@ const KEPT_SHARE = 0.6;
 const CLIPPING_PENALTY = 30;
 
 /** The side, in the picture's pixels, of a patch at this reduction: one sample more than its differences. */
-function patchSide({ width, height }: PatchFrame, reduction: number): number | undefined {
+function patchSide({ width, height }: Size, reduction: number): number | undefined {
   const fitting = PATCH_SIZES.map((size) => (size + 1) * reduction).filter(
     (side) => side <= Math.min(width, height),
   );
@@ -33,10 +32,6 @@ function patchSide({ width, height }: PatchFrame, reduction: number): number | u
 
 const mean = (blocks: Block[], value: (block: Block) => number) =>
   blocks.reduce((sum, block) => sum + value(block), 0) / blocks.length;
-
-function startAround(centre: number, side: number, length: number): number {
-  return Math.max(0, Math.min(length - side, Math.round(centre - side / 2)));
-}
 
 /** Patches overlap by half, unless the survey's blocks lie further apart than that: then one is centred on each. */
 function startsAlong(length: number, side: number, blockCentres: number[]): number[] {
@@ -48,7 +43,7 @@ function startsAlong(length: number, side: number, blockCentres: number[]): numb
 }
 
 /** The patches with the most unclipped detail, in order along the picture's longer side. */
-export function informativePatches(frame: PatchFrame, survey: Block[], reduction: number): Patch[] {
+export function informativePatches(frame: Size, survey: Block[], reduction: number): Patch[] {
   const { width, height } = frame;
   const side = patchSide(frame, reduction);
   if (!side) return [];

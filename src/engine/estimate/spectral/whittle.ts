@@ -1,10 +1,10 @@
+import { solvePositive } from "../../cholesky.js";
 import type { Psf } from "../../psf/psf.js";
 import type { Spectrum } from "../../wasm/fft.js";
 import { Plane } from "../../wasm/memory.js";
 import { multiply } from "../../wasm/pointwise.js";
 import { gather, WHITTLE_ROWS, WhittlePass } from "../../wasm/spectral.js";
 import { type Bins, binsOf, SECTORS } from "./bins.js";
-import { solvePositive } from "./cholesky.js";
 import { hann, type PatchSpectrum } from "./patch-spectrum.js";
 
 /**

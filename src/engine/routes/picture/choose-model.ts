@@ -8,7 +8,7 @@ import { isBlurOfLight, type NoiseKind } from "../../estimate/find-tone.js";
 import { colourChannels, type RawImage } from "../../image.js";
 import type { Blur } from "../../psf/psf.js";
 import type { PlanOptions } from "../route.js";
-import { findMisfit } from "./find-misfit.js";
+import { findMismatch } from "./find-mismatch.js";
 
 export interface LearnedChoice {
   prior: "learned";
@@ -21,7 +21,7 @@ export interface LearnedChoice {
   unseen: number;
   /** The logarithm of the PSF's error, as the search's head reads it. */
   error: number;
-  misfit: number;
+  mismatch: number;
 }
 
 export type Model = LearnedChoice | { prior: "classic"; linear: boolean };
@@ -36,7 +36,7 @@ const SURE_LIGHT = 1;
 /** Where the file gives no hint, the head decides what the spectra leave open. It reads about this much in an `even` case. */
 const HEAD = { even: 0.9, weight: 0.05 };
 /** About what the head reads of a PSF that is right. */
-const UNTRIED = { error: -0.5, misfit: 0.08 };
+const UNTRIED = { error: -0.5, mismatch: 0.08 };
 
 /** The sigma in luma, where each colour has a noise of its own whose sigma is 1. */
 export const lumaNoiseOf = (image: RawImage): number =>
@@ -114,7 +114,7 @@ export function chooseModel(
     contrast: linear && !hasPlainNoise && options.source !== "raw" && !options.curve ? CAMERA_CONTRAST : 0,
     sigma: isAppraised ? asSigma(Math.max(read, texture)) : spectralNoise().sigma,
     ...(canBeTried
-      ? { error: appraise(subject, blur).error, misfit: findMisfit(subject, blur, linear) }
+      ? { error: appraise(subject, blur).error, mismatch: findMismatch(subject, blur, linear) }
       : UNTRIED),
   };
 }

@@ -29,7 +29,7 @@ const TOLD = { shares: { compressed: 0.55, rough: 0.9, white: 0.55 }, power: 0.4
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows: a map of the `focus` most, at the edges of things. */
-const LEAST_FIELD_MISFIT = { focus: 0.3, other: 0.15 };
+const LEAST_FIELD_MISMATCH = { focus: 0.3, other: 0.15 };
 /** From so many `pixels` up, the haste grows with a picture's area. At the `most`, a third of the time is saved for about 0.15 dB. */
 const HASTE = { pixels: 1_500_000, most: 7 };
 
@@ -37,7 +37,7 @@ const HASTE = { pixels: 1_500_000, most: 7 };
 const isFocusMap = (blur: Blur): boolean => psfsOf(blur).length > 2 && isRound(blur.psf);
 
 function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reduction: number) {
-  const { linear, contrast, origin, sigma, unseen, error, misfit } = choice;
+  const { linear, contrast, origin, sigma, unseen, error, mismatch } = choice;
   const [{ width, height }, levels] = [subject.image, subject.photographicLevels(linear)];
   const inTones =
     (sigma + UNSEEN_WEIGHT * unseen) *
@@ -47,7 +47,7 @@ function guideModel(subject: Subject, blur: Blur, choice: LearnedChoice, reducti
     route: "learned" as const,
     levels: { ...levels, contrast },
     noise: (TOLD.shares[origin] * inTones * Math.exp(TOLD.power * error)) / reduction,
-    misfit: Math.max(blur.field ? LEAST_FIELD_MISFIT[isFocusMap(blur) ? "focus" : "other"] : 0, misfit),
+    mismatch: Math.max(blur.field ? LEAST_FIELD_MISMATCH[isFocusMap(blur) ? "focus" : "other"] : 0, mismatch),
     isLight: levels.linear,
     haste: Math.min(HASTE.most, Math.max(1, (width * height) / reduction ** 2 / HASTE.pixels)),
   };

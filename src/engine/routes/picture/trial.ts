@@ -3,7 +3,7 @@
 
 import { detailedPlaces } from "../../analysis/places.js";
 import type { Subject } from "../../analysis/subject.js";
-import { exactly, runGuide } from "../../network/guide.js";
+import { exactly, greyEvidence, runGuide } from "../../network/guide.js";
 import type { GreyCrop } from "../../network/scout.js";
 import { uniformOperator } from "../../problem/operator/uniform.js";
 import { psfAt } from "../../psf/field.js";
@@ -12,10 +12,10 @@ import { reducePsf } from "../../psf/reduction.js";
 import { spreadOf } from "../../psf/taps.js";
 import { kneeOf, toTones } from "../../wasm/curves.js";
 import { evenFftSize, Fft } from "../../wasm/fft.js";
-import { repeated, scoped } from "../../wasm/memory.js";
+import { scoped } from "../../wasm/memory.js";
 
 /** The guide is told the same of every trial, so that trials compare: a usual camera's noise, and a rough PSF. */
-const CONDITIONS = { noise: 0.008, misfit: 0.2 };
+const CONDITIONS = { noise: 0.008, mismatch: 0.2 };
 /** A piece has this many samples across, besides the blur's reach on either side. */
 const CORE = 88;
 /** The blur's reach, over its spread. */
@@ -27,9 +27,10 @@ const USUAL_RESIDUAL = 0.01;
 const MOST_SPREAD = 12;
 
 /** How much of the piece the guide's picture, blurred again, fails to explain. A clipped sample that it passes is explained. */
-function unexplainedIn({ values, clipped, window }: GreyCrop, psf: Psf, isLight: boolean): number {
+function unexplainedIn(crop: GreyCrop, psf: Psf, isLight: boolean): number {
+  const { values, clipped, window } = crop;
   const blur = uniformOperator(psf, new Fft(values.width, values.height));
-  const evidence = { values: repeated(values, 3), clipped: repeated(clipped, 3), observed: window };
+  const evidence = greyEvidence(crop);
   const [predicted, sharp] = runGuide(evidence, blur, { ...CONDITIONS, isLight }, exactly(1)).guide.layers(3);
   blur.apply(sharp, predicted);
   for (const plane of [predicted, values]) toTones(plane, kneeOf(isLight), plane);

@@ -1,16 +1,17 @@
 // Pixels cannot hold a point, so stars are restored to a small Gaussian, as Magain, Courbin and Sohy (ApJ 494, 1998) do.
 
 import { type Calibration, type Camera, findCamera, sampleBlocks } from "../../analysis/camera.js";
-import { middleOf, smoothed } from "../../analysis/filters.js";
+import { smoothed, withoutHoles } from "../../analysis/filters.js";
 import { colourChannels, type RawImage } from "../../image.js";
 import { psfsOf } from "../../psf/field.js";
 import { type Blur, normalisedPsf, type Psf } from "../../psf/psf.js";
 import { extentOf, forEachTap } from "../../psf/taps.js";
 import { peakOf } from "../../psf/trim.js";
+import { middleRegion } from "../../region.js";
 import { axesOf, FWHM_PER_SIGMA, shapeOf } from "../../stars/find-stars.js";
 import { median, quantile, sum } from "../../statistics.js";
 import { layTiles, sharedCuts } from "../../tiles/tiles.js";
-import { type Channel, sizeOf, type Volume } from "../../volume/volume.js";
+import { boxOf, type Channel, readBox, sizeOf, type Volume } from "../../volume/volume.js";
 import { planColours, tileBytes } from "../photons.js";
 import type { Plan, PlanOptions } from "../route.js";
 import { withGrain } from "./grain.js";
@@ -29,7 +30,7 @@ const STAR_SIGMAS = 2;
 const SHARED = { least: 48, widths: 8 };
 /** Of a block's unknowns: an FFT size that covers 512 pixels and a margin. */
 const BLOCK_SIDE = 576;
-/** The grain is measured in up to this many pixels a side. */
+/** The grain is measured in the middle, where the optics are best, in up to this many pixels a side. */
 const GRAIN_SIDE = 768;
 
 /** Null if it is blank. */
@@ -100,7 +101,8 @@ function skyCamera(channel: Channel, width: number, known: Calibration): Camera 
   const white = findCamera(found, 0, known);
   if (!white) return undefined;
   const isKnown = (known.sigma ?? known.gain) !== undefined;
-  const camera = isKnown ? white : withGrain(white, middleOf(channel, GRAIN_SIDE), width / FWHM_PER_SIGMA);
+  const middle = () => withoutHoles(readBox(channel, boxOf(middleRegion(channel.planes[0], GRAIN_SIDE))), 0);
+  const camera = isKnown ? white : withGrain(white, middle(), width / FWHM_PER_SIGMA);
   const { gain, offset, shift, mean } = camera;
   const lowered = (offset - quantile(found.means, 0)) / gain + FLOOR_SIGMAS * Math.sqrt(shift);
   const left = Math.max(shift - lowered, shift / 2);

@@ -41,7 +41,7 @@ const CORE_MARGIN = 1.5;
  * The recipe for the PSF's core alone, and the rest of the PSF. A widefield's core holds about a seventh of the light, so
  * the solver's steps are seven times as long, and it needs smaller margins.
  */
-export function withoutHaze(whole: StackRecipe): { recipe: StackRecipe; haze: Volume } {
+export function coreAndHaze(whole: StackRecipe): { recipe: StackRecipe; haze: Volume } {
   const { psf, widths } = whole;
   const middle = [psf.width >> 1, psf.height >> 1, psf.depth >> 1];
   const ends = triple((axis) => Math.ceil(CORE_WIDTHS[axis] * widths[axis]));

@@ -8,7 +8,7 @@ import { type Plane, scoped } from "../../wasm/memory.js";
 import { addConstant, blend } from "../../wasm/pointwise.js";
 import { Photons, photonDescent } from "../photons.js";
 import type { Choices, TileJob, TileResult } from "../route.js";
-import { coarsePsf, coarseRecipe, spreadOut, withoutHaze } from "./coarse.js";
+import { coarsePsf, coarseRecipe, coreAndHaze, spreadOut } from "./coarse.js";
 import type { StackRecipe } from "./plan-stack.js";
 
 /** A tile is first solved at half its size, unless that leaves a shorter side than this. */
@@ -29,7 +29,7 @@ export function solveStack(job: TileJob<StackRecipe>): TileResult {
 /** If it `holdsHaze`, the coarse answer's haze counts as a known background, and only the PSF's core is undone here. */
 function solveCoarseToFine(samples: Volume, whole: StackRecipe, choices: Choices, holdsHaze = false) {
   const hasCoarse = Math.min(samples.width, samples.height) >= 2 * LEAST_COARSE_SIDE;
-  const { recipe, haze } = hasCoarse && holdsHaze ? withoutHaze(whole) : { recipe: whole, haze: undefined };
+  const { recipe, haze } = hasCoarse && holdsHaze ? coreAndHaze(whole) : { recipe: whole, haze: undefined };
   const photons = new Photons(samples, recipe);
   const { domain } = photons;
   const [x, background] = [photons.allocate(), haze && photons.allocate()];

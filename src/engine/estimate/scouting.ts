@@ -14,7 +14,7 @@ export interface Cell extends CellReading {
   weight: number;
 }
 
-export interface Look {
+export interface Scouting {
   /** The whole frame's cells, and the scale that they were read at. */
   cells: Cell[];
   scale: number;
@@ -53,7 +53,7 @@ const PLAIN_CONTRAST = 0.025;
 /** A picture needs a cell of this contrast, which is a little over what the scout reads in a flat one. */
 const LEAST_DETAIL = 0.00801;
 
-export const hasSharpParts = ({ sharpest }: Look): boolean => sharpest < SHARP_SPREAD;
+export const hasSharpParts = ({ sharpest }: Scouting): boolean => sharpest < SHARP_SPREAD;
 
 function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[] {
   return scoped(() => {
@@ -120,7 +120,7 @@ function shakeChance(cells: Cell[]): number {
   );
 }
 
-function lookOf(picture: GreyPicture): Look | null {
+function scoutFrame(picture: GreyPicture): Scouting | null {
   const whole = picture.sizeAt(1);
   const mapAt = (scale: number): Cell[] => cellsIn(picture, covering(picture.sizeAt(scale)), scale);
   const overview = Math.ceil(Math.sqrt((whole.width * whole.height) / OVERVIEW_PIXELS));
@@ -157,21 +157,21 @@ function lookOf(picture: GreyPicture): Look | null {
   };
 }
 
-const looks = new WeakMap<GreyPicture, Look | null>();
+const scoutings = new WeakMap<GreyPicture, Scouting | null>();
 
 /** Null if the picture shows nothing to go by. */
-export function lookAt(picture: GreyPicture): Look | null {
-  if (!looks.has(picture)) looks.set(picture, lookOf(picture));
-  return looks.get(picture) ?? null;
+export function scoutingOf(picture: GreyPicture): Scouting | null {
+  if (!scoutings.has(picture)) scoutings.set(picture, scoutFrame(picture));
+  return scoutings.get(picture) ?? null;
 }
 
 /** The whole frame's cells at two scales, each counting only where the blur is within its range. */
-export function cellsInRange(picture: GreyPicture, look: Look): { cells: Cell[]; scale: number } {
+export function cellsInRange(picture: GreyPicture, scout: Scouting): { cells: Cell[]; scale: number } {
   const { width, height } = picture.sizeAt(1);
   const finest = Math.ceil(Math.sqrt((width * height) / MAP_PIXELS));
-  const scale = Math.min(look.scale, Math.max(finest, Math.floor(look.sharpest / RANGE.least)));
+  const scale = Math.min(scout.scale, Math.max(finest, Math.floor(scout.sharpest / RANGE.least)));
   const [fine, coarse] = [scale, 2 * scale].map((own) =>
-    own === look.scale ? look.cells : cellsIn(picture, covering(picture.sizeAt(own)), own),
+    own === scout.scale ? scout.cells : cellsIn(picture, covering(picture.sizeAt(own)), own),
   );
   const excess = ({ spread }: Cell): number => (spread / (RANGE.saturated * scale)) ** 6;
   const cells = [
