@@ -1,8 +1,12 @@
 import { expect, it } from "vitest";
+import { BLURS } from "../../../bench/quality/blurs.js";
+import { subjectOf } from "../../../src/engine/analysis/subject.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { planRestoration } from "../../../src/engine/routes/picture/plan.js";
 import { encodePicture, readPicture } from "../../../src/io/index.js";
+import { blurImage } from "../../../src/simulate/blur-image.js";
 import { seededNormal } from "../../../src/simulate/random.js";
+import { drawScene } from "../../../src/simulate/scene.js";
 import { uniform } from "../../support/planes.js";
 import { lightOf, mapLight, sceneLight, shoot, stored } from "../../support/shots.js";
 
@@ -29,6 +33,15 @@ it("does not take the rims of clipped lights for noise", () => {
 it("counts the misfit of a PSF that is only roughly true as noise", () => {
   const input = stored(shoot(scene, "disk:4.5", 0.002).blurred);
   expect(planFor(input, "disk:4").noise).toBeGreaterThan(1.5 * planFor(input, "disk:4.5").noise);
+});
+
+it("still takes white noise for white beside a fence", () => {
+  const [garden, psf] = [drawScene(300, 300, { seed: 3 }), new Map(BLURS).get("shake")];
+  const data = garden.data.map((value, at) => {
+    const [x, y] = [Math.floor(at / 3) % 300, Math.floor(at / 900)];
+    return y > 200 ? 140 + 24 * Math.sign(Math.sin(0.785 * (x + 0.08 * y) * (1 + x / 600))) : value;
+  });
+  expect(subjectOf(blurImage({ ...garden, data }, psf, { noise: 0.002 })).hasWhiteNoise(psf)).toBe(true);
 });
 
 it("finds the noise that JPEG has cut from the finest detail", async () => {

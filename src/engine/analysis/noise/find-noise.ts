@@ -19,8 +19,11 @@ const ROUGH = {
   /** Cameras smooth chroma until it seems free of noise, but what misfits luma misfits chroma too. */
   chromaShare: 0.8,
 };
-/** White noise is as strong in chroma as in luma, within these logarithms, unless the picture is grey. JPEG's is not. */
-const EVEN = { noise: 0.35, rounding: 0.1, none: 0.02 };
+/**
+ * White noise is as strong in chroma as in luma, within these logarithms, unless the picture is grey. JPEG's is not. A fence
+ * or siding can add half to what is read in luma.
+ */
+const EVEN = { noise: 0.6, rounding: 0.1, none: 0.02 };
 /** Less would ask for more than f32 and an FFT can give. */
 const LEAST_SIGMA = 1e-4;
 /** Rounding to whole levels adds 0.29 of one. On clean gradients it forms patterns, which do more harm than noise. */
