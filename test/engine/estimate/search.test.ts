@@ -7,12 +7,16 @@ import { inCommon } from "../../../src/engine/estimate/common-blur.js";
 import { confidenceOf } from "../../../src/engine/estimate/confidence.js";
 import { findBlur } from "../../../src/engine/estimate/find-blur.js";
 import { modelsLike } from "../../../src/engine/estimate/models.js";
+import { scoutingOf } from "../../../src/engine/estimate/scouting.js";
 import { fitPoses } from "../../../src/engine/estimate/search/fit-poses.js";
 import { withZerosOf } from "../../../src/engine/estimate/search/fit-zeros.js";
 import { mainIslandOf, withoutHaze } from "../../../src/engine/estimate/search/haze.js";
 import { fitNonNegative } from "../../../src/engine/estimate/search/least-squares.js";
 import { withNeighbours } from "../../../src/engine/estimate/search/pose-grid.js";
+import { Pyramid } from "../../../src/engine/estimate/search/pyramid.js";
 import { onSide } from "../../../src/engine/estimate/search/square.js";
+import { bestAfterRerun } from "../../../src/engine/estimate/search/starts.js";
+import { FIRST_READING } from "../../../src/engine/network/search/head.js";
 import { psfOfPoses } from "../../../src/engine/psf/poses.js";
 import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { psfError } from "../../../src/engine/psf/psf-error.js";
@@ -114,6 +118,16 @@ test("a non-negative fit reaches its optimum though the probe misses the steepes
   const x = rowOf([1, 1, 1, 1]);
   fitNonNegative(squares, x, rowOf([1, 1, 1, 1]), rowOf([1, 1, 1, 1e-3]), 60);
   for (const [i, target] of targets.entries()) expect(x.samples[i]).toBeCloseTo(Math.max(0, target), 3);
+});
+
+test("a level that is run again in another tone replaces a PSF only if it does better", () => {
+  const { psf } = drawShake(scene, 12, 0, 1);
+  const subject = subjectOf(blurImage(scene, psf, { noise: 0.004 }));
+  const rerun = (error) => {
+    const found = { psf: onSide(psf, 24), reading: { ...FIRST_READING, error }, level: 0, isLight: false };
+    return bestAfterRerun(found, true, new Pyramid(subject), subject.survey, scoutingOf(subject.grey(false)));
+  };
+  expect([-5, 5].map((error) => rerun(error).isLight)).toEqual([false, true]);
 });
 
 test("the noise under a long shake, which is read in a smaller picture, is about that under a short one", () => {

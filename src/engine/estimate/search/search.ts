@@ -6,14 +6,14 @@ import { enlarged, recentred } from "../../psf/taps.js";
 import { tidied } from "../../psf/trim.js";
 import { isBlurOfLight } from "../find-tone.js";
 import type { Scouting } from "../scouting.js";
-import { coarseToFine, type Found } from "./coarse-to-fine.js";
+import type { Found } from "./coarse-to-fine.js";
 import { withZerosOf } from "./fit-zeros.js";
 import { HAZE, withoutHaze } from "./haze.js";
 import { polished } from "./polish.js";
 import { Pyramid } from "./pyramid.js";
 import { rollFor } from "./roll.js";
 import { centred } from "./square.js";
-import { fromPoint, USUAL_COURSE } from "./starts.js";
+import { bestAfterRerun, fromPoint } from "./starts.js";
 
 /** Roughly, of the time that finding a blur takes. */
 const DESCENT_SHARE = 0.7;
@@ -41,12 +41,7 @@ export class Search {
       onProgress?.(DESCENT_SHARE * share),
     );
     if (known === undefined && isBlurOfLight(subject, { psf: this.psf }, "rough"))
-      this.#found = coarseToFine(
-        this.#pyramid,
-        subject.survey,
-        { ...this.#found, isLight: true },
-        USUAL_COURSE,
-      );
+      this.#found = bestAfterRerun(this.#found, true, this.#pyramid, subject.survey, scout);
   }
 
   /** Whether light was blurred, and not the stored values. */

@@ -1,5 +1,7 @@
 // Where the search sets out from, and how it starts again when it is lost.
+
 import type { Subject } from "../../analysis/subject.js";
+import type { Block } from "../../analysis/survey.js";
 import { LEAST_SPREAD } from "../../network/scout.js";
 import { FIRST_READING } from "../../network/search/head.js";
 import { POINT, recentred, spreadOf } from "../../psf/taps.js";
@@ -14,7 +16,7 @@ import { centred } from "./square.js";
  * shorter a `side`. Levels coarser than it needs would show rows of windows and lines of print as a path.
  */
 const START = { spread: 2.2, level: 2, side: 40 };
-export const USUAL_COURSE: Course = { side: 24, patience: 0, place: 0 };
+const USUAL_COURSE: Course = { side: 24, patience: 0, place: 0 };
 /** While the search is lost, each next descent differs in what is cheap to vary. About half of them find the longest shakes. */
 const COURSES: (Course & { deeper: number })[] = [
   { deeper: 0, ...USUAL_COURSE },
@@ -83,6 +85,17 @@ export function fromPoint(
   }
   const [best] = tried;
   if (best.reading.error < UNSETTLED_ERROR || best.reading.error > LOST.error) return best;
-  const again = coarseToFine(pyramid, survey, best, USUAL_COURSE);
-  return [best, judged(again, scout)].sort(byError)[0];
+  return bestAfterRerun(best, isLight, pyramid, survey, scout);
+}
+
+/** Runs the last level again, in the given tone. That may lose a faint tail, so the smaller error wins. */
+export function bestAfterRerun(
+  found: Found,
+  isLight: boolean,
+  pyramid: Pyramid,
+  survey: Block[],
+  scout: Scouting,
+): Found {
+  const again = coarseToFine(pyramid, survey, { ...found, isLight }, USUAL_COURSE);
+  return [found, judged(again, scout)].sort(byError)[0];
 }
