@@ -123,7 +123,7 @@ def draw_blur(rng: Random, longest: float, shake_share: float) -> Blur:
     """A blur of at most about `longest` pixels across."""
     if chance(rng, shake_share):
         return draw_shake(rng, log_uniform(rng, 3 if chance(rng, 0.35) else longest / 4.5, longest))
-    if chance(rng, 0.75):
+    if chance(rng, 0.65):
         disc = Aperture(log_uniform(rng, 1.2, longest / 4), angle=rng.uniform(0, np.pi))
         return disc.varied(rng, 1) if chance(rng, 0.35) else disc
     return Softness(log_uniform(rng, 0.7, longest / 14), rng.uniform(0.5, 1) if chance(rng, 0.3) else 1,

@@ -108,7 +108,7 @@ class Scenes:
             light += rng.uniform(0, 0.6) * ((light @ LUMA)[..., None] - light) + log_uniform(rng, 0.001, 0.05)
         if chance(rng, night_share):
             light *= log_uniform(rng, 0.015, 0.8)
-            light = add_sign(rng, light) if chance(rng, 0.2) else light
+            light = add_sign(rng, light) if chance(rng, 0.45) else light
             light = add_lamps(rng, light) if chance(rng, 0.7) else lift_highlights(rng, light)
         else:
             light *= log_uniform(rng, 0.7, 1.4) if chance(rng, 0.8) else log_uniform(rng, 0.1, 2.5)

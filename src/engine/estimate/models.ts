@@ -48,6 +48,8 @@ export function modelsLike(psf: Psf, scale = 1): Record<ModelFamily, Blur> {
 const PLAIN_RIPPLES = 0.025;
 /** A shape that leaves less than this share of the ripples is the blur. */
 const DECISIVE_SHARE = 0.15;
+/** In a JPEG the spectra read a disc's radius about this many pixels short, which costs a slight blur up to 0.5 dB. */
+const JPEG_SHORTFALL = 0.07;
 /** A narrower Gaussian is what demosaicing and resizing leave in any picture. */
 const LEAST_SIGMA = 0.8;
 /** Where the focus varies, the spectra show only the sharpest part: a sigma under this share of the spread that the scout sees. */
@@ -63,7 +65,8 @@ export function measuredModel(
   const shape = bestShape(views, ["disk", "motion"]);
   const ripples = ripplesLeftBy(views, null);
   if (shape) {
-    const blur = shapeBlur(shape);
+    const shortfall = shape.family === "disk" && subject.isCompressed ? JPEG_SHORTFALL : 0;
+    const blur = shapeBlur({ ...shape, size: shape.size + shortfall });
     return {
       family: shape.family,
       blur,

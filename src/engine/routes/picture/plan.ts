@@ -25,7 +25,7 @@ const CONTEXT = {
  * The guide is told a share of luma's noise, times this `power` of the PSF's error. That restored simulated shots and real
  * pairs best. A codec's loss is amplified little, and white noise comes with an exact blur, so both need less.
  */
-const TOLD = { shares: { compressed: 0.55, rough: 0.9, white: 0.55 }, power: 0.4 };
+const TOLD = { shares: { compressed: 0.6, rough: 0.9, white: 0.6 }, power: 0.4 };
 /** The guide sharpens a texture that it takes for the scene, unless it is told of far more noise. */
 const UNSEEN_WEIGHT = 5;
 /** A field may be far off in places that no appraised tile shows: a map of the `focus` most, at the edges of things. */
