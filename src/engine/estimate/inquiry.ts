@@ -26,9 +26,9 @@ const SHAKE_CHANCE = { spectra: 0.5, map: 0.3, roll: 0.7, sure: 0.9 };
 /**
  * Distances from the search's PSF, in that PSF's own errors as the head reads them. An ellipse stands for it `alone`. A disc
  * that the spectra show has `agreed` with it, and then the focus is not mapped. Any model that is round, or that the spectra
- * have `measured`, may be further off. A PSF that is far from any disc is a `path`.
+ * have `measured`, may be further off, unless it is `straight`. A PSF that is far from any disc is a `path`.
  */
-const DISTANCE = { alone: 0.5, agreed: 1, measured: 3, path: 9 };
+const DISTANCE = { alone: 0.5, straight: 1, agreed: 1.5, measured: 3, path: 9 };
 /** A Gaussian cannot ring, so it is taken unless a disc is this many times as near. */
 const GAUSSIAN_FAVOUR = 1.5;
 /** A Gaussian that is too wide does harm, and a paper's texture makes one so. Its spread is at most these times the search's and the scout's. */
@@ -60,7 +60,7 @@ function drawingOf({ psf, reading }: Search): Drawing {
 /** A hand never draws a quite straight line, so a motion must be nearer than a round model. */
 const bearsOut = ({ from, distanceTo }: Drawing, { isPlain, family, blur }: MeasuredModel): boolean =>
   (isPlain && (family !== "gaussian" || from.gaussian < from.disk)) ||
-  distanceTo(blur) < (family === "motion" ? DISTANCE.agreed : DISTANCE.measured);
+  distanceTo(blur) < (family === "motion" ? DISTANCE.straight : DISTANCE.measured);
 
 /** Each part is worked out when it is first needed. Holds WASM memory: use it within one `scoped` call. */
 export class Inquiry {

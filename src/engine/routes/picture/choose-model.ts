@@ -33,8 +33,8 @@ const GRAIN = { least: 0.012, share: 0.5 };
 
 /** Where the head reads more than this in a JPEG, the spectra would say light too, and are spared. */
 const SURE_LIGHT = 1;
-/** Where the file gives no hint, the head decides what the spectra leave open. It reads about this much in an `even` case. */
-const HEAD = { even: 0.9, weight: 0.05 };
+/** Where the file gives no hint, a reading under light's `usual` one counts against light. A high one comes with either tone. */
+const HEAD = { usual: 0.9, weight: 0.05 };
 /** About what the head reads of a PSF that is right. */
 const UNTRIED = { error: -0.5, mismatch: 0.08 };
 
@@ -83,7 +83,7 @@ export function chooseModel(
       subject,
       blur,
       origin,
-      origin === "rough" ? HEAD.weight * (HEAD.even - appraise(subject, blur).light) : 0,
+      origin === "rough" ? HEAD.weight * Math.max(0, HEAD.usual - appraise(subject, blur).light) : 0,
     );
   // Under a linear curve the stored values are light, whatever blurred them.
   const linear = options.linear ?? (options.curve === 1 || (canBeTried && showsLight()));
