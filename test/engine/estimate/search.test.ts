@@ -174,14 +174,18 @@ test("a frame of a burst keeps its own shake, and takes a common one that is the
   });
 });
 
-test("clumped grain is read as noise, and is not sharpened into worms", async () => {
+test.each([
+  [0.03, 1],
+  [0.012, 0.8],
+  [0.02, 0.6],
+])("grain of %f in clumps of %f is read as noise, and is not sharpened into worms", async (level, size) => {
   const normal = seededNormal(1);
   const specks = mapped(scene, Float32Array, () => normal());
-  const clumps = blurImage(specks, parseModel("gaussian:1").psf).data;
+  const clumps = blurImage(specks, parseModel(`gaussian:${size}`).psf).data;
   const soft = blurImage(scene, parseModel("disk:3.5").psf);
-  // A Gaussian of sigma 1 leaves 0.28 of white noise.
+  // A Gaussian leaves 0.28 of white noise, over its sigma.
   const grainy = mapped(soft, Uint8Array, (value, x, y) =>
-    Math.min(255, Math.max(0, value + (0.03 * 255 * clumps[y * 300 + x]) / 0.28)),
+    Math.min(255, Math.max(0, value + (level * size * 255 * clumps[y * 300 + x]) / 0.28)),
   );
   const { image, prior } = await restore(grainy, { psf: "disk:3.5" });
   expect(prior).toBe("learned");

@@ -34,7 +34,7 @@ export function findNoise(
   source: Source,
   { size, reduction, psf }: { size: Size; reduction: number; psf: Psf },
   wanted: "auto" | "poisson" | number,
-): Noise & { isRough: boolean; isWhite: boolean } {
+): Noise & Omit<NoiseFit, "sigma"> & { isWhite: boolean } {
   const { image, levels } = source;
   const read = planeReader(source, reduction);
   // Noise that is even in the stored values grows with brightness in linear light, much as photon noise does.
@@ -44,7 +44,7 @@ export function findNoise(
   const least = Math.max(LEAST_SIGMA, ROUNDING_LEVELS * oneLevel);
   const fits =
     estimateNoise(read, size, psf, levels.step / reduction) ??
-    Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false });
+    Array<NoiseFit>(colourChannels(image)).fill({ sigma: ASSUMED_SIGMA, isRough: false, isClumped: false });
   const isOverRounding = fits[0].sigma > ROUGH.leastLevels * oneLevel;
   const isRough = isOverRounding && fits.some((fit) => fit.isRough);
   const slack = isOverRounding ? EVEN.noise : EVEN.rounding;
@@ -56,7 +56,7 @@ export function findNoise(
     i === 0 ? first : Math.max(sigma, isRough ? ROUGH.chromaShare * first : 0),
   );
   const sigmas = found.map((sigma) => Math.max(least, typeof wanted === "number" ? wanted / unit : sigma));
-  return { sigmas, isRough, isWhite, photons };
+  return { sigmas, isRough, isClumped: isRough && fits[0].isClumped, isWhite, photons };
 }
 
 /** The noise in the stored samples, as a share of full scale, that gives a sigma of 1 in the solver. */

@@ -6,9 +6,10 @@ import { SCENE_SLOPE, type SpectrumCell, spectrumCellsOf } from "./spectrum-cell
 const CORNERS = [0.25, 0.12];
 /**
  * How much better coloured noise must fit, in nats a frequency. White noise under an exact PSF stays about under
- * the first; JPEG and real captures reach the second. Between them the two estimates are blended.
+ * the first; JPEG and real captures reach the second. Between them the two estimates are blended. A sensor's own values stay
+ * under the third, and grain that the classic route would sharpen into worms goes over it.
  */
-const EVIDENCE = { none: 0.005, plain: 0.018 };
+const EVIDENCE = { none: 0.005, plain: 0.018, clumped: 0.12 };
 /** The estimate has settled to about 1% by then. */
 const FIT_ROUNDS = 100;
 
@@ -28,6 +29,8 @@ export interface NoiseFit {
   sigma: number;
   /** Whether it is plainly not white: compression, a camera's processing, or the misfit of the PSF. */
   isRough: boolean;
+  /** Whether it is so far from white that no one sigma can stand for it. */
+  isClumped: boolean;
 }
 
 /** The noise in patches whose mean Hann-windowed power spectrum, by `Fft.indexOf`, is each of `powers`. `step` is one stored level. */
@@ -36,16 +39,17 @@ export function fitNoise(powers: Spectrum[], psf: Psf, fft: Fft, step: number): 
   const shapes = cells.map(shapesAt);
   return powers.map((power) => {
     const means = meanPowers(power.samples);
-    if (!means.every((mean) => mean > 0)) return { sigma: 0, isRough: false };
+    if (!means.every((mean) => mean > 0)) return { sigma: 0, isRough: false, isClumped: false };
     const white = fitMix(cells, means, shapes, SIGNAL_TERMS + 1);
     const coloured = fitMix(cells, means, shapes, shapes[0].length);
-    const evidence = (white.misfit - coloured.misfit - EVIDENCE.none) / (EVIDENCE.plain - EVIDENCE.none);
-    const belief = Math.min(1, Math.max(0, evidence));
+    const evidence = white.misfit - coloured.misfit;
+    const belief = Math.min(1, Math.max(0, (evidence - EVIDENCE.none) / (EVIDENCE.plain - EVIDENCE.none)));
     const [ifWhite, ifColoured] = [white, coloured].map(({ mix }) => harmfulVariance(cells, shapes, mix));
     const sigma = Math.sqrt(ifWhite ** (1 - belief) * ifColoured ** belief);
     return {
       sigma: Math.min(sigma, mostPlausible(cells, means, step)),
       isRough: belief === 1,
+      isClumped: evidence > EVIDENCE.clumped,
     };
   });
 }

@@ -67,7 +67,7 @@ export function isMeasurement(
 export function chooseModel(
   subject: Subject,
   blur: Blur,
-  spectralNoise: () => { sigma: number; isWhite: boolean },
+  spectralNoise: () => { sigma: number; isWhite: boolean; isClumped: boolean },
   options: PlanOptions,
 ): Model {
   const { image, borders } = subject;
@@ -100,6 +100,7 @@ export function chooseModel(
     !linear &&
     !blur.field &&
     hasPlainNoise &&
+    !spectralNoise().isClumped &&
     !hidesGrain() &&
     !hasStrays({ image, borders, levels: subject.levels(false) }, blur.psf, spectralNoise().sigma);
   if (isPlain) return { prior: "classic", linear };

@@ -78,7 +78,8 @@ export function planRestoration(
     );
     const noise =
       camera && !levels.linear ? { ...found, ...photonNoiseOf(camera, image, levels, reduction) } : found;
-    return { noise, isWhite: noise.isWhite, sigma: noise.sigmas[0] * storedUnit(levels, noise, reduction) };
+    const { isWhite, isClumped, sigmas } = noise;
+    return { noise, isWhite, isClumped, sigma: sigmas[0] * storedUnit(levels, noise, reduction) };
   });
   const model = chooseModel(subject, blur, () => measured(false), options);
   const { prior, linear } = model;
