@@ -1,13 +1,18 @@
+export { addBlockSteps, blockMean, blockRoughness, blockSlopes } from "./estimate/blocks";
+export { gatherPoints, scatterPoints } from "./estimate/poses";
 export {
   addPower,
-  blockSlopes,
   gather,
+  logarithms,
   rowProducts,
+  scatterRipples,
   whittleColumns,
   windowedDifferences,
 } from "./estimate/spectral";
+export { solvePositive, weightedQuantile } from "./estimate/statistics";
 export { fftFilter, fftForward, fftInverse, spectrumProduct, spectrumQuotient } from "./fft/fft";
 export { fftTwiddles } from "./fft/line";
+export { addWrapped, separableSpectrum } from "./fft/periodic";
 export { clearOverhang, gatherCells, spreadCells } from "./network/cells";
 export {
   fromTones,
@@ -18,8 +23,17 @@ export {
   squash,
   toTones,
 } from "./network/curves";
+export { addDense, poolFeatures, widenHalves } from "./network/heads";
 export { packWeights } from "./network/product";
-export { applyWindow, clampTo, curve, forwardDifferences, halvePlane, uncurve } from "./network/search";
+export {
+  applyWindow,
+  clampTo,
+  compress,
+  curve,
+  forwardDifferences,
+  halvePlane,
+  uncurve,
+} from "./network/search";
 export { convolveMap, transformTaps, winogradWorkBytes } from "./network/winograd";
 export { bandPenalty, bandWeights } from "./objective/band-prior";
 export { latticePlaces, matchBlocks } from "./objective/block-matching";
@@ -32,6 +46,7 @@ export { proxStep, sumLog } from "./objective/step";
 export { sumTaps } from "./objective/taps";
 export { totalVariation } from "./objective/total-variation";
 export { readBlocks } from "./samples/blocks";
+export { blankFlanks, bridgeGaps, fillHoles } from "./samples/gaps";
 export { enlargeRow, sumCells } from "./samples/resize";
 export { storeSamples } from "./samples/store";
 export { filterDepth, transformDepth } from "./volume/depth";

@@ -27,6 +27,11 @@ export function sumLanes(v: v128): f64 {
   );
 }
 
+export function highestLane(v: v128): f32 {
+  const pairs = f32x4.pmax(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+}
+
 /** All ones in the lanes of the vector at byte `at` that lie before byte `end`. */
 export function lanesBefore(at: i32, end: i32): v128 {
   return i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(end - at));

@@ -1,4 +1,4 @@
-// The hot loops of finding a blur: edge steepness, power spectra, and one pass of a Whittle fit.
+// The hot loops of finding a blur: power spectra, their ripples, and one pass of a Whittle fit.
 import { add, mul, sub, sumLanes } from "../lanes";
 
 function splat(value: f32): v128 {
@@ -28,38 +28,9 @@ function logarithm(x: v128): v128 {
   return add(series, mul(f32x4.convert_i32x4_s(exponent), splat(f32(Math.LN2))));
 }
 
-function largestLane(v: v128): f32 {
-  const pairs = f32x4.pmax(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
-  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
-}
-
-/**
- * Slopes of the 2×2 cells of a block `cells` + 1 samples square, where `cells` is a multiple of 4 and a NaN
- * sample voids its cells. Writes f32s to `out`: the mean squared slope, and the range of the samples.
- */
-export function blockSlopes(block: i32, cells: i32, out: i32): void {
-  const stride = 4 * (cells + 1);
-  let squares = splat(0);
-  let highest = splat(-Infinity);
-  let lowest = splat(Infinity);
-  for (let row = block; row < block + cells * stride; row += stride) {
-    for (let at = row; at < row + 4 * cells; at += 16) {
-      const corner = v128.load(at);
-      const opposite = v128.load(at + stride, 4);
-      const falling = sub(opposite, corner);
-      const rising = sub(v128.load(at, 4), v128.load(at + stride));
-      const sum = add(falling, rising);
-      const known = f32x4.eq(sum, sum);
-      const across = v128.and(mul(sum, splat(0.5)), known);
-      const down = v128.and(mul(sub(falling, rising), splat(0.5)), known);
-      squares = add(squares, add(mul(across, across), mul(down, down)));
-      // pmax and pmin keep their first argument when the second is NaN.
-      highest = f32x4.pmax(f32x4.pmax(highest, corner), opposite);
-      lowest = f32x4.pmin(f32x4.pmin(lowest, corner), opposite);
-    }
-  }
-  store<f32>(out, f32(sumLanes(squares) / (cells * cells)));
-  store<f32>(out, max<f32>(0, largestLane(highest) + largestLane(f32x4.neg(lowest))), 4);
+export function logarithms(values: i32, count: i32, out: i32): void {
+  for (let at = 0; at < 4 * count; at += 16)
+    v128.store(out + at, inline.always(logarithm(v128.load(values + at))));
 }
 
 /** The windowed differences between samples `step` apart in a patch `size` + 1 square. NaN gives 0. */
@@ -89,6 +60,33 @@ export function addPower(spectrum: i32, weight: f32, total: i32, bytes: i32): vo
 export function gather(source: i32, indices: i32, out: i32, count: i32): void {
   for (let at = 0; at < 4 * count; at += 4) {
     store<f32>(out + at, load<f32>(source + 4 * i32(load<f32>(indices + at))));
+  }
+}
+
+/**
+ * Adds to a `spectrum` each bin's residual less the weighted mean of its ray, held to ±`limit`, and times the root of its weight.
+ * Indices and rays are stored as f32. `totals` has two zeros for each ray.
+ */
+export function scatterRipples(
+  residuals: i32,
+  weights: i32,
+  rays: i32,
+  indices: i32,
+  count: i32,
+  limit: f32,
+  totals: i32,
+  spectrum: i32,
+): void {
+  for (let at = 0; at < 4 * count; at += 4) {
+    const ray = totals + 8 * i32(load<f32>(rays + at));
+    store<f32>(ray, load<f32>(ray) + load<f32>(weights + at) * load<f32>(residuals + at));
+    store<f32>(ray, load<f32>(ray, 4) + load<f32>(weights + at), 4);
+  }
+  for (let at = 0; at < 4 * count; at += 4) {
+    if (load<f32>(weights + at) === 0) continue;
+    const ray = totals + 8 * i32(load<f32>(rays + at));
+    const ripple = max(-limit, min(limit, load<f32>(residuals + at) - load<f32>(ray) / load<f32>(ray, 4)));
+    store<f32>(spectrum + 4 * i32(load<f32>(indices + at)), ripple * sqrt(load<f32>(weights + at)));
   }
 }
 

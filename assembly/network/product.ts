@@ -1,6 +1,6 @@
 // The matrix product under every layer of a network, in 16-bit integers: a vector then holds twice the multiplications,
 // and the sums are exact. Weights come in panels of 8 columns: 8 biases, 8 scales, then 8 pairs for each two steps in depth.
-import { add, mul, ROUNDER, sumLanes } from "../lanes";
+import { add, highestLane, mul, ROUNDER, sumLanes } from "../lanes";
 
 /** The largest input is rounded to this, and a column's weights to as much as keeps any sum within 32 bits. */
 const INPUT_RANGE: f32 = 13000;
@@ -10,11 +10,6 @@ const HEADER = 64;
 /** Inputs are rounded this many bytes of them at a time, which stay in the nearest cache. */
 const CHUNK = 4096;
 const rounded = i32(memory.data(CHUNK, 16));
-
-function highestLane(v: v128): f32 {
-  const pairs = f32x4.pmax(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
-  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
-}
 
 /** Eight floats times `gain`, as 16-bit integers. */
 function narrowed(at: i32, gain: v128): v128 {

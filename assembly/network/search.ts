@@ -22,6 +22,14 @@ export function uncurve(values: i32, curvature: f32, count: i32, out: i32): void
   }
 }
 
+/** out = v / √(|v| + 0.1), where v is `gain` times the value. */
+export function compress(values: i32, gain: f32, count: i32, out: i32): void {
+  for (let at = 0; at < 4 * count; at += 16) {
+    const value = mul(v128.load(values + at), f32x4.splat(gain));
+    v128.store(out + at, f32x4.div(value, f32x4.sqrt(add(f32x4.abs(value), f32x4.splat(0.1)))));
+  }
+}
+
 export function clampTo(values: i32, least: f32, most: f32, count: i32, out: i32): void {
   for (let at = 0; at < 4 * count; at += 16)
     v128.store(

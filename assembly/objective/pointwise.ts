@@ -1,5 +1,5 @@
 // Sample-by-sample arithmetic on planes. Counts are multiples of 4.
-import { add, mul, SUM_RUN, sub, sumLanes } from "../lanes";
+import { add, highestLane, mul, SUM_RUN, sub, sumLanes } from "../lanes";
 
 /** out = max(a · x + b · y + constant, least) */
 export function blend(a: f32, x: i32, b: f32, y: i32, constant: f32, least: f32, count: i32, out: i32): void {
@@ -72,6 +72,5 @@ export function largest(sign: f32, x: i32, count: i32): f32 {
   const signs = f32x4.splat(sign);
   let most = f32x4.splat(-Infinity);
   for (let at = x; at < x + 4 * count; at += 16) most = f32x4.pmax(most, mul(v128.load(at), signs));
-  most = f32x4.pmax(most, v128.shuffle<f32>(most, most, 2, 3, 0, 1));
-  return max(f32x4.extract_lane(most, 0), f32x4.extract_lane(most, 1));
+  return highestLane(most);
 }

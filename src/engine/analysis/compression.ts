@@ -1,7 +1,12 @@
 // The marks of a camera's compression, which a blurred picture shows plainly.
+
 import type { RawImage } from "../image.js";
+import { evenOffsets, sum } from "../statistics.js";
+import { type Axis, blockSteps } from "../wasm/blocks.js";
 
 const BLOCK = 8;
+/** A step is measured by a third difference, which reads so many samples on. */
+const REACH = 3;
 /** About this many pixels are read. */
 const SAMPLES = 400_000;
 /** In levels. A larger step is the scene's. */
@@ -37,39 +42,26 @@ function lacksChromaGrain({ data, width, height, channels }: RawImage): boolean 
 
 /** JPEG codes blocks of 8×8 pixels apart, and leaves a faint step between them both ways, wherever their grid now lies. */
 function showsBlocks({ data, width, height, channels }: RawImage): boolean {
-  const green = data.subarray(channels < 3 ? 0 : 1);
-  const [across, down] = [
-    { count: width, stride: channels },
-    { count: height, stride: width * channels },
-  ];
-  return stepsAlong(green, across, down) && stepsAlong(green, down, across);
-}
-
-interface Axis {
-  count: number;
-  stride: number;
-}
-
-function stepsAlong(samples: RawImage["data"], { count: length, stride }: Axis, lines: Axis): boolean {
-  const sums = new Float64Array(BLOCK);
-  const read = BLOCK * Math.floor((length - 3) / BLOCK);
-  let count = 0;
-  for (
-    let line = 0;
-    line < lines.count;
-    line += Math.ceil((length * lines.count) / SAMPLES), count += read / BLOCK
-  ) {
-    for (let i = 0, at = line * lines.stride; i < read; i++, at += stride) {
-      const step =
-        3 * (samples[at + 2 * stride] - samples[at + stride]) - (samples[at + 3 * stride] - samples[at]);
-      sums[i % BLOCK] += Math.min(LARGEST_STEP, Math.abs(step));
-    }
-  }
-  // Demosaicing makes odd and even places differ, so each is held against those of its own parity.
-  const excess = Math.max(
-    ...sums.map((sum, i) => (2 * sum) / (sums[(i + 2) % BLOCK] + sums[(i + 6) % BLOCK]) - 1),
+  const [columns, rows] = [width, height].map((length) => Math.floor((length - REACH) / BLOCK));
+  if (Math.min(columns, rows) < 1) return false;
+  const [line, green] = [width * channels, channels < 3 ? 0 : 1];
+  const bands = evenOffsets(Math.min(rows, Math.ceil(SAMPLES / (BLOCK * width))), rows - 1).map((row) =>
+    data.subarray(BLOCK * row * line + green, (BLOCK * (row + 1) + REACH) * line),
   );
-  // Flat parts are no evidence.
-  const steps = Math.min(count, ...sums);
-  return excess > EXCESS.share + EXCESS.chance / Math.sqrt(steps);
+  const [across, down]: Axis[] = [
+    [BLOCK * columns, channels],
+    [BLOCK, line],
+  ];
+  const stepsAlong = (along: Axis, lines: Axis): boolean => {
+    const parts = bands.map((band) => blockSteps(band as Uint8Array, along, lines, LARGEST_STEP));
+    const sums = parts[0].map((_, place) => sum(parts.map((part) => part[place])));
+    // Demosaicing makes odd and even places differ, so each is held against those of its own parity.
+    const excess = Math.max(
+      ...sums.map((own, i) => (2 * own) / (sums[(i + 2) % BLOCK] + sums[(i + 6) % BLOCK]) - 1),
+    );
+    // Flat parts are no evidence.
+    const steps = Math.min(BLOCK * columns * bands.length, ...sums);
+    return excess > EXCESS.share + EXCESS.chance / Math.sqrt(steps);
+  };
+  return stepsAlong(across, down) && stepsAlong(down, across);
 }

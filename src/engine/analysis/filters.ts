@@ -3,7 +3,8 @@
 import { gaussianPsf, modelReach } from "../psf/models.js";
 import { sum } from "../statistics.js";
 import { emptyVolume, type Volume } from "../volume/volume.js";
-import { fillUnobserved } from "./unobserved.js";
+import { fillHoles, fillUnobserved } from "../wasm/gaps.js";
+import { Plane, scoped } from "../wasm/memory.js";
 
 /** Combines `line`, from `first` on, into `out`. */
 type Accumulate = (out: Float32Array, line: Float32Array, first: number, tap: number) => void;
@@ -60,16 +61,16 @@ export function withoutPeaks(picture: Volume, reach: number): Volume {
 
 /** A copy in which missing samples have a first guess, or `fallback` if all are missing. */
 export function withoutHoles(picture: Volume, fallback: number): Volume {
-  const samples = picture.data.slice();
-  let known: Float32Array | undefined;
-  for (let at = 0; at < samples.length; at++) {
-    if (Number.isFinite(samples[at])) continue;
-    known ??= new Float32Array(samples.length).fill(1);
-    known[at] = 0;
-    samples[at] = fallback;
-  }
-  if (known) fillUnobserved({ ...picture, samples }, { samples: known });
-  return { ...picture, data: samples };
+  if (picture.data.every(Number.isFinite)) return { ...picture, data: picture.data.slice() };
+  return scoped(() => {
+    const [plane, known] = [0, 1].map(() => new Plane(picture.width, picture.data.length / picture.width));
+    plane.samples.set(picture.data);
+    known.samples.set(picture.data.map((sample) => Number(Number.isFinite(sample))));
+    fillHoles(plane, known, fallback);
+    const guessed = [plane, known].map((own) => own.part(picture.height, 0));
+    fillUnobserved(guessed[0], guessed[1]);
+    return { ...picture, data: plane.samples.slice() };
+  });
 }
 
 /** The means of squares of `side` pixels in each plane. A sample that is missing, or at the `ceiling`, makes its mean missing. */

@@ -2,12 +2,12 @@
 
 import type { Region } from "../image.js";
 import type { GreyCrop } from "../network/scout.js";
+import { fillUnobserved } from "../wasm/gaps.js";
 import { Plane, scoped } from "../wasm/memory.js";
 import { lowest } from "../wasm/pointwise.js";
 import { clampTo, fadeOut } from "../wasm/search.js";
 import { lumaOf } from "./luminance.js";
 import { planeReader, type Source, splitWeights } from "./read-planes.js";
-import { fillUnobserved } from "./unobserved.js";
 
 /** Floats have no white. The networks know none brighter than this, so a hot pixel counts as clipped there. */
 export const BRIGHTEST = 1.5;

@@ -1,4 +1,4 @@
-import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage } from "../image.js";
+import { allocateLike, colourChannels, fullScale, hasAlpha, type RawImage, type Samples } from "../image.js";
 import { median, scatteredPlaces } from "../statistics.js";
 import {
   decodeSrgb,
@@ -53,13 +53,17 @@ const ROOM_BELOW = 0.25;
 /** f32 samples resolve about this share of their size, once an FFT has rounded them. */
 const FLOAT_STEP = 1e-5;
 
-export function measureLevels(image: RawImage, wantsLinear: boolean, curve: TransferCurve = "srgb"): Levels {
+export function measureLevels(
+  image: RawImage,
+  wantsLinear: boolean,
+  curve: TransferCurve = "srgb",
+  { sorted } = probeOf(image),
+): Levels {
   const isFloat = image.data instanceof Float32Array;
   // Float samples are linear already.
   const linear = wantsLinear && !isFloat;
   const top = fullScale(image.data);
   const light = (sample: number): number => (linear ? toLight(sample / top, 0, curve) : sample / top);
-  const sorted = sortedSamplesOf(probeOf(image));
   const at = (share: number): number => light(sorted[Math.round(share * (sorted.length - 1))] ?? 0);
   const { least, most } = extremes(image);
   const size = Math.max(Math.abs(at(TAIL)), Math.abs(at(1 - TAIL))) || Math.max(most, -least) || 1;
@@ -126,20 +130,23 @@ function isObserved({ data, channels }: RawImage, pixel: number): boolean {
   return !hasAlpha({ channels }) || data[(pixel + 1) * channels - 1] > 0;
 }
 
-/** Scattered pixels of the picture, as one row. */
-export function probeOf({ data, width, height, channels }: RawImage): RawImage {
-  const places = scatteredPlaces(width * height, PROBES);
-  const probe = allocateLike(data, channels * places.length);
-  for (let at = 0; at < probe.length; at++)
-    probe[at] = data[places[Math.floor(at / channels)] * channels + (at % channels)];
-  return { data: probe, width: places.length, height: 1, channels };
+/** Scattered `pixels` of a picture, as one row, and their colours' samples that are observed, in order. */
+export interface Probe {
+  pixels: RawImage;
+  sorted: Samples;
 }
 
-function sortedSamplesOf(image: RawImage): RawImage["data"] {
-  const [{ data, channels }, colours] = [image, colourChannels(image)];
+export function probeOf(image: RawImage): Probe {
+  const [{ data, width, height, channels }, colours] = [image, colourChannels(image)];
+  const places = scatteredPlaces(width * height, PROBES);
+  const probe = allocateLike(data, channels * places.length);
+  for (let i = 0, to = 0; to < probe.length; i++)
+    for (let at = places[i] * channels, end = to + channels; to < end; ) probe[to++] = data[at++];
+  const pixels = { data: probe, width: places.length, height: 1, channels };
   const isRead = (sample: number, at: number): boolean =>
-    at % channels < colours && Number.isFinite(sample) && isObserved(image, Math.floor(at / channels));
-  return data.filter(isRead).sort();
+    at % channels < colours && Number.isFinite(sample) && isObserved(pixels, Math.floor(at / channels));
+  const mayHaveHoles = hasAlpha(image) || data instanceof Float32Array;
+  return { pixels, sorted: (mayHaveHoles ? probe.filter(isRead) : probe.slice()).sort() };
 }
 
 function usualStep({ data, width, height, channels }: RawImage): number {

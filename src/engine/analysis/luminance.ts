@@ -1,32 +1,38 @@
-import { fullScale, hasAlpha, type RawImage, type Region } from "../image.js";
-import { boundsOf, enlarge } from "../region.js";
+import { fullScale, hasAlpha, type RawImage, type Region, type Size } from "../image.js";
+import { boundsOf } from "../region.js";
+import { fillHoles } from "../wasm/gaps.js";
 import { Plane, scoped } from "../wasm/memory.js";
-import { blend } from "../wasm/pointwise.js";
+import { affine, blend } from "../wasm/pointwise.js";
+import { clampTo } from "../wasm/search.js";
 import type { Border } from "./borders.js";
 import { probeOf } from "./levels.js";
 import { type Decoding, observe, type Source } from "./read-planes.js";
 import type { TransferCurve } from "./transfer-curve.js";
 
-/** A grey copy of part of a picture. Always finite; the picture's dark end is 0 and its bright end 1. */
+/** A grey copy of part of a picture. The picture's dark end is 0 and its bright end 1. */
 export interface LuminancePlane {
   width: number;
   height: number;
   data: Float32Array;
-  /** 0 where the sample covers a transparent, non-finite or clipped pixel, and so does not follow the blur. */
-  valid: Uint8Array;
 }
 
-export interface ObservedPlane extends LuminancePlane {
-  /** 0 where the sample covers a border, or a transparent or non-finite pixel: its value is then made up. */
-  observed: Uint8Array;
+/** The same in WASM memory. It is NaN where it covers a border, or a transparent or non-finite pixel. */
+export interface ObservedLuma {
+  luma: Plane;
+  /** 1 where the sample covers a clipped pixel, and so does not follow the blur. */
+  clipped: Plane;
 }
 
 /** Reads a picture's brightness piece by piece, so that a large picture is never converted whole. */
 export interface Luminance {
   width: number;
   height: number;
-  /** Means of `reduction`-pixel squares of `region`, which must lie inside the picture. Remainders are dropped. */
-  read(region: Region, reduction?: number): ObservedPlane;
+  /**
+   * Means of `reduction`-pixel squares of `region`, which must lie inside the picture. Remainders are dropped. What is not
+   * observed gets the `filler`, or without one some finite value.
+   */
+  read(region: Region, reduction?: number, filler?: number): LuminancePlane;
+  observe(region: Region, reduction?: number): ObservedLuma;
 }
 
 /** JPEG's own luma weights: this mix alone is free of its coarse chroma. */
@@ -45,36 +51,50 @@ export function lumaOf(stack: Plane, colours: number, out: Plane): void {
   blend(1, out, LUMA.blue, blue, out);
 }
 
-/** Holes get the value `filler`. */
-function lumaIn(source: Source<Decoding>, region: Region, reduction: number, filler: number): ObservedPlane {
-  const [width, height] = [region.width, region.height].map((length) => Math.floor(length / reduction));
+const reduced = ({ width, height }: Size, reduction: number): Size => ({
+  width: Math.floor(width / reduction),
+  height: Math.floor(height / reduction),
+});
+
+/** With a `filler` of null, what lies beyond a border is read as it is. */
+export function observeLuma(
+  source: Source<Decoding>,
+  region: Region,
+  reduction = 1,
+  filler: number | null = Number.NaN,
+): ObservedLuma {
+  const size = reduced(region, reduction);
+  const [luma, clipped] = [0, 1].map(() => new Plane(size.width, size.height));
+  scoped(() => {
+    const pixels = { ...region, width: size.width * reduction, height: size.height * reduction };
+    const { values, weights, colours, isWhole } = observe(source, pixels, reduction, size);
+    lumaOf(values, colours, luma);
+    if (isWhole) return;
+    // A sky clips in blue, which is little of luma.
+    const [red, green = red] = weights.layers(colours);
+    blend(-1, red, -1, green, clipped);
+    affine(1, clipped, 1, clipped);
+    clampTo(0, 1, clipped);
+    fillHoles(clipped, red, 0);
+    if (filler !== null) fillHoles(luma, red, filler);
+  });
+  return { luma, clipped };
+}
+
+function readLuma(
+  source: Source<Decoding>,
+  region: Region,
+  reduction: number,
+  filler: number | null,
+): LuminancePlane {
+  const { width, height } = reduced(region, reduction);
   const data = new Float32Array(width * height);
-  const mayHaveHoles = hasAlpha(source.image) || source.image.data instanceof Float32Array;
-  const [valid, observed] = [0, 1].map(() => new Uint8Array(data.length).fill(1));
   for (let row = 0; row < height; row += STRIP) {
-    scoped(() => {
-      const size = { width, height: Math.min(STRIP, height - row) };
-      const pixels = {
-        ...enlarge({ ...size, left: 0, top: 0 }, reduction),
-        left: region.left,
-        top: region.top + row * reduction,
-      };
-      const { values, weights, colours, isWhole } = observe(source, pixels, reduction, size);
-      const luma = new Plane(width, size.height);
-      lumaOf(values, colours, luma);
-      data.set(luma.samples, row * width);
-      if (isWhole) return;
-      // A sky clips in blue, which is little of luma.
-      const [red, green = red] = weights.layers(colours).map(({ samples }) => samples);
-      for (let from = 0, at = row * width; from < red.length; from++, at++) {
-        if (red[from] + green[from] < 2) valid[at] = 0;
-        if (red[from] !== 0) continue;
-        observed[at] = 0;
-        if (mayHaveHoles) data[at] = filler;
-      }
-    });
+    const rows = Math.min(STRIP, height - row);
+    const strip = { ...region, top: region.top + row * reduction, height: rows * reduction };
+    scoped(() => data.set(observeLuma(source, strip, reduction, filler).luma.samples, row * width));
   }
-  return { width, height, data, valid, observed };
+  return { width, height, data };
 }
 
 /** Float samples have no white to clip at, and are linear already. */
@@ -83,21 +103,23 @@ export function luminanceOf(
   borders: Border[] = [],
   asLight = false,
   curve: TransferCurve = "srgb",
+  probe = probeOf(image).pixels,
 ): Luminance {
   const isFloat = image.data instanceof Float32Array;
   const clipped = isFloat ? Infinity : Math.ceil(CLIPPED * fullScale(image.data));
   const unscaled = { black: 0, scale: 1, clipped, linear: asLight && !isFloat, contrast: 0, curve };
-  const probe = probeOf(image);
-  const seen = lumaIn({ image: probe, levels: unscaled, borders: [] }, boundsOf(probe), 1, 0);
-  const sorted = seen.data.filter((_, at) => seen.observed[at]).sort();
+  const { data } = readLuma({ image: probe, levels: unscaled, borders: [] }, boundsOf(probe), 1, Number.NaN);
+  const sorted = data.subarray(0, data.sort().findLastIndex(Number.isFinite) + 1);
   const [last, tail] = [sorted.length - 1, Math.floor(RANGE_TAIL * sorted.length)];
   const black = sorted[tail] ?? 0;
   const scale = sorted[last - tail] - black || sorted[last] - sorted[0] || 1;
   const source = { image, borders, levels: { ...unscaled, black, scale } };
   const median = ((sorted[last >> 1] ?? 0) - black) / scale;
+  const usualFiller = isFloat || hasAlpha(image) ? median : null;
   return {
     width: image.width,
     height: image.height,
-    read: (region, reduction = 1) => lumaIn(source, region, reduction, median),
+    read: (region, reduction = 1, filler) => readLuma(source, region, reduction, filler ?? usualFiller),
+    observe: (region, reduction) => observeLuma(source, region, reduction),
   };
 }

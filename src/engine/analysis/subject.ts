@@ -4,7 +4,7 @@ import type { Border } from "./borders.js";
 import { showsCompression } from "./compression.js";
 import { findBorders } from "./find-borders.js";
 import { GreyPicture } from "./grey-picture.js";
-import { type Levels, measureLevels, photographicLevels } from "./levels.js";
+import { type Levels, measureLevels, type Probe, photographicLevels, probeOf } from "./levels.js";
 import { type Luminance, luminanceOf } from "./luminance.js";
 import { findNoise } from "./noise/find-noise.js";
 import { type Block, surveyOf } from "./survey.js";
@@ -36,8 +36,10 @@ export function onceForEachTone<Value>(make: (isLight: boolean) => Value): (isLi
 }
 
 export function subjectOf(image: RawImage, borders = findBorders(image), curve?: TransferCurve): Subject {
-  const luminance = onceForEachTone((isLight) => luminanceOf(image, borders, isLight, curve));
-  const levels = onceForEachTone((isLight) => measureLevels(image, isLight, curve));
+  let probed: Probe | undefined;
+  const probe = (): Probe => (probed ??= probeOf(image));
+  const luminance = onceForEachTone((isLight) => luminanceOf(image, borders, isLight, curve, probe().pixels));
+  const levels = onceForEachTone((isLight) => measureLevels(image, isLight, curve, probe()));
   const photographic = onceForEachTone((isLight) => photographicLevels(levels(isLight)));
   let survey: Block[] | undefined;
   let isCompressed: boolean | undefined;

@@ -4,9 +4,10 @@ import type { GreyPicture } from "../analysis/grey-picture.js";
 import { regionAround } from "../analysis/places.js";
 import type { Region, Size } from "../image.js";
 import { type CellReading, LEAST_SPREAD, Scout, TAPER } from "../network/scout.js";
-import { evenOffsets, weightedQuantile } from "../statistics.js";
+import { evenOffsets } from "../statistics.js";
 import { fftSize } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
+import { weightedQuantile } from "../wasm/statistics.js";
 import { isLined } from "./lines.js";
 
 /** A reading in the picture's own pixels, and its weight as evidence. */
@@ -105,9 +106,10 @@ function closeUps(cells: Cell[], whole: Size): Region[] {
 /** The spread that this share of the evidence lies under. */
 export const spreadUnder = (cells: Cell[], share: number): number =>
   weightedQuantile(
-    cells.map(({ spread, weight }) => [spread, weight]),
+    cells.map((cell) => cell.spread),
+    cells.map((cell) => cell.weight),
     share,
-  ) || 0;
+  );
 
 export const totalOf = (cells: Cell[]): number => cells.reduce((sum, { weight }) => sum + weight, 0);
 export const blurredOf = (cells: Cell[], scale: number): Cell[] =>

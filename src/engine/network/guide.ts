@@ -1,7 +1,8 @@
 // The guide, as training/guide.py defines it: Fourier steps and the network in turn. After Zhang, Van Gool and
 // Timofte, "Deep unfolding network for image super-resolution", CVPR 2020.
+
 import { fromTones, kneeOf, makePositive, shortfall, squash, toTones } from "../wasm/curves.js";
-import { spreadCells } from "../wasm/layers.js";
+import { dense, spreadCells } from "../wasm/layers.js";
 import { Plane, repeated, scoped } from "../wasm/memory.js";
 import {
   addProduct,
@@ -19,7 +20,7 @@ import { clampTo } from "../wasm/search.js";
 import { spreadingLayer } from "./packing.js";
 import type { GreyCrop } from "./scout.js";
 import { UNet } from "./unet.js";
-import { dense, weightsOf } from "./weights.js";
+import { weightsOf } from "./weights.js";
 
 /** What the network is told of the whole picture. */
 export interface Conditions {

@@ -1,8 +1,16 @@
 // The U-Net of all the networks, as training/unet.py defines it: Ronneberger, Fischer and Brox, MICCAI 2015.
-import { type CellLayer, convolve, FeatureMap, gatherCells, setBiases, spreadCells } from "../wasm/layers.js";
+import {
+  type CellLayer,
+  convolve,
+  dense,
+  FeatureMap,
+  gatherCells,
+  setBiases,
+  spreadCells,
+} from "../wasm/layers.js";
 import type { Plane } from "../wasm/memory.js";
 import { convolutionLayer, gatheringLayer, spreadingLayer } from "./packing.js";
-import { dense, type Weights } from "./weights.js";
+import type { Weights } from "./weights.js";
 
 /** No input is larger, however bright a light is. */
 export const FEATURE_LIMIT = 6;

@@ -1,7 +1,7 @@
 // Dust, scratches and captions lie over a photograph, and are far sharper than anything in it.
 
 import { nodesOf } from "../analysis/lattice.js";
-import type { ObservedPlane } from "../analysis/luminance.js";
+import type { LuminancePlane } from "../analysis/luminance.js";
 import type { Subject } from "../analysis/subject.js";
 import { FOREIGN } from "../gaps/gaps.js";
 import { colourChannels, fullScale, type RawImage } from "../image.js";
@@ -72,13 +72,10 @@ function showsThinLines({ data, width, height, channels }: RawImage, scale: numb
 }
 
 /** For each sample, its greatest bend over the limit for that direction. A motion leaves one direction sharp. */
-function bendsOf({ width, height, data, observed }: ObservedPlane, spread: number): Float32Array {
+function bendsOf({ width, height, data }: LuminancePlane, spread: number): Float32Array {
   const bends = new Float32Array(data.length);
   for (const step of [1, width, width + 1, width - 1]) {
-    const bendAt = (at: number) =>
-      observed[at] && observed[at - step] && observed[at + step]
-        ? Math.abs(2 * data[at] - data[at - step] - data[at + step])
-        : Number.NaN;
+    const bendAt = (at: number) => Math.abs(2 * data[at] - data[at - step] - data[at + step]);
     const usual = quantile(scatteredPlaces(data.length, PROBES).map(bendAt).filter(Number.isFinite), 0.9);
     const squaredLength = step === 1 || step === width ? 1 : 2;
     const limit = Math.max(BEND.usual * usual, (squaredLength * BEND.edge) / spread ** 2, BEND.least);
@@ -95,7 +92,7 @@ function bendsOf({ width, height, data, observed }: ObservedPlane, spread: numbe
 const neighboursIn = (width: number) => [-width - 1, -width, 1 - width, -1, 1, width - 1, width, width + 1];
 
 /** A blurred edge of great contrast bends much too, but little for its height. */
-function isAbrupt({ data, width }: ObservedPlane, at: number): boolean {
+function isAbrupt({ data, width }: LuminancePlane, at: number): boolean {
   return neighboursIn(width).some((step) => {
     const bend = Math.abs(2 * data[at] - data[at - step] - data[at + step]);
     let least = data[at];
@@ -109,7 +106,7 @@ function isAbrupt({ data, width }: ObservedPlane, at: number): boolean {
 }
 
 /** Canny's hysteresis, which uses up `bends`. The plane's rim has no bend, so no neighbour lies outside it. */
-function sharpSamplesOf(bends: Float32Array, plane: ObservedPlane): number[] {
+function sharpSamplesOf(bends: Float32Array, plane: LuminancePlane): number[] {
   const sharp: number[] = [];
   const steps = neighboursIn(plane.width);
   const take = (at: number) => {
@@ -122,7 +119,7 @@ function sharpSamplesOf(bends: Float32Array, plane: ObservedPlane): number[] {
 }
 
 /** Across a thing's outline the level steps once. Across a mark it comes back. */
-function isOutline({ data, width }: ObservedPlane, at: number): boolean {
+function isOutline({ data, width }: LuminancePlane, at: number): boolean {
   const bendAlong = (step: number) => Math.abs(2 * data[at] - data[at - step] - data[at + step]);
   const step = bendAlong(1) > bendAlong(width) ? 1 : width;
   let variation = 0;
@@ -152,7 +149,7 @@ export function findMarks(
   const coarsest = isPrint ? Infinity : Math.hypot(image.width, image.height) / LEAST_DIAGONAL;
   const scale = Math.max(1, Math.floor(Math.min(coarsest, spread / READ_SPREAD)));
   if (spread < LEAST_SPREAD || !(isPrint || showsThinLines(image, scale))) return undefined;
-  const plane = luminance.read(boundsOf(image), scale);
+  const plane = luminance.read(boundsOf(image), scale, Number.NaN);
   const { width, data } = plane;
   const sharp = sharpSamplesOf(bendsOf(plane, spread / scale), plane);
   if (sharp.length === 0 || sharp.length > MOST_COVER * data.length) return undefined;

@@ -1,3 +1,4 @@
+import type { Size } from "../image.js";
 import { callKernel } from "./call.js";
 import { allocateBytes, Plane, scoped } from "./memory.js";
 
@@ -10,6 +11,12 @@ export interface Taps {
   height: number;
   data: ArrayLike<number>;
 }
+
+export type Complex = [real: number, imaginary: number];
+type Corner = [left: number, top: number];
+
+/** The lag, or the frequency, that an index of a periodic line stands for, from −side / 2 on. */
+export const lagAt = (index: number, side: number): number => (2 * index < side ? index : index - side);
 
 /** Smaller responses are left at 0, since their products would be denormal, and slow. */
 const NEGLIGIBLE = 1e-9;
@@ -72,34 +79,48 @@ export class Fft {
     callKernel("fftInverse", this.#plan, this.width, this.height, spectrum, this.#work, plane);
   }
 
+  /** The taps on a periodic plane, with their middle first. */
+  planeOf({ width, height, data }: Taps): Plane {
+    const plane = this.allocatePlane();
+    scoped(() => {
+      const taps = new Plane(width, height);
+      taps.samples.set(data);
+      addWrapped(taps, [0, 0], plane, [-(width >> 1), -(height >> 1)], taps);
+    });
+    return plane;
+  }
+
   /** The frequency response of convolution with `taps`. */
   response(taps: Taps, spectrum = this.allocateSpectrum()): Spectrum {
-    const { width, height } = this;
-    scoped(() => {
-      const plane = this.allocatePlane();
-      const { samples } = plane;
-      const left = wrap(-(taps.width >> 1), width);
-      for (let row = 0, at = 0; row < taps.height; row++) {
-        const first = wrap(row - (taps.height >> 1), height) * width;
-        for (let x = left; x < left + taps.width; x++) samples[first + (x % width)] += taps.data[at++];
-      }
-      this.forward(plane, spectrum);
-    });
+    scoped(() => this.forward(this.planeOf(taps), spectrum));
     return spectrum;
   }
 
   /** The response of a Gaussian whose `sigma` is over a pixel, so that nothing aliases. */
   gaussian(sigma: number): Spectrum {
-    const passed = (k: number, side: number): number =>
-      Math.exp(-2 * ((Math.PI * sigma * Math.min(k, side - k)) / side) ** 2);
-    const spectrum = this.allocateSpectrum();
-    const [{ width, height }, { samples }] = [this, spectrum];
-    const across = Float32Array.from({ length: width }, (_, kx) => passed(kx, width));
-    for (let ky = 0; ky <= height / 2; ky++) {
-      const down = passed(ky, height);
-      for (let kx = 0; kx < width && down > NEGLIGIBLE; kx++)
-        if (across[kx] > NEGLIGIBLE) samples[this.indexOf(kx, ky)] = across[kx] * down;
-    }
+    return this.separable((frequency) => {
+      const passed = Math.exp(-2 * (Math.PI * sigma * frequency) ** 2);
+      return [passed > NEGLIGIBLE ? passed : 0, 0];
+    });
+  }
+
+  /** The product of a complex function of the frequency across and one of that down, in cycles a sample. */
+  separable(across: (frequency: number) => Complex, down = across): Spectrum {
+    const lineOf = (valueAt: typeof across, side: number, count: number, length: number): Plane => {
+      const line = new Plane(length, 2);
+      for (let k = 0, { samples } = line; k < count; k++) {
+        const value = valueAt(lagAt(k, side) / side);
+        samples[k] = value[0];
+        samples[length + k] = value[1];
+      }
+      return line;
+    };
+    const [{ width, height }, spectrum] = [this, this.allocateSpectrum()];
+    const rows = 4 * spectrum.height;
+    scoped(() => {
+      const lines = [lineOf(across, width, width, width), lineOf(down, height, height / 2 + 1, rows)];
+      callKernel("separableSpectrum", lines[0], width, lines[1], rows, spectrum);
+    });
     return spectrum;
   }
 
@@ -150,6 +171,15 @@ export class Fft {
       weight,
     );
   }
+}
+
+/** Adds a block of this `size` from one periodic plane to another. */
+export function addWrapped(from: Plane, fromCorner: Corner, to: Plane, toCorner: Corner, size: Size): void {
+  const placed = (plane: Plane, corner: Corner) => {
+    const { width, height } = plane;
+    return [plane, width, height, wrap(corner[0], width), wrap(corner[1], height)];
+  };
+  callKernel("addWrapped", ...placed(from, fromCorner), ...placed(to, toCorner), size.width, size.height);
 }
 
 function wrap(index: number, length: number): number {

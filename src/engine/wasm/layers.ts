@@ -162,3 +162,38 @@ export function gatherCells(
 export function spreadCells(from: FeatureMap, layer: CellLayer, out: FeatureMap | Plane, keep = 0): void {
   onCells("spreadCells", from, layer, out, from, keep);
 }
+
+/** For each channel, its sum under `weights`, which are even and sum to 1 unless they are given, and its largest value. */
+export function pooled(map: FeatureMap, weights?: Plane): Record<"means" | "peaks", number[]> {
+  const { width, height, channels, rowBytes } = map;
+  return scoped(() => {
+    const [shares, sums, peaks] = [
+      weights ?? new Plane(width, height),
+      new Plane(channels),
+      new Plane(channels),
+    ];
+    if (!weights) shares.samples.fill(1 / shares.length);
+    peaks.samples.fill(-Infinity);
+    callKernel("poolFeatures", map, rowBytes, width, height, channels, shares, sums, peaks);
+    return { means: Array.from(sums.samples), peaks: Array.from(peaks.samples) };
+  });
+}
+
+/** biases + slopes · inputs, where `slopes` has a row for each bias. */
+export function dense(slopes: Float32Array, biases: Float32Array, inputs: number[]): number[] {
+  return scoped(() => {
+    const out = rowOf(biases);
+    callKernel("addDense", rowOf(slopes), rowOf(inputs), inputs.length, out.length, out);
+    return Array.from(out.samples);
+  });
+}
+
+/** The values of numbers in half precision. */
+export function widened(halves: Uint8Array): Float32Array {
+  return scoped(() => {
+    const [copy, values] = [allocateBytes(halves.length), new Plane(halves.length / 2)];
+    new Uint8Array(kernels().memory.buffer).set(halves, copy);
+    callKernel("widenHalves", copy, values.length, values);
+    return values.samples.slice();
+  });
+}

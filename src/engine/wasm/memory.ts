@@ -145,7 +145,7 @@ export class Plane {
   }
 }
 
-/** f64 results that a kernel hands back through memory. */
+/** f64 values that pass to or from a kernel through memory. */
 export class Sums {
   readonly offset: number;
   readonly #count: number;
@@ -170,5 +170,21 @@ export function repeated(plane: Plane, count: number): Plane {
 export function rowOf(values: ArrayLike<number>): Plane {
   const plane = new Plane(values.length);
   plane.samples.set(values);
+  return plane;
+}
+
+const tables = new Map<string, { width: number; samples: Float32Array }>();
+
+/** A new copy of a plane that depends on its `name` alone, and so is made only once. They are kept, so they must be few and small. */
+export function tabled(name: string, make: () => Plane): Plane {
+  const table =
+    tables.get(name) ??
+    scoped(() => {
+      const { width, samples } = make();
+      return { width, samples: samples.slice() };
+    });
+  tables.set(name, table);
+  const plane = new Plane(table.width, table.samples.length / table.width);
+  plane.samples.set(table.samples);
   return plane;
 }

@@ -12,6 +12,11 @@ export function uncurve(values: Plane, curvature: number, out: Plane): void {
   callKernel("uncurve", values, curvature, out.length, out);
 }
 
+/** A square root that keeps the sign and is straight near 0, of `gain` times the values. */
+export function compress(gain: number, values: Plane, out: Plane): void {
+  callKernel("compress", values, gain, out.length, out);
+}
+
 export function clampTo(least: number, most: number, plane: Plane): void {
   callKernel("clampTo", plane, least, most, plane.length, plane);
 }

@@ -2,22 +2,9 @@ import { callKernel } from "./call.js";
 import type { Spectrum } from "./fft.js";
 import { Plane, Sums } from "./memory.js";
 
-export interface BlockSlopes {
-  meanSquare: number;
-  /** The brightest sample less the darkest. */
-  range: number;
-}
-
-/** Measures blocks `cells` + 1 samples square, where `cells` is a multiple of 4. NaN samples are passed over. */
-export function slopeMeter(cells: number): (samples: Float32Array) => BlockSlopes {
-  const block = new Plane(cells + 1, cells + 1);
-  const out = new Plane(2);
-  return (samples) => {
-    block.samples.set(samples);
-    callKernel("blockSlopes", block, cells, out);
-    const [meanSquare, range] = out.samples;
-    return { meanSquare, range };
-  };
+/** To five decimals. What is not positive gives some finite value. */
+export function logarithms(values: Plane, out: Plane): void {
+  callKernel("logarithms", values, out.length, out);
 }
 
 /** Differences along one axis of `patch`, which is one sample larger than `out`, under a separable window. */
@@ -33,6 +20,37 @@ export function addPower(spectrum: Spectrum, weight: number, total: Spectrum): v
 /** out = source[indices] */
 export function gather(source: Plane, indices: Plane, out: Plane): void {
   callKernel("gather", source, indices, out, out.length);
+}
+
+/** Where a row of bins lies in a spectrum, on which of the `rayCount` rays, and with what weights. */
+export interface BinPlaces extends Record<"indices" | "rays" | "weights", Plane> {
+  rayCount: number;
+}
+
+/** Writes each bin's residual less the weighted mean of its ray, held to ±`limit`, and times the root of its weight. */
+export function scatterRipples(residuals: Plane, places: BinPlaces, limit: number, out: Spectrum): void {
+  const { indices, rays, weights, rayCount } = places;
+  callKernel(
+    "scatterRipples",
+    residuals,
+    weights,
+    rays,
+    indices,
+    rays.length,
+    limit,
+    new Plane(2, rayCount),
+    out,
+  );
+}
+
+/** Adds each weight to the four taps round its place. `places` has a row of x and a row of y, inside the plane's last sample. */
+export function scatterPoints(places: Plane, weights: Plane, taps: Plane): void {
+  callKernel("scatterPoints", places, weights, places.width, taps, taps.width);
+}
+
+/** The adjoint, which is added to the `sums`. */
+export function gatherPoints(places: Plane, taps: Plane, sums: Plane): void {
+  callKernel("gatherPoints", places, sums, places.width, taps, taps.width);
 }
 
 /** The rows of a Whittle table before its features. */
@@ -80,7 +98,7 @@ export class WhittlePass {
   }
 
   /** One of the columns that `cost` left. */
-  column(index: number): Float32Array {
-    return this.#columns.samples.subarray(index * this.#table.width, (index + 1) * this.#table.width);
+  column(index: number): Plane {
+    return this.#columns.part(1, index);
   }
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { luminanceOf } from "../../../src/engine/analysis/luminance.js";
+import { scoped } from "../../../src/engine/wasm/memory.js";
 
 const whole = (image, reduction?) =>
   luminanceOf(image).read({ left: 0, top: 0, width: image.width, height: image.height }, reduction);
@@ -26,12 +27,10 @@ test("decodes sRGB for linear light", () => {
 });
 
 test("tells clipped pixels from transparent ones", () => {
-  const plane = whole({
-    data: Uint8Array.of(9, 255, 255, 255, 30, 0, 60, 1),
-    width: 4,
-    height: 1,
-    channels: 2,
+  const image = { data: Uint8Array.of(9, 255, 255, 255, 30, 0, 60, 1), width: 4, height: 1, channels: 2 };
+  scoped(() => {
+    const { luma, clipped } = luminanceOf(image).observe({ ...image, left: 0, top: 0 });
+    expect(Array.from(clipped.samples, Boolean)).toEqual([false, true, false, false]);
+    expect(Array.from(luma.samples, Number.isNaN)).toEqual([false, false, true, false]);
   });
-  expect([...plane.valid]).toEqual([1, 0, 0, 1]);
-  expect([...plane.observed]).toEqual([1, 1, 0, 1]);
 });

@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { dropRim } from "../../../src/engine/analysis/unobserved.js";
 import { gaussianFidelity } from "../../../src/engine/problem/fidelity/gaussian.js";
 import { CHROMA_LIFT, inOpponentBasis } from "../../../src/engine/problem/fidelity/opponent.js";
 import { poissonFidelity } from "../../../src/engine/problem/fidelity/poisson.js";
@@ -12,6 +11,7 @@ import { normalisedPsf } from "../../../src/engine/psf/psf.js";
 import { parseModel } from "../../../src/engine/psf/spec.js";
 import { dataStep } from "../../../src/engine/routes/classic/data-step.js";
 import { problemOf } from "../../../src/engine/routes/classic/subproblems.js";
+import { dropRim } from "../../../src/engine/routes/picture/observe.js";
 import { Fft } from "../../../src/engine/wasm/fft.js";
 import { Plane } from "../../../src/engine/wasm/memory.js";
 import { Windows } from "../../../src/engine/wasm/windows.js";

@@ -1,13 +1,16 @@
 import { expect, test } from "vitest";
+import { blockSlopes } from "../../../src/engine/wasm/blocks.js";
 import { Plane, scoped } from "../../../src/engine/wasm/memory.js";
-import { slopeMeter, WhittlePass, windowedDifferences } from "../../../src/engine/wasm/spectral.js";
+import { WhittlePass, windowedDifferences } from "../../../src/engine/wasm/spectral.js";
 import { planeOf, uniform, worstDifference } from "../../support/planes.js";
 
 test("block slopes are those of a tilted plane, gaps passed over", () =>
   scoped(() => {
     const samples = Float32Array.from({ length: 81 }, (_, at) => 3 * (at % 9) + 4 * Math.floor(at / 9));
     samples[40] = Number.NaN;
-    expect(slopeMeter(8)(samples)).toEqual({ meanSquare: (25 * 60) / 64, range: 56 });
+    const block = new Plane(9, 9);
+    block.samples.set(samples);
+    expect(blockSlopes(block, 0)).toEqual({ meanSquare: (25 * 60) / 64, range: 56 });
   }));
 
 test("windowed differences follow the formula", () =>

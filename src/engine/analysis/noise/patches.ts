@@ -1,11 +1,11 @@
 import type { Region, Size } from "../../image.js";
 import type { Psf } from "../../psf/psf.js";
 import { Fft } from "../../wasm/fft.js";
+import { fillUnobserved } from "../../wasm/gaps.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { blend, lowest, multiply, toOpponent } from "../../wasm/pointwise.js";
 import { addPower } from "../../wasm/spectral.js";
 import { coloursOf, type Observation, type PlaneReader } from "../read-planes.js";
-import { fillUnobserved } from "../unobserved.js";
 import { fitNoise, type NoiseFit } from "./noise-spectrum.js";
 
 /** Patch sides, largest first. A patch must resolve the dips of the PSF's spectrum. */

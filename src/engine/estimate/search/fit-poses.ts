@@ -1,12 +1,14 @@
 // A convex fit: non-negative weights on the camera's poses, under which each tile of the frame
 // sees the PSF that the search drew there. Whyte, Sivic, Zisserman and Ponce, "Non-uniform deblurring for shaken
 // images", CVPR 2010.
-import { LagGrid, lagAt } from "../../network/search/correlations.js";
+
+import { LagGrid } from "../../network/search/correlations.js";
 import { type Lever, type Pose, shiftAt } from "../../psf/poses.js";
 import type { Psf } from "../../psf/psf.js";
-import type { Spectrum } from "../../wasm/fft.js";
+import { addWrapped, type Complex, type Spectrum } from "../../wasm/fft.js";
 import { Plane, rowOf, scoped } from "../../wasm/memory.js";
-import { affine, dot, highest } from "../../wasm/pointwise.js";
+import { affine, blend, dot, highest, multiply, raiseTo } from "../../wasm/pointwise.js";
+import { gatherPoints, scatterPoints } from "../../wasm/spectral.js";
 import { fitNonNegative, type Squares } from "./least-squares.js";
 import { heaviest } from "./pose-grid.js";
 import type { Sighting } from "./sightings.js";
@@ -20,81 +22,53 @@ const KNEE = 0.3;
 /** Thousands of nearly empty poses overlap, and would set the step for all. So a pose's step is its share of the heaviest, plus this. */
 const LEAST_SCALE = 0.1;
 
-/** How one tile sees the poses: each falls on four taps of a plane, about its middle. */
-class Projection {
-  readonly #places: Int32Array;
-  readonly #shares: Float32Array;
-  readonly #width: number;
-
-  constructor(poses: Pose[], lever: Lever, width: number) {
-    this.#places = new Int32Array(poses.length);
-    this.#shares = new Float32Array(2 * poses.length);
-    this.#width = width;
-    for (const [i, pose] of poses.entries()) {
-      const [x, y] = shiftAt(pose, lever).map((shift) => Math.min(width - 2, Math.max(0, width / 2 + shift)));
-      this.#places[i] = Math.floor(y) * width + Math.floor(x);
-      this.#shares.set([x % 1, y % 1], 2 * i);
-    }
+/** Where one tile sees each pose, about the middle of a square plane: a row of x and a row of y. */
+function placesOf(poses: Pose[], lever: Lever, side: number): Plane {
+  const places = new Plane(poses.length, 2);
+  const { samples } = places;
+  for (let i = 0; i < poses.length; i++) {
+    const shift = shiftAt(poses[i], lever);
+    for (let axis = 0; axis < 2; axis++)
+      samples[axis * poses.length + i] = Math.min(side - 2, Math.max(0, side / 2 + shift[axis]));
   }
-
-  scatter(weights: Float32Array, taps: Float32Array): void {
-    const [places, shares, width] = [this.#places, this.#shares, this.#width];
-    for (let i = 0; i < places.length; i++) {
-      const [at, u] = [places[i], shares[2 * i]];
-      const lower = weights[i] * shares[2 * i + 1];
-      const upper = weights[i] - lower;
-      taps[at] += upper - upper * u;
-      taps[at + 1] += upper * u;
-      taps[at + width] += lower - lower * u;
-      taps[at + width + 1] += lower * u;
-    }
-  }
-
-  gather(taps: Float32Array, sums: Float32Array): void {
-    const [places, shares, width] = [this.#places, this.#shares, this.#width];
-    for (let i = 0; i < places.length; i++) {
-      const [at, u] = [places[i], shares[2 * i]];
-      const upper = taps[at] + u * (taps[at + 1] - taps[at]);
-      const lower = taps[at + width] + u * (taps[at + width + 1] - taps[at + width]);
-      sums[i] += upper + shares[2 * i + 1] * (lower - upper);
-    }
-  }
+  return places;
 }
 
 function weightsOf(grid: LagGrid, auto: Float32Array): Spectrum {
-  const power = grid.allocateSpectrum();
+  const [power, knee] = [grid.allocateSpectrum(), grid.allocateSpectrum()];
+  const [squared, even] = [(f: number): Complex => [f * f, 0], (): Complex => [1, 0]];
+  blend(KNEE ** -2, grid.separable(squared, even), KNEE ** -2, grid.separable(even, squared), knee);
   grid.forward(rowOf(auto), power);
-  return grid.real((at) => {
-    const across = lagAt((at >> 3) % grid.width, grid.width);
-    const down = 4 * Math.floor(at / (8 * grid.width)) + (at & 3);
-    return Math.max(0, power.samples[at]) / (1 + (across ** 2 + down ** 2) / (KNEE * grid.width) ** 2);
-  });
+  raiseTo(0, power);
+  multiply(power, grid.inverseOf(knee, 1), power);
+  return power;
 }
 
 /** Minus a PSF, in the middle of a plane of twice its side. */
-function negated({ width: side, data }: Psf): Float32Array {
-  const taps = new Float32Array(4 * side * side);
-  for (let y = 0, at = 0; y < side; y++)
-    for (let x = 0; x < side; x++) taps[(y + side / 2) * 2 * side + x + side / 2] = -data[at++];
-  return taps;
+function negated({ width: side, data }: Psf): Plane {
+  const [taps, plane] = [new Plane(side, side), new Plane(2 * side, 2 * side)];
+  taps.samples.set(data);
+  affine(-1, taps, 0, taps);
+  addWrapped(taps, [0, 0], plane, [side / 2, side / 2], taps);
+  return plane;
 }
 
 function squaresOf(free: Pose[], sightings: Sighting[]): Squares {
   const grid = new LagGrid(sightings[0].psf.width);
   const [miss, pull] = [grid.allocatePlane(), grid.allocatePlane()];
   const terms = sightings.map(({ lever, psf, auto }) => ({
-    projection: new Projection(free, lever, grid.width),
+    places: placesOf(free, lever, grid.width),
     weights: weightsOf(grid, auto),
     target: negated(psf),
   }));
   return (weights, gradient, hasTarget) => {
     gradient.samples.fill(0);
     return terms.reduce((sum, term) => {
-      if (hasTarget) miss.samples.set(term.target);
+      if (hasTarget) miss.copyFrom(term.target);
       else miss.samples.fill(0);
-      term.projection.scatter(weights.samples, miss.samples);
+      scatterPoints(term.places, weights, miss);
       grid.convolve(miss, term.weights, pull);
-      term.projection.gather(pull.samples, gradient.samples);
+      gatherPoints(term.places, pull, gradient);
       return sum + dot(miss, pull) / 2;
     }, 0);
   };

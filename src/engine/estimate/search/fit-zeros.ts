@@ -8,7 +8,7 @@ import { scenePower } from "../../psf/psf-error.js";
 import { extentOf, tabulate, tapAt } from "../../psf/taps.js";
 import { peakOf, tidied } from "../../psf/trim.js";
 import type { Spectrum } from "../../wasm/fft.js";
-import { type Plane, scoped } from "../../wasm/memory.js";
+import { type Plane, scoped, tabled } from "../../wasm/memory.js";
 import { blend, dot, multiply } from "../../wasm/pointwise.js";
 import { fitPsf } from "../spectral/families.js";
 import { patchSpectrum } from "../spectral/patch-spectrum.js";
@@ -80,16 +80,18 @@ export function withZerosOf(subject: Subject, drawn: Psf, isLight: boolean, isEx
     const [prices, priced] = [scenePower(fft), fft.allocateSpectrum()];
     fft.multiply(response, prices, priced);
     blend(STAYING[isExact ? "exact" : "camera"] / dot(response, priced), prices, 0, prices, prices);
-    const lifter = lagPlane(side, (x, y) => 1 - Math.exp(-(x * x + y * y) / (2 * SMOOTH_LAG ** 2)));
-    const taps = lagPlane(side, (x, y) => tapAt(drawn, x, y));
+    const lifter = tabled(`smooth lags ${side}`, () =>
+      lagPlane(side, (x, y) => 1 - Math.exp(-(x * x + y * y) / (2 * SMOOTH_LAG ** 2))),
+    );
+    const taps = fft.planeOf(drawn);
     const [reachX, reachY] = [(drawn.width >> 1) + 1, (drawn.height >> 1) + 1];
     const isFree = (x: number, y: number): boolean =>
-      Math.abs(x) <= reachX &&
-      Math.abs(y) <= reachY &&
       NEIGHBOURS.some(([dx, dy]) => tapAt(drawn, x + dx, y + dy) > SHARES.anchor * peak);
-    const free = lagPlane(side, (x, y) => Number(isFree(x, y)));
+    const free = fft.planeOf(tabulate(reachX, reachY, (x, y) => Number(isFree(x, y))));
     // The price is steepest where all taps rise together, and the ripples where they alternate.
-    const probe = lagPlane(side, (x, y) => 1 + Math.sin(x * x + 3 * y * y + x * y + y));
+    const probe = tabled(`probe ${side}`, () =>
+      lagPlane(side, (x, y) => 1 + Math.sin(x * x + 3 * y * y + x * y + y)),
+    );
     let [psf, fit] = [drawn, fitPsf(whittle, drawn)];
     for (let step = 0; step < STEPS.count; step++) {
       scoped(() => {

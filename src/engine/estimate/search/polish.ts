@@ -74,7 +74,7 @@ function corrected(
   );
   multiply(auto, lagWindow, auto);
   auto.samples[0] += ridge * energy;
-  const move = withoutThinning(change, expected);
+  const move = withoutThinning(new Float64Array(change.samples), expected);
   affine(1 / Math.sqrt(energy), auto, 0, auto);
   return {
     psf: { ...expected, data: expected.data.map((tap, at) => tap + move[at]) },

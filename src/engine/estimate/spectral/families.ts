@@ -1,7 +1,8 @@
 import { diskPsf, motionPsf } from "../../psf/models.js";
 import type { Psf } from "../../psf/psf.js";
-import type { Ripples } from "./ripples.js";
-import { type Fit, SHEAR, STRETCH, VARIANCE, type Whittle } from "./whittle.js";
+import { type Ripples, troughsOf } from "./ripples.js";
+import { SHEAR, STRETCH, VARIANCE } from "./tables.js";
+import type { Fit, Whittle } from "./whittle.js";
 
 /** A Gaussian's variances along its two axes, and the direction of the first, anticlockwise. */
 export interface Ellipse {
@@ -97,14 +98,14 @@ export function fitDisk(whittle: Whittle): ShapeFit {
 }
 
 /** `values` is the length, and the direction in degrees anticlockwise. */
-export function fitMotion(whittle: Whittle, elliptical: Fit, { troughs }: Ripples): ShapeFit {
+export function fitMotion(whittle: Whittle, elliptical: Fit, ripples: Ripples): ShapeFit {
   const polar = ([x, y]: number[]) => [Math.hypot(x, y), (Math.atan2(-y, x) * 180) / Math.PI];
   const build = (end: number[]) => motionPsf(...(polar(end) as [number, number]));
   const { major, minor, degrees } = ellipseOf(elliptical);
   // A short motion leaves no trough, but has the variance length²/12.
   const length = Math.min(Math.max(Math.sqrt(12 * (major - minor)), SHORTEST_MOTION), whittle.widestBlur);
   const radians = (degrees * Math.PI) / 180;
-  const ends = troughs.slice(0, MOTION_TRIALS).map(({ x, y }) => [x, y]);
+  const ends = troughsOf(ripples, whittle.widestBlur).slice(0, MOTION_TRIALS);
   ends.push([length * Math.cos(radians), -length * Math.sin(radians)]);
   const start = cheapest(ends.map((values) => ({ values, fit: fitPsf(whittle, build(values)) })));
   const { values, fit } = downhill(whittle, build, start, 0.5);

@@ -4,8 +4,8 @@ import { parseModel } from "../../psf/spec.js";
 import { chanceRipples } from "./evidence.js";
 import { type Ellipse, ellipseOf, fitDisk, fitMotion } from "./families.js";
 import { ripplesOf } from "./ripples.js";
+import { VARIANCE } from "./tables.js";
 import type { View } from "./view.js";
-import { VARIANCE } from "./whittle.js";
 
 export type ShapeFamily = "disk" | "motion";
 

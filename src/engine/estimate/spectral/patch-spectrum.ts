@@ -1,6 +1,6 @@
 import type { Luminance } from "../../analysis/luminance.js";
-import { blankClipping, holesAsNaN } from "../../analysis/survey.js";
 import { Fft, type Spectrum } from "../../wasm/fft.js";
+import { blankFlanks } from "../../wasm/gaps.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { addPower, windowedDifferences } from "../../wasm/spectral.js";
 import type { Patch } from "./patches.js";
@@ -19,6 +19,8 @@ export function hann(size: number): Float32Array {
 }
 
 const HANN_MEAN_SQUARE = 3 / 8;
+/** How many pixels the flank of a clipped light is taken to reach. */
+const FLANK = 4;
 
 /** Slopes, rather than the samples, have a nearly flat spectrum that does not leak, and are simply 0 in a gap. */
 export function patchSpectrum(luminance: Luminance, patches: Patch[], reduction: number): PatchSpectrum {
@@ -28,19 +30,19 @@ export function patchSpectrum(luminance: Luminance, patches: Patch[], reduction:
   const halves: PatchSpectrum["halves"] = [fft.allocateSpectrum(), fft.allocateSpectrum()];
   scoped(() => {
     const window = new Plane(size);
-    const patch = new Plane(size + 1, size + 1);
     const slopes = fft.allocatePlane();
     const spectrum = fft.allocateSpectrum();
     window.samples.set(hann(size));
     for (const [index, { region, weight, hasLights }] of patches.entries()) {
-      const plane = luminance.read(region, reduction);
-      if (hasLights) blankClipping(plane, reduction);
-      patch.samples.set(holesAsNaN(plane));
-      for (const axis of ["x", "y"] as const) {
-        windowedDifferences(patch, axis, window, slopes);
-        fft.forward(slopes, spectrum);
-        addPower(spectrum, weight / total, halves[2 * index < patches.length ? 0 : 1]);
-      }
+      scoped(() => {
+        const { luma, clipped } = luminance.observe(region, reduction);
+        if (hasLights) blankFlanks(luma, clipped, Math.ceil(FLANK / reduction));
+        for (const axis of ["x", "y"] as const) {
+          windowedDifferences(luma, axis, window, slopes);
+          fft.forward(slopes, spectrum);
+          addPower(spectrum, weight / total, halves[2 * index < patches.length ? 0 : 1]);
+        }
+      });
     }
   });
   return { fft, halves };

@@ -1,6 +1,8 @@
+import { lagPlane } from "../../network/search/correlations.js";
 import type { Psf } from "../../psf/psf.js";
-import { scoped } from "../../wasm/memory.js";
-import type { Bins } from "./bins.js";
+import { scoped, tabled } from "../../wasm/memory.js";
+import { blend, dot, multiply } from "../../wasm/pointwise.js";
+import { scatterRipples } from "../../wasm/spectral.js";
 import type { Fit, Whittle } from "./whittle.js";
 
 /** The fine structure that a fit leaves in the log spectrum, read from its cepstrum. */
@@ -10,68 +12,48 @@ export interface Ripples {
    * a scene does not, so this is the evidence for a blur that the fit lacks.
    */
   shared: number;
-  /** The lags, right and down, of evenly spaced zeros, the plainest first. A straight motion leaves one at its end. */
-  troughs: { x: number; y: number; depth: number }[];
+  /** Of the two halves together: periodic and square, with the lag 0 first. */
+  cepstrum: Float32Array;
 }
 
 /** Shorter lags describe the spectrum's overall shape, which lenses and sharpening also bend. */
 const SHORTEST_RIPPLE = 3.5;
 const SHORTEST_TROUGH = 2;
-/** A straight edge puts its power along a ray. The mean of each of this many rays is taken out. */
-const RAYS = 90;
 /** The most that one bin may stand out, in log power: JPEG's grid and regular patterns make spikes. */
 const LARGEST_RESIDUAL = 1.5;
 
-function withoutRays({ count, kx, ky, weight }: Bins, residuals: Float32Array): Float32Array {
-  const sums = new Float64Array(RAYS);
-  const weights = new Float64Array(RAYS);
-  const rays = new Uint8Array(count);
-  for (let bin = 0; bin < count; bin++) {
-    rays[bin] = (Math.atan2(ky[bin], kx[bin]) / Math.PI) * RAYS;
-    sums[rays[bin]] += weight[bin] * residuals[bin];
-    weights[rays[bin]] += weight[bin];
-  }
-  return residuals.map((residual, bin) =>
-    weight[bin] ? residual - sums[rays[bin]] / weights[rays[bin]] : 0,
-  );
-}
-
-function cepstrumOf({ spectrum: { fft }, bins }: Whittle, residuals: Float32Array): Float32Array {
-  const size = fft.width;
+export function ripplesOf(whittle: Whittle, psf: Psf | null, fit: Fit): Ripples {
+  const [{ fft }, reach] = [whittle.spectrum, whittle.widestBlur];
   return scoped(() => {
-    const spectrum = fft.allocateSpectrum();
-    const cepstrum = fft.allocatePlane();
-    for (let bin = 0; bin < bins.count; bin++) {
-      const residual = Math.max(-LARGEST_RESIDUAL, Math.min(LARGEST_RESIDUAL, residuals[bin]));
-      // Scaled so that the squares of the lags in a half plane sum to the residuals' weighted variance.
-      spectrum.samples[fft.indexOf((bins.kx[bin] + size) % size, bins.ky[bin])] +=
-        residual * Math.sqrt(bins.weight[bin]) * size;
-    }
-    fft.inverse(spectrum, cepstrum);
-    return cepstrum.samples.slice();
+    const [first, second] = whittle.residuals(psf, fit).map((residuals) => {
+      const [spectrum, cepstrum] = [fft.allocateSpectrum(), fft.allocatePlane()];
+      scatterRipples(residuals, whittle.places, LARGEST_RESIDUAL, spectrum);
+      fft.inverse(spectrum, cepstrum);
+      return cepstrum;
+    });
+    const isRipple = (square: number): boolean => square >= SHORTEST_RIPPLE ** 2 && square <= reach ** 2;
+    const own = tabled(`ripples ${fft.width}`, () =>
+      lagPlane(fft.width, (x, y) => Number(isRipple(x * x + y * y))),
+    );
+    multiply(first, own, own);
+    blend(1, first, 1, second, first);
+    // Scaled so that the squares of the lags in a half plane sum to the residuals' weighted variance.
+    return { shared: (first.length * dot(own, second)) / 2, cepstrum: first.samples.slice() };
   });
 }
 
-export function ripplesOf(whittle: Whittle, psf: Psf | null, fit: Fit): Ripples {
-  const size = whittle.spectrum.fft.width;
-  const reach = whittle.widestBlur;
-  const [first, second] = whittle
-    .residuals(psf, fit)
-    .map((residuals) => cepstrumOf(whittle, withoutRays(whittle.bins, residuals)));
-  const indexOf = (x: number, y: number) => ((y + size) % size) * size + ((x + size) % size);
-  const depthAt = (x: number, y: number) => -first[indexOf(x, y)] - second[indexOf(x, y)];
-  const troughs: Ripples["troughs"] = [];
-  let shared = 0;
+/** The lags, right and down, of evenly spaced zeros, the plainest first. A straight motion leaves one at its end. */
+export function troughsOf({ cepstrum }: Ripples, reach: number): [x: number, y: number][] {
+  const size = Math.sqrt(cepstrum.length);
+  const valueAt = (x: number, y: number) => cepstrum[(y < 0 ? y + size : y) * size + (x < 0 ? x + size : x)];
+  const troughs: [number, number][] = [];
   for (let y = 0; y <= reach; y++) {
     for (let x = y ? -reach : 0; x <= reach; x++) {
-      const lag = Math.sqrt(x * x + y * y);
-      if (lag < SHORTEST_TROUGH || lag > reach) continue;
-      if (lag >= SHORTEST_RIPPLE) shared += first[indexOf(x, y)] * second[indexOf(x, y)];
-      const depth = depthAt(x, y);
-      if (depth > Math.max(0, depthAt(x - 1, y), depthAt(x + 1, y), depthAt(x, y - 1), depthAt(x, y + 1))) {
-        troughs.push({ x, y, depth });
-      }
+      const [square, value] = [x * x + y * y, valueAt(x, y)];
+      if (value >= 0 || square < SHORTEST_TROUGH ** 2 || square > reach * reach) continue;
+      if (value < Math.min(valueAt(x - 1, y), valueAt(x + 1, y), valueAt(x, y - 1), valueAt(x, y + 1)))
+        troughs.push([x, y]);
     }
   }
-  return { shared, troughs: troughs.sort((a, b) => b.depth - a.depth) };
+  return troughs.sort((a, b) => valueAt(a[0], a[1]) - valueAt(b[0], b[1]));
 }

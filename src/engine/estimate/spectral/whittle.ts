@@ -1,11 +1,12 @@
-import { solvePositive } from "../../cholesky.js";
 import type { Psf } from "../../psf/psf.js";
 import type { Spectrum } from "../../wasm/fft.js";
-import { Plane } from "../../wasm/memory.js";
-import { multiply } from "../../wasm/pointwise.js";
-import { gather, WHITTLE_ROWS, WhittlePass } from "../../wasm/spectral.js";
+import { Plane, tabled } from "../../wasm/memory.js";
+import { addConstant, blend, multiply } from "../../wasm/pointwise.js";
+import { type BinPlaces, gather, logarithms, WhittlePass } from "../../wasm/spectral.js";
+import { solvePositive } from "../../wasm/statistics.js";
 import { type Bins, binsOf, SECTORS } from "./bins.js";
-import { hann, type PatchSpectrum } from "./patch-spectrum.js";
+import type { PatchSpectrum } from "./patch-spectrum.js";
+import { lagWindowOf, RAYS, ROWS, SHEAR, SLOPE, tableOf, VARIANCE } from "./tables.js";
 
 /**
  * One explanation of a patch spectrum:
@@ -20,11 +21,6 @@ export interface Fit {
   shared: Float64Array;
 }
 
-const SLOPE = 0;
-export const VARIANCE = 1;
-export const STRETCH = 2;
-export const SHEAR = 3;
-
 /** Photographs' spectra fall with about this power of the frequency. */
 const USUAL_SLOPE = 2.4;
 /** The cost of a slope that is off by 1. Without it a steep slope passes for a blur, and the reverse. */
@@ -33,10 +29,6 @@ const SLOPE_PRIOR = 0.01;
 const LEVEL_PRIOR = 0.001;
 /** Power above this many times the model is taken for a pattern in the scene, and pulls no harder. */
 const OUTLIER = 3;
-/** Pink noise (compression, demosaicing, clipping) levels off below this frequency. */
-const PINK_CORNER = 0.08;
-/** The power law is pinned here, amid the data, which keeps the levels and the slope apart. */
-const PIVOT = 0.1;
 /** Added to every bin, so that a noiseless drawing's logarithms stay finite. About the rounding of 16 bits. */
 const SILENCE = 1e-12;
 /** Under this, |PSF|² is the rounding of its transforms. */
@@ -50,18 +42,17 @@ const SETTLED = 1e-5;
 
 /** Scratch for the normal equations: the levels, the elliptical fit's four terms and the two noises. */
 const NORMAL_MATRIX = new Float64Array((SECTORS + SHEAR + 3) ** 2);
-const FACTOR = NORMAL_MATRIX.slice();
 
 /** Fits the model to one patch spectrum, for any PSF. Lives in WASM memory. */
 export class Whittle {
   readonly spectrum: PatchSpectrum;
   readonly bins: Bins;
+  readonly places: BinPlaces;
   /** In the spectrum's own samples. */
   readonly widestBlur: number;
   readonly #pass: WhittlePass;
   readonly #table: Plane;
-  readonly #halves: Float32Array[];
-  readonly #indices: Plane;
+  readonly #halves: Plane[];
   readonly #response: Plane;
   readonly #lagWindow: Plane;
   readonly #lags: Plane;
@@ -73,16 +64,28 @@ export class Whittle {
     this.spectrum = spectrum;
     this.bins = binsOf(fft.width);
     this.widestBlur = Math.floor(WIDEST_SHARE * fft.width);
-    this.#table = new Plane(this.bins.count, WHITTLE_ROWS.features + SHEAR + 1);
-    this.#pass = new WhittlePass(this.#table, OUTLIER);
-    this.#indices = new Plane(this.bins.count);
+    const table = tabled(`Whittle ${fft.width}`, () => tableOf(fft, this.bins));
+    const row = (index: number): Plane => table.part(1, index);
+    this.places = {
+      indices: row(ROWS.index),
+      rays: row(ROWS.ray),
+      weights: row(ROWS.weight),
+      rayCount: RAYS,
+    };
+    this.#table = table;
+    this.#pass = new WhittlePass(table.part(ROWS.index, 0), OUTLIER);
     this.#response = new Plane(this.bins.count);
-    this.#lagWindow = fft.allocatePlane();
+    this.#lagWindow = tabled(`Hann's lags ${fft.width}`, () => lagWindowOf(fft));
     this.#lags = fft.allocatePlane();
     this.#transform = fft.allocateSpectrum();
-    this.#halves = spectrum.halves.map(() => new Float32Array(this.bins.count));
-    this.#fillTable();
-    fillLagWindow(this.#lagWindow);
+    this.#halves = spectrum.halves.map((own) => {
+      const half = new Plane(this.bins.count);
+      gather(own, this.places.indices, half);
+      multiply(half, row(ROWS.unsloping), half);
+      addConstant(SILENCE, half);
+      blend(1, row(ROWS.power), 1, half, row(ROWS.power));
+      return half;
+    });
   }
 
   /** A starting point: a usual scene under a round Gaussian of this variance, above the quietest bins. */
@@ -116,17 +119,17 @@ export class Whittle {
   }
 
   /** For each half of the picture, the log of each bin's power over the model's, up to a constant. */
-  residuals(psf: Psf | null, fit: Fit): Float32Array[] {
+  residuals(psf: Psf | null, fit: Fit): Plane[] {
     this.#setResponse(psf);
     this.#evaluate(fit.levels, fit.shared);
-    const { weight } = this.bins;
-    // The derivative by log white is proportional to 1 / model.
-    const inverseModel = this.#pass.column(fit.shared.length - 1);
-    return this.#halves.map((half) =>
-      half.map((power, bin) =>
-        weight[bin] ? Math.log((power * inverseModel[bin]) / Math.sqrt(weight[bin])) : 0,
-      ),
-    );
+    return this.#halves.map((half) => {
+      const ratios = new Plane(half.width);
+      // The derivative by log white is proportional to the root of the weight, over the model.
+      multiply(half, this.#pass.column(fit.shared.length - 1), ratios);
+      multiply(ratios, this.#table.part(1, ROWS.unweighing), ratios);
+      logarithms(ratios, ratios);
+      return ratios;
+    });
   }
 
   /** Real spectra, each times the root of a bin's weight: the model's relative slope by |PSF|², and its relative misses up to ±`most`. */
@@ -134,8 +137,8 @@ export class Whittle {
     const [slopes, ripples] = [0, 1].map(() => this.spectrum.fft.allocateSpectrum());
     this.#setResponse(psf);
     this.#evaluate(fit.levels, fit.shared);
-    const [shares, misses] = [0, fit.shared.length + 1].map((column) => this.#pass.column(column));
-    const [indices, response, slope, ripple] = [this.#indices, this.#response, slopes, ripples].map(
+    const [shares, misses] = [0, fit.shared.length + 1].map((column) => this.#pass.column(column).samples);
+    const [indices, response, slope, ripple] = [this.places.indices, this.#response, slopes, ripples].map(
       ({ samples }) => samples,
     );
     for (let bin = 0; bin < indices.length; bin++) {
@@ -144,34 +147,6 @@ export class Whittle {
       ripple[indices[bin]] += Math.min(limit, Math.max(-limit, misses[bin]));
     }
     return { slopes, ripples };
-  }
-
-  #fillTable(): void {
-    const { fft, halves } = this.spectrum;
-    const { count, kx, ky, weight } = this.bins;
-    const size = fft.width;
-    const table = this.#table.samples;
-    const feature = (index: number) => (WHITTLE_ROWS.features + index) * count;
-    const difference = (frequency: number) => 4 * Math.sin(Math.PI * frequency) ** 2;
-    const differences = Array.from({ length: size }, (_, k) => difference(k / size));
-    const unit = (2 * Math.PI) ** 2 / size ** 2;
-    for (let bin = 0; bin < count; bin++) {
-      const x = kx[bin];
-      const y = ky[bin];
-      const index = fft.indexOf((x + size) % size, y);
-      const slopeGain = differences[Math.abs(x)] + differences[y];
-      this.#indices.samples[bin] = index;
-      for (let half = 0; half < halves.length; half++) {
-        this.#halves[half][bin] = halves[half].samples[index] / slopeGain + SILENCE;
-        table[WHITTLE_ROWS.power * count + bin] += this.#halves[half][bin];
-      }
-      table[WHITTLE_ROWS.weight * count + bin] = weight[bin];
-      table[WHITTLE_ROWS.pinkShape * count + bin] = 1 / (slopeGain + difference(PINK_CORNER));
-      table[feature(SLOPE) + bin] = -0.5 * Math.log(slopeGain / difference(PIVOT));
-      table[feature(VARIANCE) + bin] = -unit * (x * x + y * y);
-      table[feature(STRETCH) + bin] = -unit * (x * x - y * y);
-      table[feature(SHEAR) + bin] = -unit * 2 * x * y;
-    }
   }
 
   /** |PSF|² as a windowed patch shows it: the window tapers the PSF's autocorrelation. */
@@ -186,7 +161,7 @@ export class Whittle {
     fft.inverse(this.#transform, this.#lags);
     multiply(this.#lags, this.#lagWindow, this.#lags);
     fft.forward(this.#lags, this.#transform);
-    gather(this.#transform, this.#indices, this.#response);
+    gather(this.#transform, this.places.indices, this.#response);
   }
 
   #evaluate(levels: Float64Array, shared: Float64Array): Fit {
@@ -230,9 +205,7 @@ export class Whittle {
     const bounded = [VARIANCE, shared.length - 2, shared.length - 1];
     const lowest = [-shared[VARIANCE], -0.9, -0.9];
     for (;;) {
-      const solved = step.slice();
-      FACTOR.set(matrix);
-      solvePositive(FACTOR, solved);
+      const solved = solvePositive(matrix, step);
       const broken = bounded.findIndex((index, k) => solved[SECTORS + index] < lowest[k] - 1e-3);
       if (broken < 0) return solved;
       const index = SECTORS + bounded.splice(broken, 1)[0];
@@ -251,20 +224,5 @@ export class Whittle {
       return index < noise ? value + change : Math.max(value * (1 + change), least);
     });
     return this.#evaluate(levels, shared);
-  }
-}
-
-function fillLagWindow(plane: Plane): void {
-  const size = plane.width;
-  const window = hann(size);
-  const overlap = Array.from({ length: size }, (_, at) => {
-    const lag = Math.min(at, size - at);
-    let sum = 0;
-    for (let k = lag; k < size; k++) sum += window[k] * window[k - lag];
-    return sum;
-  });
-  const { samples } = plane;
-  for (let at = 0; at < plane.length; at++) {
-    samples[at] = (overlap[at % size] * overlap[Math.floor(at / size)]) / overlap[0] ** 2;
   }
 }

@@ -1,7 +1,7 @@
 // Between a crop and the PSF's own small grid, which holds only the correlations' near lags.
 import { reciprocal } from "../../wasm/curves.js";
-import { Fft, type Spectrum } from "../../wasm/fft.js";
-import { Plane, scoped } from "../../wasm/memory.js";
+import { addWrapped, Fft, lagAt, type Spectrum } from "../../wasm/fft.js";
+import { Plane, scoped, tabled } from "../../wasm/memory.js";
 import { blend, multiply, raiseTo } from "../../wasm/pointwise.js";
 
 /** The normal equations of a least-squares fit of a PSF, as periodic planes with the lag 0 first. */
@@ -9,9 +9,6 @@ export interface NormalEquations {
   cross: Plane;
   auto: Plane;
 }
-
-/** The lag that an index of a periodic line stands for, from −side / 2 on. */
-export const lagAt = (index: number, side: number): number => (2 * index < side ? index : index - side);
 
 /** A periodic square, from a function of each of the two lags. */
 export function lagPlane(side: number, valueAt: (across: number, down: number) => number): Plane {
@@ -24,20 +21,19 @@ export function lagPlane(side: number, valueAt: (across: number, down: number) =
 
 /** Bohman's lag window, whose spectrum is positive, raised to a power. */
 export function bohman(side: number, power: number): Plane {
-  const line = Array.from({ length: side / 2 + 1 }, (_, lag) => {
-    const angle = (Math.PI * lag) / (side / 2 + 1);
-    return ((1 - angle / Math.PI) * Math.cos(angle) + Math.sin(angle) / Math.PI) ** power;
+  return tabled(`Bohman ${side} ${power}`, () => {
+    const line = Array.from({ length: side / 2 + 1 }, (_, lag) => {
+      const angle = (Math.PI * lag) / (side / 2 + 1);
+      return ((1 - angle / Math.PI) * Math.cos(angle) + Math.sin(angle) / Math.PI) ** power;
+    });
+    return lagPlane(side, (x, y) => line[Math.abs(x)] * line[Math.abs(y)]);
   });
-  return lagPlane(side, (x, y) => line[Math.abs(x)] * line[Math.abs(y)]);
 }
 
-function nearLags({ width, height, samples }: Plane, out: Plane): void {
-  const [side, half, near] = [out.width, out.width / 2, out.samples];
-  for (let y = 0; y < side; y++) {
-    const row = (y < half ? y : height - side + y) * width;
-    near.set(samples.subarray(row, row + half), y * side);
-    near.set(samples.subarray(row + width - half, row + width), y * side + half);
-  }
+function nearLags(lags: Plane, out: Plane): void {
+  const first = -out.width / 2;
+  out.samples.fill(0);
+  addWrapped(lags, [first, first], out, [first, first], out);
 }
 
 /** Correlates stacks of two slopes, and sums over the two. `out` is no larger than they are. */
@@ -62,7 +58,7 @@ export function correlate(fft: Fft, sources: Plane, targets: Plane, out: NormalE
 
 /** Spectra on a periodic square of twice the PSF's side. Holds WASM memory: use it within one `scoped` call. */
 export class LagGrid extends Fft {
-  readonly #realParts = this.real(() => 1);
+  readonly #realParts = this.separable(() => [1, 0]);
 
   constructor(psfSide: number) {
     super(2 * psfSide, 2 * psfSide);
@@ -79,7 +75,7 @@ export class LagGrid extends Fft {
   /** The same of an autocorrelation, which is real and not negative. */
   powerOf(lags: Plane, window: Plane, gain: number): Spectrum {
     const power = this.spectrumOf(lags, window, gain);
-    multiply(power, this.#realParts, power);
+    this.keepReal(power);
     raiseTo(0, power);
     return power;
   }
@@ -88,33 +84,24 @@ export class LagGrid extends Fft {
   inverseOf(power: Spectrum, ridge: number): Spectrum {
     const inverse = this.allocateSpectrum();
     reciprocal(power, ridge, inverse);
-    multiply(inverse, this.#realParts, inverse);
+    this.keepReal(inverse);
     return inverse;
   }
 
-  /** A real spectrum, from each frequency's place. Its imaginary part lies 4 on. */
-  real(valueAt: (at: number) => number, spectrum = this.allocateSpectrum()): Spectrum {
-    const { samples } = spectrum;
-    for (let block = 0; block < samples.length; block += 8)
-      for (let at = block; at < block + 4; at++) samples[at] = valueAt(at);
-    return spectrum;
+  keepReal(spectrum: Spectrum): void {
+    multiply(spectrum, this.#realParts, spectrum);
   }
 
   /** The inverse transform of a product of spectra, on the PSF's own square. */
-  mapOf(first: Spectrum, ...others: Spectrum[]): Float64Array {
-    return scoped(() => {
+  mapOf(first: Spectrum, ...others: Spectrum[]): Plane {
+    const map = new Plane(this.width / 2, this.width / 2);
+    scoped(() => {
       const [product, lags] = [this.allocateSpectrum(), this.allocatePlane()];
       product.copyFrom(first);
       for (const other of others) this.multiply(product, other, product);
       this.inverse(product, lags);
-      const [{ width, samples }, side] = [lags, lags.width / 2];
-      const [map, half] = [new Float64Array(side * side), side / 2];
-      for (let y = 0; y < side; y++) {
-        const row = ((y - half + width) % width) * width;
-        map.set(samples.subarray(row + width - half, row + width), y * side);
-        map.set(samples.subarray(row, row + half), y * side + half);
-      }
-      return map;
+      addWrapped(lags, [-map.width / 2, -map.width / 2], map, [0, 0], map);
     });
+    return map;
   }
 }

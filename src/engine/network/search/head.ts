@@ -1,5 +1,6 @@
 // What the search reads off its own state after each round, as training/search.py defines it.
-import { dense, weightsOf } from "../weights.js";
+import { dense } from "../../wasm/layers.js";
+import { weightsOf } from "../weights.js";
 
 /** Natural logarithms, each about 0 for a usual shot. */
 export interface Reading {

@@ -2,7 +2,7 @@
 import type { Psf } from "../../psf/psf.js";
 import { reciprocal, shortfall, squareRoot, squash } from "../../wasm/curves.js";
 import { Fft } from "../../wasm/fft.js";
-import type { FeatureMap } from "../../wasm/layers.js";
+import { pooled } from "../../wasm/layers.js";
 import { Plane, scoped } from "../../wasm/memory.js";
 import { addProduct, affine, blend, dot, multiply } from "../../wasm/pointwise.js";
 import { clampTo, curve, forwardDifferences, uncurve } from "../../wasm/search.js";
@@ -40,16 +40,6 @@ const IN = {
   count: 12,
 };
 const OUT = { taken: 0, beliefs: 1, correction: 5, drawn: 6, count: 8 };
-
-function meansOf(map: FeatureMap): number[] {
-  const sums = new Float64Array(map.channels);
-  for (let y = 0; y < map.height; y++) {
-    const row = map.row(y);
-    for (let at = 0; at < row.length; at += sums.length)
-      for (let c = 0; c < sums.length; c++) sums[c] += row[at + c];
-  }
-  return Array.from(sums, (sum) => sum / (map.width * map.height));
-}
 
 /** Holds WASM memory: use it within one `scoped` call. */
 export class LatentStep {
@@ -107,7 +97,7 @@ export class LatentStep {
       const unexplained = this.#inputs.layers(IN.count)[IN.unexplained];
       clampTo(-FEATURE_LIMIT, FEATURE_LIMIT, unexplained);
       blend(1, this.latent, -1, tones, spare);
-      return [...meansOf(coarse), logMeanSquare(unexplained, 1, 1e-3), logMeanSquare(spare, 1e3, 1e-2)];
+      return [...pooled(coarse).means, logMeanSquare(unexplained, 1, 1e-3), logMeanSquare(spare, 1e3, 1e-2)];
     });
   }
 

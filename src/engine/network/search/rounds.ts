@@ -64,7 +64,7 @@ export class Rounds {
       conditions.push(0.3 * logEnergyOf(fit) - 1.5);
     }
     const next = this.#kernelStep.run(psf, this.fits, conditions);
-    this.moved = energyOf(next.psf.data.map((tap, at) => Math.sqrt(tap) - Math.sqrt(psf.data[at])));
+    this.moved = next.moved;
     const summary = [...ofLatent, ...next.summary].map((value) => value / 2);
     this.estimate = {
       psf: next.psf,

@@ -1,0 +1,41 @@
+// Periodic planes, and their spectra, that are put together from parts.
+
+/** Adds a block of `columns` by `rows` from one periodic plane to another. No corner's place is negative. */
+export function addWrapped(
+  from: i32,
+  fromWidth: i32,
+  fromHeight: i32,
+  fromLeft: i32,
+  fromTop: i32,
+  to: i32,
+  width: i32,
+  height: i32,
+  left: i32,
+  top: i32,
+  columns: i32,
+  rows: i32,
+): void {
+  for (let y = 0; y < rows; y++) {
+    const source = from + 4 * fromWidth * ((fromTop + y) % fromHeight);
+    const target = to + 4 * width * ((top + y) % height);
+    for (let count = 0, u = fromLeft, x = left; count < columns; count++) {
+      store<f32>(target + 4 * x, load<f32>(target + 4 * x) + load<f32>(source + 4 * u));
+      if (++u === fromWidth) u = 0;
+      if (++x === width) x = 0;
+    }
+  }
+}
+
+/** Each frequency's value is the product of its column's and its row's. Each line holds its real parts, then its imaginary ones. */
+export function separableSpectrum(across: i32, width: i32, down: i32, rows: i32, spectrum: i32): void {
+  for (let row = down; row < down + 4 * rows; row += 16) {
+    const real = v128.load(row);
+    const imaginary = v128.load(row + 4 * rows);
+    for (let column = across; column < across + 4 * width; column += 4, spectrum += 32) {
+      const cos = v128.load32_splat(column);
+      const sin = v128.load32_splat(column + 4 * width);
+      v128.store(spectrum, f32x4.sub(f32x4.mul(cos, real), f32x4.mul(sin, imaginary)));
+      v128.store(spectrum, f32x4.add(f32x4.mul(sin, real), f32x4.mul(cos, imaginary)), 16);
+    }
+  }
+}
