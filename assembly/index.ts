@@ -1,4 +1,5 @@
 export { addBlockSteps, blockMean, blockRoughness, blockSlopes } from "./estimate/blocks";
+export { castVotes, findEdgeSamples, takeEdgesOn } from "./estimate/hough";
 export { gatherPoints, scatterPoints } from "./estimate/poses";
 export {
   addPower,

@@ -8,6 +8,7 @@ function levelOf<Sample>(sample: Sample, table: i32, black: f64, scale: f64): f3
 
 function readRow<Sample>(
   from: i32,
+  stride: i32,
   width: i32,
   rows: i32,
   channels: i32,
@@ -49,7 +50,7 @@ function readRow<Sample>(
     let mostBlue = f32(load<Sample>(from + left * pixel + 2 * step));
     let weight: f32 = 1;
     for (let y = 0; y < rows; y++) {
-      let at = from + (y * width + left) * pixel;
+      let at = from + y * stride + left * pixel;
       for (const end = at + columns * pixel; at < end; at += pixel) {
         const first = load<Sample>(at);
         const second = load<Sample>(at + step);
@@ -81,15 +82,16 @@ function readRow<Sample>(
 }
 
 /**
- * The means of one row of blocks, each `side` pixels wide and `rows` high. A sample's value is its entry in `table`, or for a
- * float (sample − black) / scale. One transparent or non-finite pixel gives its block a weight of 0, and one sample from
- * `clipped` up gives its colour −1. Returns whether every weight is 1.
+ * The means of the blocks of `side` pixels in a strip whose rows are `stride` bytes apart, into rows `outStride` bytes apart.
+ * A sample's value is its entry in `table`, or for a float (sample − black) / scale. One transparent or non-finite pixel gives its
+ * block a weight of 0, and one sample from `clipped` up gives its colour −1. Returns whether every weight is 1.
  */
 export function readBlocks(
   bytes: i32,
   from: i32,
+  stride: i32,
   width: i32,
-  rows: i32,
+  height: i32,
   channels: i32,
   side: i32,
   table: i32,
@@ -98,50 +100,18 @@ export function readBlocks(
   clipped: f32,
   values: i32,
   weights: i32,
+  outStride: i32,
   planeBytes: i32,
 ): bool {
-  if (bytes === 1)
-    return readRow<u8>(
-      from,
-      width,
-      rows,
-      channels,
-      side,
-      table,
-      black,
-      scale,
-      clipped,
-      values,
-      weights,
-      planeBytes,
-    );
-  if (bytes === 2)
-    return readRow<u16>(
-      from,
-      width,
-      rows,
-      channels,
-      side,
-      table,
-      black,
-      scale,
-      clipped,
-      values,
-      weights,
-      planeBytes,
-    );
-  return readRow<f32>(
-    from,
-    width,
-    rows,
-    channels,
-    side,
-    table,
-    black,
-    scale,
-    clipped,
-    values,
-    weights,
-    planeBytes,
-  );
+  let isWhole = true;
+  for (let y = 0; y < height; y += side, from += side * stride, values += outStride, weights += outStride) {
+    const rows = min(side, height - y);
+    let isOwnWhole: bool;
+    // biome-ignore format: one call, for each kind of sample
+    if (bytes === 1) isOwnWhole = readRow<u8>(from, stride, width, rows, channels, side, table, black, scale, clipped, values, weights, planeBytes);
+    else if (bytes === 2) isOwnWhole = readRow<u16>(from, stride, width, rows, channels, side, table, black, scale, clipped, values, weights, planeBytes);
+    else isOwnWhole = readRow<f32>(from, stride, width, rows, channels, side, table, black, scale, clipped, values, weights, planeBytes);
+    isWhole = isWhole && isOwnWhole;
+  }
+  return isWhole;
 }

@@ -47,9 +47,13 @@ export function detailedPlaces(
     return Math.floor((count * start) / Math.max(1, whole[key] - size[key] + 1));
   };
   const best = new Map<number, { region: Region; detail: number }>();
+  const tried = new Set<number>();
   const stride = Math.ceil(survey.length / MOST_TRIED);
   for (const centre of survey.filter((_, i) => i % stride === 0)) {
     const region = regionAround(centre.x / scale, centre.y / scale, size, whole);
+    const corner = region.top * whole.width + region.left;
+    if (tried.has(corner)) continue;
+    tried.add(corner);
     const offset =
       Math.hypot(2 * region.left + size.width - whole.width, 2 * region.top + size.height - whole.height) /
       Math.hypot(whole.width, whole.height);

@@ -3,6 +3,7 @@
 import type { GreyPicture } from "../analysis/grey-picture.js";
 import { regionAround } from "../analysis/places.js";
 import { median } from "../statistics.js";
+import { blockMean } from "../wasm/blocks.js";
 import { Fft } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
 import { addConstant, dot, multiply } from "../wasm/pointwise.js";
@@ -16,12 +17,11 @@ const BETWEEN = 1.5;
 /** Of a typical piece's detail. Most photographs have up to 0.2 at one frequency, and most pages 0.3 to 0.9. */
 const LINED_SHARE = 0.3;
 
-function peakShareOf(fft: Fft, spectrum: Float32Array): number {
+function peakShareOf(fft: Fft, powers: Float32Array): number {
   const { side } = PIECES;
   const powerAt = (x: number, y: number): number => {
     if (y < 0) return powerAt(-x, -y);
-    const at = fft.indexOf((x + side) % side, y);
-    return (spectrum[at] ** 2 + spectrum[at + 4] ** 2) * Math.min(x * x + y * y, CYCLES.most ** 2);
+    return powers[fft.indexOf(x < 0 ? x + side : x, y)] * Math.min(x * x + y * y, CYCLES.most * CYCLES.most);
   };
   const around = (x: number, y: number): number => {
     let sum = 0;
@@ -31,8 +31,10 @@ function peakShareOf(fft: Fft, spectrum: Float32Array): number {
   let [total, most] = [0, 0];
   for (let y = 0; y < side / 4; y++) {
     for (let x = y ? -side / 4 : 0; x < side / 4; x++) {
-      total += powerAt(x, y);
-      if (Math.hypot(x, y) < CYCLES.least) continue;
+      const own = powerAt(x, y);
+      total += own;
+      // The strongest 3×3 frequencies are centred on a strong one.
+      if (x * x + y * y < CYCLES.least * CYCLES.least || own < most / 9) continue;
       most = Math.max(most, around(x, y) - around(Math.round(BETWEEN * x), Math.round(BETWEEN * y)));
     }
   }
@@ -50,9 +52,10 @@ export function isLined(picture: GreyPicture, scale: number): boolean {
       const [x, y] = [i % across, Math.floor(i / across)].map((step) => (step + 1) / (across + 1));
       const region = regionAround(x * whole.width, y * whole.height, fft, whole);
       const { values, window } = picture.piece(region, scale, taper);
-      addConstant(-dot(values, window) / (window.samples.reduce((sum, own) => sum + own) || 1), values);
+      addConstant(-dot(values, window) / (side * side * blockMean(window, 0) || 1), values);
       multiply(values, window, values);
       fft.forward(values, spectrum);
+      fft.multiplyConjugate(spectrum, spectrum, spectrum);
       return peakShareOf(fft, spectrum.samples);
     });
     return median(shares) > LINED_SHARE;

@@ -75,7 +75,8 @@ function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[]
 }
 
 function weightOf({ scatter, contrast }: CellReading): number {
-  return 1 / ((scatter ** 2 + LEAST_SCATTER ** 2) * (1 + (PLAIN_CONTRAST / contrast) ** 4));
+  const faintness = (PLAIN_CONTRAST * PLAIN_CONTRAST) / (contrast * contrast);
+  return 1 / ((scatter * scatter + LEAST_SCATTER * LEAST_SCATTER) * (1 + faintness * faintness));
 }
 
 function covering(whole: Size): Region[] {

@@ -15,7 +15,7 @@ import {
   raiseTo,
   toOpponent,
 } from "../wasm/pointwise.js";
-import { enlargedRows, summedCells } from "../wasm/samples.js";
+import { enlargeInto, summedCells } from "../wasm/samples.js";
 import { clampTo } from "../wasm/search.js";
 import { spreadingLayer } from "./packing.js";
 import type { GreyCrop } from "./scout.js";
@@ -141,8 +141,7 @@ class Unrolling {
     fromOpponent(this.#centre, 0);
     const targets = [...guide.layers(3), trust];
     for (const [i, plane] of [...this.#centre.layers(3), this.#trust].entries())
-      for (let y = 0, rowAt = enlargedRows(plane, 2); y < trust.height; y++)
-        targets[i].part(1, y).copyFrom(rowAt(y));
+      enlargeInto(plane, targets[i]);
     spreadCells(this.#net.memory, spreadingLayer(weightsOf("guide"), "carry", 2), net.memory);
   }
 

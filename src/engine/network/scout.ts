@@ -112,18 +112,20 @@ export class Scout {
     convolve(coarse, convolutionLayer(weightsOf("scout"), "reading"), hidden, { rectified: true });
     spreadCells(hidden, spreadingLayer(weightsOf("scout"), "heads", 1), heads);
     const readings: CellReading[] = [];
+    const [shares, contrasts] = [window.samples, this.#contrast.samples];
     for (let row = 0; row < height; row++) {
       const line = heads.row(row);
       for (let column = 0, at = 0; column < width; column++, at += HEAD.count) {
-        const [x, y] = [CELL * (column + 0.5), CELL * (row + 0.5)];
-        if (window.samples[y * window.width + x] < 0.5) continue;
+        const x = CELL * column + CELL / 2;
+        const y = CELL * row + CELL / 2;
+        if (shares[y * window.width + x] < 0.5) continue;
         readings.push({
           x,
           y,
           spread: Math.max(0, Math.exp(line[at + HEAD.size] + 1) - LEAST_SPREAD),
           scatter: Math.exp(line[at + HEAD.scatter] - 1),
           shake: line[at + HEAD.shake],
-          contrast: this.#contrast.samples[y * window.width + x],
+          contrast: contrasts[y * window.width + x],
         });
       }
     }

@@ -48,9 +48,7 @@ export function diskPsf(radius: number): Psf {
     const flat = Math.min(width, Math.sqrt(squared - height * height));
     return Math.sign(x * y) * (flat * height + underArc(width) - underArc(flat));
   };
-  return pointSymmetric(modelReach.disk(radius), (right, up) => {
-    const x = Math.abs(right);
-    const y = Math.abs(up);
+  const areaOf = (x: number, y: number): number => {
     if ((x + 0.5) ** 2 + (y + 0.5) ** 2 <= squared) return 1;
     if (Math.max(0, x - 0.5) ** 2 + Math.max(0, y - 0.5) ** 2 >= squared) return 0;
     const area =
@@ -59,6 +57,12 @@ export function diskPsf(radius: number): Psf {
       areaTo(x + 0.5, y - 0.5) +
       areaTo(x - 0.5, y - 0.5);
     return Math.max(0, area);
+  };
+  const eighth = Array.from({ length: modelReach.disk(radius) + 1 }, (): number[] => []);
+  for (const [x, areas] of eighth.entries()) for (let y = 0; y <= x; y++) areas.push(areaOf(x, y));
+  return pointSymmetric(eighth.length - 1, (right, up) => {
+    const x = right < 0 ? -right : right;
+    return x > up ? eighth[x][up] : eighth[up][x];
   });
 }
 

@@ -11,6 +11,9 @@ export interface Scaling {
   table: Float32Array;
 }
 
+/** Samples are brought in about so many `rows` at a time: in one piece, if under so many bytes of each row are not needed. */
+const STRIP = { rows: 16, mostSkipped: 8000 };
+
 /**
  * Writes the means of a region's blocks of `side` pixels, and their weights, into each colour of two stacks from the sample
  * `first` on. Returns whether all those weights are 1.
@@ -24,32 +27,31 @@ export function readBlocks(
   first: number,
 ): boolean {
   const [{ data, channels }, bytes] = [image, image.data.BYTES_PER_ELEMENT];
-  const { readBlocks: read, memory } = kernels<{ readBlocks(...values: number[]): number }>();
-  const [rowBytes, gap] = [bytes * channels * width, (4 * values.length) / colourChannels(image)];
+  const [line, used] = [image.width, width].map((pixels) => bytes * channels * pixels);
+  const stride = line - used < STRIP.mostSkipped ? line : used;
+  const [most, gap] = [side * Math.ceil(STRIP.rows / side), (4 * values.length) / colourChannels(image)];
   return scoped(() => {
-    const [strip, entries] = [allocateBytes(side * rowBytes), rowOf(table).offset];
-    const [heap, samples] = [new Uint8Array(memory.buffer), new Uint8Array(data.buffer, data.byteOffset)];
+    const [strip, entries] = [allocateBytes(most * stride), rowOf(table)];
+    const [heap, samples] = [
+      new Uint8Array(kernels().memory.buffer),
+      new Uint8Array(data.buffer, data.byteOffset),
+    ];
     let isWhole = 1;
-    for (let y = 0, at = 4 * first; y < height; y += side, at += 4 * values.width) {
-      const rows = Math.min(side, height - y);
-      for (let row = 0; row < rows; row++) {
-        const start = bytes * channels * ((top + y + row) * image.width + left);
-        heap.set(samples.subarray(start, start + rowBytes), strip + row * rowBytes);
+    for (let y = 0; y < height; y += most) {
+      const [rows, start] = [Math.min(most, height - y), (top + y) * line + bytes * channels * left];
+      const together = stride === line ? rows : 1;
+      for (let row = 0; row < rows; row += together) {
+        const from = start + row * line;
+        heap.set(samples.subarray(from, from + (together - 1) * line + used), strip + row * stride);
       }
-      const [to, toWeights] = [values.offset + at, weights.offset + at];
-      isWhole &= read(
-        bytes,
-        strip,
-        width,
-        rows,
-        channels,
-        side,
-        entries,
-        black,
-        scale,
-        clipped,
-        to,
-        toWeights,
+      const at = 4 * (first + (y / side) * values.width);
+      const source = [bytes, strip, stride, width, rows, channels, side, entries, black, scale, clipped];
+      isWhole &= callKernel(
+        "readBlocks",
+        ...source,
+        values.offset + at,
+        weights.offset + at,
+        4 * values.width,
         gap,
       );
     }
@@ -62,6 +64,24 @@ export function summedCells(plane: Plane, gain: number): Plane {
   const out = new Plane(plane.width / 2, plane.height / 2);
   callKernel("sumCells", plane, plane.width, plane.height, gain, out);
   return out;
+}
+
+/** A periodic plane at a whole multiple of its size. */
+export function enlargeInto(plane: Plane, out: Plane): void {
+  scoped(() => {
+    const [{ width, height }, line] = [plane, new Plane(plane.width + 8)];
+    for (let y = 0; y < out.height; y++)
+      callKernel(
+        "enlargeRow",
+        plane,
+        width,
+        height,
+        out.width / width,
+        y,
+        line,
+        out.offset + 4 * y * out.width,
+      );
+  });
 }
 
 /** Gives the rows of a periodic plane at `factor` times its size. Each may overwrite the last. */
