@@ -11,23 +11,24 @@ const HEADER = 64;
 const CHUNK = 4096;
 const rounded = i32(memory.data(CHUNK, 16));
 
-/** Eight floats times `gain`, as 16-bit integers. */
+/** Eight floats times `gain`, as 16-bit integers. Each of the first four is paired with one of the last. */
 function narrowed(at: i32, gain: v128): v128 {
   const rounder = f32x4.splat(ROUNDER);
-  return i16x8.narrow_i32x4_s(
-    i32x4.sub(add(mul(v128.load(at), gain), rounder), rounder),
-    i32x4.sub(add(mul(v128.load(at, 16), gain), rounder), rounder),
-  );
+  const high = i32x4.shl(add(mul(v128.load(at, 16), gain), rounder), 16);
+  return v128.shuffle<i16>(add(mul(v128.load(at), gain), rounder), high, 0, 9, 2, 11, 4, 13, 6, 15);
 }
 
+/** As integers, the signed maximum is the largest positive float, and the unsigned one the largest negative. V8's `abs` takes three steps. */
 function largestIn(from: i32, bytes: i32): f32 {
-  let low = f32x4.splat(1e-20);
-  let high = low;
+  let signed = f32x4.splat(1e-20);
+  let unsigned = signed;
   for (let at = from; at < from + bytes; at += 32) {
-    low = f32x4.pmax(low, f32x4.abs(v128.load(at)));
-    high = f32x4.pmax(high, f32x4.abs(v128.load(at, 16)));
+    const low = v128.load(at);
+    const high = v128.load(at, 16);
+    signed = i32x4.max_s(signed, i32x4.max_s(low, high));
+    unsigned = i32x4.max_u(unsigned, i32x4.max_u(low, high));
   }
-  return highestLane(f32x4.pmax(low, high));
+  return highestLane(f32x4.pmax(signed, f32x4.abs(unsigned)));
 }
 
 /** Packs `columns` runs of `depth` floats, both multiples of 8. The biases are left as they are. */
