@@ -1,5 +1,11 @@
 // Periodic planes, and their spectra, that are put together from parts.
 
+function addRun(from: i32, to: i32, bytes: i32): void {
+  let at = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(to + at, f32x4.add(v128.load(to + at), v128.load(from + at)));
+  for (; at < bytes; at += 4) store<f32>(to + at, load<f32>(to + at) + load<f32>(from + at));
+}
+
 /** Adds a block of `columns` by `rows` from one periodic plane to another. No corner's place is negative. */
 export function addWrapped(
   from: i32,
@@ -18,10 +24,12 @@ export function addWrapped(
   for (let y = 0; y < rows; y++) {
     const source = from + 4 * fromWidth * ((fromTop + y) % fromHeight);
     const target = to + 4 * width * ((top + y) % height);
-    for (let count = 0, u = fromLeft, x = left; count < columns; count++) {
-      store<f32>(target + 4 * x, load<f32>(target + 4 * x) + load<f32>(source + 4 * u));
-      if (++u === fromWidth) u = 0;
-      if (++x === width) x = 0;
+    for (let done = 0, u = fromLeft, x = left; done < columns; ) {
+      const run = min(columns - done, min(fromWidth - u, width - x));
+      inline.always(addRun(source + 4 * u, target + 4 * x, 4 * run));
+      done += run;
+      u = u + run < fromWidth ? u + run : 0;
+      x = x + run < width ? x + run : 0;
     }
   }
 }

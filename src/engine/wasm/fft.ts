@@ -13,7 +13,7 @@ export interface Taps {
 }
 
 export type Complex = [real: number, imaginary: number];
-type Corner = [left: number, top: number];
+export type Corner = [left: number, top: number];
 
 /** The lag, or the frequency, that an index of a periodic line stands for, from −side / 2 on. */
 export const lagAt = (index: number, side: number): number => (2 * index < side ? index : index - side);

@@ -1,8 +1,8 @@
 import { squareRoot } from "../../wasm/curves.js";
 import type { Fft } from "../../wasm/fft.js";
 import type { Plane } from "../../wasm/memory.js";
-import { addProduct, centredQuadratic, dot, multiply } from "../../wasm/pointwise.js";
-import type { BlurOperator } from "../operator/operator.js";
+import { centredQuadratic, dot, multiply } from "../../wasm/pointwise.js";
+import { type BlurOperator, sumOverParts } from "../operator/operator.js";
 import type { Misfit } from "../problem.js";
 
 /**
@@ -17,36 +17,34 @@ const WHITENING = 0.06;
  * each within a window that is the root of its share. That term's curvature is under 1.
  */
 export function whitenedMisfits(blur: BlurOperator, fft: Fft): (residual: Plane, weights: Plane) => Misfit {
-  const parts = blur.parts.map(({ response, shares }) => {
-    const passed = fft.allocateSpectrum();
-    fft.divide(response, response, WHITENING, passed);
-    const window = shares && fft.allocatePlane();
-    if (shares && window) squareRoot(shares, window);
-    return { response, passed, window };
+  const parts = blur.parts.map((part) => {
+    const [passed, window] = [part.fft.allocateSpectrum(), part.shares && part.fft.allocatePlane()];
+    part.fft.divide(part.response, part.response, WHITENING, passed);
+    if (part.shares && window) squareRoot(part.shares, window);
+    return { ...part, passed, window };
   });
-  const piece = fft.allocatePlane();
 
-  function sumOverParts(
+  function filtered(
     plane: Plane,
     filter: (part: (typeof parts)[0], from: Plane, to: Plane) => void,
     out: Plane,
-  ) {
-    if (parts.length > 1) out.samples.fill(0);
-    for (const part of parts) {
-      if (!part.window) return filter(part, plane, out);
-      multiply(plane, part.window, piece);
-      filter(part, piece, piece);
-      addProduct(part.window, piece, out);
-    }
+  ): void {
+    if (parts.length === 1) filter(parts[0], plane, out);
+    else
+      sumOverParts(parts, plane, out, (part, piece) => {
+        multiply(piece, part.window as Plane, piece);
+        filter(part, piece, piece);
+        multiply(piece, part.window as Plane, piece);
+      });
   }
 
   return (residual, weights) => {
     const pull = fft.allocatePlane();
     blur.whiten(residual, WHITENING, pull);
     const atCentre = dot(residual, pull) / 2;
-    sumOverParts(residual, ({ response }, from, to) => fft.invert(from, response, WHITENING, to), pull);
+    filtered(residual, ({ fft: own, response }, from, to) => own.invert(from, response, WHITENING, to), pull);
     return (change, gradient) => {
-      sumOverParts(change, ({ passed }, from, to) => fft.convolve(from, passed, to), gradient);
+      filtered(change, ({ fft: own, passed }, from, to) => own.convolve(from, passed, to), gradient);
       return atCentre + centredQuadratic(change, pull, weights, gradient);
     };
   };

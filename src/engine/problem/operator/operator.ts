@@ -1,5 +1,5 @@
-import type { Spectrum } from "../../wasm/fft.js";
-import type { Plane } from "../../wasm/memory.js";
+import { addWrapped, type Corner, type Fft, type Spectrum } from "../../wasm/fft.js";
+import { Plane, scoped } from "../../wasm/memory.js";
 
 /** A and Aᵀ. An output may be its input. A blur is exact wherever its PSF fits inside the plane. */
 export interface Operator {
@@ -7,10 +7,34 @@ export interface Operator {
   adjoint(plane: Plane, out: Plane): void;
 }
 
-/** One PSF of a blur, and its share at each pixel. A uniform blur has one, with no shares. */
+/** One PSF of a blur, and its share at each pixel of a box. A uniform blur has one, with no shares. */
 export interface BlurPart {
+  /** Of the box's size. Like the planes, the box wraps round. */
+  fft: Fft;
+  corner: Corner;
   response: Spectrum;
   shares?: Plane;
+}
+
+/** The sum of what each part's `filter` makes of its box of the plane. `out` may be the plane. */
+export function sumOverParts<Part extends BlurPart>(
+  parts: readonly Part[],
+  plane: Plane,
+  out: Plane,
+  filter: (part: Part, piece: Plane) => void,
+): void {
+  scoped(() => {
+    const sum = new Plane(out.width, out.height);
+    for (const part of parts) {
+      scoped(() => {
+        const piece = part.fft.allocatePlane();
+        addWrapped(plane, part.corner, piece, [0, 0], piece);
+        filter(part, piece);
+        addWrapped(piece, [0, 0], sum, part.corner, piece);
+      });
+    }
+    out.copyFrom(sum);
+  });
 }
 
 export interface BlurOperator extends Operator {

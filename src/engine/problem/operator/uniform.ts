@@ -15,7 +15,7 @@ export function periodicOperator(psf: Psf, fft: Fft): BlurOperator {
     halved: () => periodicOperator(reducePsf(psf, 2), fft.halved()),
     // The PSF is non-negative and sums to 1.
     squaredNorm: 1,
-    parts: [{ response }],
+    parts: [{ fft, corner: [0, 0], response }],
   };
 }
 
