@@ -41,20 +41,32 @@ it("a halved blur leads from the means of 2×2 even pixels to the means of their
   expect(worstDifference(half.samples, summedCells(full, 1 / 4).samples)).toBeLessThan(1e-5);
 });
 
+const fineGrid = gridField(
+  6,
+  4,
+  Array.from({ length: 24 }, () => randomPsf(7, 5)),
+);
+
 describe.each([
-  ["a grid of PSFs", grid],
-  ["a ladder of PSFs", ladder],
-])("%s", (_, field) => {
-  const blur = varyingOperator(field, FRAME, PICTURE, fft);
-  const [x, y, out] = [noisy(), noisy(), noisy()];
+  ["a grid of PSFs", grid, FRAME],
+  ["a ladder of PSFs", ladder, FRAME],
+  [
+    "a grid whose PSFs each reach a part of the frame",
+    fineGrid,
+    { left: -3, top: -7, width: 96, height: 64 },
+  ],
+])("%s", (_, field, frame) => {
+  const { width, height } = frame;
+  const blur = varyingOperator(field, frame, PICTURE, new Fft(width, height));
+  const [x, y, out] = [0, 1, 2].map(() => planeOf(width, height, random));
 
   it("gives each pixel the f64 sum under its own PSF", () => {
     const expected = Float64Array.from(x.samples, (_, i) => {
       const [column, row] = [i % width, Math.floor(i / width)];
       const psf = psfAt(
         field,
-        (FRAME.left + column + 0.5) / PICTURE.width,
-        (FRAME.top + row + 0.5) / PICTURE.height,
+        (frame.left + column + 0.5) / PICTURE.width,
+        (frame.top + row + 0.5) / PICTURE.height,
       );
       let sum = 0;
       for (let dy = -3; dy <= 3; dy++) {

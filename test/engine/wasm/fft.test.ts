@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { tabulate } from "../../../src/engine/psf/taps.js";
-import { Fft, fftSize } from "../../../src/engine/wasm/fft.js";
+import { addWrapped, Fft, fftSize } from "../../../src/engine/wasm/fft.js";
 import { convolveDirectly, dot, planeOf, uniform, worstDifference } from "../../support/planes.js";
 
 const SIZES = [
@@ -55,6 +55,20 @@ describe.each(SIZES)("the FFT at %i×%i", (width, height) => {
     expect(
       worstDifference(softened.samples, convolveDirectly(plane.samples, width, height, wide)),
     ).toBeLessThan(1e-4);
+  });
+
+  it("shifts a plane by the separable response of a delay", () => {
+    const delay = (lag) => (frequency) => [Math.cos, Math.sin].map((f) => f(-2 * Math.PI * lag * frequency));
+    const [shifted, wrapped] = [fft.allocatePlane(), fft.allocatePlane()];
+    fft.convolve(plane, fft.separable(delay(3), delay(-2)), shifted);
+    addWrapped(plane, [-1, 7], wrapped, [2, 5], plane);
+    const expected = planeOf(
+      width,
+      height,
+      (x, y) => plane.samples[((y + 2) % height) * width + ((x + width - 3) % width)],
+    );
+    expect(worstDifference(shifted.samples, expected.samples)).toBeLessThan(1e-5);
+    expect(wrapped.samples).toEqual(expected.samples);
   });
 
   it("solves (AᵀA + w) x = Aᵀy and (AAᵀ + w) z = y", () => {
