@@ -5,14 +5,16 @@ import type { Source } from "../compare/source.js";
 import type { Host } from "../engine/pipeline/host.js";
 import type { Progress } from "../engine/pipeline/options.js";
 import { movable } from "../threads/copies.js";
+import { muster } from "../threads/crew.js";
 import { NODE_HOST } from "../threads/host.js";
+import type { Line } from "../threads/line.js";
 import { Moved, serve, type Tell } from "../threads/serve.js";
 import { estimateSource, restoreSource } from "./restoring.js";
 import { encode, save } from "./saving.js";
 import type { CompareOptions, EstimateOptions, RestoreOptions } from "./types.js";
 
-/** Progress; or a wish for so many solver threads, with the port on which a task waits for one of them. */
-export type Note = { progress: Progress } | { threads: number; port?: MessagePort };
+/** Progress; or a wish for so many solver threads, with the port on which a task waits for one of them, or a crew's line. */
+export type Note = { progress: Progress } | { threads: number; port?: MessagePort; line?: Line };
 
 type Plain<Options> = Omit<Options, "signal" | "onProgress">;
 
@@ -30,6 +32,7 @@ function borrowingHost(tell: Tell<Note>): Host {
           const [{ output }] = await once(here, "message");
           return output;
         },
+        muster: (helpers) => muster(helpers, (line) => tell({ threads, line }, [line.port])),
         release() {},
       };
     },

@@ -9,7 +9,7 @@ import { capacity } from "../threads/capacity.js";
 import { movable } from "../threads/copies.js";
 import { builtFile, perhapsBundled } from "../threads/package.js";
 import { ThreadPool } from "../threads/pool.js";
-import { SOLVERS_AHEAD, solvers } from "../threads/solvers.js";
+import { SOLVERS_AHEAD, solvers, summon } from "../threads/solvers.js";
 import type { Calls, Note } from "./call-thread.js";
 import { pixelLimitOf } from "./input.js";
 import type { InputOptions } from "./types.js";
@@ -18,6 +18,8 @@ type InputOf<Name extends keyof Calls> = Parameters<Calls[Name]>[0];
 type OutputOf<Name extends keyof Calls> = Awaited<ReturnType<Calls[Name]>>["value"];
 
 let shared: { pool: ThreadPool; gate: Gate } | undefined;
+/** Those that are running. */
+let calls = 0;
 
 function started(): NonNullable<typeof shared> {
   if (shared) return shared;
@@ -65,11 +67,14 @@ export async function call<Name extends keyof Calls>(
   const { value, transfer } = await movable(input);
   const onNote = (note: Note) => {
     if ("progress" in note) return onProgress?.(note.progress);
-    const { threads, port } = note;
+    const { threads, port, line } = note;
+    // Helpers mostly wait, and would keep other calls' tiles waiting too.
+    if (line) return calls === 1 ? summon(threads, line, signal) : line.port.close();
     if (!port) return signal.addEventListener("abort", solvers(threads).hold(SOLVERS_AHEAD));
     solvers(threads)
       .run("solveByPort", port, { signal, transfer: [port] })
       .catch((error) => stop.abort(error));
   };
-  return pool.run(name, value, { signal, transfer, onNote });
+  calls++;
+  return pool.run<OutputOf<Name>, Note>(name, value, { signal, transfer, onNote }).finally(() => calls--);
 }

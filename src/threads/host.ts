@@ -4,13 +4,15 @@ import { provideAssets } from "../engine/assets.js";
 import type { Host } from "../engine/pipeline/host.js";
 import { readAssetFile } from "./assets.js";
 import { capacity } from "./capacity.js";
-import { SOLVERS_AHEAD, solvers } from "./solvers.js";
+import { muster } from "./crew.js";
+import { SOLVERS_AHEAD, solvers, summon } from "./solvers.js";
 
 export const NODE_HOST: Host = {
   cores: () => capacity().threads,
   mustStayResponsive: false,
   leaseWorkers: (threads) => ({
     run: (name, input) => solvers(threads).run("solve", { name, input }),
+    muster: (helpers) => muster(helpers, (line) => summon(threads, line)),
     release: solvers(threads).hold(SOLVERS_AHEAD),
   }),
   nextTurn: () => setImmediate(),

@@ -1,10 +1,14 @@
 // The entry of a thread that runs the engine's tasks.
+
 import { once } from "node:events";
 import type { MessagePort } from "node:worker_threads";
 import { provideAssets } from "../engine/assets.js";
+import { JOBS } from "../engine/pipeline/jobs.js";
 import { runHere, type TaskInput, type TaskName } from "../engine/pipeline/tasks.js";
 import { readAssetFile } from "./assets.js";
+import { assist } from "./crew.js";
 import { discard } from "./discard.js";
+import type { Line } from "./line.js";
 import { serve } from "./serve.js";
 
 provideAssets(readAssetFile);
@@ -22,4 +26,4 @@ async function solveByPort(port: MessagePort): Promise<void> {
   port.close();
 }
 
-serve({ solve, solveByPort });
+serve({ solve, solveByPort, assist: (line: Line) => assist(line, JOBS) });

@@ -1,3 +1,4 @@
+import type { Line } from "./line.js";
 import { builtFile } from "./package.js";
 import { ThreadPool } from "./pool.js";
 
@@ -16,4 +17,11 @@ export function solvers(threads: number): ThreadPool {
     pools.get(threads) ?? new ThreadPool(builtFile("node/solver-thread.js"), { threads, resourceLimits });
   pools.set(threads, pool);
   return pool;
+}
+
+/** Has one of them help a crew. Its failure reaches the crew by the line, if it matters. */
+export function summon(threads: number, line: Line, signal?: AbortSignal): void {
+  solvers(threads)
+    .run("assist", line, { signal, transfer: [line.port] })
+    .catch(() => {});
 }

@@ -1,3 +1,4 @@
+import { ALONE, type Crew } from "../crew.js";
 import type { RawImage } from "../image.js";
 import type { Psf } from "../psf/psf.js";
 import type { Border } from "./borders.js";
@@ -15,6 +16,8 @@ export interface Subject {
   readonly image: RawImage;
   readonly borders: Border[];
   readonly curve?: TransferCurve;
+  /** The threads that its tiles are looked at on. */
+  readonly crew: Crew;
   /** Of the stored values, and of light. */
   readonly luminance: Luminance;
   readonly light: Luminance;
@@ -35,7 +38,12 @@ export function onceForEachTone<Value>(make: (isLight: boolean) => Value): (isLi
   return (isLight) => (made[Number(isLight)] ??= make(isLight));
 }
 
-export function subjectOf(image: RawImage, borders = findBorders(image), curve?: TransferCurve): Subject {
+export function subjectOf(
+  image: RawImage,
+  borders = findBorders(image),
+  curve?: TransferCurve,
+  crew = ALONE,
+): Subject {
   let probed: Probe | undefined;
   const probe = (): Probe => (probed ??= probeOf(image));
   const luminance = onceForEachTone((isLight) => luminanceOf(image, borders, isLight, curve, probe().pixels));
@@ -47,6 +55,7 @@ export function subjectOf(image: RawImage, borders = findBorders(image), curve?:
     image,
     borders,
     curve,
+    crew,
     get luminance() {
       return luminance(false);
     },

@@ -1,15 +1,16 @@
 // What the search's head says of a blur that is held fixed, wherever that came from.
+
 import type { Subject } from "../analysis/subject.js";
+import { answersOf, jobOf } from "../crew.js";
 import { FIRST_READING, noiseOf } from "../network/search/head.js";
-import { FADE_SHARE } from "../network/search/latent-step.js";
+import { type Crop, FADE_SHARE } from "../network/search/latent-step.js";
 import { Rounds } from "../network/search/rounds.js";
 import { psfAt } from "../psf/field.js";
-import { leverAt } from "../psf/poses.js";
+import { type Lever, leverAt } from "../psf/poses.js";
 import type { Blur, Psf } from "../psf/psf.js";
 import { psfError } from "../psf/psf-error.js";
 import { reducePsf } from "../psf/reduction.js";
 import { sum } from "../statistics.js";
-import { scoped } from "../wasm/memory.js";
 import { placesFor } from "./search/places.js";
 import { Pyramid } from "./search/pyramid.js";
 import { type Sighting, sightingOf } from "./search/sightings.js";
@@ -37,31 +38,37 @@ const MOST_REACH = 16;
 /** Halving the picture leaves about this `share` of grain, and white noise half. But it aliases, which reads as so much noise. */
 const HALVED = { share: 0.6, aliasing: 0.0085 };
 
+export const APPRAISING = jobOf(
+  "appraising",
+  (crop: Crop, { held, level, lever }: { held: Psf; level: number; lever: Lever }) => {
+    const rounds = new Rounds(crop, { psf: held, reading: { ...FIRST_READING, error: 0 } }, level === 0);
+    for (let round = 0; round < ROUNDS; round++) rounds.advance(held);
+    const sighting = sightingOf(rounds, lever);
+    return { ...rounds.estimate.reading, drift: psfError(held, sighting.psf), sighting };
+  },
+);
+
 function appraised(subject: Subject, { psf, field }: Blur): Appraisal {
   const level = Math.max(0, Math.ceil(Math.log2(reachOf(psf) / MOST_REACH)));
   const pyramid = new Pyramid(subject);
   const side = sideFor(psf, 2 ** -level);
   const places = placesFor(subject.survey, pyramid.sizeAt(level), level, side, TILING);
-  const readings = places.map(({ region, across, down }) =>
-    scoped(() => {
-      const held = onSquare(reducePsf(field ? psfAt(field, across, down) : psf, 2 ** level), side);
-      const rounds = new Rounds(
-        pyramid.crop(region, level, FADE_SHARE * side),
-        { psf: held, reading: { ...FIRST_READING, error: 0 } },
-        level === 0,
-      );
-      for (let round = 0; round < ROUNDS; round++) rounds.advance(held);
-      const sighting = sightingOf(rounds, leverAt(across, down, subject.image));
-      return { ...rounds.estimate.reading, drift: psfError(held, sighting.psf), held, sighting };
-    }),
-  );
+  const pieces = places.map(({ region, across, down }) => ({
+    read: () => pyramid.crop(region, level, FADE_SHARE * side),
+    given: {
+      held: onSquare(reducePsf(field ? psfAt(field, across, down) : psf, 2 ** level), side),
+      level,
+      lever: leverAt(across, down, subject.image),
+    },
+  }));
+  const readings = answersOf(subject.crew, APPRAISING, pieces);
   const [noise, gain, error, light, drift] = (["noise", "gain", "error", "light", "drift"] as const).map(
     (key) => sum(readings.map((reading) => reading[key])) / readings.length,
   );
   const read = noiseOf({ noise });
   const grain = Math.sqrt(Math.max(0, read ** 2 - HALVED.aliasing ** 2)) / HALVED.share ** level;
   const sightings = readings.map(({ sighting }) => sighting);
-  return { noise: Math.max(read, grain), gain, error, light, drift, held: readings[0].held, sightings };
+  return { noise: Math.max(read, grain), gain, error, light, drift, held: pieces[0].given.held, sightings };
 }
 
 const appraisals = new WeakMap<Subject, WeakMap<Blur, Appraisal>>();

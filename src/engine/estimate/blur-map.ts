@@ -39,8 +39,9 @@ export function brightnessAt(luminance: Luminance, columns: number, rows: number
   );
 }
 
-export function mapOf({ luminance, grey }: Subject, scout: Scouting): BlurMap {
-  const { cells, scale } = cellsInRange(grey(false), scout);
+export function mapOf(subject: Subject, scout: Scouting): BlurMap {
+  const { luminance } = subject;
+  const { cells, scale } = cellsInRange(subject, scout);
   const { width, height } = luminance;
   const pitch = Math.min(PITCH * CELL * scale, width, height);
   const [columns, rows] = [width, height].map((length) => 1 + Math.round(length / pitch));

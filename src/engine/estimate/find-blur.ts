@@ -87,7 +87,7 @@ export function findBlur(image: RawImage, options: FindOptions = {}, subject = s
   if (Math.min(image.width, image.height) < SMALLEST_SIDE) return tooSmall();
   const { family, isUniform } = options;
   const linear = image.data instanceof Float32Array ? false : options.linear;
-  const scout = scoutingOf(subject.grey(false));
+  const scout = scoutingOf(subject);
   if (!scout) return noDetail();
   if (hasSharpParts(scout) && (!family || family === "motion" || family === "shake")) {
     const smear = smearInSharpParts(subject, scout, linear);

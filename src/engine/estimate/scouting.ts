@@ -1,9 +1,10 @@
 // The scout's map of the blur, read at the sizes of the picture where the blur is within its range.
 
-import type { GreyPicture } from "../analysis/grey-picture.js";
 import { regionAround } from "../analysis/places.js";
+import type { Subject } from "../analysis/subject.js";
+import { answersOf, type Job } from "../crew.js";
 import type { Region, Size } from "../image.js";
-import { type CellReading, LEAST_SPREAD, Scout, TAPER } from "../network/scout.js";
+import { type CellReading, type GreyCrop, LEAST_SPREAD, Scout, TAPER } from "../network/scout.js";
 import { evenOffsets } from "../statistics.js";
 import { fftSize } from "../wasm/fft.js";
 import { scoped } from "../wasm/memory.js";
@@ -56,22 +57,32 @@ const LEAST_DETAIL = 0.00801;
 
 export const hasSharpParts = ({ sharpest }: Scouting): boolean => sharpest < SHARP_SPREAD;
 
-function cellsIn(picture: GreyPicture, regions: Region[], scale: number): Cell[] {
-  return scoped(() => {
-    const scout = new Scout(regions[0].width, regions[0].height);
-    return regions.flatMap((region) =>
-      scoped(() => scout.inspect(picture.piece(region, scale, TAPER))).map((reading) => ({
-        x: (region.left + reading.x) * scale,
-        y: (region.top + reading.y) * scale,
-        spread: reading.spread * scale,
-        // Spreading the reading would give each cell a shape of its own, which is many times slower to make and to read.
-        scatter: reading.scatter,
-        shake: reading.shake,
-        contrast: reading.contrast,
-        weight: weightOf(reading),
-      })),
-    );
-  });
+/** The pieces have one size. */
+export const SCOUTING: Job<GreyCrop, Size, never, CellReading[]> = {
+  name: "scouting",
+  start(pieces) {
+    const scout = new Scout(pieces[0].given.width, pieces[0].given.height);
+    return () => pieces.map(({ read }) => scoped(() => scout.inspect(read())));
+  },
+};
+
+function cellsIn({ grey, crew }: Subject, regions: Region[], scale: number): Cell[] {
+  const pieces = regions.map((region) => ({
+    read: () => grey(false).piece(region, scale, TAPER),
+    given: region,
+  }));
+  return answersOf(crew, SCOUTING, pieces).flatMap((readings, i) =>
+    readings.map((reading) => ({
+      x: (regions[i].left + reading.x) * scale,
+      y: (regions[i].top + reading.y) * scale,
+      spread: reading.spread * scale,
+      // Spreading the reading would give each cell a shape of its own, which is many times slower to make and to read.
+      scatter: reading.scatter,
+      shake: reading.shake,
+      contrast: reading.contrast,
+      weight: weightOf(reading),
+    })),
+  );
 }
 
 function weightOf({ scatter, contrast }: CellReading): number {
@@ -123,15 +134,16 @@ function shakeChance(cells: Cell[]): number {
   );
 }
 
-function scoutFrame(picture: GreyPicture): Scouting | null {
+function scoutFrame(subject: Subject): Scouting | null {
+  const picture = subject.grey(false);
   const whole = picture.sizeAt(1);
-  const mapAt = (scale: number): Cell[] => cellsIn(picture, covering(picture.sizeAt(scale)), scale);
+  const mapAt = (scale: number): Cell[] => cellsIn(subject, covering(picture.sizeAt(scale)), scale);
   const overview = Math.ceil(Math.sqrt((whole.width * whole.height) / OVERVIEW_PIXELS));
   let scale = overview;
   let cells = mapAt(scale);
   if (!cells.some(({ contrast }) => contrast > LEAST_DETAIL)) return null;
   const needsCloseUps = scale > 1 && spreadUnder(cells, SUBJECT_SHARE) < RANGE.least * scale;
-  const finest = needsCloseUps ? cellsIn(picture, closeUps(cells, whole), 1) : cells;
+  const finest = needsCloseUps ? cellsIn(subject, closeUps(cells, whole), 1) : cells;
   const [seen, seenScale] =
     spreadUnder(cells, 0.5) < RANGE.least * scale && needsCloseUps ? [finest, 1] : [cells, scale];
   let telling = blurredOf(seen, seenScale);
@@ -160,21 +172,22 @@ function scoutFrame(picture: GreyPicture): Scouting | null {
   };
 }
 
-const scoutings = new WeakMap<GreyPicture, Scouting | null>();
+const scoutings = new WeakMap<Subject, Scouting | null>();
 
 /** Null if the picture shows nothing to go by. */
-export function scoutingOf(picture: GreyPicture): Scouting | null {
-  if (!scoutings.has(picture)) scoutings.set(picture, scoutFrame(picture));
-  return scoutings.get(picture) ?? null;
+export function scoutingOf(subject: Subject): Scouting | null {
+  if (!scoutings.has(subject)) scoutings.set(subject, scoutFrame(subject));
+  return scoutings.get(subject) ?? null;
 }
 
 /** The whole frame's cells at two scales, each counting only where the blur is within its range. */
-export function cellsInRange(picture: GreyPicture, scout: Scouting): { cells: Cell[]; scale: number } {
+export function cellsInRange(subject: Subject, scout: Scouting): { cells: Cell[]; scale: number } {
+  const picture = subject.grey(false);
   const { width, height } = picture.sizeAt(1);
   const finest = Math.ceil(Math.sqrt((width * height) / MAP_PIXELS));
   const scale = Math.min(scout.scale, Math.max(finest, Math.floor(scout.sharpest / RANGE.least)));
   const [fine, coarse] = [scale, 2 * scale].map((own) =>
-    own === scout.scale ? scout.cells : cellsIn(picture, covering(picture.sizeAt(own)), own),
+    own === scout.scale ? scout.cells : cellsIn(subject, covering(picture.sizeAt(own)), own),
   );
   const excess = ({ spread }: Cell): number => (spread / (RANGE.saturated * scale)) ** 6;
   const cells = [

@@ -50,7 +50,7 @@ interface AreaView {
 function viewOf(whole: Subject, area: Area): AreaView | null {
   const box = intersect(grown(area.box, CONTEXT), boundsOf(whole.image));
   const subject = narrowed(whole, { box });
-  const scout = scoutingOf(subject.grey(false));
+  const scout = scoutingOf(subject);
   return scout && { area, box, subject, scout };
 }
 

@@ -41,8 +41,8 @@ const LEAST_BLURRED = { framed: 0.02, marked: 0.3 };
 /** Of the blurred evidence. */
 const LEAST_ROUND_SHARE = 0.15;
 
-const scoutingIn = ({ image, grey }: Subject): Scouting | null =>
-  Math.min(image.width, image.height) < SMALLEST_SIDE ? null : scoutingOf(grey(false));
+const scoutingIn = (subject: Subject): Scouting | null =>
+  Math.min(subject.image.width, subject.image.height) < SMALLEST_SIDE ? null : scoutingOf(subject);
 
 /** A long scratch reads as a great shake, so the defocused cells decide if there are enough of them. */
 function blurUnderMarks(cells: Cell[], scale: number): { spread: number; isRound: boolean } {

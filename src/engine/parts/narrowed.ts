@@ -15,7 +15,7 @@ interface Narrowing {
 export function narrowed(whole: Subject, { box, holes, borders = [] }: Narrowing): Subject {
   const all = [...whole.borders, ...borders];
   const image = box ? cropImage(whole.image, box) : whole.image;
-  return subjectOf(withGaps(image, holes), box ? bordersFrom(box, all) : all, whole.curve);
+  return subjectOf(withGaps(image, holes), box ? bordersFrom(box, all) : all, whole.curve, whole.crew);
 }
 
 /** `FOREIGN` for each pixel of `box` that its value between the lattice's nodes makes a hole. */

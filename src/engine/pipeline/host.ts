@@ -1,4 +1,5 @@
 import { RestoreError } from "../../checks/errors.js";
+import type { Crew } from "../crew.js";
 import type { PsfLoader } from "../psf/spec.js";
 import type { TaskInput, TaskName, TaskOutput } from "./tasks.js";
 
@@ -10,6 +11,8 @@ export interface Lease {
     input: TaskInput<Name>,
     onShare?: (share: number) => void,
   ): Promise<TaskOutput<Name>>;
+  /** Has so many of them help this thread until they are dismissed. Only a host whose threads can wait for each other offers it. */
+  muster?(helpers: number): { crew: Crew; dismiss(): void };
   release(): void;
 }
 

@@ -26,7 +26,8 @@ export async function prepare(request: Request): Promise<Preparation> {
   const { image, blur: wanted, options } = request;
   const given = typeof wanted === "object" ? wanted : undefined;
   if (options.source === "mosaic") return { blur: given ?? null, plan: null, notices: [MOSAIC] };
-  const analyse = (marks?: Uint8Array) => subjectOf(withGaps(image, marks), undefined, options.curve);
+  const analyse = (marks?: Uint8Array) =>
+    subjectOf(withGaps(image, marks), undefined, options.curve, request.crew);
   const whole = analyse();
   // A photograph's strays are left to the network.
   const padding = isMeasurement(whole, options) ? findPadding([image]) : undefined;

@@ -1,3 +1,4 @@
+import type { Crew } from "../crew.js";
 import type { Finding } from "../estimate/findings.js";
 import type { Gaps } from "../gaps/gaps.js";
 import type { RawImage, Region } from "../image.js";
@@ -14,6 +15,8 @@ export interface Request {
   common?: Blur | null;
   /** Told the share of the search that is done. It cannot be sent to a worker. */
   onProgress?: (share: number) => void;
+  /** Nor can this. */
+  crew?: Crew;
   options: PlanOptions & {
     /** The caller says that it is a star field. */
     hasStars?: boolean;

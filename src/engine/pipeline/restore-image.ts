@@ -27,6 +27,8 @@ export interface Settings extends Scheduling, Drafting {
 const MOST_SAMPLES_IN_THREAD = 600_000;
 /** Up to this many samples, copying a picture to a worker for its estimation costs next to nothing. */
 const MOST_SAMPLES_TO_COPY = 8_000_000;
+/** The search has a helper for each so many `pixels`, which its tiles will need anyway. It has work for at `most` so many. */
+const HELPERS = { pixels: 150_000, most: 8 };
 /** Planning takes about as long as restoring this many pixels, and with a search as long as the second. */
 const PREPARING_PIXELS = { given: 200_000, found: 1_500_000 };
 
@@ -77,9 +79,15 @@ export async function restoreImage(
     const preparing = cost / (cost + image.width * image.height);
     const request = requestFor(image, settings, origin);
     const onShare = (share: number) => onProgress?.({ stage: "estimate", fraction: share * preparing });
-    if (run === runHere) request.onProgress = onShare;
-    const draft =
-      steering?.draft ?? new Draft(await prepare(request, run, onShare, steering?.found), [image], settings);
+    const prepareHere = async (): Promise<Preparation> => {
+      const wanted = Math.ceil((image.width * image.height) / HELPERS.pixels);
+      const helpers = workers?.muster?.(Math.min(threads - 1, HELPERS.most, wanted));
+      const own = { ...request, onProgress: onShare, crew: helpers?.crew };
+      return prepare(own, run, onShare, steering?.found).finally(helpers?.dismiss);
+    };
+    const prepared = () =>
+      run === runHere ? prepareHere() : prepare(request, run, onShare, steering?.found);
+    const draft = steering?.draft ?? new Draft(await prepared(), [image], settings);
     signal?.throwIfAborted();
     steering?.onDraft?.(draft);
     if (workers) releaseMemory();

@@ -125,7 +125,7 @@ test("a level that is run again in another tone replaces a PSF only if it does b
   const subject = subjectOf(blurImage(scene, psf, { noise: 0.004 }));
   const rerun = (error) => {
     const found = { psf: onSide(psf, 24), reading: { ...FIRST_READING, error }, level: 0, isLight: false };
-    return bestAfterRerun(found, true, new Pyramid(subject), subject.survey, scoutingOf(subject.grey(false)));
+    return bestAfterRerun(found, true, new Pyramid(subject), subject.survey, scoutingOf(subject));
   };
   expect([-5, 5].map((error) => rerun(error).isLight)).toEqual([false, true]);
 });

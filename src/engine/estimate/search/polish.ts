@@ -1,6 +1,7 @@
 // The guide restores a tile from each quarter of the frame, and the taps are reweighed to explain its residuals.
 
 import type { Subject } from "../../analysis/subject.js";
+import { answersOf, jobOf } from "../../crew.js";
 import { type Conditions, exactly, greyEvidence, runGuide } from "../../network/guide.js";
 import type { GreyCrop } from "../../network/scout.js";
 import { LocalContrast } from "../../network/search/contrast.js";
@@ -9,11 +10,11 @@ import { MOST_CURVATURE, noiseOf } from "../../network/search/head.js";
 import { CROSS_WINDOW_POWER, energyOf, logEnergyOf } from "../../network/search/kernel-step.js";
 import { FADE_SHARE } from "../../network/search/latent-step.js";
 import { uniformOperator } from "../../problem/operator/uniform.js";
-import { leverAt, psfOfPoses } from "../../psf/poses.js";
+import { type Lever, leverAt, psfOfPoses } from "../../psf/poses.js";
 import type { Psf } from "../../psf/psf.js";
 import { sum } from "../../statistics.js";
 import { Fft } from "../../wasm/fft.js";
-import { Plane, scoped } from "../../wasm/memory.js";
+import { Plane } from "../../wasm/memory.js";
 import { affine, multiply } from "../../wasm/pointwise.js";
 import { forwardDifferences, uncurve } from "../../wasm/search.js";
 import type { Found } from "./coarse-to-fine.js";
@@ -33,6 +34,13 @@ const CAREFUL: Step[] = [{ gain: 1.3, ridge: 0.6 }];
 /** These gain 0.3 dB on real captures. They break up a path on a larger square than this, and overshoot an exact blur. */
 const BOLD = { steps: Array<Step>(2).fill({ gain: 2.2, ridge: 0.3 }), mostSide: 48 };
 
+interface Task {
+  expected: Psf;
+  conditions: Conditions;
+  step: Step;
+  lever: Lever;
+}
+
 /** The guide takes some blur for the scene's own softness, and so asks for too thin a path. */
 function withoutThinning(change: Float64Array, { width, data }: Psf): Float64Array {
   const bend = data.map((tap, at) =>
@@ -43,12 +51,7 @@ function withoutThinning(change: Float64Array, { width, data }: Psf): Float64Arr
 }
 
 /** Least squares say what change in the PSF would explain the guide's residual. That is exact, but near-sighted. */
-function corrected(
-  expected: Psf,
-  crop: GreyCrop,
-  conditions: Conditions,
-  { gain, ridge }: Step,
-): Omit<Sighting, "lever"> {
+function corrected(crop: GreyCrop, { expected, conditions, step: { gain, ridge }, lever }: Task): Sighting {
   const { values, window } = crop;
   const [fft, grid] = [new Fft(values.width, values.height), new LagGrid(expected.width)];
   const [tones, curvature] = [fft.allocatePlane(), conditions.isLight ? MOST_CURVATURE : 0];
@@ -77,23 +80,24 @@ function corrected(
   const move = withoutThinning(new Float64Array(change.samples), expected);
   affine(1 / Math.sqrt(energy), auto, 0, auto);
   return {
+    lever,
     psf: { ...expected, data: expected.data.map((tap, at) => tap + move[at]) },
     auto: auto.samples.slice(),
   };
 }
 
-function stepped({ grey, survey }: Subject, { psf, level, reading, isLight }: Found, step: Step): Psf {
+export const POLISHING = jobOf("polishing", corrected);
+
+function stepped({ grey, survey, crew }: Subject, { psf, level, reading, isLight }: Found, step: Step): Psf {
   const [picture, start] = [grey(isLight), posesOf(psf)];
   const [whole, path] = [picture.sizeAt(2 ** level), psfOfPoses(start, [0, 0])];
   const expected = onSide(path, sideFor(path, 1));
   const conditions = { noise: GUIDE.noiseShare * noiseOf(reading), mismatch: GUIDE.mismatch, isLight };
-  const sightings = placesFor(survey, whole, level, expected.width, TILING).map(({ region, across, down }) =>
-    scoped(() => {
-      const piece = picture.piece(region, 2 ** level, FADE_SHARE * expected.width);
-      return { lever: leverAt(across, down, whole), ...corrected(expected, piece, conditions, step) };
-    }),
-  );
-  return psfOfPoses(fitPoses(start, sightings), [0, 0]);
+  const pieces = placesFor(survey, whole, level, expected.width, TILING).map(({ region, across, down }) => ({
+    read: () => picture.piece(region, 2 ** level, FADE_SHARE * expected.width),
+    given: { expected, conditions, step, lever: leverAt(across, down, whole) },
+  }));
+  return psfOfPoses(fitPoses(start, answersOf(crew, POLISHING, pieces)), [0, 0]);
 }
 
 /** In the samples of the level that it was found at. */

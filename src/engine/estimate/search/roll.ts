@@ -1,21 +1,22 @@
 // A camera that turns gives each place its own PSF. Tiles all over the frame go on searching from the PSFs that the
 // camera's poses draw there, and the poses are fitted to them all.
+
 import type { Subject } from "../../analysis/subject.js";
-import { FADE_SHARE } from "../../network/search/latent-step.js";
+import type { Job } from "../../crew.js";
+import { type Crop, FADE_SHARE } from "../../network/search/latent-step.js";
 import { Rounds } from "../../network/search/rounds.js";
 import { fieldBlur } from "../../psf/field.js";
-import { leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
-import type { Blur } from "../../psf/psf.js";
+import { type Lever, leverAt, type Pose, psfOfPoses, rollField, rollOf } from "../../psf/poses.js";
+import type { Blur, Psf } from "../../psf/psf.js";
 import { enlarged } from "../../psf/taps.js";
 import { tidied } from "../../psf/trim.js";
-import { scoped } from "../../wasm/memory.js";
 import { type Appraisal, appraise } from "../appraise.js";
 import type { Found } from "./coarse-to-fine.js";
 import { fitPoses } from "./fit-poses.js";
 import { placesFor } from "./places.js";
 import { pathTurnOf, posesOf, withNeighbours } from "./pose-grid.js";
 import type { Pyramid } from "./pyramid.js";
-import { sightingOf } from "./sightings.js";
+import { type Sighting, sightingOf } from "./sightings.js";
 import { onSide, sideFor } from "./square.js";
 
 /**
@@ -35,36 +36,47 @@ function showsRoll({ drift, held, sightings }: Appraisal): boolean {
   return pathTurnOf(fitPoses(withNeighbours(posesOf(held), 0, MOVES.turns), sightings)) > needed;
 }
 
-function posesOver(
-  { survey }: Subject,
-  pyramid: Pyramid,
-  { level, psf, reading, isLight }: Found,
-): Pose[] | undefined {
+/** Each tile goes on from the PSF that it is told, on a square of its start's size. */
+export const FOLLOWING: Job<Crop, { start: Found; lever: Lever }, Psf, Sighting> = {
+  name: "following",
+  start(pieces) {
+    const tiles = pieces.map(
+      ({ read, given: { start } }) => new Rounds(read(), start, start.level === 0, start.isLight),
+    );
+    return (psfs) =>
+      tiles.map((rounds, i) => {
+        const isFirst = rounds.estimate === pieces[i].given.start;
+        rounds.advance(psfs[i]);
+        // The first round has only begun to sharpen the tile.
+        if (isFirst) rounds.advance();
+        return sightingOf(rounds, pieces[i].given.lever);
+      });
+  },
+};
+
+function posesOver({ survey, crew }: Subject, pyramid: Pyramid, found: Found): Pose[] | undefined {
+  const { level, psf } = found;
   const [whole, side] = [pyramid.sizeAt(level), sideFor(psf, 1, MOVES.margin)];
-  const tiles = placesFor(survey, whole, level, side, TILING).map(({ region, across, down }) => {
-    const crop = pyramid.crop(region, level, FADE_SHARE * side);
-    const rounds = new Rounds(crop, { psf: onSide(psf, side), reading }, level === 0, isLight);
-    return { rounds, lever: leverAt(across, down, whole) };
+  const pieces = placesFor(survey, whole, level, side, TILING).map(({ region, across, down }) => ({
+    read: () => pyramid.crop(region, level, FADE_SHARE * side),
+    given: { start: { ...found, psf: onSide(psf, side) }, lever: leverAt(across, down, whole) },
+  }));
+  return crew(FOLLOWING, pieces, (step) => {
+    let poses = posesOf(psf);
+    for (const [round, shifts] of MOVES.shifts.entries()) {
+      const sightings = step(pieces.map(({ given }) => onSide(psfOfPoses(poses, given.lever), side)));
+      poses = fitPoses(withNeighbours(poses, shifts, MOVES.turns * shifts), sightings);
+      if (round === 0 && pathTurnOf(poses) < SIGN.least) return undefined;
+    }
+    return poses;
   });
-  let poses = posesOf(psf);
-  for (const [round, shifts] of MOVES.shifts.entries()) {
-    const sightings = tiles.map(({ rounds, lever }) => {
-      rounds.advance(onSide(psfOfPoses(poses, lever), side));
-      // The first round has only begun to sharpen the tile.
-      if (round === 0) rounds.advance();
-      return sightingOf(rounds, lever);
-    });
-    poses = fitPoses(withNeighbours(poses, shifts, MOVES.turns * shifts), sightings);
-    if (round === 0 && pathTurnOf(poses) < SIGN.least) return undefined;
-  }
-  return poses;
 }
 
 /** A field, if the camera rolled and it promises about as much as the `uniform` blur. */
 export function rollFor(uniform: Blur, subject: Subject, pyramid: Pyramid, found: Found): Blur | undefined {
   const appraisal = appraise(subject, uniform);
   if (!showsRoll(appraisal)) return undefined;
-  const [poses, factor] = [scoped(() => posesOver(subject, pyramid, found)), 2 ** found.level];
+  const [poses, factor] = [posesOver(subject, pyramid, found), 2 ** found.level];
   if (!poses) return undefined;
   const field = rollField(subject.image, factor * rollOf(poses), (lever) =>
     tidied(enlarged(psfOfPoses(poses, lever), factor)),

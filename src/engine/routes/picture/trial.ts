@@ -3,6 +3,7 @@
 
 import { detailedPlaces } from "../../analysis/places.js";
 import type { Subject } from "../../analysis/subject.js";
+import { answersOf, jobOf } from "../../crew.js";
 import { exactly, greyEvidence, runGuide } from "../../network/guide.js";
 import type { GreyCrop } from "../../network/scout.js";
 import { uniformOperator } from "../../problem/operator/uniform.js";
@@ -12,7 +13,6 @@ import { reducePsf } from "../../psf/reduction.js";
 import { spreadOf } from "../../psf/taps.js";
 import { kneeOf, toTones } from "../../wasm/curves.js";
 import { evenFftSize, Fft } from "../../wasm/fft.js";
-import { scoped } from "../../wasm/memory.js";
 
 /** The guide is told the same of every trial, so that trials compare: a usual camera's noise, and a rough PSF. */
 const CONDITIONS = { noise: 0.008, mismatch: 0.2 };
@@ -27,7 +27,7 @@ const USUAL_RESIDUAL = 0.01;
 const MOST_SPREAD = 12;
 
 /** How much of the piece the guide's picture, blurred again, fails to explain. A clipped sample that it passes is explained. */
-function unexplainedIn(crop: GreyCrop, psf: Psf, isLight: boolean): number {
+function unexplainedIn(crop: GreyCrop, { psf, isLight }: { psf: Psf; isLight: boolean }): number {
   const { values, clipped, window } = crop;
   const blur = uniformOperator(psf, new Fft(values.width, values.height));
   const evidence = greyEvidence(crop);
@@ -44,6 +44,8 @@ function unexplainedIn(crop: GreyCrop, psf: Psf, isLight: boolean): number {
   return total > 0 ? sum / total : 0;
 }
 
+export const TRYING = jobOf("trying", unexplainedIn);
+
 /** What a blur leaves unexplained in the most detailed piece of each quarter of the frame. */
 export function unexplainedBy(subject: Subject, { psf, field }: Blur, isLight: boolean): number[] {
   const [picture, spread] = [subject.grey(isLight), spreadOf(psf)];
@@ -54,13 +56,14 @@ export function unexplainedBy(subject: Subject, { psf, field }: Blur, isLight: b
     evenFftSize(Math.min(length, CORE + 2 * reach)),
   );
   const regions = detailedPlaces(subject.survey, { width, height }, whole, scale, 2);
-  return regions.map((region) => {
+  const pieces = regions.map((region) => {
     const [across, down] = [
       (region.left + width / 2) / whole.width,
       (region.top + height / 2) / whole.height,
     ];
     const own = reducePsf(field ? psfAt(field, across, down) : psf, scale);
     const taper = Math.min(reach, width / 4, height / 4);
-    return scoped(() => unexplainedIn(picture.piece(region, scale, taper), own, isLight));
+    return { read: () => picture.piece(region, scale, taper), given: { psf: own, isLight } };
   });
+  return answersOf(subject.crew, TRYING, pieces);
 }
