@@ -9,6 +9,8 @@ const WEIGHT_RANGE: f32 = 32767;
 const HEADER = 64;
 /** Inputs are rounded this many bytes of them at a time, which stay in the nearest cache. */
 const CHUNK = 4096;
+/** A block takes one row from each quarter of the chunk, so that its rows lie a constant apart. */
+const QUARTER = CHUNK / 4;
 const rounded = i32(memory.data(CHUNK, 16));
 
 /** Eight floats times `gain`, as 16-bit integers. Each of the first four is paired with one of the last. */
@@ -68,14 +70,20 @@ export function multiplyRows(
     const from = left + 4 * depth * row;
     const gain = INPUT_RANGE / inline.always(largestIn(from, 4 * depth * count));
     const gains = f32x4.splat(gain);
-    for (let at = 0; at < 2 * depth * count; at += 16)
-      v128.store(rounded + at, inline.always(narrowed(from + 2 * at, gains)));
-    multiplyRounded(count, depth, 1 / gain, weights, columns, out + 4 * columns * row, keep);
+    const blocks = (count + 3) >> 2;
+    const bytes = 4 * depth * blocks;
+    for (let at = from, to = rounded; at < from + bytes; at += 32, to += 16) {
+      v128.store(to, inline.always(narrowed(at, gains)));
+      v128.store(to, inline.always(narrowed(at + bytes, gains)), QUARTER);
+      v128.store(to, inline.always(narrowed(at + 2 * bytes, gains)), 2 * QUARTER);
+      v128.store(to, inline.always(narrowed(at + 3 * bytes, gains)), 3 * QUARTER);
+    }
+    multiplyRounded(blocks, depth, 1 / gain, weights, columns, out + 4 * columns * row, keep);
   }
 }
 
 function multiplyRounded(
-  rows: i32,
+  blocks: i32,
   depth: i32,
   scale: f32,
   weights: i32,
@@ -87,7 +95,7 @@ function multiplyRounded(
   const stride = 2 * depth;
   const outStride = 4 * columns;
   for (let column = 0; column < outStride; column += 32, weights += panelBytes) {
-    for (let row = 0; row < rows; row += 4) {
+    for (let row = 0; row < blocks; row++) {
       // Four rows by eight columns, and one step's factors, just fill the registers. Two steps a turn would spill.
       let a0 = i32x4.splat(0);
       let a1 = a0;
@@ -99,27 +107,24 @@ function multiplyRounded(
       let d1 = a0;
       let from = rounded + row * stride;
       for (let at = weights + HEADER; at < weights + panelBytes; at += 32, from += 4) {
-        const second = from + stride;
-        const third = second + stride;
-        const fourth = third + stride;
         const low = v128.load(at);
         const high = v128.load(at, 16);
         let factors = v128.load32_splat(from);
         a0 = i32x4.add(a0, i32x4.dot_i16x8_s(factors, low));
         a1 = i32x4.add(a1, i32x4.dot_i16x8_s(factors, high));
-        factors = v128.load32_splat(second);
+        factors = v128.load32_splat(from, QUARTER);
         b0 = i32x4.add(b0, i32x4.dot_i16x8_s(factors, low));
         b1 = i32x4.add(b1, i32x4.dot_i16x8_s(factors, high));
-        factors = v128.load32_splat(third);
+        factors = v128.load32_splat(from, 2 * QUARTER);
         c0 = i32x4.add(c0, i32x4.dot_i16x8_s(factors, low));
         c1 = i32x4.add(c1, i32x4.dot_i16x8_s(factors, high));
-        factors = v128.load32_splat(fourth);
+        factors = v128.load32_splat(from, 3 * QUARTER);
         d0 = i32x4.add(d0, i32x4.dot_i16x8_s(factors, low));
         d1 = i32x4.add(d1, i32x4.dot_i16x8_s(factors, high));
       }
       const to = out + row * outStride + column;
-      inline.always(storeColumns(to, outStride, a0, b0, c0, d0, weights, scale, keep));
-      inline.always(storeColumns(to + 16, outStride, a1, b1, c1, d1, weights + 16, scale, keep));
+      inline.always(storeColumns(to, blocks * outStride, a0, b0, c0, d0, weights, scale, keep));
+      inline.always(storeColumns(to + 16, blocks * outStride, a1, b1, c1, d1, weights + 16, scale, keep));
     }
   }
 }
