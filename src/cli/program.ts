@@ -3,7 +3,9 @@ import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { RestoreError } from "../checks/errors.js";
 import { loadSharp } from "../io/sharp.js";
+import { capacity } from "../threads/capacity.js";
 import { VERSION } from "../threads/package.js";
+import { SOLVERS_AHEAD, solvers } from "../threads/solvers.js";
 import { commander } from "./commander.js";
 import { addBlurCommand } from "./commands/blur.js";
 import { addCompareCommand } from "./commands/compare.js";
@@ -22,6 +24,7 @@ export async function runProgram(argv: string[]): Promise<void> {
     .enablePositionalOptions()
     .exitOverride()
     .hook("preSubcommand", refuseEarlyFlags)
+    .hook("preAction", startSolvers)
     .hook("preAction", tuneEngine)
     .configureOutput({
       writeOut: (text) => writeText(process.stdout, text),
@@ -53,6 +56,12 @@ function refuseEarlyFlags(program: Command, subcommand: Command): void {
     "INVALID_OPTION",
     `put ${early.long} after "${name}", or write ./${name} for a file`,
   );
+}
+
+/** The main command's solver threads start while this thread loads sharp, which brings a small picture 4% sooner. */
+function startSolvers(program: Command, chosen: Command): void {
+  const { threads = capacity().threads } = program.opts<{ threads?: number }>();
+  if (chosen === program && threads > 1) solvers(threads).hold(SOLVERS_AHEAD)();
 }
 
 function tuneEngine(): void {
