@@ -78,7 +78,10 @@ export function multiplyRows(
       v128.store(to, inline.always(narrowed(at + 2 * bytes, gains)), 2 * QUARTER);
       v128.store(to, inline.always(narrowed(at + 3 * bytes, gains)), 3 * QUARTER);
     }
-    multiplyRounded(blocks, depth, 1 / gain, weights, columns, out + 4 * columns * row, keep);
+    const own = out + 4 * columns * row;
+    // The first copy is compiled without the test.
+    if (keep === 0) inline.always(multiplyRounded(blocks, depth, 1 / gain, weights, columns, own, 0));
+    else multiplyRounded(blocks, depth, 1 / gain, weights, columns, own, keep);
   }
 }
 
@@ -91,25 +94,34 @@ function multiplyRounded(
   out: i32,
   keep: f32,
 ): void {
-  const panelBytes = HEADER + 16 * depth;
-  const stride = 2 * depth;
   const outStride = 4 * columns;
-  for (let column = 0; column < outStride; column += 32, weights += panelBytes) {
-    for (let row = 0; row < blocks; row++) {
+  const apart = blocks * outStride;
+  const end = rounded + 2 * depth * blocks;
+  for (let panel = out; panel < out + outStride; panel += 32) {
+    const next = weights + HEADER + 16 * depth;
+    let to = panel;
+    let from = rounded;
+    do {
       // Four rows by eight columns, and one step's factors, just fill the registers. Two steps a turn would spill.
-      let a0 = i32x4.splat(0);
-      let a1 = a0;
-      let b0 = a0;
-      let b1 = a0;
-      let c0 = a0;
-      let c1 = a0;
-      let d0 = a0;
-      let d1 = a0;
-      let from = rounded + row * stride;
-      for (let at = weights + HEADER; at < weights + panelBytes; at += 32, from += 4) {
-        const low = v128.load(at);
-        const high = v128.load(at, 16);
-        let factors = v128.load32_splat(from);
+      let low = v128.load(weights, HEADER);
+      let high = v128.load(weights, HEADER + 16);
+      let factors = v128.load32_splat(from);
+      let a0 = i32x4.dot_i16x8_s(factors, low);
+      let a1 = i32x4.dot_i16x8_s(factors, high);
+      factors = v128.load32_splat(from, QUARTER);
+      let b0 = i32x4.dot_i16x8_s(factors, low);
+      let b1 = i32x4.dot_i16x8_s(factors, high);
+      factors = v128.load32_splat(from, 2 * QUARTER);
+      let c0 = i32x4.dot_i16x8_s(factors, low);
+      let c1 = i32x4.dot_i16x8_s(factors, high);
+      factors = v128.load32_splat(from, 3 * QUARTER);
+      let d0 = i32x4.dot_i16x8_s(factors, low);
+      let d1 = i32x4.dot_i16x8_s(factors, high);
+      from += 4;
+      for (let at = weights + HEADER + 32; at < next; at += 32, from += 4) {
+        low = v128.load(at);
+        high = v128.load(at, 16);
+        factors = v128.load32_splat(from);
         a0 = i32x4.add(a0, i32x4.dot_i16x8_s(factors, low));
         a1 = i32x4.add(a1, i32x4.dot_i16x8_s(factors, high));
         factors = v128.load32_splat(from, QUARTER);
@@ -122,39 +134,36 @@ function multiplyRounded(
         d0 = i32x4.add(d0, i32x4.dot_i16x8_s(factors, low));
         d1 = i32x4.add(d1, i32x4.dot_i16x8_s(factors, high));
       }
-      const to = out + row * outStride + column;
-      inline.always(storeColumns(to, blocks * outStride, a0, b0, c0, d0, weights, scale, keep));
-      inline.always(storeColumns(to + 16, blocks * outStride, a1, b1, c1, d1, weights + 16, scale, keep));
-    }
+      const lowScales = mul(v128.load(weights, 32), f32x4.splat(scale));
+      const highScales = mul(v128.load(weights, 48), f32x4.splat(scale));
+      const lowBiases = v128.load(weights);
+      const highBiases = v128.load(weights, 16);
+      inline.always(storeRow(to, a0, a1, lowScales, highScales, lowBiases, highBiases, keep));
+      inline.always(storeRow(to + apart, b0, b1, lowScales, highScales, lowBiases, highBiases, keep));
+      inline.always(storeRow(to + 2 * apart, c0, c1, lowScales, highScales, lowBiases, highBiases, keep));
+      inline.always(storeRow(to + 3 * apart, d0, d1, lowScales, highScales, lowBiases, highBiases, keep));
+      to += outStride;
+    } while (from < end);
+    weights = next;
   }
 }
 
-function storeColumns(
+function storeRow(
   to: i32,
-  stride: i32,
-  a: v128,
-  b: v128,
-  c: v128,
-  d: v128,
-  header: i32,
-  scale: f32,
+  low: v128,
+  high: v128,
+  lowScales: v128,
+  highScales: v128,
+  lowBiases: v128,
+  highBiases: v128,
   keep: f32,
 ): void {
-  const biases = v128.load(header);
-  const scales = mul(v128.load(header, 32), f32x4.splat(scale));
-  a = add(mul(f32x4.convert_i32x4_s(a), scales), biases);
-  b = add(mul(f32x4.convert_i32x4_s(b), scales), biases);
-  c = add(mul(f32x4.convert_i32x4_s(c), scales), biases);
-  d = add(mul(f32x4.convert_i32x4_s(d), scales), biases);
+  low = add(mul(f32x4.convert_i32x4_s(low), lowScales), lowBiases);
+  high = add(mul(f32x4.convert_i32x4_s(high), highScales), highBiases);
   if (keep !== 0) {
-    const keeps = f32x4.splat(keep);
-    a = add(a, mul(v128.load(to), keeps));
-    b = add(b, mul(v128.load(to + stride), keeps));
-    c = add(c, mul(v128.load(to + 2 * stride), keeps));
-    d = add(d, mul(v128.load(to + 3 * stride), keeps));
+    low = add(low, mul(v128.load(to), f32x4.splat(keep)));
+    high = add(high, mul(v128.load(to, 16), f32x4.splat(keep)));
   }
-  v128.store(to, a);
-  v128.store(to + stride, b);
-  v128.store(to + 2 * stride, c);
-  v128.store(to + 3 * stride, d);
+  v128.store(to, low);
+  v128.store(to, high, 16);
 }

@@ -6,8 +6,8 @@ import { multiplyRows } from "./product";
 
 /** Blocks of 4×4 pixels are taken this many at a time, so that their transforms stay in the cache. */
 const RUN = 12;
-/** Keeps a row's six transformed matrices from falling on the same cache lines. */
-const SKEW = 64;
+/** Transformed lines lie this many bytes apart: room for a run of 64 channels, and a skew that spreads them over the cache. */
+const LINE = (4 * RUN + 2) * 4 * 64 + 64;
 
 const NEAR = f32(Math.SQRT1_2);
 const FAR = f32(Math.SQRT2);
@@ -17,7 +17,7 @@ function times(factor: f32, v: v128): v128 {
 }
 
 /** The input transform, from six lines of `bytes` to six. */
-function spread(from: i32, fromStep: i32, to: i32, toStep: i32, bytes: i32): void {
+function spread(from: i32, fromStep: i32, to: i32, bytes: i32): void {
   for (const end = from + bytes; from < end; from += 16, to += 16) {
     const x1 = v128.load(from + fromStep);
     const x2 = v128.load(from + 2 * fromStep);
@@ -29,29 +29,21 @@ function spread(from: i32, fromStep: i32, to: i32, toStep: i32, bytes: i32): voi
     const nearOdd = sub(times(NEAR, x3), times(FAR, x1));
     const farOdd = sub(times(FAR, x3), times(NEAR, x1));
     v128.store(to, add(sub(v128.load(from), twice), farEven));
-    v128.store(to + toStep, add(nearEven, nearOdd));
-    v128.store(to + 2 * toStep, sub(nearEven, nearOdd));
-    v128.store(to + 3 * toStep, add(farEven, farOdd));
-    v128.store(to + 4 * toStep, sub(farEven, farOdd));
-    v128.store(to + 5 * toStep, sub(add(v128.load(from + 5 * fromStep), x1), times(2.5, x3)));
+    v128.store(to, add(nearEven, nearOdd), LINE);
+    v128.store(to, sub(nearEven, nearOdd), 2 * LINE);
+    v128.store(to, add(farEven, farOdd), 3 * LINE);
+    v128.store(to, sub(farEven, farOdd), 4 * LINE);
+    v128.store(to, sub(add(v128.load(from + 5 * fromStep), x1), times(2.5, x3)), 5 * LINE);
   }
 }
 
 /** The output transform, from six lines to four. Each result may be rectified, and then gains the line at `addend`, if any. */
-function collect(
-  from: i32,
-  fromStep: i32,
-  to: i32,
-  toStep: i32,
-  bytes: i32,
-  rectifies: bool,
-  addend: i32,
-): void {
+function collect(from: i32, to: i32, toStep: i32, bytes: i32, rectifies: bool, addend: i32): void {
   for (let at = 0; at < bytes; at += 16, from += 16) {
-    const m1 = v128.load(from + fromStep);
-    const m2 = v128.load(from + 2 * fromStep);
-    const m3 = v128.load(from + 3 * fromStep);
-    const m4 = v128.load(from + 4 * fromStep);
+    const m1 = v128.load(from, LINE);
+    const m2 = v128.load(from, 2 * LINE);
+    const m3 = v128.load(from, 3 * LINE);
+    const m4 = v128.load(from, 4 * LINE);
     const nearSum = add(m1, m2);
     const nearGap = times(NEAR, sub(m1, m2));
     const farSum = add(m3, m4);
@@ -59,7 +51,7 @@ function collect(
     let y0 = add(add(v128.load(from), nearSum), farSum);
     let y1 = add(nearGap, farGap);
     let y2 = add(times(0.5, nearSum), add(farSum, farSum));
-    let y3 = add(add(times(0.5, nearGap), add(farGap, farGap)), v128.load(from + 5 * fromStep));
+    let y3 = add(add(times(0.5, nearGap), add(farGap, farGap)), v128.load(from, 5 * LINE));
     if (rectifies) {
       y0 = f32x4.pmax(y0, f32x4.splat(0));
       y1 = f32x4.pmax(y1, f32x4.splat(0));
@@ -102,13 +94,13 @@ export function transformTaps(taps: i32, count: i32, out: i32, stride: i32): voi
   }
 }
 
-export function winogradWorkBytes(channels: i32): i32 {
-  return 6 * (4 * RUN * channels + SKEW) + 24 * (4 * RUN + 2) * channels;
+export function winogradWorkBytes(): i32 {
+  return 12 * LINE;
 }
 
 /**
  * out = addend + (bias + weights ⋆ from), rectified first if asked, over whole blocks, so it writes up
- * to three pixels past the map. `weights` holds 36 matrices for `multiplyRows`. The maps share one shape,
+ * to three pixels past the map. `weights` holds 36 matrices for `multiplyRows`. The maps share one shape of at most 64 channels,
  * and `addend` may be 0 or `out`.
  */
 export function convolveMap(
@@ -124,26 +116,24 @@ export function convolveMap(
   work: i32,
 ): void {
   const pixel = 4 * channels;
-  const matrix = RUN * pixel + SKEW;
-  const lines = work + 6 * matrix;
-  const line = (4 * RUN + 2) * pixel;
+  const lines = work + 6 * LINE;
   for (let y = 0; y < height; y += 4) {
     for (let x = 0; x < width; x += 4 * RUN) {
       const blocks = min(RUN, (width - x + 3) >> 2);
       const at = y * rowBytes + x * pixel;
-      spread(from + at - rowBytes - pixel, rowBytes, lines, line, (4 * blocks + 2) * pixel);
+      spread(from + at - rowBytes - pixel, rowBytes, lines, (4 * blocks + 2) * pixel);
       for (let row = 0; row < 6; row++) {
-        const first = lines + row * line;
+        const first = lines + row * LINE;
         for (let block = 0; block < blocks * pixel; block += pixel)
-          inline.always(spread(first + 4 * block, pixel, work + block, matrix, pixel));
+          inline.always(spread(first + 4 * block, pixel, work + block, pixel));
         for (let i = 0; i < 6; i++) {
           const own = weights + (6 * row + i) * (channels / 2 + 2) * pixel;
-          multiplyRows(work + i * matrix, blocks, channels, own, channels, work + i * matrix, 0);
+          multiplyRows(work + i * LINE, blocks, channels, own, channels, work + i * LINE, 0);
         }
         for (let block = 0; block < blocks * pixel; block += pixel)
-          inline.always(collect(work + block, matrix, first + 4 * block, pixel, pixel, false, 0));
+          inline.always(collect(work + block, first + 4 * block, pixel, pixel, false, 0));
       }
-      collect(lines, line, out + at, rowBytes, 4 * blocks * pixel, rectifies, addend === 0 ? 0 : addend + at);
+      collect(lines, out + at, rowBytes, 4 * blocks * pixel, rectifies, addend === 0 ? 0 : addend + at);
     }
   }
 }

@@ -97,7 +97,7 @@ export function convolve(
 ): void {
   const { width, height, channels, rowBytes } = from;
   scoped(() => {
-    const work = allocateBytes(callKernel("winogradWorkBytes", channels));
+    const work = allocateBytes(callKernel("winogradWorkBytes"));
     callKernel(
       "convolveMap",
       from,
