@@ -26,12 +26,12 @@ function columnsForward(plan: i32, width: i32, height: i32, plane: i32, spectrum
       v128.store(to, v128.load(from, 16), 16);
       from += 4 * width;
     }
-    const both = transformLine(line, spare, height, plan + 8 * width);
-    v128.store(both + height * ELEMENT, v128.load(both));
-    v128.store(both + height * ELEMENT, v128.load(both, 16), 16);
+    transformLine(line, spare, height, plan + 8 * width);
+    v128.store(line + height * ELEMENT, v128.load(line));
+    v128.store(line + height * ELEMENT, v128.load(line, 16), 16);
     let to = spectrum + column * ELEMENT;
     for (let k = 0; k <= height / 2; k += 4) {
-      inline.always(separate(both + k * ELEMENT, both + (height - k - 3) * ELEMENT, to));
+      inline.always(separate(line + k * ELEMENT, line + (height - k - 3) * ELEMENT, to));
       to += width * ELEMENT;
     }
   }
@@ -90,9 +90,9 @@ function columnsInverse(plan: i32, width: i32, height: i32, bands: i32, plane: i
       }
       from += width * ELEMENT;
     }
-    const both = transformLine(line, spare, height, plan + 8 * width);
+    transformLine(line, spare, height, plan + 8 * width);
     let to = plane + 4 * column;
-    for (let at = both; at < both + height * ELEMENT; at += ELEMENT) {
+    for (let at = line; at < line + height * ELEMENT; at += ELEMENT) {
       v128.store(to, v128.load(at, 16));
       v128.store(to, v128.load(at), 16);
       to += 4 * width;
@@ -109,15 +109,9 @@ export function fftForward(plan: i32, width: i32, height: i32, plane: i32, spect
   const bytes = width * ELEMENT;
   const half = f32x4.splat(0.5);
   for (let band = spectrum; band < bandsEnd(spectrum, width, height); band += bytes) {
-    const done = transformLine(band, firstLine(plan, width, height), width, plan);
-    for (let at = 0; at < bytes; at += 16) v128.store(band + at, mul(v128.load(done + at), half));
+    transformLine(band, firstLine(plan, width, height), width, plan);
+    for (let at = 0; at < bytes; at += 16) v128.store(band + at, mul(v128.load(band + at), half));
   }
-}
-
-/** Leaves the transform of `line` in `band`. `line` is `band` or `spare`. */
-function transformInto(band: i32, line: i32, spare: i32, width: i32, table: i32): void {
-  const done = transformLine(line, line === band ? spare : band, width, table);
-  if (done !== band) memory.copy(band, done, width * ELEMENT);
 }
 
 /** `work` is a spectrum's worth of scratch, and may be `spectrum` itself. */
@@ -132,7 +126,7 @@ export function fftInverse(plan: i32, width: i32, height: i32, spectrum: i32, wo
       v128.store(band + at, mul(v128.load(from + at, 16), scale));
       v128.store(band + at, mul(re, scale), 16);
     }
-    transformInto(band, band, spare, width, plan);
+    transformLine(band, spare, width, plan);
   }
   columnsInverse(plan, width, height, work, plane);
 }
@@ -162,34 +156,34 @@ export function fftFilter(
   const scale = f32x4.splat(0.5 * inverseArea);
   const imaginaryScale = mode === CORRELATE ? f32x4.neg(scale) : scale;
   for (let band = work; band < bandsEnd(work, width, height); band += bytes) {
-    const line = transformLine(band, spare, width, plan);
+    transformLine(band, spare, width, plan);
     const k = response + (band - work);
     if (mode === CONVOLVE || mode === CORRELATE) {
       for (let at = 0; at < bytes; at += ELEMENT) {
-        const re = v128.load(line + at);
-        const im = v128.load(line + at, 16);
+        const re = v128.load(band + at);
+        const im = v128.load(band + at, 16);
         const kr = mul(v128.load(k + at), scale);
         const ki = mul(v128.load(k + at, 16), imaginaryScale);
-        v128.store(line + at, add(mul(re, ki), mul(im, kr)));
-        v128.store(line + at, sub(mul(re, kr), mul(im, ki)), 16);
+        v128.store(band + at, add(mul(re, ki), mul(im, kr)));
+        v128.store(band + at, sub(mul(re, kr), mul(im, ki)), 16);
       }
     } else {
-      inline.always(invertBand(line, k, bytes, weight, 0.5 * inverseArea, mode === INVERT));
+      inline.always(invertBand(band, k, bytes, weight, 0.5 * inverseArea, mode === INVERT));
     }
-    transformInto(band, line, spare, width, plan);
+    transformLine(band, spare, width, plan);
   }
   columnsInverse(plan, width, height, work, out);
 }
 
-function invertBand(line: i32, k: i32, bytes: i32, weight: f32, scale: f32, correlates: bool): void {
+function invertBand(band: i32, k: i32, bytes: i32, weight: f32, scale: f32, correlates: bool): void {
   for (let at = 0; at < bytes; at += ELEMENT) {
     const kr = v128.load(k + at);
     const ki = v128.load(k + at, 16);
     const gain = f32x4.div(f32x4.splat(scale), add(add(mul(kr, kr), mul(ki, ki)), f32x4.splat(weight)));
-    const re = mul(v128.load(line + at), gain);
-    const im = mul(v128.load(line + at, 16), gain);
-    v128.store(line + at, correlates ? sub(mul(im, kr), mul(re, ki)) : im);
-    v128.store(line + at, correlates ? add(mul(re, kr), mul(im, ki)) : re, 16);
+    const re = mul(v128.load(band + at), gain);
+    const im = mul(v128.load(band + at, 16), gain);
+    v128.store(band + at, correlates ? sub(mul(im, kr), mul(re, ki)) : im);
+    v128.store(band + at, correlates ? add(mul(re, kr), mul(im, ki)) : re, 16);
   }
 }
 

@@ -1,4 +1,4 @@
-// Four independent complex FFTs at once, one a lane: Stockham passes of radix 2, 3, 4 and 5.
+// Four independent complex FFTs at once, one a lane: Stockham passes of radix 2, 3, 4, 5 and 8.
 // An element is 32 bytes: four real parts, then four imaginary parts.
 import { add, mul, sub } from "../lanes";
 
@@ -117,43 +117,80 @@ function butterfly5(from: i32, gap: i32, to: i32, run: i32, table: i32, turn: i3
   inline.always(putTurned(to + 3 * run, sub(mr, di), add(mi, dr), table + 3 * turn));
 }
 
+/** Outputs k and k + 4 of `butterfly8`, from the k-th of its even inputs' and its turned odd inputs' transforms. */
+function putPair(to: i32, gap: i32, evenR: v128, evenI: v128, oddR: v128, oddI: v128): void {
+  put(to, add(evenR, oddR), add(evenI, oddI));
+  put(to + 4 * gap, sub(evenR, oddR), sub(evenI, oddI));
+}
+
+/** Only for the last pass, whose twiddles are all 1. */
+function butterfly8(from: i32, gap: i32, to: i32): void {
+  const root = f32x4.splat(f32(Math.SQRT1_2));
+  const s0r = add(v128.load(from), v128.load(from + 4 * gap));
+  const s0i = add(v128.load(from, 16), v128.load(from + 4 * gap, 16));
+  const d0r = sub(v128.load(from), v128.load(from + 4 * gap));
+  const d0i = sub(v128.load(from, 16), v128.load(from + 4 * gap, 16));
+  const s1r = add(v128.load(from + gap), v128.load(from + 5 * gap));
+  const s1i = add(v128.load(from + gap, 16), v128.load(from + 5 * gap, 16));
+  const d1r = sub(v128.load(from + gap), v128.load(from + 5 * gap));
+  const d1i = sub(v128.load(from + gap, 16), v128.load(from + 5 * gap, 16));
+  const s2r = add(v128.load(from + 2 * gap), v128.load(from + 6 * gap));
+  const s2i = add(v128.load(from + 2 * gap, 16), v128.load(from + 6 * gap, 16));
+  const d2r = sub(v128.load(from + 2 * gap), v128.load(from + 6 * gap));
+  const d2i = sub(v128.load(from + 2 * gap, 16), v128.load(from + 6 * gap, 16));
+  const s3r = add(v128.load(from + 3 * gap), v128.load(from + 7 * gap));
+  const s3i = add(v128.load(from + 3 * gap, 16), v128.load(from + 7 * gap, 16));
+  const d3r = sub(v128.load(from + 3 * gap), v128.load(from + 7 * gap));
+  const d3i = sub(v128.load(from + 3 * gap, 16), v128.load(from + 7 * gap, 16));
+  inline.always(putPair(to, gap, add(s0r, s2r), add(s0i, s2i), add(s1r, s3r), add(s1i, s3i)));
+  inline.always(putPair(to + 2 * gap, gap, sub(s0r, s2r), sub(s0i, s2i), sub(s1i, s3i), sub(s3r, s1r)));
+  let r = mul(add(d1r, d3i), root);
+  let i = mul(sub(d1i, d3r), root);
+  inline.always(putPair(to + gap, gap, add(d0r, d2i), sub(d0i, d2r), add(r, i), sub(i, r)));
+  r = mul(sub(d3i, d1r), root);
+  i = mul(add(d1i, d3r), root);
+  inline.always(putPair(to + 3 * gap, gap, sub(d0r, d2i), add(d0i, d2r), add(r, i), sub(r, i)));
+}
+
+function butterfly(radix: i32, from: i32, gap: i32, to: i32, run: i32, table: i32, turn: i32): void {
+  if (radix === 4) inline.always(butterfly4(from, gap, to, run, table, turn));
+  else if (radix === 2) inline.always(butterfly2(from, gap, to, run, table, turn));
+  else if (radix === 3) inline.always(butterfly3(from, gap, to, run, table, turn));
+  else inline.always(butterfly5(from, gap, to, run, table, turn));
+}
+
+/** Twiddles take 8 bytes where elements take 32. */
 function pass(radix: i32, from: i32, to: i32, gap: i32, run: i32, table: i32): void {
+  if (run === ELEMENT) {
+    for (let at = 0; at < gap; at += ELEMENT)
+      inline.always(butterfly(radix, from + at, gap, to + at * radix, ELEMENT, table, at >> 2));
+    return;
+  }
   for (let first = 0; first < gap; first += run) {
-    // Twiddles take 8 bytes where elements take 32.
-    const turn = first >> 2;
     let out = to + first * radix;
-    const end = from + first + run;
-    for (let at = from + first; at < end; at += ELEMENT) {
-      if (radix === 4) inline.always(butterfly4(at, gap, out, run, table, turn));
-      else if (radix === 2) inline.always(butterfly2(at, gap, out, run, table, turn));
-      else if (radix === 3) inline.always(butterfly3(at, gap, out, run, table, turn));
-      else inline.always(butterfly5(at, gap, out, run, table, turn));
-      out += ELEMENT;
-    }
+    for (let at = from + first, end = at + run; at < end; at += ELEMENT, out += ELEMENT)
+      inline.always(butterfly(radix, at, gap, out, run, table, first >> 2));
   }
 }
 
 /**
- * The forward transform of `line`, which it overwrites along with `spare`. Returns whichever of the two
- * holds the result. Swapping real and imaginary parts before and after gives the unscaled inverse.
+ * The forward transform of `line`, in place. It overwrites `spare`. Swapping real and imaginary parts before and after
+ * gives the unscaled inverse.
  */
-export function transformLine(line: i32, spare: i32, length: i32, table: i32): i32 {
+export function transformLine(line: i32, spare: i32, length: i32, table: i32): void {
   const bytes = length * ELEMENT;
   let from = line;
-  let to = spare;
-  let run = ELEMENT;
-  while (run < bytes) {
-    const left = bytes / run;
-    // Radix 4 comes last, where its twiddles are all 1.
-    const radix: i32 = left % 5 === 0 ? 5 : left % 3 === 0 ? 3 : ctz(left) & 1 ? 2 : 4;
+  for (let run = ELEMENT, left = length; left > 1; ) {
+    const radix: i32 = left % 5 === 0 ? 5 : left % 3 === 0 ? 3 : left === 8 || left === 2 ? left : 4;
+    left /= radix;
+    // The last pass writes each butterfly where it read it.
+    const to = left === 1 || from === spare ? line : spare;
     if (radix === 4) inline.always(pass(4, from, to, bytes / 4, run, table));
     else if (radix === 2) inline.always(pass(2, from, to, bytes / 2, run, table));
     else if (radix === 3) inline.always(pass(3, from, to, bytes / 3, run, table));
-    else inline.always(pass(5, from, to, bytes / 5, run, table));
+    else if (radix === 5) inline.always(pass(5, from, to, bytes / 5, run, table));
+    else for (let at = 0; at < run; at += ELEMENT) inline.always(butterfly8(from + at, run, to + at));
     run *= radix;
-    const done = to;
-    to = from;
-    from = done;
+    from = to;
   }
-  return from;
 }

@@ -39,8 +39,8 @@ export function transformDepth(
   for (let block = spectra; block < spectra + planeBytes; block += BLOCK * ELEMENT) {
     gather(block, stride, length, plan, lineBytes);
     for (let line = plan; line < spare; line += lineBytes) {
-      const done = transformLine(line, spare, length, spare + lineBytes);
-      for (let at = 0; at < lineBytes; at += 16) v128.store(to + at, mul(v128.load(done + at), scale));
+      transformLine(line, spare, length, spare + lineBytes);
+      for (let at = 0; at < lineBytes; at += 16) v128.store(to + at, mul(v128.load(line + at), scale));
       to += lineBytes;
     }
   }
@@ -69,8 +69,8 @@ export function filterDepth(
   for (let block = spectra; block < spectra + planeBytes; block += BLOCK * ELEMENT) {
     gather(block, stride, planesIn, plan, lineBytes);
     for (let line = plan; line < spare; line += lineBytes) {
-      const forward = transformLine(line, spare, length, table);
-      for (let at = forward; at < forward + lineBytes; at += ELEMENT) {
+      transformLine(line, spare, length, table);
+      for (let at = line; at < line + lineBytes; at += ELEMENT) {
         const re = v128.load(at);
         const im = v128.load(at, 16);
         const kr = v128.load(k);
@@ -80,8 +80,7 @@ export function filterDepth(
         v128.store(at, sub(mul(re, kr), mul(im, ki)), 16);
         k += ELEMENT;
       }
-      // Twice the same number of passes ends where it began: in `line`.
-      transformLine(forward, forward === line ? spare : line, length, table);
+      transformLine(line, spare, length, table);
     }
     for (let z = 0; z < planesOut; z++) {
       let from = plan + z * ELEMENT;
