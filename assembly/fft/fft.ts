@@ -58,10 +58,23 @@ function separate(up: i32, down: i32, to: i32): void {
   }
 }
 
-function transposeFrom(from: i32, to: i32): void {
-  inline.always(
-    storeTransposed(to, 64, v128.load(from), v128.load(from, 32), v128.load(from, 64), v128.load(from, 96)),
-  );
+/** One part of four frequencies at `up` and of their mirrors at `down`, from four elements at `left` and four at `right`. */
+function join(left: i32, right: i32, isReal: bool, up: i32, down: i32): void {
+  const l0 = v128.load(left);
+  const l1 = v128.load(left, 32);
+  const l2 = v128.load(left, 64);
+  const l3 = v128.load(left, 96);
+  const r0 = v128.load(right);
+  const r1 = v128.load(right, 32);
+  const r2 = v128.load(right, 64);
+  const r3 = v128.load(right, 96);
+  if (isReal) {
+    inline.always(storeTransposed(down, -ELEMENT, sub(r0, l0), sub(r1, l1), sub(r2, l2), sub(r3, l3)));
+    inline.always(storeTransposed(up, ELEMENT, add(l0, r0), add(l1, r1), add(l2, r2), add(l3, r3)));
+  } else {
+    inline.always(storeTransposed(down, -ELEMENT, add(l0, r0), add(l1, r1), add(l2, r2), add(l3, r3)));
+    inline.always(storeTransposed(up, ELEMENT, sub(l0, r0), sub(l1, r1), sub(l2, r2), sub(l3, r3)));
+  }
 }
 
 /** Undoes `columnsForward`, unscaled, from bands whose real and imaginary parts are swapped. */
@@ -69,26 +82,13 @@ function columnsInverse(plan: i32, width: i32, height: i32, bands: i32, plane: i
   const line = firstLine(plan, width, height);
   const spare = line + lineBytes(width, height);
   for (let column = 0; column < width; column += 8) {
-    let from = bands + column * ELEMENT;
-    for (let k = 0; k <= height / 2; k += 4) {
-      inline.always(transposeFrom(from, spare));
-      inline.always(transposeFrom(from + 16, spare + 16));
-      inline.always(transposeFrom(from + 128, spare + 32));
-      inline.always(transposeFrom(from + 144, spare + 48));
-      const count = min<i32>(4, height / 2 + 1 - k);
-      for (let j = 0; j < count; j++) {
-        const leftIm = v128.load(spare + 64 * j);
-        const leftRe = v128.load(spare + 64 * j, 16);
-        const rightIm = v128.load(spare + 64 * j, 32);
-        const rightRe = v128.load(spare + 64 * j, 48);
-        const up = line + (k + j) * ELEMENT;
-        const down = line + (height - k - j) * ELEMENT;
-        v128.store(down, sub(rightRe, leftIm));
-        v128.store(down, add(leftRe, rightIm), 16);
-        v128.store(up, add(leftIm, rightRe));
-        v128.store(up, sub(leftRe, rightIm), 16);
-      }
-      from += width * ELEMENT;
+    // Downwards, so that what the last band's spare lanes write is overwritten.
+    for (let k = height / 2; k >= 0; k -= 4) {
+      const from = bands + ((k >> 2) * width + column) * ELEMENT;
+      const up = line + k * ELEMENT;
+      const down = line + (height - k) * ELEMENT;
+      inline.always(join(from, from + 144, true, up, down));
+      inline.always(join(from + 16, from + 128, false, up + 16, down + 16));
     }
     transformLine(line, spare, height, plan + 8 * width);
     let to = plane + 4 * column;
