@@ -11,7 +11,14 @@ export {
   windowedDifferences,
 } from "./estimate/spectral";
 export { solvePositive, weightedQuantile } from "./estimate/statistics";
-export { fftFilter, fftForward, fftInverse, spectrumProduct, spectrumQuotient } from "./fft/fft";
+export {
+  fftFilter,
+  fftForward,
+  fftInverse,
+  fftPlanBytes,
+  spectrumProduct,
+  spectrumQuotient,
+} from "./fft/fft";
 export { fftTwiddles } from "./fft/line";
 export { addWrapped, separableSpectrum } from "./fft/periodic";
 export { clearOverhang, gatherCells, spreadCells } from "./network/cells";

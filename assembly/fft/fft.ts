@@ -2,37 +2,47 @@
 //
 // A spectrum keeps the vertical frequencies 0 to height/2, in bands of four, one a lane. A band is `width`
 // elements, one a horizontal frequency. The last band's three spare lanes hold valid mirror frequencies.
-// `plan` points at: the row twiddles, the column twiddles, and two lines of scratch.
+// `plan` points at: the row twiddles, the column twiddles, and a line and a strip of scratch.
 
 import { add, mul, storeTransposed, sub } from "../lanes";
 import { ELEMENT, transformLine } from "./line";
+
+/** A plane is read and written in strips of this many lines. One line would take only half of a cache line from each row. */
+const STRIP: i32 = 8;
+
+export function fftPlanBytes(width: i32, height: i32): i32 {
+  return 8 * (width + height) + (1 + STRIP) * lineBytes(width, height);
+}
 
 function lineBytes(width: i32, height: i32): i32 {
   return (max(width, height) + 4) * ELEMENT;
 }
 
-function firstLine(plan: i32, width: i32, height: i32): i32 {
+function spareLine(plan: i32, width: i32, height: i32): i32 {
   return plan + 8 * (width + height);
 }
 
-/** The vertical transforms, eight columns at a time: four as real parts and four as imaginary. */
+/** The vertical transforms. A line holds eight columns: four as real parts and four as imaginary. */
 function columnsForward(plan: i32, width: i32, height: i32, plane: i32, spectrum: i32): void {
-  const line = firstLine(plan, width, height);
-  const spare = line + lineBytes(width, height);
-  for (let column = 0; column < width; column += 8) {
-    let from = plane + 4 * column;
-    for (let to = line; to < line + height * ELEMENT; to += ELEMENT) {
-      v128.store(to, v128.load(from));
-      v128.store(to, v128.load(from, 16), 16);
-      from += 4 * width;
+  const bytes = lineBytes(width, height);
+  const spare = spareLine(plan, width, height);
+  const strip = spare + bytes;
+  for (let first = 0; first < width; first += 8 * STRIP) {
+    const end = strip + min(STRIP, (width - first) >> 3) * bytes;
+    for (let y = 0; y < height; y++) {
+      let from = plane + 4 * (y * width + first);
+      for (let to = strip + y * ELEMENT; to < end; to += bytes, from += ELEMENT) {
+        v128.store(to, v128.load(from));
+        v128.store(to, v128.load(from, 16), 16);
+      }
     }
-    transformLine(line, spare, height, plan + 8 * width);
-    v128.store(line + height * ELEMENT, v128.load(line));
-    v128.store(line + height * ELEMENT, v128.load(line, 16), 16);
-    let to = spectrum + column * ELEMENT;
-    for (let k = 0; k <= height / 2; k += 4) {
-      inline.always(separate(line + k * ELEMENT, line + (height - k - 3) * ELEMENT, to));
-      to += width * ELEMENT;
+    for (let line = strip, column = first; line < end; line += bytes, column += 8) {
+      transformLine(line, spare, height, plan + 8 * width);
+      v128.store(line + height * ELEMENT, v128.load(line));
+      v128.store(line + height * ELEMENT, v128.load(line, 16), 16);
+      let to = spectrum + column * ELEMENT;
+      for (let k = 0; k <= height / 2; k += 4, to += width * ELEMENT)
+        inline.always(separate(line + k * ELEMENT, line + (height - k - 3) * ELEMENT, to));
     }
   }
 }
@@ -79,23 +89,28 @@ function join(left: i32, right: i32, isReal: bool, up: i32, down: i32): void {
 
 /** Undoes `columnsForward`, unscaled, from bands whose real and imaginary parts are swapped. */
 function columnsInverse(plan: i32, width: i32, height: i32, bands: i32, plane: i32): void {
-  const line = firstLine(plan, width, height);
-  const spare = line + lineBytes(width, height);
-  for (let column = 0; column < width; column += 8) {
-    // Downwards, so that what the last band's spare lanes write is overwritten.
-    for (let k = height / 2; k >= 0; k -= 4) {
-      const from = bands + ((k >> 2) * width + column) * ELEMENT;
-      const up = line + k * ELEMENT;
-      const down = line + (height - k) * ELEMENT;
-      inline.always(join(from, from + 144, true, up, down));
-      inline.always(join(from + 16, from + 128, false, up + 16, down + 16));
+  const bytes = lineBytes(width, height);
+  const spare = spareLine(plan, width, height);
+  const strip = spare + bytes;
+  for (let first = 0; first < width; first += 8 * STRIP) {
+    const end = strip + min(STRIP, (width - first) >> 3) * bytes;
+    for (let line = strip, column = first; line < end; line += bytes, column += 8) {
+      // Downwards, so that what the last band's spare lanes write is overwritten.
+      for (let k = height / 2; k >= 0; k -= 4) {
+        const from = bands + ((k >> 2) * width + column) * ELEMENT;
+        const up = line + k * ELEMENT;
+        const down = line + (height - k) * ELEMENT;
+        inline.always(join(from, from + 144, true, up, down));
+        inline.always(join(from + 16, from + 128, false, up + 16, down + 16));
+      }
+      transformLine(line, spare, height, plan + 8 * width);
     }
-    transformLine(line, spare, height, plan + 8 * width);
-    let to = plane + 4 * column;
-    for (let at = line; at < line + height * ELEMENT; at += ELEMENT) {
-      v128.store(to, v128.load(at, 16));
-      v128.store(to, v128.load(at), 16);
-      to += 4 * width;
+    for (let y = 0; y < height; y++) {
+      let to = plane + 4 * (y * width + first);
+      for (let from = strip + y * ELEMENT; from < end; from += bytes, to += ELEMENT) {
+        v128.store(to, v128.load(from, 16));
+        v128.store(to, v128.load(from), 16);
+      }
     }
   }
 }
@@ -109,7 +124,7 @@ export function fftForward(plan: i32, width: i32, height: i32, plane: i32, spect
   const bytes = width * ELEMENT;
   const half = f32x4.splat(0.5);
   for (let band = spectrum; band < bandsEnd(spectrum, width, height); band += bytes) {
-    transformLine(band, firstLine(plan, width, height), width, plan);
+    transformLine(band, spareLine(plan, width, height), width, plan);
     for (let at = 0; at < bytes; at += 16) v128.store(band + at, mul(v128.load(band + at), half));
   }
 }
@@ -117,7 +132,7 @@ export function fftForward(plan: i32, width: i32, height: i32, plane: i32, spect
 /** `work` is a spectrum's worth of scratch, and may be `spectrum` itself. */
 export function fftInverse(plan: i32, width: i32, height: i32, spectrum: i32, work: i32, plane: i32): void {
   const bytes = width * ELEMENT;
-  const spare = firstLine(plan, width, height);
+  const spare = spareLine(plan, width, height);
   const scale = f32x4.splat(1 / f32(width * height));
   for (let band = work; band < bandsEnd(work, width, height); band += bytes) {
     const from = spectrum + (band - work);
@@ -151,7 +166,7 @@ export function fftFilter(
 ): void {
   columnsForward(plan, width, height, plane, work);
   const bytes = width * ELEMENT;
-  const spare = firstLine(plan, width, height);
+  const spare = spareLine(plan, width, height);
   const inverseArea: f32 = 1 / f32(width * height);
   const scale = f32x4.splat(0.5 * inverseArea);
   const imaginaryScale = mode === CORRELATE ? f32x4.neg(scale) : scale;

@@ -47,7 +47,7 @@ export class Fft {
     }
     this.width = width;
     this.height = height;
-    this.#plan = allocateBytes(8 * (width + height) + 2 * 32 * (Math.max(width, height) + 4));
+    this.#plan = allocateBytes(callKernel("fftPlanBytes", width, height));
     callKernel("fftTwiddles", this.#plan, width);
     callKernel("fftTwiddles", this.#plan + 8 * width, height);
     this.#work = this.allocateSpectrum();
