@@ -96,32 +96,29 @@ function weighRow(
   weights: i32,
 ): void {
   const shares = f32x4.splat(parentShare);
-  let to = weights;
-  let at = energies;
-  for (let k = 0; k < 4; k++) {
+  // A pair of bands at a time. Four would spill from the registers, which at some stack depths takes three times as long.
+  for (let pair = 0; pair < 8; pair++) {
+    const k = pair >> 1;
+    const side = pair & 1;
     // Undoes the basis's scale, and the 16 windows that cover each pixel.
     const evenUnit = f32x4.splat((unit(k) * unit(0) * unit(k) * unit(0)) / 16);
     const oddUnit = f32x4.splat((unit(k) * unit(1) * unit(k) * unit(1)) / 16);
     const upShares = k === 0 ? f32x4.splat(0) : shares;
+    const leftShares = side === 0 ? f32x4.splat(0) : shares;
     const up = k === 0 ? 0 : 4 * rowBytes;
-    const band = bands + 16 * k;
-    for (let x = 0; x < rowBytes; x += 16) {
+    const band = bands + 8 * pair;
+    let at = energies + 4 * k * rowBytes + 32 * side;
+    let to = weights + 2 * k * rowBytes + 16 * side;
+    for (let x = 0; x < rowBytes; x += 16, at += 64, to += 32) {
       const local = v128.load(precisions + x);
       const whole = v128.and(local, wholeWindows(x, rowBytes));
-      const even = mul(whole, evenUnit);
-      const odd = mul(whole, oddUnit);
-      const parents0 = mul(v128.load(at - up), upShares);
-      const parents1 = add(mul(v128.load(at - up, 16), upShares), mul(v128.load(at), shares));
-      const parents2 = add(mul(v128.load(at - up, 32), upShares), mul(v128.load(at, 16), shares));
-      const parents3 = add(mul(v128.load(at - up, 48), upShares), mul(v128.load(at, 32), shares));
-      const w0 = inline.always(weightAt(at, above, below, parents0, band, local, even));
-      const w1 = inline.always(weightAt(at + 16, above, below, parents1, band + 4, local, odd));
-      const w2 = inline.always(weightAt(at + 32, above, below, parents2, band + 8, local, even));
-      const w3 = inline.always(weightAt(at + 48, above, below, parents3, band + 12, local, odd));
-      v128.store(to, inline.always(pack(w0, w1)));
-      v128.store(to, inline.always(pack(w2, w3)), 16);
-      to += 32;
-      at += 64;
+      const evenParents = add(mul(v128.load(at - up), upShares), mul(v128.load(at - 16), leftShares));
+      const oddParents = add(mul(v128.load(at - up, 16), upShares), mul(v128.load(at), shares));
+      const even = inline.always(weightAt(at, above, below, evenParents, band, local, mul(whole, evenUnit)));
+      const odd = inline.always(
+        weightAt(at + 16, above, below, oddParents, band + 4, local, mul(whole, oddUnit)),
+      );
+      v128.store(to, inline.always(pack(even, odd)));
     }
   }
 }
