@@ -6,7 +6,7 @@ import { type Line, openLine, receive, send } from "./line.js";
 import { errorOf, type Failure, failureOf } from "./messages.js";
 
 /** A step takes well under a second. */
-const MOST_MILLISECONDS = 120_000;
+const MOST_SECONDS = 120;
 
 type Copied = Record<string, { width: number; samples: Float32Array }>;
 
@@ -59,7 +59,7 @@ export function muster(helpers: number, summon: (line: Line) => void): { crew: C
           for (const [hand, line] of busy.entries()) send(line, shareOf(orders, hand));
           const own = step(shareOf(orders, busy.length));
           const shares = busy.map((line) => {
-            const reply = receive<Reply<(typeof own)[0]>>(line, MOST_MILLISECONDS);
+            const reply = receive<Reply<(typeof own)[0]>>(line, MOST_SECONDS);
             if ("failure" in reply) throw errorOf(reply.failure);
             return reply.answers;
           });

@@ -22,12 +22,15 @@ export function send({ port, bell }: Line, message: unknown): void {
   Atomics.notify(bell, 0);
 }
 
-/** Blocks this thread. One that has died says nothing of it, so that shows only after so many `milliseconds`. */
-export function receive<Message>({ port, bell }: Line, milliseconds = Infinity): Message {
-  for (;;) {
+/**
+ * Blocks this thread. One that has died says nothing of it, so that shows only after so many `seconds`. They are counted one by one,
+ * so that a process that was suspended loses only one.
+ */
+export function receive<Message>({ port, bell }: Line, seconds = Infinity): Message {
+  for (let waited = 0; waited < seconds; ) {
     const [rung, received] = [Atomics.load(bell, 0), receiveMessageOnPort(port)];
     if (received) return received.message;
-    if (Atomics.wait(bell, 0, rung, milliseconds) === "timed-out")
-      throw new RestoreError("WORKER_FAILED", "a worker thread failed: it did not answer");
+    if (Atomics.wait(bell, 0, rung, 1000) === "timed-out") waited++;
   }
+  throw new RestoreError("WORKER_FAILED", "a worker thread failed: it did not answer");
 }

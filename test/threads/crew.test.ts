@@ -7,6 +7,7 @@ import { drawShake, photograph } from "../../src/simulate/camera.js";
 import { drawScene } from "../../src/simulate/scene.js";
 import { readAssetFile } from "../../src/threads/assets.js";
 import { muster } from "../../src/threads/crew.js";
+import { openLine, receive } from "../../src/threads/line.js";
 import { ThreadPool } from "../../src/threads/pool.js";
 import { until } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
@@ -54,6 +55,12 @@ test("a helper's failure is thrown on the thread that waits for it, and the othe
   expect(() => crew(TALLYING, pieces, (step) => step([-1, -1, 1, 1, 1]))).toThrow("no negative orders");
   dismiss();
   expect(await Promise.all(ends)).toEqual(["INVALID_PSF", "INVALID_PSF"]);
+});
+
+test("a thread that never answers is given up", () => {
+  const [here] = openLine();
+  expect(() => receive(here, 1)).toThrow("it did not answer");
+  here.port.close();
 });
 
 test("a blur is found and undone alike on any number of threads", async () => {
