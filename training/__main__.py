@@ -18,7 +18,7 @@ from .weights import read_weights
 
 # The model, its lessons, and the steps that the shipped weights took.
 NETWORKS: dict[str, tuple[Callable[[], nn.Module], Callable[[Scenes], Lessons], int]] = {
-    "guide": (Guide, GuideLessons, 151_000),
+    "guide": (Guide, GuideLessons, 189_000),
     "scout": (Scout, ScoutLessons, 24_000),
     "search": (Search, SearchLessons, 62_500),
 }
