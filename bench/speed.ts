@@ -83,8 +83,8 @@ async function timePhotograph(folder: string): Promise<void> {
   await timeBrowser(files.input);
   if (!onlyBrowser) {
     timeKernels();
-    timeNetwork();
-    await timeStages(files.input, files.output);
+    await timeNetwork();
+    await timeStages("an exact blur", files.input, files.output);
     await timeCommands(files, truth, SIGMA, peers);
     await timeCameraShots(sharp, folder);
     await writeShot(
@@ -99,9 +99,10 @@ async function timePhotograph(folder: string): Promise<void> {
 setFlagsFromString("--no-liftoff");
 const folder = mkdtempSync(join(tmpdir(), "restore-bench-"));
 try {
+  // First, since a child's peak memory starts at its parent's.
+  if (!onlyBrowser && !onlyStacks) await timeServer();
   if (!onlyStacks && !onlyServer) await timePhotograph(folder);
   if (!onlyBrowser && !onlyServer) await timeStacks(folder, peers);
-  if (!onlyBrowser && !onlyStacks) await timeServer();
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -7,6 +7,7 @@ import { slantedBlur } from "../../src/simulate/fields.js";
 import { table } from "../measure.js";
 import { jpegOf } from "../shot.js";
 import { measure, RESTORE } from "./commands.js";
+import { timeStages } from "./stages.js";
 
 /** In pixels. */
 const SHAKE = { extent: 41, roll: 20, seed: 2 };
@@ -21,6 +22,8 @@ export async function timeCameraShots(sharp: RawImage, folder: string): Promise<
     { name: "shake with a roll: a field", blur: drawShake(sharp, SHAKE.extent, SHAKE.roll, SHAKE.seed) },
     { name: "slanting focus: a field", blur: slantedBlur(sharp, 3, 12, 30) },
   ];
+  writeFileSync(input, (await jpegOf(photograph(sharp, shake).blurred)).file);
+  await timeStages("a shake", input, join(folder, "stages.png"));
   const printRow = table("Camera shots: seconds, and peak MB", ["shot", "blur given", "no flags"]);
   for (const { name, blur, isNight } of shots) {
     writeFileSync(input, (await jpegOf(photograph(sharp, blur, { isNight }).blurred)).file);

@@ -89,7 +89,12 @@ export function timeStartUp({ input, output }: Files, sigma: number, repeats: nu
     "sharp, copying": [process.execPath, "-e", copy, input, output],
     "restore --psf": [...RESTORE, input, "-o", output, "--psf", `gaussian:${sigma}`],
   });
-  const runs = Array.from({ length: repeats }, () => entrants.map(([, words]) => measure(words).seconds));
+  const runs = Array.from({ length: repeats }, () =>
+    entrants.map(([, words]) => {
+      rmSync(output, { force: true });
+      return measure(words).seconds;
+    }),
+  );
   const printRow = table(`A small grey picture: the best of ${repeats}`, ["command", "milliseconds"]);
   for (const [i, [name]] of entrants.entries())
     printRow([name, (1000 * Math.min(...runs.map((run) => run[i]))).toFixed(0)]);

@@ -4,6 +4,7 @@ import { weightsOf } from "../../src/engine/network/weights.js";
 import { convolve, FeatureMap } from "../../src/engine/wasm/layers.js";
 import { Plane, scoped } from "../../src/engine/wasm/memory.js";
 import { table } from "../measure.js";
+import { bareProducts } from "./limit.js";
 
 const SIDE = 512;
 const REPEATS = 7;
@@ -20,13 +21,15 @@ function leastNanoseconds(run: () => void): number {
 }
 
 /** The rate counts the multiply-adds of a direct convolution, of which Winograd's does a quarter. */
-export function timeNetwork(): void {
+export async function timeNetwork(): Promise<void> {
   const weights = weightsOf("guide");
   const printRow = table(`The guide on ${SIDE}² pixels, the best of ${REPEATS}`, [
     "layer",
     "ns a pixel",
     "billion multiply-adds a second",
   ]);
+  const bare = await bareProducts();
+  printRow(["the limit: bare products", "", ((4 * bare.count) / leastNanoseconds(bare.run)).toFixed(0)]);
   scoped(() => {
     for (const [level, name] of LAYERS.entries()) {
       const [side, [channels]] = [SIDE >> (level + 1), weights[`${name}.weight`].shape];

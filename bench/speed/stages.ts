@@ -46,7 +46,7 @@ async function timed<Result>(work: () => Promise<Result>): Promise<[Result, numb
 }
 
 /** One run with no flags on one thread, split by V8's profiler. */
-export async function timeStages(input: string, output: string): Promise<void> {
+export async function timeStages(name: string, input: string, output: string): Promise<void> {
   const [picture, reading] = await timed(() => readPicture(input));
   const session = new Session();
   session.connect();
@@ -56,7 +56,7 @@ export async function timeStages(input: string, output: string): Promise<void> {
   const { profile } = await session.post("Profiler.stop");
   session.disconnect();
   const [, writing] = await timed(() => writePicture(output, [image], picture, { threads: 1 }));
-  const printRow = table("Stages: no flags, one thread", ["stage", "seconds"]);
+  const printRow = table(`Stages of ${name}: no flags, one thread`, ["stage", "seconds"]);
   const rows: [string, number][] = [["read", reading], ...secondsByStage(profile), ["write", writing]];
-  for (const [stage, seconds] of rows) printRow([stage, seconds.toFixed(2)]);
+  for (const [stage, seconds] of rows) if (seconds > 0) printRow([stage, seconds.toFixed(2)]);
 }
