@@ -53,7 +53,7 @@ export function packWeights(from: i32, columns: i32, depth: i32, out: i32): void
 
 /**
  * out = keep · out + bias + left × weights. The rows of `left`, and those of `out`, follow each other without a gap.
- * It writes whole blocks of 4 rows. With as many columns as its depth, `out` may be `left`.
+ * It reads and writes whole blocks of 4 rows. With as many columns as its depth, `out` may be `left`.
  */
 export function multiplyRows(
   left: i32,
