@@ -1,7 +1,7 @@
 // Solver threads that have no tiles yet take a share of the search's pieces.
 import { receiveMessageOnPort } from "node:worker_threads";
 import type { Crew, Job, Planes } from "../engine/crew.js";
-import { Plane, scoped } from "../engine/wasm/memory.js";
+import { type Plane, planeFrom, scoped } from "../engine/wasm/memory.js";
 import { type Line, openLine, receive, send } from "./line.js";
 import { errorOf, type Failure, failureOf } from "./messages.js";
 
@@ -25,11 +25,7 @@ const copiedOut = (planes: Planes): Copied =>
   mapValues(planes, ({ width, samples }: Plane) => ({ width, samples: samples.slice() }));
 
 const copiedIn = (planes: Copied): Planes =>
-  mapValues(planes, ({ width, samples }) => {
-    const plane = new Plane(width, samples.length / width);
-    plane.samples.set(samples);
-    return plane;
-  }) as Planes;
+  mapValues(planes, ({ width, samples }) => planeFrom(samples, width)) as Planes;
 
 /** `summon` has a thread `assist` on the line. Helpers join as they become ready, and nobody waits for that. */
 export function muster(helpers: number, summon: (line: Line) => void): { crew: Crew; dismiss(): void } {

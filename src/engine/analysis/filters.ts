@@ -4,7 +4,7 @@ import { gaussianPsf, modelReach } from "../psf/models.js";
 import { sum } from "../statistics.js";
 import { emptyVolume, type Volume } from "../volume/volume.js";
 import { fillHoles, fillUnobserved } from "../wasm/gaps.js";
-import { Plane, scoped } from "../wasm/memory.js";
+import { planeFrom, scoped } from "../wasm/memory.js";
 
 /** Combines `line`, from `first` on, into `out`. */
 type Accumulate = (out: Float32Array, line: Float32Array, first: number, tap: number) => void;
@@ -63,9 +63,8 @@ export function withoutPeaks(picture: Volume, reach: number): Volume {
 export function withoutHoles(picture: Volume, fallback: number): Volume {
   if (picture.data.every(Number.isFinite)) return { ...picture, data: picture.data.slice() };
   return scoped(() => {
-    const [plane, known] = [0, 1].map(() => new Plane(picture.width, picture.data.length / picture.width));
-    plane.samples.set(picture.data);
-    known.samples.set(picture.data.map((sample) => Number(Number.isFinite(sample))));
+    const finite = picture.data.map((sample) => Number(Number.isFinite(sample)));
+    const [plane, known] = [picture.data, finite].map((values) => planeFrom(values, picture.width));
     fillHoles(plane, known, fallback);
     const guessed = [plane, known].map((own) => own.part(picture.height, 0));
     fillUnobserved(guessed[0], guessed[1]);

@@ -5,7 +5,7 @@ import type { Border, Point } from "../analysis/borders.js";
 import type { LuminancePlane } from "../analysis/luminance.js";
 import { sum } from "../statistics.js";
 import { Hough, type Voting } from "../wasm/hough.js";
-import { Plane, scoped } from "../wasm/memory.js";
+import { planeFrom, scoped } from "../wasm/memory.js";
 
 /** Its normal points away from the middle. */
 export interface StraightEdge extends Border {
@@ -33,8 +33,7 @@ export function fitLine(points: Point[], like: Omit<Border, "limit">): Border {
 
 export function straightEdges({ width, height, data }: LuminancePlane, middle: Point): StraightEdge[] {
   return scoped(() => {
-    const plane = new Plane(width, height);
-    plane.samples.set(data);
+    const plane = planeFrom(data, width, height);
     const [hough, least] = [new Hough(plane, middle, VOTING), LEAST.support * Math.min(width, height)];
     const lines: StraightEdge[] = [];
     for (let tried = 0; tried < MOST_LINES; tried++) {

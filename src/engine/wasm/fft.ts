@@ -1,6 +1,6 @@
 import type { Size } from "../image.js";
 import { callKernel } from "./call.js";
-import { allocateBytes, Plane, scoped } from "./memory.js";
+import { allocateBytes, Plane, planeFrom, scoped } from "./memory.js";
 
 /** Half a spectrum, laid out as `Fft.indexOf` says. */
 export type Spectrum = Plane;
@@ -83,8 +83,7 @@ export class Fft {
   planeOf({ width, height, data }: Taps): Plane {
     const plane = this.allocatePlane();
     scoped(() => {
-      const taps = new Plane(width, height);
-      taps.samples.set(data);
+      const taps = planeFrom(data, width, height);
       addWrapped(taps, [0, 0], plane, [-(width >> 1), -(height >> 1)], taps);
     });
     return plane;

@@ -167,10 +167,15 @@ export function repeated(plane: Plane, count: number): Plane {
   return stack;
 }
 
-export function rowOf(values: ArrayLike<number>): Plane {
-  const plane = new Plane(values.length);
+/** A copy in WASM memory of rows of this `width`. */
+export function planeFrom(values: ArrayLike<number>, width: number, height = values.length / width): Plane {
+  const plane = new Plane(width, height);
   plane.samples.set(values);
   return plane;
+}
+
+export function rowOf(values: ArrayLike<number>): Plane {
+  return planeFrom(values, values.length, 1);
 }
 
 const tables = new Map<string, { width: number; samples: Float32Array }>();
@@ -184,7 +189,5 @@ export function tabled(name: string, make: () => Plane): Plane {
       return { width, samples: samples.slice() };
     });
   tables.set(name, table);
-  const plane = new Plane(table.width, table.samples.length / table.width);
-  plane.samples.set(table.samples);
-  return plane;
+  return planeFrom(table.samples, table.width);
 }

@@ -6,7 +6,7 @@ import { LagGrid } from "../../network/search/correlations.js";
 import { type Lever, type Pose, shiftAt } from "../../psf/poses.js";
 import type { Psf } from "../../psf/psf.js";
 import { addWrapped, type Complex, type Spectrum } from "../../wasm/fft.js";
-import { Plane, rowOf, scoped } from "../../wasm/memory.js";
+import { Plane, planeFrom, rowOf, scoped } from "../../wasm/memory.js";
 import { affine, blend, dot, highest, multiply, raiseTo } from "../../wasm/pointwise.js";
 import { gatherPoints, scatterPoints } from "../../wasm/spectral.js";
 import { fitNonNegative, type Squares } from "./least-squares.js";
@@ -46,8 +46,7 @@ function weightsOf(grid: LagGrid, auto: Float32Array): Spectrum {
 
 /** Minus a PSF, in the middle of a plane of twice its side. */
 function negated({ width: side, data }: Psf): Plane {
-  const [taps, plane] = [new Plane(side, side), new Plane(2 * side, 2 * side)];
-  taps.samples.set(data);
+  const [taps, plane] = [planeFrom(data, side), new Plane(2 * side, 2 * side)];
   affine(-1, taps, 0, taps);
   addWrapped(taps, [0, 0], plane, [side / 2, side / 2], taps);
   return plane;
